@@ -1,0 +1,1 @@
+"""The life table: ages, columns, conventions, closure, entries and regrouping."""

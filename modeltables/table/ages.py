@@ -1,0 +1,44 @@
+"""Age groups, given by their lower bounds; the last group is open."""
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.arrays import Array, as_floats, frozen
+
+
+def check_ages(values: object) -> Array:
+    """Increasing ages, as integers where they are whole."""
+    ages = as_floats(values, "ages")
+    if ages.ndim != 1 or not ages.size:
+        raise ModelTablesError("ages must be a list of the first age of each group.")
+    if not (np.isfinite(ages) & (ages >= 0)).all():
+        raise ModelTablesError(f"ages must be numbers from 0 up, not {ages.min():g}.")
+    for before, age in zip(ages[:-1], ages[1:], strict=True):
+        if age <= before:
+            fault = "is given twice" if age == before else f"comes after {before:g}"
+            raise ModelTablesError(f"ages must increase, but age {age:g} {fault}.")
+    return frozen(ages.astype(int if (ages % 1 == 0).all() else float))
+
+
+def abridged_ages(ages: Array) -> Array:
+    """Those of the ages that an abridged table has, and the first."""
+    keep = (ages % 5 == 0) | (ages == 1)
+    keep[0] = True
+    kept: Array = ages[keep]
+    return kept
+
+
+def next_age(ages: Array) -> float:
+    """Where the last group would end, were it closed."""
+    if ages[-1] == 0:
+        return 1
+    if len(ages) < 2:
+        raise ModelTablesError("one age does not give the width of its group. Add the next age.")
+    # After 0, 1, 5 the groups are five years wide, not four.
+    return float(10 if list(ages[-2:]) == [1, 5] else 2 * ages[-1] - ages[-2])
+
+
+def describe_ages(ages: Array) -> str:
+    """The ages in short, as in '0, 1, 5, ..., 85+'."""
+    words = [f"{age:g}" for age in ages]
+    return ", ".join(words if len(words) < 7 else [*words[:4], "...", words[-1]]) + "+"

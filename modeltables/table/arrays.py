@@ -1,0 +1,63 @@
+"""Array types and helpers.
+
+Public columns have shape (*batch, ages). The arithmetic runs on blocks of shape (ages, rows), in
+which each age is contiguous and the whole fits the processor's cache.
+"""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modeltables._errors import ModelTablesError
+
+Array: TypeAlias = NDArray[Any]
+
+RADIX = 100_000.0
+_BLOCK_CELLS = 40_000
+
+
+def blocks(rows: int, width: int) -> Iterator[slice]:
+    """Slices that cut `rows` rows of `width` values into cache-sized blocks."""
+    step = max(_BLOCK_CELLS // width, 64)
+    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
+def frozen(array: Array) -> Array:
+    """Make an array that we own read-only."""
+    array.setflags(write=False)
+    return array
+
+
+def as_floats(values: object, name: str) -> Array:
+    """Numbers from a user, with masked cells as NaN. May share memory with `values`."""
+    try:
+        if hasattr(values, "filled"):
+            values = values.astype(float).filled(np.nan)  # type: ignore[attr-defined]
+        array = np.asarray(values)
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"its type is {array.dtype}")
+        return array.astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ModelTablesError(f"{name} must be numbers: {error}.") from None
+
+
+def to_hazard(qx: Array) -> Array:
+    """H = -ln(1 - q), which is infinite where everyone dies."""
+    with np.errstate(divide="ignore"):
+        hazard: Array = -np.log1p(-qx)
+    return hazard
+
+
+def to_quotient(hazard: Array) -> Array:
+    """q = 1 - exp(-H)."""
+    qx: Array = -np.expm1(-hazard)
+    return qx
+
+
+def accumulate(steps: Array) -> Array:
+    """Running totals along the last axis, from a leading zero."""
+    totals = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1))
+    np.cumsum(steps, axis=-1, out=totals[..., 1:])
+    return totals

@@ -1,0 +1,63 @@
+"""The open group: a Kannisto curve, with the logit of the hazard linear in age."""
+
+from functools import cache
+
+import numpy as np
+
+from modeltables.table.arrays import Array
+
+_FITTED_YEARS = 15
+_FLAT = 1e-7  # a slope at which the curve is a constant hazard
+
+
+def fit_kannisto(hazard: Array, ages: Array) -> tuple[Array, Array, Array]:
+    """Fit the last closed groups of a (groups, rows) block.
+
+    Returns the logit at the open age, the slope, and a factor on the hazard. Where rates do not
+    rise, or leave (0, 1), these describe a constant hazard at the mean rate of those groups.
+    """
+    first = int(np.searchsorted(ages, ages[-1] - _FITTED_YEARS))
+    first = max(min(first, len(hazard) - 2), 0)
+    rate = hazard[first:] / np.diff(ages[first:])[:, None]
+    middle = (ages[first:-1] + ages[first + 1 :]) / 2 - ages[-1]
+    centred = middle - middle.mean()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logit = np.log(rate / (1 - rate))
+        slope = (centred / (centred @ centred)) @ logit
+        level = logit.mean(axis=0) - slope * middle.mean()
+    factor = np.ones_like(level)
+    flat = ~((slope > _FLAT) & np.isfinite(level))
+    if flat.any():
+        level[flat], slope[flat], factor[flat] = 0, _FLAT, 2 * rate[:, flat].mean(axis=0)
+    return level, slope, factor
+
+
+def is_constant(slope: Array) -> Array:
+    """Which fits fell back on a constant hazard."""
+    return slope <= _FLAT
+
+
+def kannisto_hazard(level: Array, slope: Array, years: Array) -> Array:
+    """The curve's cumulative hazard over `years` past the open age."""
+    start = 1 / (1 + np.exp(-level))
+    total: Array = np.log1p(start * np.expm1(slope * years)) / slope
+    return total
+
+
+def open_expectancy(hazard: Array, ages: Array) -> Array:
+    """Life expectancy at the open age, for a (groups, rows) block."""
+    level, slope, factor = fit_kannisto(hazard, ages)
+    nodes, weights = _quadrature()
+    # Integrate survival up to a cumulative hazard of 14, past which one in a million is left.
+    span = np.log1p(np.expm1(14 * slope) * (1 + np.exp(-level))) / slope
+    survival = np.exp(-kannisto_hazard(level, slope, nodes * span))
+    with np.errstate(divide="ignore"):
+        ex: Array = np.where(is_constant(slope), 2 / factor, span * (weights @ survival))
+    return ex
+
+
+@cache
+def _quadrature(size: int = 10) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes (a column) and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(size)
+    return (nodes[:, None] + 1) / 2, weights / 2

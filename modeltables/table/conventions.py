@@ -1,0 +1,152 @@
+"""Conventions: the years lived in a group by those who die in it (ax), and the closure.
+
+Every function takes blocks of shape (groups, rows), and sex codes of shape () or (rows,).
+"""
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice
+from modeltables.table.arrays import RADIX, Array, to_quotient
+from modeltables.table.closure import open_expectancy
+
+CONVENTIONS = ("modern", "partida", "coale-demeny")
+
+
+def _with_both(male: list[float], female: list[float]) -> Array:
+    return np.array([male, female, np.add(male, female) / 2]).T
+
+
+def _andreev_kingkade() -> tuple[Array, Array, Array]:
+    """a0 as linear pieces in m0: the q0 at which they meet, their intercepts and slopes."""
+    male = np.array([[0.14929, -1.99545], [0.02832, 3.26021], [0.29915, 0]])
+    female = np.array([[0.14903, -2.05527], [0.04667, 3.88089], [0.31411, 0]])
+    # The published limits are these crossings, rounded. Unrounded, they leave a0 continuous.
+    crossings = [-np.diff(lines[:, 0]) / np.diff(lines[:, 1]) for lines in (male, female)]
+    m0 = np.sort(np.concatenate(crossings))
+    pieces = [
+        lines[np.searchsorted(limits, [*m0, 1])]
+        for lines, limits in zip((male, female), crossings, strict=True)
+    ]
+    intercept, slope = np.moveaxis([*pieces, np.mean(pieces, axis=0)], -1, 0)
+    a0 = intercept[:, :-1] + slope[:, :-1] * m0
+    return (m0 / (1 + (1 - a0) * m0)).T, intercept.ravel(), slope.ravel()
+
+
+_A0_LIMITS, _A0_INTERCEPT, _A0_SLOPE = _andreev_kingkade()
+# Coale-Demeny West: intercept, slope in q0, and the value from q0 = 0.1 up.
+_WEST_A0 = _with_both([0.0425, 2.875, 0.33], [0.05, 3.0, 0.35])
+_WEST_A1 = _with_both([1.653, -3.013, 1.352], [1.524, -1.627, 1.361])
+
+
+def check_convention(convention: str, ages: Array, *, closed_by_user: bool = False) -> None:
+    """Refuse a convention that is unknown, or whose closure does not apply to these ages."""
+    check_choice("convention", convention, CONVENTIONS)
+    if convention == "partida" and not closed_by_user and (ages[0], ages[-1]) != (0, 85):
+        raise ModelTablesError(
+            f"the partida convention closes tables that run from 0 to 85+, not from {ages[0]:g} "
+            f"to {ages[-1]:g}+. Use the modern convention."
+        )
+
+
+def own_closure(convention: str, ages: Array) -> bool:
+    """Whether the convention has a formula for the open group of these ages."""
+    return (convention, ages[0], ages[-1]) in (("partida", 0, 85), ("coale-demeny", 0, 80))
+
+
+def finite_hazard(hazard: Array, ages: Array) -> Array:
+    """Give a group in which everyone dies the yearly hazard of the group before it."""
+    if not np.isinf(hazard).any():
+        return hazard
+    n = np.diff(ages)[:, None]
+    rate = hazard / n
+    for group, row in enumerate(rate):
+        np.copyto(row, rate[group - 1] if group else 1 / n[0], where=np.isinf(row))
+    filled: Array = rate * n
+    return filled
+
+
+def closed_ax(hazard: Array, ages: Array, sex: Array, convention: str) -> Array:
+    """ax of the closed groups, from their finite hazards."""
+    n = np.diff(ages)
+    if convention != "modern":
+        ax = np.repeat(n[:, None] / 2, hazard.shape[1], axis=1)
+    elif (n == 1).all():
+        ax = _single_year_ax(hazard)
+    else:
+        ax = _sloped_ax(hazard, ages)
+        single = np.flatnonzero(n == 1)
+        ax[single] = _single_year_ax(hazard[single])
+    if ages[0] > 0 or convention == "partida":
+        return ax
+    q0 = to_quotient(hazard[0])
+    if ages[1] == 1:
+        ax[0] = _modern_a0(q0, sex) if convention == "modern" else _west(_WEST_A0, q0, sex)
+        if len(ages) > 2 and ages[2] == 5:
+            ax[1] = _west(_WEST_A1, q0, sex)
+    elif ages[1] == 5:
+        # Most of these deaths are in infancy. The line is fitted to national tables, 1950-2020.
+        ax[0] = np.minimum(0.55 + 2.3 * q0, 1.3)
+    return ax
+
+
+def open_ax(hazard: Array, ages: Array, convention: str) -> Array:
+    """Life expectancy in the open group; under `partida` it may come out negative."""
+    if not own_closure(convention, ages):
+        return open_expectancy(hazard, ages)
+    survivors = RADIX * np.exp(-hazard.sum(axis=0))
+    with np.errstate(divide="ignore"):
+        ex: Array = (
+            6.23 - 11672.27 / survivors if convention == "partida" else 3.725 + 6.25e-5 * survivors
+        )
+    return ex
+
+
+def _single_year_ax(hazard: Array) -> Array:
+    # With one half, a rate of 2 would kill everyone; 1/H keeps qx under 1 at any rate.
+    ax: Array = 1 / np.maximum(hazard, 2)
+    return ax
+
+
+def _sloped_ax(hazard: Array, ages: Array) -> Array:
+    """The mean of deaths that fall off as exp(-z t) over the group, z = H - slope of ln mx.
+
+    To first order this is Greville's n/2 - n z/12, but it stays within (0, n).
+    """
+    n = np.diff(ages)
+    groups = np.arange(len(n))
+    # Infancy is no guide to the slope at the next age.
+    before = np.maximum(groups - 1, np.minimum(groups, int(ages[0] == 0)))
+    after = np.minimum(groups + 1, len(n) - 1)
+    middle = ages[:-1] + n / 2
+    reach = np.where(after > before, middle[after] - middle[before], np.inf)
+    rate = hazard / n[:, None]
+    rate += 1e-15
+    z = rate[before]
+    z /= rate[after]
+    np.log(z, out=z)
+    z *= (n / reach)[:, None]
+    # A group with no deaths would give its neighbours an endless slope.
+    np.clip(z, -1.5, 1.5, out=z)
+    z += hazard
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        ax: Array = np.divide(1, z)
+        ax -= np.divide(1, np.expm1(z, out=rate), out=rate)
+    near = np.abs(z, out=rate) < 1e-3  # where the two terms cancel
+    ax[near] = 0.5 - z[near] / 12
+    ax *= n[:, None]
+    return ax
+
+
+def _modern_a0(q0: Array, sex: Array) -> Array:
+    piece = 5 * sex + (q0 > _A0_LIMITS[:, np.atleast_1d(sex)]).sum(axis=0)
+    intercept, slope = _A0_INTERCEPT[piece], _A0_SLOPE[piece]
+    # m0 = q0 / (1 - q0 + a0 q0) with a0 linear in m0 is a quadratic.
+    half = (1 - q0 + intercept * q0) / 2
+    a0: Array = intercept + slope * q0 / (half + np.sqrt(half**2 + slope * q0**2))
+    return a0
+
+
+def _west(coefficients: Array, q0: Array, sex: Array) -> Array:
+    intercept, slope, limit = coefficients[:, sex]
+    ax: Array = intercept + slope * np.minimum(q0, (limit - intercept) / slope)
+    return ax

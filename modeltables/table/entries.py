@@ -1,0 +1,65 @@
+"""Entries: summary measures such as 30q5 and e0."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.ages import describe_ages
+from modeltables.table.arrays import Array
+
+_NAME = re.compile(r"0*([1-9]\d{0,2})q(\d{1,3})|e(\d{1,3})", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    """The probability of dying from `start` to `stop`, or the expectancy at `start`."""
+
+    start: int
+    stop: float  # infinite for an expectancy
+
+    @property
+    def is_quotient(self) -> bool:
+        return self.stop != np.inf
+
+    @property
+    def name(self) -> str:
+        return f"{self.stop - self.start:g}q{self.start}" if self.is_quotient else f"e{self.start}"
+
+    def fits(self, ages: Array) -> bool:
+        return self.start in ages and (not self.is_quotient or self.stop in ages)
+
+    def groups(self, ages: Array, owner: str = "the table") -> slice:
+        """The closed groups that the entry depends on."""
+        if self.start < ages[0]:
+            raise ModelTablesError(f"{owner} has no {self.name}: its first age is {ages[0]:g}.")
+        if not self.fits(ages):
+            raise ModelTablesError(
+                f"{owner} has no {self.name}, which needs a group that starts at age "
+                f"{self.stop if self.start in ages else self.start:g}. "
+                f"Its ages are {describe_ages(ages)}."
+            )
+        first, last = np.searchsorted(ages, [self.start, min(self.stop, ages[-1])]).tolist()
+        return slice(first, last)
+
+
+def is_entry(name: object) -> bool:
+    return isinstance(name, str) and _NAME.fullmatch(name.strip()) is not None
+
+
+@lru_cache(maxsize=512)
+def parse_entry(name: str) -> Entry:
+    match = _NAME.fullmatch(str(name).strip())
+    if match is None:
+        raise ModelTablesError(
+            f"{name!r} is not an entry. Name a quotient, such as 5q0 or 45q15, "
+            "or an expectancy, such as e0."
+        )
+    width, start, age = match.groups()
+    return Entry(int(age), np.inf) if age else Entry(int(start), int(start) + int(width))
+
+
+def join_names(entries: tuple[Entry, ...]) -> str:
+    """A set of entries as users write it: '5q0/45q15'."""
+    return "/".join(entry.name for entry in entries)

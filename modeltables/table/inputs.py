@@ -1,0 +1,177 @@
+"""Turn a user's quotients, rates or survivors into a table's qx and ax, or refuse them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, RowError, check_choice, warn
+from modeltables.table.ages import check_ages, next_age
+from modeltables.table.arrays import Array, as_floats, blocks, to_hazard, to_quotient
+from modeltables.table.columns import hazard_from_rates
+from modeltables.table.conventions import check_convention, finite_hazard, open_ax, own_closure
+from modeltables.table.labels import check_labels, describe
+from modeltables.table.sex import sex_codes
+
+_YOUNGEST_SAFE_CLOSURE = 65
+
+
+class Inputs:
+    """One column of a batch as (rows, groups), with what is needed to name a bad cell."""
+
+    def __init__(
+        self,
+        name: str,
+        values: object,
+        ages: object,
+        sex: object,
+        labels: Mapping[str, Any] | None,
+        convention: str,
+    ) -> None:
+        column = as_floats(values, name)
+        self.ages = check_ages(ages)
+        self.convention = convention
+        spare = len(self.ages) - (column.shape[-1] if column.ndim else -1)
+        if spare not in ((0,) if name == "lx" else (0, 1)) or not column.shape[-1]:
+            raise ModelTablesError(
+                f"{name} has shape {column.shape}, but there are {len(self.ages)} ages. "
+                "Its last axis must run over the ages."
+            )
+        codes = sex_codes(sex)
+        try:
+            self.batch = np.broadcast_shapes(column.shape[:-1], codes.shape)
+        except ValueError:
+            raise ModelTablesError(
+                f"sex has shape {codes.shape}, but the batch has shape {column.shape[:-1]}."
+            ) from None
+        self.sex = np.broadcast_to(codes, self.batch)
+        self.labels = check_labels(labels, self.batch)
+        self.width = column.shape[-1]
+        self.values = self.flat(column, name)
+
+    def flat(self, values: object, name: str) -> Array:
+        """A copy of a column, as (rows, groups)."""
+        column, shape = as_floats(values, name), (*self.batch, self.width)
+        try:
+            return np.broadcast_to(column, shape).copy().reshape(-1, self.width)
+        except ValueError:
+            raise ModelTablesError(f"{name} has shape {column.shape}, not {shape}.") from None
+
+    def refuse(self, bad: Array, say: Callable[[int, int], str], offset: int = 0) -> None:
+        """Raise for the first bad cell, which `say` describes from its row and group."""
+        if bad.any():
+            row, group = map(int, np.unravel_index(bad.argmax(), bad.shape))
+            whose = describe(self.labels, self.sex, row)
+            raise RowError(f"{whose}: {say(row, group + offset)}", row, group + offset)
+
+    def require(self, name: str, values: Array, good: Array, rule: str) -> None:
+        def say(row: int, group: int) -> str:
+            value, age = values[row, group], self.ages[group]
+            if np.isnan(value):
+                return f"{name} is missing at age {age:g}."
+            return f"{name} is {value:g} at age {age:g}, but {rule}."
+
+        self.refuse(~good, say)
+
+    def from_qx(self, ax: object, open_ex: object) -> tuple[Array, Array | None]:
+        qx = self.values
+        rule = "a probability is from 0 to 1. If it is per 1,000, divide by 1,000"
+        self.require("qx", qx, (qx >= 0) & (qx <= 1), rule)
+        if self.width == len(self.ages):
+            if (qx[:, -1] == 1).all():
+                qx = qx[:, :-1]
+            else:
+                self.ages = check_ages([*self.ages, next_age(self.ages)])
+        return self._finish(qx, self._given_ax(ax, open_ex))
+
+    def from_lx(self, ax: object, open_ex: object) -> tuple[Array, Array | None]:
+        lx, ages = self.values, self.ages
+        self.require("lx", lx, np.isfinite(lx) & (lx >= 0), "survivors are a count from 0 up")
+        self.require("lx", lx, lx[:, :1] > 0, "a table starts with someone alive")
+        self.refuse(
+            np.diff(lx) > 0,
+            lambda row, at: (
+                f"lx rises from {lx[row, at - 1]:,.10g} at age {ages[at - 1]:g} "
+                f"to {lx[row, at]:,.10g} at age {ages[at]:g}."
+            ),
+            offset=1,
+        )
+        qx = np.divide(-np.diff(lx), lx[:, :-1], out=np.ones_like(lx[:, 1:]), where=lx[:, :-1] > 0)
+        return self._finish(qx + 0.0, self._given_ax(ax, open_ex))
+
+    def from_mx(self, ax: object, open_ex: object, conversion: str) -> tuple[Array, Array | None]:
+        check_choice("conversion", conversion, ("ax", "reed-merrell"))
+        check_convention(self.convention, self.ages, closed_by_user=True)
+        rates, ages = self.values, self.ages
+        self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate is from 0 up")
+        given = self._given_ax(ax, open_ex)
+        if self.width == len(ages):
+            known = np.isfinite(given[:, -1:])
+            good = (rates > 0) | (np.arange(self.width) < self.width - 1) | known
+            self.require("mx", rates, good, "the open group needs deaths. Use a lower open age")
+            np.divide(1, rates[:, -1:], out=given[:, -1:], where=~known)
+        mx, n, own = rates[:, : len(ages) - 1], np.diff(ages), given[:, :-1]
+        if conversion == "reed-merrell":
+            if ax is not None:
+                raise ModelTablesError("the reed-merrell conversion sets ax itself. Leave ax out.")
+            qx = to_quotient(n * mx + 0.008 * n**3 * mx**2)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                own[:] = np.where(mx > 1e-8, n + 1 / mx - n / qx, n / 2)
+            self.require("mx", mx, own < n, "the Reed-Merrell formula fails in so wide a group")
+        else:
+            qx, sex = np.empty_like(mx), self.sex.ravel()
+            for rows in blocks(len(mx), len(ages)):
+                hazard = hazard_from_rates(mx[rows].T.copy(), ages, sex[rows], self.convention)
+                qx[rows] = to_quotient(hazard).T
+            qx = np.where(np.isnan(own), qx, n * mx / (1 + (n - own) * mx))
+        rule = (
+            "with its ax more would die than are alive. If rates are per 1,000, divide by 1,000; "
+            "otherwise use the modern convention and its own ax"
+        )
+        self.require("mx", mx, qx <= 1 + 1e-12, rule)
+        return self._finish(np.minimum(qx, 1), given)
+
+    def _given_ax(self, ax: object, open_ex: object) -> Array:
+        """The user's ax, with NaN where the convention is to supply it."""
+        if len(self.ages) < 2:
+            raise ModelTablesError("a life table needs at least two age groups.")
+        given = np.full((len(self.values), len(self.ages)), np.nan)
+        if ax is not None:
+            given[:, : self.width] = self.flat(ax, "ax")
+        if open_ex is not None:
+            given[:, -1] = self.flat(as_floats(open_ex, "open_ex")[..., None], "open_ex")[:, 0]
+        good = (given > 0) & (given < np.inf) & (given <= np.diff(self.ages, append=np.inf))
+        rule = "it must be above 0 and within the width of its group"
+        self.require("ax", given, good | np.isnan(given), rule)
+        return given
+
+    def _finish(self, qx: Array, ax: Array) -> tuple[Array, Array | None]:
+        ages, unclosed = self.ages, np.isnan(ax[:, -1])
+        check_convention(self.convention, ages, closed_by_user=not unclosed.any())
+        if unclosed.any():
+            ex = open_ax(finite_hazard(to_hazard(qx.T), ages), ages, self.convention)
+            self.refuse(
+                (unclosed & ~((ex > 0) & (ex < np.inf)))[:, None],
+                lambda row, _: closure_fault(self.convention, ages),
+                offset=len(ages) - 1,
+            )
+            if ages[-1] < _YOUNGEST_SAFE_CLOSURE:
+                warn(
+                    f"the data end at age {ages[-1]:g}, so life expectancy rests on a long "
+                    "extrapolation. Give older ages, or the expectancy of the open group."
+                )
+        shape = (*self.batch, len(ages))
+        full = np.hstack([qx, np.ones((len(qx), 1))]).reshape(shape)
+        return full, None if np.isnan(ax).all() else ax.reshape(shape)
+
+
+def closure_fault(convention: str, ages: Array) -> str:
+    if own_closure(convention, ages):
+        return (
+            "the partida closure, 6.23 l85 - 11672.27, is not positive when under 1,874 of "
+            "100,000 reach age 85. Use the modern convention."
+        )
+    return (
+        f"no one dies in the last groups before age {ages[-1]:g}, so the table cannot be closed. "
+        "Give the expectancy of the open group."
+    )

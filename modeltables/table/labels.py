@@ -1,0 +1,56 @@
+"""Labels: the names, years or draws that tell the tables of a batch apart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.arrays import Array
+from modeltables.table.sex import SEXES
+
+COLUMNS = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex", "Sx")
+
+
+def check_labels(labels: Mapping[str, Any] | None, batch: tuple[int, ...]) -> dict[str, Array]:
+    """Read-only copies of the labels, in the shape of the batch."""
+    checked = {}
+    for name, values in ({} if labels is None else labels).items():
+        if name in ("sex", "age", "n", *COLUMNS):
+            raise ModelTablesError(f"a label cannot be named {name}, as a column is. Rename it.")
+        array = np.array(values)
+        try:
+            checked[name] = np.broadcast_to(array, batch)
+        except ValueError:
+            raise ModelTablesError(
+                f"label {name} has shape {array.shape}, but the batch has shape {batch}."
+            ) from None
+    return checked
+
+
+def describe(labels: Mapping[str, Array], sex: Array, row: int) -> str:
+    """Name one table of a batch, as in 'Colima, 1960, male'."""
+    words = [str(values.flat[row]) for values in labels.values()]
+    if not words and sex.size > 1:
+        words = [f"table {row}"]
+    return ", ".join([*words, SEXES[sex.flat[row]]] if sex.flat[row] >= 0 else words)
+
+
+def matches(values: Array, wanted: object) -> Array:
+    """Which labels are `wanted`, or in a list of them. The number 2016 matches the text '2016'."""
+    words, positions = np.unique(values.astype(str), return_inverse=True)
+    keys = {_key(value) for value in np.atleast_1d(np.array(wanted, object))}
+    hit = np.array([word in keys or _number(word) in keys for word in words.tolist()], bool)
+    found: Array = hit[positions.ravel()]
+    return found
+
+
+def _key(value: object) -> object:
+    return value if isinstance(value, str) else _number(str(value))
+
+
+def _number(word: str) -> object:
+    try:
+        return float(word)
+    except ValueError:
+        return word

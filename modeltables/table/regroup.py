@@ -1,0 +1,177 @@
+"""The same tables on other ages: merged, split into single years, or with a new open age."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.table import columns
+from modeltables.table.ages import check_ages, describe_ages, next_age
+from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
+from modeltables.table.closure import fit_kannisto, is_constant, kannisto_hazard
+from modeltables.table.conventions import closed_ax, finite_hazard
+from modeltables.table.life_table import LifeTable
+
+OLDEST_AGE = 150
+
+
+def merge(table: LifeTable, ages: Array) -> LifeTable:
+    """The tables on some of their own ages, with the same lx ratios and ex."""
+    if np.array_equal(ages, table.ages):
+        return table
+    if len(ages) < 2:
+        raise ModelTablesError(f"merging ages {describe_ages(table.ages)} would leave one group.")
+    starts = np.searchsorted(table.ages, ages)
+    qx, ax = (column.reshape(-1, len(table.ages)) for column in (table.qx, table.ax))
+    merged_qx, merged_ax = qx[:, starts], ax[:, starts]
+    for group, (start, stop) in enumerate(zip(starts[:-1], starts[1:], strict=True)):
+        if stop > start + 1:
+            dx = _deaths(qx[:, start:stop])
+            died = dx.sum(axis=1)
+            lived = (dx * (table.ages[start:stop] - ages[group] + ax[:, start:stop])).sum(axis=1)
+            middle = np.full_like(died, (ages[group + 1] - ages[group]) / 2)
+            merged_qx[:, group] = to_quotient(to_hazard(qx[:, start:stop]).sum(axis=1))
+            merged_ax[:, group] = np.divide(lived, died, out=middle, where=died != 0)
+    merged_ax[:, -1] = table.ex[..., starts[-1]].ravel()
+    merged = _on_ages(table, ages, merged_qx[:, :-1], merged_ax)
+    if table._counts is None:
+        return merged
+    deaths, exposure = np.add.reduceat(table._counts, starts, axis=-1)
+    return replace(merged, _counts=(deaths, exposure))
+
+
+def split(table: LifeTable) -> LifeTable:
+    """The tables in single years up to their open age."""
+    if table.ages.dtype.kind != "i":
+        raise ModelTablesError(f"ages {describe_ages(table.ages)} are not whole years.")
+    ages = np.arange(table.ages[0], table.ages[-1] + 1)
+    if len(ages) == len(table.ages):
+        return table
+    starts, n = table.ages[:-1] - ages[0], np.diff(table.ages)
+    group = np.repeat(np.arange(len(n)), n)
+    hazard, old_ax = table._hazard(), table.ax.reshape(-1, len(table.ages))
+    qx, ax = np.empty((len(hazard), len(group))), np.empty((len(hazard), len(ages)))
+    for rows in blocks(len(hazard), len(ages)):
+        total = finite_hazard(hazard[rows].T, table.ages)
+        single = _spread(total, table.ages, group)
+        # Where everyone dies, the last of them do so in the group's last year.
+        single[starts + n - 1] += np.where(np.isinf(hazard[rows].T), np.inf, 0)
+        q = to_quotient(single)
+        # Within a group, all years share the one ax that keeps its person-years.
+        dx = _deaths(q.T, starts).T
+        whole_years = np.add.reduceat(dx * (ages[:-1] - table.ages[group])[:, None], starts)
+        died = np.add.reduceat(dx, starts)
+        with np.errstate(invalid="ignore"):
+            part = np.where(died > 0, old_ax[rows, :-1].T - whole_years / died, 0.5)
+        part[n > 1] = part[n > 1].clip(0.25, 0.75)
+        part[n == 1] = old_ax[rows, :-1].T[n == 1]
+        qx[rows], ax[rows, :-1] = q.T, part[group].T
+    ax[:, -1] = old_ax[:, -1]
+    return _on_ages(table, ages, qx, ax)
+
+
+def reopen(table: LifeTable, age: int) -> LifeTable:
+    """The tables with their open group at another age."""
+    old = table.ages
+    if age in old[1:]:
+        return merge(table, old[old <= age])
+    n = next_age(old) - old[-1]
+    if not old[-1] < age <= OLDEST_AGE or (age - old[-1]) % n:
+        raise ModelTablesError(
+            f"the open group cannot start at {age}. The ages are {describe_ages(old)}: choose "
+            f"one of them, or a later one in steps of {n:g}, up to {OLDEST_AGE}."
+        )
+    tail = np.arange(old[-1], age + n / 2, n)
+    level, slope, _ = fit_kannisto(finite_hazard(table._hazard().T, old), old)
+    ax = table.ax.reshape(-1, len(old))
+    if (flat := is_constant(slope) & np.isfinite(ax[:, -1])).any():
+        warn(
+            f"{table._name(int(flat.argmax()))}: mortality does not rise before age {old[-1]:g}, "
+            f"so a constant hazard extends it, not a Kannisto curve ({flat.sum()} of {len(flat)} "
+            "tables)."
+        )
+    # The curve is followed to the oldest age, and scaled to keep the open group's expectancy.
+    far = np.arange(old[-1], OLDEST_AGE + n + 1, n)
+    steps = np.diff(kannisto_hazard(level, np.minimum(slope, 1), (far - far[0])[:, None]), axis=0)
+    for _ in range(200):
+        tail_qx, tail_ax = to_quotient(steps), closed_ax(steps, far, np.array(0), "modern")
+        ex = columns.expectancies(tail_qx, tail_ax, n / steps[-1], far)
+        ratio = ex[0] / ax[:, -1]
+        steps *= ratio
+        if not (np.abs(ratio - 1) > 1e-13).any():
+            break
+    added = len(tail) - 1
+    return _on_ages(
+        table,
+        np.concatenate([old[:-1], tail]),
+        np.hstack([table.qx.reshape(-1, len(old))[:, :-1], tail_qx[:added].T]),
+        np.hstack([ax[:, :-1], tail_ax[:added].T, ex[added, :, None]]),
+    )
+
+
+def _deaths(qx: Array, starts: Array | None = None) -> Array:
+    """Deaths by age of one entrant, or of one entrant at each of `starts`."""
+    alive = np.ones_like(qx)
+    for age in range(1, qx.shape[1]):
+        if starts is None or age not in starts:
+            alive[:, age] = alive[:, age - 1] * (1 - qx[:, age - 1])
+    return np.asarray(alive * qx)
+
+
+def _spread(total: Array, ages: Array, group: Array) -> Array:
+    """Single-year hazards that add up to a block of group totals.
+
+    Log rates follow a shape-preserving curve, which cannot make waves as a spline does, through
+    one point a group. The points move until each group has its total.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    n, starts = np.diff(ages), ages[:-1] - ages[0]
+    if len(n) == 1:
+        return np.asarray(total[group] / n[0])
+    # Log rates are near linear in log age through childhood, and in age after it.
+    years = np.arange(ages[0], ages[-1]) + 0.5
+    at = np.log(years) + years / 10
+    knots = np.add.reduceat(at, starts) / n
+    rate = np.nan_to_num(total) / n[:, None]
+    # A group with no deaths stands in at the table's lowest rate, and is scaled back to 0.
+    lowest = np.where(rate > 0, rate, 1).min(axis=0)
+    wanted = np.log(np.maximum(rate, lowest))
+    points = wanted.copy()
+    for _ in range(12):
+        single = np.exp(PchipInterpolator(knots, points)(at))
+        sums = np.add.reduceat(single, starts)
+        points += wanted - np.log(sums / n[:, None])
+    return np.asarray(single * (total / sums)[group])
+
+
+def _on_ages(table: LifeTable, ages: Array, qx: Array, ax: Array) -> LifeTable:
+    shape = (*table.batch, len(ages))
+    full = np.hstack([qx, table.qx[..., -1].reshape(-1, 1)]).reshape(shape)
+    moved = replace(table, ages=check_ages(ages), _qx=full, _ax=ax.reshape(shape), _counts=None)
+    return replace(moved, _bounds=table._bounds and partial(_moved_bounds, table, moved))
+
+
+def _moved_bounds(old: LifeTable, new: LifeTable, column: str, level: float) -> tuple[Array, Array]:
+    """Limits on the new ages, in the same proportion to the estimate as on the old."""
+    last = len(old.ages) - (2 if column == "qx" else 1)
+    group = np.minimum(np.searchsorted(old.ages, new.ages, side="right") - 1, last)
+    limits = []
+    for limit in old.interval(column, level):
+        if column == "ex":
+            ratio = limit / old.ex
+            share = np.interp(new.ages, old.ages, np.arange(len(old.ages))) - group
+            following = ratio[..., np.minimum(group + 1, last)]
+            limits.append(new.ex * (ratio[..., group] * (1 - share) + following * share))
+            continue
+        # reduceat sums the old groups that were merged, and repeats one that was split.
+        end = min(np.searchsorted(old.ages, new.ages[-1]), last + 1)
+        bound, centre = (
+            np.add.reduceat(to_hazard(qx[..., :end]), group[:-1], axis=-1) for qx in (limit, old.qx)
+        )
+        usable = (centre > 0) & np.isfinite(centre)
+        ratio = np.divide(bound, centre, out=np.ones_like(bound), where=usable)
+        closed = to_quotient(to_hazard(new.qx[..., :-1]) * ratio)
+        limits.append(np.concatenate([closed, new.qx[..., -1:]], axis=-1))
+    return limits[0], limits[1]
