@@ -10,29 +10,39 @@ from modeltables._errors import (
     OutsideGridError,
 )
 from modeltables._version import __version__ as __version__
+from modeltables.api import Model, build_model, compare, load_model, lookup, smooth
 from modeltables.table.life_table import LifeTable
 
 if _TYPE_CHECKING:
     from modeltables import curves, plots, projection, valuation
-    from modeltables.files import read_tables, write_tables
+    from modeltables.build.smooth import Smoothed
+    from modeltables.files.read import read_tables
+    from modeltables.files.write import write_tables
 
 __all__ = [
     "ExtrapolationWarning",
     "LifeTable",
+    "Model",
     "ModelTablesError",
     "ModelTablesWarning",
     "OutsideGridError",
+    "Smoothed",
+    "build_model",
+    "compare",
     "curves",
+    "load_model",
+    "lookup",
     "plots",
     "projection",
     "read_tables",
+    "smooth",
     "valuation",
     "write_tables",
 ]
 
 # Loaded on first use, so that a lookup pays for neither pandas nor scipy.
 _PARTS = ("curves", "plots", "projection", "valuation")
-_HOMES = {"read_tables": "files", "write_tables": "files"}
+_HOMES = {"Smoothed": "build.smooth", "read_tables": "files.read", "write_tables": "files.write"}
 
 
 def __getattr__(name: str) -> object:

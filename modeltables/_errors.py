@@ -18,10 +18,11 @@ class OutsideGridError(ModelTablesError):
 class RowError(ModelTablesError):
     """A fault in one table of a batch, located so that a reader can name the file's line."""
 
-    def __init__(self, message: str, row: int = 0, group: int = 0) -> None:
-        super().__init__(message)
-        self.row = row
-        self.group = group
+    def __init__(
+        self, whose: str, fault: str = "", row: int = 0, group: int = 0, column: str = ""
+    ) -> None:
+        super().__init__(f"{whose}: {fault}" if fault else whose)
+        self.fault, self.row, self.group, self.column = fault, row, group, column
 
 
 class ModelTablesWarning(UserWarning):

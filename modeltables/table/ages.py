@@ -5,6 +5,8 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.table.arrays import Array, as_floats, frozen
 
+OLDEST_AGE = 150
+
 
 def check_ages(values: object) -> Array:
     """Increasing ages, as integers where they are whole."""

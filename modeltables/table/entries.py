@@ -1,7 +1,9 @@
 """Entries: summary measures such as 30q5 and e0."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,3 +65,17 @@ def parse_entry(name: str) -> Entry:
 def join_names(entries: tuple[Entry, ...]) -> str:
     """A set of entries as users write it: '5q0/45q15'."""
     return "/".join(entry.name for entry in entries)
+
+
+@lru_cache(maxsize=512)
+def parse_entries(names: str) -> tuple[Entry, ...]:
+    """A set of entries from '5q0/45q15', quotients first and each kind by age."""
+    return in_order(parse_entry(name) for name in re.split(r"[/,]", names))
+
+
+def in_order(entries: Iterable[Entry]) -> tuple[Entry, ...]:
+    ordered = tuple(sorted(entries, key=lambda entry: (not entry.is_quotient, entry)))
+    for entry, following in pairwise(ordered):
+        if entry == following:
+            raise ModelTablesError(f"the entry {entry.name} is given twice.")
+    return ordered

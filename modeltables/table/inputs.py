@@ -57,12 +57,14 @@ class Inputs:
         except ValueError:
             raise ModelTablesError(f"{name} has shape {column.shape}, not {shape}.") from None
 
-    def refuse(self, bad: Array, say: Callable[[int, int], str], offset: int = 0) -> None:
+    def refuse(
+        self, bad: Array, say: Callable[[int, int], str], offset: int = 0, column: str = ""
+    ) -> None:
         """Raise for the first bad cell, which `say` describes from its row and group."""
         if bad.any():
             row, group = map(int, np.unravel_index(bad.argmax(), bad.shape))
             whose = describe(self.labels, self.sex, row)
-            raise RowError(f"{whose}: {say(row, group + offset)}", row, group + offset)
+            raise RowError(whose, say(row, group + offset), row, group + offset, column)
 
     def require(self, name: str, values: Array, good: Array, rule: str) -> None:
         def say(row: int, group: int) -> str:
@@ -71,7 +73,7 @@ class Inputs:
                 return f"{name} is missing at age {age:g}."
             return f"{name} is {value:g} at age {age:g}, but {rule}."
 
-        self.refuse(~good, say)
+        self.refuse(~good, say, column=name)
 
     def from_qx(self, ax: object, open_ex: object) -> tuple[Array, Array | None]:
         qx = self.values
@@ -131,6 +133,14 @@ class Inputs:
         self.require("mx", mx, qx <= 1 + 1e-12, rule)
         return self._finish(np.minimum(qx, 1), given)
 
+    def warn_if_per_mille(self) -> None:
+        if (high := looks_per_mille(self.values, self.ages)).any():
+            row, group = np.unravel_index(high.argmax(), high.shape)
+            warn(
+                f"mx is {self.values[row, group]:g} at age {self.ages[group]:g}. "
+                "If the rates are per 1,000, divide by 1,000."
+            )
+
     def _given_ax(self, ax: object, open_ex: object) -> Array:
         """The user's ax, with NaN where the convention is to supply it."""
         if len(self.ages) < 2:
@@ -163,6 +173,11 @@ class Inputs:
         shape = (*self.batch, len(ages))
         full = np.hstack([qx, np.ones((len(qx), 1))]).reshape(shape)
         return full, None if np.isnan(ax).all() else ax.reshape(shape)
+
+
+def looks_per_mille(mx: Array, ages: Array) -> Array:
+    """Rates that no population has: a life expectancy of four months before age 90."""
+    return np.asarray((mx > 3) & (ages[: mx.shape[-1]] < 90))
 
 
 def closure_fault(convention: str, ages: Array) -> str:

@@ -17,7 +17,7 @@ from modeltables.table.closure import fit_kannisto, is_constant
 from modeltables.table.conventions import finite_hazard, own_closure
 from modeltables.table.entries import parse_entry
 from modeltables.table.inputs import Inputs
-from modeltables.table.labels import COLUMNS, describe, matches
+from modeltables.table.labels import COLUMNS, check_labels, describe, matches
 from modeltables.table.sex import SEXES
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class LifeTable:
 
     >>> t = LifeTable.from_mx([0.02, 0.05, 0.2], ages=[60, 70, 80], sex="female")
     >>> t.batch, t.ex.round(1).tolist()
-    ((), [18.8, 11.2, 5.0])
+    ((), [18.2, 11.1, 5.0])
     """
 
     ages: Array
@@ -131,6 +131,7 @@ class LifeTable:
         5.0
         """
         given = Inputs("mx", mx, ages, sex, labels, convention)
+        given.warn_if_per_mille()
         return _assemble(given, *given.from_mx(ax, open_ex, conversion))
 
     @staticmethod
@@ -364,6 +365,15 @@ class LifeTable:
 
         return self._map(partial(reopen, age=age))
 
+    def with_labels(self, /, **labels: ArrayLike) -> "LifeTable":
+        """The same tables with more labels, each of which broadcasts to the batch.
+
+        >>> t = LifeTable.from_mx([0.05, 0.2], ages=[75, 80], sex="male")
+        >>> t.with_labels(year=2020).labels["year"]
+        2020
+        """
+        return replace(self, _labels={**self._labels, **check_labels(labels, self.batch)})
+
     def select(self, /, **labels: object) -> "LifeTable":
         """The tables with these labels or sex; a list allows several. One match is one table.
 
@@ -486,6 +496,10 @@ class LifeTable:
         """Change the tables, each at its own ages."""
         return change(self)
 
+    def _shared(self) -> "LifeTable":
+        """The tables on the ages that they all have, and no others."""
+        return self
+
     def _keys(self) -> dict[str, Array]:
         """The labels and sex of each table, flat."""
         sex = np.ravel(self.sex)
@@ -524,3 +538,13 @@ def _rows(column: Array, rows: Any) -> Array:
 def _bounds_of_rows(bounds: Bounds, rows: Any, column: str, level: float) -> tuple[Array, Array]:
     low, high = bounds(column, level)
     return _rows(low, rows), _rows(high, rows)
+
+
+def from_hazards(
+    hazard: Array, ages: Array, sex: Array, convention: str = "modern", **fields: Any
+) -> LifeTable:
+    """Tables from our own hazards, unchecked. A table with any NaN is NaN throughout."""
+    qx = np.ones((*hazard.shape[:-1], len(ages)))
+    qx[..., :-1] = to_quotient(hazard)
+    qx[np.isnan(hazard).any(axis=-1)] = np.nan
+    return LifeTable(ages=ages, convention=convention, _qx=qx, _sex=sex, **fields)

@@ -26,6 +26,12 @@ def bend(standard: Array, alpha: Array, beta: Array) -> Array:
     return from_logits(alpha[..., None] + beta[..., None] * standard)
 
 
+def line_ages(ages: Array) -> Array:
+    """Which logits the line is fitted to by default: those at 1, 5, 10, ..., 75."""
+    ends = ages[1:]
+    return np.asarray((ends <= 75) & ((ends == 1) | (ends % 5 == 0)))
+
+
 def fit_line(logits: Array, standard: Array, fit: str = "halves") -> tuple[Array, Array]:
     """alpha and beta through the means of the two halves of the ages, or by least squares."""
     if fit == "halves":

@@ -10,7 +10,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
-from modeltables.table.labels import COLUMNS
+from modeltables.table.labels import COLUMNS, check_labels
 from modeltables.table.life_table import LifeTable
 from modeltables.table.regroup import merge
 
@@ -40,6 +40,9 @@ class MixedTables(LifeTable):
     def _map(self, change: Callable[[LifeTable], LifeTable]) -> LifeTable:
         return join([(rows, change(part)) for rows, part in self._own])
 
+    def _shared(self) -> LifeTable:
+        return LifeTable(**_fields(self))
+
     def _take(self, rows: Any) -> LifeTable:
         wanted, chosen = np.ravel(rows), []
         for held, part in self._own:
@@ -48,10 +51,15 @@ class MixedTables(LifeTable):
             found = np.flatnonzero(position[wanted] >= 0)
             if len(found):
                 chosen.append((found, part._take(position[wanted[found]])))
-        table = join(chosen) if chosen else self._own[0][1]
-        if isinstance(table, MixedTables):
+        table = join(chosen) if chosen else self._shared()
+        if isinstance(table, MixedTables) and np.ndim(rows) == 1:
             return table
-        return table._take(np.arange(len(wanted)).reshape(np.shape(rows)))
+        return table._shared()._take(np.arange(len(wanted)).reshape(np.shape(rows)))
+
+    def with_labels(self, /, **labels: Any) -> LifeTable:
+        added = check_labels(labels, self.batch)
+        picked = [(r, p.with_labels(**{k: v[r] for k, v in added.items()})) for r, p in self._own]
+        return join(picked)
 
     def _long(self, names: Iterable[str] = COLUMNS, level: float | None = None) -> dict[str, Array]:
         pieces = [part._long(names, level) for _, part in self._own]
@@ -84,7 +92,11 @@ def join(parts: Parts) -> LifeTable:
         ages = "; ".join(describe_ages(part.ages) for _, part in own[:4])
         raise ModelTablesError(f"the tables share no age group ({ages}). Take them separately.")
     view = _stack([(rows, merge(part, shared)) for rows, part in own])
-    return MixedTables(_own=own, **{f.name: getattr(view, f.name) for f in fields(view) if f.init})
+    return MixedTables(_own=own, **_fields(view))
+
+
+def _fields(table: LifeTable) -> dict[str, Any]:
+    return {field.name: getattr(table, field.name) for field in fields(LifeTable) if field.init}
 
 
 def _order(parts: Parts) -> Array:

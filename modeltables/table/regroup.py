@@ -7,13 +7,11 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table import columns
-from modeltables.table.ages import check_ages, describe_ages, next_age
+from modeltables.table.ages import OLDEST_AGE, check_ages, describe_ages, next_age
 from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
 from modeltables.table.closure import fit_kannisto, is_constant, kannisto_hazard
 from modeltables.table.conventions import closed_ax, finite_hazard
 from modeltables.table.life_table import LifeTable
-
-OLDEST_AGE = 150
 
 
 def merge(table: LifeTable, ages: Array) -> LifeTable:

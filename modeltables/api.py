@@ -1,0 +1,320 @@
+"""The public face of models: it joins the model, build and query parts."""
+
+import copy
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from modeltables._errors import ModelTablesError, check_choice
+from modeltables.model import storage
+from modeltables.model.contents import Contents
+from modeltables.query import notices
+from modeltables.query.answer import Answer
+from modeltables.query.pattern import exact_patterns, stored_patterns
+from modeltables.table.arrays import Array
+from modeltables.table.entries import parse_entries
+from modeltables.table.life_table import LifeTable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from modeltables.build.smooth import Smoothed
+
+Entries: TypeAlias = "Mapping[str, ArrayLike] | pd.DataFrame"
+ModelSource: TypeAlias = "Model | str | os.PathLike[str]"
+
+
+class Model:
+    """A model life table system, from `load_model` or `build_model`.
+
+    It holds no open file, is safe to share between threads, and pickles.
+
+    >>> load_model("mexico")
+    <Model "mexico": male, female; ages 0 to 85+; default method grid>
+    """
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+
+    @property
+    def name(self) -> str:
+        """The name given when it was built."""
+        return self._contents.name
+
+    @property
+    def ages(self) -> Array:
+        """The ages of its tables."""
+        return self._contents.ages
+
+    @property
+    def sexes(self) -> tuple[str, ...]:
+        """The sexes that it has."""
+        return tuple(self._contents.members)
+
+    @property
+    def default_method(self) -> str:
+        """The method that a lookup uses unless told otherwise."""
+        return self._contents.default_method
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        """The credit, sources and settings of the build, and what it left out."""
+        return copy.deepcopy(self._contents.origin)
+
+    def lookup(
+        self,
+        entries: Entries,
+        *,
+        sex: ArrayLike | None = None,
+        method: str | None = None,
+        observed_1q0: ArrayLike | None = None,
+        observed_4q1: ArrayLike | None = None,
+        reference: LifeTable | None = None,
+        convention: str = "modern",
+        on_error: str = "raise",
+    ) -> LifeTable:
+        """The life tables that have the given entries. All arrays broadcast.
+
+        Args:
+            entries: Values by name, such as "5q0" or "e0". Or a data frame with such columns and
+                perhaps sex, observed_1q0 and observed_4q1; its other columns become labels.
+            sex: "male", "female" or "both". Needed unless the frame has that column.
+            method: "grid", "surface", "linear-regression", "log-regression" or
+                "logit-parameters". The first two meet every entry exactly.
+            observed_1q0, observed_4q1: Registered values, for the infant adjustment. In an
+                array, NaN is a value that was not observed.
+            reference: A table whose shape to keep: one for each sex, or a batch that broadcasts.
+            convention: "modern", "partida" or "coale-demeny".
+            on_error: "raise", or "flag" to make a bad row NaN, with the reason in its status.
+
+        >>> t = load_model("world").lookup({"5q0": [0.02, 0.05], "45q15": 0.2}, sex="male")
+        >>> t.qx.shape, t.entry("5q0").round(10).tolist()
+        ((2, 22), [0.02, 0.05])
+        """
+        check_choice("on_error", on_error, ("raise", "flag"))
+        answer = Answer(
+            self._contents,
+            entries,
+            sex=sex,
+            method=method,
+            observed_1q0=observed_1q0,
+            observed_4q1=observed_4q1,
+            reference=reference,
+            convention=convention,
+        )
+        if on_error == "raise":
+            notices.raise_first_refusal(answer)
+        notices.warn_of_fallback(answer)
+        notices.warn_of_extrapolation(answer)
+        return answer.table
+
+    def pattern(
+        self, alpha: ArrayLike, beta: ArrayLike, *, sex: ArrayLike, convention: str = "modern"
+    ) -> LifeTable:
+        """The exact logit patterns of the standard, with no interpolation. Arrays broadcast.
+
+        >>> round(load_model("mexico").pattern(alpha=0, beta=1, sex="male").entry("1q0"), 6)
+        0.084236
+        """
+        return exact_patterns(self._contents, alpha, beta, sex, convention)
+
+    def standard(self, sex: ArrayLike) -> LifeTable:
+        """The standard: the pattern with alpha 0 and beta 1.
+
+        >>> round(load_model("mexico").standard("female").entry("1q0"), 6)
+        0.068483
+        """
+        return self.pattern(0, 1, sex=sex)
+
+    def grid(self, sex: str) -> LifeTable:
+        """The stored grid, as a batch of shape (alphas, betas).
+
+        >>> load_model("mexico").grid("male").batch
+        (151, 116)
+        """
+        return stored_patterns(self._contents, sex)
+
+    def summary(self) -> "pd.DataFrame":
+        """For each sex and set of entries: the observed range, and each method's error.
+
+        The error is the root mean square error of ln nqx, with populations held out.
+
+        >>> load_model("mexico").summary().columns[:4].tolist()
+        ['sex', 'entries', 'range', 'grid']
+        """
+        from modeltables.query.summary import summarise
+
+        return summarise(self._contents)
+
+    def coefficients(self, method: str, entries: str, *, sex: str) -> "pd.DataFrame":
+        """A regression's coefficients, with R squared and the residual standard deviation.
+
+        >>> fit = load_model("mexico").coefficients("log-regression", "30q5/40q35", sex="male")
+        >>> fit.columns.tolist()
+        ['age', 'intercept', '30q5', '40q35', 'r2', 'sd']
+        """
+        from modeltables.query.summary import coefficients
+
+        return coefficients(self._contents, method, parse_entries(entries), sex)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as HDF5, whole or not at all.
+
+        >>> load_model("mexico").save("copy.h5")
+        >>> load_model("copy.h5").name
+        'mexico'
+        """
+        storage.save(self._contents, path)
+
+    def __repr__(self) -> str:
+        return (
+            f'<Model "{self.name}": {", ".join(self.sexes)}; ages 0 to {self.ages[-1]}+; '
+            f"default method {self.default_method}>"
+        )
+
+
+def load_model(model: ModelSource) -> Model:
+    """A built-in model by name, or a model file by its path.
+
+    The built-in models are mexico, world, africa, asia, europe and latin-america.
+
+    >>> load_model("world").sexes
+    ('male', 'female', 'both')
+    """
+    if isinstance(model, Model):
+        return model
+    if not isinstance(model, str | os.PathLike):
+        raise ModelTablesError(f"a model is a name or a path, not {type(model).__name__}.")
+    if model in storage.BUILT_IN:
+        return Model(notices.built_in(model))
+    return Model(storage.load(Path(model)))
+
+
+def lookup(
+    entries: Entries,
+    *,
+    sex: ArrayLike | None = None,
+    model: ModelSource = "mexico",
+    method: str | None = None,
+    observed_1q0: ArrayLike | None = None,
+    observed_4q1: ArrayLike | None = None,
+    reference: LifeTable | None = None,
+    convention: str = "modern",
+    on_error: str = "raise",
+) -> LifeTable:
+    """The life tables that have the given entries: `load_model`, then `Model.lookup`.
+
+    >>> t = lookup({"30q5": 0.0483335, "40q35": 0.4631252}, sex="male")
+    >>> round(t.alpha, 3), round(t.beta, 3)
+    (-0.289, 1.177)
+    """
+    return load_model(model).lookup(
+        entries,
+        sex=sex,
+        method=method,
+        observed_1q0=observed_1q0,
+        observed_4q1=observed_4q1,
+        reference=reference,
+        convention=convention,
+        on_error=on_error,
+    )
+
+
+def build_model(
+    observed: LifeTable | None = None,
+    *,
+    standard: LifeTable | None = None,
+    background: LifeTable | None = None,
+    entries: str | Sequence[str] | None = None,
+    alpha: tuple[float, float] | None = None,
+    beta: tuple[float, float] | None = None,
+    step: float = 0.02,
+    infant_ratio: Mapping[str, float] | None = None,
+    average: str = "logits",
+    logit_correction: bool = False,
+    name: str = "custom",
+    credit: str = "",
+    progress: Callable[[int, int], None] | None = None,
+) -> Model:
+    """Build a model from observed patterns, from a standard, or from both.
+
+    Args:
+        observed: Five or more patterns of each sex, on any ages from 0. They give the surfaces,
+            regressions and intervals, and the standard if none is given.
+        standard: One table for each sex.
+        background: Patterns of other populations, with the same label names, which the surfaces
+            follow where the observed ones say little.
+        entries: The sets to fit, such as ["5q0/45q15", "e0"]. By default, the usual thirteen.
+        alpha, beta, step: The lattice of the grid. By default it covers the patterns widely.
+        infant_ratio: By sex, the least ratio of 1q0 to 4q1, for the infant adjustment.
+        average: "logits" or "rates": what is averaged to make a standard.
+        logit_correction: Whether the regressions are fitted to patterns corrected by `smooth`.
+        name, credit: Kept in the model, and shown by `modeltables info`.
+        progress: Called with the number of fits done, and their total.
+
+    >>> mine = lookup({"e0": 70}, sex="female", model="europe")
+    >>> build_model(standard=mine, name="mine")
+    <Model "mine": female; ages 0 to 100+; default method grid>
+    """
+    from modeltables.build.builder import Builder, Settings
+
+    if not isinstance(infant_ratio, Mapping | None):
+        raise ModelTablesError('give infant_ratio by sex, as in {"male": 2.3, "female": 1.8}.')
+    sets, ratios = _listed(entries), {sex: float(k) for sex, k in (infant_ratio or {}).items()}
+    settings = Settings(sets, alpha, beta, step, ratios, average, logit_correction)
+    builder = Builder(observed, standard, background, settings)
+    return Model(builder.build(name, credit, progress or (lambda done, total: None)))
+
+
+def smooth(
+    observed: LifeTable,
+    *,
+    model: ModelSource = "mexico",
+    fit: str = "halves",
+    ages: Sequence[int] | None = None,
+    convention: str = "modern",
+) -> "Smoothed":
+    """Correct whole patterns: fit a line to their logits on a model's standard.
+
+    The line passes through the means of the two "halves" of `ages` (by default 1, 5, ..., 75),
+    or is fitted by "least-squares". The model's infant adjustment is applied.
+
+    >>> noisy = lookup({"5q0": 0.1, "45q15": 0.3}, sex="male", model="latin-america")
+    >>> smooth(noisy).table.method
+    'logit'
+    """
+    from modeltables.build.smooth import smooth_patterns
+
+    return smooth_patterns(observed, load_model(model)._contents, fit, ages, convention)
+
+
+def compare(
+    observed: LifeTable,
+    *,
+    models: "ModelSource | Sequence[ModelSource] | None" = None,
+    methods: str | Sequence[str] | None = None,
+    entries: str | Sequence[str] = ("5q0/45q15", "30q5/40q35"),
+) -> "pd.DataFrame":
+    """Rank models and methods by how well they recover patterns from their own entries.
+
+    By default every built-in model and method is tried. `error` is the root mean square error of
+    ln nqx under age 85, and `years_error` that of the years lived, over the patterns answered.
+
+    >>> table = lookup({"5q0": 0.05, "45q15": 0.2}, sex="male", model="asia")
+    >>> compare(table).loc[0, ["model", "method"]].tolist()
+    ['asia', 'surface']
+    """
+    from modeltables.query.compare import rank
+
+    loaded = [load_model(model)._contents for model in _listed(models) or storage.BUILT_IN]
+    sets = [parse_entries(names) for names in _listed(entries)]
+    return rank(observed, loaded, _listed(methods), sets)
+
+
+def _listed(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return [value] if isinstance(value, str | os.PathLike | Model) else list(value)

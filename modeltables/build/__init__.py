@@ -1,0 +1,1 @@
+"""From observed patterns or a standard to the contents of a model."""

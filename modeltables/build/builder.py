@@ -1,0 +1,200 @@
+"""Put a model together."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._version import __version__
+from modeltables.build import standard as standards
+from modeltables.build.fitting import Fitter
+from modeltables.build.sample import FEWEST_PATTERNS, corrected_hazards, make_sample, usable
+from modeltables.model.contents import Contents, EntrySet, Member
+from modeltables.table.ages import abridged_ages
+from modeltables.table.arrays import Array
+from modeltables.table.entries import join_names, parse_entries
+from modeltables.table.life_table import LifeTable
+from modeltables.table.patterns import check_tables, hazards_on, reach
+from modeltables.table.sex import SEXES
+
+AVERAGES = ("logits", "rates")
+DEFAULT_SETS = (
+    *("5q0/45q15", "1q0/45q15", "5q0/35q15", "1q0/35q15", "5q0/e0", "1q0/e0", "45q15/e0"),
+    *("10q5/20q45", "30q5/40q35", "e0", "5q0", "1q0", "45q15"),
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    entries: Sequence[str] | None
+    alpha: standards.Span | None
+    beta: standards.Span | None
+    step: float
+    infant_ratio: Mapping[str, float]
+    average: str
+    logit_correction: bool
+
+
+class Builder:
+    def __init__(
+        self,
+        observed: LifeTable | None,
+        standard: LifeTable | None,
+        background: LifeTable | None,
+        settings: Settings,
+    ) -> None:
+        self.settings = settings
+        self.left_out: list[str] = []
+        self.sources = {"observed": observed, "standard": standard, "background": background}
+        self.observed, self.standard, self.background = (
+            _by_sex(tables, name) for name, tables in self.sources.items()
+        )
+        self._check()
+        self.ages = self._choose_ages()
+
+    def build(self, name: str, credit: str, progress: Callable[[int, int], None]) -> Contents:
+        sets = [parse_entries(names) for names in self.settings.entries or DEFAULT_SETS]
+        for entries in sets:
+            if len(entries) > 2:
+                raise ModelTablesError(
+                    f"a set has one or two entries, not {join_names(entries)}. A lookup meets "
+                    "further entries by itself."
+                )
+        members, tasks = {}, []
+        for sex in self.standard or self.observed:
+            members[sex], fitter = self._start(sex)
+            if fitter is not None:
+                tasks += [
+                    (fitter, s) for s in dict.fromkeys(sets) if self._supports(fitter, s, sex)
+                ]
+        for done, (fitter, entries) in enumerate(tasks):
+            progress(done, len(tasks))
+            fitter.fit(entries)
+        progress(len(tasks), len(tasks))
+        method = "grid" if self.standard else "surface"
+        return Contents(name, self.ages, method, self._origin(credit), members)
+
+    def _check(self) -> None:
+        settings = self.settings
+        check_choice("average", settings.average, AVERAGES)
+        if not self.observed and not self.standard:
+            raise ModelTablesError("a model needs observed patterns, a standard, or both.")
+        if not self.observed and (settings.entries or settings.logit_correction or self.background):
+            raise ModelTablesError(
+                "sets of entries, logit correction and a background need observed patterns. "
+                "The grid of a standard takes any entries."
+            )
+        if self.standard and settings.average != AVERAGES[0]:
+            raise ModelTablesError("a standard is given, so there is none to average.")
+        for sex, tables in self.standard.items():
+            if tables._size > 1:
+                raise ModelTablesError(
+                    f"the standard has {tables._size} {sex} tables ({tables._name(0)}; "
+                    f"{tables._name(1)}; ...). Choose one for each sex, with --where or select."
+                )
+        for sex in self.observed:
+            if self.standard and sex not in self.standard:
+                raise ModelTablesError(f"there are {sex} patterns, but no {sex} standard.")
+        for sex, ratio in settings.infant_ratio.items():
+            check_choice("sex of an infant ratio", sex, list(self.standard or self.observed))
+            if not 0 < ratio < np.inf:
+                raise ModelTablesError(f"the {sex} infant ratio must be above 0, not {ratio:g}.")
+
+    def _choose_ages(self) -> Array:
+        """The standard's ages; else abridged ones, as far as half of each sex's patterns reach."""
+        if self.standard:
+            own = [standards.standard_ages(tables[0]) for tables in self.standard.values()]
+            ages = np.array(sorted(set.intersection(*(set(a.tolist()) for a in own))))
+            last = max(tables.ages[-1] for tables in self.standard.values())
+            why = "the standard gives no logits past it for every sex"
+        else:
+            parts = [part for tables in self.observed.values() for _, part in tables._parts()]
+            last = max(part.ages[-1] for part in parts)
+            ages = abridged_ages(np.arange(int(last) + 1))
+            if not any(1 in part.ages for part in parts):
+                ages = ages[ages != 1]
+            why = "under half of the patterns go further"
+        for group in (self.observed, self.background):
+            for sex, tables in group.items():
+                group[sex] = usable(tables, ages, self._leave_out_pattern)
+        for sex, tables in self.observed.items():
+            if tables._size < FEWEST_PATTERNS:
+                raise ModelTablesError(
+                    f"too few patterns for a regression: {tables._size} usable {sex} patterns, "
+                    f"where it needs {FEWEST_PATTERNS}. To build on one table, give it as the "
+                    "standard." + "".join(f" Left out {why}." for why in self.left_out[:1])
+                )
+            if not self.standard:
+                ages = ages[: np.sort(reach(hazards_on(tables, ages)))[tables._size // 2] + 1]
+        if len(ages) < 4:
+            raise ModelTablesError(f"a model needs three closed age groups, not {len(ages) - 1}.")
+        if ages[-1] < last:
+            self.left_out.append(f"ages past {ages[-1]:g}: {why}")
+        ages.setflags(write=False)
+        return ages
+
+    def _leave_out_pattern(self, why: str) -> None:
+        self.left_out.append(why)
+        warn(f"left out {why}.")
+
+    def _start(self, sex: str) -> tuple[Member, Fitter | None]:
+        """A member with its standard and grid, and what will fit the rest."""
+        settings, ages = self.settings, self.ages
+        ratio, tables = settings.infant_ratio.get(sex), self.observed.get(sex)
+        if self.standard:
+            logits = standards.given_standard(self.standard[sex], ages)
+        else:
+            hazard = corrected_hazards(self.observed[sex], ages, ratio)
+            code = np.array(SEXES.index(sex))
+            logits = standards.mean_standard(hazard, ages, code, settings.average)
+        sample = None if tables is None else make_sample(tables, ages, logits, ratio)
+        grid = standards.make_grid(logits, sample, settings.alpha, settings.beta, settings.step)
+        member = Member(logits, grid, ratio)
+        if tables is None or sample is None:
+            return member, None
+        if sex in self.background:
+            both = LifeTable.concat([tables, self.background[sex]])
+            sample = make_sample(both, ages, logits, ratio)
+        member = replace(member, patterns=tables._size)
+        own = np.arange(len(sample.hazard)) < tables._size
+        return member, Fitter(member, sample, own, settings.logit_correction)
+
+    def _supports(self, fitter: Fitter, entries: EntrySet, sex: str) -> bool:
+        obstacle = fitter.obstacle(entries)
+        if obstacle and self.settings.entries:
+            raise ModelTablesError(f"cannot fit {sex} {join_names(entries)}: {obstacle}.")
+        if obstacle:
+            self.left_out.append(f"{sex} {join_names(entries)}: {obstacle}")
+        return obstacle is None
+
+    def _origin(self, credit: str) -> dict[str, Any]:
+        settings = self.settings
+        return {
+            "credit": credit,
+            "software": f"modeltables {__version__}",
+            "standard": "given" if self.standard else f"mean {settings.average} of the patterns",
+            "logit_correction": bool(settings.logit_correction),
+            "sources": {
+                name: {"tables": tables._size, "sha256": _fingerprint(tables)}
+                for name, tables in self.sources.items()
+                if tables is not None
+            },
+            "left_out": self.left_out,
+        }
+
+
+def _by_sex(tables: LifeTable | None, name: str) -> dict[str, LifeTable]:
+    if tables is None:
+        return {}
+    check_tables(tables, name)
+    rows = {sex: np.flatnonzero(np.ravel(tables.sex) == sex) for sex in SEXES}
+    return {sex: tables._take(found) for sex, found in rows.items() if len(found)}
+
+
+def _fingerprint(tables: LifeTable) -> str:
+    """Of the nqx in single precision, which rounding on another machine seldom changes."""
+    data = b"".join(part.qx.astype("<f4").tobytes() for _, part in tables._parts())
+    return hashlib.sha256(data).hexdigest()

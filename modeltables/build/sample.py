@@ -1,0 +1,125 @@
+"""The observed patterns of one sex, made ready for fitting."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError
+from modeltables.model.contents import EntrySet
+from modeltables.model.infant import corrected_1q0
+from modeltables.table.arrays import Array, to_hazard, to_quotient
+from modeltables.table.entries import parse_entry
+from modeltables.table.labels import dates_of, is_time
+from modeltables.table.life_table import LifeTable, from_hazards
+from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
+from modeltables.table.meet import to_targets
+from modeltables.table.patterns import entry_values, hazards_on, reach
+
+FOLDS = 5
+FEWEST_PATTERNS = 5
+# From this age an nqx of 0 or 1 shows that few were left, and only ends the pattern there.
+_THIN_AGE = 80
+
+
+def usable(tables: LifeTable, ages: Array, leave_out: Callable[[str], None]) -> LifeTable:
+    """The tables whose log hazards can be fitted."""
+    hazard = hazards_on(tables, ages)
+    first = np.minimum(reach(hazard), hazard.shape[1] - 1)
+    value = hazard[np.arange(len(hazard)), first]
+    bad = ((value == 0) | np.isinf(value)) & (ages[first] < _THIN_AGE)
+    flagged = np.isnan(hazard[:, 0])
+    for row in np.flatnonzero(bad):
+        fault = f"nqx is {int(value[row] > 0)} at age {ages[first[row]]:g}"
+        leave_out(f"{tables._name(row)}: {fault}, and the fits take its log hazard")
+    for row in np.flatnonzero(flagged):
+        leave_out(f"{tables._name(row)}: it is a flagged row, with no values")
+    return tables._take(np.flatnonzero(~bad & ~flagged))
+
+
+def corrected_hazards(tables: LifeTable, ages: Array, ratio: float | None) -> Array:
+    """Hazards with 1q0 corrected by the infant ratio, and NaN past each pattern's reach."""
+    hazard = hazards_on(tables, ages)
+    hazard[np.arange(hazard.shape[1]) >= reach(hazard)[:, None]] = np.nan
+    if ratio is not None:
+        q1 = to_quotient(hazard[:, parse_entry("4q1").groups(ages, "the model")].sum(axis=1))
+        q0 = corrected_1q0(to_quotient(hazard[:, 0]), q1, ratio)
+        if (q0 >= 1).any():
+            name = tables._name(int(np.nanargmax(q0)))
+            raise ModelTablesError(f"{name}: an infant ratio of {ratio:g} takes 1q0 past 1.")
+        hazard[:, 0] = to_hazard(q0)
+    return hazard
+
+
+def logit_lines(
+    logits: Array, standard: Array, used: Array, fit: str = "halves"
+) -> tuple[Array, Array]:
+    """alpha and beta of each pattern, from those of the `used` logits that it has."""
+    line = np.full((2, len(logits)), np.nan)
+    counts = np.isfinite(logits).sum(axis=1)
+    for count in np.unique(counts):
+        rows, columns = counts == count, np.flatnonzero(used[:count])
+        if len(columns) > 1:
+            line[:, rows] = fit_line(logits[rows][:, columns], standard[columns], fit)
+    return line[0], line[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    tables: LifeTable  # as given, flat
+    full: LifeTable  # on the model's ages: 1q0 corrected, and continued where they end early
+    hazard: Array  # of `full`
+    seen: Array  # which of those hazards were observed
+    open_ex: Array
+    alpha: Array
+    beta: Array
+    population: Array
+    years: Array | None
+    fold: Array
+
+    def targets(self, entries: EntrySet) -> Array:
+        """The entries of each pattern, NaN where its own ages do not give them."""
+        values, ages = entry_values(self.full, entries), self.full.ages
+        for row, entry in zip(values, entries, strict=True):
+            if not entry.fits(ages):
+                continue
+            groups = entry.groups(ages)
+            if not entry.is_quotient:
+                # Count the open group as the pattern itself does.
+                alive = np.exp(-self.hazard[:, groups].sum(axis=1))
+                row += alive * (self.open_ex - self.full.ex[:, -1])
+            row[~self.seen[:, groups.stop - 1]] = np.nan
+        return to_targets(entries, values)
+
+
+def make_sample(tables: LifeTable, ages: Array, standard: Array, ratio: float | None) -> Sample:
+    hazard = corrected_hazards(tables, ages, ratio)
+    seen, logits = ~np.isnan(hazard), to_logits(hazard)
+    alpha, beta = logit_lines(logits, standard, line_ages(ages))
+    if np.isnan(beta).any():
+        raise ModelTablesError(f"{tables._name(int(np.isnan(beta).argmax()))}: too few ages.")
+    # A pattern that ends early goes on from its last logit, parallel to its own line.
+    last = seen.sum(axis=1) - 1
+    start = logits[np.arange(len(last)), last] - beta * standard[last]
+    onward = from_logits(np.where(seen, logits, start[:, None] + beta[:, None] * standard))
+    hazard = np.where(seen, hazard, onward)
+    full = from_hazards(hazard, ages, tables._sex)
+    own = entry_values(tables, (parse_entry(f"e{ages[-1]}"),))[0]
+    open_ex = np.where(seen[:, -1], own, full.ex[:, -1])
+    population, dates = _populations(tables), dates_of(tables._labels)
+    years = dates[0].mean(axis=0) if dates else None
+    fold = population % FOLDS
+    if population.max() < FOLDS - 1:  # too few populations: hold out stretches of time
+        order = np.argsort(np.zeros(len(fold)) if years is None else years, kind="stable")
+        fold = np.argsort(order) * FOLDS // len(order)
+    return Sample(tables, full, hazard, seen, open_ex, alpha, beta, population, years, fold)
+
+
+def _populations(tables: LifeTable) -> Array:
+    """Number the populations: tables whose labels differ only in time are one."""
+    keys = {name: values for name, values in tables._labels.items() if not is_time(name)}
+    if not keys:
+        return np.zeros(tables._size, int) if tables._labels else np.arange(tables._size)
+    groups = pd.DataFrame(keys).astype(str).groupby(list(keys), sort=False, dropna=False)
+    return np.asarray(groups.ngroup())

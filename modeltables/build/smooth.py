@@ -1,0 +1,116 @@
+"""The logit correction of whole observed patterns (Partida Bush 1980)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, check_choice
+from modeltables.build.sample import logit_lines
+from modeltables.model import infant
+from modeltables.model.contents import Contents
+from modeltables.table.ages import describe_ages
+from modeltables.table.arrays import Array, to_hazard, to_quotient
+from modeltables.table.entries import parse_entries
+from modeltables.table.life_table import LifeTable
+from modeltables.table.logit import bend, line_ages, to_logits
+from modeltables.table.patterns import check_tables, entry_values, hazards_on
+from modeltables.table.sex import SEXES
+
+FITS = ("halves", "least-squares")
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """What `smooth` returns.
+
+    >>> import modeltables as mt
+    >>> result = mt.smooth(mt.load_model("mexico").pattern(alpha=0.2, beta=0.9, sex="female"))
+    >>> result.residuals.columns.tolist()
+    ['sex', 'age', 'standard', 'observed', 'fitted', 'residual']
+    """
+
+    table: LifeTable
+    """The corrected tables, on the model's ages."""
+    residuals: pd.DataFrame
+    """The standard, observed and fitted logits at each age of the fit, and their residual.
+
+    Its index is the position of each pattern in the flattened batch.
+    """
+
+    @property
+    def alpha(self) -> Any:
+        """The level of each pattern."""
+        return self.table.alpha
+
+    @property
+    def beta(self) -> Any:
+        """The slope of each pattern."""
+        return self.table.beta
+
+
+def correct(
+    tables: LifeTable, ages: Array, standard: Array, ratio: float | None, used: Array, fit: str
+) -> tuple[Array, Array, dict[str, Array]]:
+    """For a flat batch of one sex: the corrected hazards, the observed logits, and details."""
+    hazard = hazards_on(tables, ages)
+    q0, q1 = entry_values(tables, parse_entries("1q0/4q1"))
+    adjustable = all(entry.fits(ages) for entry in parse_entries("1q0/4q1"))
+    with np.errstate(invalid="ignore"):
+        if adjustable:
+            hazard[:, 0] = to_hazard(infant.corrected_1q0(q0, q1, ratio))
+        logits = to_logits(hazard)
+    if (bad := ~(hazard[:, 0] > 0)).any():
+        name = tables._name(int(bad.argmax()))
+        raise ModelTablesError(f"{name}: nqx at age 0 must be between 0 and 1 to have a logit.")
+    alpha, beta = logit_lines(logits, standard, used, fit)
+    if (bad := ~(beta > 0)).any():
+        name = tables._name(int(bad.argmax()))
+        raise ModelTablesError(f"{name}: its logits do not rise over two or more fitted ages.")
+    fitted, details = bend(standard, alpha, beta), {"alpha": alpha, "beta": beta}
+    if adjustable:
+        # An observed 4q1 of 0 says nothing that could replace the fitted one.
+        q0, q1 = np.where(q1 > 0, [q0, q1], np.nan)
+        details["adjustment"] = infant.adjust(fitted, ages, q0, q1, ratio)
+    return fitted, logits, details
+
+
+def smooth_patterns(
+    observed: LifeTable, model: Contents, fit: str, ages: Sequence[int] | None, convention: str
+) -> Smoothed:
+    check_tables(observed, "observed")
+    check_choice("fit", fit, FITS)
+    ends = model.ages[1:]
+    used = line_ages(model.ages) if ages is None else np.isin(ends, ages)
+    if used.sum() < 2:
+        raise ModelTablesError(f"the fit needs two or more of the ages {describe_ages(ends)[:-1]}.")
+    sexes, batch = np.broadcast_to(observed._sex, observed.batch), observed.batch
+    hazard, logits, standard = np.empty((3, observed._size, len(ends)))
+    details: dict[str, Array] = {}
+    for code in np.unique(sexes):
+        member, rows = model.member(SEXES[code]), np.flatnonzero(sexes == code)
+        standard[rows] = member.standard
+        hazard[rows], logits[rows], found = correct(
+            observed._take(rows), model.ages, member.standard, member.infant_ratio, used, fit
+        )
+        for name, values in found.items():
+            details.setdefault(name, np.empty(observed._size, values.dtype))[rows] = values
+    rows, groups = np.nonzero(used & np.isfinite(logits))
+    residuals = pd.DataFrame({name: keys[rows] for name, keys in observed._keys().items()}, rows)
+    residuals["age"] = ends[groups]
+    residuals["standard"], residuals["observed"] = standard[rows, groups], logits[rows, groups]
+    residuals["fitted"] = details["alpha"][rows] + details["beta"][rows] * standard[rows, groups]
+    residuals["residual"] = residuals["observed"] - residuals["fitted"]
+    table = LifeTable.from_qx(
+        to_quotient(hazard).reshape(*batch, -1),
+        ages=model.ages,
+        sex=observed.sex,
+        labels=observed._labels,
+        convention=convention,
+    )
+    shaped = {name: values.reshape(batch) for name, values in details.items()}
+    words = {"adjustment": infant.OUTCOMES}
+    table = replace(table, method="logit", _details=shaped, _words=words)
+    return Smoothed(table, residuals)

@@ -1,0 +1,100 @@
+"""The standard of one sex, and its grid."""
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.build.sample import Sample
+from modeltables.model.grid import Grid
+from modeltables.table.arrays import Array, blocks
+from modeltables.table.columns import hazard_from_rates
+from modeltables.table.life_table import LifeTable, from_hazards
+from modeltables.table.logit import bend, to_logits
+from modeltables.table.patterns import hazards_on, reach
+
+MAX_VALUES = 25_000_000
+_ALPHA, _BETA = (-1.5, 1.5), (0.3, 2.6)
+
+Span = tuple[float, float]
+
+
+def standard_ages(table: LifeTable) -> Array:
+    """A given standard's ages, up to the group in which its last survivors die."""
+    if table.ages[0] != 0 or table.ages.dtype.kind != "i":
+        raise ModelTablesError(
+            f"standard ({table._name(0)}): its ages must be whole years from 0, "
+            f"but they start at {table.ages[0]:g}, {table.ages[1]:g}."
+        )
+    hazard = table._hazard()
+    groups = int(reach(hazard)[0])
+    if groups < hazard.shape[1] and (hazard[0, groups] == 0 or groups < 3):
+        raise ModelTablesError(
+            f"standard ({table._name(0)}): nqx is {table.qx[groups]:g} at age "
+            f"{table.ages[groups]:g}, so every pattern would have that too. Smooth the "
+            "standard, merge its groups or lower its open age."
+        )
+    return table.ages[: groups + 1]
+
+
+def given_standard(table: LifeTable, ages: Array) -> Array:
+    return np.asarray(to_logits(hazards_on(table, ages))[0])
+
+
+def mean_standard(hazard: Array, ages: Array, sex: Array, average: str) -> Array:
+    """The logits of the average of patterns, which are NaN past their ends."""
+    if average == "logits":
+        # Averaging the steps keeps the mean smooth at the age where some patterns end.
+        return np.cumsum(np.nanmean(np.diff(to_logits(hazard), prepend=0), axis=0))
+    seen = ~np.isnan(hazard)
+    rates = from_hazards(np.where(seen, hazard, np.nanmean(hazard, axis=0)), ages, sex).mx[:, :-1]
+    mean = rates.mean(axis=0, where=seen)
+    return to_logits(hazard_from_rates(mean[:, None], ages, sex, "modern")[:, 0])
+
+
+def make_grid(
+    standard: Array, sample: Sample | None, alpha: Span | None, beta: Span | None, step: float
+) -> Grid:
+    if not 0 < step < np.inf:
+        raise ModelTablesError(f"the step of the lattice must be above 0, not {step:g}.")
+    spans = {"alpha": _ALPHA, "beta": _BETA}
+    if sample is not None:
+        # Two entries ask for a wider range than a line through all ages does.
+        spans = {
+            "alpha": _widen(_ALPHA, sample.alpha.min() - 0.7, sample.alpha.max() + 0.7),
+            "beta": _widen(_BETA, max(sample.beta.min() / 2, 0.1), sample.beta.max() * 1.5),
+        }
+    spans = {"alpha": alpha or spans["alpha"], "beta": beta or spans["beta"]}
+    counts = []
+    for name, (low, high) in spans.items():
+        if not (0 if name == "beta" else -np.inf) < low < high < np.inf:
+            raise ModelTablesError(
+                f"{name} must run from low to high{', above 0' * (name == 'beta')}, "
+                f"not from {low:g} to {high:g}."
+            )
+        counts.append(max(np.ceil((high - low) / step - 1e-9), 1) + 1)
+    if (size := counts[0] * counts[1] * len(standard)) > MAX_VALUES:
+        raise ModelTablesError(
+            f"a lattice of {counts[0]:,.0f} by {counts[1]:,.0f} patterns holds {size:,.0f} values, "
+            f"over the limit of {MAX_VALUES:,}. Use a larger step or a narrower range."
+        )
+    alphas, betas = (
+        np.round(low + step * np.arange(count), 12)
+        for (low, _), count in zip(spans.values(), counts, strict=True)
+    )
+    hazards = np.empty((len(alphas), len(betas), len(standard)), np.float32)
+    for rows in blocks(len(alphas), hazards[0].size):
+        hazards[rows] = bend(standard, alphas[rows, None], betas)
+    if not (hazards >= np.finfo(np.float32).tiny).all():
+        raise ModelTablesError("no one dies at some ages of that lattice. Narrow its range.")
+    centre = np.ones_like(alphas)
+    if sample is not None:
+        # alpha and beta both follow the general level of mortality, which orders the patterns.
+        level = np.log(sample.hazard).mean(axis=1)
+        _, on_alpha, on_beta = np.cov([level, sample.alpha, sample.beta])[0]
+        offset = alphas.clip(sample.alpha.min(), sample.alpha.max()) - sample.alpha.mean()
+        centre = sample.beta.mean() + offset * (on_beta / on_alpha if on_alpha > 0 else 0)
+        centre = centre.clip(sample.beta.min(), sample.beta.max())
+    return Grid(alphas, betas, hazards, centre)
+
+
+def _widen(span: Span, low: float, high: float) -> Span:
+    return min(span[0], np.floor(10 * low) / 10), max(span[1], np.ceil(10 * high) / 10)

@@ -1,0 +1,118 @@
+"""Fit a surface: a thin-plate smoother of log hazards on a lattice of whitened entries.
+
+Its stiffness is chosen by holding out whole populations.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import solveh_banded
+
+from modeltables.build.sample import FOLDS
+from modeltables.model.lattice import Lattice
+from modeltables.model.surface import Surface
+from modeltables.table.arrays import Array
+
+# For each axis: its nodes, the least standard deviations it spans, and its margin past the data.
+_AXES = ((21, 4, 1.5), (15, 8, 2))
+_STIFFNESS = 4.0 ** np.arange(0, 8)
+# How hard a departure from the background is pulled to 0, at each node.
+_PULL = (0.003, 0.03, 0.3)
+_RISING_FROM = 60
+_LEAST_RISE = 0.01  # in the log rate, for each year of age
+
+
+def fit_surface(
+    points: Array, logs: Array, fold: Array, own: Array, ages: Array
+) -> tuple[Surface, list[Surface]]:
+    """The surface of the `own` rows, and one without each fold.
+
+    `points` are the entries' coordinates. Other rows are a background: all are fitted together,
+    and then the departure of the own rows, which fades where they have no data.
+    """
+    matrix, offset, shape = _frame(points)
+    corners, weights = Lattice(np.empty((*shape, 1))).weights(matrix @ points + offset[:, None])
+    rows = np.broadcast_to(np.arange(len(logs)), corners.shape)
+    design = sparse.csr_array(
+        (weights.ravel(), (rows.ravel(), corners.ravel())), (len(logs), np.prod(shape))
+    )
+    band = 2 * int(np.prod(shape[1:]))
+    bending = _banded(_bending(shape), band)
+    level = np.zeros_like(bending)
+    level[0] = 1
+    start = np.broadcast_to(logs.mean(axis=0), (FOLDS + 1, design.shape[1], logs.shape[1]))
+    # The slight pull keeps a fold solvable when its points fall on one line.
+    nodes = _best_fits(design, logs, fold, start, (k * bending + 1e-8 * level for k in _STIFFNESS))
+    if not own.all():
+        penalties = (k * bending + pull * level for k in _STIFFNESS[1:-2] for pull in _PULL)
+        nodes = _best_fits(design[own], logs[own], fold[own], nodes, penalties)
+    surfaces = [
+        Surface(matrix, offset, _rising(fit, ages).reshape(*shape, -1).astype(np.float32))
+        for fit in nodes
+    ]
+    return surfaces[-1], surfaces[:-1]
+
+
+def _frame(points: Array) -> tuple[Array, Array, tuple[int, ...]]:
+    """The map from coordinates to the lattice. The second axis is what the first leaves over."""
+    whiten = np.linalg.inv(np.linalg.cholesky(np.atleast_2d(np.cov(points))))
+    scores = whiten @ points
+    nodes, span, margin = np.array(_AXES[: len(points)]).T
+    low = np.minimum(scores.mean(axis=1) - span, scores.min(axis=1) - margin)
+    high = np.maximum(scores.mean(axis=1) + span, scores.max(axis=1) + margin)
+    scale = (nodes - 1) / (high - low)
+    return scale[:, None] * whiten, -scale * low, tuple(nodes.astype(int).tolist())
+
+
+def _bending(shape: tuple[int, ...]) -> Array:
+    """The sum of squared second differences, as a quadratic form. It leaves planes alone."""
+    terms = {(2,): 1} if len(shape) == 1 else {(2, 0): 1, (1, 1): 2, (0, 2): 1}
+    total = np.zeros(())
+    for orders, weight in terms.items():
+        form = np.array([[weight]])
+        for size, order in zip(shape, orders, strict=True):
+            difference = np.diff(np.eye(size), order, axis=0)
+            form = np.kron(form, difference.T @ difference)
+        total = total + form
+    return total
+
+
+def _banded(matrix: Array, band: int) -> Array:
+    lower = np.zeros((band + 1, len(matrix)))
+    for offset, row in enumerate(lower):
+        row[: len(matrix) - offset] = matrix.diagonal(offset)
+    return lower
+
+
+def _best_fits(
+    design: sparse.csr_array, logs: Array, fold: Array, start: Array, penalties: Iterable[Array]
+) -> Array:
+    """Nodes without each fold, and last with all, under the penalty that predicts best."""
+    penalties = list(penalties)
+    systems = []
+    for held, prior in enumerate(start):
+        kept = design[fold != held]
+        normal = _banded((kept.T @ kept).toarray(), len(penalties[0]) - 1)
+        systems.append((normal, kept.T @ (logs[fold != held] - kept @ prior)))
+    tests = [(design[fold == held], logs[fold == held]) for held in range(FOLDS)]
+
+    def fit(held: int, penalty: Array) -> Array:
+        normal, right = systems[held]
+        change = solveh_banded(normal + penalty, right, lower=True, check_finite=False)
+        return np.asarray(start[held] + change)
+
+    def error(penalty: Array) -> float:
+        return sum(((x @ fit(held, penalty) - y) ** 2).sum() for held, (x, y) in enumerate(tests))
+
+    best = min(penalties, key=error)
+    return np.array([fit(held, best) for held in range(len(start))])
+
+
+def _rising(nodes: Array, ages: Array) -> Array:
+    """Keep old-age rates rising with age, which a linear extension far from data may not."""
+    old = ages[:-1] >= _RISING_FROM
+    slope = np.log(np.diff(ages)[old]) + _LEAST_RISE * ages[:-1][old]
+    nodes = nodes.copy()
+    nodes[:, old] = np.maximum.accumulate(nodes[:, old] - slope, axis=1) + slope
+    return nodes

@@ -1,0 +1,83 @@
+"""The command line. Each command's module is loaded only when it runs."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import click
+
+from modeltables._errors import ModelTablesError, ModelTablesWarning
+from modeltables._version import __version__
+
+COMMANDS = (
+    *("lookup", "table", "smooth", "compare", "build", "info", "export"),
+    *("project", "curve", "value"),
+)
+
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"modeltables.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with _warnings_as_lines():
+                super().invoke(ctx)
+                sys.stdout.flush()
+        except ModelTablesError as error:
+            raise click.ClickException(str(error)) from error
+        except MemoryError as error:
+            raise click.ClickException("out of memory. Work on fewer tables at once.") from error
+        except KeyboardInterrupt:
+            ctx.exit(130)
+        except OSError as error:
+            # Python flushes standard output once more as it exits, which would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                ctx.exit(0)
+            raise click.ClickException(f"input or output failed: {error}.") from error
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    shown = set()
+
+    def show(message: object, *details: object, **more: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            click.echo(f"Warning: {message}", err=True)
+
+    with warnings.catch_warnings(action="always", category=ModelTablesWarning):
+        warnings.showwarning = show
+        yield
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="modeltables %(version)s")
+def program() -> None:
+    """Whole life tables from one or two summary measures of mortality.
+
+    \b
+    Example:
+      modeltables lookup --sex male 30q5=0.0483335 40q35=0.4631252
+    """
+
+
+def main() -> None:
+    """The entry point of the command."""
+    # As an exception, a request to stop removes any half-written file.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    program(prog_name="modeltables")

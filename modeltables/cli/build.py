@@ -1,0 +1,88 @@
+"""modeltables build"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from modeltables.api import build_model
+from modeltables.cli import options
+from modeltables.cli.info import describe
+from modeltables.cli.output import keep_inputs, note, progress
+from modeltables.table.ages import describe_ages
+from modeltables.table.life_table import LifeTable
+
+_SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", "credit")
+
+
+@click.command("build")
+@click.argument("file", required=False, metavar="[OBSERVED]")
+@click.option("--standard", metavar="FILE", help="One table for each sex.")
+@click.option("--background", metavar="FILE", help="Other populations, for where OBSERVED is thin.")
+@click.option("-o", "--output", required=True, metavar="MODEL.h5", help="The model to write.")
+@click.option("--entries", multiple=True, metavar="A/B", help="A set to fit; repeat for several.")
+@click.option("--alpha", nargs=2, type=float, metavar="LOW HIGH", help="The lattice's range.")
+@click.option("--beta", nargs=2, type=float, metavar="LOW HIGH", help="The lattice's range.")
+@click.option("--step", default=0.02, show_default=True, help="The lattice's step.")
+@click.option(
+    "--infant-ratio",
+    multiple=True,
+    type=options.pair,
+    metavar="SEX=K",
+    help="The least 1q0/4q1: male=2.3.",
+)
+@options.choice("--average", ("logits", "rates"), "What makes the standard.", default="logits")
+@click.option(
+    "--logit-correction", is_flag=True, help="Smooth the patterns before the regressions."
+)
+@click.option("--name", help="By default, that of the model's file.")
+@click.option("--credit", default="", help="The source of the data, kept in the model.")
+@options.sex("Keep this sex, or give it to files that name none.")
+@options.where("--standard-where", "As --where, for the standard beside OBSERVED.")
+@options.reading
+def command(**given: Any) -> None:
+    """Build a model from observed patterns, a standard, or both.
+
+    The options for reading apply to OBSERVED, or to the standard if it is the only file.
+
+    \b
+    Examples:
+      modeltables build states.csv -o states.h5
+      modeltables build --standard un_mlt.csv --where Family=West --where E0=60 -o west.h5
+    """
+    if given["file"] is None and given["standard"] is None:
+        raise click.UsageError("give a file of observed patterns, --standard FILE, or both.")
+    if given["standard"] is None:
+        options.forbid("is for --standard", "standard_where")
+    keep_inputs(given["output"], given)
+    sources = {}
+    for role, path in (
+        ("observed", given["file"]),
+        ("standard", given["standard"]),
+        ("background", given["background"]),
+    ):
+        if path is not None:
+            own = {"sex": given["sex"]} if sources else dict(given)
+            if role == "standard":
+                own["where"] = own.get("where", {}) | given["standard_where"]
+            sources[role] = options.read(path, own)
+            note(f"Read {path}: {_contents(sources[role])}.")
+    with progress("Fitting") as advance:
+        model = build_model(
+            **sources,
+            **{name: given[name] for name in _SETTINGS},
+            infant_ratio={sex: options.number(k) for sex, k in given["infant_ratio"]},
+            name=given["name"] or Path(given["output"]).stem,
+            progress=advance,
+        )
+    model.save(given["output"])
+    click.echo(describe(model))
+    note(f"Wrote {given['output']}.")
+
+
+def _contents(tables: LifeTable) -> str:
+    counts = ", ".join(f"{n:,} {sex}" for sex, n in Counter(np.ravel(tables.sex)).items())
+    ages = " or ".join(describe_ages(part.ages) for _, part in tables._parts()[:5])
+    return f"{tables._size:,} table{'s' * (tables._size > 1)} ({counts}), ages {ages}"

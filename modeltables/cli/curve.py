@@ -1,0 +1,115 @@
+"""modeltables curve"""
+
+from typing import Any
+
+import click
+
+from modeltables._errors import ModelTablesError
+from modeltables.cli import options
+from modeltables.cli.output import Output
+from modeltables.table.life_table import LifeTable
+
+SURVIVAL = ("uniform", "exponential", "logistic", "gompertz", "makeham", "composite")
+FERTILITY = ("hadwiger", "gamma", "lognormal", "cubic")
+Ranking = list[tuple[dict[str, Any], list[Any]]]
+
+
+@click.command("curve")
+@click.argument("file")
+@click.option("--fertility", is_flag=True, help="The file holds births per woman per year.")
+@options.choice("--law", SURVIVAL + FERTILITY, "Repeat for several.  [default: all]", multiple=True)
+@options.choice(
+    "--fit", ("closed-form", "least-squares"), "For survival laws.", default="closed-form"
+)
+@click.option("--ages", type=options.integers, metavar="A-B", help="The ages to fit: 60-89.")
+@click.option(
+    "--fitted", is_flag=True, help="Write the best law's life table, or single-year fertility."
+)
+@options.output
+@options.plot
+@options.sex("Keep this sex, or give it to a file that names none.")
+@options.reading
+def command(**given: Any) -> None:
+    """Fit survival laws or fertility curves, and rank them by error.
+
+    \b
+    Examples:
+      modeltables curve national.csv --where year=1980 --sex male --plot laws.png
+      modeltables curve births.csv --fertility
+    """
+    out = Output(given, {"error": ".2f"})
+    fertility = given["fertility"] or any(law in FERTILITY for law in given["law"])
+    if fertility and set(given["law"]) & set(SURVIVAL):
+        raise click.UsageError(f"the curves of fertility are {', '.join(FERTILITY)}.")
+    rankings = _fertility(given) if fertility else _survival(given)
+    if given["plot"] and len(rankings) > 1:
+        raise ModelTablesError(
+            f"a plot shows one table, not {len(rankings)}. Choose with --where and --sex."
+        )
+    out.plot(lambda plots, ax: plots.fitted_curves(rankings[0][1], ax=ax))
+    if given["fitted"] and not fertility:
+        out.tables(
+            [LifeTable.concat(fits[0].table().with_labels(law=fits[0].law) for _, fits in rankings)]
+        )
+    else:
+        out.frame(*(_single_years(rankings) if given["fitted"] else _ranks(rankings, out)))
+
+
+def _survival(given: dict[str, Any]) -> Ranking:
+    from modeltables.curves import rank_survival
+
+    tables = options.read(given["file"], given)
+    keywords = {"laws": given["law"], "ages": given["ages"], "fit": given["fit"]}
+    each = (tables._take(row) for row in range(tables._size))
+    return [({**t.labels, "sex": t.sex}, rank_survival(t, **keywords)) for t in each]
+
+
+def _fertility(given: dict[str, Any]) -> Ranking:
+    from modeltables.curves import rank_fertility
+    from modeltables.files.fertility import read_fertility
+
+    options.forbid("is not for fertility", "fit", "sex", "column", "exposure", "ages")
+    reading = {
+        name: given[name]
+        for name in ("where", "scale", "decimal", "encoding", "sheet", "age_labels")
+    }
+    return [
+        (labels, rank_fertility(rates, laws=given["law"], ages=list(ages)))
+        for labels, ages, rates in read_fertility(given["file"], **reading)
+    ]
+
+
+def _ranks(rankings: Ranking, out: Output) -> tuple[Any, str]:
+    import pandas as pd
+
+    rows, formulas = [], {}
+    for labels, fits in rankings:
+        for fit in fits:
+            formulas[fit.law] = f"  {fit.law}: {fit.formula}"
+            moments = {
+                n: getattr(fit, n)
+                for n in ("total_fertility", "mean_age", "variance")
+                if hasattr(fit, n)
+            }
+            listed = {"parameters": " ".join(f"{n}={v:.8g}" for n, v in fit.parameters.items())}
+            shown = listed if out.format == "text" else fit.parameters
+            rows.append({**labels, "law": fit.law, "error": fit.error, **moments, **shown})
+    lead = "Fertility at age y, with x = y - start" if moments else "Survival at age x"
+    heading = [
+        f"{lead}, in years:",
+        *formulas.values(),
+        "The error is absolute, as a percentage of the observed total.",
+    ]
+    return pd.DataFrame(rows), "\n".join(heading)
+
+
+def _single_years(rankings: Ranking) -> tuple[Any, str]:
+    import pandas as pd
+
+    frames = []
+    for labels, fits in rankings:
+        ages, rates = fits[0].single_years()
+        frames.append(pd.DataFrame({**labels, "law": fits[0].law, "age": ages, "fx": rates}))
+    return pd.concat(
+        frames
+    ), "Births per woman per year, adding up to the observed total fertility."

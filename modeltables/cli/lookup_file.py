@@ -1,0 +1,77 @@
+"""modeltables lookup --input: a file of entries, streamed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.api import Model
+from modeltables.cli.output import note, progress
+from modeltables.files.entries import EntryRows, open_entries
+from modeltables.query import notices
+from modeltables.query.answer import EXTRAPOLATED, STATUS, Answer
+from modeltables.table.entries import Entry, join_names
+from modeltables.table.life_table import LifeTable
+
+_EXPLAINED = 10  # bad rows that get a full message
+_LISTED = 20  # and those named when nothing is written
+
+
+class FileLookup:
+    def __init__(
+        self, model: Model, path: str, scale: float, given: dict[str, Any], keywords: dict[str, Any]
+    ) -> None:
+        self._model, self._path, self._keywords = model._contents, path, keywords
+        self._reading = {name: given[name] for name in ("sex", "encoding", "sheet")}
+        self._scale, self._skip = scale, given["skip_invalid"]
+        self._rows = self._bad = self._beyond = 0
+        self._faults: list[str] = []
+        self.entries: tuple[Entry, ...] = ()
+
+    def batches(self) -> Iterator[LifeTable]:
+        """The good rows' tables. After a bad row it reads on only to name the others."""
+        example = None
+        with (
+            open_entries(self._path, scale=self._scale, **self._reading) as (chunks, total),
+            progress("Looking up") as advance,
+        ):
+            for rows in chunks:
+                answer = Answer(self._model, rows.frame, **self._keywords)
+                notices.warn_of_fallback(answer)
+                self.entries, table = answer.request.entries, answer.table
+                if not table._labels:
+                    table = table.with_labels(table=self._rows + np.arange(len(table)))
+                self._rows += len(table)
+                if beyond := int((answer.status == EXTRAPOLATED).sum()):
+                    self._beyond, example = self._beyond + beyond, example or answer
+                good = self._report(answer, rows)
+                if good.any() and (self._skip or not self._bad):
+                    yield table if good.all() else table[good]
+                advance(self._rows, total or 10 * self._rows)
+        counts = f"{self._bad:,} of {self._rows:,} rows"
+        if self._bad and not self._skip:
+            more = f"\nand {self._bad - _LISTED:,} more." * (self._bad > _LISTED)
+            listed = "\n".join(self._faults) + more
+            raise ModelTablesError(f"{listed}\n{counts} are bad. --skip-invalid writes the others.")
+        if self._bad == self._rows:
+            raise ModelTablesError(f"{self._path}: no row has an answer.")
+        if example is not None:
+            notices.warn_of_extrapolation(example, (self._beyond, self._rows))
+        done = f"{self._rows - self._bad:,} tables by {join_names(self.entries)}, method {answer.method}."
+        note(done + f" Left out {counts}." * bool(self._bad))
+
+    def _report(self, answer: Answer, rows: EntryRows) -> np.ndarray:
+        bad = answer.status > EXTRAPOLATED
+        for row in np.flatnonzero(bad).tolist():
+            self._bad += 1
+            if self._skip or self._bad <= _LISTED:
+                why = rows.faults.get(row) or (
+                    notices.refusal(answer, row)
+                    if self._bad <= _EXPLAINED
+                    else f"{STATUS[answer.status[row]]}."
+                )
+                whose = answer.table._name(row) if answer.request.labels else ""
+                fault = f"{self._path}, line {rows.lines[row]}{f' ({whose})' * bool(whose)}: {why}"
+                note(f"Left out {fault}") if self._skip else self._faults.append(fault)
+        return np.asarray(~bad)

@@ -1,0 +1,220 @@
+"""Where results go: aligned text for people, or data at full precision."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import click
+import numpy as np
+
+from modeltables._atomic import whole_file
+from modeltables._errors import ModelTablesError
+from modeltables.files.write import Columns, format_of, write_columns
+from modeltables.table.arrays import Array
+from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.labels import COLUMNS
+from modeltables.table.life_table import LifeTable
+
+_DETAILS = ("alpha", "beta", "status", "adjustment", "closure")
+_INPUTS = (
+    "file",
+    "input",
+    "reference",
+    "exposure",
+    "standard",
+    "background",
+    "pricing",
+    "contracts",
+    "model",
+)
+_STYLES = {
+    **dict.fromkeys(("mx", "qx", "qx_low", "qx_high", "alpha", "beta", "survival"), ".6f"),
+    **dict.fromkeys(("ax", "ex", "ex_low", "ex_high"), ".3f"),
+    **dict.fromkeys(("lx", "dx", "Lx", "Tx"), ".0f"),
+    **dict.fromkeys(("Sx", "residual"), ".5f"),
+}
+
+
+def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
+    """Refuse to write over a file that the command reads."""
+    if path is not None and Path(path).is_file():
+        for source in (given.get(name) for name in _INPUTS):
+            if isinstance(source, str) and Path(source).exists() and Path(source).samefile(path):
+                raise click.UsageError(f"{path} is an input too. Write to another file.")
+
+
+class Output:
+    """The options -o, --format, --summary, --columns, --interval and --plot of a command."""
+
+    def __init__(self, given: Mapping[str, Any], styles: Mapping[str, str] | None = None) -> None:
+        self.path = None if given["output"] == "-" else given["output"]
+        self.format, self.level = given["format"], given.get("interval")
+        self._plot, self._styles = given.get("plot"), {**_STYLES, **(styles or {})}
+        keep_inputs(self.path, given)
+        if self.format is None:
+            try:
+                self.format = format_of(self.path) if self.path else "text"
+            except ModelTablesError as error:
+                raise click.UsageError(str(error)) from None
+        if self.format in ("xlsx", "parquet") and self.path is None:
+            raise click.UsageError(f"--format {self.format} needs a file. Add -o FILE.")
+        self.names = [
+            name.strip() for name in (given.get("columns") or "").split(",") if name.strip()
+        ]
+        for name in self.names:
+            if name not in (*COLUMNS, *_DETAILS) and not is_entry(name):
+                raise click.UsageError(
+                    f"there is no column {name}. Choose from {', '.join(COLUMNS + _DETAILS)} "
+                    "and entries such as e0 and 5q0."
+                )
+        by_age = [name for name in self.names if name in COLUMNS]
+        if given.get("summary") and by_age:
+            raise click.UsageError(f"{by_age[0]} has a value for each age, so not with --summary.")
+        self.summary = bool(given.get("summary") or (self.names and not by_age))
+
+    def plot(self, draw: Callable[..., object]) -> None:
+        """`draw` takes the module of plots and axes."""
+        if self._plot is not None:
+            from modeltables import plots
+            from modeltables.plots.canvas import save
+
+            save(lambda ax: draw(plots, ax), self._plot)
+
+    def frame(self, frame: Any, heading: str = "") -> None:
+        """Write a data frame or a mapping of columns."""
+        self.chunks([{str(name): np.asarray(frame[name]) for name in frame}], heading)
+
+    def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
+        if self.format != "text":
+            write_columns(chunks, self.path, self.format)
+            return
+        with self._text() as file:
+            for number, chunk in enumerate(chunks):
+                lines = [heading, ""] * bool(heading) + aligned(chunk, self._styles)
+                click.echo("\n".join(lines[(1 + 2 * bool(heading)) * bool(number) :]), file)
+
+    def tables(
+        self,
+        batches: Iterable[LifeTable],
+        heading: str = "",
+        extra: Callable[[LifeTable], Columns] = lambda table: {},
+    ) -> None:
+        """`extra` gives further columns, with a value for each age of each table."""
+        if self.summary:
+            self.chunks(map(self._summary, batches), heading)
+        elif self.format != "text":
+            self.chunks({**self._long(batch), **extra(batch)} for batch in batches)
+        else:
+            with self._text() as file:
+                gap = ""
+                for batch in batches:
+                    for text in self._blocks(batch, extra(batch)):
+                        click.echo(gap or (heading + "\n") * bool(heading), file, nl=False)
+                        click.echo(text, file)
+                        gap = "\n"
+
+    def _blocks(self, batch: LifeTable, extra: Columns) -> Iterator[str]:
+        data = {**self._long(batch), **extra}
+        names = list(data)[list(data).index("age") :]
+        ends = np.flatnonzero(np.isnan(data["n"])) + 1
+        for row, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
+            block = {name: data[name][start:stop] for name in names}
+            lines = aligned(block, self._styles)
+            yield "\n".join([*_about(batch._take(row)), "", *lines])
+
+    def _long(self, batch: LifeTable) -> Columns:
+        data = batch._long([n for n in self.names if n in COLUMNS] or COLUMNS, self.level)
+        each = self._per_table(batch, [name for name in self.names if name not in COLUMNS])
+        if each:
+            sizes = np.diff(np.flatnonzero(np.isnan(data["n"])), prepend=-1)
+            data |= {name: np.repeat(values, sizes) for name, values in each.items()}
+        return data
+
+    def _summary(self, batch: LifeTable) -> Columns:
+        names = self.names
+        if not names:
+            usual = [f"e{batch.ages[0]:g}", "1q0", "5q0", "45q15", "e60"]
+            names = [
+                n for n in dict.fromkeys(usual) if is_entry(n) and parse_entry(n).fits(batch.ages)
+            ]
+            names += [name for name in _DETAILS if name in batch._details]
+        data = batch._keys() | self._per_table(batch, names)
+        for entry in map(parse_entry, filter(is_entry, names if self.level else ())):
+            groups = entry.groups(batch.ages)
+            if not entry.is_quotient or groups.stop == groups.start + 1:
+                limits = batch.interval("qx" if entry.is_quotient else "ex", self.level)
+                for side, limit in zip(("low", "high"), limits, strict=True):
+                    data[f"{entry.name}_{side}"] = limit[..., groups.start].ravel()
+        return data
+
+    def _per_table(self, batch: LifeTable, names: list[str]) -> dict[str, Array]:
+        return {
+            # A label such as the UN's E0 keeps its column.
+            name + "_table" * (name in batch._labels): np.ravel(
+                batch.entry(name) if is_entry(name) else getattr(batch, name)
+            )
+            for name in names
+        }
+
+    @contextmanager
+    def _text(self) -> Iterator[IO[str] | None]:
+        if self.path is None:
+            yield None
+        else:
+            with whole_file(self.path) as scratch, scratch.open("w", encoding="utf-8") as file:
+                yield file
+
+
+def aligned(columns: Columns, styles: Mapping[str, str] = _STYLES) -> list[str]:
+    """Lines of text: numbers to the right, words to the left, and a dash for no value."""
+    padded = []
+    for name, values in columns.items():
+        base = name.removesuffix("_low").removesuffix("_high")
+        usual = (".6f" if parse_entry(base).is_quotient else ".3f") if is_entry(base) else ".6g"
+        cells = [name] + [
+            "-"
+            if value != value
+            else format(value, styles.get(name, usual))
+            if values.dtype.kind == "f"
+            else str(value)
+            for value in values.tolist()
+        ]
+        width, pad = max(map(len, cells)), str.rjust if values.dtype.kind in "fiu" else str.ljust
+        padded.append([pad(cell, width) for cell in cells])
+    return ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
+
+
+def _about(table: LifeTable) -> list[str]:
+    """The heading of one table."""
+    facts = [f"alpha {table.alpha:.6f}, beta {table.beta:.6f}"] * bool(np.isfinite(table.alpha))
+    facts += [f"e{table.ages[0]:g} {table.ex[0]:.3f}", *[table.status] * (table.status != "ok")]
+    lines = [
+        f"{table._name(0)}: {', '.join(facts)}",
+        f"Convention {table.convention}; open group {table.ages[-1]:g}+, closure {table.closure}.",
+    ]
+    if table.adjustment != "none":
+        q0, q1 = (f"{name} = {table.entry(name):.6f}" for name in ("1q0", "4q1"))
+        told = {
+            "kept": "the model's 1q0 and 4q1 stay, as the observed values agree with them",
+            "replaced": f"took the observed {q1} and the corrected {q0}",
+            "raised": f"raised the model's 1q0 to the observed, {q0}",
+        }
+        lines.append(f"Infant adjustment: {told[table.adjustment]}.")
+    return lines
+
+
+def note(message: str) -> None:
+    click.echo(message, err=True)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of the work done and its total, which draws a bar on a terminal."""
+    stream = click.get_text_stream("stderr")
+    if not stream.isatty():
+        yield lambda done, total: None
+        return
+    with click.progressbar(length=100, label=label, file=stream) as bar:
+        yield lambda done, total: bar.update(min(100 * done // max(total, 1), 100) - bar.pos)
+        bar.update(100 - bar.pos)

@@ -1,0 +1,187 @@
+"""modeltables project"""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from modeltables.api import load_model
+from modeltables.cli import options
+from modeltables.cli.output import Output
+from modeltables.table.life_table import LifeTable
+
+if TYPE_CHECKING:
+    from modeltables.table.series import Fit
+
+METHODS = (
+    "lee-carter",
+    "lee-carter-poisson",
+    "li-lee",
+    "cbd",
+    "markov",
+    "logit-trend",
+    "law-trend",
+)
+# Options that go to the methods that have a keyword of that name.
+_SETTINGS = ("ages", "arima", "second_stage", "mode", "allow_rise", "law", "form", "fit")
+_RANDOM = ("start", "interval", "paths", "seed", "no_drift_error")
+_TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot", "cohort", "beyond")
+
+
+@click.command("project")
+@click.argument("file")
+@options.choice(
+    "--method", METHODS, "Repeat it for --backtest, which tries all by default.", multiple=True
+)
+@click.option("--to", type=float, metavar="YEAR", help="Forecast up to this year.")
+@click.option(
+    "--backtest", type=int, metavar="N", help="Rank methods on the last N tables instead."
+)
+@click.option("--parameters", is_flag=True, help="Write the fitted parameters instead.")
+@click.option("--ages", type=options.integers, metavar="A-B", help="The ages to fit: 55-89.")
+@options.choice(
+    "--start", ("fitted", "observed"), "The last year's rates to start from.", default="fitted"
+)
+@options.interval
+@click.option(
+    "--no-drift-error", is_flag=True, help="Take the estimated drift and variance as exact."
+)
+@click.option("--paths", type=int, metavar="N", help="Simulate this many futures.")
+@click.option(
+    "--seed", type=click.IntRange(0), default=0, show_default=True, metavar="N", help="For --paths."
+)
+@click.option("--arima", type=options.integers, metavar="P,D,Q", help="In place of a random walk.")
+@click.option("--second-stage", is_flag=True, help="lee-carter: match each year's deaths.")
+@options.choice("--mode", ("clean", "print-compatible"), "markov: its form.", default="clean")
+@click.option("--allow-rise", is_flag=True, help="markov: approximate a rise in mortality.")
+@click.option(
+    "--model",
+    default="mexico",
+    show_default=True,
+    metavar="NAME|FILE",
+    help="logit-trend: whose standard to use.",
+)
+@click.option(
+    "--law",
+    default="composite",
+    show_default=True,
+    metavar="LAW",
+    help="law-trend: see modeltables curve.",
+)
+@options.choice(
+    "--fit",
+    ("closed-form", "least-squares"),
+    "law-trend: how the law is fitted.",
+    default="closed-form",
+)
+@click.option(
+    "--form",
+    default="transformed",
+    show_default=True,
+    metavar="FORM",
+    help="law-trend: such as best, linear or power.",
+)
+@click.option(
+    "--cohort",
+    nargs=2,
+    type=int,
+    metavar="AGE YEAR",
+    help="The table of those of that age in that year.",
+)
+@options.beyond
+@options.convention
+@options.regrouping
+@options.table_output
+@options.plot
+@options.sex("Keep this sex, or give it to a file that names none.")
+@options.reading
+def command(**given: Any) -> None:
+    """Forecast life tables from a series labelled by year or period.
+
+    \b
+    Examples:
+      modeltables project Mx_5x1.txt --method lee-carter --to 2050 --summary --interval 0.95
+      modeltables project Mx_5x1.txt --backtest 5
+    """
+    from modeltables import projection
+
+    out, names = Output(given), given["method"]
+    _check_usage(given)
+    tables = options.read(given["file"], given)
+    methods = {name: _method(name, tables, given) for name in names or METHODS}
+    for setting in (*_SETTINGS, "model"):
+        taken = any(setting in method.keywords for method in methods.values())
+        if not (taken or (setting == "model" and "logit-trend" in methods)):
+            options.forbid(f"is not for {' or '.join(methods)}", setting)
+    if given["backtest"] is not None:
+        ranking = projection.backtest(
+            tables, methods, holdout=given["backtest"], ages=given["ages"]
+        )
+        out.frame(ranking, f"Errors of qx in the last {given['backtest']} tables, held out.")
+        return
+    fit = methods[names[0]](tables)
+    heading = f"Method {fit.method}, fitted to {fit.years[0]:g}-{fit.years[-1]:g}"
+    heading += f' on model "{given["model"]}".' if fit.method == "logit-trend" else "."
+    if given["parameters"]:
+        out.frame(fit.to_frame(), f"{heading} A drift is the change over {fit.step:g} year(s).")
+        return
+    future = _forecast(fit, given)
+    if given["cohort"]:
+        age, year = given["cohort"]
+        future = projection.cohort(future, age=age, year=year, beyond=given["beyond"])
+        out.plot(lambda plots, ax: plots.mortality(future, ax=ax))
+    else:
+        banded = isinstance(fit, projection.IndexFit) and not given["paths"]
+        levels = [out.level] if out.level else (0.5, 0.8, 0.95) * banded
+        out.plot(lambda plots, ax: plots.fan_chart(future, observed=tables, interval=levels, ax=ax))
+    out.tables([options.regroup(future, given)], heading)
+
+
+def _check_usage(given: dict[str, Any]) -> None:
+    if given["backtest"] is not None:
+        options.forbid("cannot go with --backtest", "to", "parameters", *_RANDOM, *_TABLES)
+    elif len(given["method"]) != 1:
+        raise click.UsageError(f"give one --method: {', '.join(METHODS)}.")
+    elif given["parameters"]:
+        options.forbid("cannot go with --parameters", *_RANDOM, *_TABLES)
+    elif given["to"] is None:
+        raise click.UsageError("say how far to forecast, with --to YEAR.")
+    if given["paths"] is None:
+        options.forbid("is for --paths", "seed")
+    if given["paths"] is not None or given["cohort"]:
+        options.forbid("cannot go with --paths or --cohort", "interval")
+    if not given["cohort"]:
+        options.forbid("is for --cohort", "beyond")
+
+
+def _method(name: str, tables: LifeTable, given: dict[str, Any]) -> "partial[Fit]":
+    from modeltables import curves, projection
+
+    function: Callable[..., Fit] = getattr(
+        curves if name == "law-trend" else projection, name.replace("-", "_")
+    )
+    takes = inspect.signature(function).parameters
+    keywords = {setting: given[setting] for setting in _SETTINGS if setting in takes}
+    if "convention" in takes and options.typed("convention"):
+        keywords["convention"] = given["convention"]
+    if "standard" in takes:
+        model = load_model(given["model"])
+        sexes = np.unique(tables.sex)
+        # In a back-test, a sex that the model lacks leaves only this method out.
+        keywords["standard"] = model.standard(model.sexes if given["backtest"] else sexes)
+    return partial(function, **keywords)
+
+
+def _forecast(fit: "Fit", given: dict[str, Any]) -> LifeTable:
+    from modeltables.projection import IndexFit
+
+    if not isinstance(fit, IndexFit):
+        options.forbid(f"is not for {fit.method}, which has no random part", *_RANDOM)
+        return fit.forecast(given["to"])
+    keywords = {"start": given["start"], "drift_error": not given["no_drift_error"]}
+    if given["paths"] is None:
+        return fit.forecast(given["to"], **keywords)
+    return fit.simulate(given["to"], paths=given["paths"], seed=given["seed"], **keywords)

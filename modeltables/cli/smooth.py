@@ -1,0 +1,60 @@
+"""modeltables smooth"""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from modeltables.api import load_model, smooth
+from modeltables.cli import options
+from modeltables.cli.output import Output
+from modeltables.files.write import Columns
+from modeltables.table.life_table import LifeTable
+
+
+@click.command("smooth")
+@options.tables_file
+@options.model
+@options.choice("--fit", ("halves", "least-squares"), "How the line is fitted.", default="halves")
+@click.option(
+    "--ages", type=options.integers, metavar="A-B", help="The logits to fit.  [default: 1-75]"
+)
+@options.convention
+@options.table_output
+@options.plot
+@options.choice("--plot-kind", ("logit", "qx", "lx"), "What to draw.", default="logit")
+def command(**given: Any) -> None:
+    """Correct observed patterns by a line through their logits.
+
+    The column residual is the observed less the fitted logit at that exact age.
+
+    \b
+    Example:
+      modeltables smooth states.csv --where population=Colima --plot logits.png
+    """
+    out, model = Output(given), load_model(given["model"])
+    if given["plot"] is None:
+        options.forbid("is for --plot", "plot_kind")
+    observed = options.read(given["file"], given, convention="modern")
+    keywords = {name: given[name] for name in ("fit", "ages", "convention")}
+    result = smooth(observed, model=model, **keywords)
+
+    def draw(plots: Any, ax: Any) -> None:
+        if given["plot_kind"] == "logit":
+            plots.logit_plane(result, ax=ax)
+        elif given["plot_kind"] == "qx":
+            plots.mortality(result.table, observed=observed.abridged(), ax=ax)
+        else:
+            plots.survivors(result.table, ax=ax)
+
+    def extra(table: LifeTable) -> Columns:
+        ages, residual = result.residuals["age"], np.full((table._size, len(table.ages)), np.nan)
+        residual[result.residuals.index, np.searchsorted(table.ages, ages)] = result.residuals[
+            "residual"
+        ]
+        names = () if out.format == "text" else ("alpha", "beta")
+        line = {name: np.repeat(getattr(table, name), len(table.ages)) for name in names}
+        return {} if out.names else {**line, "residual": residual.ravel()}
+
+    out.plot(draw)
+    out.tables([result.table], f'Logit correction on model "{model.name}".', extra)

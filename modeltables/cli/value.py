@@ -1,0 +1,196 @@
+"""modeltables value"""
+
+from dataclasses import MISSING, fields
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from modeltables._errors import ModelTablesError, RowError
+from modeltables.cli import options
+from modeltables.cli.output import Output
+from modeltables.table.life_table import LifeTable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from modeltables.files.contracts import ContractRow
+    from modeltables.valuation.contracts import Contract
+
+_TERMS = (
+    "age",
+    "term",
+    "deferral",
+    "amount",
+    "capital",
+    "contribution",
+    "retirement_age",
+    "growth",
+    "benefit_growth",
+)
+_RISKS = ["single_premium_gap", "expected_result"]
+
+
+def _rates(text: str) -> list[float]:
+    """0.03, or a range with its step: 0%:10%:2%."""
+    ends = [options.rate(part) for part in text.split(":")]
+    if len(ends) == 1:
+        return ends
+    if len(ends) != 3 or not (ends[2] > 0 and 0 <= ends[1] - ends[0] <= 1000 * ends[2]):
+        raise click.BadParameter(
+            f'"{text}" is not a rate, or FIRST:LAST:STEP with up to 1,000 steps.'
+        )
+    return list(np.arange(ends[0], ends[1] + ends[2] / 1e6, ends[2]).round(12))
+
+
+@click.command("value")
+@click.argument("file")
+@options.choice(
+    "--product", ("annuity", "endowment", "pension"), "The contract, with its terms below."
+)
+@click.option(
+    "--contracts", metavar="FILE", help="Or one a row: product, sex, and terms as columns."
+)
+@click.option(
+    "--interest",
+    required=True,
+    multiple=True,
+    type=_rates,
+    metavar="RATE",
+    help="0.03 or 3%; repeat it, or give 0%:10%:2%.",
+)
+@click.option("--age", type=int, help="At the start.")
+@click.option(
+    "--term", type=int, help="Endowment: years to the capital. Annuity: payments, if not for life."
+)
+@click.option("--deferral", type=int, help="Annuity: years to the first payment.  [default: 0]")
+@click.option("--amount", type=float, help="Annuity: the first payment.  [default: 1]")
+@click.option("--capital", type=float, help="Endowment: what is paid on survival.")
+@click.option("--contribution", type=float, help="Pension: the first yearly contribution.")
+@click.option("--retirement-age", type=int, help="Pension: the age of the first benefit.")
+@click.option(
+    "--growth",
+    type=options.rate,
+    metavar="RATE",
+    help="Of the payments, premiums or contributions.",
+)
+@click.option(
+    "--benefit-growth", type=options.rate, metavar="RATE", help="Pension: of the benefit."
+)
+@click.option("--year", type=int, help="Follow cohorts from this year.  [default: a series' first]")
+@options.beyond
+@click.option(
+    "--pricing", metavar="FILE", help="Price on this period table, and show the longevity risk."
+)
+@options.where("--pricing-where", "As --where, for the pricing table.")
+@click.option("--flows", is_flag=True, help="Write each year's payments.")
+@options.open_age
+@options.output
+@options.sex("Keep this sex, or give it to files that name none.")
+@options.reading
+def command(**given: Any) -> None:
+    """Value annuities, endowments and pensions, and their longevity risk.
+
+    FILE holds period tables, or a series such as a forecast, which is followed along cohorts.
+
+    \b
+    Examples:
+      modeltables value table.csv --product annuity --age 65 --interest 3%
+      modeltables value forecast.csv --contracts book.csv --pricing old.csv --interest 0%:6%:2%
+    """
+    from modeltables.valuation.basis import first_year
+
+    money = dict.fromkeys(("premium", "benefit", "present_value", *_RISKS), ".6f")
+    out, rows = Output(given, money), _rows(given)
+    tables = options.regroup(options.read(given["file"], given), given)
+    rates = [rate for group in given["interest"] for rate in group]
+    keywords = {"year": given["year"] or first_year(tables), "beyond": given["beyond"]}
+    heading = f"Along cohorts from {keywords['year']}." if keywords["year"] else "On period tables."
+    try:
+        contracts = [_contract(number, row) for number, row in enumerate(rows)]
+        if given["pricing"] is None:
+            options.forbid("is for --pricing", "pricing_where")
+            frame = _values(contracts, tables, rates, given["flows"], keywords)
+        else:
+            from modeltables.valuation import longevity_risk
+
+            options.forbid("cannot go with --pricing", "flows")
+            pricing = options.read(
+                given["pricing"], {"sex": given["sex"], "where": given["pricing_where"]}
+            )
+            pricing = options.regroup(pricing, given)
+            frame = longevity_risk(contracts, tables, pricing=pricing, interest=rates, **keywords)
+            heading += " A negative risk is a loss." + _totals(frame) * (len(rows) > 1)
+    except RowError as error:
+        place = f"{given['contracts']}, line {rows[error.row].line}: " * bool(given["contracts"])
+        raise ModelTablesError(place + error.fault) from None
+    own = [{**row.labels, "product": row.terms["product"]} for row in rows]
+    numbers = frame.pop("contract") if len(rows) == 1 else frame["contract"]
+    for at, name in enumerate(own[0]):
+        frame.insert(
+            at, name + "_label" * (name in frame), [own[number][name] for number in numbers]
+        )
+    out.frame(frame, heading)
+
+
+def _rows(given: dict[str, Any]) -> "list[ContractRow]":
+    from modeltables.files.contracts import ContractRow, read_contracts
+
+    if (given["product"] is None) == (given["contracts"] is None):
+        raise click.UsageError("give --product with its terms, or else --contracts FILE.")
+    if given["contracts"] is None:
+        terms = {name: given[name] for name in ("product", *_TERMS) if given[name] is not None}
+        return [ContractRow(0, terms, {})]
+    options.forbid("is a column of the file under --contracts", *_TERMS)
+    return read_contracts(given["contracts"], _TERMS, sex=given["sex"], decimal=given["decimal"])
+
+
+def _contract(number: int, row: "ContractRow") -> "Contract":
+    from modeltables._errors import check_choice
+    from modeltables.valuation.contracts import CONTRACTS
+
+    terms = dict(row.terms)
+    try:
+        check_choice("product", product := terms.pop("product"), CONTRACTS)
+        takes = {field.name: field.default is MISSING for field in fields(CONTRACTS[product])}
+        for name in sorted({*terms} ^ {*takes}):
+            if takes.get(name, True):
+                fault = "needs" if name in takes else "has no"
+                raise ModelTablesError(f"this {product} {fault} {name.replace('_', '-')}.")
+        contract: Contract = CONTRACTS[product](**terms)
+    except ModelTablesError as error:
+        raise RowError("contract", str(error), number) from None
+    return contract
+
+
+def _values(
+    contracts: "list[Contract]", tables: LifeTable, rates: list[float], flows: bool, keywords: Any
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    from modeltables.valuation.basis import Basis
+    from modeltables.valuation.pricing import balance
+
+    basis, frames = Basis(tables, **keywords), []
+    for number, contract in enumerate(contracts):
+        try:
+            survival = basis.survival(contract)
+        except ModelTablesError as error:
+            raise RowError("contract", str(error), number) from None
+        for rate in rates:
+            result = balance(contract, survival, rate)
+            figures = {
+                n: np.ravel(getattr(result, n)) for n in ("premium", "benefit", "present_value")
+            }
+            frame = result.flows() if flows else pd.DataFrame(survival.keys | figures)
+            frame.insert(len(survival.keys), "interest", rate)
+            frame.insert(0, "contract", number)
+            frames.append(frame)
+    return pd.concat(frames, ignore_index=True)
+
+
+def _totals(frame: "pd.DataFrame") -> str:
+    return "".join(
+        f"\nAll contracts at {rate:.2%}: single premium gap {gap:,.2f}, expected result {result:,.2f}."
+        for rate, gap, result in frame.groupby("interest")[_RISKS].sum().itertuples()
+    )

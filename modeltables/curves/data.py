@@ -1,0 +1,37 @@
+"""What fits to a series by age have in common."""
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.ages import check_ages
+from modeltables.table.arrays import Array, as_floats
+
+
+def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]:
+    series, points = as_floats(values, name).copy(), check_ages(ages)
+    if series.shape != points.shape:
+        raise ModelTablesError(
+            f"{name} has shape {series.shape}, but there are {len(points)} ages."
+        )
+    if not (good := np.isfinite(series) & (series >= 0)).all():
+        at = good.argmin()
+        raise ModelTablesError(f"{name} is {series[at]:g} at age {points[at]:g}, not from 0 up.")
+    if not series.any():
+        raise ModelTablesError(f"{name} is 0 at every age.")
+    return series, points
+
+
+def even_step(ages: Array, curve: str) -> float:
+    steps = np.diff(ages)
+    if (uneven := ~np.isclose(steps, steps[-1])).any():
+        at = uneven.argmax()
+        raise ModelTablesError(
+            f"{curve} needs evenly spaced ages, but {ages[at]:g} to {ages[at + 1]:g} is not "
+            f"{steps[-1]:g} years."
+        )
+    return float(steps[-1])
+
+
+def percent_error(observed: Array, fitted: Array) -> float:
+    """The total absolute error as a percentage of the observed total (García Arizaga 1990)."""
+    return float(100 * np.abs(observed - fitted).sum() / observed.sum())

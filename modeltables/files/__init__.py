@@ -1,0 +1,1 @@
+"""Users' files to life tables, and back."""

@@ -1,0 +1,121 @@
+"""Flat records into a rectangle of tables by ages."""
+
+import re
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.files.records import Records
+from modeltables.files.sheet import LineError
+from modeltables.table.arrays import Array
+
+MAX_AGES = 400
+
+
+@dataclass
+class Rectangle:
+    """Arrays of shape (tables, ages), with -1 or NaN where a table lacks an age."""
+
+    records: Records
+    keys: pd.DataFrame  # one row a table
+    ages: Array
+    stop: Array
+    record: dict[str, Array]  # by measure: which record fills each cell
+
+    def values(self, measure: str) -> Array:
+        if measure not in self.record:
+            return np.full(self.stop.shape, np.nan)
+        at = self.record[measure]
+        return np.where(at >= 0, self.records.values[measure][at], np.nan)
+
+    def name(self, table: int) -> str:
+        words = [word for word in self.keys.iloc[table] if word]
+        return ", ".join(words if len(words) < 6 else [*words[:2], "...", *words[-3:]])
+
+    def refuse(self, measure: str, table: int, age: int, message: str) -> NoReturn:
+        """Name the line of a cell, or else of the nearest one in its table."""
+        held = np.flatnonzero(self.record[measure][table] >= 0)
+        if not len(held):
+            raise ModelTablesError(f"{self.name(table)}: {message}")
+        at = self.record[measure][table, held[np.abs(held - age - 0.1).argmin()]]
+        column = self.records.headers[self.records.column[at]][measure]
+        line = self.records.line[at]
+        raise LineError(f"line {line}, column {column} ({self.name(table)}): {message}")
+
+    def labels(self) -> dict[str, Array]:
+        """Labels as text, or as integers where that changes none of them."""
+        labels = {}
+        for name in self.keys.columns[:-1]:
+            texts = self.keys[name].to_numpy(object)
+            whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) for text in set(texts))
+            labels[name] = texts.astype(np.int64) if whole else texts
+        return labels
+
+
+def arrange(records: Records) -> Rectangle:
+    ages, age = np.unique(records.start, return_inverse=True)
+    if len(ages) > MAX_AGES:
+        raise ModelTablesError(f"it has {len(ages):,} ages, over the limit of {MAX_AGES}.")
+    keys = _identifying(records.keys, age, records.has)
+    table = _number(keys)
+    if records.own_output:  # where tables with the same labels follow one another
+        repeat = pd.Series(age).groupby([table, age]).cumcount()
+        table = _number(pd.DataFrame({"table": table, "repeat": repeat}))
+    first = np.unique(table, return_index=True)[1]
+    shape = len(first), len(ages)
+    if shape[0] * shape[1] > 50 * len(age) + 1_000_000:
+        raise ModelTablesError("its labels do not group the rows into tables of several ages.")
+    grid = Rectangle(records, keys.iloc[first], ages, np.full(shape, np.nan), {})
+    grid.stop[table, age] = records.stop
+    for measure, has in records.has.items():
+        rows = np.flatnonzero(has)
+        at = grid.record[measure] = np.full(shape, -1)
+        at[table[rows], age[rows]] = rows
+        twice = rows[at[table[rows], age[rows]] != rows]
+        if len(twice):
+            row = twice[0]
+            grid.refuse(
+                measure,
+                table[row],
+                age[row],
+                f"age {ages[age[row]]:g} is given twice, first on line {records.line[row]}. "
+                "Remove one, or add a label that tells the tables apart.",
+            )
+    return grid
+
+
+def _number(keys: pd.DataFrame) -> Array:
+    """Number the distinct rows in their order of appearance."""
+    return np.asarray(keys.groupby(list(keys.columns), sort=False, observed=True).ngroup())
+
+
+def _identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.DataFrame:
+    """The keys without the columns, such as remarks, that change from age to age of a table."""
+    table = _number(keys)
+    kind = sum(present.astype(np.int64) << bit for bit, present in enumerate(has.values()))
+    if len(np.unique(table[age == 0])) == table.max() + 1:
+        return keys
+
+    def tables_and_cells(names: list[str]) -> tuple[int, int]:
+        number = _number(keys[names])
+        cells = pd.DataFrame({"table": number, "age": age, "kind": kind})
+        return number.max() + 1, _number(cells).max() + 1
+
+    # A true label meets every age under each of its values, so those that do not are tried first.
+    def ages_per_value(name: str) -> float:
+        values, cells = tables_and_cells([name])
+        return cells / values
+
+    needed, cells = list(keys.columns), tables_and_cells(list(keys.columns))[1]
+    for name in sorted(keys.columns[:-1], key=ages_per_value):
+        without = [other for other in needed if other != name]
+        if tables_and_cells(without)[1] == cells:
+            needed = without
+    count = tables_and_cells(needed)[0]
+    kept = [n for n in keys.columns if n in needed or tables_and_cells([*needed, n])[0] == count]
+    if unused := [name for name in keys.columns if name not in kept]:
+        warn(f"not used, as neither values nor the same through a table: {', '.join(unused)}.")
+    return keys[kept]

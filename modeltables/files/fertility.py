@@ -1,0 +1,30 @@
+"""Files of fertility rates, which have the layouts of files of death rates."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from modeltables.files.arrange import arrange
+from modeltables.files.records import Options, read_records
+from modeltables.files.sheet import naming
+from modeltables.table.arrays import Array
+
+
+def read_fertility(
+    path: str | os.PathLike[str], **options: Any
+) -> list[tuple[dict[str, Any], Array, Array]]:
+    """The labels, ages and rates of each schedule."""
+    with naming(path):
+        grid = arrange(read_records(path, Options(**{**options, "sex": "female", "column": "mx"})))
+        if set(grid.record) != {"mx"}:
+            grid.refuse(next(iter(grid.record)), 0, 0, "these are not fertility rates.")
+        rates, held, labels = grid.values("mx"), grid.record["mx"] >= 0, grid.labels()
+        for table, age in np.argwhere(held & ~(rates >= 0)):
+            grid.refuse(
+                "mx", table, age, f"the rate at age {grid.ages[age]:g} is missing or negative."
+            )
+    return [
+        ({name: values[row] for name, values in labels.items()}, grid.ages[at], rates[row, at])
+        for row, at in enumerate(held)
+    ]

@@ -1,0 +1,81 @@
+"""Numbers as people write them, with either decimal mark and any thousands separator."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from modeltables.table.arrays import Array
+
+_MISSING = {"", ".", "..", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
+_MISSING |= {"na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d."}
+_SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})*([.,](\d+|(\d{3}\s)+\d{1,3}))?")
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+|(?=\{mark}\d))(\{mark}\d*)?(e[+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class BadCell(Exception):
+    def __init__(self, row: int, ambiguous: bool) -> None:
+        self.row, self.ambiguous = row, ambiguous
+
+
+def readings(cell: object) -> dict[str, float]:
+    """A cell's value under each decimal mark that can read it; NaN where it is missing."""
+    if not isinstance(cell, str):
+        if isinstance(cell, bool) or not (cell is None or hasattr(cell, "__float__")):
+            return {}
+        return dict.fromkeys(_FORMS, np.nan if cell is None else float(cell))  # type: ignore[arg-type]
+    text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
+    if text in _MISSING:
+        return dict.fromkeys(_FORMS, np.nan)
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[\s'\u2019]", "", text)
+    return {
+        mark: float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+        for mark, form in _FORMS.items()
+        if form.fullmatch(text)
+    }
+
+
+def is_number(cell: object) -> bool:
+    return any(value == value for value in readings(cell).values())
+
+
+def marks_in(cells: Iterable[object]) -> set[str]:
+    """The decimal marks of the cells that only one can read."""
+    found = (readings(cell) for cell in set(cells) if isinstance(cell, str))
+    return {mark for values in found if len(values) == 1 for mark in values}
+
+
+def read_column(cells: Array, mark: str | None, *, grouped: bool = False) -> Array:
+    """Numbers, given the file's decimal mark if it is known.
+
+    Otherwise 1.234 is ambiguous, unless the caller knows that it is `grouped` in thousands.
+    """
+    if cells.dtype.kind in "fiu":
+        return cells.astype(float)
+    if mark == ".":
+        with suppress(TypeError, ValueError):
+            if "_" not in "".join(cells):  # which Python would take for a separator
+                return cells.astype(float)
+    known: dict[object, float] = {}
+    for row, cell in enumerate(cells):
+        if cell not in known:
+            values = readings(cell)
+            options = [values[mark]] if mark in values else sorted(values.values())
+            ambiguous = len(options) == 2 and options[0] < options[1]
+            if not options or (ambiguous and not grouped):
+                raise BadCell(row, ambiguous)
+            known[cell] = options[-1]
+    return np.array([known[cell] for cell in cells], float)
+
+
+def read_decimal(cell: object) -> float | None:
+    """A number that is known to be under 1,000, so that any mark is a decimal one."""
+    return min(readings(cell).values(), key=abs, default=None)

@@ -1,0 +1,101 @@
+"""The one reader of life tables."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, check_choice
+from modeltables.files.arrange import arrange
+from modeltables.files.assemble import assemble, choose_source
+from modeltables.files.records import Options, Records, read_records
+from modeltables.files.sheet import naming
+from modeltables.table.conventions import CONVENTIONS
+from modeltables.table.life_table import LifeTable
+
+
+def read_tables(
+    path: str | os.PathLike[str],
+    *,
+    sex: str | None = None,
+    column: str | None = None,
+    scale: float | None = None,
+    where: Mapping[str, Any] | None = None,
+    exposure: str | os.PathLike[str] | None = None,
+    convention: str = "modern",
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    age_labels: Mapping[str, str] | None = None,
+) -> LifeTable:
+    """Read the life tables of a text, xlsx, Parquet or JSON file, long or wide.
+
+    The result is a flat batch with the file's labels, or a single table if it holds one. A refusal
+    names the option that settles it as the command spells it: --scale is `scale`.
+
+    Args:
+        path: The file, which may be packed with gzip or zip.
+        sex: The sex to keep, or the sex of a file that names none.
+        column: The column to use, or what unnamed values are: "qx", "mx", "lx", "px", "dx" or
+            "deaths".
+        scale: What qx and mx are per, such as 1000.
+        where: The rows to keep, by label: {"year": 2016}, or {"year": range(1990, 2000)}.
+        exposure: A file of exposures, where `path` holds the deaths.
+        convention: The rules for whatever ax and closure the file does not give.
+        decimal: "." or ",", where the file could be read with either.
+        encoding: The text's encoding, if not UTF-8, UTF-16 or Windows-1252.
+        sheet: The sheet of a workbook, where several hold tables.
+        age_labels: What unusual age labels stand for: {"infants": "0"}.
+
+    >>> _ = open("t.csv", "w").write("Edad;Hombres\\n75-79;0,05\\n80 y +;0,2\\n")
+    >>> read_tables("t.csv", column="mx")
+    <LifeTable: male, ages 75, 80+, e75 = 8.32>
+    """
+    check_choice("convention", convention, CONVENTIONS)
+    options = Options(sex, column, scale, where or {}, decimal, encoding, sheet, age_labels or {})
+    if exposure is not None:
+        options = replace(options, column="deaths")
+        with naming(exposure):
+            lived = read_records(exposure, replace(options, column="exposure"))
+            choose_counts(lived, "exposure")
+    with naming(path):
+        records = read_records(path, options)
+        if exposure is not None:
+            choose_counts(records, "deaths")
+            _add_exposure(records, lived, exposure)
+        grid = arrange(records)
+        source = choose_source(grid, options.column)
+        if scale is not None and source not in ("qx", "mx", "px"):
+            raise ModelTablesError(
+                f"--scale applies to qx and mx, but the tables come from {source}."
+            )
+        return assemble(grid, source, convention)
+
+
+def choose_counts(records: Records, measure: str) -> None:
+    if measure not in records.values:
+        raise ModelTablesError(f"it holds {', '.join(records.values)}, not {measure}.")
+
+
+def _add_exposure(deaths: Records, lived: Records, path: str | os.PathLike[str]) -> None:
+    """Give each record of deaths the exposure that has its labels, sex and age."""
+    if list(deaths.keys) != list(lived.keys):
+        raise ModelTablesError(
+            f"its labels are {list(deaths.keys)}, and those of {path} {list(lived.keys)}."
+        )
+    wanted, held = (pd.MultiIndex.from_frame(r.keys.assign(age=r.start)) for r in (deaths, lived))
+    if not held.is_unique:
+        raise ModelTablesError(f"line {lived.line[held.duplicated()][0]} of {path} repeats an age.")
+    at = held.get_indexer(wanted)
+    if (at < 0).any():
+        row = int(at.argmin())
+        raise ModelTablesError(
+            f"{path} has no exposure for line {deaths.line[row]}. Choose the rows that both hold with --where."
+        )
+    deaths.values["exposure"] = lived.values["exposure"][at]
+    deaths.has["exposure"] = np.ones(len(at), bool)
+    for headers in deaths.headers:
+        headers["exposure"] = headers["deaths"]

@@ -1,0 +1,63 @@
+"""What a model holds."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from modeltables._errors import ModelTablesError
+from modeltables.model.grid import Grid
+from modeltables.model.regression import Regression
+from modeltables.model.residuals import Residuals
+from modeltables.model.surface import Surface
+from modeltables.table.arrays import Array
+from modeltables.table.entries import Entry, join_names
+
+METHODS = ("grid", "surface", "linear-regression", "log-regression", "logit-parameters")
+
+EntrySet: TypeAlias = tuple[Entry, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """The part of a model for one sex."""
+
+    standard: Array  # logits at the end of each closed group
+    grid: Grid
+    infant_ratio: float | None = None
+    patterns: int = 0
+    ranges: dict[EntrySet, Array] = field(default_factory=dict)  # in order of preference
+    surfaces: dict[EntrySet, Surface] = field(default_factory=dict)
+    regressions: dict[tuple[str, EntrySet], Regression] = field(default_factory=dict)
+    # By method, or "reference" for a surface with one.
+    residuals: dict[tuple[str, EntrySet], Residuals] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    name: str
+    ages: Array
+    default_method: str
+    origin: dict[str, Any]
+    members: dict[str, Member]
+    # What lookups derive and reuse. Threads that race to fill a key only repeat the work.
+    cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def member(self, sex: str) -> Member:
+        if sex not in self.members:
+            raise ModelTablesError(
+                f'model "{self.name}" has no patterns for sex "{sex}". '
+                f"It has {' and '.join(self.members)}."
+            )
+        return self.members[sex]
+
+    def regression(self, sex: str, method: str, entries: EntrySet) -> Regression:
+        fits = self.member(sex).regressions
+        if (method, entries) not in fits:
+            have = [join_names(stored) for name, stored in fits if name == method]
+            raise ModelTablesError(
+                f'model "{self.name}" has no {method} for {join_names(entries)}. '
+                + (f"It has one for {', '.join(have)}." if have else "Use the grid method.")
+            )
+        return fits[method, entries]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Contents, (self.name, self.ages, self.default_method, self.origin, self.members)

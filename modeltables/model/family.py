@@ -1,0 +1,32 @@
+"""What every method has in common."""
+
+from abc import ABC, abstractmethod
+
+from modeltables.table.arrays import Array
+from modeltables.table.entries import Entry
+from modeltables.table.meet import Meeter
+
+
+class Family(ABC):
+    """Patterns picked by one or two entries."""
+
+    entries: tuple[Entry, ...]
+    exact = False  # its patterns have the entries asked for, with no further step
+    meets = True  # its patterns are to be moved until they have them
+
+    @abstractmethod
+    def locate(self, targets: Array) -> Array:
+        """Where in the family the targets lie, as (axes, rows); NaN where no pattern has them."""
+
+    @abstractmethod
+    def hazards(self, position: Array) -> Array:
+        """The patterns there, as (rows, groups)."""
+
+    def pattern(self, position: Array, targets: Array, meeter: Meeter) -> Array:
+        """The patterns there, with the targets met where the method does that."""
+        hazard = self.hazards(position)
+        return meeter.meet(hazard, targets) if self.meets and not self.exact else hazard
+
+    def parameters(self, position: Array) -> Array | None:
+        """alpha and beta there, for a family within the logit system."""
+        return None

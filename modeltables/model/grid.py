@@ -1,0 +1,170 @@
+"""The grid: a standard's patterns on a lattice of (alpha, beta), and how entries find them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from modeltables.model.family import Family
+from modeltables.model.lattice import Lattice
+from modeltables.table.arrays import Array, blocks
+from modeltables.table.meet import Meeter, coordinates
+
+_BINS = 192
+_WALK = 60
+# The lattice's edge is curved between nodes, so its own patterns may lie just past a cell's side.
+_SLACK = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    alpha: Array
+    beta: Array
+    hazards: Array  # (alpha, beta, groups)
+    centre: Array  # for each alpha, the typical beta: where one entry alone is looked up
+
+
+class FoldError(Exception):
+    """Two patterns of the grid share the same entries."""
+
+
+def grid_family(grid: Grid, lattice: Lattice, meeter: Meeter) -> Family:
+    return (GridPlane if len(meeter.entries) == 2 else GridLine)(grid, lattice, meeter)
+
+
+class _GridFamily(Family):
+    def __init__(self, grid: Grid, lattice: Lattice, meeter: Meeter) -> None:
+        self.entries, self.lattice = meeter.entries, lattice
+        self._first = np.array([[grid.alpha[0]], [grid.beta[0]]])
+        self._step = (np.array([[grid.alpha[-1]], [grid.beta[-1]]]) - self._first) / lattice.last
+
+    def hazards(self, position: Array) -> Array:
+        # Hazards add over ages, so blending them keeps every quotient exact.
+        return self.lattice.blend(position)
+
+    def parameters(self, position: Array) -> Array:
+        return np.asarray(self._first + self._step * position)
+
+
+class GridLine(_GridFamily):
+    """One entry: a walk along the centre of the observed patterns."""
+
+    def __init__(self, grid: Grid, lattice: Lattice, meeter: Meeter) -> None:
+        super().__init__(grid, lattice, meeter)
+        # Where the entry turns back along the centre, beta is held at its typical value.
+        for beta in (grid.centre, np.full_like(grid.centre, np.median(grid.centre))):
+            across = np.interp(beta, grid.beta, np.arange(len(grid.beta)))
+            self._path = np.array([np.arange(len(grid.alpha)), across])
+            self._sign = 1 if self.entries[0].is_quotient else -1
+            self._values = self._sign * meeter.measure(lattice.blend(self._path).T)[0]
+            if (np.diff(self._values) > 0).all():
+                return
+        raise FoldError
+
+    def locate(self, targets: Array) -> Array:
+        along = np.interp(self._sign * targets[0], self._values, self._path[0], np.nan, np.nan)
+        return np.array([along, np.interp(along, *self._path)])
+
+
+class GridPlane(_GridFamily):
+    """Two entries: the inverse of the bilinear map from the lattice to the plane of the entries."""
+
+    def __init__(self, grid: Grid, lattice: Lattice, meeter: Meeter) -> None:
+        super().__init__(grid, lattice, meeter)
+        self.exact = bool(meeter.quotient.all())
+        nodes = lattice.nodes
+        self.values = np.hstack([meeter.measure(nodes[rows].T) for rows in blocks(*nodes.shape)])
+        self._cells = _cell_inverses(self.values.reshape(2, *lattice.shape))
+        self._index = _Index(coordinates(self.entries, self.values), lattice)
+
+    def locate(self, targets: Array) -> Array:
+        """Guess a cell, solve as if the point were in it, and move on until it is."""
+        guess = self._index.guess(coordinates(self.entries, targets))
+        cell = self.lattice.cell(self._solve(guess, targets)[0])
+        position, inside = self._solve(cell, targets)
+        rows = np.flatnonzero(~inside)
+        if len(rows):
+            position[:, rows] = self._walk(position[:, rows], targets[:, rows])
+        return position
+
+    def _walk(self, position: Array, targets: Array) -> Array:
+        found, rows = np.full_like(position, np.nan), np.arange(position.shape[1])
+        cell = self.lattice.cell(position)
+        for step in range(_WALK):
+            position, inside = self._solve(cell, targets, edge=True)
+            found[:, rows[inside]] = position[:, inside]
+            # Ever shorter strides keep a point from jumping to and fro over a bend.
+            stride = max(_WALK // 4 - step, 1)
+            onward = self.lattice.cell(cell + np.clip(position - cell, -stride, stride + 0.5))
+            going = ~inside & (onward != cell).any(axis=0)
+            if not going.any():
+                break
+            rows, cell, targets = rows[going], onward[:, going], targets[:, going]
+        return found
+
+    def _solve(self, cell: Array, targets: Array, edge: bool = False) -> tuple[Array, Array]:
+        """The position that each cell's own map gives, and whether that is within the cell."""
+        terms = self._cells.take(self.lattice.number(cell), axis=1, mode="clip")
+        shift = targets - terms[:2]
+        # With the cell's sides as axes, the point is (u, v) + twist u v: a quadratic in u v.
+        point = terms[2:4] * shift[0]
+        point += terms[4:6] * shift[1]
+        twist = terms[6:]
+        cross = twist[::-1] * point
+        half = (cross[0] + cross[1] + 1) / 2
+        product = point[0] * point[1] / (half + np.sqrt(half * half - cross[0] * cross[1]))
+        local = point - twist * product
+        off = np.abs(local - 0.5)
+        if edge:
+            off -= _SLACK * np.where(local < 0.5, cell == 0, cell == self.lattice.last - 1)
+        inside = np.maximum(off[0], off[1]) <= 0.5 + 1e-9
+        np.copyto(local, point, where=np.isnan(product))
+        local += cell
+        return local, inside
+
+
+def _cell_inverses(values: Array) -> Array:
+    """For the cell at each node: its corner, the inverse of its sides, and its twist."""
+    corner = values[:, :-1, :-1]
+    (a, c), (b, d) = values[:, 1:, :-1] - corner, values[:, :-1, 1:] - corner
+    bend = np.diff(np.diff(values, axis=1), axis=2)
+    area = a * d - b * c
+    first, second = np.array([d, -c]) / area, np.array([-b, a]) / area
+    twist = first * bend[0] + second * bend[1]
+    convex = (twist > -1).all() and (twist.sum(axis=0) > -1).all()
+    if not (convex and ((area > 0).all() or (area < 0).all())):
+        raise FoldError
+    terms = np.zeros((8, *values.shape[1:]))
+    terms[:, :-1, :-1] = np.concatenate([corner, first, second, twist])
+    return terms.reshape(8, -1)
+
+
+class _Index:
+    """A coarse table from the plane of the entries to a nearby cell."""
+
+    def __init__(self, points: Array, lattice: Lattice) -> None:
+        # Entries rise together, so the second axis is what the first leaves unexplained.
+        spread = np.cov(points)
+        shear = np.array([[1, 0], [-spread[0, 1] / spread[0, 0], 1]])
+        sheared = shear @ points
+        scale = _BINS / np.ptp(sheared, axis=1, keepdims=True)
+        self._matrix, self._offset = scale * shear, -scale * sheared.min(axis=1, keepdims=True)
+        bins = self._bin(points)
+        count = np.bincount(bins, minlength=_BINS**2)
+        nodes = np.indices(lattice.shape).reshape(2, -1)
+        mean = np.array([np.bincount(bins, axis, _BINS**2) for axis in nodes]) / count
+        # An empty bin takes after the nearest full one of its row, or else of a row beside it.
+        full = np.flatnonzero(count)
+        row, column = np.divmod(np.arange(_BINS**2), _BINS)
+        key = 3 * _BINS * row + column
+        nearest = np.rint(np.interp(key, key[full], np.arange(len(full)))).astype(np.intp)
+        self._cells = lattice.cell(mean.take(full[nearest], axis=1))
+
+    def _bin(self, points: Array) -> Array:
+        scaled = self._matrix @ points
+        scaled += self._offset
+        np.minimum(np.fmax(scaled, 0, out=scaled), _BINS - 1, out=scaled)
+        row, column = scaled.astype(np.intp)
+        return np.asarray(row * _BINS + column)
+
+    def guess(self, points: Array) -> Array:
+        return self._cells.take(self._bin(points), axis=1, mode="clip")

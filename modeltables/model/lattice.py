@@ -1,0 +1,53 @@
+"""Multilinear interpolation between patterns on a lattice of one or two axes."""
+
+import numpy as np
+
+from modeltables.table.arrays import Array
+
+
+class Lattice:
+    """Positions have shape (axes, rows) and count nodes from 0; NaN gives a pattern of NaN."""
+
+    def __init__(self, nodes: Array) -> None:
+        self.shape = nodes.shape[:-1]
+        self.nodes = nodes.reshape(-1, nodes.shape[-1]).astype(float)
+        self.last = np.array(self.shape, float)[:, None] - 1
+        self._strides = np.array([self.shape[-1], 1.0][-len(self.shape) :])
+        corners = np.indices((2,) * len(self.shape)).reshape(len(self.shape), -1)
+        self._corners = (self._strides @ corners).astype(np.intp)[:, None]
+
+    def cell(self, position: Array) -> Array:
+        """The lowest corner of the cell that holds each position, or of the nearest cell."""
+        cell = np.floor(position)
+        np.fmax(cell, 0, out=cell)
+        return np.minimum(cell, self.last - 1, out=cell)
+
+    def number(self, cell: Array) -> Array:
+        """The row in `nodes` of each node."""
+        number: Array = (self._strides @ cell).astype(np.intp)
+        return number
+
+    def weights(self, position: Array) -> tuple[Array, Array]:
+        """The nodes around each position and their weights, as (corners, rows)."""
+        cell = self.cell(position)
+        sides = np.empty((2, *position.shape))
+        np.subtract(position, cell, out=sides[1])
+        np.subtract(1, sides[1], out=sides[0])
+        weights = sides[:, 0]
+        if len(position) == 2:
+            weights = (weights[:, None] * sides[:, 1]).reshape(4, -1)
+        return self.number(cell) + self._corners, weights
+
+    def blend(self, position: Array) -> Array:
+        """The pattern at each position, as (rows, groups)."""
+        corners, weights = self.weights(position)
+        around = self.nodes.take(corners, axis=0, mode="clip")
+        blended: Array = np.einsum("cr,crg->rg", weights, around)
+        return blended
+
+    def confine(self, position: Array, slack: float = 0) -> Array:
+        """Set the positions that are off the lattice to NaN, in place."""
+        on = (np.abs(position - self.last / 2) <= self.last / 2 + slack).all(axis=0)
+        if not on.all():
+            position[:, ~on] = np.nan
+        return position

@@ -1,0 +1,7 @@
+"""Plots. Each draws on the matplotlib axes given, or on new ones, and returns them."""
+
+from modeltables.plots.fits import fitted_curves, logit_plane
+from modeltables.plots.planes import entry_plane
+from modeltables.plots.tables import fan_chart, mortality, survivors
+
+__all__ = ["entry_plane", "fan_chart", "fitted_curves", "logit_plane", "mortality", "survivors"]

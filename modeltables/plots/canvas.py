@@ -1,0 +1,55 @@
+"""Axes, legends and files."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from modeltables._atomic import whole_file
+from modeltables._errors import ModelTablesError, import_extra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMED = 10
+_MOST_DRAWN = 6000
+
+
+def prepare(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
+    if ax is None:
+        ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.grid(color="0.9")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def style(number: int, count: int, name: str) -> dict[str, Any]:
+    """A few lines get a colour and a name each; a crowd gets neither."""
+    if count > _MOST_DRAWN:
+        raise ModelTablesError(f"a plot takes {_MOST_DRAWN:,} tables at most, not {count:,}.")
+    if count > _MOST_NAMED:
+        return {"color": "C0", "alpha": max(count**-0.4, 0.1), "linewidth": 0.8}
+    # matplotlib reads $ as mathematics, and hides a label that starts with an underscore.
+    label = " " * name.startswith("_") + name.replace("$", r"\$")
+    return {"color": f"C{number}", "label": label}
+
+
+def plain_log(axis: Any) -> None:
+    """A logarithmic axis with 0.001 for its ticks, rather than a power of ten."""
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
+
+
+def finish(ax: "Axes") -> "Axes":
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False)
+    return ax
+
+
+def save(draw: Callable[..., object], path: str | os.PathLike[str]) -> None:
+    """Write what `draw(ax=...)` draws, with no need of a screen."""
+    figure = import_extra("matplotlib.figure", "plot").Figure((7.5, 4.8), layout="constrained")
+    draw(ax=figure.add_subplot())
+    with whole_file(path) as scratch:
+        figure.savefig(scratch, format=Path(path).suffix[1:].lower(), dpi=130)

@@ -1,0 +1,61 @@
+"""Plots of fits over their data."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.plots.canvas import finish, prepare, style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from modeltables.build.smooth import Smoothed
+    from modeltables.curves import FertilityFit, SurvivalFit
+
+
+def logit_plane(smoothed: "Smoothed", *, ax: "Axes | None" = None) -> "Axes":
+    """The observed logits of a `smooth` against the standard's, with each pattern's line.
+
+    >>> import modeltables as mt
+    >>> logit_plane(mt.smooth(mt.load_model("world").standard("male"))).get_xlabel()
+    'Logit of the standard'
+    """
+    ax = prepare(ax, "Logit of the standard", "Observed logit")
+    table, frame = smoothed.table, smoothed.residuals
+    columns = [
+        own.to_numpy() for _, own in frame[["standard", "observed", "fitted"]].groupby(level=0)
+    ]
+    lines = zip(columns, np.ravel(table.alpha), np.ravel(table.beta), strict=True)
+    for row, (logits, alpha, beta) in enumerate(lines):
+        look = style(row, table._size, f"{table._name(row)}: alpha {alpha:.3f}, beta {beta:.3f}")
+        ax.plot(logits[:, 0], logits[:, 2], **look)
+        look.pop("label", None)
+        ax.plot(logits[:, 0], logits[:, 1], "o", markersize=4, fillstyle="none", **look)
+    ends = [frame["standard"].min(), frame["standard"].max()]
+    ax.plot(ends, ends, ":", color="0.4", label="the standard itself")
+    return finish(ax)
+
+
+def fitted_curves(
+    fits: "Sequence[SurvivalFit] | Sequence[FertilityFit]", *, ax: "Axes | None" = None
+) -> "Axes":
+    """Survival laws or fertility curves over the data that they were fitted to.
+
+    >>> from modeltables.curves import rank_fertility
+    >>> len(fitted_curves(rank_fertility([0.1, 0.2, 0.1], ages=[20, 25, 30])).lines)
+    5
+    """
+    if not fits:
+        raise ModelTablesError("there are no fits to draw.")
+    ages, fertility = fits[0].ages, hasattr(fits[0], "rate")
+    ax = prepare(ax, "Age", "Births per woman per year" if fertility else "Share surviving")
+    margin = (ages[1] - ages[0]) / 2 if fertility else 0
+    fine = np.linspace(ages[0] - margin, ages[-1] + margin, 300)
+    for number, fit in enumerate(fits):
+        curve = fit.rate if hasattr(fit, "rate") else fit.survival
+        ax.plot(fine, curve(fine), **style(number, len(fits), f"{fit.law}, error {fit.error:.2f}%"))
+    ax.plot(ages, fits[0].observed, "o", color="0.2", fillstyle="none", label="observed")
+    ax.set_ylim(bottom=0)
+    return finish(ax)

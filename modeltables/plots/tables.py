@@ -1,0 +1,117 @@
+"""Plots of life tables."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.plots.canvas import finish, plain_log, prepare, style
+from modeltables.table.entries import parse_entry
+from modeltables.table.life_table import LifeTable
+from modeltables.table.patterns import check_tables
+from modeltables.table.series import make_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def mortality(
+    tables: LifeTable,
+    *,
+    observed: LifeTable | None = None,
+    interval: float | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """nqx by age on a log scale, with observed points and the interval at a level such as 0.95.
+
+    >>> import modeltables as mt
+    >>> t = mt.lookup({"5q0": 0.05, "45q15": 0.2}, sex="male", model="world")
+    >>> mortality(t, interval=0.95).get_yscale()
+    'log'
+    """
+    check_tables(tables, "tables")
+    ax = prepare(ax, "Age at the start of the group", "Probability of dying in the group (nqx)")
+    count, limits = tables._size, None
+    if interval is not None:
+        limits = np.reshape(tables.interval("qx", interval), (2, count, -1))
+    for row in range(count):
+        look, table = style(row, count, tables._name(row)), tables._take(row)
+        ax.plot(table.ages[:-1], table.qx[:-1], **look)
+        if limits is not None:
+            band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
+            label = f"{interval:.0%} interval" if row == 0 else None
+            ax.fill_between(tables.ages[:-1], *limits[:, row, :-1], label=label, **band)
+    for row in range(0 if observed is None else observed._size):
+        assert observed is not None
+        table, paired = observed._take(row), observed._size == count > 1
+        look = style(row, observed._size, "") if paired else {"color": "0.2"}
+        look["label"] = "observed" if row == 0 else None
+        ax.plot(table.ages[:-1], table.qx[:-1], "o", markersize=4, fillstyle="none", **look)
+    ax.set_yscale("log", nonpositive="mask")
+    plain_log(ax.yaxis)
+    return finish(ax)
+
+
+def survivors(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
+    """lx by age.
+
+    >>> import modeltables as mt
+    >>> len(survivors(mt.load_model("mexico").standard(["male", "female"])).lines)
+    2
+    """
+    check_tables(tables, "tables")
+    ax = prepare(ax, "Age", "Survivors of 100,000 (lx)")
+    for row in range(tables._size):
+        look, table = style(row, tables._size, tables._name(row)), tables._take(row)
+        ax.plot(table.ages, table.lx, **look)
+    ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter("{x:,.0f}")
+    return finish(ax)
+
+
+def fan_chart(
+    forecast: LifeTable,
+    *,
+    observed: LifeTable | None = None,
+    entry: str | None = None,
+    interval: Sequence[float] = (0.5, 0.8, 0.95),
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Life expectancy by year, observed and forecast, with a band for each level of `interval`.
+
+    `entry` is an expectancy such as "e65", by default that at the forecast's first age.
+
+    >>> import modeltables as mt
+    >>> past = mt.lookup({"e0": [60, 62, 64.5, 66, 68]}, sex="male", model="world")
+    >>> past = past.with_labels(year=[1980, 1990, 2000, 2010, 2020])
+    >>> len(fan_chart(mt.projection.lee_carter(past).forecast(2050), observed=past).collections)
+    3
+    """
+    future = make_series(forecast, 1, "a fan chart")
+    chosen = parse_entry(entry or f"e{forecast.ages[0]}")
+    if chosen.is_quotient:
+        raise ModelTablesError(f"a fan chart shows an expectancy, such as e0, not {entry}.")
+    at, count = chosen.groups(forecast.ages).start, len(future.sex)
+    ax = prepare(ax, "Year", f"Life expectancy at age {chosen.start}, in years")
+    looks = {future.name(g): style(g, count, future.name(g)) for g in range(count)}
+    bands = [np.array(future.tables.interval("ex", level))[..., at] for level in interval]
+    for group, look in enumerate(looks.values()):
+        ax.plot(
+            future.years,
+            future.tables.ex[group, :, at],
+            "--",
+            marker="o" * (len(future.years) < 2),
+            **look,
+        )
+        for band in bands:
+            ax.fill_between(future.years, *band[:, group], color=look["color"], alpha=0.13, lw=0)
+    if observed is not None:
+        past = make_series(observed, 1, "a fan chart")
+        for group, values in enumerate(past.tables.entry(chosen.name)):
+            colour = looks.get(past.name(group), {"color": "0.2"})["color"]
+            ax.plot(past.years, values, ".-", color=colour)
+    if interval:
+        levels = ", ".join(f"{level:.0%}" for level in interval)
+        ax.set_title(f"Forecast by {forecast.method}, with intervals of {levels}", loc="left")
+    return finish(ax)

@@ -1,0 +1,82 @@
+"""Rank methods by how well they forecast years that they did not see."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables.table.ages import describe_ages
+from modeltables.table.life_table import LifeTable
+from modeltables.table.series import Fit, make_series
+
+
+def backtest(
+    tables: LifeTable,
+    methods: Mapping[str, Callable[[LifeTable], Fit]],
+    *,
+    holdout: int,
+    ages: Sequence[int] | None = None,
+    by_year: bool = False,
+) -> pd.DataFrame:
+    """Fit each method without the last `holdout` tables, and score its forecast of their qx.
+
+    Each year gets a root mean square error and a mean absolute percentage error, as a fraction,
+    over the groups and the closed ages that all methods forecast, or those of them in `ages`.
+    The result has their means over the years, best first, or each year's if `by_year`.
+
+    >>> import modeltables as mt
+    >>> past = mt.lookup({"e0": [60, 62, 64, 66, 68]}, sex="male", model="world")
+    >>> past = past.with_labels(year=[1980, 1990, 2000, 2010, 2020])
+    >>> backtest(past, {"lee-carter": mt.projection.lee_carter}, holdout=1).columns.tolist()
+    ['method', 'rmse', 'mape', 'ages']
+    """
+    series = make_series(tables, 3, "a back-test")
+    if not 1 <= holdout <= len(series.years) - 2:
+        raise ModelTablesError(
+            f"with {len(series.years)} years, from 1 to {len(series.years) - 2} can be held out, "
+            f"not {holdout}."
+        )
+    seen, held = series.tables[:, :-holdout], series.tables[:, -holdout:]
+    forecasts, faults = {}, {}
+    for name, method in methods.items():
+        try:
+            # The score itself shows what a method's warnings are about.
+            with warnings.catch_warnings(action="ignore", category=ModelTablesWarning):
+                forecasts[name] = method(seen).forecast(series.years[-1] + series.span / 2)
+        except ModelTablesError as error:
+            faults[name] = f"{name} is left out: {error}"
+    if not forecasts:
+        raise ModelTablesError(" ".join(["no method can be tested.", *faults.values()]))
+    for fault in faults.values():
+        warn(fault)
+    limits = reduce(np.intersect1d, [table.ages for table in (held, *forecasts.values())])
+    scored = np.isin(limits[:-1], limits if ages is None else ages)
+    if not scored.any():
+        raise ModelTablesError(f"no age is left to score, of {describe_ages(limits)}.")
+
+    def quotients(table: LifeTable) -> np.ndarray:
+        lx = table.lx[..., np.searchsorted(table.ages, limits)].reshape(*held.batch, -1)
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.nan_to_num(1 - lx[..., 1:] / lx[..., :-1], nan=1)[..., scored])
+
+    truth, frames = quotients(held), []
+    if zeros := int((truth == 0).sum()):
+        warn(f"{zeros} held-out qx are 0, and count in the RMSE only.")
+    span = f"{limits[:-1][scored][0]:g}-{limits[1:][scored][-1] - 1:g}"
+    for name, forecast in forecasts.items():
+        miss = np.abs(quotients(forecast) - truth)
+        share = miss / np.where(truth > 0, truth, np.inf)
+        scores = {
+            "year": series.years[-holdout:],
+            "rmse": np.sqrt((miss**2).mean(axis=(0, 2))),
+            "mape": share.mean(axis=(0, 2), where=truth > 0),
+        }
+        frames.append(pd.DataFrame({"method": name, **scores}))
+    frame = pd.concat(frames)
+    if not by_year:
+        frame = frame.groupby("method", as_index=False)[["rmse", "mape"]].mean()
+    order = ["year", "rmse"] if by_year else ["rmse"]
+    return frame.sort_values(order, ignore_index=True).assign(ages=span)

@@ -1,0 +1,94 @@
+"""logit q(x, t) = k1(t) + (x - mean age) k2(t)."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from scipy.special import expit, gammaln, logit, xlogy
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.projection.index_fit import IndexFit
+from modeltables.projection.processes import Order, paired_trends
+from modeltables.projection.rates import Rates
+from modeltables.table.ages import OLDEST_AGE
+from modeltables.table.arrays import Array
+from modeltables.table.life_table import LifeTable
+from modeltables.table.patterns import check_tables
+
+_FIRST_AGE = 55
+
+
+def cbd(
+    tables: LifeTable, *, ages: Sequence[int] | None = None, arima: Order | None = None
+) -> IndexFit:
+    """Cairns, Blake and Dowd (2006), for old ages: by default the closed groups from 55 on.
+
+    Counts are fitted by binomial likelihood, and other tables by least squares on logit q. The
+    parameters are k1, k2, their drifts, variances and covariance, and mean_age; with counts,
+    also deviance and loglik.
+
+    >>> qx = expit([[-3, -2], [-3.1, -2.1], [-3.2, -2.2]])
+    >>> past = LifeTable.from_qx(qx, ages=[70, 75], sex="male", labels={"year": [1, 2, 3]})
+    >>> cbd(past).parameters["k1"].round(6).tolist()
+    [-2.5, -2.6, -2.7]
+    """
+    check_tables(tables, "tables")
+    if ages is None and tables.ages[0] < _FIRST_AGE:
+        warn(f"cbd describes old ages, so it is fitted from {_FIRST_AGE} on. --ages changes that.")
+        ages = range(_FIRST_AGE, OLDEST_AGE)
+    rates = Rates(tables, ages, "cbd", closed=True)
+    n = np.diff(rates.limits)
+    if np.ptp(n):
+        raise ModelTablesError("cbd needs age groups of one width. Start at age 5 or later.")
+    design = np.array([np.ones(len(n)), rates.ages - rates.ages.mean()])
+    rates.refuse(rates.qx == 1, "everyone dies")
+    scores = {"mean_age": np.full(len(rates.qx), rates.ages.mean())}
+    if rates.counts is None:
+        rates.refuse(rates.qx == 0, "the rate is 0")
+        indices = logit(rates.qx) @ np.linalg.pinv(design)
+    else:
+        deaths, exposure = rates.counts
+        # Those alive at the start: exposure + deaths / 2, for single years.
+        entrants = np.divide(deaths, rates.qx, out=exposure / n, where=deaths > 0)
+        indices = _binomial(rates, deaths, entrants, design)
+        qx, alive, whole = expit(indices @ design), entrants - deaths, np.rint(entrants)
+        fit = xlogy(deaths, qx) + xlogy(alive, 1 - qx)
+        best = xlogy(deaths, rates.qx) + xlogy(alive, 1 - rates.qx)
+        died = np.minimum(np.rint(deaths), whole)
+        ways = gammaln(whole + 1) - gammaln(died + 1) - gammaln(whole - died + 1)
+        scores["deviance"] = 2 * (best - fit).sum(axis=(1, 2))
+        scores["loglik"] = (fit + ways).sum(axis=(1, 2))
+    parameters, processes = paired_trends(indices, ("k1", "k2"), arima)
+    return IndexFit(
+        "cbd",
+        rates.series,
+        parameters | {name: ("", values) for name, values in scores.items()},
+        ages=rates.limits,
+        column="qx",
+        values=partial(_quotients, design),
+        last=(indices[:, -1], rates.qx[:, -1]),
+        processes=processes,
+    )
+
+
+def _quotients(design: Array, indices: Array) -> Array:
+    return np.asarray(expit(indices @ design))
+
+
+def _binomial(rates: Rates, deaths: Array, entrants: Array, design: Array) -> Array:
+    """Newton steps from the least-squares line, for every year at once."""
+    indices: Array = logit((deaths + 0.5) / (entrants + 1)) @ np.linalg.pinv(design)
+    for _ in range(100):
+        qx = expit(indices @ design)
+        curvature = (design * (entrants * qx * (1 - qx))[..., None, :]) @ design.T
+        slope = (deaths - entrants * qx) @ design.T
+        step = (np.linalg.pinv(curvature) @ slope[..., None])[..., 0]
+        indices += step / np.maximum(np.abs(step @ design).max(axis=-1, keepdims=True), 1)
+        moving = (np.abs(step).max(axis=-1) > 1e-11) | ((deaths > 0).sum(axis=-1) < 2)
+        if not moving.any():
+            return indices
+    group, year = np.argwhere(moving)[0]
+    raise ModelTablesError(
+        f"{rates.series.name(group)}: cbd did not converge for {rates.series.years[year]:g}, "
+        "which may have too few deaths. Leave that year out, or fit more ages."
+    )

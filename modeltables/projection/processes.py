@@ -1,0 +1,120 @@
+"""Time series models of mortality indices. Indices have shape (years, indices)."""
+
+import warnings
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy.linalg import block_diag, toeplitz
+
+from modeltables._errors import ModelTablesError, import_extra, warn
+from modeltables.table.arrays import Array
+
+Order: TypeAlias = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Future indices: mean + effects @ shocks @ root.T, for independent standard shocks."""
+
+    mean: Array  # (steps, indices)
+    effects: Array  # (steps, shocks): how much each shock moves each step
+    root: Array  # (indices, indices): a square root of the shocks' covariance
+    freedom: float  # of the estimate of that covariance; infinite to take it as known
+
+    def draw(self, paths: int, random: np.random.Generator) -> Array:
+        """Normal paths: on a short series, Student's tails would reach impossible rates."""
+        shocks = random.standard_normal((paths, self.effects.shape[1], len(self.root)))
+        return np.asarray(self.mean + self.effects @ shocks @ self.root.T)
+
+
+class RandomWalk:
+    """A random walk with drift, in one index or jointly in several."""
+
+    def __init__(self, indices: Array) -> None:
+        steps = np.diff(indices, axis=0)
+        self.last, self.count = indices[-1], len(steps)
+        self.drift, self.covariance = steps.mean(axis=0), np.atleast_2d(np.cov(steps.T))
+
+    def outlook(self, steps: int, drift_error: bool) -> Outlook:
+        ahead, effects = np.arange(1, steps + 1)[:, None], np.tri(steps)
+        if drift_error:
+            effects = np.hstack([effects, ahead / np.sqrt(self.count)])
+        values, vectors = np.linalg.eigh(self.covariance)
+        root, freedom = vectors * np.sqrt(np.abs(values)), self.count - 1
+        return Outlook(
+            self.last + ahead * self.drift, effects, root, freedom if drift_error else np.inf
+        )
+
+
+class Reverting:
+    """An AR(1) about zero, by Yule-Walker, whose coefficient is always within (-1, 1)."""
+
+    def __init__(self, index: Array) -> None:
+        lagged = index[1:] @ index[:-1]
+        self.coefficient = float(lagged / (index @ index)) if index.any() else 0.0
+        self.still_trending = bool(lagged > index[:-1] @ index[:-1])
+        self.last, self.count = index[-1], len(index) - 1
+        self.variance = ((index[1:] - self.coefficient * index[:-1]) ** 2).sum() / (self.count - 1)
+
+    def outlook(self, steps: int, drift_error: bool) -> Outlook:
+        decay = self.coefficient ** np.arange(steps)
+        mean = (self.last * self.coefficient * decay)[:, None]
+        root, freedom = np.sqrt([[self.variance]]), self.count - 1 if drift_error else np.inf
+        return Outlook(mean, np.tril(toeplitz(decay)), root, freedom)
+
+
+class Arima:
+    """ARIMA with drift for one index, through statsmodels."""
+
+    def __init__(self, index: Array, order: Order) -> None:
+        module = import_extra("statsmodels.tsa.arima.model", "arima")
+        if len(order) != 3 or min(order) < 0 or order[1] > 2:
+            raise ModelTablesError(f"arima is (p, d, q), none negative and d up to 2, not {order}.")
+        if len(index) < sum(order) + 4:
+            raise ModelTablesError(f"too few years: ARIMA{tuple(order)} needs {sum(order) + 4}.")
+        # On its own scale, a small index is below the optimiser's tolerances.
+        self.scale = float(np.diff(index).std()) or 1.0
+        model = module.ARIMA(index / self.scale, order=order, trend=("ct", "t", "n")[order[1]])
+        with warnings.catch_warnings(action="ignore"):  # of starting values; the result is checked
+            self.result = model.fit(method_kwargs={"maxiter": 500})
+        if not self.result.mle_retvals["converged"]:
+            raise ModelTablesError(f"ARIMA{tuple(order)} did not converge. Try a lower order.")
+        if order[1] == 0:
+            warn("with d = 0, the forecast returns to a straight line through the whole series.")
+        named = dict(zip(self.result.param_names, self.result.params, strict=True))
+        self.drift = np.array([named.get("x1", 0.0) * self.scale])
+        self.covariance = np.array([[named["sigma2"] * self.scale**2]])
+        self._drift_sd = dict(zip(named, self.result.bse, strict=True)).get("x1", 0.0) * self.scale
+        self._freedom = len(index) - sum(order) - 1
+
+    def outlook(self, steps: int, drift_error: bool) -> Outlook:
+        root = np.sqrt(self.covariance)
+        effects = np.tril(toeplitz(np.ravel(self.result.impulse_responses(steps))[:steps]))
+        if drift_error:
+            effects = np.column_stack([effects, np.arange(1, steps + 1) * self._drift_sd / root[0]])
+        mean = self.result.forecast(steps)[:, None] * self.scale
+        return Outlook(mean, effects, root, self._freedom if drift_error else np.inf)
+
+
+Process: TypeAlias = RandomWalk | Reverting | Arima
+
+
+def drifting(indices: Array, arima: Order | None) -> list[RandomWalk | Arima]:
+    """One joint random walk, or else an ARIMA for each index."""
+    return [RandomWalk(indices)] if arima is None else [Arima(k, arima) for k in indices.T]
+
+
+def paired_trends(
+    indices: Array, names: tuple[str, str], arima: Order | None
+) -> tuple[dict[str, tuple[str, Array]], list[tuple[list[int], Process]]]:
+    """For two indices of each group, (groups, years, 2): their parameters and processes."""
+    trends = [drifting(own, arima) for own in indices]
+    drift = np.array([np.concatenate([trend.drift for trend in own]) for own in trends])
+    spread = np.array([block_diag(*(trend.covariance for trend in own)) for own in trends])
+    parameters = {name: ("year", indices[..., at]) for at, name in enumerate(names)}
+    for at, name in enumerate(names):
+        parameters[f"{name}_drift"] = ("", drift[:, at])
+        parameters[f"{name}_variance"] = ("", spread[:, at, at])
+    parameters["covariance"] = ("", spread[:, 0, 1])
+    return parameters, [([group], trend) for group, own in enumerate(trends) for trend in own]

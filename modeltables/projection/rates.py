@@ -1,0 +1,61 @@
+"""The rates and counts of a series at the ages to be fitted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.ages import describe_ages
+from modeltables.table.arrays import Array
+from modeltables.table.life_table import LifeTable
+from modeltables.table.series import make_series
+
+FEWEST_YEARS = 3
+
+
+class Rates:
+    """Arrays have shape (groups, years, fitted ages)."""
+
+    def __init__(
+        self, tables: LifeTable, ages: Sequence[int] | None, method: str, *, closed: bool = False
+    ) -> None:
+        self.series = make_series(tables, FEWEST_YEARS, method)
+        self.method, tables = method, self.series.tables
+        chosen = np.ones(len(tables.ages), bool) if ages is None else np.isin(tables.ages, ages)
+        uncounted = tables.exposure is not None and np.isnan(tables.exposure[..., -1]).any()
+        chosen[-1] &= not (closed or uncounted)
+        at = np.flatnonzero(chosen)
+        if len(at) < 2 or at[-1] - at[0] >= len(at):
+            raise ModelTablesError(
+                f"{method} needs two or more age groups in a row, out of "
+                f"{describe_ages(tables.ages)}. Give a range, such as 55-89."
+            )
+        self.columns = slice(at[0], at[-1] + 1)
+        self.ages = tables.ages[self.columns]
+        # One more than the rates if the last group is closed.
+        self.limits = tables.ages[at[0] : at[-1] + 2]
+        self.mx, self.qx = tables.mx[..., self.columns], tables.qx[..., self.columns]
+        self.counts = None
+        if tables.deaths is not None and tables.exposure is not None:
+            self.counts = tables.deaths[..., self.columns], tables.exposure[..., self.columns]
+
+    def need_counts(self, purpose: str) -> tuple[Array, Array]:
+        if self.counts is None:
+            raise ModelTablesError(
+                f"{purpose} needs deaths and exposure, and these tables have rates alone. "
+                "Give the counts, or use plain lee-carter."
+            )
+        return self.counts
+
+    def refuse(self, bad: Array, fault: str) -> None:
+        if bad.any():
+            group, year, age = np.argwhere(bad)[0]
+            raise ModelTablesError(
+                f"{self.series.name(group)}: {fault} at age {self.ages[age]:g} in "
+                f"{self.series.years[year]:g}, which {self.method} cannot take. Fit fewer ages with "
+                "--ages, merge or smooth them, or use lee-carter-poisson with deaths and exposure."
+            )
+
+    def logs(self) -> Array:
+        self.refuse(self.mx == 0, "the rate is 0")
+        return np.log(self.mx)

@@ -1,0 +1,129 @@
+"""The Markov projection of the distribution of deaths (Lerda 1967; Navarro González 1986)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables.table.ages import abridged_ages
+from modeltables.table.arrays import RADIX, Array
+from modeltables.table.life_table import LifeTable
+from modeltables.table.series import Fit, Series, make_series
+
+MODES = ("clean", "print-compatible")
+_FLOOR = 1e-5  # inferred from the matrices that the source prints
+
+
+def markov(
+    tables: LifeTable,
+    *,
+    mode: str = "clean",
+    allow_rise: bool = False,
+    convention: str | None = None,
+) -> Fit:
+    """Repeat the movement of deaths between ages that led from one table to the next.
+
+    The last two tables of each group are used. "print-compatible" adds the arbitrary floors that
+    reproduce the source. `allow_rise` approximates a rise in mortality, which is otherwise
+    refused. The convention is by default the source's, coale-demeny, for ages 0, 1, 5, ..., 80+,
+    and else that of the tables. The parameter `stay` is the diagonal of the matrix.
+
+    >>> lx, years = [[100, 60, 20], [100, 70, 30]], {"year": [1970, 1980]}
+    >>> past = LifeTable.from_lx(lx, ages=[60, 70, 80], sex="male", labels=years)
+    >>> markov(past).forecast(2000).labels["year"].tolist()
+    [1990, 2000]
+    """
+    check_choice("mode", mode, MODES)
+    series = make_series(tables, 2, "markov")
+    if len(series.years) > 2:
+        warn(
+            f"markov uses the last two tables only, {series.years[-2]:g} and {series.years[-1]:g}."
+        )
+        series = replace(series, tables=series.tables[:, -2:], years=series.years[-2:])
+    ages, deaths = series.tables.ages, series.tables.dx / RADIX
+    if convention is None:
+        printed = np.array_equal(ages, abridged_ages(np.arange(81)))
+        convention = "coale-demeny" if printed else series.tables.convention
+    if (deaths <= 0).any():
+        group, year, age = np.argwhere(deaths <= 0)[0]
+        raise ModelTablesError(
+            f"{series.name(group)}: no one dies at age {ages[age]:g} in {series.years[year]:g}, "
+            "which markov cannot take. Merge the ages, or lower the open age."
+        )
+    matrices = []
+    for group, (earlier, later) in enumerate(deaths):
+        rises = np.cumsum(earlier - later)[:-1] < -1e-14
+        if rises.any():
+            fault = (
+                f"{series.name(group)}: mortality rises, as fewer reach age "
+                f"{ages[rises.argmax() + 1]:g} in {series.years[1]:g} than in {series.years[0]:g}"
+            )
+            if not allow_rise:
+                raise ModelTablesError(
+                    f"{fault}, and markov needs it to fall. Use another method or --allow-rise."
+                )
+            warn(f"{fault}. The matrix is approximate, and repeats that rise.")
+        matrices.append(_matrix(earlier, later, mode != "clean", bool(rises.any())))
+    return _MarkovFit(series, np.array(matrices), convention)
+
+
+class _MarkovFit(Fit):
+    def __init__(self, series: Series, matrices: Array, convention: str) -> None:
+        stay = {"stay": ("age", matrices.diagonal(axis1=1, axis2=2))}
+        super().__init__("markov", series, series.tables.ages, stay)
+        self._matrices, self._convention = matrices, convention
+
+    def forecast(self, to: float) -> LifeTable:
+        series, years = self._series, self._series.ahead(to)
+        deaths = [series.tables.dx[:, -1, :, None]]
+        for _ in years:
+            deaths.append(self._matrices @ deaths[-1])
+        lx = np.cumsum(np.stack(deaths[1:], axis=1)[..., ::-1, 0], axis=-1)[..., ::-1]
+        table = LifeTable.from_lx(
+            series.squeeze(lx),
+            ages=self._ages,
+            convention=self._convention,
+            **series.labelled(years),
+        )
+        return replace(table, method=self.method)
+
+
+def _matrix(earlier: Array, later: Array, printed: bool, rises: bool) -> Array:
+    """A matrix with unit column sums that takes the earlier deaths to the later."""
+    if np.allclose(earlier, later, rtol=1e-12, atol=0):
+        return np.eye(len(earlier))
+    upper = _lower(1 - earlier[::-1], 1 - later[::-1], printed)[::-1, ::-1]
+    start = (_lower(earlier, later, printed) + upper) / 2
+    if printed or rises:
+        start[start == 0] = _FLOOR
+    loose = printed and not rises
+    rows = np.ones(len(start))
+    with np.errstate(all="ignore"):
+        for _ in range(500 if loose else 100_000):
+            columns = earlier / (rows @ start)
+            before, rows = rows, later / (start @ columns)
+            if not np.abs(rows / before - 1).max() > (1e-4 if loose else 1e-12):
+                break
+        matrix: Array = rows[:, None] * start * columns
+        matrix /= matrix.sum(axis=0)
+    if not np.abs(matrix @ earlier - later).max() <= (2e-5 if loose else 1e-10):
+        raise ModelTablesError("the markov matrix did not converge. Use wider age groups.")
+    return matrix
+
+
+def _lower(earlier: Array, later: Array, printed: bool) -> Array:
+    """Deaths only move to later groups. As products, the weights do not cancel to 0 / 0."""
+    size = len(earlier)
+    settle = later / (later + np.cumsum(earlier - later).clip(0))
+    settle[-1] = 1
+    matrix = np.zeros((size, size))
+    for column in range(size):
+        matrix[column:, column] = settle[column:] * np.cumprod([1, *(1 - settle[column:-1])])
+    small = np.flatnonzero(matrix[:, 0] < _FLOOR)
+    if printed and len(small):
+        weights = np.append(matrix[: small[0], 0], _FLOOR)
+        matrix = np.eye(size)
+        matrix[: len(weights), : len(weights)] = np.tril(
+            weights[:, None] / np.cumsum(weights[::-1])[::-1]
+        )
+    return matrix

@@ -1,0 +1,1 @@
+"""From a model and entries to life tables, and the comparison of models."""

@@ -1,0 +1,77 @@
+"""Rank models and methods by how well they recover observed patterns from their own entries."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables.model.contents import METHODS, Contents, EntrySet
+from modeltables.query.answer import EXTRAPOLATED, Answer
+from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.entries import join_names
+from modeltables.table.life_table import LifeTable, from_hazards
+from modeltables.table.patterns import check_tables, entry_values, hazards_on
+
+_LAST_AGE = 85
+
+
+def rank(
+    observed: LifeTable,
+    models: Sequence[Contents],
+    methods: Sequence[str] | None,
+    sets: Sequence[EntrySet],
+) -> pd.DataFrame:
+    check_tables(observed, "observed")
+    for method in methods or ():
+        check_choice("method", method, METHODS)
+    # All are scored on the same ages.
+    ages = np.array([0, 1, *range(5, _LAST_AGE + 1, 5)])
+    for other in (*models, *(part for _, part in observed._parts())):
+        ages = ages[np.isin(ages, other.ages) | (ages == 0) | (ages > other.ages[-1])]
+    ages = ages[ages <= min(model.ages[-1] for model in models)]
+    truth = hazards_on(observed, ages)
+    if zeros := int((truth == 0).sum()):
+        warn(f"{zeros} observed nqx are 0, and count in the error of years lived only.")
+    rows, faults = [], []
+    for model, entries in product(models, sets):
+        given = dict(zip((e.name for e in entries), entry_values(observed, entries), strict=True))
+        for method in methods or METHODS:
+            try:
+                answer = Answer(model, given, sex=np.ravel(observed.sex), method=method)
+                if answer.fell_back:
+                    raise ModelTablesError(f"it has no surface for {join_names(entries)}.")
+                if (answer.status > EXTRAPOLATED).all():
+                    raise answer.refusal(0)
+            except ModelTablesError as error:
+                faults.append(f"{model.name}, {method}, {join_names(entries)}: {error}")
+                continue
+            named = {"model": model.name, "method": method, "entries": join_names(entries)}
+            rows.append(named | _scores(answer, truth, ages))
+    if not rows:
+        raise ModelTablesError(f"no model answers these patterns. {faults[0]}")
+    frame = pd.DataFrame(rows).sort_values("error", kind="stable", ignore_index=True)
+    for column, asked in (("model", [model.name for model in models]), ("method", methods or ())):
+        for name in set(asked) - set(frame[column]):
+            warn(f"left out: {next(f for f in faults if name in f.split(', ')[:2])}")
+    return frame
+
+
+def _scores(answer: Answer, truth: Array, ages: Array) -> dict[str, Any]:
+    kept = answer.status <= EXTRAPOLATED
+    pair = np.array([hazards_on(answer.table[kept], ages), truth[kept]])
+    with np.errstate(divide="ignore"):
+        miss = np.log(to_quotient(pair[0]) / to_quotient(pair[1]))
+    # Years lived are counted up to each pattern's last age.
+    seen = ~np.isnan(pair[1])
+    tables = from_hazards(np.where(seen, pair, pair[0]), ages, answer.request.sex[kept])
+    years = (tables.Lx[..., :-1] * seen).sum(axis=-1) / tables.lx[..., 0]
+    return {
+        "error": np.sqrt(np.mean(miss[np.isfinite(miss)] ** 2)),
+        "years_error": np.sqrt(np.mean((years[0] - years[1]) ** 2)),
+        "patterns": int(kept.sum()),
+        "extrapolated": int((answer.status == EXTRAPOLATED).sum()),
+        "refused": int((~kept).sum()),
+    }

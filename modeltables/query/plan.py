@@ -1,0 +1,179 @@
+"""How a model answers one set of entries for one sex: decided once, then reused."""
+
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.model.contents import Contents, EntrySet, Member
+from modeltables.model.family import Family
+from modeltables.model.grid import FoldError, grid_family
+from modeltables.model.lattice import Lattice
+from modeltables.model.observed_range import ObservedRange
+from modeltables.model.regression import regression_family
+from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
+from modeltables.table.arrays import Array
+from modeltables.table.entries import join_names
+from modeltables.table.logit import from_logits
+from modeltables.table.meet import OPEN_ELASTICITY, Meeter, membership
+from modeltables.table.sex import SEXES
+
+_CACHED_PLANS = 64
+
+
+def plan_for(model: Contents, sex: str, entries: EntrySet, method: str, convention: str) -> "Plan":
+    key = (sex, entries, method, convention)
+    plan: Plan | None = model.cache.get(key)
+    if plan is None:
+        if len(model.cache) >= _CACHED_PLANS:
+            model.cache.clear()
+        plan = model.cache[key] = Plan(model, sex, entries, method, convention)
+    return plan
+
+
+def has_surface(member: Member, entries: EntrySet) -> bool:
+    return bool(_stored(member.surfaces, entries))
+
+
+def _stored(sets: Iterable[EntrySet], entries: EntrySet) -> list[EntrySet]:
+    """The stored sets that can pick a pattern for these entries, best first."""
+    return [s for s in sets if len(s) == min(len(entries), 2) and set(s) <= set(entries)]
+
+
+class Plan:
+    """One or two entries pick a pattern of a family, which then moves to meet them all."""
+
+    def __init__(
+        self, model: Contents, sex: str, entries: EntrySet, method: str, convention: str
+    ) -> None:
+        self.name, self.ages, self.sex, self.convention = model.name, model.ages, sex, convention
+        self.entries, self.method = entries, method
+        member = model.member(sex)
+        for entry in entries:
+            entry.groups(self.ages, f'model "{model.name}"')
+        with np.errstate(all="ignore"):
+            self.family = self._choose_family(model, member)
+        base = self.family.entries
+        self.base_rows = [entries.index(entry) for entry in base]
+        self.infant_ratio = member.infant_ratio
+        self.residuals = member.residuals.get((method, base))
+        self.reference_residuals = self.residuals
+        self._carry = default_carry(len(self.ages) - 1)
+        if method == "surface" and (carry := member.surfaces[base].carry) is not None:
+            self._carry = carry.astype(float)
+            self.reference_residuals = member.residuals.get(("reference", base), self.residuals)
+        self.base_meeter = self.meeter = self._meeter(base)
+        self._met_rows, self._implied = self.base_rows, []
+        self._add_further_entries(from_logits(member.standard))
+        self._find_ranges(member)
+
+    def locate(self, targets: Array) -> Array:
+        return self.family.locate(targets if self._plain else targets[self.base_rows])
+
+    def hazards(
+        self, position: Array, targets: Array, reference: tuple[Array, Array] | None = None
+    ) -> Array:
+        """The answer. A reference is the model's log hazards for it, and its residual."""
+        picking = targets if self._plain else targets[self.base_rows]
+        hazard = self.family.pattern(position, picking, self.base_meeter)
+        if reference is not None:
+            fitted, residual = reference
+            change = carry_terms(residual, np.log(hazard) - fitted) @ self._carry
+            hazard = hazard * np.exp(residual + change)
+        if reference is not None or not self._plain:
+            hazard = self.meeter.meet(hazard, targets[self._met_rows])
+        for row, member in self._implied:
+            missed = np.abs(np.exp(-hazard @ member) - np.exp(-targets[row]))
+            hazard[missed > 1e-10] = np.nan
+        return hazard
+
+    def extrapolated(self, targets: Array) -> Array | None:
+        """Which rows are beyond the observed patterns, if the entries alone can tell."""
+        beyond = [known.excludes(targets[rows]) for rows, known in self._ranges]
+        return np.logical_or.reduce(beyond) if beyond else None
+
+    def extrapolated_pattern(self, hazard: Array) -> Array | None:
+        """The same, judged by the pattern, for entries whose range was not recorded."""
+        if self._proxy is None:
+            return None
+        meeter, known = self._proxy
+        return known.excludes(meeter.measure(hazard.T))
+
+    @property
+    def implied(self) -> list[int]:
+        """The quotients that follow from the others, and can only be checked."""
+        return [row for row, _ in self._implied]
+
+    @property
+    def _plain(self) -> bool:
+        return len(self.base_rows) == len(self.entries)
+
+    def _meeter(self, entries: EntrySet, directions: Array | None = None) -> Meeter:
+        return Meeter(entries, self.ages, SEXES.index(self.sex), self.convention, directions)
+
+    def _choose_family(self, model: Contents, member: Member) -> Family:
+        entries, method = self.entries, self.method
+        if method == "surface":
+            base = _stored(member.surfaces, entries)[0]
+            return SurfaceFamily(base, member.surfaces[base])
+        if method == "grid":
+            return self._grid_family(model, member)
+        fit = model.regression(self.sex, method, entries)
+        return regression_family(method, entries, fit, member.standard, self.ages)
+
+    def _grid_family(self, model: Contents, member: Member) -> Family:
+        lattice = model.cache.get(self.sex) or Lattice(member.grid.hazards)
+        model.cache[self.sex] = lattice
+        size = min(len(self.entries), 2)
+        # Past the stored sets, the further apart in age two entries are, the more they tell.
+        others = sorted(combinations(self.entries, size), key=lambda s: s[0].start - s[-1].start)
+        for base in [*_stored(member.ranges, self.entries), *others]:
+            try:
+                return grid_family(member.grid, lattice, self._meeter(base))
+            except FoldError:
+                continue
+        way_out = "Use other entries, such as a child and an adult quotient"
+        if has_surface(member, self.entries):
+            way_out = "Use the surface method"
+        raise ModelTablesError(
+            f'{join_names(self.entries)} does not identify a pattern in the grid of model "'
+            f'{self.name}": different patterns share the same values. {way_out}.'
+        )
+
+    def _add_further_entries(self, standard: Array) -> None:
+        """Meet each by the least change in log hazards, as the model's residuals weigh change."""
+        if self._plain:
+            return
+        member, rows = membership(self.entries, self.ages), list(self.base_rows)
+        for row, entry in enumerate(self.entries):
+            if row in rows:
+                continue
+            sums = member[[r for r in (*rows, row) if self.entries[r].is_quotient]]
+            if entry.is_quotient and np.linalg.matrix_rank(sums) < len(sums):
+                self._implied.append((row, member[row]))
+            else:
+                rows.append(row)
+        entries = tuple(self.entries[row] for row in rows)
+        weight = np.eye(len(self.ages))
+        if self.residuals is not None:
+            covariance = self.residuals.covariance.astype(float)
+            weight = covariance + 0.01 * covariance.diagonal().mean() * weight
+        gradient = self._meeter(entries).gradient(standard[:, None])[..., 0]
+        # The open group moves only with the last closed one.
+        gradient[:, -2] -= OPEN_ELASTICITY * gradient[:, -1]
+        directions = gradient[:, :-1] @ weight[:-1, :-1]
+        directions /= np.abs(directions).max(axis=1, keepdims=True)
+        directions[: len(self.base_rows)] = self.base_meeter.directions[:, :-1]
+        self.meeter, self._met_rows = self._meeter(entries, directions), rows
+
+    def _find_ranges(self, member: Member) -> None:
+        sets = _stored(member.ranges, self.entries)
+        self._ranges = [
+            ([self.entries.index(entry) for entry in s], ObservedRange(s, member.ranges[s]))
+            for s in sets
+        ]
+        self._proxy = None
+        if member.ranges and {entry for s in sets for entry in s} != set(self.entries):
+            first = max(member.ranges, key=len)
+            self._proxy = self._meeter(first), ObservedRange(first, member.ranges[first])

@@ -1,0 +1,102 @@
+"""Why a row has no answer, and what would have one."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from itertools import permutations
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, OutsideGridError
+from modeltables.model.contents import EntrySet
+from modeltables.model.regression import AgeRegressions
+from modeltables.query.plan import Plan
+from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.entries import Entry
+from modeltables.table.meet import to_targets
+
+
+def not_probability(name: str, value: float) -> ModelTablesError:
+    if np.isnan(value):
+        return ModelTablesError(f"{name} is missing or NaN. Give a probability between 0 and 1.")
+    hint = "It must be above 0 and below 1."
+    if 1 < value < 1000:
+        hint = "If it is per 1,000, divide by 1,000, or add --per-mille to the command."
+    if 1 < value < 100:
+        hint += " If it is a percentage, divide by 100."
+    return ModelTablesError(f"{name}={value:.10g} is not a usable probability. {hint}")
+
+
+def bad_value(entries: EntrySet, values: Array) -> ModelTablesError | None:
+    """What is wrong with one row's entries, whatever the model."""
+    for entry, value in zip(entries, values, strict=True):
+        if entry.is_quotient and not 0 < value < 1:
+            return not_probability(entry.name, value)
+        if not 0 < value < np.inf:
+            return ModelTablesError(f"{entry.name}={value:g} is not a number of years above 0.")
+    for (inner, small), (outer, large) in permutations(zip(entries, values, strict=True), 2):
+        within = outer.start <= inner.start and inner.stop <= outer.stop < np.inf
+        if within and small >= large:
+            return OutsideGridError(
+                f"{inner.name}={small:.10g} must be below {outer.name}={large:.10g}, whose ages "
+                "include its own. Check whether they are swapped."
+            )
+    return None
+
+
+def no_pattern(plan: Plan, values: Array) -> ModelTablesError:
+    """Explain valid entries that the plan cannot answer."""
+    entries = plan.entries
+    given = " with ".join(f"{e.name}={v:.10g}" for e, v in zip(entries, values, strict=True))
+    if isinstance(plan.family, AgeRegressions):
+        qx = plan.family.quotients(plan.locate(to_targets(entries, values[:, None])))[0]
+        group = int(((qx <= 0) | (qx >= 1)).argmax())
+        name = Entry(*plan.ages[group : group + 2].tolist()).name
+        return OutsideGridError(
+            f'for {given}, the {plan.sex} {plan.method} of model "{plan.name}" gives '
+            f"{name}={qx[group]:.3g} at age {plan.ages[group]:g}, which is not a probability. "
+            "Use the grid or surface method."
+        )
+    start = f'no {plan.sex} pattern of model "{plan.name}" has {given}.'
+    if plan.implied:
+        names = " and ".join(entries[row].name for row in plan.implied)
+        return OutsideGridError(
+            f"{start} The other quotients fix {names}, which must agree with them to 1e-10. "
+            "Leave it out."
+        )
+    for free in reversed([*plan.base_rows, *sorted({*range(len(entries))} - {*plan.base_rows})]):
+        if span := _span(plan, values[:, None], free):
+            others = " and ".join(e.name for row, e in enumerate(entries) if row != free)
+            lead = f"With that {others}, " if others else "In this model "
+            return OutsideGridError(f"{start} {lead}{entries[free].name} can be {span}.")
+    trials = np.meshgrid(*(_candidates(entries[row], 40) for row in range(1, min(len(entries), 2))))
+    if len(entries) == 2 and (span := _span(plan, np.array([trials[0], trials[0]]), 0)):
+        return OutsideGridError(f"{start} In this model {entries[0].name} can be about {span}.")
+    return OutsideGridError(f"{start} Check each value, or give fewer entries.")
+
+
+def _candidates(entry: Entry, count: int) -> Array:
+    if entry.is_quotient:
+        return to_quotient(np.geomspace(1e-7, 12, count))
+    return np.linspace(0.5, 120, count)
+
+
+def _span(plan: Plan, rows: Array, free: int) -> str | None:
+    """The values of one entry that have an answer with any of `rows`, found by trying them."""
+
+    def answered(candidates: Array) -> Array:
+        trial = np.repeat(rows, len(candidates), axis=1)
+        trial[free] = np.tile(candidates, rows.shape[1])
+        with np.errstate(all="ignore"):
+            targets = to_targets(plan.entries, trial)
+            good = ~np.isnan(plan.hazards(plan.locate(targets), targets)[:, 0])
+        return np.flatnonzero(good.reshape(-1, len(candidates)).any(axis=0))
+
+    coarse = _candidates(plan.entries[free], 400)
+    found = answered(coarse)
+    if not len(found):
+        return None
+    ends = []
+    for at, outward, rounding in ((found[0], -1, ROUND_CEILING), (found[-1], 1, ROUND_FLOOR)):
+        fine = np.linspace(coarse[at], coarse[np.clip(at + outward, 0, len(coarse) - 1)], 64)
+        end = fine[answered(fine).max(initial=0)]
+        ends.append(Context(prec=3, rounding=rounding).create_decimal(end))
+    return f"from {ends[0]:f} to {ends[1]:f}"

@@ -1,0 +1,53 @@
+"""Observed patterns on a model's ages."""
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.ages import describe_ages
+from modeltables.table.arrays import Array
+from modeltables.table.entries import Entry
+from modeltables.table.life_table import LifeTable
+from modeltables.table.regroup import merge
+
+
+def check_tables(tables: object, name: str) -> None:
+    if not isinstance(tables, LifeTable):
+        raise ModelTablesError(
+            f"{name} must be a LifeTable, not {type(tables).__name__}. Make one with read_tables."
+        )
+    if not tables._size:
+        raise ModelTablesError(f"{name} holds no tables.")
+
+
+def hazards_on(tables: LifeTable, ages: Array) -> Array:
+    """Hazards as (rows, groups of `ages`), with NaN past the end of each table."""
+    out = np.full((tables._size, len(ages) - 1), np.nan)
+    for rows, part in tables._parts():
+        wanted = ages[ages <= part.ages[-1]]
+        if len(wanted) > 1 and part.ages[0] == ages[0] and not np.isin(wanted, part.ages).all():
+            if set(part.ages) <= set(ages) and np.diff(ages).max() == 1:
+                part = part.single_years()
+        missing = np.setdiff1d(ages[: max(len(wanted), 2)], part.ages)
+        if len(missing):
+            raise ModelTablesError(
+                f"{tables._name(rows[0])}: no group starts at age {missing[0]:g}. Its ages are "
+                f"{describe_ages(part.ages)}, and the model's are {describe_ages(ages)}."
+            )
+        out[rows, : len(wanted) - 1] = merge(part, wanted)._hazard()
+    return out
+
+
+def reach(hazard: Array) -> Array:
+    """How many groups of each row come before its end, or its first nqx of 0 or 1."""
+    usable = (hazard > 0) & np.isfinite(hazard)
+    return np.asarray(np.logical_and.accumulate(usable, axis=1).sum(axis=1))
+
+
+def entry_values(tables: LifeTable, entries: tuple[Entry, ...]) -> Array:
+    """Entries as (entries, rows), with NaN where a table's ages cannot give one."""
+    out = np.full((len(entries), tables._size), np.nan)
+    for rows, part in tables._parts():
+        for values, entry in zip(out, entries, strict=True):
+            if entry.fits(part.ages):
+                values[rows] = part.entry(entry.name)
+    return out

@@ -1,0 +1,83 @@
+"""The chance of living to each payment, on period tables or along cohorts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.table.arrays import Array
+from modeltables.table.cohort import cohort_qx
+from modeltables.table.labels import dates_of
+from modeltables.table.life_table import LifeTable
+from modeltables.table.patterns import check_tables
+from modeltables.table.series import Series, make_series
+from modeltables.table.sex import SEXES
+from modeltables.valuation.contracts import Contract
+
+_END_OF_LIFE = 120
+
+
+@dataclass(frozen=True)
+class Survival:
+    chance: Array  # (*batch, years from 0)
+    keys: dict[str, Array]  # the labels and sex of the batch, flat
+
+
+class Basis:
+    """Tables made ready once, for any number of contracts."""
+
+    def __init__(self, tables: LifeTable, year: int | None, beyond: str | None) -> None:
+        check_tables(tables, "tables")
+        if year is None and beyond is not None:
+            raise ModelTablesError("a rule beyond the last year is for cohorts. Give their year.")
+        self._given, self._year, self._beyond = tables, year, beyond
+        self._ready: dict[str | None, tuple[LifeTable, Series | None, int]] = {}
+
+    def survival(self, contract: Contract) -> Survival:
+        if contract.sex not in self._ready:
+            self._ready[contract.sex] = self._prepare(contract.sex)
+        tables, series, open_age = self._ready[contract.sex]
+        (years, for_life), age, first = contract._reach(), contract.age, tables.ages[0]
+        if age < first:
+            raise ModelTablesError(f"age {age} is before the table's first age, {first}.")
+        if age + years > open_age:
+            raise ModelTablesError(
+                f"the term runs to age {age + years}, past the table, which ends at {open_age}+. "
+                "Shorten it, or extend the table with --open-age."
+            )
+        if for_life:
+            years = tables.ages[-1] - age
+            if tables.ages[-1] < 100:
+                warn(
+                    f"qx is 1 at age {open_age}, so no payment falls after it. If that is an open "
+                    "group, extend the table with --open-age."
+                )
+        if series is None or self._year is None:
+            qx, keys = tables.qx[..., age - first :][..., :years], tables._keys()
+        else:
+            qx = series.squeeze(cohort_qx(series, age, self._year, years, self._beyond))
+            keys = {**series.keys, "sex": np.array(SEXES)[series.sex]}
+        chance = np.ones((*qx.shape[:-1], years + 1))
+        np.cumprod(1 - qx, axis=-1, out=chance[..., 1:])
+        return Survival(chance, keys)
+
+    def _prepare(self, sex: str | None) -> tuple[LifeTable, Series | None, int]:
+        tables = self._given if sex is None else self._given.select(sex=sex)
+        series = None if self._year is None else make_series(tables, 2, "a cohort")
+        tables = (tables if series is None else series.tables)._shared()
+        if (flagged := np.isnan(tables.qx[..., -1])).any():
+            raise ModelTablesError(
+                f"{tables._name(int(flagged.argmax()))} is a flagged row. Drop it."
+            )
+        open_age, width = int(tables.ages[-1]), int(tables.ages[-1] - tables.ages[-2])
+        # A bare qx of 1 in single years is the end of life. Any other open group is lived through.
+        if open_age < _END_OF_LIFE and (width > 1 or np.any(tables.closure == "given")):
+            tables = tables.single_years().with_open_age(_END_OF_LIFE)
+        tables = tables.single_years()
+        return tables, series and replace(series, tables=tables), open_age
+
+
+def first_year(tables: LifeTable) -> int | None:
+    """Where cohorts start by default in a series; None for tables of one date."""
+    dates = dates_of(tables._labels)
+    return int(np.ceil(dates[0].min())) if dates and np.ptp(dates[0][0]) else None

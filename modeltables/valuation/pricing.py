@@ -1,0 +1,156 @@
+"""Prices by the principle of equivalence, and longevity risk (Allauca Taipe 2021)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, RowError
+from modeltables.table.arrays import Array, as_floats
+from modeltables.table.life_table import LifeTable
+from modeltables.valuation.basis import Basis, Survival, first_year
+from modeltables.valuation.contracts import Contract, check_rate
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """A balanced contract. Each figure is a number, or an array for a batch of tables.
+
+    >>> from modeltables.valuation import Endowment
+    >>> t = LifeTable.from_qx([0.5, 0.5, 1], ages=[98, 99, 100], sex="male")
+    >>> result = value(Endowment(age=98, term=2, capital=600), t, interest=0)
+    >>> result.premium, result.flows()["present_value"].tolist()
+    (100.0, [100.0, 50.0, -150.0])
+    """
+
+    premium: Any
+    """The first premium or contribution; for an annuity, its price."""
+    benefit: Any
+    """The first benefit."""
+    present_value: Any
+    """The expected present value of the benefits, which is also that of the premiums."""
+    _age: int = field(repr=False)
+    _survival: Survival = field(repr=False)
+    _discount: Array = field(repr=False)
+    _amounts: Array = field(repr=False)  # premiums and benefits: (2, *batch, years)
+
+    def flows(self) -> pd.DataFrame:
+        """Each year k: survival, premium, benefit, and the present value of premium less benefit."""
+        chance, k = self._survival.chance, np.arange(len(self._discount))
+        premium, benefit = self._amounts
+        columns = {
+            **{"k": k, "age": self._age + k, "survival": chance},
+            **{"premium": premium, "benefit": benefit},
+            "present_value": (premium - benefit) * chance * self._discount,
+        }
+        keys = {name: np.repeat(values, len(k)) for name, values in self._survival.keys.items()}
+        flat = {name: np.broadcast_to(v, chance.shape).ravel() for name, v in columns.items()}
+        return pd.DataFrame(keys | flat)
+
+
+def value(
+    contract: Contract,
+    tables: LifeTable,
+    *,
+    interest: float,
+    year: int | None = None,
+    beyond: str | None = None,
+) -> Valuation:
+    """Balance a contract at a yearly rate of interest, such as 0.03.
+
+    Each table is used as a period table, unless `year` dates the contract: survival then follows
+    the cohort through a series, such as a forecast. If the cohort outlives it, `beyond` must be
+    "hold", to keep the last year's mortality, or "trend", to extend its last twenty years.
+
+    >>> from modeltables.valuation import Annuity
+    >>> t = LifeTable.from_qx([0.1, 0.2, 1], ages=[98, 99, 100], sex="male")
+    >>> round(value(Annuity(age=98), t, interest=0.05).premium, 6)
+    2.510204
+    """
+    return balance(contract, Basis(tables, year, beyond).survival(contract), interest)
+
+
+def balance(contract: Contract, survival: Survival, interest: float) -> Valuation:
+    check_rate("interest", interest)
+    k = np.arange(survival.chance.shape[-1])
+    payments, side = contract._payments(k), int(contract.solves == "benefit")
+    with np.errstate(all="ignore"):
+        discount = (1.0 + interest) ** -k
+        worth = [survival.chance @ (amounts * discount) for amounts in payments]
+        first = worth[1 - side] / worth[side]
+    if not np.isfinite(first).all():
+        raise ModelTablesError(
+            f"the contract has no finite {contract.solves} at {interest:.1%} interest: "
+            "no one lives to a payment, or the discount overflows."
+        )
+    amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in payments])
+    amounts[side] *= first[..., None]
+    figures = [amounts[0][..., 0], amounts[1][..., (payments[1] > 0).argmax()], worth[1 - side]]
+    plain = [np.asarray(f) if np.ndim(f) else float(f) for f in figures]
+    return Valuation(plain[0], plain[1], plain[2], contract.age, survival, discount, amounts)
+
+
+def longevity_risk(
+    contracts: Contract | Sequence[Contract],
+    tables: LifeTable,
+    *,
+    pricing: LifeTable,
+    interest: float | Sequence[float],
+    year: int | None = None,
+    beyond: str | None = None,
+) -> pd.DataFrame:
+    """What it costs to price on the period table `pricing` when lives follow `tables`.
+
+    A series is followed along cohorts from `year`, by default its first; `beyond` is as in
+    `value`. There is a row for each contract and rate, with the premium and benefit as priced,
+    and two measures, both negative when people live longer than priced:
+
+    - `single_premium_gap`: the benefits' value as priced, less their value on `tables`.
+    - `expected_result`: the value on `tables` of the premiums as priced, less the benefits.
+
+    >>> from modeltables.valuation import Endowment
+    >>> old = LifeTable.from_qx([0.5, 0.5, 1], ages=[98, 99, 100], sex="male")
+    >>> new = LifeTable.from_qx([0.25, 0.5, 1], ages=[98, 99, 100], sex="male")
+    >>> risk = longevity_risk(Endowment(age=98, term=2, capital=600), new, pricing=old, interest=0)
+    >>> risk[["single_premium_gap", "expected_result"]].to_numpy().tolist()
+    [[-75.0, -50.0]]
+    """
+    year = first_year(tables) if year is None else year
+    priced, actual, rows = Basis(pricing, None, None), Basis(tables, year, beyond), []
+    listed = [contracts] if isinstance(contracts, Contract) else list(contracts)
+    for number, contract in enumerate(listed):
+        try:
+            assumed, lived = priced.survival(contract), actual.survival(contract)
+            sex = _one_sex(assumed, lived)
+        except ModelTablesError as error:
+            raise RowError(f"contract {number}", str(error), number) from None
+        for rate in as_floats(interest, "interest").ravel().tolist():
+            price = balance(contract, assumed, rate)
+            k = np.arange(lived.chance.size)
+            weights = lived.chance.ravel() * (1.0 + rate) ** -k
+            premiums, benefits = (amounts @ weights for amounts in contract._payments(k))
+            premium, benefit, worth = np.ravel([price.premium, price.benefit, price.present_value])
+            if contract.solves == "premium":
+                premiums *= premium
+            else:
+                benefits *= benefit
+            rows.append(
+                [number, sex, rate, premium, benefit, worth - benefits, premiums - benefits]
+            )
+    names = ["contract", "sex", "interest", "premium", "benefit"]
+    return pd.DataFrame(rows, columns=[*names, "single_premium_gap", "expected_result"])
+
+
+def _one_sex(assumed: Survival, lived: Survival) -> str:
+    for name, survival in (("pricing", assumed), ("projected", lived)):
+        if len(survival.keys["sex"]) > 1:
+            raise ModelTablesError(
+                f"there are {len(survival.keys['sex'])} {name} tables or groups for it. "
+                "Give its sex, or select one."
+            )
+    (first,), (second,) = assumed.keys["sex"], lived.keys["sex"]
+    if first != second and first != "both":
+        raise ModelTablesError(f"the pricing table is {first}, but the projected one {second}.")
+    return str(second)

@@ -1,0 +1,235 @@
+"""Measure speed and memory against yardsticks in the same run, and print the table in docs/.
+
+    python scripts/benchmark.py [lookups] [process] [build] [files] [projection]
+
+The floor is numpy.expm1 on an array of the output's size. The solver is scipy.optimize.fsolve on
+the logit system, once for each table. Each time is the best of several.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+import numpy as np
+import pandas as pd
+from build_grids import GRIDS, build_mexico
+from scipy.optimize import fsolve
+
+import modeltables as mt
+
+ROWS = 1_000_000
+RANDOM = np.random.default_rng(0)
+COMMAND = [sys.executable, "-m", "modeltables"]
+# Runs a command, and prints its peak memory in kB. A child of this process would inherit its peak.
+PEAK = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+def best(*works: Callable[[], object], repeats: int = 5) -> list[float]:
+    """The least time of each piece of work, taking turns so that a busy spell hits all alike."""
+    times = np.empty((repeats, len(works)))
+    for turn, at in np.ndindex(times.shape):
+        start = time.perf_counter()
+        works[at]()
+        times[turn, at] = time.perf_counter() - start
+    return list(times.min(axis=0))
+
+
+def run(*words: object) -> str:
+    return subprocess.run(list(map(str, words)), check=True, capture_output=True, text=True).stdout
+
+
+def show(work: str, seconds: float | None, ratio: str) -> None:
+    took = (
+        "" if seconds is None else f"{seconds * 1e3:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
+    )
+    click.echo(f"| {work} | {took} | {ratio} |")
+
+
+def solver(standard: np.ndarray, young: float, old: float) -> np.ndarray:
+    """qx from 30q5 and 40q35, on the standard's logits at 1, 5, ..., 85."""
+
+    def survivors(p: np.ndarray) -> np.ndarray:
+        return 1 / (1 + np.exp(2 * (p[0] + p[1] * standard)))
+
+    def misses(p: np.ndarray) -> list[float]:
+        lx = survivors(p)
+        return [1 - lx[7] / lx[1] - young, 1 - lx[15] / lx[7] - old]
+
+    lx = np.concatenate([[1], survivors(fsolve(misses, [0, 1]))])
+    return 1 - lx[1:] / lx[:-1]
+
+
+def random_entries(rows: int) -> dict[str, np.ndarray]:
+    alpha, beta = RANDOM.uniform(-0.8, 0.6, rows), RANDOM.uniform(0.7, 1.5, rows)
+    tables = mt.load_model("mexico").pattern(alpha, beta, sex="male")
+    return {name: np.array(tables.entry(name)) for name in ("30q5", "40q35", "5q0", "45q15", "e0")}
+
+
+def lookups() -> None:
+    values, lx = random_entries(ROWS), mt.load_model("mexico").standard("male").lx[1:] / 1e5
+    standard = np.log(1 / lx - 1) / 2
+    some = np.column_stack([values["30q5"], values["40q35"]])[:200].tolist()
+
+    def solve() -> None:
+        for young, old in some:
+            solver(standard, young, old)
+
+    def measure(name: str, names: str, column: str) -> None:
+        model, entries = mt.load_model(name), {n: values[n] for n in names.split("/")}
+        blank, label = RANDOM.random((ROWS, len(model.ages))), f"{model.default_method} by {names}"
+        ours, floor, solving = best(
+            lambda: getattr(model.lookup(entries, sex="male"), column),
+            lambda: np.expm1(blank),
+            solve,
+        )
+        quotients = column == "qx" and "e" not in names
+        faster = f"; {solving / len(some) * ROWS / ours:,.0f} x faster than the solver" * quotients
+        show(
+            f"1,000,000 lookups to {column}, {label}",
+            ours,
+            f"{ours / floor:.1f} x the floor{faster}",
+        )
+        if not quotients:
+            return
+        singles = [{n: float(entries[n][row]) for n in entries} for row in range(len(some))]
+        one, solving = best(
+            lambda: [model.lookup(e, sex="male").qx for e in singles], solve, repeats=9
+        )
+        show(f"one lookup, {label}", one / len(some), f"{one / solving:.2f} x one solver call")
+        tracemalloc.start()
+        size = model.lookup(entries, sex="male").qx.nbytes
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        show(f"peak memory of 1,000,000 lookups, {label}", None, f"{peak / size:.2f} x the output")
+
+    for column in ("qx", "ex"):
+        measure("mexico", "30q5/40q35", column)
+        measure("world", "5q0/45q15", column)
+    for names in ("e0", "5q0/e0"):
+        for name in ("mexico", "world"):
+            measure(name, names, "qx")
+
+
+def process() -> None:
+    for name, entries in (
+        ("mexico", "30q5=0.0483335 40q35=0.4631252"),
+        ("world", "5q0=0.05 45q15=0.2"),
+    ):
+        words = [*COMMAND, "lookup", "--sex", "male", "--model", name, *entries.split()]
+        ours, base = best(
+            lambda words=words: run(*words),
+            lambda: run(sys.executable, "-c", "import numpy, h5py, click"),
+            repeats=20,
+        )
+        show(
+            f"`modeltables lookup` on {name}, whole process",
+            ours,
+            f"{ours / base:.2f} x importing numpy, h5py and click",
+        )
+
+
+def build() -> None:
+    code = f"import sys; sys.path[:0] = [{str(Path(__file__).parent)!r}]; import build_grids as b; b.build_mexico()"
+    ours, base = best(
+        lambda: run(sys.executable, "-c", code),
+        lambda: run(sys.executable, "-c", "import pandas, scipy, h5py"),
+    )
+    show(
+        "building mexico, whole process",
+        ours,
+        f"{ours / base:.1f} x importing pandas, scipy and h5py",
+    )
+    observed, standard = (
+        mt.read_tables(GRIDS / "mexico_observed.csv"),
+        build_mexico().standard(["male", "female"]),
+    )
+    for copies in (1, 10):
+        few, many = (
+            mt.LifeTable.concat(observed.with_labels(copy=copy) for copy in range(count))
+            for count in (copies, 10 * copies)
+        )
+        small, large = best(
+            *(lambda t=t: mt.build_model(t, standard=standard) for t in (few, many)), repeats=2
+        )
+        show(f"building on {len(many):,} patterns", large, f"{large / small:.1f} x a tenth of them")
+
+
+def files() -> None:
+    frame = pd.DataFrame(random_entries(ROWS))[["30q5", "40q35"]].assign(
+        sex="male", area=np.arange(ROWS)
+    )
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for kind in ("parquet", "csv"):
+            results = []
+            for rows in (ROWS // 10, ROWS):
+                getattr(frame[:rows], f"to_{kind}")(folder / f"in.{kind}", index=False)
+                words = [
+                    *COMMAND,
+                    "lookup",
+                    "--input",
+                    folder / f"in.{kind}",
+                    "-o",
+                    folder / f"out.{kind}",
+                ]
+                start = time.perf_counter()
+                peak = int(run(sys.executable, "-c", PEAK, *words)) / 1000
+                results.append((time.perf_counter() - start, peak))
+            (short, small), (long, large) = results
+            ratio = f"{long / short:.1f} x 100,000 rows; {large:.0f} MB against {small:.0f} MB"
+            show(f"`lookup --input`, 1,000,000 rows of {kind}, all columns", long, ratio)
+        for count in (5_000, 50_000):
+            mt.write_tables(mt.lookup(frame[:count]), folder / f"{count}.csv")
+        short, long = best(
+            *(lambda n=n: mt.read_tables(folder / f"{n}.csv") for n in (5_000, 50_000)), repeats=2
+        )
+        show("reading 950,000 rows of CSV", long, f"{long / short:.1f} x a tenth of them")
+
+
+def projection() -> None:
+    ages, years = np.arange(101), np.arange(51)[:, None]
+    rates = np.exp(
+        -9.5 + 0.088 * ages - (0.03 - 0.00022 * ages) * (years + RANDOM.normal(0, 1, years.shape))
+    )
+    exposure = np.broadcast_to(4e5 * np.exp(-((ages / 75) ** 6)) + 300, rates.shape)
+    deaths = RANDOM.poisson(rates * exposure)
+    tables = mt.LifeTable.from_counts(
+        deaths, exposure, ages=ages, sex="male", labels={"year": years[:, 0]}
+    )
+    ours, svd = best(
+        lambda: mt.projection.lee_carter_poisson(tables),
+        lambda: np.linalg.svd(np.log(rates.T), full_matrices=False),
+        repeats=20,
+    )
+    show(
+        "Poisson Lee-Carter, 101 ages by 51 years",
+        ours,
+        f"{ours / svd:.0f} x one SVD of that matrix",
+    )
+
+
+PARTS = {part.__name__: part for part in (lookups, process, build, files, projection)}
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+def main(parts: tuple[str, ...]) -> None:
+    warnings.simplefilter("ignore", mt.ModelTablesWarning)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
+    click.echo("| Work | Time | Against the yardstick |\n| --- | --- | --- |")
+    for name in parts or PARTS:
+        PARTS[name]()
+
+
+if __name__ == "__main__":
+    main()
