@@ -8,6 +8,7 @@ import numpy as np
 
 from modeltables.build.calibration import corners, measure
 from modeltables.build.carry import fit_carry, reference_pairs
+from modeltables.build.monotone import with_falling_e0
 from modeltables.build.regressions import fit_by_age, fit_logit_parameters
 from modeltables.build.sample import FEWEST_PATTERNS, FOLDS, Sample
 from modeltables.build.smooth import correct
@@ -18,7 +19,7 @@ from modeltables.model.grid import FoldError, grid_family
 from modeltables.model.lattice import Lattice
 from modeltables.model.regression import LOGIT_ENTRIES, Regression, regression_family
 from modeltables.model.surface import SurfaceFamily
-from modeltables.table.arrays import Array, blocks, to_quotient
+from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.logit import line_ages
 from modeltables.table.meet import Meeter, coordinates
 from modeltables.table.patterns import entry_values
@@ -63,7 +64,7 @@ class Fitter:
             except FoldError:
                 pass  # a lookup says so, and the other methods still serve
             else:
-                self._record("grid", meeter, rows, _predict(family, meeter, targets[:, rows]))
+                self._record("grid", meeter, rows, family.predict(targets[:, rows], meeter))
             self._fit_surface(meeter, targets, known)
             if meeter.quotient.all():
                 self._fit_regressions(meeter, targets, rows)
@@ -85,7 +86,7 @@ class Fitter:
             surface, own = replace(surface, carry=carry), self.own[pairs[0]]
             met = meeter.meet(np.exp(predicted[own]), targets[:, pairs[0, own]])
             self._record("reference", meeter, pairs[0, own], met)
-        self.member.surfaces[entries] = surface
+        self.member.surfaces[entries] = with_falling_e0(surface, meeter, points[:, self.own[known]])
 
     def _fit_regressions(self, meeter: Meeter, targets: Array, rows: Array) -> None:
         entries, standard, fold = meeter.entries, self.member.standard, self.sample.fold[rows]
@@ -113,16 +114,10 @@ class Fitter:
         predicted, fold = np.empty((len(rows), len(self.ages) - 1)), self.sample.fold[rows]
         for held in np.unique(fold):
             family = without(held if (fold != held).any() else FOLDS)
-            predicted[fold == held] = _predict(family, meeter, targets[:, rows[fold == held]])
+            predicted[fold == held] = family.predict(targets[:, rows[fold == held]], meeter)
         return predicted
 
     def _record(self, method: str, meeter: Meeter, rows: Array, predicted: Array) -> None:
         meets = method in ("grid", "surface", "reference")
         if residuals := measure(self.sample, rows, predicted, meeter if meets else None):
             self.member.residuals[method, meeter.entries] = residuals
-
-
-def _predict(family: Family, meeter: Meeter, targets: Array) -> Array:
-    position = family.locate(targets)
-    parts = blocks(targets.shape[1], len(meeter.ages))
-    return np.vstack([family.pattern(position[:, at], targets[:, at], meeter) for at in parts])

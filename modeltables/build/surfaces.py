@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 from scipy.linalg import solveh_banded
+from scipy.spatial import KDTree
 
 from modeltables.build.sample import FOLDS
 from modeltables.model.lattice import Lattice
@@ -19,6 +20,7 @@ _AXES = ((21, 4, 1.5), (15, 8, 2))
 _STIFFNESS = 4.0 ** np.arange(0, 8)
 # How hard a departure from the background is pulled to 0, at each node.
 _PULL = (0.003, 0.03, 0.3)
+_FADE = 10  # and how much harder, by the square of its distance from the data
 _RISING_FROM = 60
 _LEAST_RISE = 0.01  # in the log rate, for each year of age
 
@@ -32,11 +34,9 @@ def fit_surface(
     and then the departure of the own rows, which fades where they have no data.
     """
     matrix, offset, shape = _frame(points)
-    corners, weights = Lattice(np.empty((*shape, 1))).weights(matrix @ points + offset[:, None])
-    rows = np.broadcast_to(np.arange(len(logs)), corners.shape)
-    design = sparse.csr_array(
-        (weights.ravel(), (rows.ravel(), corners.ravel())), (len(logs), np.prod(shape))
-    )
+    lattice = Lattice(np.empty((*shape, 1)))
+    position = matrix @ points + offset[:, None]
+    design = lattice.mixing(*lattice.weights(position))
     band = 2 * int(np.prod(shape[1:]))
     bending = _banded(_bending(shape), band)
     level = np.zeros_like(bending)
@@ -45,7 +45,9 @@ def fit_surface(
     # The slight pull keeps a fold solvable when its points fall on one line.
     nodes = _best_fits(design, logs, fold, start, (k * bending + 1e-8 * level for k in _STIFFNESS))
     if not own.all():
-        penalties = (k * bending + pull * level for k in _STIFFNESS[1:-2] for pull in _PULL)
+        distance = KDTree(position.T[own]).query(np.indices(shape).reshape(len(shape), -1).T)[0]
+        fade = level * (_FADE * (distance - 1).clip(0) ** 2)
+        penalties = (k * bending + pull * level + fade for k in _STIFFNESS[:-3] for pull in _PULL)
         nodes = _best_fits(design[own], logs[own], fold[own], nodes, penalties)
     surfaces = [
         Surface(matrix, offset, _rising(fit, ages).reshape(*shape, -1).astype(np.float32))

@@ -1,5 +1,6 @@
 """The command line. Each command's module is loaded only when it runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -80,4 +81,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
-    program(prog_name="modeltables")
+    try:
+        program(prog_name="modeltables")
+    finally:
+        gc.freeze()  # a last collection of everything imported would only delay the exit

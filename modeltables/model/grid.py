@@ -11,6 +11,7 @@ from modeltables.table.meet import Meeter, coordinates
 
 _BINS = 192
 _WALK = 60
+_PATH_STEPS = 8  # in each cell: so close a start saves a step in meeting an expectancy
 # The lattice's edge is curved between nodes, so its own patterns may lie just past a cell's side.
 _SLACK = 0.02
 
@@ -50,17 +51,18 @@ class GridLine(_GridFamily):
 
     def __init__(self, grid: Grid, lattice: Lattice, meeter: Meeter) -> None:
         super().__init__(grid, lattice, meeter)
+        along = np.linspace(0, lattice.last[0, 0], _PATH_STEPS * (len(grid.alpha) - 1) + 1)
+        centre = np.interp(along, np.arange(len(grid.alpha)), grid.centre)
+        self._sign = 1 if self.entries[0].is_quotient else -1
         # Where the entry turns back along the centre, beta is held at its typical value.
-        for beta in (grid.centre, np.full_like(grid.centre, np.median(grid.centre))):
-            across = np.interp(beta, grid.beta, np.arange(len(grid.beta)))
-            self._path = np.array([np.arange(len(grid.alpha)), across])
-            self._sign = 1 if self.entries[0].is_quotient else -1
+        for beta in (centre, np.full_like(centre, centre.mean())):
+            self._path = np.array([along, np.interp(beta, grid.beta, np.arange(len(grid.beta)))])
             self._values = self._sign * meeter.measure(lattice.blend(self._path).T)[0]
             if (np.diff(self._values) > 0).all():
                 return
         raise FoldError
 
-    def locate(self, targets: Array) -> Array:
+    def locate(self, targets: Array, points: Array) -> Array:
         along = np.interp(self._sign * targets[0], self._values, self._path[0], np.nan, np.nan)
         return np.array([along, np.interp(along, *self._path)])
 
@@ -72,18 +74,17 @@ class GridPlane(_GridFamily):
         super().__init__(grid, lattice, meeter)
         self.exact = bool(meeter.quotient.all())
         nodes = lattice.nodes
-        self.values = np.hstack([meeter.measure(nodes[rows].T) for rows in blocks(*nodes.shape)])
-        self._cells = _cell_inverses(self.values.reshape(2, *lattice.shape))
-        self._index = _Index(coordinates(self.entries, self.values), lattice)
+        values = np.hstack([meeter.measure(nodes[rows].T) for rows in blocks(*nodes.shape)])
+        self._cells = _cell_inverses(values.reshape(2, *lattice.shape))
+        self._index = _Index(coordinates(self.entries, values), lattice)
 
-    def locate(self, targets: Array) -> Array:
+    def locate(self, targets: Array, points: Array) -> Array:
         """Guess a cell, solve as if the point were in it, and move on until it is."""
-        guess = self._index.guess(coordinates(self.entries, targets))
-        cell = self.lattice.cell(self._solve(guess, targets)[0])
-        position, inside = self._solve(cell, targets)
-        rows = np.flatnonzero(~inside)
+        near = self._cells[:6].take(self._index.nearby(points), axis=1, mode="clip")
+        position, inside = self._solve(self.lattice.cell(_affine(near, targets)), targets)
+        (rows,) = (~inside).nonzero()
         if len(rows):
-            position[:, rows] = self._walk(position[:, rows], targets[:, rows])
+            position[:, rows] = self._walk(position.take(rows, 1), targets.take(rows, 1))
         return position
 
     def _walk(self, position: Array, targets: Array) -> Array:
@@ -91,7 +92,9 @@ class GridPlane(_GridFamily):
         cell = self.lattice.cell(position)
         for step in range(_WALK):
             position, inside = self._solve(cell, targets, edge=True)
-            found[:, rows[inside]] = position[:, inside]
+            found[:, rows] = np.where(inside, position, np.nan)
+            if inside.all():
+                break
             # Ever shorter strides keep a point from jumping to and fro over a bend.
             stride = max(_WALK // 4 - step, 1)
             onward = self.lattice.cell(cell + np.clip(position - cell, -stride, stride + 0.5))
@@ -104,26 +107,33 @@ class GridPlane(_GridFamily):
     def _solve(self, cell: Array, targets: Array, edge: bool = False) -> tuple[Array, Array]:
         """The position that each cell's own map gives, and whether that is within the cell."""
         terms = self._cells.take(self.lattice.number(cell), axis=1, mode="clip")
-        shift = targets - terms[:2]
         # With the cell's sides as axes, the point is (u, v) + twist u v: a quadratic in u v.
-        point = terms[2:4] * shift[0]
-        point += terms[4:6] * shift[1]
-        twist = terms[6:]
-        cross = twist[::-1] * point
-        half = (cross[0] + cross[1] + 1) / 2
-        product = point[0] * point[1] / (half + np.sqrt(half * half - cross[0] * cross[1]))
-        local = point - twist * product
+        point, twist = _affine(terms, targets), terms[6:]
+        point -= cell
+        first, second = twist[::-1] * point
+        half = (first + second + 1) * 0.5
+        product = point[0] * point[1] / (half + np.sqrt(half * half - first * second))
+        twist *= product
+        local = np.subtract(point, twist, out=twist)
         off = np.abs(local - 0.5)
         if edge:
-            off -= _SLACK * np.where(local < 0.5, cell == 0, cell == self.lattice.last - 1)
-        inside = np.maximum(off[0], off[1]) <= 0.5 + 1e-9
-        np.copyto(local, point, where=np.isnan(product))
-        local += cell
-        return local, inside
+            off -= _SLACK * (cell == (local > 0.5) * (self.lattice.last - 1))
+            np.copyto(local, point, where=np.isnan(product))  # far off, there may be no root
+        return local + cell, np.maximum(off[0], off[1]) <= 0.5 + 1e-9
+
+
+def _affine(terms: Array, targets: Array) -> Array:
+    """The position, were the cells parallelograms. Overwrites `terms`."""
+    first, second = terms[:2], terms[2:4]
+    first *= targets[0]
+    second *= targets[1]
+    first += second
+    first += terms[4:6]
+    return first
 
 
 def _cell_inverses(values: Array) -> Array:
-    """For the cell at each node: its corner, the inverse of its sides, and its twist."""
+    """For the cell at each node: the inverse of its sides, an offset, and its twist."""
     corner = values[:, :-1, :-1]
     (a, c), (b, d) = values[:, 1:, :-1] - corner, values[:, :-1, 1:] - corner
     bend = np.diff(np.diff(values, axis=1), axis=2)
@@ -133,8 +143,9 @@ def _cell_inverses(values: Array) -> Array:
     convex = (twist > -1).all() and (twist.sum(axis=0) > -1).all()
     if not (convex and ((area > 0).all() or (area < 0).all())):
         raise FoldError
+    offset = np.indices(area.shape) - first * corner[0] - second * corner[1]
     terms = np.zeros((8, *values.shape[1:]))
-    terms[:, :-1, :-1] = np.concatenate([corner, first, second, twist])
+    terms[:, :-1, :-1] = np.concatenate([first, second, offset, twist])
     return terms.reshape(8, -1)
 
 
@@ -157,14 +168,13 @@ class _Index:
         row, column = np.divmod(np.arange(_BINS**2), _BINS)
         key = 3 * _BINS * row + column
         nearest = np.rint(np.interp(key, key[full], np.arange(len(full)))).astype(np.intp)
-        self._cells = lattice.cell(mean.take(full[nearest], axis=1))
+        self._cells = lattice.number(lattice.cell(mean.take(full[nearest], axis=1)))
 
     def _bin(self, points: Array) -> Array:
         scaled = self._matrix @ points
         scaled += self._offset
         np.minimum(np.fmax(scaled, 0, out=scaled), _BINS - 1, out=scaled)
-        row, column = scaled.astype(np.intp)
-        return np.asarray(row * _BINS + column)
+        return np.asarray(np.floor(scaled[0]) * _BINS + scaled[1]).astype(np.intp)
 
-    def guess(self, points: Array) -> Array:
-        return self._cells.take(self._bin(points), axis=1, mode="clip")
+    def nearby(self, points: Array) -> Array:
+        return self._cells.take(self._bin(points), mode="clip")

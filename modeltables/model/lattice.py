@@ -1,8 +1,13 @@
 """Multilinear interpolation between patterns on a lattice of one or two axes."""
 
+from typing import Any
+
 import numpy as np
 
 from modeltables.table.arrays import Array
+
+# From here a sparse product is faster, by enough to repay importing scipy.
+_SPARSE_ROWS = 4000
 
 
 class Lattice:
@@ -12,6 +17,7 @@ class Lattice:
         self.shape = nodes.shape[:-1]
         self.nodes = nodes.reshape(-1, nodes.shape[-1]).astype(float)
         self.last = np.array(self.shape, float)[:, None] - 1
+        self._last_cell, self._middle = self.last - 1, self.last / 2
         self._strides = np.array([self.shape[-1], 1.0][-len(self.shape) :])
         corners = np.indices((2,) * len(self.shape)).reshape(len(self.shape), -1)
         self._corners = (self._strides @ corners).astype(np.intp)[:, None]
@@ -20,11 +26,11 @@ class Lattice:
         """The lowest corner of the cell that holds each position, or of the nearest cell."""
         cell = np.floor(position)
         np.fmax(cell, 0, out=cell)
-        return np.minimum(cell, self.last - 1, out=cell)
+        return np.minimum(cell, self._last_cell, out=cell)
 
     def number(self, cell: Array) -> Array:
         """The row in `nodes` of each node."""
-        number: Array = (self._strides @ cell).astype(np.intp)
+        number: Array = self._strides.dot(cell).astype(np.intp)
         return number
 
     def weights(self, position: Array) -> tuple[Array, Array]:
@@ -41,13 +47,22 @@ class Lattice:
     def blend(self, position: Array) -> Array:
         """The pattern at each position, as (rows, groups)."""
         corners, weights = self.weights(position)
-        around = self.nodes.take(corners, axis=0, mode="clip")
-        blended: Array = np.einsum("cr,crg->rg", weights, around)
-        return blended
+        if position.shape[1] < _SPARSE_ROWS:
+            around = self.nodes.take(corners, axis=0, mode="clip")
+            return np.asarray(np.einsum("cr,crg->rg", weights, around))
+        return np.asarray(self.mixing(corners, weights) @ self.nodes)
 
-    def confine(self, position: Array, slack: float = 0) -> Array:
+    def mixing(self, corners: Array, weights: Array) -> Any:
+        """The weights as a sparse matrix, (rows, nodes)."""
+        from scipy.sparse import csr_array
+
+        columns = corners.T.astype(np.int32, order="C").ravel()
+        starts = np.arange(0, len(columns) + 1, len(corners), dtype=np.int32)
+        return csr_array((weights.T.ravel(), columns, starts), (len(starts) - 1, len(self.nodes)))
+
+    def confine(self, position: Array) -> Array:
         """Set the positions that are off the lattice to NaN, in place."""
-        on = (np.abs(position - self.last / 2) <= self.last / 2 + slack).all(axis=0)
-        if not on.all():
-            position[:, ~on] = np.nan
+        off = np.abs(position - self._middle) > self._middle
+        if off.any():
+            position[:, off.any(axis=0)] = np.nan
         return position

@@ -14,7 +14,6 @@ class ObservedRange:
     """`corners` are entry values, (corners, entries): two ends, or a polygon anticlockwise."""
 
     def __init__(self, entries: tuple[Entry, ...], corners: Array) -> None:
-        self.entries = entries
         points = coordinates(entries, to_targets(entries, corners.T)).T
         normals = np.array([[-1.0], [1.0]])
         if len(entries) == 2:
@@ -24,6 +23,6 @@ class ObservedRange:
         self._normals = normals
         self._limits = ((normals * points).sum(axis=1) + np.abs(normals) @ slack)[:, None]
 
-    def excludes(self, targets: Array) -> Array:
-        beyond: Array = self._normals @ coordinates(self.entries, targets) > self._limits
-        return np.asarray(beyond.any(axis=0))
+    def excludes(self, points: Array) -> Array:
+        """Which coordinates, (entries, rows), lie outside."""
+        return np.asarray(np.logical_or.reduce(np.dot(self._normals, points) > self._limits))

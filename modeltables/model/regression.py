@@ -38,7 +38,7 @@ class AgeRegressions(Family):
     def __init__(self, entries: tuple[Entry, ...], fit: Regression, method: str) -> None:
         self.entries, self._fit, self._method = entries, fit, method
 
-    def locate(self, targets: Array) -> Array:
+    def locate(self, targets: Array, points: Array) -> Array:
         return per_mille(to_quotient(targets), self._method)
 
     def quotients(self, position: Array) -> Array:
@@ -76,7 +76,7 @@ class LogitParameters(Family):
         self._fit, self._standard, self._ages = fit, standard, ages
         self._means = logit_halves(ages) @ standard
 
-    def locate(self, targets: Array) -> Array:
+    def locate(self, targets: Array, points: Array) -> Array:
         ratios = odds_ratios(targets, self._standard, self._ages)
         young, old = (with_intercept(ratios) @ self._fit.coefficients + self._means).T
         beta = (old - young) / (self._means[1] - self._means[0])

@@ -8,7 +8,6 @@ from modeltables.model.family import Family
 from modeltables.model.lattice import Lattice
 from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry
-from modeltables.table.meet import coordinates
 
 # How far apart two patterns are, in root mean square log hazard, when half of the carry applies.
 _HALF_DISTANCE = 0.5
@@ -27,8 +26,8 @@ class SurfaceFamily(Family):
         self.entries, self._surface = entries, surface
         self.lattice = Lattice(surface.log_hazards)
 
-    def locate(self, targets: Array) -> Array:
-        position = self._surface.matrix @ coordinates(self.entries, targets)
+    def locate(self, targets: Array, points: Array) -> Array:
+        position = self._surface.matrix @ points
         position += self._surface.offset[:, None]
         return self.lattice.confine(position)
 

@@ -1,7 +1,6 @@
 """The lookup itself: rows of entries in, a batch of life tables out."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,17 +9,16 @@ import numpy as np
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.model import infant
 from modeltables.model.contents import METHODS, Contents
-from modeltables.model.residuals import Residuals, limits
 from modeltables.query import refusals
-from modeltables.query.plan import Plan, has_surface, plan_for
+from modeltables.query.intervals import interval
+from modeltables.query.plan import Plan, plan_for
 from modeltables.query.reference import Reference, reference_batch
 from modeltables.query.request import OBSERVED, make_request
 from modeltables.table.arrays import Array, blocks
 from modeltables.table.conventions import check_convention, open_ax, own_closure
-from modeltables.table.entries import join_names
 from modeltables.table.inputs import closure_fault
 from modeltables.table.life_table import LifeTable
-from modeltables.table.meet import Meeter, to_targets
+from modeltables.table.meet import to_targets
 from modeltables.table.sex import SEXES
 
 STATUS = (
@@ -34,8 +32,7 @@ STATUS = (
 )
 OK, EXTRAPOLATED, NO_PATTERN, BAD_ENTRY, BAD_SEX, BAD_INFANT, BAD_CLOSURE = range(len(STATUS))
 # Locating works on single columns, so it takes more rows at a time than the patterns do.
-_LOCATED_ROWS = 8192
-_FEWEST_RESIDUALS = 10
+_LOCATED_ROWS = 16_384
 
 
 class Answer:
@@ -95,14 +92,13 @@ class Answer:
             sexes = [sex for sex in model.members if (request.sex == SEXES.index(sex)).any()]
         else:
             sexes = [SEXES[request.sex]]
-        self.fell_back = method == "surface" and not all(
-            has_surface(model.member(sex), request.entries) for sex in sexes
-        )
-        self.method = "grid" if self.fell_back else method
-        return {
-            SEXES.index(sex): plan_for(model, sex, request.entries, self.method, self.convention)
+        plans = {
+            SEXES.index(sex): plan_for(model, sex, request.entries, method, self.convention)
             for sex in sexes
         }
+        self.fell_back = any(plan.method != method for plan in plans.values())
+        self.method = "grid" if self.fell_back else method
+        return plans
 
     def _runs(self) -> Iterator[tuple[Plan, slice | Array]]:
         """Rows of one sex, a few thousand at a time."""
@@ -116,13 +112,11 @@ class Answer:
     def _solve(self, plan: Plan, rows: slice | Array) -> None:
         targets = to_targets(plan.entries, self.request.block(rows))
         status = np.zeros(targets.shape[1], np.int8)
-        valid = (targets > 0) & (targets < np.inf)
-        if not valid.all():
-            status[~valid.all(axis=0)] = BAD_ENTRY
+        if not (targets.min(initial=1) > 0 and targets.max(initial=1) < np.inf):
+            status[~((targets > 0) & (targets < np.inf)).all(axis=0)] = BAD_ENTRY
             targets[:, status > 0] = np.nan
-        position = plan.locate(targets)
-        if (beyond := plan.extrapolated(targets)) is not None:
-            status |= beyond
+        position, beyond = plan.locate(targets)
+        status |= beyond
         if (parameters := plan.family.parameters(position)) is not None:
             if self._parameters is None:
                 self._parameters = np.empty((2, self.request.size))
@@ -139,10 +133,8 @@ class Answer:
 
     def _finish(self, plan: Plan, hazard: Array, status: Array, rows: slice | Array) -> None:
         """Judge and adjust a block of patterns, and store their qx."""
-        if (beyond := plan.extrapolated_pattern(hazard)) is not None:
-            status |= beyond
-        if (lost := np.isnan(hazard[:, 0])).any():
-            status[lost & (status < NO_PATTERN)] = NO_PATTERN
+        status |= plan.beyond_by_pattern(hazard)
+        np.maximum(status, NO_PATTERN, out=status, where=np.isnan(hazard[:, 0]))
         if self.request.observed and self._outcomes is not None:
             q0, q1 = (values[rows] for values in self.request.observed)
             outcomes = infant.adjust(hazard, plan.ages, q0, q1, plan.infant_ratio)
@@ -187,46 +179,20 @@ class Answer:
             details["alpha"], details["beta"] = self._parameters
         if self._outcomes is not None:
             details["adjustment"] = self._outcomes
-        table = LifeTable(
-            ages=self.model.ages,
-            convention=self.convention,
+        fields: dict[str, Any] = {
+            "ages": self.model.ages,
+            "convention": self.convention,
+            "_qx": self._qx.reshape(*batch, len(self.model.ages)),
+            "_sex": request.sex.reshape(batch) if request.sex.ndim else request.sex,
+        }
+        errors = {
+            code: plan.errors[self._reference is not None] for code, plan in self.plans.items()
+        }
+        return LifeTable(
+            **fields,
             method=self.method,
-            _qx=self._qx.reshape(*batch, len(self.model.ages)),
-            _sex=request.sex.reshape(batch) if request.sex.ndim else request.sex,
             _labels=request.labels,
             _details={name: values.reshape(batch) for name, values in details.items()},
             _words={"status": STATUS[: self.worst + 1], "adjustment": infant.OUTCOMES},
+            _bounds=partial(interval, fields, errors),
         )
-        errors = {
-            code: (
-                plan.residuals if self._reference is None else plan.reference_residuals,
-                plan.meeter if plan.family.meets else None,
-            )
-            for code, plan in self.plans.items()
-        }
-        return replace(
-            table, _bounds=partial(_interval, table, errors, self.model.name, request.entries)
-        )
-
-
-def _interval(
-    table: LifeTable,
-    errors: dict[int, tuple[Residuals | None, Meeter | None]],
-    name: str,
-    entries: Any,
-    column: str,
-    level: float,
-) -> tuple[Array, Array]:
-    out = np.full((2, table._size, len(table.ages)), np.nan)
-    answered = ~np.isnan(table.qx[..., -1])
-    for code, (residuals, meeter) in errors.items():
-        if residuals is None or residuals.patterns < _FEWEST_RESIDUALS:
-            raise ModelTablesError(
-                f'model "{name}" has no residuals for {table.method} by {join_names(entries)}, '
-                "so it gives no interval. Use a model built on ten or more observed patterns "
-                "with those entries."
-            )
-        rows = np.flatnonzero(answered & (table._sex == code))
-        out[:, rows] = limits(table._take(rows), residuals, meeter, column, level)
-    low, high = out.reshape(2, *table.qx.shape)
-    return low, high

@@ -1,5 +1,6 @@
 """What a lookup tells its caller besides the tables."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -8,11 +9,14 @@ from modeltables._errors import ExtrapolationWarning, ModelTablesError, warn
 from modeltables.model.contents import Contents
 from modeltables.model.storage import BUILT_IN, built_in_path, load
 from modeltables.query.answer import EXTRAPOLATED, NO_PATTERN, OK, Answer
+from modeltables.query.plan import plan_for
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
+from modeltables.table.meet import to_targets
 from modeltables.table.sex import SEXES
 
 _TRIED_ROWS = 200
+_WIDER = dict.fromkeys(BUILT_IN, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
 
 
 @cache
@@ -55,7 +59,7 @@ def warn_of_fallback(answer: Answer) -> None:
 
 def warn_of_extrapolation(answer: Answer, counts: tuple[int, int] | None = None) -> None:
     """`counts` are the extrapolated and all rows, where `answer` is one of several."""
-    if answer.worst == OK or not len(rows := np.flatnonzero(answer.status == EXTRAPOLATED)):
+    if answer.worst == OK or not len(rows := (answer.status == EXTRAPOLATED).nonzero()[0]):
         return
     beyond, total = counts or (len(rows), answer.request.size)
     subject = "these entries lie" if total == 1 else f"{beyond:,} of {total:,} rows lie"
@@ -68,18 +72,20 @@ def warn_of_extrapolation(answer: Answer, counts: tuple[int, int] | None = None)
 
 def _suggestion(answer: Answer, rows: Array) -> str:
     """Name a built-in model that was fitted to entries like those of these rows."""
-    request = answer.request
-    rows = rows[:: max(len(rows) // _TRIED_ROWS, 1)]
-    sex = np.broadcast_to(request.sex, request.size)[rows]
-    if answer.model.name not in BUILT_IN or answer.model.name == "world" or (sex < 0).any():
-        return ""
-    entries = dict(zip((e.name for e in request.entries), request.block(rows), strict=True))
-    for name in ("latin-america", "world")[answer.model.name != "mexico" :]:
-        try:
-            other = Answer(built_in(name), entries, sex=np.array(SEXES)[sex])
-        except ModelTablesError:
-            continue
-        share = np.mean(other.status == OK)
-        if share == 1 or (name == "world" and share > 0.5):
-            return f' Model "{name}" covers {"them" if share == 1 else "most of them"}.'
+    request, rows = answer.request, rows[:: max(len(rows) // _TRIED_ROWS, 1)]
+    with np.errstate(all="ignore"):
+        targets = to_targets(request.entries, request.block(rows))
+        sex = request.sex[rows] if request.sex.ndim else np.full(len(rows), request.sex)
+        for name in _WIDER.get(answer.model.name, ()):
+            covered = 0
+            for code in answer.plans:
+                with suppress(ModelTablesError):  # that model does not take these entries
+                    plan = plan_for(
+                        built_in(name), SEXES[code], request.entries, "surface", "modern"
+                    )
+                    covered += np.count_nonzero(plan.covers(targets) & (sex == code))
+            if covered > (len(rows) / 2 if name == "world" else len(rows) - 1):
+                return (
+                    f' Model "{name}" covers {"them" if covered == len(rows) else "most of them"}.'
+                )
     return ""

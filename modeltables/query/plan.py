@@ -13,10 +13,11 @@ from modeltables.model.lattice import Lattice
 from modeltables.model.observed_range import ObservedRange
 from modeltables.model.regression import regression_family
 from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
+from modeltables.query.intervals import Errors
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
 from modeltables.table.logit import from_logits
-from modeltables.table.meet import OPEN_ELASTICITY, Meeter, membership
+from modeltables.table.meet import OPEN_ELASTICITY, Meeter, coordinates, membership
 from modeltables.table.sex import SEXES
 
 _CACHED_PLANS = 64
@@ -32,10 +33,6 @@ def plan_for(model: Contents, sex: str, entries: EntrySet, method: str, conventi
     return plan
 
 
-def has_surface(member: Member, entries: EntrySet) -> bool:
-    return bool(_stored(member.surfaces, entries))
-
-
 def _stored(sets: Iterable[EntrySet], entries: EntrySet) -> list[EntrySet]:
     """The stored sets that can pick a pattern for these entries, best first."""
     return [s for s in sets if len(s) == min(len(entries), 2) and set(s) <= set(entries)]
@@ -48,28 +45,42 @@ class Plan:
         self, model: Contents, sex: str, entries: EntrySet, method: str, convention: str
     ) -> None:
         self.name, self.ages, self.sex, self.convention = model.name, model.ages, sex, convention
-        self.entries, self.method = entries, method
         member = model.member(sex)
+        if method == "surface" and not all(
+            _stored(m.surfaces, entries) for m in model.members.values()
+        ):
+            method = "grid"
+        self.entries, self.method = entries, method
         for entry in entries:
             entry.groups(self.ages, f'model "{model.name}"')
         with np.errstate(all="ignore"):
             self.family = self._choose_family(model, member)
         base = self.family.entries
         self.base_rows = [entries.index(entry) for entry in base]
+        self._plain = base == entries
         self.infant_ratio = member.infant_ratio
         self.residuals = member.residuals.get((method, base))
-        self.reference_residuals = self.residuals
+        with_reference = self.residuals
         self._carry = default_carry(len(self.ages) - 1)
         if method == "surface" and (carry := member.surfaces[base].carry) is not None:
             self._carry = carry.astype(float)
-            self.reference_residuals = member.residuals.get(("reference", base), self.residuals)
+            with_reference = member.residuals.get(("reference", base), self.residuals)
         self.base_meeter = self.meeter = self._meeter(base)
         self._met_rows, self._implied = self.base_rows, []
         self._add_further_entries(from_logits(member.standard))
         self._find_ranges(member)
+        meeter = self.meeter if self.family.meets else None
+        source = f'{method} by {join_names(entries)} in model "{self.name}"'
+        # Without a reference, and with one.
+        self.errors = [Errors(own, meeter, source) for own in (self.residuals, with_reference)]
 
-    def locate(self, targets: Array) -> Array:
-        return self.family.locate(targets if self._plain else targets[self.base_rows])
+    def locate(self, targets: Array) -> tuple[Array, Array | bool]:
+        """Each row's position in the family, and whether its entries are beyond those observed."""
+        points = coordinates(self.entries, targets)
+        beyond = self._beyond(points)
+        if not self._plain:
+            targets, points = targets[self.base_rows], points[self.base_rows]
+        return self.family.locate(targets, points), beyond
 
     def hazards(
         self, position: Array, targets: Array, reference: tuple[Array, Array] | None = None
@@ -88,26 +99,31 @@ class Plan:
             hazard[missed > 1e-10] = np.nan
         return hazard
 
-    def extrapolated(self, targets: Array) -> Array | None:
-        """Which rows are beyond the observed patterns, if the entries alone can tell."""
-        beyond = [known.excludes(targets[rows]) for rows, known in self._ranges]
-        return np.logical_or.reduce(beyond) if beyond else None
-
-    def extrapolated_pattern(self, hazard: Array) -> Array | None:
-        """The same, judged by the pattern, for entries whose range was not recorded."""
+    def beyond_by_pattern(self, hazard: Array) -> Array | bool:
+        """For entries whose range was not recorded: whether the pattern's own are beyond theirs."""
         if self._proxy is None:
-            return None
+            return False
         meeter, known = self._proxy
-        return known.excludes(meeter.measure(hazard.T))
+        return known.excludes(coordinates(meeter.entries, meeter.measure(hazard.T)))
+
+    def covers(self, targets: Array) -> Array:
+        """Which rows are within the observed range, with no more work than that takes."""
+        if self._proxy is None:
+            return np.logical_not(self._beyond(coordinates(self.entries, targets)))
+        position, beyond = self.locate(targets)
+        hazard = self.hazards(position, targets)
+        return np.asarray(~(beyond | self.beyond_by_pattern(hazard) | np.isnan(hazard[:, 0])))
+
+    def _beyond(self, points: Array) -> Array | bool:
+        beyond: Array | bool = False
+        for rows, known in self._ranges:
+            beyond |= known.excludes(points if self._plain else points[rows])
+        return beyond
 
     @property
     def implied(self) -> list[int]:
         """The quotients that follow from the others, and can only be checked."""
         return [row for row, _ in self._implied]
-
-    @property
-    def _plain(self) -> bool:
-        return len(self.base_rows) == len(self.entries)
 
     def _meeter(self, entries: EntrySet, directions: Array | None = None) -> Meeter:
         return Meeter(entries, self.ages, SEXES.index(self.sex), self.convention, directions)
@@ -134,7 +150,7 @@ class Plan:
             except FoldError:
                 continue
         way_out = "Use other entries, such as a child and an adult quotient"
-        if has_surface(member, self.entries):
+        if _stored(member.surfaces, self.entries):
             way_out = "Use the surface method"
         raise ModelTablesError(
             f'{join_names(self.entries)} does not identify a pattern in the grid of model "'

@@ -69,7 +69,7 @@ def _departure(tables: LifeTable, plan: Plan) -> tuple[Array, Array]:
         )
     targets = to_targets(base, entry_values(tables, base))
     with np.errstate(all="ignore"):
-        fitted = np.log(plan.family.pattern(plan.family.locate(targets), targets, plan.base_meeter))
+        fitted = np.log(plan.family.predict(targets, plan.base_meeter))
         residual = np.log(hazard) - fitted
     if np.isnan(fitted).any():
         row = int(np.isnan(fitted).any(axis=1).argmax())

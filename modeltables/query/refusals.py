@@ -47,7 +47,7 @@ def no_pattern(plan: Plan, values: Array) -> ModelTablesError:
     entries = plan.entries
     given = " with ".join(f"{e.name}={v:.10g}" for e, v in zip(entries, values, strict=True))
     if isinstance(plan.family, AgeRegressions):
-        qx = plan.family.quotients(plan.locate(to_targets(entries, values[:, None])))[0]
+        qx = plan.family.quotients(plan.locate(to_targets(entries, values[:, None]))[0])[0]
         group = int(((qx <= 0) | (qx >= 1)).argmax())
         name = Entry(*plan.ages[group : group + 2].tolist()).name
         return OutsideGridError(
@@ -87,7 +87,7 @@ def _span(plan: Plan, rows: Array, free: int) -> str | None:
         trial[free] = np.tile(candidates, rows.shape[1])
         with np.errstate(all="ignore"):
             targets = to_targets(plan.entries, trial)
-            good = ~np.isnan(plan.hazards(plan.locate(targets), targets)[:, 0])
+            good = ~np.isnan(plan.hazards(plan.locate(targets)[0], targets)[:, 0])
         return np.flatnonzero(good.reshape(-1, len(candidates)).any(axis=0))
 
     coarse = _candidates(plan.entries[free], 400)

@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ from modeltables.table.sex import sex_codes
 OBSERVED = ("observed_1q0", "observed_4q1")
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     entries: EntrySet
     batch: tuple[int, ...]
     values: list[Array]  # each flat
@@ -40,12 +39,9 @@ class Request:
 def make_request(given: Any, keywords: dict[str, Any], batch: tuple[int, ...] = ()) -> Request:
     """`keywords` holds sex and the observed quotients; `batch` is a further shape to join."""
     named, labels = _split(given, keywords)
-    entries = in_order(parse_entry(name) for name in named)
-    if not entries:
-        raise ModelTablesError("there are no entries. Name one or more, such as 5q0 and 45q15.")
-    by_entry = {parse_entry(name): values for name, values in named.items()}
-    arrays = {entry.name: as_floats(by_entry[entry], entry.name) for entry in entries}
-    if any(keywords[name] is not None for name in OBSERVED):
+    entries, names = _sorted(tuple(named))
+    arrays = {name: as_floats(named[name], name) for name in names}
+    if keywords["observed_1q0"] is not None or keywords["observed_4q1"] is not None:
         for name in OBSERVED:
             value = keywords[name]
             arrays[name] = as_floats(np.nan if value is None else value, name)
@@ -54,7 +50,7 @@ def make_request(given: Any, keywords: dict[str, Any], batch: tuple[int, ...] = 
     sex = sex_codes(keywords["sex"], strict=False)
     shapes = {batch, sex.shape, *(array.shape for array in arrays.values())} - {()}
     try:
-        batch = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        batch = max(shapes, default=()) if len(shapes) < 2 else np.broadcast_shapes(*shapes)
     except ValueError:
         listed = {**arrays, "sex": sex, "reference": np.empty(batch)}
         found = ", ".join(f"{name} {array.shape}" for name, array in listed.items() if array.ndim)
@@ -69,6 +65,15 @@ def make_request(given: Any, keywords: dict[str, Any], batch: tuple[int, ...] = 
         flat[len(entries) :] or None,
         check_labels(labels, batch),
     )
+
+
+@lru_cache(maxsize=512)
+def _sorted(names: tuple[str, ...]) -> tuple[EntrySet, list[str]]:
+    if not names:
+        raise ModelTablesError("there are no entries. Name one or more, such as 5q0 and 45q15.")
+    by_entry = {parse_entry(name): name for name in names}
+    entries = in_order(map(parse_entry, names))
+    return entries, [by_entry[entry] for entry in entries]
 
 
 def _flat(array: Array, batch: tuple[int, ...]) -> Array:

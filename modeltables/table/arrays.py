@@ -4,7 +4,6 @@ Public columns have shape (*batch, ages). The arithmetic runs on blocks of shape
 which each age is contiguous and the whole fits the processor's cache.
 """
 
-from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,13 +14,13 @@ from modeltables._errors import ModelTablesError
 Array: TypeAlias = NDArray[Any]
 
 RADIX = 100_000.0
-_BLOCK_CELLS = 40_000
+_BLOCK_CELLS = 190_000
 
 
-def blocks(rows: int, width: int) -> Iterator[slice]:
-    """Slices that cut `rows` rows of `width` values into cache-sized blocks."""
-    step = max(_BLOCK_CELLS // width, 64)
-    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+def blocks(rows: int, width: int) -> list[slice]:
+    """Slices that cut `rows` rows of `width` values into equal, cache-sized blocks."""
+    step = -(-rows // (rows * width // _BLOCK_CELLS + 1)) or 1
+    return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
 
 
 def frozen(array: Array) -> Array:
@@ -46,18 +45,13 @@ def as_floats(values: object, name: str) -> Array:
 def to_hazard(qx: Array) -> Array:
     """H = -ln(1 - q), which is infinite where everyone dies."""
     with np.errstate(divide="ignore"):
-        hazard: Array = -np.log1p(-qx)
+        hazard: Array = np.log1p(-qx)
+    hazard *= -1
     return hazard
 
 
 def to_quotient(hazard: Array) -> Array:
     """q = 1 - exp(-H)."""
-    qx: Array = -np.expm1(-hazard)
+    qx: Array = np.expm1(-hazard)
+    qx *= -1
     return qx
-
-
-def accumulate(steps: Array) -> Array:
-    """Running totals along the last axis, from a leading zero."""
-    totals = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1))
-    np.cumsum(steps, axis=-1, out=totals[..., 1:])
-    return totals

@@ -58,6 +58,10 @@ def open_expectancy(hazard: Array, ages: Array) -> Array:
 
 @cache
 def _quadrature(size: int = 10) -> tuple[Array, Array]:
-    """Gauss-Legendre nodes (a column) and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(size)
-    return (nodes[:, None] + 1) / 2, weights / 2
+    """Gauss-Legendre nodes (a column) and weights on [0, 1], by Golub and Welsch's method.
+
+    numpy.polynomial has them too, but takes longer to import than a lookup takes to run.
+    """
+    k = np.arange(1, size)
+    nodes, vectors = np.linalg.eigh(np.diag(k / np.sqrt(4 * k * k - 1), -1))
+    return (nodes[:, None] + 1) / 2, vectors[0] ** 2

@@ -6,20 +6,21 @@ from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.conventions import closed_ax, finite_hazard, open_ax
 
 
-def full_ax(qx: Array, ages: Array, sex: Array, convention: str) -> Array:
-    """ax at every age, the open group included, from a (closed groups, rows) block of qx."""
+def full_ax(qx: Array, ages: Array, sex: Array, convention: str) -> tuple[Array, Array]:
+    """ax of the closed groups and of the open one, from a (closed groups, rows) block of qx."""
     hazard = finite_hazard(to_hazard(qx), ages)
-    return np.vstack([closed_ax(hazard, ages, sex, convention), open_ax(hazard, ages, convention)])
+    return closed_ax(hazard, ages, sex, convention), open_ax(hazard, ages, convention)
 
 
 def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
     """ex for a block, worked back from the open group so that it is finite where lx is 0."""
-    px = 1 - qx
+    onward = 1 - qx
     ex = np.empty((len(ages), qx.shape[1]))
     np.multiply(ax, qx, out=ex[:-1])
     ex[-1] = open_ex
     for group, n in reversed(list(enumerate(np.diff(ages).tolist()))):
-        ex[group] += px[group] * (ex[group + 1] + n)
+        onward[group] *= ex[group + 1] + n
+        ex[group] += onward[group]
     return ex
 
 

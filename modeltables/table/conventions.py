@@ -119,12 +119,12 @@ def _sloped_ax(hazard: Array, ages: Array) -> Array:
     after = np.minimum(groups + 1, len(n) - 1)
     middle = ages[:-1] + n / 2
     reach = np.where(after > before, middle[after] - middle[before], np.inf)
-    rate = hazard / n[:, None]
+    falls = np.zeros((len(n), len(n)))
+    falls[groups, before] += n / reach
+    falls[groups, after] -= n / reach
+    rate = hazard * (1 / n[:, None])
     rate += 1e-15
-    z = rate[before]
-    z /= rate[after]
-    np.log(z, out=z)
-    z *= (n / reach)[:, None]
+    z = falls.dot(np.log(rate, out=rate))
     # A group with no deaths would give its neighbours an endless slope.
     np.clip(z, -1.5, 1.5, out=z)
     z += hazard
@@ -132,14 +132,15 @@ def _sloped_ax(hazard: Array, ages: Array) -> Array:
         ax: Array = np.divide(1, z)
         ax -= np.divide(1, np.expm1(z, out=rate), out=rate)
     near = np.abs(z, out=rate) < 1e-3  # where the two terms cancel
-    ax[near] = 0.5 - z[near] / 12
+    if near.any():
+        ax[near] = 0.5 - z[near] / 12
     ax *= n[:, None]
     return ax
 
 
 def _modern_a0(q0: Array, sex: Array) -> Array:
-    piece = 5 * sex + (q0 > _A0_LIMITS[:, np.atleast_1d(sex)]).sum(axis=0)
-    intercept, slope = _A0_INTERCEPT[piece], _A0_SLOPE[piece]
+    piece = (q0 > _A0_LIMITS[:, np.atleast_1d(sex)]).sum(axis=0, dtype=np.int8) + 5 * sex
+    intercept, slope = _A0_INTERCEPT.take(piece), _A0_SLOPE.take(piece)
     # m0 = q0 / (1 - q0 + a0 q0) with a0 linear in m0 is a quadratic.
     half = (1 - q0 + intercept * q0) / 2
     a0: Array = intercept + slope * q0 / (half + np.sqrt(half**2 + slope * q0**2))

@@ -198,13 +198,13 @@ class LifeTable:
     @_kept
     def ax(self) -> Array:
         """The years lived in the group by those who die in it."""
-        return self._by_block(lambda qx, ax: ax)
+        return self._by_block(lambda qx, ax, last: np.vstack([ax, last]))
 
     @property
     @_kept
     def ex(self) -> Array:
         """Life expectancy at the start of the group."""
-        return self._by_block(lambda qx, ax: columns.expectancies(qx, ax[:-1], ax[-1], self.ages))
+        return self._by_block(partial(columns.expectancies, ages=self.ages))
 
     @property
     @_kept
@@ -449,8 +449,8 @@ class LifeTable:
         values = self._details[name]
         return self._each(np.array(self._words[name])[values] if name in self._words else values)
 
-    def _by_block(self, compute: Callable[[Array, Array], Array]) -> Array:
-        """Fill a column from cache-sized blocks of qx and ax."""
+    def _by_block(self, compute: Callable[[Array, Array, Array], Array]) -> Array:
+        """Fill a column from cache-sized blocks of qx, ax and the open group's ax."""
         width = len(self.ages)
         qx, out = self._qx.reshape(-1, width), np.empty((self._size, width))
         sex = np.broadcast_to(self._sex, self.batch).ravel() if self._sex.ndim else None
@@ -460,10 +460,10 @@ class LifeTable:
             codes = self._sex if sex is None else sex[rows]
             ax = columns.full_ax(block, self.ages, codes, self.convention)
             if given is not None:
-                np.copyto(ax, given[rows].T, where=~np.isnan(given[rows].T))
-            out[rows] = compute(block, ax).T
-        if self._details:
-            out[np.isnan(qx[:, -1])] = np.nan  # flagged rows, whose ax may be a constant
+                for ours, own in zip(ax, (given[rows, :-1].T, given[rows, -1]), strict=True):
+                    np.copyto(ours, own, where=~np.isnan(own))
+            out[rows] = compute(block, *ax).T
+            out[rows][np.isnan(block[0])] = np.nan  # flagged rows, whose ax may be a constant
         return out.reshape(self._qx.shape)
 
     def _take(self, rows: Any) -> "LifeTable":

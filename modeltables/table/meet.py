@@ -4,33 +4,37 @@ A *target* is an entry in the form that the arithmetic uses: the total hazard fo
 years for an expectancy. Targets have shape (entries, rows).
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from modeltables.table.arrays import Array, to_hazard, to_quotient
+from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.columns import expectancies
 from modeltables.table.conventions import closed_ax, open_ax
 from modeltables.table.entries import Entry
 
 _STEPS = 60
+_SHORT_STEP = 0.3  # in log hazard; after a longer one the slopes are worked out afresh
 # Raising all hazards by 1% shortens life in the open group by about this many percent.
 OPEN_ELASTICITY = 0.72
 
 
 def to_targets(entries: tuple[Entry, ...], values: Array) -> Array:
-    targets = np.array(values, float)
-    for row, entry in enumerate(entries):
-        if entry.is_quotient:
-            targets[row] = to_hazard(targets[row])
-    return targets
+    """A quotient of 1 or more makes numpy warn, so callers that allow one silence it."""
+    return _on_quotients(entries, values, lambda qx: -np.log1p(-qx))
 
 
 def coordinates(entries: tuple[Entry, ...], targets: Array) -> Array:
     """The scale on which patterns are near linear in entries: log hazards, and years."""
-    scaled = targets.copy()
-    for row, entry in enumerate(entries):
-        if entry.is_quotient:
-            np.log(scaled[row], out=scaled[row])
-    return scaled
+    return _on_quotients(entries, targets, np.log)
+
+
+def _on_quotients(
+    entries: tuple[Entry, ...], rows: Array, change: Callable[[Array], Array]
+) -> Array:
+    if all(entry.is_quotient for entry in entries):
+        return change(rows)
+    return np.array([change(r) if e.is_quotient else r for e, r in zip(entries, rows, strict=True)])
 
 
 def membership(entries: tuple[Entry, ...], ages: Array) -> Array:
@@ -77,9 +81,11 @@ class Meeter:
         for row in np.flatnonzero(self.quotient & (moves == self.member).all(axis=1)):
             if not (self.member[self._apart] @ self.member[row]).any():
                 self._apart.append(row)
-        self._under = self.member[self._apart]
-        self._untouched = 1 - self._under.sum(axis=0)
-        self._tolerance = np.where(self.quotient, 1e-12, 2e-7)[:, None]
+        # Its last row is the ages under none of them.
+        self._under = np.vstack(
+            [self.member[self._apart], 1 - self.member[self._apart].sum(axis=0)]
+        )
+        self._tolerance = np.where(self.quotient, 1e-12, 5e-7)[:, None]
         # A pattern that must be bent further than this is no longer the model's.
         self._limit = np.log(100 if self.quotient.all() else 10)
 
@@ -92,14 +98,15 @@ class Meeter:
         return self._gradient(hazard, *self._evaluate(hazard))
 
     def meet(self, hazard: Array, targets: Array) -> Array:
-        """Move (rows, groups) hazards to the targets. Rows that cannot get there become NaN."""
+        """Move (rows, groups) hazards, which are overwritten. Rows that cannot get there are NaN."""
         if self._apart:
-            factors = (targets[self._apart] / (self._under @ hazard.T)).T @ self._under
-            factors += self._untouched
-            hazard = np.multiply(hazard, factors, out=factors)
+            shares = targets if len(self._apart) == len(targets) else targets[self._apart]
+            factors = np.ones((len(self._under), len(hazard)))
+            np.divide(shares, self._under[:-1].dot(hazard.T), out=factors[:-1])
+            hazard *= factors.T.dot(self._under)
         if len(self._apart) == len(self.entries):
             return hazard
-        return self._newton(hazard.T.copy(), coordinates(self.entries, targets)).T
+        return self._newton(hazard.T.copy(), coordinates(self.entries, targets))
 
     def _evaluate(self, hazard: Array) -> tuple[Array, Array | None, Array | None]:
         targets = self.member @ hazard
@@ -120,39 +127,45 @@ class Meeter:
             if own is None or entry.is_quotient:
                 gradient[row, groups] = hazard[groups] / targets[row]
             else:
-                before = np.tri(len(self.ages), len(hazard), -1)[groups.start :] * self.member[row]
-                gradient[row, groups.start :] = own[groups.start :] * np.exp(-before @ hazard)
+                before = np.tri(len(self.ages), len(hazard), -1)[groups.start :] * -self.member[row]
+                np.exp(before @ hazard, out=gradient[row, groups.start :])
+                gradient[row] *= own
         return gradient
 
     def _newton(self, start: Array, goal: Array) -> Array:
         """Newton's method on the distance along each direction, with Broyden's updates."""
-        met = np.full_like(start, np.nan)
-        rows, moves = np.arange(start.shape[1]), self.directions[:, :-1].T
-        hazard, distance = start, np.zeros_like(goal)
+        count, moves = start.shape[1], self.directions[:, :-1].T
+        arrived, rows = np.full_like(goal, np.nan), np.arange(count)
+        base, hazard, distance = start, start, np.zeros_like(goal)
         step, slopes = np.ones_like(goal), np.zeros((len(goal), *goal.shape))
         for _ in range(_STEPS):
             state = self._evaluate(hazard)
             miss = coordinates(self.entries, state[0]) - goal
             done = (np.abs(miss) <= self._tolerance).all(axis=0)
-            if done.any():
-                near = done & (np.abs(np.log(hazard / start)).max(axis=0) <= self._limit)
-                met[:, rows[near]] = hazard[:, near]
-            going = ~done & np.isfinite(miss).all(axis=0) & (np.abs(distance).max(axis=0) < 20)
+            arrived[:, rows[done]] = distance[:, done]
+            going = ~done & (np.abs(distance).max(axis=0) < 20)
             if not going.any():
                 break
             slopes += miss[:, None] * (step / (step * step).sum(axis=0))
-            far = np.abs(step).max(axis=0) > 0.1
+            far = np.abs(step).max(axis=0) > _SHORT_STEP
             if far.any():
-                np.copyto(slopes, self.directions @ self._gradient(hazard, *state), where=far)
+                some = (v if v is None or far.all() else v[:, far] for v in (hazard, *state))
+                slopes[..., far] = self.directions @ self._gradient(*some)
             if not going.all():
-                rows, start, goal, distance, miss, slopes = (
-                    values[..., going] for values in (rows, start, goal, distance, miss, slopes)
+                rows, base, goal, distance, miss, slopes = (
+                    values.compress(going, -1)
+                    for values in (rows, base, goal, distance, miss, slopes)
                 )
             step = _solve(slopes, -miss)
             step /= np.maximum(np.abs(step).max(axis=0), 1)
             distance += step
-            hazard = start * np.exp(moves @ distance)
-        return met
+            hazard = moves.dot(distance)
+            np.exp(hazard, out=hazard)
+            hazard *= base
+        change = moves.dot(arrived)
+        change[:, (change.max(axis=0) > self._limit) | (change.min(axis=0) < -self._limit)] = np.nan
+        start *= np.exp(change, out=change)
+        return start.T.copy()
 
 
 def _solve(matrices: Array, right: Array) -> Array:
