@@ -22,7 +22,7 @@ def measure(sample: Sample, rows: Array, hazard: Array, meeter: Meeter | None) -
         return None
     truth, seen = sample.hazard[rows], sample.seen[rows]
     table = from_hazards(hazard, ages, sample.full._sex[rows])
-    miss = np.log(np.column_stack([truth / hazard, sample.open_ex[rows] / table.ex[:, -1]]))
+    miss = np.log(np.column_stack([truth / hazard, sample.full.ex[rows, -1] / table.ex[:, -1]]))
     covariance = (miss.T @ miss / len(miss)).astype(np.float32)
     in_qx = np.log(to_quotient(truth) / to_quotient(hazard))[seen & (ages[:-1] < _SCORED_UNDER)]
 

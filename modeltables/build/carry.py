@@ -7,7 +7,7 @@ from modeltables.model.surface import carry_terms, default_carry
 from modeltables.table.arrays import Array
 
 _LONGEST_GAP = 15  # years between a table and its reference
-_FEWEST_PAIRS = 40
+_FEWEST_PAIRS = 30
 _RIDGES = 10.0 ** np.arange(0, 4)
 
 

@@ -73,7 +73,7 @@ class Fitter:
         entries, sample, logs = meeter.entries, self.sample, np.log(self.sample.hazard)
         points = coordinates(entries, targets[:, known])
         surface, without = fit_surface(
-            points, logs[known], sample.fold[known], self.own[known], self.ages
+            points, logs[known], sample.fold[known], self.own[known], meeter
         )
         rows, held_out = np.flatnonzero(known), np.full_like(logs, np.nan)
         held_out[rows] = self._held_out(

@@ -71,7 +71,6 @@ class Sample:
     full: LifeTable  # on the model's ages: 1q0 corrected, and continued where they end early
     hazard: Array  # of `full`
     seen: Array  # which of those hazards were observed
-    open_ex: Array
     alpha: Array
     beta: Array
     population: Array
@@ -82,14 +81,8 @@ class Sample:
         """The entries of each pattern, NaN where its own ages do not give them."""
         values, ages = entry_values(self.full, entries), self.full.ages
         for row, entry in zip(values, entries, strict=True):
-            if not entry.fits(ages):
-                continue
-            groups = entry.groups(ages)
-            if not entry.is_quotient:
-                # Count the open group as the pattern itself does.
-                alive = np.exp(-self.hazard[:, groups].sum(axis=1))
-                row += alive * (self.open_ex - self.full.ex[:, -1])
-            row[~self.seen[:, groups.stop - 1]] = np.nan
+            if entry.fits(ages):
+                row[~self.seen[:, entry.groups(ages).stop - 1]] = np.nan
         return to_targets(entries, values)
 
 
@@ -104,16 +97,16 @@ def make_sample(tables: LifeTable, ages: Array, standard: Array, ratio: float | 
     start = logits[np.arange(len(last)), last] - beta * standard[last]
     onward = from_logits(np.where(seen, logits, start[:, None] + beta[:, None] * standard))
     hazard = np.where(seen, hazard, onward)
-    full = from_hazards(hazard, ages, tables._sex)
-    own = entry_values(tables, (parse_entry(f"e{ages[-1]}"),))[0]
-    open_ex = np.where(seen[:, -1], own, full.ex[:, -1])
+    ax, own = np.full((len(hazard), len(ages)), np.nan), (parse_entry(f"e{ages[-1]}"),)
+    ax[seen[:, -1], -1] = entry_values(tables, own)[0, seen[:, -1]]
+    full = from_hazards(hazard, ages, tables._sex, _ax=ax)
     population, dates = _populations(tables), dates_of(tables._labels)
     years = dates[0].mean(axis=0) if dates else None
     fold = population % FOLDS
     if population.max() < FOLDS - 1:  # too few populations: hold out stretches of time
         order = np.argsort(np.zeros(len(fold)) if years is None else years, kind="stable")
         fold = np.argsort(order) * FOLDS // len(order)
-    return Sample(tables, full, hazard, seen, open_ex, alpha, beta, population, years, fold)
+    return Sample(tables, full, hazard, seen, alpha, beta, population, years, fold)
 
 
 def _populations(tables: LifeTable) -> Array:

@@ -14,9 +14,11 @@ from modeltables.build.sample import FOLDS
 from modeltables.model.lattice import Lattice
 from modeltables.model.surface import Surface
 from modeltables.table.arrays import Array
+from modeltables.table.meet import Meeter
 
 # For each axis: its nodes, the least standard deviations it spans, and its margin past the data.
 _AXES = ((21, 4, 1.5), (15, 8, 2))
+_EXPECTANCY_SPAN = 5  # further out, the other entry rules an expectancy out
 _STIFFNESS = 4.0 ** np.arange(0, 8)
 # How hard a departure from the background is pulled to 0, at each node.
 _PULL = (0.003, 0.03, 0.3)
@@ -26,14 +28,14 @@ _LEAST_RISE = 0.01  # in the log rate, for each year of age
 
 
 def fit_surface(
-    points: Array, logs: Array, fold: Array, own: Array, ages: Array
+    points: Array, logs: Array, fold: Array, own: Array, meeter: Meeter
 ) -> tuple[Surface, list[Surface]]:
     """The surface of the `own` rows, and one without each fold.
 
     `points` are the entries' coordinates. Other rows are a background: all are fitted together,
     and then the departure of the own rows, which fades where they have no data.
     """
-    matrix, offset, shape = _frame(points)
+    matrix, offset, shape = _frame(points, meeter.quotient)
     lattice = Lattice(np.empty((*shape, 1)))
     position = matrix @ points + offset[:, None]
     design = lattice.mixing(*lattice.weights(position))
@@ -50,17 +52,18 @@ def fit_surface(
         penalties = (k * bending + pull * level + fade for k in _STIFFNESS[:-3] for pull in _PULL)
         nodes = _best_fits(design[own], logs[own], fold[own], nodes, penalties)
     surfaces = [
-        Surface(matrix, offset, _rising(fit, ages).reshape(*shape, -1).astype(np.float32))
+        Surface(matrix, offset, _rising(fit, meeter.ages).reshape(*shape, -1).astype(np.float32))
         for fit in nodes
     ]
     return surfaces[-1], surfaces[:-1]
 
 
-def _frame(points: Array) -> tuple[Array, Array, tuple[int, ...]]:
+def _frame(points: Array, quotient: Array) -> tuple[Array, Array, tuple[int, ...]]:
     """The map from coordinates to the lattice. The second axis is what the first leaves over."""
     whiten = np.linalg.inv(np.linalg.cholesky(np.atleast_2d(np.cov(points))))
     scores = whiten @ points
     nodes, span, margin = np.array(_AXES[: len(points)]).T
+    span = np.where(quotient, span, np.minimum(span, _EXPECTANCY_SPAN))
     low = np.minimum(scores.mean(axis=1) - span, scores.min(axis=1) - margin)
     high = np.maximum(scores.mean(axis=1) + span, scores.max(axis=1) + margin)
     scale = (nodes - 1) / (high - low)

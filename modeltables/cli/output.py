@@ -138,7 +138,7 @@ class Output:
             names = [
                 n for n in dict.fromkeys(usual) if is_entry(n) and parse_entry(n).fits(batch.ages)
             ]
-            names += [name for name in _DETAILS if name in batch._details]
+            names += [name for name in _DETAILS[:-1] if name in batch._details]
         data = batch._keys() | self._per_table(batch, names)
         for entry in map(parse_entry, filter(is_entry, names if self.level else ())):
             groups = entry.groups(batch.ages)

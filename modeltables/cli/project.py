@@ -169,9 +169,7 @@ def _method(name: str, tables: LifeTable, given: dict[str, Any]) -> "partial[Fit
         keywords["convention"] = given["convention"]
     if "standard" in takes:
         model = load_model(given["model"])
-        sexes = np.unique(tables.sex)
-        # In a back-test, a sex that the model lacks leaves only this method out.
-        keywords["standard"] = model.standard(model.sexes if given["backtest"] else sexes)
+        keywords["standard"] = model.standard(model.sexes)
     return partial(function, **keywords)
 
 

@@ -200,7 +200,9 @@ def _read_titles(layout: Layout, title: str, column: str | None, file_name: str)
             warn(f"{file_name} is read as {layout.title_sex} mx, from its name and layout.")
     for values in layout.values:
         if values.measure is None and "indicator" not in layout.roles:
-            values.measure = column or measure
+            # A title outranks the caller only where deaths and exposures were swapped.
+            swapped = {column, measure} == {"deaths", "exposure"}
+            values.measure = measure if swapped else column or measure
             if values.measure not in SOURCES:
                 raise ModelTablesError(
                     f'no header says whether the values under "{values.name}" are mx, qx or lx. '

@@ -1,6 +1,7 @@
 """The grid: a standard's patterns on a lattice of (alpha, beta), and how entries find them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from modeltables.table.arrays import Array, blocks
 from modeltables.table.meet import Meeter, coordinates
 
 _BINS = 192
-_WALK = 60
+_WALK = 30
 _PATH_STEPS = 8  # in each cell: so close a start saves a step in meeting an expectancy
 # The lattice's edge is curved between nodes, so its own patterns may lie just past a cell's side.
 _SLACK = 0.02
@@ -75,34 +76,49 @@ class GridPlane(_GridFamily):
         self.exact = bool(meeter.quotient.all())
         nodes = lattice.nodes
         values = np.hstack([meeter.measure(nodes[rows].T) for rows in blocks(*nodes.shape)])
-        self._cells = _cell_inverses(values.reshape(2, *lattice.shape))
-        self._index = _Index(coordinates(self.entries, values), lattice)
+        self._cells = _cell_inverses(values.reshape(2, *lattice.shape), grid)
+        self._usable = np.flatnonzero(~np.isnan(self._cells[0]))
+        self._points = coordinates(self.entries, values.take(self._usable, 1))
+        self._index = _Index(self._points, self._usable)
+        self._tree: Any = None
 
     def locate(self, targets: Array, points: Array) -> Array:
         """Guess a cell, solve as if the point were in it, and move on until it is."""
-        near = self._cells[:6].take(self._index.nearby(points), axis=1, mode="clip")
-        position, inside = self._solve(self.lattice.cell(_affine(near, targets)), targets)
+        near = self._index.nearby(points)
+        guess = _affine(self._cells[:6].take(near, axis=1, mode="clip"), targets)
+        position, inside = self._solve(self.lattice.cell(guess), targets)
         (rows,) = (~inside).nonzero()
         if len(rows):
             position[:, rows] = self._walk(position.take(rows, 1), targets.take(rows, 1))
+            # Where the cells are much bent, the guess may have leapt away from the point.
+            rows = rows[np.isnan(position[0, rows]) & np.isfinite(points[:, rows]).all(axis=0)]
+            if len(rows):
+                position[:, rows] = self._walk(self._nearest(points[:, rows]), targets[:, rows])
         return position
 
     def _walk(self, position: Array, targets: Array) -> Array:
         found, rows = np.full_like(position, np.nan), np.arange(position.shape[1])
         cell = self.lattice.cell(position)
-        for step in range(_WALK):
+        for _ in range(_WALK):
             position, inside = self._solve(cell, targets, edge=True)
             found[:, rows] = np.where(inside, position, np.nan)
             if inside.all():
                 break
-            # Ever shorter strides keep a point from jumping to and fro over a bend.
-            stride = max(_WALK // 4 - step, 1)
-            onward = self.lattice.cell(cell + np.clip(position - cell, -stride, stride + 0.5))
+            onward = self.lattice.cell(cell + np.clip(position - cell, -1, 1))
             going = ~inside & (onward != cell).any(axis=0)
             if not going.any():
                 break
             rows, cell, targets = rows[going], onward[:, going], targets[:, going]
         return found
+
+    def _nearest(self, points: Array) -> Array:
+        """The position of the node nearest to each point."""
+        from scipy.spatial import KDTree
+
+        if self._tree is None:
+            self._tree = KDTree(self._index.scaled(self._points).T)
+        nodes = self._usable[self._tree.query(self._index.scaled(points).T, eps=0.1)[1]]
+        return np.array(np.unravel_index(nodes, self.lattice.shape), float)
 
     def _solve(self, cell: Array, targets: Array, edge: bool = False) -> tuple[Array, Array]:
         """The position that each cell's own map gives, and whether that is within the cell."""
@@ -132,47 +148,52 @@ def _affine(terms: Array, targets: Array) -> Array:
     return first
 
 
-def _cell_inverses(values: Array) -> Array:
-    """For the cell at each node: the inverse of its sides, an offset, and its twist."""
+def _cell_inverses(values: Array, grid: Grid) -> Array:
+    """For the cell at each node: the inverse of its sides, an offset, and its twist.
+
+    Cells past a fold are NaN. That is borne only in a far corner of the lattice.
+    """
     corner = values[:, :-1, :-1]
     (a, c), (b, d) = values[:, 1:, :-1] - corner, values[:, :-1, 1:] - corner
     bend = np.diff(np.diff(values, axis=1), axis=2)
     area = a * d - b * c
     first, second = np.array([d, -c]) / area, np.array([-b, a]) / area
     twist = first * bend[0] + second * bend[1]
-    convex = (twist > -1).all() and (twist.sum(axis=0) > -1).all()
-    if not (convex and ((area > 0).all() or (area < 0).all())):
+    turn = np.sign(np.sign(area).sum())
+    sound = (turn * area > 0) & (twist > -1).all(axis=0) & (twist.sum(axis=0) > -1)
+    core = np.outer(np.abs(grid.alpha[:-1]) <= 1, (grid.beta[:-1] >= 0.5) & (grid.beta[:-1] <= 2))
+    if sound.mean() < 0.9 or not sound[core].all():
         raise FoldError
     offset = np.indices(area.shape) - first * corner[0] - second * corner[1]
-    terms = np.zeros((8, *values.shape[1:]))
-    terms[:, :-1, :-1] = np.concatenate([first, second, offset, twist])
+    terms = np.full((8, *values.shape[1:]), np.nan)
+    terms[:, :-1, :-1] = np.where(sound, np.concatenate([first, second, offset, twist]), np.nan)
     return terms.reshape(8, -1)
 
 
 class _Index:
     """A coarse table from the plane of the entries to a nearby cell."""
 
-    def __init__(self, points: Array, lattice: Lattice) -> None:
+    def __init__(self, points: Array, cells: Array) -> None:
         # Entries rise together, so the second axis is what the first leaves unexplained.
         spread = np.cov(points)
         shear = np.array([[1, 0], [-spread[0, 1] / spread[0, 0], 1]])
         sheared = shear @ points
         scale = _BINS / np.ptp(sheared, axis=1, keepdims=True)
         self._matrix, self._offset = scale * shear, -scale * sheared.min(axis=1, keepdims=True)
-        bins = self._bin(points)
-        count = np.bincount(bins, minlength=_BINS**2)
-        nodes = np.indices(lattice.shape).reshape(2, -1)
-        mean = np.array([np.bincount(bins, axis, _BINS**2) for axis in nodes]) / count
         # An empty bin takes after the nearest full one of its row, or else of a row beside it.
-        full = np.flatnonzero(count)
+        full, first = np.unique(self._bin(points), return_index=True)
         row, column = np.divmod(np.arange(_BINS**2), _BINS)
         key = 3 * _BINS * row + column
         nearest = np.rint(np.interp(key, key[full], np.arange(len(full)))).astype(np.intp)
-        self._cells = lattice.number(lattice.cell(mean.take(full[nearest], axis=1)))
+        self._cells = cells[first[nearest]]
+
+    def scaled(self, points: Array) -> Array:
+        scaled: Array = self._matrix.dot(points)
+        scaled += self._offset
+        return scaled
 
     def _bin(self, points: Array) -> Array:
-        scaled = self._matrix @ points
-        scaled += self._offset
+        scaled = self.scaled(points)
         np.minimum(np.fmax(scaled, 0, out=scaled), _BINS - 1, out=scaled)
         return np.asarray(np.floor(scaled[0]) * _BINS + scaled[1]).astype(np.intp)
 

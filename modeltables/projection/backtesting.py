@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables.projection.rates import without_thin_ages
 from modeltables.table.ages import describe_ages
+from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
 from modeltables.table.series import Fit, make_series
 
@@ -33,7 +35,7 @@ def backtest(
     >>> backtest(past, {"lee-carter": mt.projection.lee_carter}, holdout=1).columns.tolist()
     ['method', 'rmse', 'mape', 'ages']
     """
-    series = make_series(tables, 3, "a back-test")
+    series = without_thin_ages(make_series(tables, 3, "a back-test"), ages)
     if not 1 <= holdout <= len(series.years) - 2:
         raise ModelTablesError(
             f"with {len(series.years)} years, from 1 to {len(series.years) - 2} can be held out, "
@@ -57,7 +59,7 @@ def backtest(
     if not scored.any():
         raise ModelTablesError(f"no age is left to score, of {describe_ages(limits)}.")
 
-    def quotients(table: LifeTable) -> np.ndarray:
+    def quotients(table: LifeTable) -> Array:
         lx = table.lx[..., np.searchsorted(table.ages, limits)].reshape(*held.batch, -1)
         with np.errstate(invalid="ignore"):
             return np.asarray(np.nan_to_num(1 - lx[..., 1:] / lx[..., :-1], nan=1)[..., scored])

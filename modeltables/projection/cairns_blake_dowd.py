@@ -15,13 +15,13 @@ from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
 from modeltables.table.patterns import check_tables
 
-_FIRST_AGE = 55
+_AGES = range(55, 100)
 
 
 def cbd(
     tables: LifeTable, *, ages: Sequence[int] | None = None, arima: Order | None = None
 ) -> IndexFit:
-    """Cairns, Blake and Dowd (2006), for old ages: by default the closed groups from 55 on.
+    """Cairns, Blake and Dowd (2006), for old ages: by default the closed groups from 55 to 99.
 
     Counts are fitted by binomial likelihood, and other tables by least squares on logit q. The
     parameters are k1, k2, their drifts, variances and covariance, and mean_age; with counts,
@@ -33,9 +33,11 @@ def cbd(
     [-2.5, -2.6, -2.7]
     """
     check_tables(tables, "tables")
-    if ages is None and tables.ages[0] < _FIRST_AGE:
-        warn(f"cbd describes old ages, so it is fitted from {_FIRST_AGE} on. --ages changes that.")
-        ages = range(_FIRST_AGE, OLDEST_AGE)
+    if ages is None and tables.ages[0] < _AGES[0]:
+        warn(
+            f"cbd describes old ages, so it is fitted to {_AGES[0]}-{_AGES[-1]}. --ages changes that."
+        )
+        ages = _AGES
     rates = Rates(tables, ages, "cbd", closed=True)
     n = np.diff(rates.limits)
     if np.ptp(n):
@@ -49,7 +51,7 @@ def cbd(
     else:
         deaths, exposure = rates.counts
         # Those alive at the start: exposure + deaths / 2, for single years.
-        entrants = np.divide(deaths, rates.qx, out=exposure / n, where=deaths > 0)
+        entrants = exposure / n + deaths * (1 - rates.series.tables.ax[..., rates.columns] / n)
         indices = _binomial(rates, deaths, entrants, design)
         qx, alive, whole = expit(indices @ design), entrants - deaths, np.rint(entrants)
         fit = xlogy(deaths, qx) + xlogy(alive, 1 - qx)

@@ -37,9 +37,12 @@ def logit_trend(
     """
     series = make_series(tables, FEWEST_YEARS, "logit-trend")
     check_tables(standard, "standard")
+    for sex in np.unique(series.tables.sex):
+        if (count := np.sum(np.ravel(standard.sex) == sex)) != 1:
+            raise ModelTablesError(
+                f'the standard has {count} tables for sex "{sex}", and needs one.'
+            )
     own = [standard.select(sex=SEXES[code]) for code in series.sex]
-    if any(table.batch for table in own):
-        raise ModelTablesError("the standard must have one table for each sex.")
     limits, shape = standard.ages, (*series.tables.batch, -1)
     base = to_logits(np.vstack([hazards_on(table, limits) for table in own]))
     hazard = hazards_on(series.tables, limits).reshape(shape)

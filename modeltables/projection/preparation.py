@@ -154,7 +154,9 @@ def _close(table: LifeTable, limit: int, start: int | None, blend: bool) -> Life
     ax[:, :young], ax[:, -1] = table.ax.reshape(len(ax), -1)[:, :young], 0.5
     shape = (*table.batch, len(ages))
     closed = np.where(curve < -690, 0, np.exp(curve)).reshape(shape)
-    return replace(table, ages=ages, _qx=closed, _ax=ax.reshape(shape), _counts=None, _bounds=None)
+    details = {**table._details, "closure": np.array("denuit-goderniaux")}
+    closed_table = replace(table, ages=ages, _qx=closed, _ax=ax.reshape(shape), _details=details)
+    return replace(closed_table, _counts=None, _bounds=None)
 
 
 def _surface(values: ArrayLike, name: str) -> Array:

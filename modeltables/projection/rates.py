@@ -1,16 +1,28 @@
 """The rates and counts of a series at the ages to be fitted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
-from modeltables.table.series import make_series
+from modeltables.table.series import Series, make_series
 
 FEWEST_YEARS = 3
+_THIN_AGE = 100
+
+
+def without_thin_ages(series: Series, ages: Sequence[int] | None) -> Series:
+    """Unless ages were chosen, pool the oldest: their noise would otherwise drive the whole fit."""
+    if ages is not None or _THIN_AGE not in series.tables.ages[2:-1]:
+        return series
+    warn(
+        f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one group. --ages changes that."
+    )
+    return replace(series, tables=series.tables.with_open_age(_THIN_AGE))
 
 
 class Rates:
@@ -19,11 +31,13 @@ class Rates:
     def __init__(
         self, tables: LifeTable, ages: Sequence[int] | None, method: str, *, closed: bool = False
     ) -> None:
-        self.series = make_series(tables, FEWEST_YEARS, method)
+        self.series = without_thin_ages(make_series(tables, FEWEST_YEARS, method), ages)
         self.method, tables = method, self.series.tables
         chosen = np.ones(len(tables.ages), bool) if ages is None else np.isin(tables.ages, ages)
-        uncounted = tables.exposure is not None and np.isnan(tables.exposure[..., -1]).any()
-        chosen[-1] &= not (closed or uncounted)
+        # An open group that only the closure fills is no observation.
+        chosen[-1] &= (
+            not closed and tables._ax is not None and np.isfinite(tables._ax[..., -1]).any()
+        )
         at = np.flatnonzero(chosen)
         if len(at) < 2 or at[-1] - at[0] >= len(at):
             raise ModelTablesError(

@@ -83,6 +83,10 @@ class Inputs:
             if (qx[:, -1] == 1).all():
                 qx = qx[:, :-1]
             else:
+                unclosed = (qx[:, -1] == 1) & (qx[:, :-1] < 1).all(axis=1)
+                rule = "other tables end in 1, an open group. Make them apart, and concat them"
+                last = np.arange(self.width) == self.width - 1
+                self.require("qx", qx, (qx == 1) | ~last | ~unclosed.any(), rule)
                 self.ages = check_ages([*self.ages, next_age(self.ages)])
         return self._finish(qx, self._given_ax(ax, open_ex))
 

@@ -292,6 +292,8 @@ class LifeTable:
     @property
     def closure(self) -> Any:
         """What closes the open group: 'given', 'kannisto', 'constant' or the convention's name."""
+        if "closure" in self._details:  # of the table that this one was regrouped from
+            return self._detail("closure", "")
         names = np.array(self.convention)
         if not own_closure(self.convention, self.ages):
             hazard = finite_hazard(self._hazard().T, self.ages)
@@ -410,6 +412,10 @@ class LifeTable:
     def __getitem__(self, index: Any) -> "LifeTable":
         """Index the batch as an array."""
         return self._take(np.arange(self._size).reshape(self.batch)[index])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _columns={})
+        frozen(self.ages)
 
     def __len__(self) -> int:
         if not self.batch:

@@ -15,7 +15,6 @@ from modeltables.table.life_table import LifeTable
 from modeltables.table.regroup import merge
 
 Parts = list[tuple[Array, LifeTable]]
-_DEFAULTS = {"alpha": np.nan, "beta": np.nan, "status": "ok", "adjustment": "none"}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -119,7 +118,7 @@ def _stack(parts: Parts) -> LifeTable:
         return np.concatenate([values(table) for table in tables])[order]
 
     def detail(name: str) -> Array:
-        return gather(lambda table: table._detail(name, _DEFAULTS.get(name, np.nan)))
+        return gather(lambda table: getattr(table, name))
 
     def label(name: str) -> Array:
         return gather(lambda table: table._labels[name])

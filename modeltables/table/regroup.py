@@ -105,6 +105,7 @@ def reopen(table: LifeTable, age: int) -> LifeTable:
         np.concatenate([old[:-1], tail]),
         np.hstack([table.qx.reshape(-1, len(old))[:, :-1], tail_qx[:added].T]),
         np.hstack([ax[:, :-1], tail_ax[:added].T, ex[added, :, None]]),
+        np.where(flat, "constant", "kannisto").reshape(table.batch),
     )
 
 
@@ -144,10 +145,23 @@ def _spread(total: Array, ages: Array, group: Array) -> Array:
     return np.asarray(single * (total / sums)[group])
 
 
-def _on_ages(table: LifeTable, ages: Array, qx: Array, ax: Array) -> LifeTable:
+def _on_ages(
+    table: LifeTable, ages: Array, qx: Array, ax: Array, closure: Array | None = None
+) -> LifeTable:
     shape = (*table.batch, len(ages))
     full = np.hstack([qx, table.qx[..., -1].reshape(-1, 1)]).reshape(shape)
-    moved = replace(table, ages=check_ages(ages), _qx=full, _ax=ax.reshape(shape), _counts=None)
+    details = {
+        **table._details,
+        "closure": np.asarray(table.closure if closure is None else closure),
+    }
+    moved = replace(
+        table,
+        ages=check_ages(ages),
+        _qx=full,
+        _ax=ax.reshape(shape),
+        _counts=None,
+        _details=details,
+    )
     return replace(moved, _bounds=table._bounds and partial(_moved_bounds, table, moved))
 
 

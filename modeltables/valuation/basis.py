@@ -71,7 +71,8 @@ class Basis:
             )
         open_age, width = int(tables.ages[-1]), int(tables.ages[-1] - tables.ages[-2])
         # A bare qx of 1 in single years is the end of life. Any other open group is lived through.
-        if open_age < _END_OF_LIFE and (width > 1 or np.any(tables.closure == "given")):
+        bare = width == 1 and tables.method is None and "closure" not in tables._details
+        if open_age < _END_OF_LIFE and not (bare and np.all(tables.closure != "given")):
             tables = tables.single_years().with_open_age(_END_OF_LIFE)
         tables = tables.single_years()
         return tables, series and replace(series, tables=tables), open_age

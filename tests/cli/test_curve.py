@@ -1,0 +1,23 @@
+from tests.support import GRIDS, close, run, run_csv, write
+
+TABLE = [
+    "curve",
+    GRIDS / "mexico_national_lx.csv",
+    "--where source=CO --where year=1950 --sex male",
+]
+BIRTHS = (
+    "edad;fx\n15-19;102,5\n20-24;291,8\n25-29;287,3\n30-34;250\n35-39;175\n40-44;81\n45-49;15\n"
+)
+
+
+def test_survival():
+    ranking = run_csv(*TABLE)
+    assert (len(ranking), ranking["law"][0]) == (6, "composite")
+    close(run_csv(*TABLE, "--fitted")["lx"][4], 75_200, rel=1e-9)
+    assert "too few ages" in run(*TABLE, "--law makeham --ages 70-80", code=1).stderr
+
+
+def test_fertility():
+    assert "--scale 1000" in run("curve --fertility", write(BIRTHS), code=1).stderr
+    assert run_csv("curve t.csv --fertility --scale 1000")["law"][0] == "cubic"
+    close(run_csv("curve t.csv --law gamma --scale 1000 --fitted")["fx"].sum(), 6.013, rel=1e-12)

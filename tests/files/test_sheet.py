@@ -1,0 +1,93 @@
+import gzip
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+import modeltables as mt
+from tests.support import refused, same_tables, warned, write
+
+CLEAN = "región,sexo,edad,qx\nMéxico,hombres,75-79,0.25\nMéxico,hombres,80-84,0.5\nMéxico,hombres,85 y más,1\n"
+
+
+def check(path, **options):
+    t = mt.read_tables(path, **options)
+    same_tables(t, mt.read_tables(write(CLEAN, "clean.csv")), 0)
+    assert t.labels == {"región": "México"}
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+)
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("delimiter", [";", "\t", " ; ", "   "])
+def test_text_as_people_save_it(encoding, ending, delimiter):
+    body = CLEAN.replace(",", delimiter).replace(".", ",").replace("\n", "\n\n", 2)
+    check(
+        write(
+            f"Tabla 1, por edad\n\n{body}\nFuente: INEGI, 2020\n".replace("\n", ending),
+            encoding=encoding,
+        )
+    )
+
+
+def test_packed_files():
+    Path("t.gz").write_bytes(gzip.compress(CLEAN.encode()))
+    with zipfile.ZipFile("t.zip", "w") as archive:
+        archive.writestr("inner.csv", CLEAN)
+    check("t.gz")
+    check("t.zip")
+    check(write(CLEAN, encoding="mac-roman"), encoding="mac-roman")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "is empty"),
+        (b"age,qx\n", "no rows"),
+        (b"a,b\n1,2\n", "no header row names an age"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 120)), "binary|not UTF-8"),
+        (b"\xd0\xcf\x11\xe0 old", r"old \.xls"),
+        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (b"PK\x03\x04 broken", "cut short or damaged"),
+        (b'age,qx\n"0,0.1\n' + b"1,0.1\n" * 9, "line 2: a quote"),
+        (b"age," + b",".join(b"c%d" % n for n in range(5000)) + b"\n0,1", "limit of 5,000"),
+        (b"a" * 2**21, "limit of 1 MiB"),
+        (gzip.compress(b"\n" * 2**20) * 80, "400 times its size"),
+    ],
+    ids=range(11),
+)
+def test_files_that_are_no_table(data, message):
+    Path("t").write_bytes(data)
+    with refused(f"^t[:,] .*({message})"):
+        mt.read_tables("t", sex="male")
+
+
+def test_a_missing_file():
+    with refused("nothing.csv: cannot read it: No such file"):
+        mt.read_tables("nothing.csv")
+
+
+def test_workbooks():
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["Read me first"])
+    rows = [
+        ("name", "age", "qx"),
+        ("=A1", 0, 0.1),
+        ("=A1", datetime(2024, 4, 1), 0.05),
+        ("=A1", "5-84", 0.6),
+        ("=A1", "85+"),
+    ]
+    for row in [("Males",), *rows]:
+        (book["data"] if "data" in book else book.create_sheet("data")).append(row)
+    book.save("t.xlsx")
+    with warned("made dates of"):
+        t = mt.read_tables("t.xlsx")
+    assert (t.sex, t.labels, t.qx.tolist()) == ("male", {"name": "=A1"}, [0.1, 0.05, 0.6, 1])
+    book.copy_worksheet(book["data"])
+    book.save("t.xlsx")
+    with refused("several sheets.*--sheet"):
+        mt.read_tables("t.xlsx")
+    with refused("no sheet 'x'"):
+        mt.read_tables("t.xlsx", sheet="x")

@@ -1,0 +1,26 @@
+import numpy as np
+
+from modeltables.projection import cohort
+from tests.projection.simulated import AGES, series, trend
+from tests.support import close, refused
+
+TABLES = series(trend(-0.5 * np.arange(40)))
+DIAGONAL = np.exp(trend(-0.5 * (AGES - 55))).diagonal()
+
+
+def test_the_diagonal_however_the_years_are_spaced():
+    for tables in (TABLES, TABLES[::13]):
+        found = cohort(tables, age=60, year=1975)
+        close(found.mx[:-1], DIAGONAL, rel=1e-10)
+        assert found.labels == {"born": 1915}
+
+
+def test_running_past_the_end_needs_a_rule():
+    with refused("needs tables up to 2004.*--beyond"):
+        cohort(TABLES[:25], age=60, year=1975)
+    close(cohort(TABLES[:25], age=60, year=1975, beyond="trend").mx[:-1], DIAGONAL, rel=1e-10)
+    close(
+        cohort(TABLES[:25], age=60, year=1975, beyond="hold").mx[20:], TABLES.mx[24, 20:], rel=1e-10
+    )
+    with refused("tables start in 1970"):
+        cohort(TABLES, age=60, year=1960)

@@ -1,0 +1,27 @@
+import numpy as np
+
+import modeltables as mt
+from tests.support import close, entries_of, observed, refused, warned
+
+
+def test_errors_are_those_of_the_lookups():
+    ranking = mt.compare(observed(), models=["mexico", "africa"], entries="5q0/45q15")
+    assert ranking["error"].is_monotonic_increasing
+    assert len(ranking) == 8
+    t = mt.lookup(entries_of(observed(), "5q0/45q15"), sex=observed().sex)
+    row = ranking.query("model == 'mexico' and method == 'grid'").iloc[0]
+    close(
+        row["error"], np.sqrt(np.mean(np.log(t.qx[:, :16] / observed().qx[:, :16]) ** 2)), rel=1e-9
+    )
+    years = (t.Lx[:, :16] - observed().Lx[:, :16]).sum(axis=1) / 1e5
+    close(row["years_error"], np.sqrt(np.mean(years**2)), rel=0.01)
+    assert row["patterns"] == 147
+
+
+def test_what_cannot_be_compared_is_named():
+    with warned("left out: mexico, logit-parameters"):
+        mt.compare(
+            observed(), models="mexico", methods=["grid", "logit-parameters"], entries="5q0/45q15"
+        )
+    with refused("no model answers"):
+        mt.compare(mt.load_model("world").standard("both"), models="mexico")

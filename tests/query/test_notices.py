@@ -1,0 +1,26 @@
+import pytest
+
+import modeltables as mt
+from tests.support import warned
+
+
+@pytest.mark.parametrize(
+    "entries", [{"5q0": [0.01, 0.012, 0.1], "45q15": [0.12, 0.13, 0.28]}, {"e0": [75, 76, 58]}]
+)
+def test_one_warning_a_call_suggests_a_model(entries):
+    with pytest.warns(
+        mt.ExtrapolationWarning, match='2 of 3 rows.*"latin-america" covers'
+    ) as caught:
+        t = mt.lookup(entries, sex="male")
+    assert t.status.tolist() == ["extrapolated", "extrapolated", "ok"]
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_entries_each_in_range_may_be_extrapolated_together():
+    with pytest.warns(mt.ExtrapolationWarning):
+        assert mt.lookup({"5q0": 0.05, "45q15": 0.4}, sex="male").status == "extrapolated"
+
+
+def test_falling_back_on_the_grid_warns():
+    with warned("no surface for 5q0/e60"):
+        assert mt.lookup({"5q0": 0.05, "e60": 18}, sex="male", model="world").method == "grid"

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+import modeltables as mt
+from modeltables import LifeTable
+from tests.support import AGES, close, gompertz_rates, outside, quietly, refused, warned
+
+
+def check_split(t):
+    single = t.single_years()
+    close(single.abridged().lx, t.lx, rel=1e-9, abs=1e-6)
+    close(single.ex[..., 0], t.ex[..., 0], abs=0.05)
+    assert (np.diff(single.mx[..., :6]) < 0).all()
+    assert (np.diff(single.mx[..., 40:85]) > 0).all()
+
+
+def test_split_model_tables():
+    check_split(mt.load_model("mexico").pattern([[-1], [0], [0.6]], [0.7, 1, 1.6], sex="male"))
+    check_split(mt.lookup({"e0": range(40, 86, 5)}, sex="female", model="world"))
+
+
+def test_split_un_model_tables():
+    tables = mt.read_tables(outside("formats/un_mlt_abridged.csv"))
+    close(tables.single_years().ex[:, 0], tables.ex[:, 0], abs=0.05)
+    check_split(tables[(np.diff(tables.mx[:, 8:]) > 0).all(axis=1)])  # those that rise from 35
+
+
+def test_split_recovers_a_smooth_schedule():
+    truth = LifeTable.from_mx(gompertz_rates(np.arange(91)), ages=range(91), sex="male")
+    close(truth.abridged().single_years().mx[15:], truth.mx[15:], rel=0.01)
+
+
+def test_split_keeps_groups_with_no_deaths_or_no_survivors():
+    t = LifeTable.from_lx([100, 90, 90, 40, 0, 0], ages=range(70, 100, 5), sex="male")
+    single = t.single_years()
+    close(single.lx[::5], t.lx, abs=1e-6)
+    assert np.isfinite(single.ex).all()
+
+
+def test_abridging_keeps_columns_and_counts():
+    ages = np.arange(93)
+    t = LifeTable.from_counts(gompertz_rates(ages) * 1000, 1000, ages=ages, sex="female")
+    short = t.abridged()
+    assert short.ages.tolist() == [*AGES, 90]
+    close(short.lx, t.lx[short.ages], rel=1e-12)
+    close(short.ex, t.ex[short.ages], rel=1e-12)
+    assert short.exposure[[0, 1, 2, -1]].tolist() == [1000, 4000, 5000, 3000]
+
+
+@pytest.mark.parametrize("age", [70, 85, 100, 130])
+def test_new_open_age_keeps_life_expectancy(age):
+    t = mt.load_model("mexico").standard(["male", "female"])
+    moved = t.with_open_age(age)
+    shared = min(len(t.ages), len(moved.ages))
+    assert moved.ages[-1] == age
+    close(moved.ex[:, :shared], t.ex[:, :shared], rel=1e-10)
+    assert (np.diff(moved.mx[:, 10:]) > 0).all()
+
+
+def test_extending_falling_rates_names_its_fallback():
+    t = LifeTable.from_mx([0.83, 0.69, 0.58, 0.48, 0.43], ages=range(80, 105, 5), sex="male")
+    with warned("constant hazard"):
+        longer = t.with_open_age(110)
+    close(longer.mx[4:], 0.43, rel=1e-6)
+    assert longer.closure == "constant"
+    with refused("cannot start at 103"):
+        t.with_open_age(103)
+
+
+def test_intervals_follow_the_regrouping():
+    t = mt.lookup({"5q0": [0.02, 0.06], "45q15": 0.2}, sex="male", model="world")
+    single = t.single_years()
+    for column in ("qx", "ex"):
+        low, high = single.interval(column)
+        assert ((low < getattr(single, column)) & (getattr(single, column) < high))[:, :-1].all()
+        close(single.abridged()[1].interval(column), t[1].interval(column), rel=1e-9)
+
+
+def test_flagged_rows_stay_flagged():
+    t = mt.lookup({"5q0": [0.05, 2], "45q15": 0.2}, sex="male", model="world", on_error="flag")
+    for moved in (t.single_years(), t.with_open_age(80), quietly(t.with_open_age, 110)):
+        assert np.isfinite(moved.ex[0]).all()
+        assert np.isnan([moved.qx[1], moved.lx[1], moved.ex[1]]).all()
+        assert moved.status.tolist() == t.status.tolist()
