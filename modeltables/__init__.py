@@ -3,6 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from modeltables._api import Model, build_model, compare, load_model, lookup, smooth
 from modeltables._errors import (
     ExtrapolationWarning,
     ModelTablesError,
@@ -10,7 +11,6 @@ from modeltables._errors import (
     OutsideGridError,
 )
 from modeltables._version import __version__ as __version__
-from modeltables.api import Model, build_model, compare, load_model, lookup, smooth
 from modeltables.table.life_table import LifeTable
 
 if _TYPE_CHECKING:

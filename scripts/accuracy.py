@@ -135,7 +135,7 @@ def report(tables: mt.LifeTable, coefficients: str) -> None:
             [names + suffix, *errors, *(f"{min(c):.1f}-{max(c):.1f}" for c in cover), refused]
         )
     show(
-        "Entries; World, male; female; Regional, male; female; qx covered, %; ex covered, %; Refused",
+        "Entries; World, male; female; Regional, male; female; qx in, %; ex in, %; Refused",
         rows,
     )
 

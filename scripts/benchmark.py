@@ -139,7 +139,8 @@ def process() -> None:
 
 
 def build() -> None:
-    code = f"import sys; sys.path[:0] = [{str(Path(__file__).parent)!r}]; import build_grids as b; b.build_mexico()"
+    code = f"import sys; sys.path.append({str(Path(__file__).parent)!r}); import build_grids"
+    code += "; build_grids.build_mexico()"
     ours, base = best(
         lambda: run(sys.executable, "-c", code),
         lambda: run(sys.executable, "-c", "import pandas, scipy, h5py"),

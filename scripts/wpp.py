@@ -90,9 +90,10 @@ def build(tables: mt.LifeTable, name: str, edition: str = "2019") -> mt.Model:
     count = len(np.unique(tables.labels["country"][own]))
     credit = (
         f"{count} countries{f' of {MODELS[name]}' * (name != 'world')}, "
-        f"{np.floor(years.min() - half):.0f}-{np.ceil(years.max() + half):.0f}. Data: United Nations, "
-        f"Department of Economic and Social Affairs, Population Division, World Population Prospects "
-        f"{edition}, CC BY 3.0 IGO. Many of those tables are themselves partly modelled."
+        f"{np.floor(years.min() - half):.0f}-{np.ceil(years.max() + half):.0f}. "
+        "Data: United Nations, Department of Economic and Social Affairs, Population Division, "
+        f"World Population Prospects {edition}, CC BY 3.0 IGO. "
+        "Many of those tables are themselves partly modelled."
     )
     background = None if own.all() else tables[~own]
     # The grid is only a fallback here, and a finer one would not fit in the package.

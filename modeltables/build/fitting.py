@@ -51,7 +51,7 @@ class Fitter:
     def fit(self, entries: EntrySet) -> None:
         sample, member = self.sample, self.member
         targets = sample.targets(entries)
-        known = ~np.isnan(targets).any(axis=0)
+        known = np.logical_not(np.isnan(targets).any(axis=0))
         rows = np.flatnonzero(known & self.own)
         meeter = Meeter(entries, self.ages, int(sample.full._sex[0]), "modern")
         # The range covers the entries both as registered and as corrected.

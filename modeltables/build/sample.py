@@ -30,10 +30,10 @@ def usable(tables: LifeTable, ages: Array, leave_out: Callable[[str], None]) -> 
     value = hazard[np.arange(len(hazard)), first]
     bad = ((value == 0) | np.isinf(value)) & (ages[first] < _THIN_AGE)
     flagged = np.isnan(hazard[:, 0])
-    for row in np.flatnonzero(bad):
+    for row in np.flatnonzero(bad).tolist():
         fault = f"nqx is {int(value[row] > 0)} at age {ages[first[row]]:g}"
         leave_out(f"{tables._name(row)}: {fault}, and the fits take its log hazard")
-    for row in np.flatnonzero(flagged):
+    for row in np.flatnonzero(flagged).tolist():
         leave_out(f"{tables._name(row)}: it is a flagged row, with no values")
     return tables._take(np.flatnonzero(~bad & ~flagged))
 

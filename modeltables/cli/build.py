@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from modeltables.api import build_model
+from modeltables._api import build_model
 from modeltables.cli import options
 from modeltables.cli.info import describe
 from modeltables.cli.output import keep_inputs, note, progress
@@ -57,7 +57,7 @@ def command(**given: Any) -> None:
     if given["standard"] is None:
         options.forbid("is for --standard", "standard_where")
     keep_inputs(given["output"], given)
-    sources = {}
+    sources: dict[str, Any] = {}
     for role, path in (
         ("observed", given["file"]),
         ("standard", given["standard"]),

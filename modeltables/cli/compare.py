@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from modeltables.api import compare
+from modeltables._api import compare
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS

@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from modeltables.api import Model, load_model
+from modeltables._api import Model, load_model
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.files.write import Columns

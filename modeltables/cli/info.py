@@ -5,7 +5,7 @@ import textwrap
 import click
 import numpy as np
 
-from modeltables.api import Model, load_model
+from modeltables._api import Model, load_model
 from modeltables.cli.output import aligned
 from modeltables.model.contents import METHODS
 from modeltables.model.storage import BUILT_IN
@@ -53,8 +53,8 @@ def describe(model: Model) -> str:
     for sex, member in model._contents.members.items():
         alpha, beta, ratio = member.grid.alpha, member.grid.beta, member.infant_ratio
         lines.append(
-            f"{sex}: {member.patterns:,} observed patterns; alpha {alpha[0]:g} to {alpha[-1]:g} and "
-            f"beta {beta[0]:g} to {beta[-1]:g}, by {alpha[1] - alpha[0]:.6g}"
+            f"{sex}: {member.patterns:,} observed patterns; alpha {alpha[0]:g} to {alpha[-1]:g} "
+            f"and beta {beta[0]:g} to {beta[-1]:g}, by {alpha[1] - alpha[0]:.6g}"
             + (f"; infant ratio {ratio:g}." if ratio else ".")
         )
     left_out = list(origin.get("left_out", ()))

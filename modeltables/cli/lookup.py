@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from modeltables._api import Model, load_model
 from modeltables._errors import ModelTablesError
-from modeltables.api import Model, load_model
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS

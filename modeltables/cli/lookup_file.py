@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from modeltables._api import Model
 from modeltables._errors import ModelTablesError
-from modeltables.api import Model
 from modeltables.cli.output import note, progress
 from modeltables.files.entries import EntryRows, open_entries
 from modeltables.query import notices
 from modeltables.query.answer import EXTRAPOLATED, STATUS, Answer
+from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry, join_names
 from modeltables.table.life_table import LifeTable
 
@@ -58,10 +59,10 @@ class FileLookup:
             raise ModelTablesError(f"{self._path}: no row has an answer.")
         if example is not None:
             notices.warn_of_extrapolation(example, (self._beyond, self._rows))
-        done = f"{self._rows - self._bad:,} tables by {join_names(self.entries)}, method {answer.method}."
-        note(done + f" Left out {counts}." * bool(self._bad))
+        done = f"{self._rows - self._bad:,} tables by {join_names(self.entries)}"
+        note(f"{done}, method {answer.method}." + f" Left out {counts}." * bool(self._bad))
 
-    def _report(self, answer: Answer, rows: EntryRows) -> np.ndarray:
+    def _report(self, answer: Answer, rows: EntryRows) -> Array:
         bad = answer.status > EXTRAPOLATED
         for row in np.flatnonzero(bad).tolist():
             self._bad += 1

@@ -83,7 +83,7 @@ def sex(help: str) -> Callable[[F], F]:
 
 def where(
     name: str = "--where", help: str = "Keep these rows: year=2016, or year=1990..2010."
-) -> Any:
+) -> Callable[[F], F]:
     return click.option(name, multiple=True, metavar="LABEL=VALUE", callback=_conditions, help=help)
 
 

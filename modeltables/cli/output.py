@@ -1,5 +1,6 @@
 """Where results go: aligned text for people, or data at full precision."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -49,7 +50,8 @@ class Output:
 
     def __init__(self, given: Mapping[str, Any], styles: Mapping[str, str] | None = None) -> None:
         self.path = None if given["output"] == "-" else given["output"]
-        self.format, self.level = given["format"], given.get("interval")
+        self.format = given["format"]
+        self.level: Any = given.get("interval")
         self._plot, self._styles = given.get("plot"), {**_STYLES, **(styles or {})}
         keep_inputs(self.path, given)
         if self.format is None:
@@ -211,7 +213,7 @@ def note(message: str) -> None:
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of the work done and its total, which draws a bar on a terminal."""
-    stream = click.get_text_stream("stderr")
+    stream = sys.stderr
     if not stream.isatty():
         yield lambda done, total: None
         return

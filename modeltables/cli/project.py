@@ -6,9 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
 
-from modeltables.api import load_model
+from modeltables._api import load_model
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable

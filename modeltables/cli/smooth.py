@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from modeltables.api import load_model, smooth
+from modeltables._api import load_model, smooth
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.files.write import Columns

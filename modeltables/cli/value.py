@@ -157,10 +157,9 @@ def _contract(number: int, row: "ContractRow") -> "Contract":
             if takes.get(name, True):
                 fault = "needs" if name in takes else "has no"
                 raise ModelTablesError(f"this {product} {fault} {name.replace('_', '-')}.")
-        contract: Contract = CONTRACTS[product](**terms)
+        return CONTRACTS[product](**terms)
     except ModelTablesError as error:
         raise RowError("contract", str(error), number) from None
-    return contract
 
 
 def _values(
@@ -191,6 +190,6 @@ def _values(
 
 def _totals(frame: "pd.DataFrame") -> str:
     return "".join(
-        f"\nAll contracts at {rate:.2%}: single premium gap {gap:,.2f}, expected result {result:,.2f}."
+        f"\nIn all, at {rate:.2%}: single premium gap {gap:,.2f}, expected result {result:,.2f}."
         for rate, gap, result in frame.groupby("interest")[_RISKS].sum().itertuples()
     )

@@ -66,7 +66,7 @@ def _fit_exponential(x: Array, y: Array, origin: float) -> Numbers:
     rate = np.mean(-np.log(y[usable]) / (x[usable] - origin)) if usable.any() else 0
     if not rate > 0:
         raise ModelTablesError("the values do not fall with age")
-    return np.exp(rate * origin), rate
+    return float(np.exp(rate * origin)), float(rate)
 
 
 def _fit_logistic(x: Array, y: Array, origin: float) -> Numbers:

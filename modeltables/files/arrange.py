@@ -41,7 +41,7 @@ class Rectangle:
         if not len(held):
             raise ModelTablesError(f"{self.name(table)}: {message}")
         at = self.record[measure][table, held[np.abs(held - age - 0.1).argmin()]]
-        column = self.records.headers[self.records.column[at]][measure]
+        column = self.records.headers[self.records.series[at]][measure]
         line = self.records.line[at]
         raise LineError(f"line {line}, column {column} ({self.name(table)}): {message}")
 

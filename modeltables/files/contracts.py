@@ -4,11 +4,13 @@ import os
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from modeltables._errors import ModelTablesError
 from modeltables.files import words
-from modeltables.files.numbers import marks_in, readings
-from modeltables.files.records import label_text
-from modeltables.files.sheet import LineError, is_blank, naming, open_sheet
+from modeltables.files.numbers import BadCell, marks_in, read_column
+from modeltables.files.sheet import Chunk, LineError, is_blank, naming, open_sheet
+from modeltables.table.arrays import Array
 
 
 class ContractRow(NamedTuple):
@@ -34,57 +36,63 @@ def read_contracts(
             if role in ("age", "sex")
             else name
             if name in (*terms, "product")
-            else label_text(cell)
+            else words.label_text(cell)
         )
 
     def is_header(cells: Sequence[Any]) -> bool:
         return {"product", "age"} <= set(map(meaning, cells))
 
     with naming(path), open_sheet(path, is_header, "a product and an age") as sheet:
-        names, rows = [meaning(cell) for cell in sheet.header], []
-        if len(set(filter(None, names))) < len(list(filter(None, names))):
-            raise ModelTablesError("two columns have the same name. Rename one.")
-        for chunk in sheet.chunks:
-            for at, cells in enumerate(zip(*chunk.columns, strict=True)):
-                prose = (
-                    sum(not is_blank(cell) for cell in cells) == 1 and " " in str(cells[0]).strip()
-                )
-                if chunk.counts[at] > len(names) and not chunk.notes[at]:
-                    raise LineError(f"line {chunk.lines[at]}: it has more cells than the header.")
-                if not (chunk.notes[at] or prose):
-                    rows.append((int(chunk.lines[at]), dict(zip(names, cells, strict=False))))
-        if not rows:
-            raise ModelTablesError("there are no rows under its header.")
-        marks = (
-            {decimal} if decimal else marks_in(row.get(name) for _, row in rows for name in terms)
+        names, chunks = (
+            [meaning(cell) for cell in sheet.header],
+            list(map(_data_rows, sheet.chunks)),
         )
-        marks = marks or ({"."} if sheet.delimiter == "," else set())
-        english = not any(words.plain(cell) == "sexo" for cell in sheet.header)
-        sexes = words.read_sexes({row.get("sex") for _, row in rows}, sex, english=english)
-        return [_contract(line, row, terms, marks, sexes) for line, row in rows]
+        if len({*names} - {""}) < len(names) - names.count(""):
+            raise ModelTablesError("two columns have the same name. Rename one.")
+        if not any(len(chunk.lines) for chunk in chunks):
+            raise ModelTablesError("there are no rows under its header.")
+        lines = np.concatenate([chunk.lines for chunk in chunks])
+        cells = {
+            name: np.concatenate([chunk.columns[at] for chunk in chunks]).astype(object)
+            for at, name in enumerate(names)
+            if name
+        }
+        numeric = {name: cells.pop(name) for name in terms if name in cells}
+        seen = marks_in(_bare(cell) for column in numeric.values() for cell in column)
+        marks = {decimal} if decimal else seen or sheet.implied_marks
+        found = {name: _numbers(column, name, marks, lines) for name, column in numeric.items()}
+        texts = {name: list(map(words.label_text, column)) for name, column in cells.items()}
+        products, written = texts.pop("product"), texts.pop("sex", [""] * len(lines))
+        sexes = words.read_sexes(written, sex, sheet.header)
+    rows = []
+    for at, line in enumerate(lines.tolist()):
+        own = {
+            name: float(values[at]) for name, values in found.items() if not np.isnan(values[at])
+        }
+        named = {
+            "product": products[at].lower(),
+            "sex": sexes.get(written[at], written[at] or None),
+        }
+        rows.append(ContractRow(line, own | named, {name: v[at] for name, v in texts.items()}))
+    return rows
 
 
-def _contract(
-    line: int,
-    row: dict[str, Any],
-    terms: Collection[str],
-    marks: set[str],
-    sexes: dict[object, str],
-) -> ContractRow:
-    found: dict[str, Any] = {"product": words.plain(row.pop("product"))}
-    if not is_blank(written := row.pop("sex", None)):
-        found["sex"] = sexes.get(written, label_text(written))
-    for name in terms:
-        cell = row.pop(name, None)
-        percent = isinstance(cell, str) and cell.strip().endswith("%")
-        values = readings(cell.strip()[:-1] if percent else cell)
-        options = {v for mark, v in values.items() if {mark} == marks} or set(values.values())
-        if any(value != value for value in options):
-            continue
-        if len(options) != 1:
-            fault = (
-                "is ambiguous. Add --decimal . or --decimal ," if options else "is not a number."
-            )
-            raise LineError(f'line {line}, column {name}: "{cell}" {fault}')
-        found[name] = options.pop() / (100 if percent else 1)
-    return ContractRow(line, found, {name: label_text(cell) for name, cell in row.items() if name})
+def _data_rows(chunk: Chunk) -> Chunk:
+    rows = zip(*chunk.columns, strict=True)
+    prose = [sum(not is_blank(c) for c in row) == 1 and " " in str(row[0]).strip() for row in rows]
+    chunk = chunk.keep(~(chunk.notes | prose))
+    if (long := chunk.counts > len(chunk.columns)).any():
+        raise LineError(f"line {chunk.lines[long][0]}: it has more cells than the header.")
+    return chunk
+
+
+def _bare(cell: object) -> object:
+    return cell.strip().removesuffix("%") if isinstance(cell, str) else cell
+
+
+def _numbers(cells: Array, name: str, marks: set[str], lines: Array) -> Array:
+    try:
+        values = read_column(np.array([_bare(cell) for cell in cells], object), marks)
+    except BadCell as bad:
+        raise LineError(f"line {lines[bad.row]}, column {name}: {bad}") from None
+    return np.where(["%" in str(cell) for cell in cells], values / 100, values)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +12,10 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError
 from modeltables.files import words
+from modeltables.files.body import by_word
 from modeltables.files.numbers import is_number, read_decimal
-from modeltables.files.records import by_word, label_text
 from modeltables.files.sheet import Chunk, Sheet, is_blank, naming, open_sheet
+from modeltables.files.words import label_text
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry
 
@@ -51,13 +52,11 @@ def open_entries(
     sheet: str | None = None,
 ) -> Iterator[tuple[Iterator[EntryRows], int | None]]:
     """The rows, and about how many there are. Quotients are divided by `scale`."""
-    opened = open_sheet(path, _is_header, "an entry, such as 5q0", encoding=encoding, sheet=sheet)
-    with naming(path):
-        found = opened.__enter__()
-    try:
+    with ExitStack() as stack:
+        with naming(path):
+            opened = open_sheet(path, _is_header, "an entry, such as 5q0", encoding, sheet)
+            found = stack.enter_context(opened)
         yield _named(path, _Reader(found, sex, scale).rows()), found.rows
-    finally:
-        opened.__exit__(None, None, None)
 
 
 def _named(path: str | os.PathLike[str], rows: Iterator[EntryRows]) -> Iterator[EntryRows]:
@@ -70,7 +69,6 @@ class _Reader:
         self.sheet, self.sex, self.scale = sheet, sex, scale
         self.names = [_meaning(cell) or label_text(cell) for cell in sheet.header]
         self.entries = [at for at, name in enumerate(self.names) if is_entry(name)]
-        self.english = not any(words.plain(cell) in ("sexo", "genero") for cell in sheet.header)
         self.sex_words: set[object] = set()
         self.sexes: dict[object, str] = {}
 
@@ -109,17 +107,10 @@ class _Reader:
             elif is_entry(name) or name in ("observed_1q0", "observed_4q1"):
                 frame[name] = _decimals(cells, name, faults) / (self.scale if "q" in name else 1)
             elif name:
-                typed = self.sheet.typed
-                frame[name] = cells if typed else by_word(cells, label_text)
+                frame[name] = cells if self.sheet.typed else by_word(cells, label_text)
         frame[self.names[self.entries[0]]][list(faults)] = np.nan
         frame.setdefault("sex", np.full(len(chunk.lines), self.sex))
-        return EntryRows(
-            pd.DataFrame(frame, dtype=object).astype(
-                {n: v.dtype for n, v in frame.items() if v.dtype.kind != "U"}
-            ),
-            chunk.lines,
-            faults,
-        )
+        return EntryRows(pd.DataFrame(frame), chunk.lines, faults)
 
     def _data_rows(self, chunk: Chunk) -> Array:
         """All but notes, repeated headers, and a closing line of prose."""
@@ -133,7 +124,7 @@ class _Reader:
                 is_number(cells[i]) for i in self.entries
             )
             prose = len(filled) == 1 and len(str(filled[0]).split()) > 3
-            repeated = list(map(_meaning, cells)) == list(map(_meaning, self.sheet.header))
+            repeated = self.sheet.repeats_header(cells)
             data[at] = whole or not (chunk.notes[at] or prose or repeated)
         return data
 
@@ -141,15 +132,13 @@ class _Reader:
         written = by_word(cells, label_text)
         if not self.sex_words >= set(written):
             self.sex_words |= set(written)
-            known = words.read_sexes(self.sex_words, self.sex, english=self.english)
+            known = words.read_sexes(self.sex_words, self.sex, self.sheet.header)
             if not known.items() >= self.sexes.items():
                 raise ModelTablesError("M is ambiguous among its sexes. Write them out.")
             self.sexes = known
         sexes = by_word(written, lambda word: self.sexes.get(word, ""))
         for at in np.flatnonzero((sexes == "") | (sexes != (self.sex or sexes))):
-            fault = f'"{written[at]}" is not a sex. Write male, female or both.'
-            if not written[at]:
-                fault = "the sex is missing. Write male, female or both."
+            fault = words.no_sex(written[at])
             if sexes[at]:
                 fault = f"it is {sexes[at]}, but --sex is {self.sex}."
             faults.setdefault(int(at), fault)

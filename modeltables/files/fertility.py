@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from modeltables.files.arrange import arrange
-from modeltables.files.records import Options, read_records
+from modeltables.files.options import Options
+from modeltables.files.records import read_records
 from modeltables.files.sheet import naming
 from modeltables.table.arrays import Array
 

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.numbers import is_number, readings
+from modeltables.files.options import SOURCES
 from modeltables.files.sheet import Chunk, Sheet, is_blank
-from modeltables.table.labels import is_time
+from modeltables.table.labels import is_time, some_of
 
-SOURCES = ("qx", "mx", "lx", "px", "dx", "deaths", "exposure")
 _YEAR = re.compile(
     r"[xy]?((1[6-9]|2[0-2])\d\d)(\.0)?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?", re.IGNORECASE
 )
@@ -57,7 +58,7 @@ def _ages_across(cells: Sequence[Any]) -> dict[int, tuple[str | None, str]]:
         if match and (age := words.read_age(match[2])):
             found[index] = (match[1] and f"{match[1].lower()}x", match[2])
             starts.append(age.start)
-    steps = {later - age for age, later in zip(starts, starts[1:], strict=False)}
+    steps = {later - age for age, later in pairwise(starts)}
     return found if len(found) > 4 and steps <= {1, 4, 5, 10} else {}
 
 
@@ -98,7 +99,7 @@ def _header_rows(sheet: Sheet, width: int) -> tuple[list[list[str]], list[str]]:
         return [*found, *[""] * width][:width]
 
     above, rows = list(sheet.above), [texts(row) for row in (sheet.header, *sheet.below)]
-    while above and sheet.delimiter not in (" ", "  "):
+    while above and not sheet.spaced:
         named = [text for text in texts(above[-1])[1:] if text]
         plain = all(words.is_sex(t) or _YEAR.fullmatch(t) or words.measure_in(t) for t in named)
         if not (named and plain and (is_blank(above[-1][0]) or len(named) > 1)):
@@ -158,7 +159,7 @@ def _choose_values(
             break
     else:
         raise ModelTablesError(
-            f"no column holds qx, mx, lx, or deaths and exposure. It has: {', '.join(layout.names)}."
+            f"no column holds qx, mx, lx, or deaths and exposure, among {some_of(layout.names)}."
         )
     for values, generic, _ in others:
         if values not in layout.values and not (generic and "indicator" in layout.roles):
@@ -168,6 +169,9 @@ def _choose_values(
     series = {values.series for values in layout.values}
     if all(_YEAR.fullmatch(name) for name in series):
         layout.series_name = "period" if any("-" in name for name in series) else "year"
+    elif len(series) == 1:  # a unit or a title, which tells no two apart
+        for values in layout.values:
+            values.series = ""
 
 
 def _tell_lx_from_big_lx(layout: Layout, column: str | None, first: Chunk) -> None:

@@ -21,8 +21,13 @@ _FORMS = {
 
 
 class BadCell(Exception):
-    def __init__(self, row: int, ambiguous: bool) -> None:
-        self.row, self.ambiguous = row, ambiguous
+    def __init__(self, row: int, cell: object, ambiguous: bool) -> None:
+        fault = (
+            "is ambiguous: its mark may part decimals or thousands. "
+            "Say which mark is the decimal one with --decimal . or --decimal ,"
+        )
+        super().__init__(f'"{cell}" {fault if ambiguous else "is not a number."}')
+        self.row = row
 
 
 def readings(cell: object) -> dict[str, float]:
@@ -30,7 +35,7 @@ def readings(cell: object) -> dict[str, float]:
     if not isinstance(cell, str):
         if isinstance(cell, bool) or not (cell is None or hasattr(cell, "__float__")):
             return {}
-        return dict.fromkeys(_FORMS, np.nan if cell is None else float(cell))  # type: ignore[arg-type]
+        return dict.fromkeys(_FORMS, np.nan if cell is None else float(cell))
     text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
     if text in _MISSING:
         return dict.fromkeys(_FORMS, np.nan)
@@ -53,13 +58,14 @@ def marks_in(cells: Iterable[object]) -> set[str]:
     return {mark for values in found if len(values) == 1 for mark in values}
 
 
-def read_column(cells: Array, mark: str | None, *, grouped: bool = False) -> Array:
-    """Numbers, given the file's decimal mark if it is known.
+def read_column(cells: Array, marks: set[str], *, grouped: bool = False) -> Array:
+    """Numbers, given the decimal marks that the file is seen to use.
 
-    Otherwise 1.234 is ambiguous, unless the caller knows that it is `grouped` in thousands.
+    Unless that is one, 1.234 is ambiguous, or else `grouped` in thousands.
     """
     if cells.dtype.kind in "fiu":
         return cells.astype(float)
+    mark = next(iter(marks)) if len(marks) == 1 else ""
     if mark == ".":
         with suppress(TypeError, ValueError):
             if "_" not in "".join(cells):  # which Python would take for a separator
@@ -71,7 +77,7 @@ def read_column(cells: Array, mark: str | None, *, grouped: bool = False) -> Arr
             options = [values[mark]] if mark in values else sorted(values.values())
             ambiguous = len(options) == 2 and options[0] < options[1]
             if not options or (ambiguous and not grouped):
-                raise BadCell(row, ambiguous)
+                raise BadCell(row, cell, ambiguous)
             known[cell] = options[-1]
     return np.array([known[cell] for cell in cells], float)
 

@@ -11,7 +11,8 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.files.arrange import arrange
 from modeltables.files.assemble import assemble, choose_source
-from modeltables.files.records import Options, Records, read_records
+from modeltables.files.options import Options
+from modeltables.files.records import Records, read_records
 from modeltables.files.sheet import naming
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.life_table import LifeTable
@@ -60,11 +61,11 @@ def read_tables(
         options = replace(options, column="deaths")
         with naming(exposure):
             lived = read_records(exposure, replace(options, column="exposure"))
-            choose_counts(lived, "exposure")
+            _require(lived, "exposure")
     with naming(path):
         records = read_records(path, options)
         if exposure is not None:
-            choose_counts(records, "deaths")
+            _require(records, "deaths")
             _add_exposure(records, lived, exposure)
         grid = arrange(records)
         source = choose_source(grid, options.column)
@@ -75,7 +76,7 @@ def read_tables(
         return assemble(grid, source, convention)
 
 
-def choose_counts(records: Records, measure: str) -> None:
+def _require(records: Records, measure: str) -> None:
     if measure not in records.values:
         raise ModelTablesError(f"it holds {', '.join(records.values)}, not {measure}.")
 
@@ -93,7 +94,8 @@ def _add_exposure(deaths: Records, lived: Records, path: str | os.PathLike[str])
     if (at < 0).any():
         row = int(at.argmin())
         raise ModelTablesError(
-            f"{path} has no exposure for line {deaths.line[row]}. Choose the rows that both hold with --where."
+            f"{path} has no exposure for line {deaths.line[row]}. "
+            "Choose the rows that both files hold with --where."
         )
     deaths.values["exposure"] = lived.values["exposure"][at]
     deaths.has["exposure"] = np.ones(len(at), bool)

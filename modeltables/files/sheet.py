@@ -8,7 +8,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -17,9 +17,11 @@ from typing import Any
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError, import_extra
+from modeltables._errors import ModelTablesError
 from modeltables.files import source
 from modeltables.files.numbers import is_number
+from modeltables.files.parquet import parquet_batches
+from modeltables.files.words import plain
 from modeltables.files.workbook import workbook_rows
 from modeltables.table.arrays import Array
 
@@ -29,7 +31,8 @@ _CHUNK_ROWS, _CHUNK_CELLS = 8192, 500_000
 _NOTE = re.compile(r"\s*(#|\*|(sources?|fuentes?|notes?|notas?)\s*[:.])", re.IGNORECASE)
 # Age labels that hold a space, in files where a space also parts the columns.
 _PHRASE = re.compile(
-    r"(?i)\b(?:(?:menor(?:es)? de|menos de|under|de) )?\d+(?: (?:a|to|-) \d+)?(?: (?:años?|years?))?"
+    r"(?i)\b(?:(?:menor(?:es)? de|menos de|under|de) )?\d+(?: (?:a|to|-) \d+)?"
+    r"(?: (?:años?|years?))?"
     r"(?: (?:y|o|and|or) (?:m[aá]s|over|older|above|more))?(?!\S)|\"[^\"]*\"|\S+"
 )
 
@@ -63,6 +66,20 @@ class Sheet:
     delimiter: str | None = None
     typed: bool = False  # each column has one type throughout
 
+    @property
+    def spaced(self) -> bool:
+        """Whether spaces part the columns, so that an empty cell leaves no trace."""
+        return self.delimiter in (" ", "  ")
+
+    @property
+    def implied_marks(self) -> set[str]:
+        """The decimal mark where no cell shows it: a file parted by commas has points."""
+        return {"."} if self.delimiter == "," else set()
+
+    def repeats_header(self, cells: Sequence[Any]) -> bool:
+        header, found = ({plain(c) for c in row if not is_blank(c)} for row in (self.header, cells))
+        return header <= found
+
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
@@ -73,7 +90,6 @@ def open_sheet(
     path: str | os.PathLike[str],
     is_header: HeaderTest,
     wanted: str,
-    *,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Iterator[Sheet]:
@@ -85,7 +101,10 @@ def open_sheet(
             if sheet is not None and kind != "xlsx":
                 raise ModelTablesError("it is not a workbook, so it has no sheet to choose.")
             if kind == "parquet":
-                found = _parquet(file, is_header, stack)
+                names, batches, size = stack.enter_context(parquet_batches(file, _CHUNK_ROWS))
+                _check_width(len(names))
+                typed = Sheet([], names, [], _typed_chunks(batches), size, typed=True)
+                found = typed if is_header(names) else None
             elif kind == "xlsx":
                 rows = stack.enter_context(workbook_rows(file, sheet, is_header, _HEAD_ROWS))
                 found = _under_header(rows, is_header, None)
@@ -114,8 +133,10 @@ def _seekable(path: str | os.PathLike[str], stack: ExitStack) -> Path:
     if path != "-" and not Path(path).is_fifo():
         return Path(path)
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
-    with copy.open("wb") as out:
-        piped = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
+    with (
+        copy.open("wb") as out,
+        nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as piped,
+    ):
         shutil.copyfileobj(piped, out)
     return copy
 
@@ -216,43 +237,10 @@ def _chunks(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
         yield Chunk(np.array(lines), list(table.T), counts, notes)
 
 
-def _parquet(path: Path, is_header: HeaderTest, stack: ExitStack) -> Sheet | None:
-    arrow = import_extra("pyarrow", "parquet")
-
-    @contextmanager
-    def guarded() -> Iterator[None]:
-        try:
-            yield
-        except (arrow.ArrowException, OSError) as error:
-            raise ModelTablesError(f"it is cut short or damaged ({error}).") from error
-
-    def plain(name: str, column: Any) -> Array:
-        if arrow.types.is_dictionary(column.type):
-            column = column.dictionary_decode()
-        if name in gappy or column.type.num_fields:
-            return np.array([v if v is None else str(v) for v in column.to_pylist()], object)
-        return np.asarray(column.to_numpy(zero_copy_only=False))
-
-    def chunks() -> Iterator[Chunk]:
-        line = 2  # as in a spreadsheet, under the header
-        with guarded():
-            for batch in file.iter_batches(_CHUNK_ROWS, columns=names, use_threads=False):
-                size, columns = len(batch), list(map(plain, names, batch.columns))
-                counts = np.full(size, len(names))
-                yield Chunk(line + np.arange(size), columns, counts, np.zeros(size, bool))
-                line += size
-
-    with guarded():
-        parquet = import_extra("pyarrow.parquet", "parquet")
-        file = stack.enter_context(parquet.ParquetFile(path, buffer_size=2**20, pre_buffer=False))
-    groups = map(file.metadata.row_group, range(file.num_row_groups))
-    source.check_size(sum(group.total_byte_size for group in groups), path)
-    names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
-    _check_width(len(names))
-    # numpy has no missing integer, and as floats long codes would be rounded: they go as text.
-    whole = [name for name in names if arrow.types.is_integer(file.schema_arrow.field(name).type)]
-    with guarded():
-        batches = file.iter_batches(columns=whole) if whole else ()
-        gappy = {name for batch in batches for name in whole if batch[name].null_count}
-    found = Sheet([], names, [], chunks(), file.metadata.num_rows, typed=True)
-    return found if is_header(names) else None
+def _typed_chunks(batches: Iterator[list[Array]]) -> Iterator[Chunk]:
+    line = 2  # as in a spreadsheet, under the header
+    for columns in batches:
+        size = len(columns[0])
+        counts = np.full(size, len(columns))
+        yield Chunk(line + np.arange(size), columns, counts, np.zeros(size, bool))
+        line += size

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**20
 # Tables pack some tenfold. Only files made to exhaust memory come near this.
 _MAX_PACKING, _ALWAYS_ALLOWED = 400, 64 * 2**20
+_UTF8_ACCENT = re.compile(rb"[a-z]\xc3[\xa0-\xbf]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -105,6 +107,8 @@ def _scan(path: Path, kind: str, encoding: str) -> int:
             text = decoder.decode(block)
             if "\0" in text:
                 raise ModelTablesError("it holds binary data, not a table.")
+            if encoding == "cp1252" and _UTF8_ACCENT.search(block):
+                raise ModelTablesError("it is UTF-8 text with bytes that are not. Save it again.")
             ends = text.count("\n") or text.count("\r")
             if size == len(block):
                 is_json = text.lstrip().startswith("[")

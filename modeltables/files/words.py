@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table.ages import OLDEST_AGE
@@ -63,6 +63,13 @@ def plain(text: object) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", folded.encode("ascii", "ignore").decode().lower()))
 
 
+def label_text(cell: object) -> str:
+    """A label as it was typed, whatever type a spreadsheet gave it."""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return "" if cell is None else str(cell).strip().removesuffix(" 00:00:00")
+
+
 def role_of(header: object) -> str | None:
     return next((role for role, form in _ROLES.items() if re.fullmatch(form, plain(header))), None)
 
@@ -93,6 +100,12 @@ def measure_in(text: object, *, whole: bool = True) -> str | None:
     return named[0] if named else None
 
 
+def indicated_measure(text: str) -> str | None:
+    """The column that a row belongs to, where one column names it and another has the value."""
+    big_l = text == "Lx" or (text.startswith("Lx") and "person" in text.lower())
+    return "Lx" if big_l else measure_in(text, whole=False)
+
+
 def sexes_in(text: object) -> list[str]:
     """The sexes that a header or a title names."""
     return [sex for sex, form in _SEXES.items() if re.search(rf"\b({form})\b", plain(text))]
@@ -103,15 +116,19 @@ def is_sex(word: object) -> bool:
     return text in (*_LETTERS, "m") or any(re.fullmatch(form, text) for form in _SEXES.values())
 
 
-def read_sexes(
-    words: Iterable[object], given: str | None, *, english: bool, coded: bool = False
-) -> dict[object, str]:
+def no_sex(word: object) -> str:
+    fault = f'"{word}" is not a sex' if word else "the sex is missing"
+    return f"{fault}. Write male, female or both."
+
+
+def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]) -> dict[Any, str]:
     """The sex that each known word means. M is male beside F, and female beside H."""
-    texts = {word: plain(word) for word in words}
-    found = set(texts.values())
-    meaning = _LETTERS | _CODES
-    for text in found:
-        meaning |= {text: sex for sex, form in _SEXES.items() if re.fullmatch(form, text)}
+    texts, names = {word: plain(word) for word in words}, set(map(plain, header))
+    english = bool(names & {"sex", "gender", "age"}) and not names & {"sexo", "genero", "edad"}
+    coded = "typelt" in names  # the Human Life-Table Database, which defines its codes
+    found, meaning = set(texts.values()), _LETTERS | _CODES
+    for sex, form in _SEXES.items():
+        meaning |= {text: sex for text in found if re.fullmatch(form, text)}
     if found & set(_CODES) and not coded:
         if "0" in found:
             raise ModelTablesError("sexes are coded from 0, which is ambiguous. Write them out.")
@@ -152,7 +169,7 @@ def read_age(label: object) -> Age | None:
         r"(?<![a-z])(years?|yrs?|anos?|old|ages?|edad|de|from|than)(?![a-z])", "", text.lower()
     )
     text = re.sub(r"\s+", " ", re.sub(r"\bun\b", "1", text)).strip(" '\"")
-    number, age = r"(\d{1,3}(?:[.,]\d{1,2})?)", None
+    number, age = r"(\d{1,3}(?:[.,]\d{1,2}0*)?|\d(?:[.,]\d+)?e\+0?[012])", None
     if found := re.fullmatch(number, text):
         age = Age(float(found[1].replace(",", ".")), float("nan"))
     elif found := re.fullmatch(r"(\d{1,3}) ?(?:-+|to|a|al) ?(\d{1,3})", text):

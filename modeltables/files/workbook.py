@@ -29,7 +29,7 @@ def workbook_rows(
             return {sheet.title: sheet for sheet in book.worksheets}
 
         def rows(title: str) -> Iterator[tuple[int, Sequence[Any]]]:
-            results = None
+            results, width = None, 0
             with _guarded():
                 for number, cells in enumerate(islice(sheets[title].values, _LAST_ROW), 1):
                     if results is None and any(str(cell).startswith("=") for cell in cells):
@@ -39,7 +39,7 @@ def workbook_rows(
                         saved = zip(cells, next(results), strict=False)
                         cells = [cell if result is None else result for cell, result in saved]
                     # A workbook does not store the empty cells that end a row.
-                    width = max(len(cells), width if number > 1 else 0)
+                    width = max(len(cells), width)
                     yield number, [*cells, *[None] * (width - len(cells))]
 
         sheets = load(False)

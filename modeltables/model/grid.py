@@ -198,4 +198,4 @@ class _Index:
         return np.asarray(np.floor(scaled[0]) * _BINS + scaled[1]).astype(np.intp)
 
     def nearby(self, points: Array) -> Array:
-        return self._cells.take(self._bin(points), mode="clip")
+        return np.asarray(self._cells.take(self._bin(points), mode="clip"))

@@ -26,7 +26,7 @@ class Lattice:
         """The lowest corner of the cell that holds each position, or of the nearest cell."""
         cell = np.floor(position)
         np.fmax(cell, 0, out=cell)
-        return np.minimum(cell, self._last_cell, out=cell)
+        return np.asarray(np.minimum(cell, self._last_cell, out=cell))
 
     def number(self, cell: Array) -> Array:
         """The row in `nodes` of each node."""

@@ -43,7 +43,7 @@ class AgeRegressions(Family):
 
     def quotients(self, position: Array) -> Array:
         fitted: Array = with_intercept(position) @ self._fit.coefficients
-        return (10**fitted if self._method == "log-regression" else fitted) / 1000
+        return np.asarray((10**fitted if self._method == "log-regression" else fitted) / 1000)
 
     def hazards(self, position: Array) -> Array:
         qx = self.quotients(position)

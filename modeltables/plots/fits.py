@@ -1,7 +1,7 @@
 """Plots of fits over their data."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -53,8 +53,9 @@ def fitted_curves(
     ax = prepare(ax, "Age", "Births per woman per year" if fertility else "Share surviving")
     margin = (ages[1] - ages[0]) / 2 if fertility else 0
     fine = np.linspace(ages[0] - margin, ages[-1] + margin, 300)
+    fit: Any
     for number, fit in enumerate(fits):
-        curve = fit.rate if hasattr(fit, "rate") else fit.survival
+        curve = fit.rate if fertility else fit.survival
         ax.plot(fine, curve(fine), **style(number, len(fits), f"{fit.law}, error {fit.error:.2f}%"))
     ax.plot(ages, fits[0].observed, "o", color="0.2", fillstyle="none", label="observed")
     ax.set_ylim(bottom=0)

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from modeltables._api import ModelSource, load_model
 from modeltables._errors import ModelTablesError
-from modeltables.api import ModelSource, load_model
 from modeltables.plots.canvas import finish, plain_log, prepare, style
 from modeltables.table.arrays import to_quotient
 from modeltables.table.entries import join_names, parse_entries

@@ -10,7 +10,6 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import Rates
-from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
 from modeltables.table.patterns import check_tables
@@ -34,9 +33,7 @@ def cbd(
     """
     check_tables(tables, "tables")
     if ages is None and tables.ages[0] < _AGES[0]:
-        warn(
-            f"cbd describes old ages, so it is fitted to {_AGES[0]}-{_AGES[-1]}. --ages changes that."
-        )
+        warn(f"cbd is for old ages, so it is fitted to {_AGES[0]}-{_AGES[-1]}. See --ages.")
         ages = _AGES
     rates = Rates(tables, ages, "cbd", closed=True)
     n = np.diff(rates.limits)

@@ -119,7 +119,8 @@ class IndexFit(Fit):
             raise ModelTablesError(
                 f"the forecast or its limits reach impossible values at age "
                 f"{self._ages[min(error.group, len(self._ages) - 1)]:g} in "
-                f"{years[error.row % len(years)]:g}. Fit more years or fewer ages, or forecast less far."
+                f"{years[error.row % len(years)]:g}. "
+                "Fit more years or fewer ages, or forecast less far."
             ) from error
         carried = np.moveaxis(series.squeeze(indices, -3), -1, 0)
         details = dict(zip(self._details, carried, strict=False))

@@ -102,8 +102,8 @@ def li_lee(
 ) -> IndexFit:
     """Li and Lee (2005): groups share a trend B K, and each one's own term b k dies away.
 
-    B and K come from the pooled counts, or else the groups' mean rates. The parameters are a, B, K,
-    b, k, drift, variance, each k's `persistence`, and the shares `explained_common` and `explained`.
+    B and K come from the pooled counts, or else the groups' mean rates. The parameters are a, B,
+    K, b, k, drift, variance, each k's persistence, and the shares explained_common and explained.
 
     >>> import modeltables as mt
     >>> e0 = [[60, 63, 65, 68], [64, 66, 70, 72]]

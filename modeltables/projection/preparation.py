@@ -110,7 +110,8 @@ def denuit_goderniaux(
     Each table's curve takes over at `start`, or at whichever of 70, 75, ..., 90 fits best. `blend`
     replaces the six ages on each side of it by the geometric mean of their eight neighbours.
 
-    >>> t = LifeTable.from_qx(np.exp(-0.001 * (130 - np.arange(60, 95)) ** 2), ages=range(60, 95), sex="male")
+    >>> x = np.arange(60, 95)
+    >>> t = LifeTable.from_qx(np.exp(-0.001 * (130 - x) ** 2), ages=x, sex="male")
     >>> closed = denuit_goderniaux(t)
     >>> int(closed.ages[-1]), round(closed.entry("1q110"), 4)
     (130, 0.6703)

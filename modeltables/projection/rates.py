@@ -19,9 +19,7 @@ def without_thin_ages(series: Series, ages: Sequence[int] | None) -> Series:
     """Unless ages were chosen, pool the oldest: their noise would otherwise drive the whole fit."""
     if ages is not None or _THIN_AGE not in series.tables.ages[2:-1]:
         return series
-    warn(
-        f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one group. --ages changes that."
-    )
+    warn(f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one. See --ages.")
     return replace(series, tables=series.tables.with_open_age(_THIN_AGE))
 
 
@@ -66,8 +64,8 @@ class Rates:
             group, year, age = np.argwhere(bad)[0]
             raise ModelTablesError(
                 f"{self.series.name(group)}: {fault} at age {self.ages[age]:g} in "
-                f"{self.series.years[year]:g}, which {self.method} cannot take. Fit fewer ages with "
-                "--ages, merge or smooth them, or use lee-carter-poisson with deaths and exposure."
+                f"{self.series.years[year]:g}, which {self.method} cannot take. Fit fewer ages "
+                "with --ages, merge or smooth them, or use lee-carter-poisson on counts."
             )
 
     def logs(self) -> Array:

@@ -126,7 +126,7 @@ class Answer:
                 at: slice | Array = slice(rows.start + part.start, rows.start + part.stop)
             else:
                 at = rows[part]
-            reference = self._reference and self._reference.block(at)
+            reference = None if self._reference is None else self._reference.block(at)
             hazard = plan.hazards(position[:, part], targets[:, part], reference)
             self._finish(plan, hazard, status[part], at)
         self.status[rows] = status

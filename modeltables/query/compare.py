@@ -29,8 +29,8 @@ def rank(
         check_choice("method", method, METHODS)
     # All are scored on the same ages.
     ages = np.array([0, 1, *range(5, _LAST_AGE + 1, 5)])
-    for other in (*models, *(part for _, part in observed._parts())):
-        ages = ages[np.isin(ages, other.ages) | (ages == 0) | (ages > other.ages[-1])]
+    for own in (*(model.ages for model in models), *(part.ages for _, part in observed._parts())):
+        ages = ages[np.isin(ages, own) | (ages == 0) | (ages > own[-1])]
     ages = ages[ages <= min(model.ages[-1] for model in models)]
     truth = hazards_on(observed, ages)
     if zeros := int((truth == 0).sum()):

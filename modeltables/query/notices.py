@@ -83,7 +83,7 @@ def _suggestion(answer: Answer, rows: Array) -> str:
                     plan = plan_for(
                         built_in(name), SEXES[code], request.entries, "surface", "modern"
                     )
-                    covered += np.count_nonzero(plan.covers(targets) & (sex == code))
+                    covered += int(np.count_nonzero(plan.covers(targets) & (sex == code)))
             if covered > (len(rows) / 2 if name == "world" else len(rows) - 1):
                 return (
                     f' Model "{name}" covers {"them" if covered == len(rows) else "most of them"}.'

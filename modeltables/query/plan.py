@@ -66,7 +66,8 @@ class Plan:
             self._carry = carry.astype(float)
             with_reference = member.residuals.get(("reference", base), self.residuals)
         self.base_meeter = self.meeter = self._meeter(base)
-        self._met_rows, self._implied = self.base_rows, []
+        self._met_rows = self.base_rows
+        self._implied: list[tuple[int, Array]] = []
         self._add_further_entries(from_logits(member.standard))
         self._find_ranges(member)
         meeter = self.meeter if self.family.meets else None

@@ -1,5 +1,7 @@
 """Age groups, given by their lower bounds; the last group is open."""
 
+import itertools
+
 import numpy as np
 
 from modeltables._errors import ModelTablesError
@@ -15,7 +17,7 @@ def check_ages(values: object) -> Array:
         raise ModelTablesError("ages must be a list of the first age of each group.")
     if not (np.isfinite(ages) & (ages >= 0)).all():
         raise ModelTablesError(f"ages must be numbers from 0 up, not {ages.min():g}.")
-    for before, age in zip(ages[:-1], ages[1:], strict=True):
+    for before, age in itertools.pairwise(ages):
         if age <= before:
             fault = "is given twice" if age == before else f"comes after {before:g}"
             raise ModelTablesError(f"ages must increase, but age {age:g} {fault}.")

@@ -27,7 +27,7 @@ def _andreev_kingkade() -> tuple[Array, Array, Array]:
         lines[np.searchsorted(limits, [*m0, 1])]
         for lines, limits in zip((male, female), crossings, strict=True)
     ]
-    intercept, slope = np.moveaxis([*pieces, np.mean(pieces, axis=0)], -1, 0)
+    intercept, slope = np.array([*pieces, np.mean(pieces, axis=0)]).transpose(2, 0, 1)
     a0 = intercept[:, :-1] + slope[:, :-1] * m0
     return (m0 / (1 + (1 - a0) * m0)).T, intercept.ravel(), slope.ravel()
 

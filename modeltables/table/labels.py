@@ -1,7 +1,7 @@
 """Labels: the names, years or draws that tell the tables of a batch apart."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,12 @@ def describe(labels: Mapping[str, Array], sex: Array, row: int) -> str:
     if not words and sex.size > len(set(sex.flat[:4].tolist())):
         words = [f"table {row}"]
     return ", ".join([*words, SEXES[sex.flat[row]]] if sex.flat[row] >= 0 else words)
+
+
+def some_of(values: Iterable[object]) -> str:
+    """The first few distinct values, for a message."""
+    words = list(dict.fromkeys(map(str, values)))
+    return ", ".join(words[:12]) + ", ..." * (len(words) > 12)
 
 
 def matches(values: Array, wanted: object) -> Array:

@@ -17,7 +17,7 @@ from modeltables.table.closure import fit_kannisto, is_constant
 from modeltables.table.conventions import finite_hazard, own_closure
 from modeltables.table.entries import parse_entry
 from modeltables.table.inputs import Inputs
-from modeltables.table.labels import COLUMNS, check_labels, describe, matches
+from modeltables.table.labels import COLUMNS, check_labels, describe, matches, some_of
 from modeltables.table.sex import SEXES
 
 if TYPE_CHECKING:
@@ -389,8 +389,7 @@ class LifeTable:
             check_choice("label", name, known)
             found = matches(known[name], wanted)
             if not (keep & found).any():
-                seen = list(dict.fromkeys(map(str, known[name].ravel()[keep])))
-                shown = ", ".join(seen[:12]) + ", ..." * (len(seen) > 12)
+                shown = some_of(known[name].ravel()[keep])
                 raise ModelTablesError(f"no table has {name}={wanted}. There are: {shown}.")
             keep &= found
         rows = np.flatnonzero(keep)

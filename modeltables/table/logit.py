@@ -18,7 +18,7 @@ def to_logits(hazard: Array) -> Array:
 def from_logits(logits: Array) -> Array:
     """The hazard of each group."""
     with np.errstate(invalid="ignore"):
-        return np.diff(np.logaddexp(0, 2 * logits), axis=-1, prepend=0)
+        return np.asarray(np.diff(np.logaddexp(0, 2 * logits), axis=-1, prepend=0))
 
 
 def bend(standard: Array, alpha: Array, beta: Array) -> Array:

@@ -5,6 +5,7 @@ years for an expectancy. Targets have shape (entries, rows).
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class Meeter:
         self.directions = np.column_stack([moves, -OPEN_ELASTICITY * moves[:, -1]])
         # Quotients that share no age are met by one scaling, which is Newton's first step.
         self._apart: list[int] = []
-        for row in np.flatnonzero(self.quotient & (moves == self.member).all(axis=1)):
+        for row in np.flatnonzero(self.quotient & (moves == self.member).all(axis=1)).tolist():
             if not (self.member[self._apart] @ self.member[row]).any():
                 self._apart.append(row)
         # Its last row is the ages under none of them.
@@ -98,7 +99,7 @@ class Meeter:
         return self._gradient(hazard, *self._evaluate(hazard))
 
     def meet(self, hazard: Array, targets: Array) -> Array:
-        """Move (rows, groups) hazards, which are overwritten. Rows that cannot get there are NaN."""
+        """Move (rows, groups) hazards, overwriting them. Rows that cannot get there are NaN."""
         if self._apart:
             shares = targets if len(self._apart) == len(targets) else targets[self._apart]
             factors = np.ones((len(self._under), len(hazard)))
@@ -149,7 +150,7 @@ class Meeter:
             slopes += miss[:, None] * (step / (step * step).sum(axis=0))
             far = np.abs(step).max(axis=0) > _SHORT_STEP
             if far.any():
-                some = (v if v is None or far.all() else v[:, far] for v in (hazard, *state))
+                some: Any = (v if v is None or far.all() else v[:, far] for v in (hazard, *state))
                 slopes[..., far] = self.directions @ self._gradient(*some)
             if not going.all():
                 rows, base, goal, distance, miss, slopes = (

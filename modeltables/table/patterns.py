@@ -24,9 +24,8 @@ def hazards_on(tables: LifeTable, ages: Array) -> Array:
     out = np.full((tables._size, len(ages) - 1), np.nan)
     for rows, part in tables._parts():
         wanted = ages[ages <= part.ages[-1]]
-        if len(wanted) > 1 and part.ages[0] == ages[0] and not np.isin(wanted, part.ages).all():
-            if set(part.ages) <= set(ages) and np.diff(ages).max() == 1:
-                part = part.single_years()
+        if np.diff(ages).max() == 1:
+            part = part.single_years()
         missing = np.setdiff1d(ages[: max(len(wanted), 2)], part.ages)
         if len(missing):
             raise ModelTablesError(

@@ -1,5 +1,6 @@
 """The same tables on other ages: merged, split into single years, or with a new open age."""
 
+import itertools
 from dataclasses import replace
 from functools import partial
 
@@ -23,7 +24,7 @@ def merge(table: LifeTable, ages: Array) -> LifeTable:
     starts = np.searchsorted(table.ages, ages)
     qx, ax = (column.reshape(-1, len(table.ages)) for column in (table.qx, table.ax))
     merged_qx, merged_ax = qx[:, starts], ax[:, starts]
-    for group, (start, stop) in enumerate(zip(starts[:-1], starts[1:], strict=True)):
+    for group, (start, stop) in enumerate(itertools.pairwise(starts)):
         if stop > start + 1:
             dx = _deaths(qx[:, start:stop])
             died = dx.sum(axis=1)

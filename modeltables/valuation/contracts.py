@@ -21,7 +21,7 @@ class Contract(ABC):
     """Picks the table, where those given have several sexes."""
     growth: float = 0.0
 
-    solves: ClassVar[str] = "premium"  # the side whose first payment balances the contract
+    _solves: ClassVar[str] = "premium"  # the side whose first payment balances the contract
 
     def __post_init__(self) -> None:
         if self.sex is not None:
@@ -104,15 +104,15 @@ class Endowment(Contract):
 class Pension(Contract):
     """A yearly `contribution`, growing by `growth`, buys a benefit for life from retirement.
 
-    >>> Pension(age=30, retirement_age=60, contribution=720, benefit_growth=0.01).solves
-    'benefit'
+    >>> Pension(age=30, retirement_age=60, contribution=720, benefit_growth=0.01).growth
+    0.0
     """
 
     retirement_age: int
     contribution: float
     benefit_growth: float = 0.0
 
-    solves: ClassVar[str] = "benefit"
+    _solves: ClassVar[str] = "benefit"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -135,4 +135,8 @@ def _growing(first: float, growth: float, k: Array) -> Array:
     return np.asarray(first * (1.0 + growth) ** k * (k >= 0))
 
 
-CONTRACTS = {"annuity": Annuity, "endowment": Endowment, "pension": Pension}
+CONTRACTS: dict[str, type[Contract]] = {
+    "annuity": Annuity,
+    "endowment": Endowment,
+    "pension": Pension,
+}

@@ -37,7 +37,7 @@ class Valuation:
     _amounts: Array = field(repr=False)  # premiums and benefits: (2, *batch, years)
 
     def flows(self) -> pd.DataFrame:
-        """Each year k: survival, premium, benefit, and the present value of premium less benefit."""
+        """Each year k: survival, premium, benefit, and the present value of the difference."""
         chance, k = self._survival.chance, np.arange(len(self._discount))
         premium, benefit = self._amounts
         columns = {
@@ -75,14 +75,14 @@ def value(
 def balance(contract: Contract, survival: Survival, interest: float) -> Valuation:
     check_rate("interest", interest)
     k = np.arange(survival.chance.shape[-1])
-    payments, side = contract._payments(k), int(contract.solves == "benefit")
+    payments, side = contract._payments(k), int(contract._solves == "benefit")
     with np.errstate(all="ignore"):
         discount = (1.0 + interest) ** -k
         worth = [survival.chance @ (amounts * discount) for amounts in payments]
         first = worth[1 - side] / worth[side]
     if not np.isfinite(first).all():
         raise ModelTablesError(
-            f"the contract has no finite {contract.solves} at {interest:.1%} interest: "
+            f"the contract has no finite {contract._solves} at {interest:.1%} interest: "
             "no one lives to a payment, or the discount overflows."
         )
     amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in payments])
@@ -132,7 +132,7 @@ def longevity_risk(
             weights = lived.chance.ravel() * (1.0 + rate) ** -k
             premiums, benefits = (amounts @ weights for amounts in contract._payments(k))
             premium, benefit, worth = np.ravel([price.premium, price.benefit, price.present_value])
-            if contract.solves == "premium":
+            if contract._solves == "premium":
                 premiums *= premium
             else:
                 benefits *= benefit

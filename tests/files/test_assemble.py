@@ -25,6 +25,8 @@ def table(column, *cells):
             r"line 3, column qx \(Colima, male\): qx is missing at age 75",
         ),
         ("qx", ["70,0.1", "75", "80,1"], "line 3, column qx: it has 3 cells, not 4"),
+        ("mx", ["75,0.1", "80,0.2", "85,0.3\nColima,male"], "line 5, column age: it has 2 cells"),
+        ("mx", ["75,0.1", "80,0.2", "x,y"], 'line 4, column age: "x" is not an age'),
         ("qx", ["70,0.1", "75,0,2", "80,1"], "line 3: it has 5 cells.*decimal comma"),
         ("qx", ["70,0.1", "7S,0.2", "80,1"], 'line 3, column age: "7S" is not an age'),
         (

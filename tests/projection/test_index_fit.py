@@ -29,7 +29,9 @@ def test_cbd_intervals_have_their_coverage(column):
     steps = np.random.default_rng(1).multivariate_normal(
         [-0.02, 0], [[9e-4, 2e-5], [2e-5, 2e-6]], (1000, 30)
     )
-    qx = 1 / (1 + np.exp(-([-3.3, 0.1] + steps.cumsum(axis=1)) @ [AGES * 0 + 1, AGES - 74.5]))
+    qx = 1 / (
+        1 + np.exp(-(np.array([-3.3, 0.1]) + steps.cumsum(axis=1)) @ [AGES * 0 + 1, AGES - 74.5])
+    )
     labels = {"draw": np.arange(1000)[:, None], "year": np.arange(30)}
     tables = LifeTable.from_qx(qx, ages=AGES, sex="male", labels=labels)
     close(coverage(cbd(tables[:, :20]).forecast(29), tables[:, 20:], column), 0.9, abs=0.025)

@@ -1,0 +1,160 @@
+"""The rows under the header of a file of tables: which are data, and their ages and numbers."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import warn
+from modeltables.files import words
+from modeltables.files.layout import Layout, Values
+from modeltables.files.numbers import BadCell, is_number, marks_in, read_column, read_decimal
+from modeltables.files.options import Options, Where
+from modeltables.files.sheet import Chunk, LineError, Sheet, is_blank
+from modeltables.table.ages import OLDEST_AGE
+from modeltables.table.arrays import Array
+
+_OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
+
+
+def by_word(cells: Array, meaning: Callable[[Any], Any], dtype: Any = object) -> Array:
+    """Map a column through its few distinct cells."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    meanings = np.array([meaning(None if pd.isna(cell) else cell) for cell in distinct], dtype)
+    return np.asarray(meanings[codes])
+
+
+class Body:
+    """Reads chunks into columns: line, start, stop, section, and the file's own by position."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, options: Options, where: Where) -> None:
+        self._sheet, self._layout, self._options, self._where = sheet, layout, options, where
+        roles = {role: at for role, at in layout.roles.items() if role in ("sex", "indicator")}
+        self._texts = [*layout.labels.values(), *roles.values()]
+        self._marks = {options.decimal} if options.decimal else set()
+        self._section = layout.title_sex or ""  # the sex that the last title named
+        self._above: dict[int, Any] | None = None  # the last of each label given once a table
+        self._remarks: dict[str, None] = {}
+        self.sex_words: set[str] = set()  # of all rows, since M is told by the others
+
+    def read(self, chunks: Iterable[Chunk]) -> dict[str | int, Array]:
+        parts = [self._read(chunk) for chunk in chunks]
+        for remark in self._remarks:
+            warn(remark)
+        return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
+
+    def age(self, cell: object) -> tuple[float, float]:
+        label = words.label_text(cell)
+        age = words.read_age(self._options.age_labels.get(label, label))
+        if age and age.from_date:
+            self._remarks["ages that a spreadsheet made dates of are read as 1-4, 5-9, 10-14."] = (
+                None
+            )
+        return (np.nan, np.nan) if age is None else (age.start, age.stop)
+
+    def _read(self, chunk: Chunk) -> dict[str | int, Array]:
+        layout = self._layout
+        chunk, found = self._data_rows(chunk)
+        self._fill_down(chunk, found["start"])
+        found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
+        self.sex_words.update(found.get(layout.roles.get("sex", -1), ()))
+        keep = np.ones(len(chunk.lines), bool)
+        for name in layout.labels.keys() & self._where.wanted:
+            keep &= by_word(found[layout.labels[name]], partial(self._where.keeps, name), bool)
+        if not self._marks:
+            columns = (chunk.columns[values.index] for values in layout.values)
+            self._marks = marks_in(chain.from_iterable(c for c in columns if c.dtype == object))
+        chunk, found = chunk.keep(keep), {name: cells[keep] for name, cells in found.items()}
+        found |= {values.index: self._numbers(chunk, values) for values in layout.values}
+        return found | {"line": chunk.lines}
+
+    def _data_rows(self, chunk: Chunk) -> tuple[Chunk, dict[str | int, Array]]:
+        """Drop titles, totals and notes, refuse damaged rows, and read the ages."""
+        layout, size = self._layout, len(chunk.lines)
+        if "age" in layout.roles:
+            start, stop = by_word(chunk.columns[layout.roles["age"]], self.age, float).T
+        else:
+            rows = zip(*(chunk.columns[values.index] for values in layout.values), strict=True)
+            start = stop = np.array([0 if any(map(is_number, r)) else np.nan for r in rows], float)
+        if "width" in layout.roles:
+            width = by_word(chunk.columns[layout.roles["width"]], _width, float)
+            stop = np.where(np.isnan(width), stop, start + width)
+        section, data = np.full(size, self._section, object), np.ones(size, bool)
+        unusual = np.isnan(start) | (chunk.counts != len(chunk.columns)) | chunk.notes
+        leads = set(chunk.columns[0][~unusual]) if unusual.any() else set()
+        for at in np.flatnonzero(unusual).tolist():
+            data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
+            section[at:] = self._section
+        return chunk.keep(data), {
+            "start": start[data],
+            "stop": stop[data],
+            "section": section[data],
+        }
+
+    def _is_data(self, chunk: Chunk, at: int, has_age: bool, leads: set[Any]) -> bool:
+        """Judge an unusual row. `leads` are what the first cells of the sound rows hold."""
+        layout, line, count = self._layout, chunk.lines[at], chunk.counts[at]
+        cells = [column[at] for column in chunk.columns]
+        filled = [cell for cell in cells if not is_blank(cell)]
+        has_values = any(is_number(cells[values.index]) for values in layout.values)
+        if has_age and has_values and count == len(cells):
+            return True
+        if chunk.notes[at] or self._sheet.repeats_header(cells):
+            return False
+        prose = not (has_age or is_number(filled[0]) or (cells[0] in leads and len(filled) > 1))
+        if prose and (count != len(cells) or (len(filled) < count and not has_values)):
+            if len(sexes := words.sexes_in(" ".join(map(str, filled)))) == 1:
+                self._section = sexes[0]
+            return False
+        if prose and not has_values and self._sheet.spaced:
+            return False
+        age_at = layout.roles.get("age", 0)
+        age = words.label_text(cells[age_at])
+        if words.is_total(age):
+            self._remarks[f'rows whose age is "{age}" are left out.'] = None
+            return False
+        if count > len(cells):
+            hint = " A decimal comma needs quotes here." * (self._sheet.delimiter == ",")
+            raise LineError(f"line {line}: it has {count} cells, not {len(cells)}.{hint}")
+        if count < len(cells):
+            needed = max(*self._texts, age_at, *(values.index for values in layout.values))
+            if has_age and count > needed and not self._sheet.spaced:
+                return True
+            place = f"line {line}, column {layout.names[count]}"
+            raise LineError(f"{place}: it has {count} cells, not {len(cells)}.")
+        dated = " A spreadsheet may have made a date of it." * bool(re.search(r".[-/].|\d{5}", age))
+        raise LineError(
+            f'line {line}, column {layout.names[age_at]}: "{age}" is not an age from 0 to the '
+            f'limit of {OLDEST_AGE}.{dated} Correct it, or say what it is: --age-label "{age}=1-4".'
+        )
+
+    def _fill_down(self, chunk: Chunk, start: Array) -> None:
+        """Spreadsheets often give a label on a table's first row alone."""
+        if self._above is None:
+            later = start > start.min(initial=np.inf)
+            once = (at for at in self._texts if by_word(chunk.columns[at][later], is_blank).all())
+            self._above = dict.fromkeys(once if later.any() else (), "")
+        for index, last in self._above.items():
+            cells = chunk.columns[index] = chunk.columns[index].astype(object)
+            for at, cell in enumerate(cells):
+                cells[at] = last = last if is_blank(cell) else cell
+            self._above[index] = last
+
+    def _numbers(self, chunk: Chunk, values: Values) -> Array:
+        cells, marks = chunk.columns[values.index], self._marks or self._sheet.implied_marks
+        try:
+            # Survivors that all look like 98.765 give one table on either reading.
+            return read_column(cells, marks, grouped=values.measure == "lx" and not marks)
+        except BadCell as bad:
+            raise LineError(f"line {chunk.lines[bad.row]}, column {values.name}: {bad}") from None
+
+
+def _width(cell: object) -> float:
+    value = read_decimal(cell)
+    if value is None:
+        return np.inf if words.plain(cell) in ("", "inf", "w", "open") else np.nan
+    return np.inf if value in _OPEN_WIDTHS else value if value > 0 else np.nan

@@ -1,0 +1,81 @@
+"""What a user may say about a file, and the choice of its rows."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice
+from modeltables.files import words
+from modeltables.files.numbers import read_decimal
+from modeltables.table.labels import is_time, some_of
+from modeltables.table.sex import SEXES
+
+# What a table can be made from, best first. Deaths need exposure.
+SOURCES = ("qx", "mx", "lx", "px", "dx", "deaths", "exposure")
+
+
+@dataclass(frozen=True)
+class Options:
+    sex: str | None = None
+    column: str | None = None
+    scale: float | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    age_labels: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, choices in (("sex", SEXES), ("column", SOURCES), ("decimal", (".", ","))):
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        if self.scale is not None and not 0 < self.scale < np.inf:
+            raise ModelTablesError(f"the scale must be above 0, such as 1000, not {self.scale}.")
+
+
+class Where:
+    """Conditions on labels, which match as text in any case, or as numbers."""
+
+    def __init__(self, conditions: Mapping[str, Any], labels: list[str]) -> None:
+        self.wanted = {
+            _label_named(name, labels): list(values) if _several(values) else [values]
+            for name, values in conditions.items()
+        }
+        self._seen: dict[str, dict[str, bool]] = {name: {} for name in self.wanted}
+
+    def keeps(self, name: str, label: str) -> bool:
+        if name not in self.wanted:
+            return True
+        seen, wanted = self._seen[name], self.wanted[name]
+        if label not in seen:
+            as_text = label.casefold() in (words.label_text(value).casefold() for value in wanted)
+            seen[label] = as_text or read_decimal(label) in wanted
+        return seen[label]
+
+    def why_none(self) -> str:
+        for name, seen in self._seen.items():
+            if seen and not any(seen.values()):
+                return (
+                    f"no row has {name}={some_of(self.wanted[name])}. There are: {some_of(seen)}."
+                )
+        return "no row meets all the conditions." if self.wanted else "no row holds an age."
+
+
+def _several(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str)
+
+
+def _label_named(name: str, labels: list[str]) -> str:
+    """The label of that name in any case; any word for time finds the file's own."""
+    if name in labels:
+        return name
+    if words.role_of(name) == "sex":
+        return "sex"
+    same = [label for label in labels if words.plain(label) == words.plain(name)]
+    same += [label for label in labels if is_time(label) and is_time(name)]
+    if not same:
+        there = ", ".join([*labels, "sex"])
+        raise ModelTablesError(f"it has no label {name} to choose rows by. Its labels: {there}.")
+    return same[0]
