@@ -118,13 +118,23 @@ class Fit(ABC):
     def __init__(
         self, method: str, series: Series, ages: Array, parameters: Mapping[str, tuple[str, Array]]
     ) -> None:
-        self.method = method
-        """The method's name, as the command spells it."""
-        self.years = series.years
-        """The years fitted; for periods, their middles."""
-        self.step = series.step
-        """The years from one table to the next. A drift is the change over one step."""
+        self._method = method
         self._series, self._ages, self._parameters = series, ages, dict(parameters)
+
+    @property
+    def method(self) -> str:
+        """The method's name, as the command spells it."""
+        return self._method
+
+    @property
+    def years(self) -> Array:
+        """The years fitted; for periods, their middles."""
+        return self._series.years
+
+    @property
+    def step(self) -> float:
+        """The years from one table to the next. A drift is the change over one step."""
+        return self._series.step
 
     @property
     def parameters(self) -> dict[str, Any]:
