@@ -42,4 +42,6 @@ def corners(entries: EntrySet, values: Array) -> Array:
     if len(entries) == 1:
         return np.array([[values.min()], [values.max()]])
     points = coordinates(entries, to_targets(entries, values))
-    return np.asarray(values.T[ConvexHull(points.T).vertices])
+    hull = ConvexHull(points.T).vertices
+    # Where Qhull starts depends on its version.
+    return np.asarray(values.T[np.roll(hull, -np.lexsort(points[:, hull].round(9))[0])])

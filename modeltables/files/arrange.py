@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.files.chunk import LineError
 from modeltables.files.records import Records
-from modeltables.files.sheet import LineError
 from modeltables.table.arrays import Array
 
 MAX_AGES = 400

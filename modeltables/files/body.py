@@ -11,10 +11,11 @@ import pandas as pd
 
 from modeltables._errors import warn
 from modeltables.files import words
+from modeltables.files.chunk import Chunk, LineError, is_blank
 from modeltables.files.layout import Layout, Values
 from modeltables.files.numbers import BadCell, is_number, marks_in, read_column, read_decimal
 from modeltables.files.options import Options, Where
-from modeltables.files.sheet import Chunk, LineError, Sheet, is_blank
+from modeltables.files.sheet import Sheet
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 
@@ -23,9 +24,10 @@ _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark
 
 def by_word(cells: Array, meaning: Callable[[Any], Any], dtype: Any = object) -> Array:
     """Map a column through its few distinct cells."""
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    meanings = np.array([meaning(None if pd.isna(cell) else cell) for cell in distinct], dtype)
-    return np.asarray(meanings[codes])
+    codes, distinct = pd.factorize(cells)
+    # A missing cell has the code -1.
+    words_used = [*distinct, None] if codes.min(initial=0) < 0 else distinct
+    return np.asarray(np.array([meaning(cell) for cell in words_used], dtype)[codes])
 
 
 class Body:
@@ -60,15 +62,22 @@ class Body:
         layout = self._layout
         chunk, found = self._data_rows(chunk)
         self._fill_down(chunk, found["start"])
-        found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
-        self.sex_words.update(found.get(layout.roles.get("sex", -1), ()))
+        if "sex" in layout.roles:
+            self.sex_words.update(
+                map(words.label_text, pd.unique(chunk.columns[layout.roles["sex"]]))
+            )
         keep = np.ones(len(chunk.lines), bool)
         for name in layout.labels.keys() & self._where.wanted:
-            keep &= by_word(found[layout.labels[name]], partial(self._where.keeps, name), bool)
+            keep &= by_word(
+                chunk.columns[layout.labels[name]], partial(self._where.keeps, name), bool
+            )
         if not self._marks:
             columns = (chunk.columns[values.index] for values in layout.values)
             self._marks = marks_in(chain.from_iterable(c for c in columns if c.dtype == object))
+        if self._marks == {"."}:
+            self._sheet.floats = {values.index for values in layout.values}
         chunk, found = chunk.keep(keep), {name: cells[keep] for name, cells in found.items()}
+        found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
         found |= {values.index: self._numbers(chunk, values) for values in layout.values}
         return found | {"line": chunk.lines}
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.files import words
+from modeltables.files.chunk import Chunk, LineError, is_blank
 from modeltables.files.numbers import BadCell, marks_in, read_column
-from modeltables.files.sheet import Chunk, LineError, is_blank, naming, open_sheet
+from modeltables.files.sheet import naming, open_sheet
 from modeltables.table.arrays import Array
 
 

@@ -13,8 +13,9 @@ import pandas as pd
 from modeltables._errors import ModelTablesError
 from modeltables.files import words
 from modeltables.files.body import by_word
+from modeltables.files.chunk import Chunk, is_blank
 from modeltables.files.numbers import is_number, read_decimal
-from modeltables.files.sheet import Chunk, Sheet, is_blank, naming, open_sheet
+from modeltables.files.sheet import Sheet, naming, open_sheet
 from modeltables.files.words import label_text
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry

@@ -8,9 +8,10 @@ from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
+from modeltables.files.chunk import Chunk, is_blank
 from modeltables.files.numbers import is_number, readings
 from modeltables.files.options import SOURCES
-from modeltables.files.sheet import Chunk, Sheet, is_blank
+from modeltables.files.sheet import Sheet
 from modeltables.table.labels import is_time, some_of
 
 _YEAR = re.compile(

@@ -45,10 +45,10 @@ class Where:
         }
         self._seen: dict[str, dict[str, bool]] = {name: {} for name in self.wanted}
 
-    def keeps(self, name: str, label: str) -> bool:
+    def keeps(self, name: str, cell: object) -> bool:
         if name not in self.wanted:
             return True
-        seen, wanted = self._seen[name], self.wanted[name]
+        seen, wanted, label = self._seen[name], self.wanted[name], words.label_text(cell)
         if label not in seen:
             as_text = label.casefold() in (words.label_text(value).casefold() for value in wanted)
             seen[label] = as_text or read_decimal(label) in wanted

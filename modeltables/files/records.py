@@ -11,9 +11,10 @@ import pandas as pd
 from modeltables._errors import ModelTablesError
 from modeltables.files import words
 from modeltables.files.body import Body, by_word
+from modeltables.files.chunk import LineError
 from modeltables.files.layout import Layout, Values, find_layout, is_header
 from modeltables.files.options import Options, Where
-from modeltables.files.sheet import LineError, open_sheet
+from modeltables.files.sheet import open_sheet
 from modeltables.table.arrays import Array
 from modeltables.table.labels import COLUMNS
 

@@ -65,8 +65,8 @@ def plain(text: object) -> str:
 
 def label_text(cell: object) -> str:
     """A label as it was typed, whatever type a spreadsheet gave it."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
+    if isinstance(cell, float):
+        cell = int(cell) if cell.is_integer() else None if cell != cell else cell
     return "" if cell is None else str(cell).strip().removesuffix(" 00:00:00")
 
 

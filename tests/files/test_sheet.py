@@ -91,3 +91,21 @@ def test_workbooks():
         mt.read_tables("t.xlsx")
     with refused("no sheet 'x'"):
         mt.read_tables("t.xlsx", sheet="x")
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("9000,85,0.2x", 'line 18003, column mx: "0.2x"'),
+        ("9000,85,0,2", "line 18003: it has 4 cells"),
+        ("9000,85", "line 18003, column mx: it has 2"),
+        ("9000,8S,0.2", "line 18003, column age"),
+    ],
+)
+def test_a_long_file_is_read_alike_throughout(row, message):
+    rows = [f"{area:04},{age},{mx}" for area in range(9500) for age, mx in ((80, 0.1), (85, 0.2))]
+    t = mt.read_tables(write("\n".join(["area,age,mx", *rows, "Source: us"])), sex="male")
+    assert (len(t), t.labels["area"][-1], (t.ex == t.ex[0]).all()) == (9500, "9499", True)
+    rows[18_001] = row
+    with refused(message):
+        mt.read_tables(write("\n".join(["area,age,mx", *rows])), sex="male")

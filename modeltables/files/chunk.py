@@ -1,0 +1,62 @@
+"""A run of a file's rows, held by column."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table.arrays import Array
+
+ROWS = 8192
+_CELLS = 500_000
+_NOTE = re.compile(r"\s*(#|\*|(sources?|fuentes?|notes?|notas?)\s*[:.])", re.IGNORECASE)
+
+Row = tuple[int, Sequence[Any]]  # its line, and its cells
+
+
+class LineError(ModelTablesError):
+    """A fault whose message starts with its line, to follow the file's name."""
+
+
+@dataclass
+class Chunk:
+    lines: Array
+    columns: list[Array]
+    counts: Array  # the cells of each row: past the header's only if they hold something
+    notes: Array  # which rows are plainly notes
+
+    def keep(self, rows: Array) -> "Chunk":
+        if rows.all():
+            return self
+        columns = [column[rows] for column in self.columns]
+        return Chunk(self.lines[rows], columns, self.counts[rows], self.notes[rows])
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def whole_rows(line: int, columns: list[Array]) -> Chunk:
+    """Columns that have every cell, on consecutive lines."""
+    size = len(columns[0])
+    return Chunk(line + np.arange(size), columns, np.full(size, len(columns)), np.zeros(size, bool))
+
+
+def chunks_of(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
+    """The rows that hold anything, padded or cut to `width`."""
+    filled = (row for row in rows if not all(map(is_blank, row[1])))
+    while batch := list(islice(filled, min(ROWS, _CELLS // width))):
+        lines, cells = map(list, zip(*batch, strict=True))
+        counts = np.fromiter(map(len, cells), int)
+        for at in np.flatnonzero(counts != width):
+            if counts[at] > width and all(map(is_blank, cells[at][width:])):
+                counts[at] = width
+            cells[at] = [*cells[at], *[""] * width][:width]
+        table = np.array(cells, object)
+        is_note = {c: isinstance(c, str) and bool(_NOTE.match(c)) for c in set(table[:, 0])}
+        notes = np.array([is_note[cell] for cell in table[:, 0]])
+        yield Chunk(np.array(lines), list(table.T), counts, notes)
