@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from modeltables._errors import ModelTablesError, check_choice
+from modeltables._errors import ModelTablesError, check_choice, listed
 from modeltables.model import storage
 from modeltables.model.contents import Contents
 from modeltables.query import notices
@@ -263,7 +263,7 @@ def build_model(
 
     if not isinstance(infant_ratio, Mapping | None):
         raise ModelTablesError('give infant_ratio by sex, as in {"male": 2.3, "female": 1.8}.')
-    sets, ratios = _listed(entries), {sex: float(k) for sex, k in (infant_ratio or {}).items()}
+    sets, ratios = listed(entries), {sex: float(k) for sex, k in (infant_ratio or {}).items()}
     settings = Settings(sets, alpha, beta, step, ratios, average, logit_correction)
     builder = Builder(observed, standard, background, settings)
     return Model(builder.build(name, credit, progress or (lambda done, total: None)))
@@ -279,8 +279,9 @@ def smooth(
 ) -> "Smoothed":
     """Correct whole patterns: fit a line to their logits on a model's standard.
 
-    The line passes through the means of the two "halves" of `ages` (by default 1, 5, ..., 75),
-    or is fitted by "least-squares". The model's infant adjustment is applied.
+    The line passes through the means of the two "halves" of the logits, or is fitted by
+    "least-squares". It takes the model's ages that are in `ages`, by default 1, 5, ..., 75. The
+    model's infant adjustment is applied.
 
     >>> noisy = lookup({"5q0": 0.1, "45q15": 0.3}, sex="male", model="latin-america")
     >>> smooth(noisy).table.method
@@ -309,12 +310,6 @@ def compare(
     """
     from modeltables.query.compare import rank
 
-    loaded = [load_model(model)._contents for model in _listed(models) or storage.BUILT_IN]
-    sets = [parse_entries(names) for names in _listed(entries)]
-    return rank(observed, loaded, _listed(methods), sets)
-
-
-def _listed(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return [value] if isinstance(value, str | os.PathLike | Model) else list(value)
+    loaded = [load_model(model)._contents for model in listed(models) or storage.BUILT_IN]
+    sets = [parse_entries(names) for names in listed(entries) or ["5q0/45q15"]]
+    return rank(observed, loaded, listed(methods), sets)

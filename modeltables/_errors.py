@@ -1,10 +1,11 @@
-"""What the package raises and warns of."""
+"""What the package raises and warns of, and the commonest checks of arguments."""
 
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 
 class ModelTablesError(ValueError):
@@ -45,6 +46,12 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a value that is not one of the choices."""
     if not isinstance(value, str) or value not in choices:
         raise ModelTablesError(f"unknown {name} {value!r}. Choose from {', '.join(choices)}.")
+
+
+def listed(value: Any) -> list[Any]:
+    """An argument that may be one thing, several, or None for none."""
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    return list(value) if several else [] if value is None else [value]
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -78,7 +78,8 @@ def random_entries(rows: int) -> dict[str, np.ndarray]:
 def lookups() -> None:
     values, lx = random_entries(ROWS), mt.load_model("mexico").standard("male").lx[1:] / 1e5
     standard = np.log(1 / lx - 1) / 2
-    some = np.column_stack([values["30q5"], values["40q35"]])[:200].tolist()
+    # Enough to take as long as a million lookups, so that noise weighs on both alike.
+    some = np.column_stack([values["30q5"], values["40q35"]])[:2000].tolist()
 
     def solve() -> None:
         for young, old in some:

@@ -43,7 +43,9 @@ def same_model(first: mt.Model, second: mt.Model) -> bool:
 
     def same(a: object, b: object) -> bool:
         if hasattr(a, "__dataclass_fields__"):
-            return all(same(getattr(a, n), getattr(b, n)) for n in vars(a) if n != "cache")
+            return all(
+                same(getattr(a, n), getattr(b, n)) for n in a.__dataclass_fields__ if n != "cache"
+            )
         if isinstance(a, dict) and isinstance(b, dict):
             return list(a) == list(b) and all(same(a[k], b[k]) for k in a if k != "software")
         if isinstance(a, np.ndarray | float) and isinstance(b, np.ndarray | float):

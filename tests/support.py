@@ -100,7 +100,11 @@ def run(*words, code=0):
 
 def run_csv(*words):
     text = run(*words, "--format csv").stdout
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    frame = pd.read_csv(io.StringIO(text))
+    # Older versions of pandas parse floats a last digit off.
+    floats = frame.select_dtypes(float).columns
+    frame[floats] = pd.read_csv(io.StringIO(text), dtype=object)[floats].astype(float)
+    return frame
 
 
 def write(text, name="t.csv", encoding="utf-8"):

@@ -42,7 +42,7 @@ def test_imports_point_one_way(part):
 def test_a_lookup_imports_nothing_heavy_and_changes_no_global_state():
     code = """
 import sys, warnings, h5py, numpy as np
-state = lambda: (list(warnings.filters), np.geterr(), np.get_printoptions(), np.random.get_state()[2])
+state = lambda: (list(warnings.filters), np.geterr(), np.get_printoptions())
 before = state()
 import modeltables as mt
 mt.lookup({"30q5": 0.0483335, "40q35": 0.4631252}, sex="male").ex

@@ -95,6 +95,8 @@ class Builder:
                     f"the standard has {tables._size} {sex} tables ({tables._name(0)}; "
                     f"{tables._name(1)}; ...). Choose one for each sex, with --where or select."
                 )
+        if self.background and not self.background.keys() & self.observed.keys():
+            raise ModelTablesError("the background has none of the observed patterns' sexes.")
         for sex in self.observed:
             if self.standard and sex not in self.standard:
                 raise ModelTablesError(f"there are {sex} patterns, but no {sex} standard.")
@@ -152,7 +154,8 @@ class Builder:
             logits = standards.mean_standard(hazard, ages, code, settings.average)
         sample = None if tables is None else make_sample(tables, ages, logits, ratio)
         grid = standards.make_grid(logits, sample, settings.alpha, settings.beta, settings.step)
-        member = Member(logits, grid, ratio)
+        fits = (standards.fit_tail(t, ages) for t in (self.standard.get(sex), tables) if t)
+        member = Member(logits, grid, ratio, tail=next((t for t in fits if t is not None), None))
         if tables is None or sample is None:
             return member, None
         if sex in self.background:

@@ -14,14 +14,16 @@ _SCORED_UNDER = 85
 _CALIBRATED_ROWS = 3000
 
 
-def measure(sample: Sample, rows: Array, hazard: Array, meeter: Meeter | None) -> Residuals | None:
+def measure(
+    sample: Sample, rows: Array, hazard: Array, meeter: Meeter, meets: bool
+) -> Residuals | None:
     """The residuals of `hazard`, which predicts those rows of the sample or is NaN."""
     answered = ~np.isnan(hazard[:, 0])
     rows, hazard, ages = rows[answered], hazard[answered], sample.full.ages
     if not len(rows):
         return None
     truth, seen = sample.hazard[rows], sample.seen[rows]
-    table = from_hazards(hazard, ages, sample.full._sex[rows])
+    table = from_hazards(hazard, ages, meeter.sex, _tails=meeter.tails)
     miss = np.log(np.column_stack([truth / hazard, sample.full.ex[rows, -1] / table.ex[:, -1]]))
     covariance = (miss.T @ miss / len(miss)).astype(np.float32)
     in_qx = np.log(to_quotient(truth) / to_quotient(hazard))[seen & (ages[:-1] < _SCORED_UNDER)]
@@ -30,7 +32,9 @@ def measure(sample: Sample, rows: Array, hazard: Array, meeter: Meeter | None) -
     some = slice(None, None, -(-len(rows) // _CALIBRATED_ROWS))
     misses = miss[some, :-1], np.log(sample.full.ex[rows[some]] / table.ex[some])[:, :-1]
     widths = []
-    for errors, spread in zip(misses, deviations(table[some], covariance, meeter), strict=True):
+    for errors, spread in zip(
+        misses, deviations(table[some], covariance, meeter if meets else None), strict=True
+    ):
         free = seen[some] & (spread[:, :-1] > 1e-7)
         scores = np.abs(errors[free]) / spread[:, :-1][free]
         widths.append(np.quantile(scores, LEVELS) if len(scores) else np.zeros(len(LEVELS)))

@@ -42,8 +42,11 @@ class Fitter:
         """Why the patterns cannot support these entries, if so."""
         targets = self.sample.targets(entries)
         points = coordinates(entries, targets[:, self.own & ~np.isnan(targets).any(axis=0)])
+        age = max(e.stop if e.is_quotient else self.ages[-1] for e in entries)
         if points.shape[1] < FEWEST_PATTERNS:
-            return f"{points.shape[1]} patterns have the ages, and a fit needs {FEWEST_PATTERNS}"
+            return (
+                f"{points.shape[1]} patterns reach age {age:g}, and a fit needs {FEWEST_PATTERNS}"
+            )
         if np.linalg.eigvalsh(np.atleast_2d(np.cov(points)))[0] < 1e-10:
             return "the patterns do not vary enough in them"
         return None
@@ -53,7 +56,7 @@ class Fitter:
         targets = sample.targets(entries)
         known = np.logical_not(np.isnan(targets).any(axis=0))
         rows = np.flatnonzero(known & self.own)
-        meeter = Meeter(entries, self.ages, int(sample.full._sex[0]), "modern")
+        meeter = Meeter(entries, self.ages, int(sample.full._sex[0]), "modern", member.tail)
         # The range covers the entries both as registered and as corrected.
         fitted = np.where(meeter.quotient[:, None], to_quotient(targets), targets)
         values = np.hstack([fitted[:, rows], entry_values(sample.tables, entries)[:, rows]])
@@ -119,5 +122,5 @@ class Fitter:
 
     def _record(self, method: str, meeter: Meeter, rows: Array, predicted: Array) -> None:
         meets = method in ("grid", "surface", "reference")
-        if residuals := measure(self.sample, rows, predicted, meeter if meets else None):
+        if residuals := measure(self.sample, rows, predicted, meeter, meets):
             self.member.residuals[method, meeter.entries] = residuals

@@ -29,7 +29,7 @@ def with_falling_e0(surface: Surface, meeter: Meeter, points: Array) -> Surface:
         lattice, position = family.lattice, family.locate(probes, probes)
         hazard = meeter.meet(family.hazards(position), np.exp(probes))
         e0, shifted = from_hazards(
-            np.array([hazard, hazard * np.exp(_STEP * old)]), ages, meeter.sex
+            np.array([hazard, hazard * np.exp(_STEP * old)]), ages, meeter.sex, _tails=meeter.tails
         ).ex[..., 0]
         slopes = _slopes(e0)
         if not (slopes > -_LEAST_FALL).any():

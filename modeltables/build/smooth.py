@@ -68,7 +68,7 @@ def correct(
     alpha, beta = logit_lines(logits, standard, used, fit)
     if (bad := ~(beta > 0)).any():
         name = tables._name(int(bad.argmax()))
-        raise ModelTablesError(f"{name}: its logits do not rise over two or more fitted ages.")
+        raise ModelTablesError(f"{name}: it needs two of the fitted ages, with deaths between.")
     fitted, details = bend(standard, alpha, beta), {"alpha": alpha, "beta": beta}
     if adjustable:
         # An observed 4q1 of 0 says nothing that could replace the fitted one.
@@ -112,5 +112,5 @@ def smooth_patterns(
     )
     shaped = {name: values.reshape(batch) for name, values in details.items()}
     words = {"adjustment": infant.OUTCOMES}
-    table = replace(table, method="logit", _details=shaped, _words=words)
+    table = replace(table, method="logit", _tails=model.tails, _details=shaped, _words=words)
     return Smoothed(table, residuals)

@@ -6,10 +6,12 @@ from modeltables._errors import ModelTablesError
 from modeltables.build.sample import Sample
 from modeltables.model.grid import Grid
 from modeltables.table.arrays import Array, blocks
+from modeltables.table.closure import open_expectancy
 from modeltables.table.columns import hazard_from_rates
+from modeltables.table.entries import parse_entries
 from modeltables.table.life_table import LifeTable, from_hazards
 from modeltables.table.logit import bend, to_logits
-from modeltables.table.patterns import hazards_on, reach
+from modeltables.table.patterns import entry_values, hazards_on, reach
 
 MAX_VALUES = 25_000_000
 _ALPHA, _BETA = (-1.5, 1.5), (0.3, 2.6)
@@ -62,7 +64,11 @@ def make_grid(
             "alpha": _widen(_ALPHA, sample.alpha.min() - 0.7, sample.alpha.max() + 0.7),
             "beta": _widen(_BETA, max(sample.beta.min() / 2, 0.1), sample.beta.max() * 1.5),
         }
-    spans = {"alpha": alpha or spans["alpha"], "beta": beta or spans["beta"]}
+    for name, given in (("alpha", alpha), ("beta", beta)):
+        if given is not None:
+            if np.shape(given) != (2,):
+                raise ModelTablesError(f"{name} is a low and a high value, not {given}.")
+            spans[name] = given
     counts = []
     for name, (low, high) in spans.items():
         if not (0 if name == "beta" else -np.inf) < low < high < np.inf:
@@ -98,3 +104,20 @@ def make_grid(
 
 def _widen(span: Span, low: float, high: float) -> Span:
     return min(span[0], np.floor(10 * low) / 10), max(span[1], np.ceil(10 * high) / 10)
+
+
+def fit_tail(tables: LifeTable, ages: Array) -> Array | None:
+    """A factor and a power that take the Kannisto expectancy to the tables' own.
+
+    None if they give none of their own, or if it would hardly move e0.
+    """
+    hazard, own = hazards_on(tables, ages), entry_values(tables, parse_entries(f"e{ages[-1]}"))[0]
+    whole = reach(hazard) == hazard.shape[1]
+    curve, own = open_expectancy(hazard[whole].T, ages), own[whole]
+    if not whole.any() or abs(np.mean((own - curve) * np.exp(-hazard[whole].sum(axis=1)))) < 0.01:
+        return None
+    x, y = np.log(curve), np.log(own)
+    # Few or like tables tell little of the power, which is drawn to 1.
+    power = ((x - x.mean()) @ y + 0.05) / (len(x) * x.var() + 0.05)
+    power = float(np.clip(power, 0.2, 1.5))
+    return np.array([np.exp(y.mean() - power * x.mean()), power])

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from modeltables.files.numbers import read_decimal
+from modeltables.files.numerals import read_decimal
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.life_table import LifeTable
 from modeltables.table.sex import SEXES
@@ -60,9 +60,7 @@ def _conditions(ctx: click.Context, param: click.Parameter, given: Any) -> dict[
     where: dict[str, list[Any]] = {}
     for name, value in map(pair, given):
         ends = re.fullmatch(r"(\d{1,4})\.\.(\d{1,4})", value)
-        # By halves, as a period is dated by its middle.
-        values = [x / 2 for x in range(2 * int(ends[1]), 2 * int(ends[2]) + 1)] if ends else [value]
-        where.setdefault(name, []).extend(values)
+        where.setdefault(name, []).append(range(int(ends[1]), int(ends[2]) + 1) if ends else value)
     return where
 
 

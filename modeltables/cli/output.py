@@ -198,7 +198,7 @@ def _about(table: LifeTable) -> list[str]:
     if table.adjustment != "none":
         q0, q1 = (f"{name} = {table.entry(name):.6f}" for name in ("1q0", "4q1"))
         told = {
-            "kept": "the model's 1q0 and 4q1 stay, as the observed values agree with them",
+            "kept": "none, as no observed 4q1 is over 10% off and no lone observed 1q0 is higher",
             "replaced": f"took the observed {q1} and the corrected {q0}",
             "raised": f"raised the model's 1q0 to the observed, {q0}",
         }

@@ -113,11 +113,12 @@ def command(**given: Any) -> None:
     methods = {name: _method(name, tables, given) for name in names or METHODS}
     for setting in (*_SETTINGS, "model"):
         taken = any(setting in method.keywords for method in methods.values())
+        taken |= setting == "ages" and given["backtest"] is not None
         if not (taken or (setting == "model" and "logit-trend" in methods)):
             options.forbid(f"is not for {' or '.join(methods)}", setting)
     if given["backtest"] is not None:
         ranking = projection.backtest(
-            tables, methods, holdout=given["backtest"], ages=given["ages"]
+            tables, methods, holdout=given["backtest"], ages=given["ages"], start=given["start"]
         )
         out.frame(ranking, f"Errors of qx in the last {given['backtest']} tables, held out.")
         return
@@ -125,23 +126,26 @@ def command(**given: Any) -> None:
     heading = f"Method {fit.method}, fitted to {fit.years[0]:g}-{fit.years[-1]:g}"
     heading += f' on model "{given["model"]}".' if fit.method == "logit-trend" else "."
     if given["parameters"]:
-        out.frame(fit.to_frame(), f"{heading} A drift is the change over {fit.step:g} year(s).")
+        unit = f" A drift is the change over {fit.step:g} year(s)."
+        out.frame(fit.to_frame(), heading + unit * isinstance(fit, projection.IndexFit))
         return
     future = _forecast(fit, given)
     if given["cohort"]:
         age, year = given["cohort"]
+        if given["paths"] is None:
+            future = LifeTable.concat([fit._history(future.convention), future])
         future = projection.cohort(future, age=age, year=year, beyond=given["beyond"])
         out.plot(lambda plots, ax: plots.mortality(future, ax=ax))
     else:
-        banded = isinstance(fit, projection.IndexFit) and not given["paths"]
-        levels = [out.level] if out.level else (0.5, 0.8, 0.95) * banded
-        out.plot(lambda plots, ax: plots.fan_chart(future, observed=tables, interval=levels, ax=ax))
+        out.plot(
+            lambda plots, ax: plots.fan_chart(future, observed=tables, interval=out.level, ax=ax)
+        )
     out.tables([options.regroup(future, given)], heading)
 
 
 def _check_usage(given: dict[str, Any]) -> None:
     if given["backtest"] is not None:
-        options.forbid("cannot go with --backtest", "to", "parameters", *_RANDOM, *_TABLES)
+        options.forbid("cannot go with --backtest", "to", "parameters", *_RANDOM[1:], *_TABLES)
     elif len(given["method"]) != 1:
         raise click.UsageError(f"give one --method: {', '.join(METHODS)}.")
     elif given["parameters"]:

@@ -78,6 +78,7 @@ def _rates(text: str) -> list[float]:
     "--benefit-growth", type=options.rate, metavar="RATE", help="Pension: of the benefit."
 )
 @click.option("--year", type=int, help="Follow cohorts from this year.  [default: a series' first]")
+@click.option("--period", is_flag=True, help="Value on each table of a series, not on cohorts.")
 @options.beyond
 @click.option(
     "--pricing", metavar="FILE", help="Price on this period table, and show the longevity risk."
@@ -103,8 +104,11 @@ def command(**given: Any) -> None:
     money = dict.fromkeys(("premium", "benefit", "present_value", *_RISKS), ".6f")
     out, rows = Output(given, money), _rows(given)
     tables = options.regroup(options.read(given["file"], given), given)
-    rates = [rate for group in given["interest"] for rate in group]
-    keywords = {"year": given["year"] or first_year(tables), "beyond": given["beyond"]}
+    rates = list(dict.fromkeys(rate for group in given["interest"] for rate in group))
+    if given["period"]:
+        options.forbid("cannot go with --period", "year", "pricing")
+    year = None if given["period"] else given["year"] or first_year(tables)
+    keywords = {"year": year, "beyond": given["beyond"]}
     heading = f"Along cohorts from {keywords['year']}." if keywords["year"] else "On period tables."
     try:
         contracts = [_contract(number, row) for number, row in enumerate(rows)]
@@ -120,7 +124,9 @@ def command(**given: Any) -> None:
             )
             pricing = options.regroup(pricing, given)
             frame = longevity_risk(contracts, tables, pricing=pricing, interest=rates, **keywords)
-            heading += " A negative risk is a loss." + _totals(frame) * (len(rows) > 1)
+            heading += " A negative risk is a loss." + _totals(frame) * (
+                len(frame) == len(rows) * len(rates) > len(rates)
+            )
     except RowError as error:
         place = f"{given['contracts']}, line {rows[error.row].line}: " * bool(given["contracts"])
         raise ModelTablesError(place + error.fault) from None

@@ -1,13 +1,13 @@
 """Fertility curves fitted by their moments (García Arizaga 1990)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from modeltables._errors import ModelTablesError, check_choice
+from modeltables._errors import ModelTablesError, check_choice, listed
 from modeltables.curves.data import check_series, even_step, percent_error
 from modeltables.table.arrays import Array, as_floats
 
@@ -36,10 +36,14 @@ class FertilityFit:
     mean_age: float
     variance: float
     ages: Array
-    """The middle of each age group."""
+    """The first age of each group."""
     observed: Array
     """Its yearly rate."""
-    _width: float = field(repr=False)
+
+    @property
+    def midpoints(self) -> Array:
+        """The middle of each group, where its rate is placed."""
+        return np.asarray(self.ages + (self.ages[1] - self.ages[0]) / 2)
 
     @property
     def formula(self) -> str:
@@ -48,8 +52,8 @@ class FertilityFit:
 
     @property
     def error(self) -> float:
-        """The total absolute error at `ages`, as a percentage of the observed total."""
-        return percent_error(self.observed, self.rate(self.ages))
+        """The total absolute error at `midpoints`, as a percentage of the observed total."""
+        return percent_error(self.observed, self.rate(self.midpoints))
 
     def rate(self, age: ArrayLike) -> Array:
         """The curve at any exact ages."""
@@ -76,9 +80,9 @@ class FertilityFit:
 
         They are the curve at each year's middle, scaled to take in its tails.
         """
-        ages = np.arange(self.ages[0] - self._width / 2, self.ages[-1] + self._width / 2)
+        ages = np.arange(self.ages[0], 2 * self.ages[-1] - self.ages[-2])
         rates = self.rate(ages + 0.5)
-        return ages.astype(int), rates * self.total_fertility / rates.sum()
+        return ages, rates * self.total_fertility / rates.sum()
 
 
 def fit_fertility(rates: ArrayLike, law: str, *, ages: Sequence[float]) -> FertilityFit:
@@ -101,7 +105,9 @@ def fit_fertility(rates: ArrayLike, law: str, *, ages: Sequence[float]) -> Ferti
             f"fertility is {observed.max():g} a year at age {starts[observed.argmax()]:g}. "
             "If it is per 1,000, divide by 1,000, or add --scale 1000 to the command."
         )
-    width, start = even_step(starts, law), starts[0]
+    if starts.dtype.kind != "i":
+        raise ModelTablesError("give each group's first age, such as 15, and not its middle.")
+    width, start = even_step(starts, law), starts[(observed > 0).argmax()]
     middle, total = starts + width / 2, width * observed.sum()
     mean = np.average(middle, weights=observed)
     u, v = mean - start, np.average((middle - mean) ** 2, weights=observed)
@@ -121,13 +127,11 @@ def fit_fertility(rates: ArrayLike, law: str, *, ages: Sequence[float]) -> Ferti
         "cubic": {"k": 12 * total / (625 * v * v), "a": mean - 2 * v**0.5, "b": mean + 3 * v**0.5},
     }
     parameters = {name: float(value) for name, value in fits[law].items()}
-    return FertilityFit(
-        law, parameters, float(total), float(mean), float(v), middle, observed, width
-    )
+    return FertilityFit(law, parameters, float(total), float(mean), float(v), starts, observed)
 
 
 def rank_fertility(
-    rates: ArrayLike, *, laws: Sequence[str] | None = None, ages: Sequence[float]
+    rates: ArrayLike, *, laws: str | Sequence[str] | None = None, ages: Sequence[float]
 ) -> list[FertilityFit]:
     """Fit several curves, by default all, with the smallest error first.
 
@@ -135,5 +139,5 @@ def rank_fertility(
     >>> rank_fertility(rates, ages=range(15, 50, 5))[0].law
     'cubic'
     """
-    fits = (fit_fertility(rates, law, ages=ages) for law in laws or FORMULAS)
+    fits = (fit_fertility(rates, law, ages=ages) for law in listed(laws) or FORMULAS)
     return sorted(fits, key=lambda fit: fit.error)

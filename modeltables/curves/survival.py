@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._errors import ModelTablesError, check_choice, listed, warn
 from modeltables.curves.data import check_series, even_step, percent_error
 from modeltables.curves.laws import LAWS, Law, Numbers
 from modeltables.table.ages import check_ages
@@ -157,7 +157,7 @@ def fit_survival(
 def rank_survival(
     data: LifeTable | ArrayLike,
     *,
-    laws: Sequence[str] | None = None,
+    laws: str | Sequence[str] | None = None,
     ages: Sequence[float] | None = None,
     fit: str = "closed-form",
 ) -> list[SurvivalFit]:
@@ -172,7 +172,7 @@ def rank_survival(
     """
     x, y, _ = _points(data, ages)
     fits, faults = [], []
-    for law in laws or LAWS:
+    for law in listed(laws) or LAWS:
         check_choice("law", law, LAWS)
         try:
             fits.append(fit_survival(data, law, ages=ages, fit=fit))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modeltables._errors import ModelTablesError, check_choice
+from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.curves.survival import SurvivalFit, fit_survival
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.life_table import LifeTable
@@ -25,6 +25,7 @@ _LINES: dict[str, tuple[_Scale, _Scale]] = {
     "two-means": (np.positive, np.positive),
 }
 FORMS = ("transformed", "best", *_LINES)
+_FASTEST_GAIN = 1  # years of life expectancy a year, which no population keeps up
 _POOR_FIT = 0.8  # the source accepted an R squared of 0.907 and rejected 0.568
 
 
@@ -115,9 +116,10 @@ def law_trend(
     (2,)
     """
     series = make_series(tables, 3, "law-trend")
-    fits = [
-        [fit_survival(table, law, ages=ages, fit=fit) for table in own] for own in series.tables
-    ]
+    try:
+        fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in series.tables]
+    except ModelTablesError as error:
+        raise ModelTablesError(f"{error} Try another --law or other --ages.") from None
     names = list(fits[0][0].parameters)
     forms = dict.fromkeys(names, form if isinstance(form, str) else FORMS[0])
     for name, chosen in ({} if isinstance(form, str) else form).items():
@@ -140,7 +142,17 @@ class _LawTrend(Fit):
         self._last, self._forms = [own[-1] for own in fits], forms
 
     def forecast(self, to: float) -> LifeTable:
-        series, years, lx = self._series, self._series.ahead(to), []
+        future = self._tables(self._series.ahead(to))
+        self._check_start(self._tables(self.years[-1:]), "Try another --law or --form.")
+        gain = np.diff(
+            future.ex[..., 0], prepend=self._series.squeeze(self._series.tables.ex[:, -1:, 0])
+        )
+        if gain.max() > _FASTEST_GAIN * self.step + 1:
+            warn("law-trend adds over a year of life a year. Try another --law or --form.")
+        return future
+
+    def _tables(self, years: Array) -> LifeTable:
+        series, lx = self._series, []
         for group, last in enumerate(self._last):
             try:
                 paths = {name: self._extend(name, group, years) for name in self._forms}
@@ -168,9 +180,7 @@ class _LawTrend(Fit):
         if not signed.any():
             return np.full(len(years), values[0])
         if not _takes("reciprocal-value", signed):
-            raise ModelTablesError(
-                f"{name} crosses {int(name == 'k')} over the years, which the transformed scale "
-                "cannot follow. Choose another form for it, or other ages."
-            )
+            warn(f"{name} crosses {int(name == 'k')} over the years, so its trend is linear.")
+            return fit_trend(values, "linear", years=fitted).at(years)
         path = np.sign(signed[0]) * fit_trend(np.abs(signed), "exponential", years=fitted).at(years)
         return np.asarray(np.exp(path) if name == "k" else path)

@@ -6,14 +6,15 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, warn
 from modeltables.files.arrange import Rectangle
-from modeltables.files.extent import check_no_gaps, usable_values
+from modeltables.files.extent import check_no_gaps, usable_values, without_empty_tables
 from modeltables.files.options import SOURCES
+from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 from modeltables.table.inputs import looks_per_mille
 from modeltables.table.life_table import LifeTable
 from modeltables.table.mixed import join
 
-_SCALE_HINT = "If the values are per 1,000, add --scale 1000."
+_SCALE_HINT = "If the values are per 1,000, add --scale 1000; if percentages, 100."
 
 
 def choose_source(grid: Rectangle, column: str | None) -> str:
@@ -22,9 +23,9 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
     if column is not None and column not in filled:
         raise ModelTablesError(f"it has no {column}. Its columns: {', '.join(filled) or 'none'}.")
     counted = {"deaths", "exposure"} <= set(filled)
-    source = column or next(
-        (name for name in ("deaths",) * counted + SOURCES if name in filled), None
-    )
+    # Beside qx or lx, a column of deaths is more likely the table's own dx.
+    order = ("deaths",) * (counted and not {"qx", "lx"} & set(filled)) + SOURCES
+    source = column or next((name for name in order if name in filled), None)
     if source is None:
         hint = " If Lx stands for survivors, add --column lx." * ("Lx" in filled)
         raise ModelTablesError(f"no column holds qx, mx, lx, or deaths and exposure.{hint}")
@@ -37,6 +38,7 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
 
 
 def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
+    grid = without_empty_tables(grid, source)
     check_no_gaps(grid, source)
     values, closed = usable_values(grid, source)
     used = ~np.isnan(values)
@@ -57,6 +59,9 @@ def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
             measure = error.column if error.column in grid.record else source
             fault = error.fault.replace("If it is per 1,000, divide by 1,000.", _SCALE_HINT)
             grid.refuse(measure, rows[error.row], at[min(error.group, len(at) - 1)], fault)
+        if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
+            fault = f"{source} gives a life expectancy of {table.ex[long][0, 0]:,.0f} years."
+            grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
         parts.append((rows, table))
     _compare_with_printed(grid, parts)
     tables = join(parts)

@@ -11,11 +11,20 @@ import pandas as pd
 
 from modeltables._errors import warn
 from modeltables.files import words
+from modeltables.files.age_labels import is_total, read_age
 from modeltables.files.chunk import Chunk, LineError, is_blank
 from modeltables.files.layout import Layout, Values
-from modeltables.files.numbers import BadCell, is_number, marks_in, read_column, read_decimal
+from modeltables.files.numerals import (
+    BadCell,
+    is_missing,
+    is_number,
+    marks_in,
+    read_column,
+    read_decimal,
+)
 from modeltables.files.options import Options, Where
 from modeltables.files.sheet import Sheet
+from modeltables.files.titles import sex_in_title, without_sex
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 
@@ -31,14 +40,16 @@ def by_word(cells: Array, meaning: Callable[[Any], Any], dtype: Any = object) ->
 
 
 class Body:
-    """Reads chunks into columns: line, start, stop, section, and the file's own by position."""
+    """Reads chunks into columns: line, start, stop, block, and the file's own by position."""
 
     def __init__(self, sheet: Sheet, layout: Layout, options: Options, where: Where) -> None:
         self._sheet, self._layout, self._options, self._where = sheet, layout, options, where
         roles = {role: at for role, at in layout.roles.items() if role in ("sex", "indicator")}
         self._texts = [*layout.labels.values(), *roles.values()]
+        self._numeric = [values.index for values in layout.values]
         self._marks = {options.decimal} if options.decimal else set()
-        self._section = layout.title_sex or ""  # the sex that the last title named
+        # The label and the sex that the title of each block of rows gives.
+        self.blocks = [(without_sex(layout.last_title), layout.title_sex or "")]
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
         self._remarks: dict[str, None] = {}
         self.sex_words: set[str] = set()  # of all rows, since M is told by the others
@@ -51,7 +62,7 @@ class Body:
 
     def age(self, cell: object) -> tuple[float, float]:
         label = words.label_text(cell)
-        age = words.read_age(self._options.age_labels.get(label, label))
+        age = read_age(self._options.age_labels.get(label, label))
         if age and age.from_date:
             self._remarks["ages that a spreadsheet made dates of are read as 1-4, 5-9, 10-14."] = (
                 None
@@ -71,11 +82,13 @@ class Body:
             keep &= by_word(
                 chunk.columns[layout.labels[name]], partial(self._where.keeps, name), bool
             )
-        if not self._marks:
-            columns = (chunk.columns[values.index] for values in layout.values)
-            self._marks = marks_in(chain.from_iterable(c for c in columns if c.dtype == object))
+        texts = [
+            c for values in layout.values if (c := chunk.columns[values.index]).dtype == object
+        ]
+        for rows in (500, None):  # the first rows nearly always show the decimal mark
+            self._marks = self._marks or marks_in(chain.from_iterable(c[:rows] for c in texts))
         if self._marks == {"."}:
-            self._sheet.floats = {values.index for values in layout.values}
+            self._sheet.floats = set(self._numeric)
         chunk, found = chunk.keep(keep), {name: cells[keep] for name, cells in found.items()}
         found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
         found |= {values.index: self._numbers(chunk, values) for values in layout.values}
@@ -92,16 +105,16 @@ class Body:
         if "width" in layout.roles:
             width = by_word(chunk.columns[layout.roles["width"]], _width, float)
             stop = np.where(np.isnan(width), stop, start + width)
-        section, data = np.full(size, self._section, object), np.ones(size, bool)
+        block, data = np.full(size, len(self.blocks) - 1), np.ones(size, bool)
         unusual = np.isnan(start) | (chunk.counts != len(chunk.columns)) | chunk.notes
         leads = set(chunk.columns[0][~unusual]) if unusual.any() else set()
         for at in np.flatnonzero(unusual).tolist():
             data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
-            section[at:] = self._section
+            block[at:] = len(self.blocks) - 1
         return chunk.keep(data), {
             "start": start[data],
             "stop": stop[data],
-            "section": section[data],
+            "block": block[data],
         }
 
     def _is_data(self, chunk: Chunk, at: int, has_age: bool, leads: set[Any]) -> bool:
@@ -112,40 +125,43 @@ class Body:
         has_values = any(is_number(cells[values.index]) for values in layout.values)
         if has_age and has_values and count == len(cells):
             return True
-        if chunk.notes[at] or self._sheet.repeats_header(cells):
+        if chunk.notes[at] or self._sheet.repeats_header(cells, line):
             return False
         prose = not (has_age or is_number(filled[0]) or (cells[0] in leads and len(filled) > 1))
         if prose and (count != len(cells) or (len(filled) < count and not has_values)):
-            if len(sexes := words.sexes_in(" ".join(map(str, filled)))) == 1:
-                self._section = sexes[0]
+            title, (label, sex) = " ".join(map(str, filled)), self.blocks[-1]
+            self.blocks.append((without_sex(title) or label, sex_in_title(title) or sex))
             return False
         if prose and not has_values and self._sheet.spaced:
             return False
         age_at = layout.roles.get("age", 0)
         age = words.label_text(cells[age_at])
-        if words.is_total(age):
+        if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
+            return False  # a heading within the rows, as in the UN's workbooks
+        if is_total(age):
             self._remarks[f'rows whose age is "{age}" are left out.'] = None
             return False
         if count > len(cells):
             hint = " A decimal comma needs quotes here." * (self._sheet.delimiter == ",")
             raise LineError(f"line {line}: it has {count} cells, not {len(cells)}.{hint}")
         if count < len(cells):
-            needed = max(*self._texts, age_at, *(values.index for values in layout.values))
+            needed = max(*self._texts, age_at, *self._numeric)
             if has_age and count > needed and not self._sheet.spaced:
                 return True
             place = f"line {line}, column {layout.names[count]}"
             raise LineError(f"{place}: it has {count} cells, not {len(cells)}.")
-        dated = " A spreadsheet may have made a date of it." * bool(re.search(r".[-/].|\d{5}", age))
-        raise LineError(
-            f'line {line}, column {layout.names[age_at]}: "{age}" is not an age from 0 to the '
-            f'limit of {OLDEST_AGE}.{dated} Correct it, or say what it is: --age-label "{age}=1-4".'
-        )
+        hint = f'Correct it, or say what it means with --age-label "{age}=AGES".'
+        if re.search(r"\w[-/]\w|\d{5}", age):
+            hint = f"A spreadsheet may have made a date of 1-4, 5-9 or 10-14. {hint}"
+        place = f"line {line}, column {layout.names[age_at]}"
+        raise LineError(f'{place}: "{age}" is not an age up to the limit of {OLDEST_AGE}. {hint}')
 
     def _fill_down(self, chunk: Chunk, start: Array) -> None:
         """Spreadsheets often give a label on a table's first row alone."""
         if self._above is None:
             later = start > start.min(initial=np.inf)
-            once = (at for at in self._texts if by_word(chunk.columns[at][later], is_blank).all())
+            blank = {at: by_word(chunk.columns[at], is_blank, bool) for at in self._texts}
+            once = (at for at in blank if blank[at][later].all() and not blank[at].all())
             self._above = dict.fromkeys(once if later.any() else (), "")
         for index, last in self._above.items():
             cells = chunk.columns[index] = chunk.columns[index].astype(object)

@@ -13,7 +13,7 @@ from modeltables.table.arrays import Array
 
 ROWS = 8192
 _CELLS = 500_000
-_NOTE = re.compile(r"\s*(#|\*|(sources?|fuentes?|notes?|notas?)\s*[:.])", re.IGNORECASE)
+_NOTE = re.compile(r"\s*(#|\*|(sources?|fuentes?|notes?|notas?)\s*[:.]|\(1\)$)", re.IGNORECASE)
 
 Row = tuple[int, Sequence[Any]]  # its line, and its cells
 

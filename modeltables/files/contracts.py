@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.chunk import Chunk, LineError, is_blank
-from modeltables.files.numbers import BadCell, marks_in, read_column
+from modeltables.files.numerals import BadCell, is_number, marks_in, read_column
 from modeltables.files.sheet import naming, open_sheet
 from modeltables.table.arrays import Array
 
@@ -59,12 +59,16 @@ def read_contracts(
             if name
         }
         numeric = {name: cells.pop(name) for name in terms if name in cells}
-        seen = marks_in(_bare(cell) for column in numeric.values() for cell in column)
+        seen = marks_in(cell for column in numeric.values() for cell in column)
         marks = {decimal} if decimal else seen or sheet.implied_marks
         found = {name: _numbers(column, name, marks, lines) for name, column in numeric.items()}
         texts = {name: list(map(words.label_text, column)) for name, column in cells.items()}
         products, written = texts.pop("product"), texts.pop("sex", [""] * len(lines))
         sexes = words.read_sexes(written, sex, sheet.header)
+    if numbers := [
+        name for name, column in texts.items() if all(map(is_number, filter(None, column)))
+    ]:
+        warn(f"{', '.join(numbers)}: kept as labels, not valued. The terms are {', '.join(terms)}.")
     rows = []
     for at, line in enumerate(lines.tolist()):
         own = {
@@ -87,13 +91,13 @@ def _data_rows(chunk: Chunk) -> Chunk:
     return chunk
 
 
-def _bare(cell: object) -> object:
-    return cell.strip().removesuffix("%") if isinstance(cell, str) else cell
-
-
 def _numbers(cells: Array, name: str, marks: set[str], lines: Array) -> Array:
+    """Only an empty cell leaves a term to its default."""
     try:
-        values = read_column(np.array([_bare(cell) for cell in cells], object), marks)
+        values = read_column(cells, marks)
+        for at in np.flatnonzero(np.isnan(values)).tolist():
+            if isinstance(cells[at], str) and cells[at].strip():
+                raise BadCell(at, cells[at], ambiguous=False)
     except BadCell as bad:
         raise LineError(f"line {lines[bad.row]}, column {name}: {bad}") from None
-    return np.where(["%" in str(cell) for cell in cells], values / 100, values)
+    return values

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.body import by_word
 from modeltables.files.chunk import Chunk, is_blank
-from modeltables.files.numbers import is_number, read_decimal
+from modeltables.files.numerals import is_number, read_decimal
 from modeltables.files.sheet import Sheet, naming, open_sheet
+from modeltables.files.titles import sex_in_title
 from modeltables.files.words import label_text
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry
@@ -30,7 +31,7 @@ class EntryRows:
 
 def _meaning(header: object) -> str | None:
     """The name that a lookup knows a column by, unless it is a label."""
-    text = re.sub(r"^x(?=\d)", "", words.plain(header))  # R puts an X before a digit
+    text = re.sub(r"^x(?=\d)", "", words.without_scale(header))  # R puts an X before a digit
     if is_entry(text):
         return parse_entry(text).name
     if words.role_of(header) == "sex":
@@ -67,15 +68,21 @@ def _named(path: str | os.PathLike[str], rows: Iterator[EntryRows]) -> Iterator[
 
 class _Reader:
     def __init__(self, sheet: Sheet, sex: str | None, scale: float) -> None:
-        self.sheet, self.sex, self.scale = sheet, sex, scale
+        titled = sex_in_title(" ".join(str(cell) for row in sheet.above for cell in row))
+        self.sheet, self.sex, self.titled = sheet, sex or titled, titled
+        self.scales = [words.scale_in(cell) or scale for cell in sheet.header]
         self.names = [_meaning(cell) or label_text(cell) for cell in sheet.header]
         self.entries = [at for at, name in enumerate(self.names) if is_entry(name)]
+        if "sex" in self.names:
+            self.sex = sex
         self.sex_words: set[object] = set()
         self.sexes: dict[object, str] = {}
 
     def rows(self) -> Iterator[EntryRows]:
         if "sex" not in self.names and self.sex is None:
             raise ModelTablesError("it has no sex column. Add one, or --sex male, female or both.")
+        if "sex" not in self.names and self.titled not in (None, self.sex):
+            raise ModelTablesError(f"its title says {self.titled}, but --sex is {self.sex}.")
         for name in filter(None, self.names):
             if self.names.count(name) > 1:
                 raise ModelTablesError(f"two columns are named {name}. Rename or remove one.")
@@ -102,11 +109,11 @@ class _Reader:
             )
         }
         frame = {}
-        for name, cells in zip(self.names, chunk.columns, strict=False):
+        for name, scale, cells in zip(self.names, self.scales, chunk.columns, strict=False):
             if name == "sex":
                 frame[name] = self._sexes(cells, faults)
             elif is_entry(name) or name in ("observed_1q0", "observed_4q1"):
-                frame[name] = _decimals(cells, name, faults) / (self.scale if "q" in name else 1)
+                frame[name] = _decimals(cells, name, faults) / (scale if "q" in name else 1)
             elif name:
                 frame[name] = cells if self.sheet.typed else by_word(cells, label_text)
         frame[self.names[self.entries[0]]][list(faults)] = np.nan
@@ -114,19 +121,19 @@ class _Reader:
         return EntryRows(pd.DataFrame(frame), chunk.lines, faults)
 
     def _data_rows(self, chunk: Chunk) -> Array:
-        """All but notes, repeated headers, and a closing line of prose."""
-        data = np.ones(len(chunk.lines), bool)
-        unread: dict[int, str] = {}
-        doubtful = np.isnan(_decimals(chunk.columns[self.entries[-1]], "", unread)) | chunk.notes
-        for at in np.flatnonzero(doubtful):
+        """All but repeated headers, and notes that hold no entry."""
+        data, closing = np.ones(len(chunk.lines), bool), len(chunk.lines) - 1
+        doubtful = np.isnan(_decimals(chunk.columns[self.entries[-1]], "", {})) | chunk.notes
+        for at in np.flatnonzero(doubtful).tolist()[::-1]:
             cells = [column[at] for column in chunk.columns]
             filled = [cell for cell in cells if not is_blank(cell)]
-            whole = chunk.counts[at] == len(cells) and all(
-                is_number(cells[i]) for i in self.entries
-            )
-            prose = len(filled) == 1 and len(str(filled[0]).split()) > 3
-            repeated = self.sheet.repeats_header(cells)
-            data[at] = whole or not (chunk.notes[at] or prose or repeated)
+            empty = not any(is_number(cells[i]) for i in self.entries)
+            note = chunk.notes[at] and (empty or chunk.counts[at] != len(cells))
+            prose = at == closing and len(filled) == 1 and len(str(filled[0]).split()) > 3
+            if prose and not note:
+                warn(f'line {chunk.lines[at]} is taken as a note: "{filled[0]}".')
+            data[at] = not (note or prose or self.sheet.repeats_header(cells, chunk.lines[at]))
+            closing -= at == closing and not data[at]
         return data
 
     def _sexes(self, cells: Array, faults: dict[int, str]) -> Array:

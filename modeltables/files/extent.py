@@ -1,5 +1,6 @@
 """Which ages each table of a file has, and where it ends."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,18 @@ from modeltables.table.arrays import Array
 
 # From this age a missing value shows that no one was left, and ends the table.
 _THIN_AGE = 85
+_SHORTEST = 50  # a table whose values stop before this age is damaged, or an unfinished cohort
+_OTHERS = " Mend the table, or choose others with --where."
 _CERTAIN_DEATH = {"qx": 1, "px": 0}
+
+
+def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
+    empty = np.isnan(grid.values(source)).all(axis=1)
+    if not empty.any():
+        return grid
+    warn(f"{grid.name(int(empty.argmax()))}: no {source} at all ({empty.sum():,} such left out).")
+    record = {measure: cells[~empty] for measure, cells in grid.record.items()}
+    return replace(grid, keys=grid.keys[~empty], stop=grid.stop[~empty], record=record)
 
 
 def check_no_gaps(grid: Rectangle, source: str) -> None:
@@ -23,8 +35,15 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
         if len(at) < 2:
             grid.refuse(source, table, 0, f"a table needs {source} at two or more ages.")
         if at[0] > 0:
-            grid.refuse(source, table, 0, f"age {grid.ages[0]:g} is missing.")
+            grid.refuse(source, table, 0, f"age {grid.ages[0]:g} is missing.{_OTHERS}")
         ages, stated = grid.ages[at], grid.stop[table, at]
+        if (
+            source != "lx"
+            and ages[:2].tolist() == [0, 5]
+            and np.isnan(stated[0])
+            and 1 not in grid.ages
+        ):
+            warn("the first group is taken as ages 0-4. If it is age 0, ages 1-4 are missing.")
         # Survivors hold at any ages.
         guessed = ages[1:] if source == "lx" else _usual_ends(ages, 1 in grid.ages)
         for group, (age, following) in enumerate(pairwise(ages)):
@@ -65,10 +84,14 @@ def usable_values(grid: Rectangle, source: str) -> tuple[Array, Array]:
 
     cut = np.where(present & np.isnan(values), order, len(order)).min(axis=1)
     cut_age, short = np.append(grid.ages, np.inf)[cut], cut <= last
-    hole = (~np.isnan(values) & (order > cut[:, None])).any(axis=1) | (cut < 2)
+    hole = (
+        (~np.isnan(values) & (order > cut[:, None])).any(axis=1) | (cut < 2) | (cut_age < _SHORTEST)
+    )
     if (bad := short & (hole & (cut_age < _THIN_AGE) | (source == "dx"))).any():
         table = int(bad.argmax())
-        grid.refuse(source, table, cut[table], f"{source} is missing at age {cut_age[table]:g}.")
+        grid.refuse(
+            source, table, cut[table], f"{source} is missing at age {cut_age[table]:g}.{_OTHERS}"
+        )
     if short.any():
         table = int(short.argmax())
         warn(
@@ -87,8 +110,19 @@ def usable_values(grid: Rectangle, source: str) -> tuple[Array, Array]:
         end[values[tables, final] == _CERTAIN_DEATH[source]] = np.inf
         for table in np.flatnonzero(np.isnan(end)).tolist():
             end[table] = next_age(grid.ages[present[table]])
-    elif (young := np.isnan(end) & (grid.ages[last] < 80)).any():
-        age = grid.ages[last[young.argmax()]]
+        return values, np.where(np.isfinite(end), end, 0)
+    # An unmarked last rate is the open group's, unless other tables show that its group goes on.
+    unmarked, ages = np.isnan(end), grid.ages[last]
+    if (cut_off := unmarked & (ages < ages.max()) & np.isinf(stated).any()).any():
+        end[cut_off] = grid.ages[last[cut_off] + 1]
+        table = int(cut_off.argmax())
+        warn(
+            f"{grid.name(table)}: it stops at age {ages[table]:g} with no open group, "
+            "so the convention closes it."
+        )
+    single = ages - grid.ages[before] == 1
+    if (young := unmarked & ~cut_off & (ages < np.where(single, 90, 80))).any():
+        age = ages[young.argmax()]
         warn(f"the last group, from age {age:g}, is taken as open. If not, write it as a range.")
     return values, np.where(np.isfinite(end), end, 0)
 

@@ -25,6 +25,12 @@ def read_fertility(
             grid.refuse(
                 "mx", table, age, f"the rate at age {grid.ages[age]:g} is missing or negative."
             )
+        widths = np.where(np.isfinite(grid.stop), grid.stop - grid.ages, np.nan)
+        for table, age in np.argwhere(np.abs(widths - np.fmin.reduce(widths, axis=1)[:, None]) > 0):
+            fault = (
+                f"the groups must be of one width, but that from age {grid.ages[age]:g} is wider."
+            )
+            grid.refuse("mx", table, age, fault)
     return [
         ({name: values[row] for name, values in labels.items()}, grid.ages[at], rates[row, at])
         for row, at in enumerate(held)

@@ -8,11 +8,14 @@ from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
+from modeltables.files.age_labels import read_age
 from modeltables.files.chunk import Chunk, is_blank
-from modeltables.files.numbers import is_number, readings
+from modeltables.files.numerals import is_number, readings
 from modeltables.files.options import SOURCES
 from modeltables.files.sheet import Sheet
-from modeltables.table.labels import is_time, some_of
+from modeltables.files.titles import measure_in_title, sex_in_title
+from modeltables.table.ages import OLDEST_AGE
+from modeltables.table.labels import COLUMNS, is_time, some_of
 
 _YEAR = re.compile(
     r"[xy]?((1[6-9]|2[0-2])\d\d)(\.0)?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?", re.IGNORECASE
@@ -40,6 +43,12 @@ class Layout:
     labels: dict[str, int] = field(default_factory=dict)
     series_name: str = "series"
     title_sex: str | None = None
+    title_scale: float | None = None
+    last_title: str = ""
+
+    @property
+    def own_output(self) -> bool:
+        return {"sex", "age", "n", *COLUMNS} <= set(self.names)
 
     def has(self, *names: str) -> bool:
         return set(names) <= {words.plain(name) for name in self.names}
@@ -47,7 +56,7 @@ class Layout:
 
 def is_header(cells: Sequence[Any]) -> bool:
     named = [cell for cell in cells if not is_blank(cell)]
-    has_age = any(words.role_of(cell) == "age" for cell in named[:200])
+    has_age = any(words.role_of(c) == "age" or words.hints_at_age(c) for c in named[:200])
     return (has_age and len(named) > 1) or bool(_ages_across(cells))
 
 
@@ -56,7 +65,7 @@ def _ages_across(cells: Sequence[Any]) -> dict[int, tuple[str | None, str]]:
     found, starts = {}, []
     for index, cell in enumerate(cells[:400]):
         match = re.fullmatch(r"(?:n?([mql])x?[_ ]?(?=\d))?(.*)", str(cell).strip(), re.I | re.S)
-        if match and (age := words.read_age(match[2])):
+        if match and (age := read_age(match[2])):
             found[index] = (match[1] and f"{match[1].lower()}x", match[2])
             starts.append(age.start)
     steps = {later - age for age, later in pairwise(starts)}
@@ -67,28 +76,39 @@ def find_layout(sheet: Sheet, first: Chunk, column: str | None, file_name: str) 
     rows, titles = _header_rows(sheet, len(first.columns))
     stacks = [[text for text in stack if text] for stack in zip(*rows, strict=True)]
     layout = Layout([" ".join(stack) or f"column {at + 1}" for at, stack in enumerate(stacks)])
-    across = (
-        {} if any(words.role_of(c) == "age" for c in sheet.header) else _ages_across(sheet.header)
-    )
+    roles = [next(filter(None, map(words.role_of, reversed(stack))), None) for stack in stacks]
+    across = {} if "age" in roles else _ages_across(sheet.header)
+    if "age" not in roles and not across:
+        roles[next(at for at, cell in enumerate(sheet.header) if words.hints_at_age(cell))] = "age"
     others = []
-    for index, stack in enumerate(stacks):
-        role = next(filter(None, map(words.role_of, reversed(stack))), None)
+    for index, (stack, role) in enumerate(zip(stacks, roles, strict=True)):
         cells = first.columns[index][~first.notes][:300]
-        if index in across:
+        if layout.own_output and index < layout.names.index("sex"):  # whatever their names
+            layout.labels[layout.names[index]] = index
+        elif index in across:
             values = Values(index, layout.names[index], across[index][0], age=across[index][1])
             layout.values.append(values)
         elif role in ("age", "width", "sex", "indicator"):
             # Of AgeGrp and AgeGrpStart, the first says more.
-            layout.roles.setdefault(role, index)
+            earlier = layout.roles.setdefault(role, index)
+            if (
+                earlier != index
+                and stack[-1] == stacks[earlier][-1]
+                and (first.columns[earlier] != first.columns[index]).any()
+            ):
+                raise ModelTablesError(f"two columns named {stack[-1]} differ. Split the file.")
         elif role != "derived" and (stack or not all(map(is_blank, cells))):
             values = _describe(index, layout.names[index], stack)
             numeric = sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
+            if values.sex and not values.measure and "sex" in roles:  # Total, beside a sex column
+                values.sex, values.series, role = None, "", "value"
             if values.measure == "exposure" and not numeric:  # the name of the population
                 values.measure = None
             others.append((values, role == "value", numeric))
+    _tell_counts([values for values, _, _ in others], first)
     _choose_values(layout, others, column)
     _tell_lx_from_big_lx(layout, column, first)
-    _read_titles(layout, " ".join(titles), column, file_name)
+    _read_titles(layout, titles, column, file_name)
     return layout
 
 
@@ -101,11 +121,14 @@ def _header_rows(sheet: Sheet, width: int) -> tuple[list[list[str]], list[str]]:
 
     above, rows = list(sheet.above), [texts(row) for row in (sheet.header, *sheet.below)]
     while above and not sheet.spaced:
-        named = [text for text in texts(above[-1])[1:] if text]
+        row = texts(above[-1])
+        row[0] *= words.is_sex(row[0]) and any(row[1:])  # else a title, or the name of the row
+        named = [text for text in row if text]
         plain = all(words.is_sex(t) or _YEAR.fullmatch(t) or words.measure_in(t) for t in named)
         if not (named and plain and (is_blank(above[-1][0]) or len(named) > 1)):
             break
-        rows.insert(0, ["", *texts(above.pop())[1:]])
+        rows.insert(0, row)
+        above.pop()
     for row in rows[:-1]:
         for at in range(1, width):
             if not row[at] and rows[-1][at] and not words.role_of(row[at - 1]):
@@ -117,8 +140,8 @@ def _describe(index: int, name: str, stack: list[str]) -> Values:
     values, rest = Values(index, name), []
     for text in stack:
         measure, sexes = words.measure_in(text), words.sexes_in(text)
-        parts = re.fullmatch(r"(.+?)[\s_.]+([^\s_.]+)", text)
-        if measure is None and parts and not words.is_sex(text):  # qx_2010, qx_m or 2010 male
+        parts = re.fullmatch(r"(.+?)(?:[\s_.]+|(?<=^[mql]x))([^\s_.]+)", text)
+        if measure is None and parts and not words.is_sex(text):  # qx_2010, mxF or 2010 male
             for one, other in (parts.groups(), parts.groups()[::-1]):
                 if (words.measure_in(one) or words.is_sex(one)) and (
                     _YEAR.fullmatch(other) or words.is_sex(other)
@@ -133,6 +156,21 @@ def _describe(index: int, name: str, stack: list[str]) -> Values:
         values.scale = words.scale_in(text) or values.scale
     values.series = " ".join(rest)
     return values
+
+
+def _tell_counts(columns: list[Values], first: Chunk) -> None:
+    """Textbooks write Dx for deaths, and Ex, Px or Nx for a population, which its size shows."""
+    measures = {values.measure for values in columns}
+    if measures & {"qx", "mx", "lx"} or not measures & {"dx", "deaths"}:
+        return
+    for values in columns:
+        cells = first.columns[values.index][:300]
+        least = (min(readings(cell).values(), default=0) for cell in cells)
+        if values.measure in ("ex", "px") and any(size > OLDEST_AGE for size in least):
+            values.measure = "exposure"
+    if any(values.measure == "exposure" for values in columns):
+        for values in columns:
+            values.measure = "deaths" if values.measure == "dx" else values.measure
 
 
 def _choose_values(
@@ -191,12 +229,10 @@ def _tell_lx_from_big_lx(layout: Layout, column: str | None, first: Chunk) -> No
                 group[0].measure = "Lx"  # it does not start from a radix
 
 
-def _read_titles(layout: Layout, title: str, column: str | None, file_name: str) -> None:
-    sexes = words.sexes_in(title)
-    if len(sexes) > 1 or not re.search(r"\b(ambos|both)\b|\), total", title.lower()):
-        sexes = [sex for sex in sexes if sex != "both"]  # "total" and "all" say too little alone
-    layout.title_sex = sexes[0] if len(sexes) == 1 else None
-    measure = words.measure_in(title, whole=False)
+def _read_titles(layout: Layout, titles: list[str], column: str | None, file_name: str) -> None:
+    title, layout.last_title = " ".join(titles), titles[-1] if titles else ""
+    layout.title_sex = sex_in_title(layout.last_title) or sex_in_title(title)
+    layout.title_scale, measure = words.scale_in(title), measure_in_title(title)
     # The files of the UN's R packages say what they hold only in their names.
     package = re.search(r"mx([FM])\b", file_name) if layout.has("country code", "age") else None
     if package and not measure:
@@ -213,5 +249,3 @@ def _read_titles(layout: Layout, title: str, column: str | None, file_name: str)
                     f'no header says whether the values under "{values.name}" are mx, qx or lx. '
                     "Add --column mx, --column qx or --column lx."
                 )
-        if values.measure in ("mx", "qx"):
-            values.scale = values.scale or words.scale_in(title)

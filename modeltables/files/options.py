@@ -8,8 +8,8 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.files import words
-from modeltables.files.numbers import read_decimal
-from modeltables.table.labels import is_time, some_of
+from modeltables.files.numerals import read_decimal
+from modeltables.table.labels import dates_of, is_time, some_of
 from modeltables.table.sex import SEXES
 
 # What a table can be made from, best first. Deaths need exposure.
@@ -50,21 +50,33 @@ class Where:
             return True
         seen, wanted, label = self._seen[name], self.wanted[name], words.label_text(cell)
         if label not in seen:
-            as_text = label.casefold() in (words.label_text(value).casefold() for value in wanted)
-            seen[label] = as_text or read_decimal(label) in wanted
+            seen[label] = any(_matches(label, value) for value in wanted)
         return seen[label]
 
     def why_none(self) -> str:
         for name, seen in self._seen.items():
             if seen and not any(seen.values()):
-                return (
-                    f"no row has {name}={some_of(self.wanted[name])}. There are: {some_of(seen)}."
+                shown = (
+                    f"{v.start}..{v.stop - 1}" if isinstance(v, range) else v
+                    for v in self.wanted[name]
                 )
+                return f"no row has {name}={some_of(shown)}. There are: {some_of(seen)}."
         return "no row meets all the conditions." if self.wanted else "no row holds an age."
 
 
+def _matches(label: str, wanted: object) -> bool:
+    if isinstance(wanted, range):
+        # A period is dated by its middle. The Human Mortality Database marks a new border 1959+.
+        dates = dates_of({"year": np.array([label.rstrip("+-")])})
+        middle = dates[0].mean() if dates else np.nan
+        return bool(
+            wanted and wanted[0] <= middle <= wanted[-1] and (wanted.step == 1 or middle in wanted)
+        )
+    return label.casefold() == words.label_text(wanted).casefold() or read_decimal(label) == wanted
+
+
 def _several(values: object) -> bool:
-    return isinstance(values, Iterable) and not isinstance(values, str)
+    return isinstance(values, Iterable) and not isinstance(values, str | range)
 
 
 def _label_named(name: str, labels: list[str]) -> str:

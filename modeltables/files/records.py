@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.body import Body, by_word
 from modeltables.files.chunk import LineError
@@ -16,7 +16,6 @@ from modeltables.files.layout import Layout, Values, find_layout, is_header
 from modeltables.files.options import Options, Where
 from modeltables.files.sheet import open_sheet
 from modeltables.table.arrays import Array
-from modeltables.table.labels import COLUMNS
 
 _Columns = dict[str | int, Array]
 
@@ -55,7 +54,8 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
     series, row = np.indices((len(groups), len(columns["line"]))).reshape(2, -1)
     header_sex, header_name, header_age = np.array(list(groups), object).T
 
-    written = columns.get(layout.roles.get("sex", -1), columns["section"])[row]
+    titles, block_sexes = np.array(body.blocks, object)[columns["block"]].T
+    written = (columns[layout.roles["sex"]] if "sex" in layout.roles else block_sexes)[row]
     if all(header_sex):
         written = header_sex[series]
     sexes = _sexes(written, columns["line"][row], body.sex_words, layout, options.sex)
@@ -64,6 +64,8 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
 
     keys = {name: pd.Categorical(columns.pop(at)[row]) for name, at in layout.labels.items()}
     keys |= {name: pd.Categorical(header_name[series]) for name in named}
+    if len(set(titles)) > 1:
+        keys["title"] = pd.Categorical(titles[row])
     start, stop = columns["start"][row], columns["stop"][row]
     if "age" not in layout.roles:
         start, stop = by_word(header_age, body.age, float)[series].T
@@ -76,7 +78,7 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
         headers=[{} for _ in groups],
         values={},
         has={},
-        own_output={"n", *COLUMNS} <= set(layout.names),
+        own_output=layout.own_output,
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
     return records
@@ -137,8 +139,16 @@ def _add_measures(
                     records.has[measure] = np.zeros(len(row), bool)
                 own = row[start:stop]
                 has = True if values.measure else indicated[measure][own]
-                per = (scale or values.scale or 1) if measure in ("mx", "qx", "px") else 1
-                records.has[measure][start:stop] = has
-                records.values[measure][start:stop] = np.where(
-                    has, columns[values.index][own] / per, np.nan
-                )
+                found = np.where(has, columns[values.index][own], np.nan)
+                if measure in ("mx", "qx", "px"):
+                    found /= scale or values.scale or _title_scale(found, measure, layout)
+                records.has[measure][start:stop], records.values[measure][start:stop] = has, found
+
+
+def _title_scale(values: Array, measure: str, layout: Layout) -> float:
+    """A title's 'per 1,000' may be of anything, so it holds only for values of that size."""
+    scale, largest = layout.title_scale, np.fmax.reduce(values, initial=0)
+    if scale is None or not max(scale / 50, 5) < largest <= scale * (5 if measure == "mx" else 1):
+        return 1
+    warn(f"{measure} is read as per {scale:,g}, from the title.")
+    return scale

@@ -15,9 +15,9 @@ from typing import Any
 from modeltables._errors import ModelTablesError
 from modeltables.files import source, text
 from modeltables.files.chunk import ROWS, Chunk, LineError, Row, chunks_of, is_blank, whole_rows
-from modeltables.files.numbers import is_number
+from modeltables.files.numerals import is_number
 from modeltables.files.parquet import parquet_batches
-from modeltables.files.words import plain
+from modeltables.files.words import plain, sexes_in
 from modeltables.files.workbook import workbook_rows
 from modeltables.table.arrays import Array
 
@@ -49,9 +49,13 @@ class Sheet:
         """The decimal mark where no cell shows it: a file parted by commas has points."""
         return {"."} if self.delimiter == "," else set()
 
-    def repeats_header(self, cells: Sequence[Any]) -> bool:
-        header, found = ({plain(c) for c in row if not is_blank(c)} for row in (self.header, cells))
-        return header <= found
+    def repeats_header(self, cells: Sequence[Any], line: int) -> bool:
+        header, found = ([plain(c) for c in row if not is_blank(c)] for row in (self.header, cells))
+        if header != found and sorted(header) == sorted(found):
+            raise LineError(
+                f"line {line}: the header comes again, in another order. Split the file."
+            )
+        return header == found
 
 
 @contextmanager
@@ -147,13 +151,20 @@ def _under_header(rows: Iterator[Row], is_header: HeaderTest, size: int | None) 
     while first < len(head) and not any(map(is_number, head[first][1])):
         at = first if is_header(head[first][1]) else at  # the one before was a title
         first += 1
-    if first > at + 2 or first == len(head) or not is_blank(next(iter(head[at + 1][1]))):
+    if first > at + 2 or first == len(head) or not _goes_on(head[at + 1][1]):
         first = at + 1  # these are rows of the body, to be judged there
     cells = [cells for _, cells in head]
     width = max(map(len, cells[at:first]))
     _check_width(width)
     chunks = chunks_of(chain(head[first:], rows), width)
     return Sheet(cells[:at], cells[at], cells[at + 1 : first], chunks, size)
+
+
+def _goes_on(cells: Sequence[Any]) -> bool:
+    """Whether a row of words under the header is more of it, rather than a block's title."""
+    return is_blank(cells[0]) and (
+        sum(not is_blank(c) for c in cells) > 1 or not sexes_in(str(cells))
+    )
 
 
 def _check_width(width: int) -> None:

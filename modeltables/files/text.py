@@ -74,7 +74,6 @@ def quick_chunks(
                     na_values={at: [""] for at in floats - {width - 1}},
                     keep_default_na=False,
                     skipinitialspace=True,
-                    float_precision="round_trip",
                 )
         except (ValueError, Warning):
             break

@@ -1,27 +1,27 @@
-"""What headers, sexes and age labels mean, in English and Spanish."""
+"""What headers and sexes mean, in English and Spanish."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, timedelta
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.table.ages import OLDEST_AGE
 
 _ROLES = {
     "age": r"(x )?(exact |start |lower )?(ages?|edad(es)?)( ?(grp|groups?|interval|class|range))?"
     r"( ?(start|from|lower|inicial|exacta|simples?|quinquenal|display|years|in years|anos"
     r"|en anos))?( x)?|x|(grupos?|intervalos?)( quinquenal(es)?)? (de )?edad(es)?( anos| x)*"
     r"|grupos? etarios?|dim2",
-    "width": r"n|ageint|age ?grp ?span|age span|width|interval|amplitud|intervalo",
+    "width": r"n|ageint|age ?grp ?span|age span|age interval n|width|interval|amplitud|intervalo",
     "sex": r"sex|sexo|gender|genero|sex display|sex name|dim1",
-    "indicator": r"indicator|indicador|measure|medida|variable|function|funcion|gho display",
+    "indicator": r"indicator|indicador|measure|medida|variable"
+    r"|function|funcion(es)?|gho display",
     "value": r"values?|valor(es)?|numeric|factvaluenumeric|rates?|tasas?|n?fx|asfr"
     r"|fertility( rates?)?|(tasas? (especificas? )?de )?fecundidad",
     # Derived from the rest, so no use as values and no label either.
-    "derived": r"n?sxn?|s x( n)?|e x orig|exorig|[qe]x (low|high)|residual|sex ?id|indicatorcode"
+    "derived": r"n?sxn?|(survival ratio )?s x( n)?|e x orig|exorig|[qe]x (low|high)"
+    r"|residual|sex ?id|indicatorcode"
     r"|(gho|sex|agegroup) (code|url)|dim\dvaluecode|display value",
 }
 # A life table's columns, however the n and the x are set: nqx, qxn, q(x,n), 5qx.
@@ -30,12 +30,15 @@ _NAMES = {
     "mx": r"(central |age specific )?(death|mortality) rates?"
     r"|tasas? (centrale?s? |especificas? )?de mortalidad",
     "qx": r"probabilit(y|ies) of (dying|death)|death probabilit(y|ies)"
-    r"|probabilidad(es)? de (morir|muerte|fallecer)|cocientes? de mortalidad",
+    r"|probabilidad(es)? de (morir|muerte|fallecer)|cocientes? de mortalidad"
+    r"|riesgo de muerte",
     "lx": r"(number of )?survivors|sobrevivientes|supervivientes",
     "ex": r"life expectancy|expectation of life|esperanza de vida",
-    "exposure": r"exposures?( to risk)?|exposicion(es)?|expuestos|person years|population|pop"
+    "exposure": r"exposures?( to risk)?|exposicion(es)?|expuestos|person years"
+    r"|(mid ?year )?population"
+    r"|pop|n? ?[nk] ?x"
     r"|poblacion( media| expuesta)?",
-    "deaths": r"deaths|defunciones|muertes|fallecidos|fallecimientos",
+    "deaths": r"(number of )?deaths|defunciones|muertes|fallecidos|fallecimientos",
 }
 _SEXES = {
     "male": r"males?|men|man|hombres?|varon(es)?|masculinos?|masc",
@@ -45,15 +48,6 @@ _SEXES = {
 _LETTERS = {"h": "male", "v": "male", "mle": "male", "f": "female", "b": "both", "t": "both"}
 _CODES = {"1": "male", "2": "female", "3": "both"}
 _SCALE = re.compile(r"\b(?:per|por|por cada|x) (100 ?000|10 ?000|1 ?000|mil|mille|thousand|100)\b")
-_NOT_AN_AGE = re.compile(
-    r"total(es)?|all( ages)?|todas( las edades)?|unk(nown)?|not stated|ignorad[ao]"
-    r"|(edad )?(no especificad[ao]|desconocida)"
-)
-_MONTHS = {
-    **dict.fromkeys(("jan", "ene"), 1),
-    **dict.fromkeys(("apr", "abr"), 4),
-    **{"may": 5, "sep": 9, "set": 9, "oct": 10},
-}
 
 
 @lru_cache(maxsize=4096)
@@ -71,39 +65,58 @@ def label_text(cell: object) -> str:
 
 
 def role_of(header: object) -> str | None:
-    return next((role for role, form in _ROLES.items() if re.fullmatch(form, plain(header))), None)
+    roles = (role for role, form in _ROLES.items() if re.fullmatch(form, plain(header)))
+    return max(roles, key=lambda role: role == "width", default=None)
+
+
+def hints_at_age(header: object) -> bool:
+    """A header such as 'Rango de edad', which serves where none says just 'age'."""
+    parts = plain(header).split()
+    return 0 < len(parts) < 5 and bool({parts[0], parts[-1]} & {"age", "edad"})
 
 
 def scale_in(text: object) -> float | None:
     """The 1,000 of 'per 1,000'."""
     found = _SCALE.search(plain(text))
     if found is None:
-        return 100 if "(%)" in str(text) else None
+        return 100 if "%" in str(text) else None
     return float(found[1].replace(" ", "")) if found[1][0] == "1" else 1000
 
 
-def measure_in(text: object, *, whole: bool = True) -> str | None:
-    """The column that a header names, beside any sex and scale; or that a sentence mentions."""
-    words = _SCALE.sub("", plain(text))
+def without_scale(text: object) -> str:
+    return _SCALE.sub("", plain(text)).strip()
+
+
+def measures_named(text: object) -> list[str]:
+    """The columns that a text names: those by symbol, or else those in words."""
+    symbols = [_of_symbol(found) for found in re.finditer(rf"\b{_SYMBOL.pattern}\b", plain(text))]
+    named = [name for name, form in _NAMES.items() if re.search(rf"\b({form})\b", plain(text))]
+    return list(dict.fromkeys(symbols or named))
+
+
+def _of_symbol(symbol: re.Match[str]) -> str:
+    if symbol[1] == "l" and symbol[0][0] in "n15":
+        return "Lx"
+    return "Tx" if symbol[1] == "t" else f"{symbol[1]}x"
+
+
+def measure_in(header: object) -> str | None:
+    """The column that a header is, beside any sex and scale."""
+    words = without_scale(header)
     for form in _SEXES.values():
         words = re.sub(rf"\b({form})\b", "", words)
     words = " ".join(words.split())
     symbol = re.search(rf"\b{_SYMBOL.pattern}\b", words)
-    named = [name for name, form in _NAMES.items() if re.search(rf"\b({form})\b", words)]
-    if symbol and (not whole or named or symbol[0] == words):
-        letter = symbol[1]
-        if letter == "l" and symbol[0][0] in "n15":
-            return "Lx"
-        return "Tx" if letter == "t" else f"{letter}x"
-    if whole:
-        named = [name for name in named if re.fullmatch(_NAMES[name], words)]
-    return named[0] if named else None
+    described = "(" in str(header) or any(re.search(rf"\b({f})\b", words) for f in _NAMES.values())
+    if symbol and (described or symbol[0] == words):
+        return _of_symbol(symbol)
+    return next((name for name, form in _NAMES.items() if re.fullmatch(form, words)), None)
 
 
 def indicated_measure(text: str) -> str | None:
     """The column that a row belongs to, where one column names it and another has the value."""
     big_l = text == "Lx" or (text.startswith("Lx") and "person" in text.lower())
-    return "Lx" if big_l else measure_in(text, whole=False)
+    return "Lx" if big_l else next(iter(measures_named(text)), None)
 
 
 def sexes_in(text: object) -> list[str]:
@@ -148,57 +161,3 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
                 + ("Write the sexes out." if beside else "Add --sex male or --sex female.")
             )
     return {word: meaning[text] for word, text in texts.items() if text in meaning}
-
-
-class Age(NamedTuple):
-    start: float
-    stop: float  # NaN if the label does not say, and infinite if the group is open
-    from_date: bool = False
-
-
-def is_total(label: object) -> bool:
-    return _NOT_AN_AGE.fullmatch(plain(label)) is not None
-
-
-@lru_cache(maxsize=4096)
-def read_age(label: object) -> Age | None:
-    """The group that a label such as '1-4', '<1 year' or '85 y más' stands for."""
-    text = unicodedata.normalize("NFKD", re.sub(r"[\u2010-\u2015\u2212]", "-", str(label)))
-    text = text.replace("\N{GREATER-THAN OR EQUAL TO}", ">=").encode("ascii", "ignore").decode()
-    text = re.sub(
-        r"(?<![a-z])(years?|yrs?|anos?|old|ages?|edad|de|from|than)(?![a-z])", "", text.lower()
-    )
-    text = re.sub(r"\s+", " ", re.sub(r"\bun\b", "1", text)).strip(" '\"")
-    number, age = r"(\d{1,3}(?:[.,]\d{1,2}0*)?|\d(?:[.,]\d+)?e\+0?[012])", None
-    if found := re.fullmatch(number, text):
-        age = Age(float(found[1].replace(",", ".")), float("nan"))
-    elif found := re.fullmatch(r"(\d{1,3}) ?(?:-+|to|a|al) ?(\d{1,3})", text):
-        age = Age(int(found[1]), int(found[2]) + 1) if int(found[2]) >= int(found[1]) else None
-    elif found := re.fullmatch(r"\[(\d{1,3}) ?[,;] ?(\d{1,3}|inf)\)", text):
-        age = Age(int(found[1]), float(found[2]))
-    elif found := re.fullmatch(r"(?:<|under|less|menor(?:es)?|menos) ?(\d)", text):
-        age = Age(0, int(found[1]))
-    elif found := re.fullmatch(
-        r"(?:>=|\+) ?(\d{1,3})|(\d{1,3}) ?(?:(?:and|or|y|o|&) )?"
-        r"(?:\+|plus|over|older|above|more|up|mas|en adelante)",
-        text,
-    ):
-        age = Age(int(found[1] or found[2]), float("inf"))
-    return age if age and age.start <= OLDEST_AGE else _age_from_date(text)
-
-
-def _age_from_date(text: str) -> Age | None:
-    """Spreadsheets make dates of 1-4, 5-9 and 10-14, which keep both numbers."""
-    if re.fullmatch(r"[34]\d{4}", text):
-        text = str(date(1899, 12, 30) + timedelta(int(text)))
-    found = re.fullmatch(r"(\w+)[-/. ]+(\w+)(?:[-/. ]+(\d+))?\.?(?:[ t]?00?:00(?::00)?)?", text)
-    parts = [part for part in (found.groups() if found else ()) if part]
-    if len(parts) == 2 and all(part.isdigit() for part in parts):
-        return None
-    numbers = [int(part) if part.isdigit() else _MONTHS.get(part[:3], 0) for part in parts]
-    if len(numbers) == 3:
-        year = numbers.pop(0 if numbers[0] > 31 else 2)
-        if year % 100 == 14 and sorted(numbers) == [1, 10]:  # Oct-14, taken for a month
-            numbers = [10, 14]
-    low, high = sorted(numbers) or (0, 0)
-    return Age(low, high + 1, True) if (low, high) in ((1, 4), (5, 9), (10, 14)) else None

@@ -1,15 +1,19 @@
 """What a model holds."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeAlias
 
-from modeltables._errors import ModelTablesError
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice
 from modeltables.model.grid import Grid
 from modeltables.model.regression import Regression
 from modeltables.model.residuals import Residuals
 from modeltables.model.surface import Surface
 from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry, join_names
+from modeltables.table.sex import SEXES
 
 METHODS = ("grid", "surface", "linear-regression", "log-regression", "logit-parameters")
 
@@ -24,6 +28,7 @@ class Member:
     grid: Grid
     infant_ratio: float | None = None
     patterns: int = 0
+    tail: Array | None = None  # a factor and a power on the Kannisto expectancy
     ranges: dict[EntrySet, Array] = field(default_factory=dict)  # in order of preference
     surfaces: dict[EntrySet, Surface] = field(default_factory=dict)
     regressions: dict[tuple[str, EntrySet], Regression] = field(default_factory=dict)
@@ -49,7 +54,16 @@ class Contents:
             )
         return self.members[sex]
 
+    @cached_property
+    def tails(self) -> Array | None:
+        """Every sex's tail, as a life table takes them."""
+        own = [getattr(self.members.get(sex), "tail", None) for sex in SEXES]
+        if all(tail is None for tail in own):
+            return None
+        return np.array([np.ones(2) if tail is None else tail for tail in own]).T
+
     def regression(self, sex: str, method: str, entries: EntrySet) -> Regression:
+        check_choice("regression", method, METHODS[2:])
         fits = self.member(sex).regressions
         if (method, entries) not in fits:
             have = [join_names(stored) for name, stored in fits if name == method]

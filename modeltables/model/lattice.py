@@ -1,5 +1,6 @@
 """Multilinear interpolation between patterns on a lattice of one or two axes."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ class Lattice:
         self._last_cell, self._middle = self.last - 1, self.last / 2
         self._strides = np.array([self.shape[-1], 1.0][-len(self.shape) :])
         corners = np.indices((2,) * len(self.shape)).reshape(len(self.shape), -1)
-        self._corners = (self._strides @ corners).astype(np.intp)[:, None]
+        self._corners = (self._strides @ corners).astype(np.int32)
 
     def cell(self, position: Array) -> Array:
         """The lowest corner of the cell that holds each position, or of the nearest cell."""
@@ -34,31 +35,34 @@ class Lattice:
         return number
 
     def weights(self, position: Array) -> tuple[Array, Array]:
-        """The nodes around each position and their weights, as (corners, rows)."""
+        """The nodes around each position and their weights, as (rows, corners)."""
         cell = self.cell(position)
-        sides = np.empty((2, *position.shape))
-        np.subtract(position, cell, out=sides[1])
-        np.subtract(1, sides[1], out=sides[0])
-        weights = sides[:, 0]
-        if len(position) == 2:
-            weights = (weights[:, None] * sides[:, 1]).reshape(4, -1)
-        return self.number(cell) + self._corners, weights
+        upper, first = position - cell, self._strides.dot(cell).astype(np.int32)
+        lower = 1 - upper
+        across = (lower[1], upper[1]) if len(position) == 2 else (1,)
+        corners = np.empty((len(first), len(self._corners)), np.int32)
+        weights = np.empty(corners.shape)
+        # A corner at a time, as numpy is slow along an axis of four.
+        for at, sides in enumerate(product((lower[0], upper[0]), across)):
+            np.add(first, self._corners[at], out=corners[:, at])
+            np.multiply(sides[0], sides[1], out=weights[:, at])
+        return corners, weights
 
     def blend(self, position: Array) -> Array:
         """The pattern at each position, as (rows, groups)."""
         corners, weights = self.weights(position)
         if position.shape[1] < _SPARSE_ROWS:
             around = self.nodes.take(corners, axis=0, mode="clip")
-            return np.asarray(np.einsum("cr,crg->rg", weights, around))
+            return np.asarray(np.einsum("rc,rcg->rg", weights, around))
         return np.asarray(self.mixing(corners, weights) @ self.nodes)
 
     def mixing(self, corners: Array, weights: Array) -> Any:
         """The weights as a sparse matrix, (rows, nodes)."""
         from scipy.sparse import csr_array
 
-        columns = corners.T.astype(np.int32, order="C").ravel()
-        starts = np.arange(0, len(columns) + 1, len(corners), dtype=np.int32)
-        return csr_array((weights.T.ravel(), columns, starts), (len(starts) - 1, len(self.nodes)))
+        starts = np.arange(0, corners.size + 1, corners.shape[1], dtype=np.int32)
+        shape = len(corners), len(self.nodes)
+        return csr_array((weights.ravel(), corners.ravel(), starts), shape)
 
     def confine(self, position: Array) -> Array:
         """Set the positions that are off the lattice to NaN, in place."""

@@ -82,6 +82,7 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
     return {
         "infant_ratio": member.infant_ratio,
         "patterns": member.patterns,
+        "tail": None if member.tail is None else member.tail.tolist(),
         "ranges": [
             {"entries": join_names(entries), "corners": corners.tolist()}
             for entries, corners in member.ranges.items()
@@ -107,6 +108,7 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], groups: in
         Grid(alpha, beta, hazards, stored("grid/centre", len(alpha))),
         None if part["infant_ratio"] is None else float(part["infant_ratio"]),
         int(part["patterns"]),
+        None if part["tail"] is None else _shaped(part["tail"], 2),
     )
     for item in part["ranges"]:
         entries = parse_entries(item["entries"])

@@ -2,11 +2,15 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, import_extra
+from modeltables.table.life_table import LifeTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +26,19 @@ def prepare(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
     ax.grid(color="0.9")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def names(tables: LifeTable) -> list[str]:
+    """For a legend: the sex, and the few labels that best tell the tables apart."""
+    labels = tables._labels
+    telling = {k: v for k, v in labels.items() if len(set(v.flat)) > 1} or labels
+    if len(telling) > 3:  # of the codes and names of one place, the longest is the name
+        by_length = sorted(telling, key=lambda name: len(str(labels[name].flat[0])))
+        firsts = (np.unique(labels[name].astype(str), return_index=True)[1] for name in by_length)
+        best = dict(zip((frozenset(rows.tolist()) for rows in firsts), by_length, strict=True))
+        telling = {k: v for k, v in telling.items() if k in best.values()}
+    short = replace(tables._shared(), _labels=dict(list(telling.items())[:3]))
+    return [short._name(row) for row in range(tables._size)]
 
 
 def style(number: int, count: int, name: str) -> dict[str, Any]:

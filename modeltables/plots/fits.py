@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, prepare, style
+from modeltables.plots.canvas import finish, names, prepare, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,9 +27,9 @@ def logit_plane(smoothed: "Smoothed", *, ax: "Axes | None" = None) -> "Axes":
     columns = [
         own.to_numpy() for _, own in frame[["standard", "observed", "fitted"]].groupby(level=0)
     ]
-    lines = zip(columns, np.ravel(table.alpha), np.ravel(table.beta), strict=True)
-    for row, (logits, alpha, beta) in enumerate(lines):
-        look = style(row, table._size, f"{table._name(row)}: alpha {alpha:.3f}, beta {beta:.3f}")
+    lines = zip(names(table), columns, np.ravel(table.alpha), np.ravel(table.beta), strict=True)
+    for row, (name, logits, alpha, beta) in enumerate(lines):
+        look = style(row, table._size, f"{name}: alpha {alpha:.3f}, beta {beta:.3f}")
         ax.plot(logits[:, 0], logits[:, 2], **look)
         look.pop("label", None)
         ax.plot(logits[:, 0], logits[:, 1], "o", markersize=4, fillstyle="none", **look)
@@ -49,7 +49,8 @@ def fitted_curves(
     """
     if not fits:
         raise ModelTablesError("there are no fits to draw.")
-    ages, fertility = fits[0].ages, hasattr(fits[0], "rate")
+    fertility = hasattr(fits[0], "rate")
+    ages = getattr(fits[0], "midpoints" if fertility else "ages")
     ax = prepare(ax, "Age", "Births per woman per year" if fertility else "Share surviving")
     margin = (ages[1] - ages[0]) / 2 if fertility else 0
     fine = np.linspace(ages[0] - margin, ages[-1] + margin, 300)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, plain_log, prepare, style
+from modeltables.plots.canvas import finish, names, plain_log, prepare, style
 from modeltables.table.entries import parse_entry
 from modeltables.table.life_table import LifeTable
 from modeltables.table.patterns import check_tables
@@ -35,8 +35,8 @@ def mortality(
     count, limits = tables._size, None
     if interval is not None:
         limits = np.reshape(tables.interval("qx", interval), (2, count, -1))
-    for row in range(count):
-        look, table = style(row, count, tables._name(row)), tables._take(row)
+    for row, name in enumerate(names(tables)):
+        look, table = style(row, count, name), tables._take(row)
         ax.plot(table.ages[:-1], table.qx[:-1], **look)
         if limits is not None:
             band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
@@ -62,8 +62,8 @@ def survivors(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
     """
     check_tables(tables, "tables")
     ax = prepare(ax, "Age", "Survivors of 100,000 (lx)")
-    for row in range(tables._size):
-        look, table = style(row, tables._size, tables._name(row)), tables._take(row)
+    for row, name in enumerate(names(tables)):
+        look, table = style(row, tables._size, name), tables._take(row)
         ax.plot(table.ages, table.lx, **look)
     ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter("{x:,.0f}")
@@ -75,12 +75,13 @@ def fan_chart(
     *,
     observed: LifeTable | None = None,
     entry: str | None = None,
-    interval: Sequence[float] = (0.5, 0.8, 0.95),
+    interval: float | Sequence[float] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Life expectancy by year, observed and forecast, with a band for each level of `interval`.
 
-    `entry` is an expectancy such as "e65", by default that at the forecast's first age.
+    The levels are by default 0.5, 0.8 and 0.95, if the forecast has intervals. `entry` is
+    an expectancy such as "e65", by default that at the forecast's first age.
 
     >>> import modeltables as mt
     >>> past = mt.lookup({"e0": [60, 62, 64.5, 66, 68]}, sex="male", model="world")
@@ -92,10 +93,12 @@ def fan_chart(
     chosen = parse_entry(entry or f"e{forecast.ages[0]}")
     if chosen.is_quotient:
         raise ModelTablesError(f"a fan chart shows an expectancy, such as e0, not {entry}.")
+    usual = (0.5, 0.8, 0.95) if forecast._bounds else ()
+    levels = np.ravel(usual if interval is None else interval).tolist()
     at, count = chosen.groups(forecast.ages).start, len(future.sex)
     ax = prepare(ax, "Year", f"Life expectancy at age {chosen.start}, in years")
     looks = {future.name(g): style(g, count, future.name(g)) for g in range(count)}
-    bands = [np.array(future.tables.interval("ex", level))[..., at] for level in interval]
+    bands = [np.array(future.tables.interval("ex", level))[..., at] for level in levels]
     for group, look in enumerate(looks.values()):
         ax.plot(
             future.years,
@@ -111,7 +114,7 @@ def fan_chart(
         for group, values in enumerate(past.tables.entry(chosen.name)):
             colour = looks.get(past.name(group), {"color": "0.2"})["color"]
             ax.plot(past.years, values, ".-", color=colour)
-    if interval:
-        levels = ", ".join(f"{level:.0%}" for level in interval)
-        ax.set_title(f"Forecast by {forecast.method}, with intervals of {levels}", loc="left")
+    if levels:
+        shown = ", ".join(f"{level:.0%}" for level in levels)
+        ax.set_title(f"Forecast by {forecast.method}, with intervals of {shown}", loc="left")
     return finish(ax)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.rates import without_thin_ages
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
@@ -21,6 +22,7 @@ def backtest(
     *,
     holdout: int,
     ages: Sequence[int] | None = None,
+    start: str = "fitted",
     by_year: bool = False,
 ) -> pd.DataFrame:
     """Fit each method without the last `holdout` tables, and score its forecast of their qx.
@@ -28,6 +30,7 @@ def backtest(
     Each year gets a root mean square error and a mean absolute percentage error, as a fraction,
     over the groups and the closed ages that all methods forecast, or those of them in `ages`.
     The result has their means over the years, best first, or each year's if `by_year`.
+    `start` goes to the methods that take it.
 
     >>> import modeltables as mt
     >>> past = mt.lookup({"e0": [60, 62, 64, 66, 68]}, sex="male", model="world")
@@ -41,13 +44,20 @@ def backtest(
             f"with {len(series.years)} years, from 1 to {len(series.years) - 2} can be held out, "
             f"not {holdout}."
         )
+    if not isinstance(methods, Mapping):
+        raise ModelTablesError('give the methods by name: {"lee-carter": projection.lee_carter}.')
     seen, held = series.tables[:, :-holdout], series.tables[:, -holdout:]
     forecasts, faults = {}, {}
     for name, method in methods.items():
         try:
             # The score itself shows what a method's warnings are about.
             with warnings.catch_warnings(action="ignore", category=ModelTablesWarning):
-                forecasts[name] = method(seen).forecast(series.years[-1] + series.span / 2)
+                fit, to = method(seen), series.years[-1] + series.span / 2
+                future = (
+                    fit.forecast(to, start=start) if isinstance(fit, IndexFit) else fit.forecast(to)
+                )
+                # So that a method's score does not depend on which others are tested.
+                forecasts[name] = future.single_years() if (held.n[:-1] == 1).all() else future
         except ModelTablesError as error:
             faults[name] = f"{name} is left out: {error}"
     if not forecasts:

@@ -32,10 +32,11 @@ def cbd(
     [-2.5, -2.6, -2.7]
     """
     check_tables(tables, "tables")
-    if ages is None and tables.ages[0] < _AGES[0]:
-        warn(f"cbd is for old ages, so it is fitted to {_AGES[0]}-{_AGES[-1]}. See --ages.")
-        ages = _AGES
-    rates = Rates(tables, ages, "cbd", closed=True)
+    by_default = ages is None and tables.ages[0] < _AGES[0]
+    rates = Rates(tables, _AGES if by_default else ages, "cbd", closed=True)
+    if by_default:
+        span = f"{rates.limits[0]:g}-{rates.limits[-1] - 1:g}"
+        warn(f"cbd is for old ages, so it is fitted to {span}. --ages changes that.")
     n = np.diff(rates.limits)
     if np.ptp(n):
         raise ModelTablesError("cbd needs age groups of one width. Start at age 5 or later.")

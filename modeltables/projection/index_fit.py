@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from modeltables._errors import ModelTablesError, RowError, check_choice, warn
+from modeltables._errors import ModelTablesError, RowError, check_choice
 from modeltables.projection.processes import Outlook, Process
 from modeltables.table.arrays import Array, to_hazard, to_quotient
-from modeltables.table.life_table import LifeTable
+from modeltables.table.inputs import Inputs
+from modeltables.table.life_table import LifeTable, assemble
 from modeltables.table.series import Fit, Series
 
 STARTS = ("fitted", "observed")
-_LARGE_JUMP = 1.0  # years of life expectancy
 _MOST_VALUES = 200_000_000
 
 
@@ -71,6 +71,7 @@ class IndexFit(Fit):
         """
         years = self._series.ahead(to)
         most = _MOST_VALUES // (self._last[1].size * len(years))
+        paths = int(paths)
         if not 1 <= paths <= most:
             raise ModelTablesError(f"paths must be from 1 to {most:,} here, not {paths:,}.")
         random = np.random.default_rng(seed)
@@ -91,13 +92,10 @@ class IndexFit(Fit):
                 )
             return factor
         ones = np.ones_like(factor)
-        if (factor > 0).all():
-            first, second = (self._tables(indices, self.years[-1:], f).ex for f in (ones, factor))
-            if (jump := np.abs(first - second)[..., 0].max()) > _LARGE_JUMP:
-                warn(
-                    f"{self.method} misses the last observed e{self._ages[0]:g} by {jump:.1f} "
-                    "years, and the forecast starts from that miss. --start observed removes it."
-                )
+        remedy = "--start observed removes the miss."
+        if self._ages[-1] < self._series.tables.ages[-1]:
+            remedy = "The ages past those fitted come from the closure."
+        self._check_start(self._tables(indices, self.years[-1:], ones), remedy)
         return ones
 
     def _gather(self, pieces: Sequence[Array]) -> Array:
@@ -110,11 +108,11 @@ class IndexFit(Fit):
 
     def _tables(self, indices: Array, years: Array, factor: Array) -> LifeTable:
         series = self._series
-        make = LifeTable.from_mx if self._column == "mx" else LifeTable.from_qx
         values = series.squeeze(self._values(indices) * factor, -3)
-        convention = series.tables.convention
+        labelled, convention = series.labelled(years), series.tables.convention
         try:
-            table = make(values, ages=self._ages, convention=convention, **series.labelled(years))
+            given = Inputs(self._column, values, self._ages, convention=convention, **labelled)
+            table = assemble(given, *getattr(given, f"from_{self._column}")())
         except RowError as error:
             raise ModelTablesError(
                 f"the forecast or its limits reach impossible values at age "

@@ -36,11 +36,11 @@ def logit_trend(
     [-0.1, -0.2]
     """
     series = make_series(tables, FEWEST_YEARS, "logit-trend")
-    check_tables(standard, "standard")
+    check_tables(standard, "standard (as from model.standard)")
     for sex in np.unique(series.tables.sex):
         if (count := np.sum(np.ravel(standard.sex) == sex)) != 1:
             raise ModelTablesError(
-                f'the standard has {count} tables for sex "{sex}", and needs one.'
+                f'the standard has {count} tables for sex "{sex}". Choose another, or one sex.'
             )
     own = [standard.select(sex=SEXES[code]) for code in series.sex]
     limits, shape = standard.ages, (*series.tables.batch, -1)

@@ -46,7 +46,7 @@ def census_exposure(
         if year - 1 in censuses:
             late_deaths, late_births = (after_census or {}).get(year - 1, (0, 0))
             counted = as_floats(censuses[year - 1], "a census")
-            if counted.shape != alive.shape:
+            if counted.shape != alive.shape or np.shape(late_deaths) not in ((), alive.shape):
                 raise ModelTablesError(f"the census of {year - 1} needs {len(alive)} ages.")
             alive = counted - as_floats(late_deaths, "deaths")
             alive[0] += late_births

@@ -84,6 +84,8 @@ class Arima:
             warn("with d = 0, the forecast returns to a straight line through the whole series.")
         named = dict(zip(self.result.param_names, self.result.params, strict=True))
         self.drift = np.array([named.get("x1", 0.0) * self.scale])
+        if order[1] == 2:  # there is no constant drift, but the forecast has a slope
+            self.drift = np.diff(self.result.forecast(2)) * self.scale
         self.covariance = np.array([[named["sigma2"] * self.scale**2]])
         self._drift_sd = dict(zip(named, self.result.bse, strict=True)).get("x1", 0.0) * self.scale
         self._freedom = len(index) - sum(order) - 1

@@ -36,6 +36,7 @@ class Rates:
         chosen[-1] &= (
             not closed and tables._ax is not None and np.isfinite(tables._ax[..., -1]).any()
         )
+        chosen[-1] &= tables.deaths is None or np.isfinite(tables.deaths[..., -1]).all()
         at = np.flatnonzero(chosen)
         if len(at) < 2 or at[-1] - at[0] >= len(at):
             raise ModelTablesError(

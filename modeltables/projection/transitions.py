@@ -1,6 +1,7 @@
 """The Markov projection of the distribution of deaths (Lerda 1967; Navarro González 1986)."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +26,10 @@ def markov(
 
     The last two tables of each group are used. "print-compatible" adds the arbitrary floors that
     reproduce the source. `allow_rise` approximates a rise in mortality, which is otherwise
-    refused. The convention is by default the source's, coale-demeny, for ages 0, 1, 5, ..., 80+,
-    and else that of the tables. The parameter `stay` is the diagonal of the matrix.
+    refused. The parameter `stay` is the diagonal of the matrix.
+
+    Without a `convention`, the last table's own ax and open-group expectancy are held. Tables on
+    the ages 0, 1, 5, ..., 80+ that have none, or agree with it, take the source's coale-demeny.
 
     >>> lx, years = [[100, 60, 20], [100, 70, 30]], {"year": [1970, 1980]}
     >>> past = LifeTable.from_lx(lx, ages=[60, 70, 80], sex="male", labels=years)
@@ -41,9 +44,6 @@ def markov(
         )
         series = replace(series, tables=series.tables[:, -2:], years=series.years[-2:])
     ages, deaths = series.tables.ages, series.tables.dx / RADIX
-    if convention is None:
-        printed = np.array_equal(ages, abridged_ages(np.arange(81)))
-        convention = "coale-demeny" if printed else series.tables.convention
     if (deaths <= 0).any():
         group, year, age = np.argwhere(deaths <= 0)[0]
         raise ModelTablesError(
@@ -68,23 +68,31 @@ def markov(
 
 
 class _MarkovFit(Fit):
-    def __init__(self, series: Series, matrices: Array, convention: str) -> None:
+    def __init__(self, series: Series, matrices: Array, convention: str | None) -> None:
         stay = {"stay": ("age", matrices.diagonal(axis1=1, axis2=2))}
         super().__init__("markov", series, series.tables.ages, stay)
-        self._matrices, self._convention = matrices, convention
+        self._matrices, last = matrices, series.tables[:, -1:]
+        self._rules: dict[str, Any] = {"convention": convention or last.convention}
+        if convention is None:
+            given = bool(np.any(np.isin(last.closure, ["given", "model"])))
+            if np.array_equal(last.ages, abridged_ages(np.arange(81))):
+                source = replace(last, convention="coale-demeny", _ax=None)
+                if not given or np.abs(source.ex - last.ex)[..., 0].max() < 0.1:
+                    self._rules, given = {"convention": source.convention}, False
+            if given:
+                self._rules["ax"] = series.squeeze(last.ax)
 
     def forecast(self, to: float) -> LifeTable:
-        series, years = self._series, self._series.ahead(to)
-        deaths = [series.tables.dx[:, -1, :, None]]
+        years, deaths = self._series.ahead(to), [self._series.tables.dx[:, -1, :, None]]
+        self._check_start(self._tables(deaths, self.years[-1:]), "Choose another --convention.")
         for _ in years:
             deaths.append(self._matrices @ deaths[-1])
-        lx = np.cumsum(np.stack(deaths[1:], axis=1)[..., ::-1, 0], axis=-1)[..., ::-1]
-        table = LifeTable.from_lx(
-            series.squeeze(lx),
-            ages=self._ages,
-            convention=self._convention,
-            **series.labelled(years),
-        )
+        return self._tables(deaths[1:], years)
+
+    def _tables(self, deaths: list[Array], years: Array) -> LifeTable:
+        lx = np.cumsum(np.stack(deaths, axis=1)[..., ::-1, 0], axis=-1)[..., ::-1]
+        keywords = self._rules | self._series.labelled(years)
+        table = LifeTable.from_lx(self._series.squeeze(lx), ages=self._ages, **keywords)
         return replace(table, method=self.method)
 
 

@@ -128,6 +128,8 @@ class Answer:
                 at = rows[part]
             reference = None if self._reference is None else self._reference.block(at)
             hazard = plan.hazards(position[:, part], targets[:, part], reference)
+            if reference is None:
+                status[part] |= plan.far_from_pick(position[:, part], targets[:, part], hazard)
             self._finish(plan, hazard, status[part], at)
         self.status[rows] = status
 
@@ -182,6 +184,7 @@ class Answer:
         fields: dict[str, Any] = {
             "ages": self.model.ages,
             "convention": self.convention,
+            "_tails": self.model.tails,
             "_qx": self._qx.reshape(*batch, len(self.model.ages)),
             "_sex": request.sex.reshape(batch) if request.sex.ndim else request.sex,
         }

@@ -30,7 +30,7 @@ def rank(
     # All are scored on the same ages.
     ages = np.array([0, 1, *range(5, _LAST_AGE + 1, 5)])
     for own in (*(model.ages for model in models), *(part.ages for _, part in observed._parts())):
-        ages = ages[np.isin(ages, own) | (ages == 0) | (ages > own[-1])]
+        ages = ages[np.isin(ages, own) | (ages < own[0]) | (ages > own[-1])]
     ages = ages[ages <= min(model.ages[-1] for model in models)]
     truth = hazards_on(observed, ages)
     if zeros := int((truth == 0).sum()):
@@ -40,6 +40,8 @@ def rank(
         given = dict(zip((e.name for e in entries), entry_values(observed, entries), strict=True))
         for method in methods or METHODS:
             try:
+                for entry in entries:
+                    entry.groups(max((p.ages for _, p in observed._parts()), key=len), "the data")
                 answer = Answer(model, given, sex=np.ravel(observed.sex), method=method)
                 if answer.fell_back:
                     raise ModelTablesError(f"it has no surface for {join_names(entries)}.")
@@ -53,9 +55,13 @@ def rank(
     if not rows:
         raise ModelTablesError(f"no model answers these patterns. {faults[0]}")
     frame = pd.DataFrame(rows).sort_values("error", kind="stable", ignore_index=True)
-    for column, asked in (("model", [model.name for model in models]), ("method", methods or ())):
+    for column, asked in (
+        ("model", [model.name for model in models]),
+        ("method", methods or ()),
+        ("entries", list(map(join_names, sets))),
+    ):
         for name in set(asked) - set(frame[column]):
-            warn(f"left out: {next(f for f in faults if name in f.split(', ')[:2])}")
+            warn(f"left out: {next(f for f in faults if name in f.split(': ')[0].split(', '))}")
     return frame
 
 

@@ -1,12 +1,12 @@
 """Patterns by alpha and beta: exact, or as the grid stores them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.model.contents import Contents
-from modeltables.table.arrays import as_floats, to_quotient
+from modeltables.table.arrays import as_floats
+from modeltables.table.conventions import check_convention
+from modeltables.table.inputs import closure_fault
 from modeltables.table.life_table import LifeTable, from_hazards
 from modeltables.table.logit import bend
 from modeltables.table.sex import SEXES, sex_codes
@@ -30,11 +30,14 @@ def exact_patterns(
     standards = np.zeros((len(SEXES), len(model.ages) - 1))
     for code in np.unique(given[2]):
         standards[code] = model.member(SEXES[code]).standard
-    qx = to_quotient(bend(standards[given[2]], level, slope))
-    table = LifeTable.from_qx(
-        qx, ages=model.ages, sex=np.array(SEXES)[codes], convention=convention
+    check_convention(convention, model.ages)
+    hazard, details = bend(standards[given[2]], level, slope), {"alpha": level, "beta": slope}
+    table = from_hazards(
+        hazard, model.ages, codes, convention, method="logit", _details=details, _tails=model.tails
     )
-    return replace(table, method="logit", _details={"alpha": level, "beta": slope})
+    if convention == "partida" and not (table.ax[..., -1] > 0).all():
+        raise ModelTablesError(closure_fault(convention, model.ages))
+    return table
 
 
 def stored_patterns(model: Contents, sex: str) -> LifeTable:
@@ -42,4 +45,6 @@ def stored_patterns(model: Contents, sex: str) -> LifeTable:
     alpha, beta = np.meshgrid(grid.alpha, grid.beta, indexing="ij")
     details = {"alpha": alpha, "beta": beta}
     hazard = grid.hazards.astype(float)
-    return from_hazards(hazard, model.ages, sex_codes(sex), method="grid", _details=details)
+    return from_hazards(
+        hazard, model.ages, sex_codes(sex), method="grid", _details=details, _tails=model.tails
+    )

@@ -21,6 +21,7 @@ from modeltables.table.meet import OPEN_ELASTICITY, Meeter, coordinates, members
 from modeltables.table.sex import SEXES
 
 _CACHED_PLANS = 64
+_FAR = 5  # standard deviations
 
 
 def plan_for(model: Contents, sex: str, entries: EntrySet, method: str, convention: str) -> "Plan":
@@ -38,6 +39,13 @@ def _stored(sets: Iterable[EntrySet], entries: EntrySet) -> list[EntrySet]:
     return [s for s in sets if len(s) == min(len(entries), 2) and set(s) <= set(entries)]
 
 
+def _surfaces(member: Member, entries: EntrySet) -> list[EntrySet]:
+    """As `_stored`; but 1q0 within 5q0 says little of other ages, so the wider picks alone."""
+    outer = max(entries, key=lambda entry: entry.stop - entry.start)
+    nested = all(outer.start <= e.start and e.stop <= outer.stop < np.inf for e in entries)
+    return _stored(member.surfaces, entries) or _stored(member.surfaces, (outer,)) * nested
+
+
 class Plan:
     """One or two entries pick a pattern of a family, which then moves to meet them all."""
 
@@ -46,11 +54,9 @@ class Plan:
     ) -> None:
         self.name, self.ages, self.sex, self.convention = model.name, model.ages, sex, convention
         member = model.member(sex)
-        if method == "surface" and not all(
-            _stored(m.surfaces, entries) for m in model.members.values()
-        ):
+        if method == "surface" and not all(_surfaces(m, entries) for m in model.members.values()):
             method = "grid"
-        self.entries, self.method = entries, method
+        self.entries, self.method, self._tail = entries, method, member.tail
         for entry in entries:
             entry.groups(self.ages, f'model "{model.name}"')
         with np.errstate(all="ignore"):
@@ -107,6 +113,14 @@ class Plan:
         meeter, known = self._proxy
         return known.excludes(coordinates(meeter.entries, meeter.measure(hazard.T)))
 
+    def far_from_pick(self, position: Array, targets: Array, hazard: Array) -> Array | bool:
+        """Whether further entries took a pattern further from the pick than observed ones go."""
+        if self._plain or self.residuals is None:
+            return False
+        picked = self.family.pattern(position, targets[self.base_rows], self.base_meeter)
+        usual = np.sqrt(self.residuals.covariance.diagonal()[:-1]) + 0.01
+        return np.asarray((np.abs(np.log(hazard / picked)) > _FAR * usual).any(axis=1))
+
     def covers(self, targets: Array) -> Array:
         """Which rows are within the observed range, with no more work than that takes."""
         if self._proxy is None:
@@ -127,12 +141,14 @@ class Plan:
         return [row for row, _ in self._implied]
 
     def _meeter(self, entries: EntrySet, directions: Array | None = None) -> Meeter:
-        return Meeter(entries, self.ages, SEXES.index(self.sex), self.convention, directions)
+        return Meeter(
+            entries, self.ages, SEXES.index(self.sex), self.convention, self._tail, directions
+        )
 
     def _choose_family(self, model: Contents, member: Member) -> Family:
         entries, method = self.entries, self.method
         if method == "surface":
-            base = _stored(member.surfaces, entries)[0]
+            base = _surfaces(member, entries)[0]
             return SurfaceFamily(base, member.surfaces[base])
         if method == "grid":
             return self._grid_family(model, member)
@@ -151,7 +167,7 @@ class Plan:
             except FoldError:
                 continue
         way_out = "Use other entries, such as a child and an adult quotient"
-        if _stored(member.surfaces, self.entries):
+        if _surfaces(member, self.entries):
             way_out = "Use the surface method"
         raise ModelTablesError(
             f'{join_names(self.entries)} does not identify a pattern in the grid of model "'
@@ -185,7 +201,7 @@ class Plan:
         self.meeter, self._met_rows = self._meeter(entries, directions), rows
 
     def _find_ranges(self, member: Member) -> None:
-        sets = _stored(member.ranges, self.entries)
+        sets = _stored(member.ranges, self.entries) or _stored(member.ranges, self.family.entries)
         self._ranges = [
             ([self.entries.index(entry) for entry in s], ObservedRange(s, member.ranges[s]))
             for s in sets

@@ -1,5 +1,7 @@
 """A table that the user already has, whose departure from the model is carried over."""
 
+from functools import partial
+
 import numpy as np
 
 from modeltables._errors import ModelTablesError, OutsideGridError
@@ -67,6 +69,8 @@ def _departure(tables: LifeTable, plan: Plan) -> tuple[Array, Array]:
             f"the reference ({tables._name(row)}) has too few ages: it {why} at age "
             f"{ages[groups[row]]:g}, and must run from 0 to {needed:g} at least."
         )
+    hazard = hazards_on(tables._map(partial(_carried_on, top=int(ages[-1]))), ages)
+    groups = reach(hazard)
     targets = to_targets(base, entry_values(tables, base))
     with np.errstate(all="ignore"):
         fitted = np.log(plan.family.predict(targets, plan.base_meeter))
@@ -80,3 +84,11 @@ def _departure(tables: LifeTable, plan: Plan) -> tuple[Array, Array]:
     last = np.minimum(np.arange(len(ages) - 1), groups[:, None] - 1)
     fade = np.exp((ages[last] - ages[:-1]) / _FADE_YEARS)
     return fitted, np.take_along_axis(residual, last, axis=1) * fade
+
+
+def _carried_on(table: LifeTable, top: int) -> LifeTable:
+    """An open group with an expectancy of its own says something of the ages past it."""
+    known = table._ax is not None and np.isfinite(table._ax[..., -1]).all()
+    if not known or table.ages[-1] >= top or table.ages[-1] % 5:
+        return table
+    return table.abridged().with_open_age(top + -top % 5)

@@ -83,6 +83,9 @@ def _flat(array: Array, batch: tuple[int, ...]) -> Array:
 def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dict[str, Any]]:
     """Entries and labels; a frame's sex and observed columns go into `keywords`."""
     if isinstance(given, Mapping):
+        series = [v for v in (*given.values(), *keywords.values()) if hasattr(v, "iloc")]
+        if not all(other.index.equals(series[0].index) for other in series[1:]):
+            raise ModelTablesError("the series have different indexes. Join them in one frame.")
         return given, {}
     if not hasattr(given, "columns"):
         raise ModelTablesError(
@@ -100,7 +103,7 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
         if is_entry(name):
             named[name] = column
         elif key in keywords:
-            if keywords[key] is not None and np.any(column.astype(str) != keywords[key]):
+            if keywords[key] is not None and {*column.astype(str)} != {str(keywords[key])}:
                 raise ModelTablesError(f"{key} is given both as a column and as an option.")
             keywords[key] = column
         elif key.startswith("observed"):
@@ -108,5 +111,6 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
         else:
             if re.search(r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key):
                 warn(f"column {name} is kept as a label. An entry's name is exact, as in 45q15.")
-            labels[str(name)] = column
+            gappy = column.dtype.kind == "f" and given[name].dtype.kind in "iu"  # Int64 with NA
+            labels[str(name)] = given[name].to_numpy(object, na_value=None) if gappy else column
     return named, labels

@@ -34,6 +34,8 @@ def as_floats(values: object, name: str) -> Array:
     try:
         if hasattr(values, "filled"):
             values = values.astype(float).filled(np.nan)  # type: ignore[attr-defined]
+        if hasattr(values, "columns"):  # a frame, whose missing values may be pandas.NA
+            values = values.to_numpy(float, na_value=np.nan)  # type: ignore[attr-defined]
         array = np.asarray(values)
         if array.dtype.kind in "cmM":
             raise TypeError(f"its type is {array.dtype}")

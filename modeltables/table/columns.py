@@ -6,10 +6,12 @@ from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.conventions import closed_ax, finite_hazard, open_ax
 
 
-def full_ax(qx: Array, ages: Array, sex: Array, convention: str) -> tuple[Array, Array]:
+def full_ax(
+    qx: Array, ages: Array, sex: Array, convention: str, tail: Array | None
+) -> tuple[Array, Array]:
     """ax of the closed groups and of the open one, from a (closed groups, rows) block of qx."""
     hazard = finite_hazard(to_hazard(qx), ages)
-    return closed_ax(hazard, ages, sex, convention), open_ax(hazard, ages, convention)
+    return closed_ax(hazard, ages, sex, convention), open_ax(hazard, ages, convention, tail)
 
 
 def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:

@@ -89,10 +89,14 @@ def closed_ax(hazard: Array, ages: Array, sex: Array, convention: str) -> Array:
     return ax
 
 
-def open_ax(hazard: Array, ages: Array, convention: str) -> Array:
-    """Life expectancy in the open group; under `partida` it may come out negative."""
+def open_ax(hazard: Array, ages: Array, convention: str, tail: Array | None = None) -> Array:
+    """Life expectancy in the open group; under `partida` it may come out negative.
+
+    A model's `tail` is a factor and a power that correct the Kannisto value to its own data.
+    """
     if not own_closure(convention, ages):
-        return open_expectancy(hazard, ages)
+        curve = open_expectancy(hazard, ages)
+        return curve if tail is None else np.asarray(tail[0] * curve ** tail[1])
     survivors = RADIX * np.exp(-hazard.sum(axis=0))
     with np.errstate(divide="ignore"):
         ex: Array = (

@@ -67,9 +67,10 @@ def join_names(entries: tuple[Entry, ...]) -> str:
     return "/".join(entry.name for entry in entries)
 
 
-@lru_cache(maxsize=512)
 def parse_entries(names: str) -> tuple[Entry, ...]:
     """A set of entries from '5q0/45q15', quotients first and each kind by age."""
+    if not isinstance(names, str):
+        raise ModelTablesError(f'write a set of entries as "5q0/45q15", not {names!r}.')
     return in_order(parse_entry(name) for name in re.split(r"[/,]", names))
 
 

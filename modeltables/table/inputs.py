@@ -14,6 +14,7 @@ from modeltables.table.labels import check_labels, describe
 from modeltables.table.sex import sex_codes
 
 _YOUNGEST_SAFE_CLOSURE = 65
+_LONG_LIFE = 102  # no population that reaches 85 lives to this on average
 
 
 class Inputs:
@@ -30,7 +31,7 @@ class Inputs:
     ) -> None:
         column = as_floats(values, name)
         self.ages = check_ages(ages)
-        self.convention = convention
+        self.convention, self.final = convention, False
         spare = len(self.ages) - (column.shape[-1] if column.ndim else -1)
         if spare not in ((0,) if name == "lx" else (0, 1)) or not column.shape[-1]:
             raise ModelTablesError(
@@ -75,13 +76,13 @@ class Inputs:
 
         self.refuse(~good, say, column=name)
 
-    def from_qx(self, ax: object, open_ex: object) -> tuple[Array, Array | None]:
+    def from_qx(self, ax: object = None, open_ex: object = None) -> tuple[Array, Array | None]:
         qx = self.values
         rule = "a probability is from 0 to 1. If it is per 1,000, divide by 1,000"
         self.require("qx", qx, (qx >= 0) & (qx <= 1), rule)
         if self.width == len(self.ages):
             if (qx[:, -1] == 1).all():
-                qx = qx[:, :-1]
+                qx, self.final = qx[:, :-1], True
             else:
                 unclosed = (qx[:, -1] == 1) & (qx[:, :-1] < 1).all(axis=1)
                 rule = "other tables end in 1, an open group. Make them apart, and concat them"
@@ -105,7 +106,9 @@ class Inputs:
         qx = np.divide(-np.diff(lx), lx[:, :-1], out=np.ones_like(lx[:, 1:]), where=lx[:, :-1] > 0)
         return self._finish(qx + 0.0, self._given_ax(ax, open_ex))
 
-    def from_mx(self, ax: object, open_ex: object, conversion: str) -> tuple[Array, Array | None]:
+    def from_mx(
+        self, ax: object = None, open_ex: object = None, conversion: str = "ax"
+    ) -> tuple[Array, Array | None]:
         check_choice("conversion", conversion, ("ax", "reed-merrell"))
         check_convention(self.convention, self.ages, closed_by_user=True)
         rates, ages = self.values, self.ages
@@ -173,6 +176,13 @@ class Inputs:
                 warn(
                     f"the data end at age {ages[-1]:g}, so life expectancy rests on a long "
                     "extrapolation. Give older ages, or the expectancy of the open group."
+                )
+            elif (long := unclosed & (ex > _LONG_LIFE - ages[-1]) & (ages[-1] <= 85)).any():
+                row = int(long.argmax())
+                warn(
+                    f"{describe(self.labels, self.sex, row)}: mortality rises so little before age "
+                    f"{ages[-1]:g} that the closure gives {ex[row]:.1f} more years. Check the old "
+                    "ages, or give the expectancy of the open group."
                 )
         shape = (*self.batch, len(ages))
         full = np.hstack([qx, np.ones((len(qx), 1))]).reshape(shape)

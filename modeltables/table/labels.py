@@ -50,6 +50,8 @@ def some_of(values: Iterable[object]) -> str:
 
 def matches(values: Array, wanted: object) -> Array:
     """Which labels are `wanted`, or in a list of them. The number 2016 matches the text '2016'."""
+    if values.dtype.kind == "M":
+        return np.isin(values.ravel(), np.array(wanted, values.dtype))
     words, positions = np.unique(values.astype(str), return_inverse=True)
     keys = {_key(value) for value in np.atleast_1d(np.array(wanted, object))}
     hit = np.array([word in keys or _number(word) in keys for word in words.tolist()], bool)

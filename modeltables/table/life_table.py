@@ -58,6 +58,8 @@ class LifeTable:
     _qx: Array
     _sex: Array  # codes that broadcast to the batch
     _ax: Array | None = None  # NaN where the convention supplies it
+    _tails: Array | None = None  # (2, sexes): a model's correction to the closure
+    _final: bool = False  # the last qx was given as 1, with nothing on what follows
     _labels: Mapping[str, Array] = field(default_factory=dict)
     method: str | None = None
     """The method of lookup or projection that gave the tables, if any."""
@@ -89,7 +91,7 @@ class LifeTable:
         [70, 75, 80, 85]
         """
         given = Inputs("qx", qx, ages, sex, labels, convention)
-        return _assemble(given, *given.from_qx(ax, open_ex))
+        return assemble(given, *given.from_qx(ax, open_ex))
 
     @staticmethod
     def from_lx(
@@ -108,7 +110,7 @@ class LifeTable:
         [100000.0, 90000.0, 60000.0]
         """
         given = Inputs("lx", lx, ages, sex, labels, convention)
-        return _assemble(given, *given.from_lx(ax, open_ex))
+        return assemble(given, *given.from_lx(ax, open_ex))
 
     @staticmethod
     def from_mx(
@@ -132,7 +134,7 @@ class LifeTable:
         """
         given = Inputs("mx", mx, ages, sex, labels, convention)
         given.warn_if_per_mille()
-        return _assemble(given, *given.from_mx(ax, open_ex, conversion))
+        return assemble(given, *given.from_mx(ax, open_ex, conversion))
 
     @staticmethod
     def from_counts(
@@ -158,7 +160,7 @@ class LifeTable:
         rule = "a rate needs exposure above 0. Merge that group with a neighbour"
         given.require("exposure", lived, np.isfinite(lived) & (lived > 0), rule)
         given.values = died / lived
-        table = _assemble(given, *given.from_mx(ax, open_ex, "ax"))
+        table = assemble(given, *given.from_mx(ax, open_ex, "ax"))
         counts = np.full((2, len(died), len(table.ages)), np.nan)
         counts[..., : given.width] = died, lived
         counts = counts.reshape(2, *table.qx.shape)
@@ -291,14 +293,15 @@ class LifeTable:
 
     @property
     def closure(self) -> Any:
-        """What closes the open group: 'given', 'kannisto', 'constant' or the convention's name."""
+        """The open group's source: 'given', 'kannisto', 'constant', 'model' or the convention."""
         if "closure" in self._details:  # of the table that this one was regrouped from
             return self._detail("closure", "")
         names = np.array(self.convention)
         if not own_closure(self.convention, self.ages):
             hazard = finite_hazard(self._hazard().T, self.ages)
             flat = is_constant(fit_kannisto(hazard, self.ages)[1])
-            names = np.where(flat, "constant", "kannisto").reshape(self.batch)
+            curve = "kannisto" if self._tails is None else "model"
+            names = np.where(flat, "constant", curve).reshape(self.batch)
         if self._ax is not None:
             names = np.where(np.isnan(self._ax[..., -1]), names, "given")
         return self._each(names)
@@ -326,8 +329,10 @@ class LifeTable:
         True
         """
         check_choice("column for an interval", column, ("qx", "ex"))
-        if not 0 < level < 1:
-            raise ModelTablesError(f"an interval's level is between 0 and 1, as 0.95, not {level}.")
+        if np.ndim(level) or not 0 < level <= 0.9999:
+            raise ModelTablesError(
+                f"an interval's level is from 0 to 0.9999, as 0.95, not {level}."
+            )
         if self._bounds is None:
             raise ModelTablesError(
                 "these tables have no interval: no residuals or forecast errors lie behind them."
@@ -386,6 +391,9 @@ class LifeTable:
         known = {**self._labels, "sex": np.asarray(self.sex)}
         keep = np.ones(self._size, bool)
         for name, wanted in labels.items():
+            name = next(
+                (k for k in (name, *known) if k in known and k.lower() == name.lower()), name
+            )
             check_choice("label", name, known)
             found = matches(known[name], wanted)
             if not (keep & found).any():
@@ -463,7 +471,8 @@ class LifeTable:
         for rows in blocks(len(qx), width):
             block = qx[rows, :-1].T.copy()
             codes = self._sex if sex is None else sex[rows]
-            ax = columns.full_ax(block, self.ages, codes, self.convention)
+            tail = None if self._tails is None else self._tails[:, codes]
+            ax = columns.full_ax(block, self.ages, codes, self.convention, tail)
             if given is not None:
                 for ours, own in zip(ax, (given[rows, :-1].T, given[rows, -1]), strict=True):
                     np.copyto(ours, own, where=~np.isnan(own))
@@ -525,7 +534,7 @@ class LifeTable:
         return data
 
 
-def _assemble(given: Inputs, qx: Array, ax: Array | None) -> LifeTable:
+def assemble(given: Inputs, qx: Array, ax: Array | None) -> LifeTable:
     return LifeTable(
         ages=given.ages,
         convention=given.convention,
@@ -533,6 +542,7 @@ def _assemble(given: Inputs, qx: Array, ax: Array | None) -> LifeTable:
         _ax=ax,
         _sex=given.sex,
         _labels=given.labels,
+        _final=given.final and (ax is None or bool(np.isnan(ax[..., -1]).all())),
     )
 
 

@@ -13,6 +13,7 @@ from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.columns import expectancies
 from modeltables.table.conventions import closed_ax, open_ax
 from modeltables.table.entries import Entry
+from modeltables.table.sex import SEXES
 
 _STEPS = 60
 _SHORT_STEP = 0.3  # in log hazard; after a longer one the slopes are worked out afresh
@@ -67,10 +68,11 @@ class Meeter:
         ages: Array,
         sex: int,
         convention: str,
+        tail: Array | None,
         directions: Array | None = None,
     ) -> None:
         self.entries, self.ages, self.convention = entries, ages, convention
-        self.sex = np.array(sex)
+        self.sex, self.tail = np.array(sex), tail
         self.member = membership(entries, ages)
         self.quotient = np.array([entry.is_quotient for entry in entries])
         moves = self.member.copy() if directions is None else directions
@@ -89,6 +91,11 @@ class Meeter:
         self._tolerance = np.where(self.quotient, 1e-12, 5e-7)[:, None]
         # A pattern that must be bent further than this is no longer the model's.
         self._limit = np.log(100 if self.quotient.all() else 10)
+
+    @property
+    def tails(self) -> Array | None:
+        """The tail, as a life table of its sex takes it."""
+        return None if self.tail is None else np.tile(self.tail[:, None], len(SEXES))
 
     def measure(self, hazard: Array) -> Array:
         """The targets that a (groups, rows) block of hazards has."""
@@ -114,7 +121,7 @@ class Meeter:
         if self.quotient.all():
             return targets, None, None
         ax = closed_ax(hazard, self.ages, self.sex, self.convention)
-        last = open_ax(hazard, self.ages, self.convention)
+        last = open_ax(hazard, self.ages, self.convention, self.tail)
         ex = expectancies(to_quotient(hazard), ax, last, self.ages)
         for row in np.flatnonzero(~self.quotient):
             targets[row] = ex[self.entries[row].groups(self.ages).start]

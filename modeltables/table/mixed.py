@@ -73,9 +73,18 @@ class MixedTables(LifeTable):
 def concat(tables: list[LifeTable]) -> LifeTable:
     if not tables:
         raise ModelTablesError("there are no tables to join.")
+    # Year and year are one label.
+    names = {name.lower(): name for name in tables[0]._labels}
+    tables = [table._map(partial(_renamed, names=names)) for table in tables]
     starts = np.cumsum([0, *(table._size for table in tables)])
     pairs = zip(starts, tables, strict=False)
     return join([(start + rows, part) for start, table in pairs for rows, part in table._parts()])
+
+
+def _renamed(table: LifeTable, names: dict[str, str]) -> LifeTable:
+    if set(table._labels) == set(names.values()) or len(names) < len(table._labels):
+        return table
+    return replace(table, _labels={names.get(k.lower(), k): v for k, v in table._labels.items()})
 
 
 def join(parts: Parts) -> LifeTable:
@@ -123,13 +132,20 @@ def _stack(parts: Parts) -> LifeTable:
     def label(name: str) -> Array:
         return gather(lambda table: table._labels[name])
 
+    def given_ax(table: LifeTable) -> Array:
+        if table._tails is not None:
+            return table.ax
+        return np.full_like(table._qx, np.nan) if table._ax is None else table._ax
+
     counted = all(table._counts for table in tables)
     return replace(
         first,
         method=first.method if len({table.method for table in tables}) == 1 else None,
         _qx=gather(lambda t: t._qx),
         _sex=gather(lambda t: np.broadcast_to(t._sex, t.batch)),
-        _ax=gather(lambda t: np.full_like(t._qx, np.nan) if t._ax is None else t._ax),
+        _ax=gather(given_ax),
+        _tails=None,
+        _final=all(table._final for table in tables),
         _labels={name: label(name) for name in first._labels},
         _details={name: detail(name) for name in {key for t in tables for key in t._details}},
         _words={},

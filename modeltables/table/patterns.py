@@ -13,7 +13,8 @@ from modeltables.table.regroup import merge
 def check_tables(tables: object, name: str) -> None:
     if not isinstance(tables, LifeTable):
         raise ModelTablesError(
-            f"{name} must be a LifeTable, not {type(tables).__name__}. Make one with read_tables."
+            f"{name} must be a LifeTable, not {type(tables).__name__}. "
+            "read_tables reads one from a file."
         )
     if not tables._size:
         raise ModelTablesError(f"{name} holds no tables.")

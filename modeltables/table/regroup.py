@@ -33,10 +33,13 @@ def merge(table: LifeTable, ages: Array) -> LifeTable:
             merged_qx[:, group] = to_quotient(to_hazard(qx[:, start:stop]).sum(axis=1))
             merged_ax[:, group] = np.divide(lived, died, out=middle, where=died != 0)
     merged_ax[:, -1] = table.ex[..., starts[-1]].ravel()
-    merged = _on_ages(table, ages, merged_qx[:, :-1], merged_ax)
+    closure = np.array("given") if ages[-1] < table.ages[-1] else None
+    merged = _on_ages(table, ages, merged_qx[:, :-1], merged_ax, closure)
     if table._counts is None:
         return merged
-    deaths, exposure = np.add.reduceat(table._counts, starts, axis=-1)
+    # An open group may have no counts of its own, and adds none to those merged into it.
+    counts = np.nan_to_num(table._counts) if ages[-1] < table.ages[-1] else table._counts
+    deaths, exposure = np.add.reduceat(counts, starts, axis=-1)
     return replace(merged, _counts=(deaths, exposure))
 
 
@@ -161,6 +164,7 @@ def _on_ages(
         _qx=full,
         _ax=ax.reshape(shape),
         _counts=None,
+        _final=False,
         _details=details,
     )
     return replace(moved, _bounds=table._bounds and partial(_moved_bounds, table, moved))

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
 from modeltables.table.labels import dates_of, describe, is_time
 from modeltables.table.life_table import LifeTable
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LONGEST_FORECAST = 500  # years
+_LARGE_MISS = 1.0  # years of life expectancy
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,9 @@ class Series:
     def ahead(self, to: float) -> Array:
         """The years, a step apart, that take the series as far as `to`."""
         last = self.years[-1] + self.span / 2
-        if not last < to <= last + _LONGEST_FORECAST:
+        if not isinstance(to, Real) or not last < float(to) <= last + _LONGEST_FORECAST:
             raise ModelTablesError(
-                f"cannot forecast to {to:g}: the tables end in {last:g}. "
+                f"cannot forecast to {to}: the tables end in {last:g}. "
                 f"Choose a later year, within {_LONGEST_FORECAST}."
             )
         count = np.ceil((to - last) / self.step - 1e-9)
@@ -101,6 +103,9 @@ def make_series(tables: LifeTable, fewest: int, purpose: str) -> Series:
     rows[group, when] = np.arange(len(group))
     span = max(float(np.diff(pair[:, rows[0, -1]])[0]) for pair in dates)
     keys = {name: values[first] for name, values in keys.items()}
+    ends = {int(part.ages[-1]): own[0] for own, part in tables._parts()}
+    if min(ends) < min(max(ends), 100):
+        warn(f"every table is closed at {min(ends)}+, where {tables._name(ends[min(ends)])} ends.")
     return Series(tables._take(rows), keys, sex[first], years, span)
 
 
@@ -139,7 +144,9 @@ class Fit(ABC):
     @property
     def parameters(self) -> dict[str, Any]:
         """The estimates by name, with a first axis of groups if there are several."""
-        return {name: self._series.squeeze(v)[()] for name, (_, v) in self._parameters.items()}
+        return {
+            name: self._series.squeeze(v.copy())[()] for name, (_, v) in self._parameters.items()
+        }
 
     @abstractmethod
     def forecast(self, to: float) -> LifeTable:
@@ -158,6 +165,23 @@ class Fit(ABC):
                 columns[index] = points[at] if axis == index else np.array(np.nan)
             frames.append(pd.DataFrame({**columns, "value": values.ravel()}))
         return pd.concat(frames, ignore_index=True)
+
+    def _history(self, convention: str) -> LifeTable:
+        """The tables fitted, as a forecast under that convention would be labelled."""
+        past = self._series.tables
+        bare = replace(past, _labels={}, _ax=past.ax, _details={}, convention=convention)
+        bare = bare if len(self._series.sex) > 1 else bare[0]
+        return bare.with_labels(**self._series.labelled(self.years)["labels"])
+
+    def _check_start(self, fitted: LifeTable, remedy: str) -> None:
+        """Warn where the method's own table for the last year is far from the observed one."""
+        observed, name = self._series.tables[:, -1], f"e{fitted.ages[0]:g}"
+        miss = np.abs(np.ravel(fitted.entry(name)) - observed.entry(name))
+        if miss.max() > _LARGE_MISS:
+            warn(
+                f"{self._series.name(int(miss.argmax()))}: {self.method} misses the last observed "
+                f"{name} by {miss.max():.1f} years, and the forecast starts from there. {remedy}"
+            )
 
     def __repr__(self) -> str:
         years = f"{self.years[0]:g} to {self.years[-1]:g} by {self.step:g}"

@@ -19,6 +19,6 @@ def sex_codes(sex: object, *, strict: bool = True) -> Array:
     codes = np.full(names.shape, -1, np.int8)
     for code, name in enumerate(SEXES):
         codes[names == name] = code
-    if strict and (codes < 0).any():
+    if (strict or not codes.ndim) and (codes < 0).any():
         check_choice("sex", str(names[codes < 0][0]), SEXES)
     return codes

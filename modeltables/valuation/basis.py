@@ -26,11 +26,14 @@ class Survival:
 class Basis:
     """Tables made ready once, for any number of contracts."""
 
-    def __init__(self, tables: LifeTable, year: int | None, beyond: str | None) -> None:
+    def __init__(
+        self, tables: LifeTable, year: int | None, beyond: str | None, unisex: bool = False
+    ) -> None:
         check_tables(tables, "tables")
         if year is None and beyond is not None:
             raise ModelTablesError("a rule beyond the last year is for cohorts. Give their year.")
         self._given, self._year, self._beyond = tables, year, beyond
+        self._unisex = unisex  # a table of both sexes serves a contract of either
         self._ready: dict[str | None, tuple[LifeTable, Series | None, int]] = {}
 
     def survival(self, contract: Contract) -> Survival:
@@ -40,6 +43,11 @@ class Basis:
         (years, for_life), age, first = contract._reach(), contract.age, tables.ages[0]
         if age < first:
             raise ModelTablesError(f"age {age} is before the table's first age, {first}.")
+        if age > open_age:
+            raise ModelTablesError(
+                f"age {age} is past the table, which ends at {open_age}+. "
+                "Extend it with --open-age."
+            )
         if age + years > open_age:
             raise ModelTablesError(
                 f"the term runs to age {age + years}, past the table, which ends at {open_age}+. "
@@ -62,7 +70,8 @@ class Basis:
         return Survival(chance, keys)
 
     def _prepare(self, sex: str | None) -> tuple[LifeTable, Series | None, int]:
-        tables = self._given if sex is None else self._given.select(sex=sex)
+        unisex = self._unisex and np.all(self._given.sex == "both")
+        tables = self._given if sex is None or unisex else self._given.select(sex=sex)
         series = None if self._year is None else make_series(tables, 2, "a cohort")
         tables = (tables if series is None else series.tables)._shared()
         if (flagged := np.isnan(tables.qx[..., -1])).any():
@@ -71,8 +80,7 @@ class Basis:
             )
         open_age, width = int(tables.ages[-1]), int(tables.ages[-1] - tables.ages[-2])
         # A bare qx of 1 in single years is the end of life. Any other open group is lived through.
-        bare = width == 1 and tables.method is None and "closure" not in tables._details
-        if open_age < _END_OF_LIFE and not (bare and np.all(tables.closure != "given")):
+        if open_age < _END_OF_LIFE and not (tables._final and width == 1):
             tables = tables.single_years().with_open_age(_END_OF_LIFE)
         tables = tables.single_years()
         return tables, series and replace(series, tables=tables), open_age
@@ -80,5 +88,6 @@ class Basis:
 
 def first_year(tables: LifeTable) -> int | None:
     """Where cohorts start by default in a series; None for tables of one date."""
+    check_tables(tables, "tables")
     dates = dates_of(tables._labels)
-    return int(np.ceil(dates[0].min())) if dates and np.ptp(dates[0][0]) else None
+    return int(np.ceil(np.min(dates))) if dates and np.ptp(dates[0][0]) else None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import ModelTablesError, RowError
+from modeltables._errors import ModelTablesError, RowError, listed
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.life_table import LifeTable
 from modeltables.valuation.basis import Basis, Survival, first_year
@@ -69,6 +69,8 @@ def value(
     >>> round(value(Annuity(age=98), t, interest=0.05).premium, 6)
     2.510204
     """
+    if not isinstance(contract, Contract) or np.ndim(interest):
+        raise ModelTablesError("value takes one contract and one rate of interest.")
     return balance(contract, Basis(tables, year, beyond).survival(contract), interest)
 
 
@@ -104,8 +106,8 @@ def longevity_risk(
     """What it costs to price on the period table `pricing` when lives follow `tables`.
 
     A series is followed along cohorts from `year`, by default its first; `beyond` is as in
-    `value`. There is a row for each contract and rate, with the premium and benefit as priced,
-    and two measures, both negative when people live longer than priced:
+    `value`. There is a row for each contract, rate, and group or path, with the premium and
+    benefit as priced, and two measures, both negative when people live longer than priced:
 
     - `single_premium_gap`: the benefits' value as priced, less their value on `tables`.
     - `expected_result`: the value on `tables` of the premiums as priced, less the benefits.
@@ -118,39 +120,36 @@ def longevity_risk(
     [[-75.0, -50.0]]
     """
     year = first_year(tables) if year is None else year
-    priced, actual, rows = Basis(pricing, None, None), Basis(tables, year, beyond), []
-    listed = [contracts] if isinstance(contracts, Contract) else list(contracts)
-    for number, contract in enumerate(listed):
+    priced, actual, frames = Basis(pricing, None, None, True), Basis(tables, year, beyond), []
+    for number, contract in enumerate(listed(contracts)):
         try:
             assumed, lived = priced.survival(contract), actual.survival(contract)
-            sex = _one_sex(assumed, lived)
+            _check_pairing(assumed, lived)
         except ModelTablesError as error:
             raise RowError(f"contract {number}", str(error), number) from None
+        k = np.arange(lived.chance.shape[-1])
         for rate in as_floats(interest, "interest").ravel().tolist():
             price = balance(contract, assumed, rate)
-            k = np.arange(lived.chance.size)
-            weights = lived.chance.ravel() * (1.0 + rate) ** -k
-            premiums, benefits = (amounts @ weights for amounts in contract._payments(k))
             premium, benefit, worth = np.ravel([price.premium, price.benefit, price.present_value])
+            weights = lived.chance.reshape(-1, len(k)) * (1.0 + rate) ** -k
+            premiums, benefits = (weights @ amounts for amounts in contract._payments(k))
             if contract._solves == "premium":
                 premiums *= premium
             else:
                 benefits *= benefit
-            rows.append(
-                [number, sex, rate, premium, benefit, worth - benefits, premiums - benefits]
-            )
-    names = ["contract", "sex", "interest", "premium", "benefit"]
-    return pd.DataFrame(rows, columns=[*names, "single_premium_gap", "expected_result"])
+            figures = {"interest": rate, "premium": premium, "benefit": benefit}
+            risks = {"single_premium_gap": worth - benefits, "expected_result": premiums - benefits}
+            frames.append(pd.DataFrame({"contract": number, **lived.keys, **figures, **risks}))
+    if not frames:
+        raise ModelTablesError("give at least one contract and one rate of interest.")
+    return pd.concat(frames, ignore_index=True)
 
 
-def _one_sex(assumed: Survival, lived: Survival) -> str:
-    for name, survival in (("pricing", assumed), ("projected", lived)):
-        if len(survival.keys["sex"]) > 1:
-            raise ModelTablesError(
-                f"there are {len(survival.keys['sex'])} {name} tables or groups for it. "
-                "Give its sex, or select one."
-            )
-    (first,), (second,) = assumed.keys["sex"], lived.keys["sex"]
-    if first != second and first != "both":
-        raise ModelTablesError(f"the pricing table is {first}, but the projected one {second}.")
-    return str(second)
+def _check_pairing(assumed: Survival, lived: Survival) -> None:
+    first, *others = assumed.keys["sex"]
+    if others:
+        raise ModelTablesError(
+            f"there are {len(others) + 1} pricing tables for it. Give its sex, or select one."
+        )
+    if first != "both" and (wrong := lived.keys["sex"][lived.keys["sex"] != first]).size:
+        raise ModelTablesError(f"the pricing table is {first}, but a projected one is {wrong[0]}.")

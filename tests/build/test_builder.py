@@ -131,3 +131,24 @@ def test_few_patterns_still_give_sound_tables(count):
 def test_refusals(keywords, message):
     with refused(message):
         quietly(mt.build_model, **keywords)
+
+
+def closed_at_80(e0):
+    return mt.lookup({"e0": e0}, sex="female", model="europe").with_open_age(80)
+
+
+def test_a_standard_keeps_its_own_open_group():
+    own = closed_at_80(86)
+    assert abs(LifeTable.from_qx(own.qx, ages=own.ages, sex="female").ex[0] - 86) > 0.5
+    mt.build_model(standard=own).save("m.h5")
+    for entries in (entries_of(own, "5q0/45q15"), entries_of(own, "5q0/e0")):
+        t = mt.lookup(entries, sex="female", model="m.h5")
+        close(t.ex, own.ex, abs=0.005)
+        assert t.closure == "model"
+        close(LifeTable.concat([t, t]).single_years().ex[:, 0], 86, abs=0.01)
+
+
+def test_patterns_teach_the_model_their_open_group():
+    own = closed_at_80(np.linspace(72, 86, 30))
+    t = mt.build_model(own, entries="5q0", step=0.1).lookup(entries_of(own, "5q0"), sex="female")
+    close(t.ex[:, 0], own.ex[:, 0], abs=0.3)

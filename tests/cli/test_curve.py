@@ -19,5 +19,9 @@ def test_survival():
 
 def test_fertility():
     assert "--scale 1000" in run("curve --fertility", write(BIRTHS), code=1).stderr
+    assert (
+        "one width"
+        in run("curve --fertility", write(BIRTHS.replace("45-49", "45-54"), "w.csv"), code=1).stderr
+    )
     assert run_csv("curve t.csv --fertility --scale 1000")["law"][0] == "cubic"
     close(run_csv("curve t.csv --law gamma --scale 1000 --fitted")["fx"].sum(), 6.013, rel=1e-12)

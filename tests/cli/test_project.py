@@ -38,8 +38,8 @@ def test_backtest_parameters_paths_and_cohorts():
     assert set(METHODS) - set(run_csv(*SERIES, "--backtest 1")["method"]) == {"lee-carter-poisson"}
     assert "change over 10 year" in run(*SERIES, "--method lee-carter --parameters").stdout
     assert len(run_csv(*SERIES, "--method lee-carter --to 2000 --paths 30 --summary")) == 60
-    cohort = run_csv(*SERIES, "--method lee-carter --to 2020 --cohort 60 1990")
-    assert (cohort["born"][0], len(cohort)) == (1930, 21)
+    cohort = run_csv(*SERIES, "--method lee-carter --to 2020 --cohort 60 1980")
+    assert (cohort["born"][0], len(cohort)) == (1920, 21)
 
 
 @pytest.mark.parametrize(

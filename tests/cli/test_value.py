@@ -45,6 +45,7 @@ def test_a_file_of_contracts_over_a_range_of_rates():
         (BOOK, "t.csv, line 3: the cohort aged 30"),
         (BOOK.replace(";15;", ";;"), "line 2: this endowment needs term"),
         (BOOK.replace(";15;", ";x;"), 'line 2, column term: "x" is not a number'),
+        (BOOK.replace("1%", "N/A"), '"N/A" is not a number'),
         (BOOK.replace("pension", "loan"), "line 3: unknown product"),
     ],
 )

@@ -54,6 +54,7 @@ def test_a_curve_has_the_datas_moments(law):
         ([100, 200, 90], [15, 20, 25], "per 1,000"),
         ([0.1, 0.2, 0.1], [15, 20, 30], "evenly"),
         ([0.1, -0.2], [15, 20], "at age 20"),
+        ([0.1, 0.2], [17.5, 22.5], "not its middle"),
     ],
 )
 def test_refusals(rates, ages, message):

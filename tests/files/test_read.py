@@ -145,6 +145,11 @@ def test_latin_american_office():
         ",Hombres,,Mujeres,\nEdad,qx,lx,qx,lx\n70,0.2,100,0.1,100\n75,0.3,80,0.2,90\n80+,1,56,1,72",
         "Edad,Hombres,,Mujeres,\n,qx,lx,qx,lx\n70,0.2,100,0.1,100\n75,0.3,80,0.2,90\n80+,1,56,1,72",
         "Hombres\nEdad,qx\n70,0.2\n75,0.3\n80+,1\n\nMujeres\nEdad,qx\n70,0.1\n75,0.2\n80+,1",
+        "Sobrevivientes por cada 100 000\nsex,age,qx\nM,70,0.2\nM,75,0.3\nF,70,0.1\nF,75,0.2",
+        "Probabilidades de morir por mil\nEdad / Age,Hombres,Mujeres\n(1),(2),(3)\n70,200,100\n75,300,200",
+        "Hombres,,Mujeres,\nEdad,qx,Edad,qx\n70,20%,70,10%\n75,30%,75,20%\n80 y más 1/,1,80 y más 1/,1",
+        "age,qxM,qxF\n70,0.2,0.1\n...,...,...\n75,0.3,0.2",
+        "Probability of dying\nSexo,Edad,Total\nH,70,0.2\nH,75,0.3\nM,70,0.1\nM,75,0.2",
         "sex,age,qx\nM,70,0.2\n,75,0.3\n,80,1\nF,70,0.1\n,75,0.2\n,80,1",
         "age,sex,qx (per 1000)\n80+,male,\n80+,female,\n70-74,male,200\n70-74,female,100\n75-79,male,300\n75-79,female,200",
         "SEX,AGE,LX,LX\nmen,70,1,4.5\nmen,75,.8,3.4\nmen,80,.56,\nwomen,70,1,4.7\nwomen,75,.9,4\nwomen,80,.72,",
@@ -201,3 +206,40 @@ def test_choosing_rows_and_columns():
         with refused(message):
             mt.read_tables(path, sex="male", **options)
     assert np.isfinite(mt.read_tables(path, sex="male").ex).all()
+
+
+@pytest.mark.parametrize(
+    "header", ["nDx,nNx", "Dx,Ex", "nDx,nPx", "Number of deaths,Mid-year population"]
+)
+def test_counts_as_textbooks_write_them(header):
+    close(
+        mt.read_tables(write(f"age,{header}\n80,100,1000\n85,100,500"), sex="male").mx,
+        [0.1, 0.2],
+        rel=1e-12,
+    )
+
+
+def test_titles():
+    rows = "age,value\n80,0.4\n85,1\n"
+    t = mt.read_tables(write(f"Males 2010\n{rows}Females 2020\n{rows}"), column="qx")
+    assert (t.labels["title"].tolist(), t.sex.tolist()) == ([2010, 2020], ["male", "female"])
+    for text, message in [
+        (f"Males: probability of dying, from central death rates\n{rows}", "--column"),
+        (f"Isle of Man, probability of dying\n{rows}", "nothing says the sex"),
+        (f"Males, qx\n{rows}value,age\n0.4,80", "line 5: the header comes again, in another order"),
+    ]:
+        with refused(message):
+            mt.read_tables(write(text))
+    deaths = hmd("Total Population, Deaths", ["4 6 10"] * 4)
+    assert mt.read_tables(
+        write(deaths), exposure=write(hmd("Exposure to risk", ["40 50 90"] * 4), "e.txt")
+    ).batch == (3,)
+
+
+def test_tables_that_are_empty_or_cut_short():
+    text = "year,age,mx\n1950-1954,90,0.2\n1950-1954,95,0.3\n1950-1954,100+,0.5\n1959+,90,0.2\n1959+,95,0.3\n1990,90,.\n1990,95,."
+    with warned("1990, male: no mx at all"), warned("stops at age 95 with no open group"):
+        assert mt.read_tables(write(text), sex="male").closure.tolist() == ["given", "kannisto"]
+    assert quietly(
+        mt.read_tables, "t.csv", sex="male", where={"year": range(1950, 1960)}
+    ).batch == (2,)

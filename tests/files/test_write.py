@@ -15,7 +15,7 @@ def test_the_reader_takes_it_back(kind):
     pytest.importorskip(NEEDS.get(kind, "csv"))
     made = mt.lookup({"e0": [55, 56, 57, 58, 59]}, sex="male", convention="partida")
     for tables in (
-        made.with_labels(name=NAMES, year=2020),
+        made.with_labels(name=NAMES, year=2020, deaths=7, x="a"),
         made,
         made[0].single_years(),
         national(),

@@ -22,6 +22,15 @@ def test_labels_stay_text():
     assert r"_US\$ 5 to \$\frac" in ax.get_legend().get_texts()[0].get_text()
 
 
+def test_a_legend_has_only_the_labels_that_tell_tables_apart():
+    labels = {"id": [1, 2], "iso": ["NA", "PE"], "code": [516, 604], "name": ["Namibia", "Peru"]}
+    ax = mt.plots.survivors(national()[[0, 0]].with_labels(**labels))
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [
+        "Namibia, male",
+        "Peru, male",
+    ]
+
+
 def test_the_plane_shows_the_range_and_the_point():
     ax = mt.plots.entry_plane(
         "mexico", "30q5/40q35", sex="male", tables=mt.lookup(MALE, sex="male")

@@ -25,3 +25,10 @@ def test_the_true_method_wins_and_an_unfit_one_is_named():
     assert ranking["rmse"][0] < 1e-12 < 1e-5 < ranking["rmse"][1]
     with refused("from 1 to 10 can be held out"):
         backtest(tables, {"lc": lee_carter}, holdout=11)
+
+
+def test_a_score_does_not_depend_on_the_other_methods():
+    tables = series(trend(np.linspace(3, -3, 12) ** 3))
+    methods = {"lc": lee_carter, "abridged": lambda past: lee_carter(past.abridged())}
+    alone, both = (backtest(tables, chosen, holdout=3) for chosen in ({"lc": lee_carter}, methods))
+    close(both.set_index("method")["rmse"]["lc"], alone["rmse"][0], rel=1e-12)

@@ -43,7 +43,7 @@ def test_known_parameters_are_recovered():
 
 
 def test_it_starts_at_55_by_default():
-    with warned("fitted to 55-99"):
+    with warned("fitted to 55-79"):
         assert cbd(national().select(source="CO")).forecast(2000).ages.tolist() == [
             55,
             60,

@@ -1,5 +1,6 @@
 import numpy as np
 
+from modeltables import LifeTable
 from modeltables.projection import cohort
 from tests.projection.simulated import AGES, series, trend
 from tests.support import close, refused
@@ -24,3 +25,11 @@ def test_running_past_the_end_needs_a_rule():
     )
     with refused("tables start in 1970"):
         cohort(TABLES, age=60, year=1960)
+
+
+def test_no_trend_is_drawn_through_a_zero():
+    qx = TABLES.qx.copy()
+    qx[4, 25] = 0
+    tables = LifeTable.from_qx(qx, ages=TABLES.ages, sex="male", labels=TABLES.labels)
+    with refused("the rate is 0 at age 85 in 1974"):
+        cohort(tables[:25], age=60, year=1975, beyond="trend")

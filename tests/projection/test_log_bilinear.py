@@ -122,3 +122,13 @@ def test_refusals():
         lee_carter(mt.load_model("mexico").standard("male"))
     with refused("tables end in 1978"):
         lee_carter(tables).forecast(1975)
+
+
+def test_one_table_that_ends_early():
+    random = np.random.default_rng(3)
+    tables = series(trend(walk(random, 9)), random)
+    given = {"ages": tables.ages[:-4], "sex": "male", "labels": {"year": 1978}}
+    short = mt.LifeTable.from_counts(tables.deaths[8, :-5], 2e6, **given)
+    with warned(r"every table is closed at 86\+, where 1978, male ends"):
+        fit = lee_carter_poisson(mt.LifeTable.concat([tables[:8], short]))
+    close(fit.parameters["b"], B[:26] / B[:26].sum(), abs=0.003)

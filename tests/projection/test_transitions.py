@@ -43,3 +43,10 @@ def test_no_change_stays_no_change():
 def test_unknown_options(keywords):
     with refused("unknown"):
         np.asarray(markov(PAST, **keywords).forecast(2000).ex)
+
+
+@pytest.mark.parametrize("open_age", [70, 80])
+def test_a_given_open_group_is_held(open_age):
+    past = mt.lookup({"e0": [83, 83.2]}, sex="female", model="world").with_open_age(open_age)
+    future = markov(past.with_labels(year=[2010, 2011])).forecast(2012)
+    assert 83.2 < future.ex[0, 0] < 83.4

@@ -39,7 +39,7 @@ def test_refusals():
         bare.lookup(MALE, sex="male").interval("qx")
     with refused("no interval"):
         bare.standard("male").interval("qx")
-    with refused("between 0 and 1"):
+    with refused("from 0 to 0.9999"):
         mt.lookup(MALE, sex="male").interval("qx", 95)
     with refused("unknown column"):
         mt.lookup(MALE, sex="male").interval("lx")

@@ -24,3 +24,16 @@ def test_entries_each_in_range_may_be_extrapolated_together():
 def test_falling_back_on_the_grid_warns():
     with warned("no surface for 5q0/e60"):
         assert mt.lookup({"5q0": 0.05, "e60": 18}, sex="male", model="world").method == "grid"
+
+
+@pytest.mark.parametrize("further", [{"e60": 28}, {"1q0": 0.003}, {"35q15": 0.19}])
+def test_a_further_entry_is_judged_too(further):
+    with pytest.warns(mt.ExtrapolationWarning):
+        mt.lookup({"5q0": 0.05, "45q15": 0.2, **further}, sex="male", model="world")
+
+
+def test_1q0_with_5q0_stays_near_the_pattern_of_5q0():
+    alone = mt.lookup({"5q0": 0.05}, sex="male", model="world")
+    t = mt.lookup({"5q0": 0.05, "1q0": [0.035, 0.043]}, sex="male", model="world")
+    assert (t.method, set(t.status)) == ("surface", {"ok"})
+    assert (abs(t.ex[:, 0] - alone.ex[0]) < 3).all()

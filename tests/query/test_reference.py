@@ -62,3 +62,9 @@ def test_refusals():
         mt.lookup(MALE, sex="male", reference=own, method="log-regression")
     with refused("must be a LifeTable"):
         mt.lookup(MALE, sex="male", reference="old.csv")
+
+
+def test_the_expectancy_of_its_open_group_counts():
+    own = mt.lookup({"e0": 86}, sex="female", model="asia").with_open_age(80)
+    t = mt.lookup(entries_of(own, "5q0/45q15"), sex="female", model="world", reference=own)
+    close(t.ex[0], 86, abs=0.03)

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import modeltables as mt
@@ -22,6 +23,8 @@ from tests.support import MALE, close, quietly, refused
         ({}, {}, "no entries"),
         ([0.1, 0.2], {}, "must be a mapping"),
         (MALE, {"sex": None}, "sex is missing"),
+        (MALE, {"sex": 1, "model": "world"}, "unknown sex"),
+        ({"5q0": pd.Series({"a": 0.1}), "e0": pd.Series({"b": 60})}, {}, "different indexes"),
         (MALE, {"sex": "m"}, "unknown sex"),
         (MALE, {"sex": "both"}, "It has male and female"),
         (MALE, {"method": "spline"}, "unknown method"),

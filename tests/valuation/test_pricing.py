@@ -3,7 +3,7 @@ import pytest
 
 import modeltables as mt
 from modeltables.valuation import Annuity, Endowment, Pension, longevity_risk, value
-from tests.support import ROOT, close, printed, quietly, refused, warned
+from tests.support import ROOT, close, national, printed, quietly, refused, warned
 
 ECUADOR = mt.read_tables(ROOT / "tests" / "reference" / "ecuador_px.csv")
 FLOWS = printed("ecuador_flows")
@@ -20,13 +20,9 @@ def flows(product, basis):
 def institute(product, *more):
     """The static table behind the printed flows."""
     rows = flows(product, "iess2002")
-    lx = [*rows["implied_survival"], *more]
-    return quietly(
-        mt.LifeTable.from_lx,
-        lx,
-        ages=rows["age"].min() + np.arange(len(lx)),
-        sex=rows["sex"].iloc[0],
-    )
+    lx, sex = np.array([*rows["implied_survival"], *more, 0]), rows["sex"].iloc[0]
+    ages = rows["age"].min() + np.arange(len(lx) - 1)
+    return quietly(mt.LifeTable.from_qx, 1 - lx[1:] / lx[:-1], ages=ages, sex=sex)
 
 
 MEN, WOMEN = institute("endowment", 0.88299), institute("pension")
@@ -116,3 +112,22 @@ def test_an_open_group_is_lived_through():
 def test_refusals(make, interest, message):
     with refused(message):
         value(make(), MEN, interest=interest)
+
+
+def test_data_that_merely_stop_are_not_the_end_of_life():
+    qx = mt.lookup({"e0": 80}, sex="male", model="world").single_years().qx[:100]
+    t = mt.LifeTable.from_qx(qx, ages=range(100), sex="male")
+    close(value(Annuity(age=95), t, interest=0).premium, t.entry("e95") + 0.5, abs=0.02)
+
+
+def test_risk_over_simulated_paths_on_a_unisex_table():
+    past = national().select(source="SPP")
+    paths = mt.projection.lee_carter(past).simulate(2010, paths=4, seed=0)
+    contract, pricing = (
+        Annuity(age=65, sex="female", term=15),
+        mt.load_model("world").standard("both"),
+    )
+    risk = longevity_risk(contract, paths, pricing=pricing, interest=0.03, year=1985)
+    assert risk["path"].tolist() == [0, 1, 2, 3]
+    lived = value(contract, paths, interest=0.03, year=1985).premium
+    close(risk["expected_result"], risk["premium"] - lived, rel=1e-12)

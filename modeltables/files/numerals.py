@@ -52,9 +52,13 @@ def is_number(cell: object) -> bool:
     return any(value == value for value in readings(cell).values())
 
 
+def is_missing(cell: object) -> bool:
+    return any(value != value for value in readings(cell).values())
+
+
 def marks_in(cells: Iterable[object]) -> set[str]:
     """The decimal marks of the cells that only one can read."""
-    found = (readings(cell) for cell in set(cells) if isinstance(cell, str))
+    found = (readings(cell.rstrip("% ")) for cell in set(cells) if isinstance(cell, str))
     return {mark for values in found if len(values) == 1 for mark in values}
 
 
@@ -73,12 +77,13 @@ def read_column(cells: Array, marks: set[str], *, grouped: bool = False) -> Arra
     known: dict[object, float] = {}
     for row, cell in enumerate(cells):
         if cell not in known:
-            values = readings(cell)
+            percent = isinstance(cell, str) and cell.rstrip().endswith("%")
+            values = readings(cell.rstrip()[:-1] if percent else cell)
             options = [values[mark]] if mark in values else sorted(values.values())
             ambiguous = len(options) == 2 and options[0] < options[1]
             if not options or (ambiguous and not grouped):
                 raise BadCell(row, cell, ambiguous)
-            known[cell] = options[-1]
+            known[cell] = options[-1] / (100 if percent else 1)
     return np.array([known[cell] for cell in cells], float)
 
 
