@@ -10,7 +10,8 @@ import numpy as np
 from modeltables._api import build_model
 from modeltables.cli import options
 from modeltables.cli.info import describe
-from modeltables.cli.output import keep_inputs, note, progress
+from modeltables.cli.output import keep_inputs
+from modeltables.cli.terminal import note, progress
 from modeltables.table.ages import describe_ages
 from modeltables.table.life_table import LifeTable
 

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from modeltables._api import Model, load_model
-from modeltables.cli.output import aligned
+from modeltables.cli.terminal import aligned
 from modeltables.model.contents import METHODS
 from modeltables.model.storage import BUILT_IN
 from modeltables.table.ages import describe_ages

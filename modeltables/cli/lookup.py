@@ -72,6 +72,8 @@ def command(entries: dict[str, float], **given: Any) -> None:
         names = "/".join(entries)
         batches: Iterator[LifeTable] = iter([found])
         heading = f'Model "{model.name}", method {found.method}, by {names}.'
+        if found.method not in METHODS[:2]:
+            heading += " A regression does not meet its entries."
     else:
         from modeltables.cli.lookup_file import FileLookup
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError
-from modeltables.cli.output import note, progress
+from modeltables.cli.terminal import note, progress
 from modeltables.files.entries import EntryRows, open_entries
 from modeltables.query import notices
 from modeltables.query.answer import EXTRAPOLATED, STATUS, Answer

@@ -1,6 +1,5 @@
 """Where results go: aligned text for people, or data at full precision."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError
+from modeltables.cli.terminal import STYLES, about, aligned
 from modeltables.files.write import Columns, format_of, write_columns
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry
@@ -29,12 +29,6 @@ _INPUTS = (
     "contracts",
     "model",
 )
-_STYLES = {
-    **dict.fromkeys(("mx", "qx", "qx_low", "qx_high", "alpha", "beta", "survival"), ".6f"),
-    **dict.fromkeys(("ax", "ex", "ex_low", "ex_high"), ".3f"),
-    **dict.fromkeys(("lx", "dx", "Lx", "Tx"), ".0f"),
-    **dict.fromkeys(("Sx", "residual"), ".5f"),
-}
 
 
 def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
@@ -52,7 +46,7 @@ class Output:
         self.path = None if given["output"] == "-" else given["output"]
         self.format = given["format"]
         self.level: Any = given.get("interval")
-        self._plot, self._styles = given.get("plot"), {**_STYLES, **(styles or {})}
+        self._plot, self._styles = given.get("plot"), {**STYLES, **(styles or {})}
         keep_inputs(self.path, given)
         if self.format is None:
             try:
@@ -93,8 +87,9 @@ class Output:
             return
         with self._text() as file:
             for number, chunk in enumerate(chunks):
-                lines = [heading, ""] * bool(heading) + aligned(chunk, self._styles)
-                click.echo("\n".join(lines[(1 + 2 * bool(heading)) * bool(number) :]), file)
+                header, *rows = aligned(chunk, self._styles)
+                top = [heading, "", header] if heading else [header]
+                click.echo("\n".join(rows if number else top + rows), file)
 
     def tables(
         self,
@@ -109,12 +104,11 @@ class Output:
             self.chunks({**self._long(batch), **extra(batch)} for batch in batches)
         else:
             with self._text() as file:
-                gap = ""
+                before = f"{heading}\n" if heading else ""
                 for batch in batches:
                     for text in self._blocks(batch, extra(batch)):
-                        click.echo(gap or (heading + "\n") * bool(heading), file, nl=False)
-                        click.echo(text, file)
-                        gap = "\n"
+                        click.echo(before + text, file)
+                        before = "\n"
 
     def _blocks(self, batch: LifeTable, extra: Columns) -> Iterator[str]:
         data = {**self._long(batch), **extra}
@@ -123,7 +117,7 @@ class Output:
         for row, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
             block = {name: data[name][start:stop] for name in names}
             lines = aligned(block, self._styles)
-            yield "\n".join([*_about(batch._take(row)), "", *lines])
+            yield "\n".join([*about(batch._take(row)), "", *lines])
 
     def _long(self, batch: LifeTable) -> Columns:
         data = batch._long([n for n in self.names if n in COLUMNS] or COLUMNS, self.level)
@@ -166,57 +160,3 @@ class Output:
         else:
             with whole_file(self.path) as scratch, scratch.open("w", encoding="utf-8") as file:
                 yield file
-
-
-def aligned(columns: Columns, styles: Mapping[str, str] = _STYLES) -> list[str]:
-    """Lines of text: numbers to the right, words to the left, and a dash for no value."""
-    padded = []
-    for name, values in columns.items():
-        base = name.removesuffix("_low").removesuffix("_high")
-        usual = (".6f" if parse_entry(base).is_quotient else ".3f") if is_entry(base) else ".6g"
-        cells = [name] + [
-            "-"
-            if value != value
-            else format(value, styles.get(name, usual))
-            if values.dtype.kind == "f"
-            else str(value)
-            for value in values.tolist()
-        ]
-        width, pad = max(map(len, cells)), str.rjust if values.dtype.kind in "fiu" else str.ljust
-        padded.append([pad(cell, width) for cell in cells])
-    return ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
-
-
-def _about(table: LifeTable) -> list[str]:
-    """The heading of one table."""
-    facts = [f"alpha {table.alpha:.6f}, beta {table.beta:.6f}"] * bool(np.isfinite(table.alpha))
-    facts += [f"e{table.ages[0]:g} {table.ex[0]:.3f}", *[table.status] * (table.status != "ok")]
-    lines = [
-        f"{table._name(0)}: {', '.join(facts)}",
-        f"Convention {table.convention}; open group {table.ages[-1]:g}+, closure {table.closure}.",
-    ]
-    if table.adjustment != "none":
-        q0, q1 = (f"{name} = {table.entry(name):.6f}" for name in ("1q0", "4q1"))
-        told = {
-            "kept": "none, as no observed 4q1 is over 10% off and no lone observed 1q0 is higher",
-            "replaced": f"took the observed {q1} and the corrected {q0}",
-            "raised": f"raised the model's 1q0 to the observed, {q0}",
-        }
-        lines.append(f"Infant adjustment: {told[table.adjustment]}.")
-    return lines
-
-
-def note(message: str) -> None:
-    click.echo(message, err=True)
-
-
-@contextmanager
-def progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of the work done and its total, which draws a bar on a terminal."""
-    stream = sys.stderr
-    if not stream.isatty():
-        yield lambda done, total: None
-        return
-    with click.progressbar(length=100, label=label, file=stream) as bar:
-        yield lambda done, total: bar.update(min(100 * done // max(total, 1), 100) - bar.pos)
-        bar.update(100 - bar.pos)

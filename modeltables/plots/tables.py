@@ -42,12 +42,12 @@ def mortality(
             band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
             label = f"{interval:.0%} interval" if row == 0 else None
             ax.fill_between(tables.ages[:-1], *limits[:, row, :-1], label=label, **band)
-    for row in range(0 if observed is None else observed._size):
-        assert observed is not None
-        table, paired = observed._take(row), observed._size == count > 1
-        look = style(row, observed._size, "") if paired else {"color": "0.2"}
-        look["label"] = "observed" if row == 0 else None
-        ax.plot(table.ages[:-1], table.qx[:-1], "o", markersize=4, fillstyle="none", **look)
+    if observed is not None:
+        for row in range(observed._size):
+            table = observed._take(row)
+            look = style(row, count, "") if observed._size == count > 1 else {"color": "0.2"}
+            look["label"] = None if row else "observed"
+            ax.plot(table.ages[:-1], table.qx[:-1], "o", markersize=4, fillstyle="none", **look)
     ax.set_yscale("log", nonpositive="mask")
     plain_log(ax.yaxis)
     return finish(ax)

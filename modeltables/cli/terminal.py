@@ -1,0 +1,71 @@
+"""What people read: aligned text, headings, notes and progress."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+import click
+import numpy as np
+
+from modeltables.files.write import Columns
+from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.life_table import LifeTable
+
+STYLES = {
+    **dict.fromkeys(("mx", "qx", "qx_low", "qx_high", "alpha", "beta", "survival"), ".6f"),
+    **dict.fromkeys(("ax", "ex", "ex_low", "ex_high"), ".3f"),
+    **dict.fromkeys(("lx", "dx", "Lx", "Tx"), ".0f"),
+    **dict.fromkeys(("Sx", "residual"), ".5f"),
+}
+
+
+def aligned(columns: Columns, styles: Mapping[str, str] = STYLES) -> list[str]:
+    """Lines of text: numbers to the right, words to the left, and a dash for no value."""
+    padded = []
+    for name, values in columns.items():
+        base = name.removesuffix("_low").removesuffix("_high")
+        usual = (".6f" if parse_entry(base).is_quotient else ".3f") if is_entry(base) else ".6g"
+        style = styles.get(name, usual) if values.dtype.kind == "f" else ""
+        cells = [name, *(format(v, style) if v == v else "-" for v in values.tolist())]
+        width, pad = max(map(len, cells)), str.rjust if values.dtype.kind in "fiu" else str.ljust
+        padded.append([pad(cell, width) for cell in cells])
+    return ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
+
+
+def about(table: LifeTable) -> list[str]:
+    """The heading of one table."""
+    facts = [f"e{table.ages[0]:g} {table.ex[0]:.3f}"]
+    if np.isfinite(table.alpha):
+        facts.insert(0, f"alpha {table.alpha:.6f}, beta {table.beta:.6f}")
+    if table.status != "ok":
+        facts.append(table.status)
+    lines = [
+        f"{table._name(0)}: {', '.join(facts)}",
+        f"Convention {table.convention}; open group {table.ages[-1]:g}+, closure {table.closure}.",
+    ]
+    if table.adjustment != "none":
+        q0, q1 = (f"{name} = {table.entry(name):.6f}" for name in ("1q0", "4q1"))
+        told = {
+            "kept": "the model's 1q0 and 4q1 stay. They yield only to an observed 4q1 that is "
+            "over 10% off, or to a higher 1q0 given alone",
+            "replaced": f"took the observed {q1} and the corrected {q0}",
+            "raised": f"raised the model's 1q0 to the observed, {q0}",
+        }
+        lines.append(f"Infant adjustment: {told[table.adjustment]}.")
+    return lines
+
+
+def note(message: str) -> None:
+    click.echo(message, err=True)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of the work done and its total, which draws a bar on a terminal."""
+    stream = sys.stderr
+    if not stream.isatty():
+        yield lambda done, total: None
+        return
+    with click.progressbar(length=100, label=label, file=stream) as bar:
+        yield lambda done, total: bar.update(min(100 * done // max(total, 1), 100) - bar.pos)
+        bar.update(100 - bar.pos)
