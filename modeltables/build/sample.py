@@ -21,6 +21,7 @@ FOLDS = 5
 FEWEST_PATTERNS = 5
 # From this age an nqx of 0 or 1 shows that few were left, and only ends the pattern there.
 _THIN_AGE = 80
+_ALL_DIE = 1 - 1e-12  # past this, a quotient no longer tells its hazard
 
 
 def usable(tables: LifeTable, ages: Array, leave_out: Callable[[str], None]) -> LifeTable:
@@ -83,6 +84,8 @@ class Sample:
         for row, entry in zip(values, entries, strict=True):
             if entry.fits(ages):
                 row[~self.seen[:, entry.groups(ages).stop - 1]] = np.nan
+            if entry.is_quotient:
+                row[row > _ALL_DIE] = np.nan
         return to_targets(entries, values)
 
 

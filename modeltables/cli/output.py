@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from modeltables._atomic import whole_file
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.cli.terminal import STYLES, about, aligned
 from modeltables.files.write import Columns, format_of, write_columns
 from modeltables.table.arrays import Array
@@ -142,6 +142,8 @@ class Output:
                 limits = batch.interval("qx" if entry.is_quotient else "ex", self.level)
                 for side, limit in zip(("low", "high"), limits, strict=True):
                     data[f"{entry.name}_{side}"] = limit[..., groups.start].ravel()
+            else:
+                warn(f"{entry.name} spans several age groups, so it has no interval.")
         return data
 
     def _per_table(self, batch: LifeTable, names: list[str]) -> dict[str, Array]:

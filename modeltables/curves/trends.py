@@ -161,7 +161,7 @@ class _LawTrend(Fit):
             source = series.tables[group, -1]
             for at, year in enumerate(years):
                 named = {name: path[at] for name, path in paths.items()}
-                dated = replace(source, _labels={k: v[group] for k, v in series.keys.items()})
+                dated = replace(source, _labels={k: v[group, ...] for k, v in series.keys.items()})
                 curve = replace(last, parameters=named, _source=dated.with_labels(year=f"{year:g}"))
                 lx.append(curve.table().lx)
         table = LifeTable.from_lx(

@@ -24,7 +24,7 @@ from modeltables.files.numerals import (
 )
 from modeltables.files.options import Options, Where
 from modeltables.files.sheet import Sheet
-from modeltables.files.titles import sex_in_title, without_sex
+from modeltables.files.titles import measure_in_title
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 
@@ -48,8 +48,9 @@ class Body:
         self._texts = [*layout.labels.values(), *roles.values()]
         self._numeric = [values.index for values in layout.values]
         self._marks = {options.decimal} if options.decimal else set()
-        # The label and the sex that the title of each block of rows gives.
-        self.blocks = [(without_sex(layout.last_title), layout.title_sex or "")]
+        self.blocks = [layout.titles]  # the lines of title over each block of rows
+        self._title: list[str] = []
+        self._since_title = True  # whether there have been data since the last line of title
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
         self._remarks: dict[str, None] = {}
         self.sex_words: set[str] = set()  # of all rows, since M is told by the others
@@ -109,8 +110,10 @@ class Body:
         unusual = np.isnan(start) | (chunk.counts != len(chunk.columns)) | chunk.notes
         leads = set(chunk.columns[0][~unusual]) if unusual.any() else set()
         for at in np.flatnonzero(unusual).tolist():
+            self._since_title |= bool(at and data[at - 1])
             data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
             block[at:] = len(self.blocks) - 1
+        self._since_title |= bool(data[-1])
         return chunk.keep(data), {
             "start": start[data],
             "stop": stop[data],
@@ -127,10 +130,14 @@ class Body:
             return True
         if chunk.notes[at] or self._sheet.repeats_header(cells, line):
             return False
+        if list(map(words.plain, filled)) in layout.header:
+            return False
+        if len(filled) == 1 and re.fullmatch(r"\d{4}", words.label_text(filled[0])):
+            self._add_title(filled, line)
+            return False
         prose = not (has_age or is_number(filled[0]) or (cells[0] in leads and len(filled) > 1))
         if prose and (count != len(cells) or (len(filled) < count and not has_values)):
-            title, (label, sex) = " ".join(map(str, filled)), self.blocks[-1]
-            self.blocks.append((without_sex(title) or label, sex_in_title(title) or sex))
+            self._add_title(filled, line)
             return False
         if prose and not has_values and self._sheet.spaced:
             return False
@@ -155,6 +162,21 @@ class Body:
             hint = f"A spreadsheet may have made a date of 1-4, 5-9 or 10-14. {hint}"
         place = f"line {line}, column {layout.names[age_at]}"
         raise LineError(f'{place}: "{age}" is not an age up to the limit of {OLDEST_AGE}. {hint}')
+
+    def _add_title(self, cells: list[Any], line: int) -> None:
+        """A block's lines of title take the place of as many of the last block's."""
+        title, measure = self._sheet.title(cells), self._layout.title_measure
+        header = len(cells) > 1 and all(words.is_sex(c) or words.measure_in(c) for c in cells)
+        if header or (measure and measure_in_title(title) not in (None, measure)):
+            raise LineError(
+                f"line {line}: this block's columns are not the first's. Split the file."
+            )
+        if self._since_title:
+            self._title = []
+            self.blocks.append([])
+        self._title.append(title)
+        self.blocks[-1] = [*self.blocks[-2][: -len(self._title)], *self._title]
+        self._since_title = False
 
     def _fill_down(self, chunk: Chunk, start: Array) -> None:
         """Spreadsheets often give a label on a table's first row alone."""

@@ -40,6 +40,10 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def is_note(cell: object) -> bool:
+    return isinstance(cell, str) and _NOTE.match(cell) is not None
+
+
 def whole_rows(line: int, columns: list[Array]) -> Chunk:
     """Columns that have every cell, on consecutive lines."""
     size = len(columns[0])
@@ -57,6 +61,6 @@ def chunks_of(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
                 counts[at] = width
             cells[at] = [*cells[at], *[""] * width][:width]
         table = np.array(cells, object)
-        is_note = {c: isinstance(c, str) and bool(_NOTE.match(c)) for c in set(table[:, 0])}
-        notes = np.array([is_note[cell] for cell in table[:, 0]])
+        noted = {cell for cell in set(table[:, 0]) if is_note(cell)}
+        notes = np.array([cell in noted for cell in table[:, 0]])
         yield Chunk(np.array(lines), list(table.T), counts, notes)

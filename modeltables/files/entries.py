@@ -16,7 +16,7 @@ from modeltables.files.body import by_word
 from modeltables.files.chunk import Chunk, is_blank
 from modeltables.files.numerals import is_number, read_decimal
 from modeltables.files.sheet import Sheet, naming, open_sheet
-from modeltables.files.titles import sex_in_title
+from modeltables.files.titles import sex_in_titles
 from modeltables.files.words import label_text
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry
@@ -68,20 +68,19 @@ def _named(path: str | os.PathLike[str], rows: Iterator[EntryRows]) -> Iterator[
 
 class _Reader:
     def __init__(self, sheet: Sheet, sex: str | None, scale: float) -> None:
-        titled = sex_in_title(" ".join(str(cell) for row in sheet.above for cell in row))
+        titles = list(map(sheet.title, sheet.above))
+        titled = None if "sex" in map(_meaning, sheet.header) else sex_in_titles(titles, sex)
         self.sheet, self.sex, self.titled = sheet, sex or titled, titled
         self.scales = [words.scale_in(cell) or scale for cell in sheet.header]
         self.names = [_meaning(cell) or label_text(cell) for cell in sheet.header]
         self.entries = [at for at, name in enumerate(self.names) if is_entry(name)]
-        if "sex" in self.names:
-            self.sex = sex
         self.sex_words: set[object] = set()
         self.sexes: dict[object, str] = {}
 
     def rows(self) -> Iterator[EntryRows]:
         if "sex" not in self.names and self.sex is None:
             raise ModelTablesError("it has no sex column. Add one, or --sex male, female or both.")
-        if "sex" not in self.names and self.titled not in (None, self.sex):
+        if self.titled not in (None, self.sex):
             raise ModelTablesError(f"its title says {self.titled}, but --sex is {self.sex}.")
         for name in filter(None, self.names):
             if self.names.count(name) > 1:

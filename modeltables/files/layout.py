@@ -13,7 +13,7 @@ from modeltables.files.chunk import Chunk, is_blank
 from modeltables.files.numerals import is_number, readings
 from modeltables.files.options import SOURCES
 from modeltables.files.sheet import Sheet
-from modeltables.files.titles import measure_in_title, sex_in_title
+from modeltables.files.titles import measure_in_title
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.labels import COLUMNS, is_time, some_of
 
@@ -42,9 +42,10 @@ class Layout:
     roles: dict[str, int] = field(default_factory=dict)  # age, width, sex, indicator
     labels: dict[str, int] = field(default_factory=dict)
     series_name: str = "series"
-    title_sex: str | None = None
+    header: list[list[str]] = field(default_factory=list)  # the words of each of its rows
+    titles: list[str] = field(default_factory=list)
+    title_measure: str | None = None  # if the values have no other name
     title_scale: float | None = None
-    last_title: str = ""
 
     @property
     def own_output(self) -> bool:
@@ -76,6 +77,8 @@ def find_layout(sheet: Sheet, first: Chunk, column: str | None, file_name: str) 
     rows, titles = _header_rows(sheet, len(first.columns))
     stacks = [[text for text in stack if text] for stack in zip(*rows, strict=True)]
     layout = Layout([" ".join(stack) or f"column {at + 1}" for at, stack in enumerate(stacks)])
+    written = (*sheet.above[len(titles) :], sheet.header, *sheet.below)
+    layout.header = [[words.plain(cell) for cell in row if not is_blank(cell)] for row in written]
     roles = [next(filter(None, map(words.role_of, reversed(stack))), None) for stack in stacks]
     across = {} if "age" in roles else _ages_across(sheet.header)
     if "age" not in roles and not across:
@@ -133,7 +136,7 @@ def _header_rows(sheet: Sheet, width: int) -> tuple[list[list[str]], list[str]]:
         for at in range(1, width):
             if not row[at] and rows[-1][at] and not words.role_of(row[at - 1]):
                 row[at] = row[at - 1]
-    return rows, [" ".join(str(cell) for cell in row if not is_blank(cell)) for row in above]
+    return rows, list(map(sheet.title, above))
 
 
 def _describe(index: int, name: str, stack: list[str]) -> Values:
@@ -230,17 +233,17 @@ def _tell_lx_from_big_lx(layout: Layout, column: str | None, first: Chunk) -> No
 
 
 def _read_titles(layout: Layout, titles: list[str], column: str | None, file_name: str) -> None:
-    title, layout.last_title = " ".join(titles), titles[-1] if titles else ""
-    layout.title_sex = sex_in_title(layout.last_title) or sex_in_title(title)
+    title, layout.titles = " ".join(titles), titles
     layout.title_scale, measure = words.scale_in(title), measure_in_title(title)
     # The files of the UN's R packages say what they hold only in their names.
     package = re.search(r"mx([FM])\b", file_name) if layout.has("country code", "age") else None
     if package and not measure:
-        measure, layout.title_sex = "mx", "female" if package[1] == "F" else "male"
+        measure, layout.titles = "mx", ["female" if package[1] == "F" else "male"]
         if column is None:
-            warn(f"{file_name} is read as {layout.title_sex} mx, from its name and layout.")
+            warn(f"{file_name} is read as {layout.titles[0]} mx, from its name and layout.")
     for values in layout.values:
         if values.measure is None and "indicator" not in layout.roles:
+            layout.title_measure = measure
             # A title outranks the caller only where deaths and exposures were swapped.
             swapped = {column, measure} == {"deaths", "exposure"}
             values.measure = measure if swapped else column or measure

@@ -39,11 +39,22 @@ class Where:
     """Conditions on labels, which match as text in any case, or as numbers."""
 
     def __init__(self, conditions: Mapping[str, Any], labels: list[str]) -> None:
-        self.wanted = {
-            _label_named(name, labels): list(values) if _several(values) else [values]
-            for name, values in conditions.items()
-        }
-        self._seen: dict[str, dict[str, bool]] = {name: {} for name in self.wanted}
+        self.wanted: dict[str, list[Any]] = {}
+        self._seen: dict[str, dict[str, bool]] = {}
+        self._pending, self._labels = dict(conditions), labels
+        self.resolve([], final=False)
+
+    def resolve(self, more: list[str], *, final: bool = True) -> None:
+        """Find each condition's label. That of the blocks' titles is known only at the end."""
+        labels = [*self._labels, *more]
+        for name, values in list(self._pending.items()):
+            if label := _label_named(name, labels):
+                self.wanted[label] = list(values) if _several(values) else [values]
+                self._seen[label] = {}
+                del self._pending[name]
+            elif final or not (is_time(name) or name == "title"):
+                there = some_of([*labels, "sex"])
+                raise ModelTablesError(f"it has no label {name} to choose by. It has: {there}.")
 
     def keeps(self, name: str, cell: object) -> bool:
         if name not in self.wanted:
@@ -79,7 +90,7 @@ def _several(values: object) -> bool:
     return isinstance(values, Iterable) and not isinstance(values, str | range)
 
 
-def _label_named(name: str, labels: list[str]) -> str:
+def _label_named(name: str, labels: list[str]) -> str | None:
     """The label of that name in any case; any word for time finds the file's own."""
     if name in labels:
         return name
@@ -87,7 +98,4 @@ def _label_named(name: str, labels: list[str]) -> str:
         return "sex"
     same = [label for label in labels if words.plain(label) == words.plain(name)]
     same += [label for label in labels if is_time(label) and is_time(name)]
-    if not same:
-        there = ", ".join([*labels, "sex"])
-        raise ModelTablesError(f"it has no label {name} to choose rows by. Its labels: {there}.")
-    return same[0]
+    return next(iter(same), None)

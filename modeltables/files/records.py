@@ -15,6 +15,7 @@ from modeltables.files.chunk import LineError
 from modeltables.files.layout import Layout, Values, find_layout, is_header
 from modeltables.files.options import Options, Where
 from modeltables.files.sheet import open_sheet
+from modeltables.files.titles import block_labels, sex_in_titles
 from modeltables.table.arrays import Array
 
 _Columns = dict[str | int, Array]
@@ -54,18 +55,31 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
     series, row = np.indices((len(groups), len(columns["line"]))).reshape(2, -1)
     header_sex, header_name, header_age = np.array(list(groups), object).T
 
-    titles, block_sexes = np.array(body.blocks, object)[columns["block"]].T
-    written = (columns[layout.roles["sex"]] if "sex" in layout.roles else block_sexes)[row]
+    used, block = np.unique(columns["block"], return_inverse=True)
     if all(header_sex):
         written = header_sex[series]
+    elif "sex" in layout.roles:
+        written = columns[layout.roles["sex"]][row]
+    else:
+        given = options.sex if len(used) == 1 else None
+        titled = [sex_in_titles(body.blocks[at], given) for at in used]
+        written = np.array([sex or "" for sex in titled], object)[block[row]]
     sexes = _sexes(written, columns["line"][row], body.sex_words, layout, options.sex)
     keep = _chosen(sexes, options.sex, where)
+    title_name, titles = block_labels([body.blocks[at] for at in used])
+    if title_name in (*layout.labels, *named):
+        title_name += " of block"
+    where.resolve([title_name] if titles else [])
+    if titles:
+        keep &= np.array([where.keeps(title_name, title) for title in titles])[block[row]]
+        if not keep.any():
+            raise ModelTablesError(where.why_none())
     series, row = series[keep], row[keep]
 
     keys = {name: pd.Categorical(columns.pop(at)[row]) for name, at in layout.labels.items()}
     keys |= {name: pd.Categorical(header_name[series]) for name in named}
-    if len(set(titles)) > 1:
-        keys["title"] = pd.Categorical(titles[row])
+    if titles:
+        keys[title_name] = pd.Categorical(np.array(titles)[block[row]])
     start, stop = columns["start"][row], columns["stop"][row]
     if "age" not in layout.roles:
         start, stop = by_word(header_age, body.age, float)[series].T
@@ -96,7 +110,9 @@ def _sexes(
     sexes = by_word(written, lambda word: meaning.get(word, ""))
     if (unknown := sexes == "").any():
         at = int(unknown.argmax())
-        name = layout.names[layout.roles["sex"]] if "sex" in layout.roles else "sex"
+        if "sex" not in layout.roles:
+            raise LineError(f"line {line[at]}: the title over it names no sex, as the others do.")
+        name = layout.names[layout.roles["sex"]]
         raise LineError(f"line {line[at]}, column {name}: {words.no_sex(written[at])}")
     return sexes
 

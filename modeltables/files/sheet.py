@@ -17,7 +17,7 @@ from modeltables.files import source, text
 from modeltables.files.chunk import ROWS, Chunk, LineError, Row, chunks_of, is_blank, whole_rows
 from modeltables.files.numerals import is_number
 from modeltables.files.parquet import parquet_batches
-from modeltables.files.words import plain, sexes_in
+from modeltables.files.words import label_text, plain, sexes_in
 from modeltables.files.workbook import workbook_rows
 from modeltables.table.arrays import Array
 
@@ -48,6 +48,10 @@ class Sheet:
     def implied_marks(self) -> set[str]:
         """The decimal mark where no cell shows it: a file parted by commas has points."""
         return {"."} if self.delimiter == "," else set()
+
+    def title(self, cells: Sequence[Any]) -> str:
+        """A row of prose, whose commas may have been taken to part cells."""
+        return (" " if self.spaced else ", ").join(filter(None, map(label_text, cells)))
 
     def repeats_header(self, cells: Sequence[Any], line: int) -> bool:
         header, found = ([plain(c) for c in row if not is_blank(c)] for row in (self.header, cells))

@@ -1,17 +1,30 @@
-"""What the lines above a table say of it."""
+"""What the lines above a table, or above each block of its rows, say of it."""
 
 import re
+from collections.abc import Sequence
 
+from modeltables._errors import warn
 from modeltables.files import words
+from modeltables.files.chunk import is_note
 
 
-def sex_in_title(title: str) -> str | None:
-    """The one sex that a title names. 'Total', 'all' and 'man' say too little in a sentence."""
-    if words.is_sex(title) and len(title.strip()) > 1:
-        return words.sexes_in(title)[0] if words.sexes_in(title) else None
-    sure = re.sub(r"\), total", " both", title.lower())  # as the Human Mortality Database has it
-    sexes = words.sexes_in(re.sub(r"\b(total|all|todos|persons|man)\b", "", sure))
-    return sexes[0] if len(sexes) == 1 else None
+def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None:
+    """The sex that stands alone in a title, as in 'Sonora, males 2010'.
+
+    One within a phrase may be part of a name, so it is announced, and `given` outranks it.
+    """
+    lines = [re.sub(r"(?i)last modified.*", "", line) for line in titles if not is_note(line)]
+    for line in reversed(lines):
+        phrases = (words.plain(phrase) for phrase in re.split(r"[,.:;()\d]|\s-\s", line))
+        named = {sex for p in phrases if words.is_sex(p) for sex in words.sexes_in(p)}
+        if len(named := named - {"both"} or named) == 1:
+            return named.pop()
+    for line in () if given else reversed(lines):
+        sexes = words.sexes_in(re.sub(r"(?i)\b(all|todos|persons|man)\b", "", line))
+        if sexes and (sexes == ["both"] or len(sexes := [s for s in sexes if s != "both"]) == 1):
+            warn(f'the title "{line}" is taken to mean the sex "{sexes[0]}".')
+            return sexes[0]
+    return None
 
 
 def measure_in_title(title: str) -> str | None:
@@ -20,7 +33,19 @@ def measure_in_title(title: str) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def without_sex(title: str) -> str:
-    """What is left of a block's title to label its tables with."""
-    kept = (word for word in title.split() if not words.sexes_in(word))
-    return re.sub(r"(?i)\bsex[eo]s\b", "", " ".join(kept)).strip(" ,.;:-")
+def block_labels(blocks: list[list[str]]) -> tuple[str, list[str]]:
+    """A label's name, and its value for each block: the lines of title that differ."""
+    depth = max(map(len, blocks))
+    lines = [[""] * (depth - len(block)) + list(map(_without_sex, block)) for block in blocks]
+    telling = [column for column in zip(*lines, strict=True) if len(set(column)) > 1]
+    labels = [", ".join(filter(None, parts)) for parts in zip(*telling, strict=True)]
+    years = [re.fullmatch(r"(?i)(?:year|año|period|periodo)? ?(\d{4}(-\d{4})?)", x) for x in labels]
+    if labels and all(years):
+        return "year", [year[1] for year in years if year]
+    return "title", labels
+
+
+def _without_sex(title: str) -> str:
+    phrases = re.split(r"([,.:;()]|\d+|\s-\s)", title)
+    kept = (phrase for phrase in phrases if not (words.is_sex(phrase) and words.sexes_in(phrase)))
+    return " ".join("".join(kept).split()).strip(" ,.;:-")

@@ -1,6 +1,7 @@
 """Axes, legends and files."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, import_extra
 from modeltables.table.life_table import LifeTable
+from modeltables.table.sex import SEXES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,11 +44,13 @@ def names(tables: LifeTable) -> list[str]:
 
 
 def style(number: int, count: int, name: str) -> dict[str, Any]:
-    """A few lines get a colour and a name each; a crowd gets neither."""
+    """A few lines get a colour and a name each; a crowd is told apart by sex alone."""
     if count > _MOST_DRAWN:
         raise ModelTablesError(f"a plot takes {_MOST_DRAWN:,} tables at most, not {count:,}.")
     if count > _MOST_NAMED:
-        return {"color": "C0", "alpha": max(count**-0.4, 0.1), "linewidth": 0.8}
+        sex = next((at for at, sex in enumerate(SEXES) if re.search(rf"\b{sex}\b", name)), 0)
+        look = {"color": f"C{sex}", "alpha": max(count**-0.4, 0.1), "linewidth": 0.8}
+        return {**look, "label": SEXES[sex] if name else None}
     # matplotlib reads $ as mathematics, and hides a label that starts with an underscore.
     label = " " * name.startswith("_") + name.replace("$", r"\$")
     return {"color": f"C{number}", "label": label}
@@ -59,8 +63,9 @@ def plain_log(axis: Any) -> None:
 
 
 def finish(ax: "Axes") -> "Axes":
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+    lines, labels = ax.get_legend_handles_labels()
+    if distinct := dict(zip(labels, lines, strict=True)):
+        ax.legend(distinct.values(), distinct.keys(), frameon=False)
     return ax
 
 

@@ -12,6 +12,7 @@ from modeltables.projection.processes import Order, Process, Reverting, drifting
 from modeltables.projection.rates import Rates
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
+from modeltables.table.sex import SEXES
 
 _CYCLES = 5000
 
@@ -112,6 +113,8 @@ def li_lee(
     (2, 3)
     """
     rates = Rates(tables, ages, "li-lee")
+    if len(set(rates.series.sex.tolist())) == len(SEXES):
+        warn("both is fitted as a third group. Leave it out: --where sex=male --where sex=female.")
     logs, pooled = rates.logs(), rates.mx.mean(axis=0)
     if rates.counts is not None:
         pooled = rates.counts[0].sum(axis=0) / rates.counts[1].sum(axis=0)

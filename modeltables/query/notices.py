@@ -29,7 +29,10 @@ def refusal(answer: Answer, row: int) -> ModelTablesError:
     error = answer.refusal(row)
     if answer.status[row] != NO_PATTERN or answer.method not in ("grid", "surface"):
         return error
-    return type(error)(f"{error}{_suggestion(answer, np.array([row]))}")
+    hint = _suggestion(answer, np.array([row]))
+    if not hint and answer.method == "surface" and answer.model.name not in BUILT_IN:
+        hint = " A surface stays near its data; the grid method reaches further."
+    return type(error)(f"{error}{hint}")
 
 
 def raise_first_refusal(answer: Answer) -> None:

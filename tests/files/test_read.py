@@ -222,9 +222,19 @@ def test_counts_as_textbooks_write_them(header):
 def test_titles():
     rows = "age,value\n80,0.4\n85,1\n"
     t = mt.read_tables(write(f"Males 2010\n{rows}Females 2020\n{rows}"), column="qx")
-    assert (t.labels["title"].tolist(), t.sex.tolist()) == ([2010, 2020], ["male", "female"])
+    assert (t.labels["year"].tolist(), t.sex.tolist()) == ([2010, 2020], ["male", "female"])
     for text, message in [
         (f"Males: probability of dying, from central death rates\n{rows}", "--column"),
+        (
+            f"Males\nqx\n{rows}Death rates\n{rows}",
+            "line 6: this block's columns are not the first's",
+        ),
+        (
+            ",Male,Female\nage,qx,qx\n80,.4,.3\n85,1,1\n,Female,Male\nage,qx,qx",
+            "line 5: this block's",
+        ),
+        (f"qx\nMales\n{rows}Sonora\n{rows}", "line 8: the title over it names no sex"),
+        (f"qx\nNote: includes women\n{rows}", "nothing says the sex"),
         (f"Isle of Man, probability of dying\n{rows}", "nothing says the sex"),
         (f"Males, qx\n{rows}value,age\n0.4,80", "line 5: the header comes again, in another order"),
     ]:
@@ -243,3 +253,17 @@ def test_tables_that_are_empty_or_cut_short():
     assert quietly(
         mt.read_tables, "t.csv", sex="male", where={"year": range(1950, 1960)}
     ).batch == (2,)
+
+
+def test_titles_of_several_lines():
+    rows = "Edad,qx\n80,0.4\n85,1\n"
+    text = f"Tablas\nHombres\nCancún\n{rows}Isla Mujeres\n{rows}Total\nTulum\n{rows}Fuente de los datos"
+    t = mt.read_tables(write(text))
+    assert t.labels["title"].tolist() == ["Cancún", "Isla Mujeres", "Tulum"]
+    assert t.sex.tolist() == ["male", "male", "both"]
+    assert mt.read_tables("t.csv", where={"title": "tulum"}).sex == "both"
+    with warned("taken to mean the sex"):
+        assert mt.read_tables(write(f"Tabla de mujeres\n{rows}")).sex == "female"
+    assert mt.read_tables(
+        write(f"Males\n2010\n{rows}2020\n{rows}"), where={"year": 2020}
+    ).labels == {"year": 2020}
