@@ -28,6 +28,7 @@ from modeltables.files.titles import measure_in_title
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 
+_DATES = "ages that a spreadsheet made dates of are read as 1-4, 5-9 and 10-14."
 _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
 
 
@@ -50,6 +51,7 @@ class Body:
         self._marks = {options.decimal} if options.decimal else set()
         self.blocks = [layout.titles]  # the lines of title over each block of rows
         self._title: list[str] = []
+        self._unlike: dict[int, int] = {}  # blocks whose title names other columns, and its line
         self._since_title = True  # whether there have been data since the last line of title
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
         self._remarks: dict[str, None] = {}
@@ -65,9 +67,7 @@ class Body:
         label = words.label_text(cell)
         age = read_age(self._options.age_labels.get(label, label))
         if age and age.from_date:
-            self._remarks["ages that a spreadsheet made dates of are read as 1-4, 5-9, 10-14."] = (
-                None
-            )
+            self._remarks[_DATES] = None
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
 
     def _read(self, chunk: Chunk) -> dict[str | int, Array]:
@@ -114,6 +114,9 @@ class Body:
             data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
             block[at:] = len(self.blocks) - 1
         self._since_title |= bool(data[-1])
+        for number in self._unlike.keys() & set(block[data].tolist()):
+            fault = "this block's columns are not the first's. Split the file."
+            raise LineError(f"line {self._unlike[number]}: {fault}")
         return chunk.keep(data), {
             "start": start[data],
             "stop": stop[data],
@@ -168,9 +171,7 @@ class Body:
         title, measure = self._sheet.title(cells), self._layout.title_measure
         header = len(cells) > 1 and all(words.is_sex(c) or words.measure_in(c) for c in cells)
         if header or (measure and measure_in_title(title) not in (None, measure)):
-            raise LineError(
-                f"line {line}: this block's columns are not the first's. Split the file."
-            )
+            self._unlike.setdefault(len(self.blocks) - (not self._since_title), line)
         if self._since_title:
             self._title = []
             self.blocks.append([])

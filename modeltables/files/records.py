@@ -56,30 +56,24 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
     header_sex, header_name, header_age = np.array(list(groups), object).T
 
     used, block = np.unique(columns["block"], return_inverse=True)
+    blocks, block = [body.blocks[at] for at in used], block[row]
     if all(header_sex):
         written = header_sex[series]
     elif "sex" in layout.roles:
         written = columns[layout.roles["sex"]][row]
     else:
-        given = options.sex if len(used) == 1 else None
-        titled = [sex_in_titles(body.blocks[at], given) for at in used]
-        written = np.array([sex or "" for sex in titled], object)[block[row]]
+        given = options.sex if len(blocks) == 1 else None
+        written = np.array([sex_in_titles(lines, given) or "" for lines in blocks], object)[block]
     sexes = _sexes(written, columns["line"][row], body.sex_words, layout, options.sex)
-    keep = _chosen(sexes, options.sex, where)
-    title_name, titles = block_labels([body.blocks[at] for at in used])
-    if title_name in (*layout.labels, *named):
-        title_name += " of block"
-    where.resolve([title_name] if titles else [])
-    if titles:
-        keep &= np.array([where.keeps(title_name, title) for title in titles])[block[row]]
-        if not keep.any():
-            raise ModelTablesError(where.why_none())
+    titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
+    keep &= _chosen(sexes, options.sex, where)
+    if not keep.any():
+        raise ModelTablesError(where.why_none())
     series, row = series[keep], row[keep]
 
     keys = {name: pd.Categorical(columns.pop(at)[row]) for name, at in layout.labels.items()}
     keys |= {name: pd.Categorical(header_name[series]) for name in named}
-    if titles:
-        keys[title_name] = pd.Categorical(np.array(titles)[block[row]])
+    keys |= {name: pd.Categorical(labels[keep]) for name, labels in titled.items()}
     start, stop = columns["start"][row], columns["stop"][row]
     if "age" not in layout.roles:
         start, stop = by_word(header_age, body.age, float)[series].T
@@ -96,6 +90,19 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
     return records
+
+
+def _titled(
+    blocks: list[list[str]], block: Array, where: Where, taken: list[str]
+) -> tuple[dict[str, Array], Array]:
+    """The label that the blocks' titles give each record, if they differ, and which to keep."""
+    name, labels = block_labels(blocks)
+    name = f"{name} of block" if name in taken else name
+    where.resolve([name] if labels else [])
+    if not labels:
+        return {}, np.ones(len(block), bool)
+    keep = np.array([where.keeps(name, label) for label in labels])
+    return {name: np.array(labels)[block]}, keep[block]
 
 
 def _sexes(

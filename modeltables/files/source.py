@@ -11,13 +11,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, cast
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 
 MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**20
 # Tables pack some tenfold. Only files made to exhaust memory come near this.
 _MAX_PACKING, _ALWAYS_ALLOWED = 400, 64 * 2**20
-_UTF8_ACCENT = re.compile(rb"[a-z]\xc3[\xa0-\xbf]")
+# An accent in UTF-8, or a run of high bytes that no Western word has.
+_NOT_WESTERN = re.compile(rb"[a-z]\xc3[\xa0-\xbf]|[\xc0-\xff][\xa1-\xff]{3}")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -85,7 +86,7 @@ def open_text(path: Path, kind: str, encoding: str | None) -> Iterator[tuple[IO[
     chosen = marked or encoding
     for name in [chosen] if chosen else ["utf-8", "cp1252"]:
         try:
-            lines = _scan(path, kind, name)
+            lines = _scan(path, kind, name, guessed=not chosen and name == "cp1252")
         except LookupError:
             raise ModelTablesError(f"there is no text encoding {name!r}.") from None
         except UnicodeError:
@@ -94,10 +95,10 @@ def open_text(path: Path, kind: str, encoding: str | None) -> Iterator[tuple[IO[
             yield io.TextIOWrapper(file, name, newline=""), lines
         return
     tried = chosen or "UTF-8 or Windows-1252"
-    raise ModelTablesError(f"it is not {tried} text. If it is text, add --encoding with its own.")
+    raise ModelTablesError(f"it is not {tried} text. Save it as UTF-8, or add --encoding.")
 
 
-def _scan(path: Path, kind: str, encoding: str) -> int:
+def _scan(path: Path, kind: str, encoding: str, guessed: bool) -> int:
     "".encode(encoding)  # refuses codecs that are not for text
     decoder, size, lines = codecs.getincrementaldecoder(encoding)(), 0, 0
     with _unpacked(path, kind) as file:
@@ -107,8 +108,9 @@ def _scan(path: Path, kind: str, encoding: str) -> int:
             text = decoder.decode(block)
             if "\0" in text:
                 raise ModelTablesError("it holds binary data, not a table.")
-            if encoding == "cp1252" and _UTF8_ACCENT.search(block):
-                raise ModelTablesError("it is UTF-8 text with bytes that are not. Save it again.")
+            if guessed and _NOT_WESTERN.search(block):
+                warn("the text is read as Windows-1252, but may not be. --encoding names another.")
+                guessed = False
             ends = text.count("\n") or text.count("\r")
             if size == len(block):
                 is_json = text.lstrip().startswith("[")

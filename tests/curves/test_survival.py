@@ -3,6 +3,7 @@ import pytest
 
 import modeltables as mt
 from modeltables.curves import fit_survival, rank_survival
+from modeltables.curves.data import percent_error
 from tests.support import close, national, printed, quietly, refused, warned
 
 LAWS = ["uniform", "exponential", "logistic", "gompertz", "makeham", "composite"]
@@ -66,7 +67,10 @@ def test_the_printed_survival_laws():
     assert len(groups) == 96
     for (*_, law), rows in groups:
         x, y, fitted = rows[["age", "observed", "fitted"]].to_numpy().T
-        close(as_printed(law, x, y)[~np.isnan(fitted)], fitted[~np.isnan(fitted)], abs=1e-5)
+        curve, error = as_printed(law, x, y), rows["error_pct"].iloc[0]
+        close(curve[~np.isnan(fitted)], fitted[~np.isnan(fitted)], abs=1e-5)
+        if not np.isnan(error):
+            close(percent_error(y, curve), error, abs=0.0051)  # printed to two decimals
 
 
 @pytest.mark.parametrize("fit", ["closed-form", "least-squares"])

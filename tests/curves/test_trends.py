@@ -59,7 +59,7 @@ def test_a_projected_curve_that_rises_is_an_error():
 @pytest.mark.parametrize("source", ["CO", "UNAM"])
 def test_the_composite_on_mexico(source):
     past = national().select(source=source, sex="male")
-    future = quietly(law_trend, past).forecast(2000)
+    future = quietly(law_trend(past).forecast, 2000)
     assert (np.diff([past.entry("e0")[-1], *future.entry("e0")]) > 0).all()
     close(
         quietly(law_trend, past).parameters["k"][0],

@@ -230,7 +230,7 @@ def test_titles():
             "line 6: this block's columns are not the first's",
         ),
         (
-            ",Male,Female\nage,qx,qx\n80,.4,.3\n85,1,1\n,Female,Male\nage,qx,qx",
+            ",Male,Female\nage,qx,qx\n80,.4,.3\n85,1,1\n,Female,Male\nage,qx,qx\n80,.3,.4",
             "line 5: this block's",
         ),
         (f"qx\nMales\n{rows}Sonora\n{rows}", "line 8: the title over it names no sex"),
@@ -240,6 +240,7 @@ def test_titles():
     ]:
         with refused(message):
             mt.read_tables(write(text))
+    assert mt.read_tables(write(f"qx\nMales\n{rows}Death rates are provisional")).qx[0] == 0.4
     deaths = hmd("Total Population, Deaths", ["4 6 10"] * 4)
     assert mt.read_tables(
         write(deaths), exposure=write(hmd("Exposure to risk", ["40 50 90"] * 4), "e.txt")

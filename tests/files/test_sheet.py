@@ -64,6 +64,16 @@ def test_files_that_are_no_table(data, message):
         mt.read_tables("t", sex="male")
 
 
+def test_another_code_page_is_suspected():
+    path = write(
+        CLEAN.replace("México", "\u041f\u0435\u0440\u0443").replace("ó", "o").replace("á", "a"),
+        encoding="cp1251",
+    )
+    with warned("--encoding"):
+        mt.read_tables(path)
+    assert mt.read_tables(path, encoding="cp1251").labels["region"] == "\u041f\u0435\u0440\u0443"
+
+
 def test_a_missing_file():
     with refused("nothing.csv: cannot read it: No such file"):
         mt.read_tables("nothing.csv")

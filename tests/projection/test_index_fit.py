@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from modeltables import LifeTable
 from modeltables.projection import cbd, lee_carter, li_lee
@@ -68,3 +69,14 @@ def test_a_poor_fit_of_the_last_year_is_announced():
         fit.forecast(1990)
     step = np.exp(fit.parameters["b"] * fit.parameters["drift"])
     close(fit.forecast(1990, start="observed").mx[0, :30], np.exp(logs[-1]) * step, rel=1e-10)
+
+
+def test_li_lee_intervals_have_their_coverage():
+    random, inside = np.random.default_rng(4), []
+    for _ in range(200):
+        own = lfilter([1], [1, -0.6], random.normal(0, 0.03, 85))[30:, None]
+        logs = trend(walk(random, 55))
+        tables = series(np.array([logs + own, logs - own]), sex=[["male"], ["female"]])
+        low, high = quietly(li_lee, tables[:, :50]).forecast(2024).interval("ex", 0.9)
+        inside.append(((low < tables.ex[:, 50:]) & (tables.ex[:, 50:] < high))[..., 0])
+    close(np.mean(inside), 0.9, abs=0.04)
