@@ -189,7 +189,7 @@ def load_model(model: ModelSource) -> Model:
     if not isinstance(model, str | os.PathLike):
         raise ModelTablesError(f"a model is a name or a path, not {type(model).__name__}.")
     if model in storage.BUILT_IN:
-        return Model(notices.built_in(model))
+        return Model(storage.built_in(model))
     return Model(storage.load(Path(model)))
 
 

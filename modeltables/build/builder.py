@@ -14,7 +14,7 @@ from modeltables.build.fitting import Fitter
 from modeltables.build.sample import FEWEST_PATTERNS, corrected_hazards, make_sample, usable
 from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.table.ages import abridged_ages
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.life_table import LifeTable
 from modeltables.table.patterns import check_tables, hazards_on, reach
@@ -135,8 +135,7 @@ class Builder:
             raise ModelTablesError(f"a model needs three closed age groups, not {len(ages) - 1}.")
         if ages[-1] < last:
             self.left_out.append(f"ages past {ages[-1]:g}: {why}")
-        ages.setflags(write=False)
-        return ages
+        return frozen(ages)
 
     def _leave_out_pattern(self, why: str) -> None:
         self.left_out.append(why)

@@ -35,9 +35,9 @@ def with_falling_e0(surface: Surface, meeter: Meeter, points: Array) -> Surface:
         if not (slopes > -_LEAST_FALL).any():
             break
         near = np.flatnonzero(slopes > -10 * _LEAST_FALL)
-        effect = lattice.mixing(*lattice.weights(position)).toarray() * (shifted - e0)[:, None]
+        effect = lattice.mixing(position).toarray() * (shifted - e0)[:, None]
         # A shift costs more where there are more data.
-        support = lattice.mixing(*lattice.weights(family.locate(points, points))).sum(axis=0)
+        support = lattice.mixing(family.locate(points, points)).sum(axis=0)
         ease = 1 / np.sqrt(1 + support)
         needed = slopes[near] + 2 * _LEAST_FALL
         shift = ease * _shortest(-_slopes(effect)[near] / _STEP * ease, needed)

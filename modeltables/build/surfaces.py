@@ -38,7 +38,7 @@ def fit_surface(
     matrix, offset, shape = _frame(points, meeter.quotient)
     lattice = Lattice(np.empty((*shape, 1)))
     position = matrix @ points + offset[:, None]
-    design = lattice.mixing(*lattice.weights(position))
+    design = lattice.mixing(position)
     band = 2 * int(np.prod(shape[1:]))
     bending = _banded(_bending(shape), band)
     level = np.zeros_like(bending)

@@ -103,8 +103,6 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
         )
         if entries:
             options.forbid("is for a file", "encoding", "sheet")
-    if given["plot"] is None:
-        options.forbid("is for --plot", "plot_kind")
 
 
 def _reference(given: dict[str, Any]) -> LifeTable:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, warn
+from modeltables.cli.options import forbid
 from modeltables.cli.terminal import STYLES, about, aligned
 from modeltables.files.write import Columns, format_of, write_columns
 from modeltables.table.arrays import Array
@@ -68,6 +70,8 @@ class Output:
         if given.get("summary") and by_age:
             raise click.UsageError(f"{by_age[0]} has a value for each age, so not with --summary.")
         self.summary = bool(given.get("summary") or (self.names and not by_age))
+        if self._plot is None:
+            forbid("is for --plot", "plot_kind")
 
     def plot(self, draw: Callable[..., object]) -> None:
         """`draw` takes the module of plots and axes."""
@@ -136,10 +140,11 @@ class Output:
             ]
             names += [name for name in _DETAILS[:-1] if name in batch._details]
         data = batch._keys() | self._per_table(batch, names)
+        interval = cache(batch.interval)  # entries share a column
         for entry in map(parse_entry, filter(is_entry, names if self.level else ())):
             groups = entry.groups(batch.ages)
             if not entry.is_quotient or groups.stop == groups.start + 1:
-                limits = batch.interval("qx" if entry.is_quotient else "ex", self.level)
+                limits = interval("qx" if entry.is_quotient else "ex", self.level)
                 for side, limit in zip(("low", "high"), limits, strict=True):
                     data[f"{entry.name}_{side}"] = limit[..., groups.start].ravel()
             else:

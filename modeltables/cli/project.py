@@ -110,7 +110,7 @@ def command(**given: Any) -> None:
     out, names = Output(given), given["method"]
     _check_usage(given)
     tables = options.read(given["file"], given)
-    methods = {name: _method(name, tables, given) for name in names or METHODS}
+    methods = {name: _method(name, given) for name in names or METHODS}
     for setting in (*_SETTINGS, "model"):
         taken = any(setting in method.keywords for method in methods.values())
         taken |= setting == "ages" and given["backtest"] is not None
@@ -160,7 +160,7 @@ def _check_usage(given: dict[str, Any]) -> None:
         options.forbid("is for --cohort", "beyond")
 
 
-def _method(name: str, tables: LifeTable, given: dict[str, Any]) -> "partial[Fit]":
+def _method(name: str, given: dict[str, Any]) -> "partial[Fit]":
     from modeltables import curves, projection
 
     function: Callable[..., Fit] = getattr(

@@ -33,8 +33,6 @@ def command(**given: Any) -> None:
       modeltables smooth states.csv --where population=Colima --plot logits.png
     """
     out, model = Output(given), load_model(given["model"])
-    if given["plot"] is None:
-        options.forbid("is for --plot", "plot_kind")
     observed = options.read(given["file"], given, convention="modern")
     keywords = {name: given[name] for name in ("fit", "ages", "convention")}
     result = smooth(observed, model=model, **keywords)

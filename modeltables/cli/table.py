@@ -25,8 +25,6 @@ def command(**given: Any) -> None:
       modeltables table Deaths_1x1.txt --exposure Exposures_1x1.txt -o tables.xlsx
     """
     out = Output(given)
-    if given["plot"] is None:
-        options.forbid("is for --plot", "plot_kind")
     tables = options.read(given["file"], given)
     if given["denuit_goderniaux"]:
         from modeltables.projection import denuit_goderniaux

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from modeltables._errors import ModelTablesError, RowError
+from modeltables._errors import ModelTablesError, RowError, check_choice
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable
@@ -152,7 +152,6 @@ def _rows(given: dict[str, Any]) -> "list[ContractRow]":
 
 
 def _contract(number: int, row: "ContractRow") -> "Contract":
-    from modeltables._errors import check_choice
     from modeltables.valuation.contracts import CONTRACTS
 
     terms = dict(row.terms)

@@ -158,11 +158,13 @@ class _LawTrend(Fit):
                 paths = {name: self._extend(name, group, years) for name in self._forms}
             except ModelTablesError as error:
                 raise ModelTablesError(f"{series.name(group)}: {error}") from None
-            source = series.tables[group, -1]
+            labels = {name: values[group, ...] for name, values in series.keys.items()}
+            source = replace(series.tables[group, -1], _labels=labels)
             for at, year in enumerate(years):
                 named = {name: path[at] for name, path in paths.items()}
-                dated = replace(source, _labels={k: v[group, ...] for k, v in series.keys.items()})
-                curve = replace(last, parameters=named, _source=dated.with_labels(year=f"{year:g}"))
+                curve = replace(
+                    last, parameters=named, _source=source.with_labels(year=f"{year:g}")
+                )
                 lx.append(curve.table().lx)
         table = LifeTable.from_lx(
             series.squeeze(np.reshape(lx, (len(self._last), len(years), -1))),

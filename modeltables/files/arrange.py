@@ -95,9 +95,9 @@ def _number(keys: pd.DataFrame) -> Array:
 def _identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.DataFrame:
     """The keys without the columns, such as remarks, that change from age to age of a table."""
     table = _number(keys)
-    kind = sum(present.astype(np.int64) << bit for bit, present in enumerate(has.values()))
     if len(np.unique(table[age == 0])) == table.max() + 1:
         return keys
+    kind = sum(present.astype(np.int64) << bit for bit, present in enumerate(has.values()))
 
     def tables_and_cells(names: list[str]) -> tuple[int, int]:
         number = _number(keys[names])

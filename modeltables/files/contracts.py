@@ -30,15 +30,10 @@ def read_contracts(
     """Columns other than product, sex and the `terms` are labels."""
 
     def meaning(cell: object) -> str:
+        if (role := words.role_of(cell)) in ("age", "sex"):
+            return role
         name = words.plain(cell).replace(" ", "_")
-        role = words.role_of(cell)
-        return (
-            role
-            if role in ("age", "sex")
-            else name
-            if name in (*terms, "product")
-            else words.label_text(cell)
-        )
+        return name if name in (*terms, "product") else words.label_text(cell)
 
     def is_header(cells: Sequence[Any]) -> bool:
         return {"product", "age"} <= set(map(meaning, cells))

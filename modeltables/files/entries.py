@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.body import by_word
 from modeltables.files.chunk import Chunk, is_blank
-from modeltables.files.numerals import is_number, read_decimal
+from modeltables.files.numerals import is_number, read_decimal, read_plain
 from modeltables.files.sheet import Sheet, naming, open_sheet
 from modeltables.files.titles import sex_in_titles
 from modeltables.files.words import label_text
@@ -153,11 +153,8 @@ class _Reader:
 
 
 def _decimals(cells: Array, name: str, faults: dict[int, str]) -> Array:
-    if cells.dtype.kind in "fiu":
-        return cells.astype(float)
-    with suppress(TypeError, ValueError):
-        if "_" not in "".join(cells):
-            return cells.astype(float)
+    if (plain := read_plain(cells)) is not None:
+        return plain
     values = [read_decimal(cell) for cell in cells]
     for at, value in enumerate(values):
         if value is None:

@@ -62,18 +62,23 @@ def marks_in(cells: Iterable[object]) -> set[str]:
     return {mark for values in found if len(values) == 1 for mark in values}
 
 
+def read_plain(cells: Array) -> Array | None:
+    """A whole column at once, if Python can read every cell as a float."""
+    with suppress(TypeError, ValueError):
+        # Python would take an underscore for a separator.
+        if cells.dtype.kind in "fiu" or "_" not in "".join(cells):
+            return cells.astype(float)
+    return None
+
+
 def read_column(cells: Array, marks: set[str], *, grouped: bool = False) -> Array:
     """Numbers, given the decimal marks that the file is seen to use.
 
     Unless that is one, 1.234 is ambiguous, or else `grouped` in thousands.
     """
-    if cells.dtype.kind in "fiu":
-        return cells.astype(float)
     mark = next(iter(marks)) if len(marks) == 1 else ""
-    if mark == ".":
-        with suppress(TypeError, ValueError):
-            if "_" not in "".join(cells):  # which Python would take for a separator
-                return cells.astype(float)
+    if (mark == "." or cells.dtype.kind in "fiu") and (plain := read_plain(cells)) is not None:
+        return plain
     known: dict[object, float] = {}
     for row, cell in enumerate(cells):
         if cell not in known:

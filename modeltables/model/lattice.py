@@ -50,16 +50,17 @@ class Lattice:
 
     def blend(self, position: Array) -> Array:
         """The pattern at each position, as (rows, groups)."""
+        if position.shape[1] >= _SPARSE_ROWS:
+            return np.asarray(self.mixing(position) @ self.nodes)
         corners, weights = self.weights(position)
-        if position.shape[1] < _SPARSE_ROWS:
-            around = self.nodes.take(corners, axis=0, mode="clip")
-            return np.asarray(np.einsum("rc,rcg->rg", weights, around))
-        return np.asarray(self.mixing(corners, weights) @ self.nodes)
+        around = self.nodes.take(corners, axis=0, mode="clip")
+        return np.asarray(np.einsum("rc,rcg->rg", weights, around))
 
-    def mixing(self, corners: Array, weights: Array) -> Any:
+    def mixing(self, position: Array) -> Any:
         """The weights as a sparse matrix, (rows, nodes)."""
         from scipy.sparse import csr_array
 
+        corners, weights = self.weights(position)
         starts = np.arange(0, corners.size + 1, corners.shape[1], dtype=np.int32)
         shape = len(corners), len(self.nodes)
         return csr_array((weights.ravel(), corners.ravel(), starts), shape)

@@ -1,6 +1,7 @@
 """A model's contents as a manifest and arrays. docs/model-format.md specifies the layout."""
 
 import os
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,11 @@ def built_in_path(name: str) -> Path:
     # A wheel holds grids/ inside the package, and a checkout holds it beside.
     folder = package / "grids" if (package / "grids").is_dir() else package.parent / "grids"
     return folder / f"{name}.h5"
+
+
+@cache
+def built_in(name: str) -> Contents:
+    return load(built_in_path(name))
 
 
 def save(contents: Contents, path: str | os.PathLike[str]) -> None:

@@ -1,13 +1,11 @@
 """What a lookup tells its caller besides the tables."""
 
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
 
 from modeltables._errors import ExtrapolationWarning, ModelTablesError, warn
-from modeltables.model.contents import Contents
-from modeltables.model.storage import BUILT_IN, built_in_path, load
+from modeltables.model.storage import BUILT_IN, built_in
 from modeltables.query.answer import EXTRAPOLATED, NO_PATTERN, OK, Answer
 from modeltables.query.plan import plan_for
 from modeltables.table.arrays import Array
@@ -17,11 +15,6 @@ from modeltables.table.sex import SEXES
 
 _TRIED_ROWS = 200
 _WIDER = dict.fromkeys(BUILT_IN, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
-
-
-@cache
-def built_in(name: str) -> Contents:
-    return load(built_in_path(name))
 
 
 def refusal(answer: Answer, row: int) -> ModelTablesError:

@@ -20,6 +20,11 @@ def check_tables(tables: object, name: str) -> None:
         raise ModelTablesError(f"{name} holds no tables.")
 
 
+def refuse_flagged(tables: LifeTable) -> None:
+    if (flagged := np.isnan(tables.qx[..., -1])).any():
+        raise ModelTablesError(f"{tables._name(int(flagged.argmax()))} is a flagged row. Drop it.")
+
+
 def hazards_on(tables: LifeTable, ages: Array) -> Array:
     """Hazards as (rows, groups of `ages`), with NaN past the end of each table."""
     out = np.full((tables._size, len(ages) - 1), np.nan)

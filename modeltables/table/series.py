@@ -12,7 +12,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
 from modeltables.table.labels import dates_of, describe, is_time
 from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables
+from modeltables.table.patterns import check_tables, refuse_flagged
 from modeltables.table.sex import SEXES
 
 if TYPE_CHECKING:
@@ -72,8 +72,7 @@ def make_series(tables: LifeTable, fewest: int, purpose: str) -> Series:
     dates = dates_of(tables._labels)
     if not dates:
         raise ModelTablesError(f"{purpose} needs tables with a label year, or period as 1970-1975.")
-    if (flagged := np.isnan(tables.qx[..., -1])).any():
-        raise ModelTablesError(f"{tables._name(int(flagged.argmax()))} is a flagged row. Drop it.")
+    refuse_flagged(tables)
     keys = {name: values.ravel() for name, values in tables._labels.items() if not is_time(name)}
     sex = np.broadcast_to(tables._sex, tables.batch).ravel()
     frame = pd.DataFrame({**keys, "sex": sex})

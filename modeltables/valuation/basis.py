@@ -9,7 +9,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.cohort import cohort_qx
 from modeltables.table.labels import dates_of
 from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables
+from modeltables.table.patterns import check_tables, refuse_flagged
 from modeltables.table.series import Series, make_series
 from modeltables.table.sex import SEXES
 from modeltables.valuation.contracts import Contract
@@ -74,10 +74,7 @@ class Basis:
         tables = self._given if sex is None or unisex else self._given.select(sex=sex)
         series = None if self._year is None else make_series(tables, 2, "a cohort")
         tables = (tables if series is None else series.tables)._shared()
-        if (flagged := np.isnan(tables.qx[..., -1])).any():
-            raise ModelTablesError(
-                f"{tables._name(int(flagged.argmax()))} is a flagged row. Drop it."
-            )
+        refuse_flagged(tables)
         open_age, width = int(tables.ages[-1]), int(tables.ages[-1] - tables.ages[-2])
         # A bare qx of 1 in single years is the end of life. Any other open group is lived through.
         if open_age < _END_OF_LIFE and not (tables._final and width == 1):
