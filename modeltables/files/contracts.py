@@ -39,10 +39,8 @@ def read_contracts(
         return {"product", "age"} <= set(map(meaning, cells))
 
     with naming(path), open_sheet(path, is_header, "a product and an age") as sheet:
-        names, chunks = (
-            [meaning(cell) for cell in sheet.header],
-            list(map(_data_rows, sheet.chunks)),
-        )
+        names = [meaning(cell) for cell in sheet.header]
+        chunks = [_data_rows(chunk, names.index("age")) for chunk in sheet.chunks]
         if len({*names} - {""}) < len(names) - names.count(""):
             raise ModelTablesError("two columns have the same name. Rename one.")
         if not any(len(chunk.lines) for chunk in chunks):
@@ -77,10 +75,12 @@ def read_contracts(
     return rows
 
 
-def _data_rows(chunk: Chunk) -> Chunk:
+def _data_rows(chunk: Chunk, age_at: int) -> Chunk:
+    """A row with an age is a contract, though its label, as #12, may start like a note."""
     rows = zip(*chunk.columns, strict=True)
     prose = [sum(not is_blank(c) for c in row) == 1 and " " in str(row[0]).strip() for row in rows]
-    chunk = chunk.keep(~(chunk.notes | prose))
+    aged = [is_number(cell) for cell in chunk.columns[age_at]]
+    chunk = chunk.keep(~(chunk.notes | prose) | aged)
     if (long := chunk.counts > len(chunk.columns)).any():
         raise LineError(f"line {chunk.lines[long][0]}: it has more cells than the header.")
     return chunk

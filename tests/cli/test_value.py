@@ -39,6 +39,13 @@ def test_a_file_of_contracts_over_a_range_of_rates():
     close(found["expected_result"][7], -8409.5, abs=1)
 
 
+def test_a_contract_whose_label_starts_like_a_note_is_valued():
+    rows = [f"{label},annuity,male,65,5" for label in ("#1", "*2", "B3")]
+    book = "\n".join(["policy,product,sex,age,term", *rows, "# checked, twice", "* lapsed"])
+    found = run_csv("value", ECUADOR, "--interest 0.02 --contracts", write(book))
+    assert found["policy"].unique().tolist() == ["#1", "*2", "B3"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
