@@ -54,21 +54,25 @@ class Body:
         self._unlike: dict[int, int] = {}  # blocks whose title names other columns, and its line
         self._since_title = True  # whether there have been data since the last line of title
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
-        self._remarks: dict[str, None] = {}
+        self._remarked: set[str] = set()
         self.sex_words: set[str] = set()  # of all rows, since M is told by the others
 
     def read(self, chunks: Iterable[Chunk]) -> dict[str | int, Array]:
         parts = [self._read(chunk) for chunk in chunks]
-        for remark in self._remarks:
-            warn(remark)
         return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
 
     def age(self, cell: object) -> tuple[float, float]:
         label = words.label_text(cell)
         age = read_age(self._options.age_labels.get(label, label))
         if age and age.from_date:
-            self._remarks[_DATES] = None
+            self._remark(_DATES)
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
+
+    def _remark(self, message: str) -> None:
+        """Warn once for the whole file."""
+        if message not in self._remarked:
+            self._remarked.add(message)
+            warn(message)
 
     def _read(self, chunk: Chunk) -> dict[str | int, Array]:
         layout = self._layout
@@ -149,7 +153,7 @@ class Body:
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
         if is_total(age):
-            self._remarks[f'rows whose age is "{age}" are left out.'] = None
+            self._remark(f'rows whose age is "{age}" are left out.')
             return False
         if count > len(cells):
             hint = " A decimal comma needs quotes here." * (self._sheet.delimiter == ",")

@@ -119,3 +119,11 @@ def test_a_long_file_is_read_alike_throughout(row, message):
     rows[18_001] = row
     with refused(message):
         mt.read_tables(write("\n".join(["area,age,mx", *rows])), sex="male")
+
+
+def test_ages_made_dates_in_a_header_are_reported():
+    older = ",".join(f"{age}-{age + 4}" for age in range(15, 85, 5))
+    path = write(f"sex,0,1-Apr,5-Sep,Oct-14,{older},85+\nmale,{'0.01,' * 18}0.2\n")
+    with warned("made dates of"):
+        t = mt.read_tables(path, column="mx")
+    assert t.ages.tolist() == [0, 1, *range(5, 90, 5)]
