@@ -15,7 +15,7 @@ from modeltables.table.life_table import LifeTable
 
 if _TYPE_CHECKING:
     from modeltables import curves, plots, projection, valuation
-    from modeltables.build.smooth import Smoothed
+    from modeltables.builder.smooth import Smoothed
     from modeltables.files.read import read_tables
     from modeltables.files.write import write_tables
 
@@ -42,7 +42,7 @@ __all__ = [
 
 # Loaded on first use, so that a lookup pays for neither pandas nor scipy.
 _PARTS = ("curves", "plots", "projection", "valuation")
-_HOMES = {"Smoothed": "build.smooth", "read_tables": "files.read", "write_tables": "files.write"}
+_HOMES = {"Smoothed": "builder.smooth", "read_tables": "files.read", "write_tables": "files.write"}
 
 
 def __getattr__(name: str) -> object:

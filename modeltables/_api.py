@@ -21,7 +21,7 @@ from modeltables.table.life_table import LifeTable
 if TYPE_CHECKING:
     import pandas as pd
 
-    from modeltables.build.smooth import Smoothed
+    from modeltables.builder.smooth import Smoothed
 
 Entries: TypeAlias = "Mapping[str, ArrayLike] | pd.DataFrame"
 ModelSource: TypeAlias = "Model | str | os.PathLike[str]"
@@ -259,7 +259,7 @@ def build_model(
     >>> build_model(standard=mine, name="mine")
     <Model "mine": female; ages 0 to 100+; default method grid>
     """
-    from modeltables.build.builder import Builder, Settings
+    from modeltables.builder.builder import Builder, Settings
 
     if not isinstance(infant_ratio, Mapping | None):
         raise ModelTablesError('give infant_ratio by sex, as in {"male": 2.3, "female": 1.8}.')
@@ -287,7 +287,7 @@ def smooth(
     >>> smooth(noisy).table.method
     'logit'
     """
-    from modeltables.build.smooth import smooth_patterns
+    from modeltables.builder.smooth import smooth_patterns
 
     return smooth_patterns(observed, load_model(model)._contents, fit, ages, convention)
 

@@ -15,7 +15,7 @@ import wpp
 from log_quadratic import log_quadratic
 
 import modeltables as mt
-from modeltables.build.builder import DEFAULT_SETS
+from modeltables.builder.builder import DEFAULT_SETS
 
 SEXES = ("male", "female")
 PAIR = "5q0/45q15"

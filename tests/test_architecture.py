@@ -7,11 +7,11 @@ import pytest
 from tests.support import ROOT
 
 PACKAGE = ROOT / "modeltables"
-NUMERICAL = {"table", "model", "build", "query", "curves", "projection", "valuation"}
+NUMERICAL = {"table", "model", "builder", "query", "curves", "projection", "valuation"}
 KNOWS = {
     "table": set(),
     **{part: {"table"} for part in ("model", "curves", "projection", "valuation")},
-    **{part: {"table", "model"} for part in ("build", "query")},
+    **{part: {"table", "model"} for part in ("builder", "query")},
     "_api": NUMERICAL,
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
 }

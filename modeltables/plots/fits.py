@@ -11,7 +11,7 @@ from modeltables.plots.canvas import finish, names, prepare, style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from modeltables.build.smooth import Smoothed
+    from modeltables.builder.smooth import Smoothed
     from modeltables.curves import FertilityFit, SurvivalFit
 
 

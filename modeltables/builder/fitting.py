@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from modeltables.build.calibration import corners, measure
-from modeltables.build.carry import fit_carry, reference_pairs
-from modeltables.build.monotone import with_falling_e0
-from modeltables.build.regressions import fit_by_age, fit_logit_parameters
-from modeltables.build.sample import FEWEST_PATTERNS, FOLDS, Sample
-from modeltables.build.smooth import correct
-from modeltables.build.surfaces import fit_surface
+from modeltables.builder.calibration import corners, measure
+from modeltables.builder.carry import fit_carry, reference_pairs
+from modeltables.builder.monotone import with_falling_e0
+from modeltables.builder.regressions import fit_by_age, fit_logit_parameters
+from modeltables.builder.sample import FEWEST_PATTERNS, FOLDS, Sample
+from modeltables.builder.smooth import correct
+from modeltables.builder.surfaces import fit_surface
 from modeltables.model.contents import EntrySet, Member
 from modeltables.model.family import Family
 from modeltables.model.grid import FoldError, grid_family

@@ -9,9 +9,9 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables._version import __version__
-from modeltables.build import standard as standards
-from modeltables.build.fitting import Fitter
-from modeltables.build.sample import FEWEST_PATTERNS, corrected_hazards, make_sample, usable
+from modeltables.builder import standard as standards
+from modeltables.builder.fitting import Fitter
+from modeltables.builder.sample import FEWEST_PATTERNS, corrected_hazards, make_sample, usable
 from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import Array, frozen
@@ -70,6 +70,11 @@ class Builder:
                 tasks += [
                     (fitter, s) for s in dict.fromkeys(sets) if self._supports(fitter, s, sex)
                 ]
+        if self.observed and not tasks:
+            raise ModelTablesError(
+                f"no set of entries can be fitted ({self.left_out[-1]}). "
+                "To build on one table, give it as the standard."
+            )
         for done, (fitter, entries) in enumerate(tasks):
             progress(done, len(tasks))
             fitter.fit(entries)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from modeltables.build.sample import Sample
+from modeltables.builder.sample import Sample
 from modeltables.model.contents import EntrySet
 from modeltables.model.residuals import LEVELS, Residuals, deviations
 from modeltables.table.arrays import Array, to_quotient

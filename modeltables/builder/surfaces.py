@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.linalg import solveh_banded
 from scipy.spatial import KDTree
 
-from modeltables.build.sample import FOLDS
+from modeltables.builder.sample import FOLDS
 from modeltables.model.lattice import Lattice
 from modeltables.model.surface import Surface
 from modeltables.table.arrays import Array

@@ -3,7 +3,7 @@
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.build.sample import Sample
+from modeltables.builder.sample import Sample
 from modeltables.model.grid import Grid
 from modeltables.table.arrays import Array, blocks
 from modeltables.table.closure import open_expectancy

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables.build.sample import logit_lines
+from modeltables.builder.sample import logit_lines
 from modeltables.model import infant
 from modeltables.model.contents import Contents
 from modeltables.table.ages import describe_ages

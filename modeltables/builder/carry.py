@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modeltables.build.sample import FOLDS, Sample
+from modeltables.builder.sample import FOLDS, Sample
 from modeltables.model.surface import carry_terms, default_carry
 from modeltables.table.arrays import Array
 
