@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from modeltables._errors import ModelTablesError, check_choice, listed
 from modeltables.model import storage
 from modeltables.model.contents import Contents
+from modeltables.model.pattern import exact_patterns, stored_patterns
 from modeltables.query import notices
-from modeltables.query.answer import Answer
-from modeltables.query.pattern import exact_patterns, stored_patterns
-from modeltables.table.arrays import Array
+from modeltables.query.answer import look_up
+from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import parse_entries
-from modeltables.table.life_table import LifeTable
+from modeltables.table.indexed import aligned
+from modeltables.table.life_table import LifeTable, core
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +48,7 @@ class Model:
     @property
     def ages(self) -> Array:
         """The ages of its tables."""
-        return self._contents.ages
+        return frozen(self._contents.ages)
 
     @property
     def sexes(self) -> tuple[str, ...]:
@@ -95,21 +96,21 @@ class Model:
         ((2, 22), [0.02, 0.05])
         """
         check_choice("on_error", on_error, ("raise", "flag"))
-        answer = Answer(
+        answer = look_up(
             self._contents,
             entries,
             sex=sex,
             method=method,
             observed_1q0=observed_1q0,
             observed_4q1=observed_4q1,
-            reference=reference,
+            reference=None if reference is None else core(reference, "reference"),
             convention=convention,
         )
         if on_error == "raise":
             notices.raise_first_refusal(answer)
         notices.warn_of_fallback(answer)
         notices.warn_of_extrapolation(answer)
-        return answer.table
+        return LifeTable(answer.tables)
 
     def pattern(
         self, alpha: ArrayLike, beta: ArrayLike, *, sex: ArrayLike, convention: str = "modern"
@@ -119,7 +120,8 @@ class Model:
         >>> round(load_model("mexico").pattern(alpha=0, beta=1, sex="male").entry("1q0"), 6)
         0.084236
         """
-        return exact_patterns(self._contents, alpha, beta, sex, convention)
+        given = aligned({"alpha": alpha, "beta": beta, "sex": sex})
+        return LifeTable(exact_patterns(self._contents, convention=convention, **given))
 
     def standard(self, sex: ArrayLike) -> LifeTable:
         """The standard: the pattern with alpha 0 and beta 1.
@@ -135,7 +137,7 @@ class Model:
         >>> load_model("mexico").grid("male").batch
         (151, 116)
         """
-        return stored_patterns(self._contents, sex)
+        return LifeTable(stored_patterns(self._contents, sex))
 
     def summary(self) -> "pd.DataFrame":
         """For each sex and set of entries: the observed range, and each method's error.
@@ -145,7 +147,7 @@ class Model:
         >>> load_model("mexico").summary().columns[:4].tolist()
         ['sex', 'entries', 'range', 'grid']
         """
-        from modeltables.query.summary import summarise
+        from modeltables.model.summary import summarise
 
         return summarise(self._contents)
 
@@ -156,7 +158,7 @@ class Model:
         >>> fit.columns.tolist()
         ['age', 'intercept', '30q5', '40q35', 'r2', 'sd']
         """
-        from modeltables.query.summary import coefficients
+        from modeltables.model.summary import coefficients
 
         return coefficients(self._contents, method, parse_entries(entries), sex)
 
@@ -191,6 +193,11 @@ def load_model(model: ModelSource) -> Model:
     if model in storage.BUILT_IN:
         return Model(storage.built_in(model))
     return Model(storage.load(Path(model)))
+
+
+def contents_of(model: ModelSource) -> Contents:
+    """What a model holds, for the inner parts."""
+    return load_model(model)._contents
 
 
 def lookup(
@@ -265,7 +272,8 @@ def build_model(
         raise ModelTablesError('give infant_ratio by sex, as in {"male": 2.3, "female": 1.8}.')
     sets, ratios = listed(entries), {sex: float(k) for sex, k in (infant_ratio or {}).items()}
     settings = Settings(sets, alpha, beta, step, ratios, average, logit_correction)
-    builder = Builder(observed, standard, background, settings)
+    given = {"observed": observed, "standard": standard, "background": background}
+    builder = Builder({k: core(v, k) for k, v in given.items() if v is not None}, settings)
     return Model(builder.build(name, credit, progress or (lambda done, total: None)))
 
 
@@ -289,7 +297,7 @@ def smooth(
     """
     from modeltables.builder.smooth import smooth_patterns
 
-    return smooth_patterns(observed, load_model(model)._contents, fit, ages, convention)
+    return smooth_patterns(core(observed, "observed"), contents_of(model), fit, ages, convention)
 
 
 def compare(
@@ -310,6 +318,6 @@ def compare(
     """
     from modeltables.query.compare import rank
 
-    loaded = [load_model(model)._contents for model in listed(models) or storage.BUILT_IN]
+    loaded = [contents_of(model) for model in listed(models) or storage.BUILT_IN]
     sets = [parse_entries(names) for names in listed(entries) or ["5q0/45q15"]]
-    return rank(observed, loaded, listed(methods), sets)
+    return rank(core(observed, "observed"), loaded, listed(methods), sets)

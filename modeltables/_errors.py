@@ -1,6 +1,6 @@
 """What the package raises and warns of, and the commonest checks of arguments."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Collection, Iterable
 from importlib import import_module
@@ -36,8 +36,8 @@ class ExtrapolationWarning(ModelTablesWarning):
 
 def warn(message: str, category: type[Warning] = ModelTablesWarning) -> None:
     """Warn at the first caller outside the package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("modeltables."):
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("modeltables."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

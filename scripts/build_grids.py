@@ -12,6 +12,7 @@ import numpy as np
 import wpp
 
 import modeltables as mt
+from modeltables._api import contents_of
 
 GRIDS = Path(__file__).parents[1] / "grids"
 MEXICO_CREDIT = (
@@ -52,7 +53,7 @@ def same_model(first: mt.Model, second: mt.Model) -> bool:
             return np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=1e-4, atol=1e-6)
         return type(a) is type(b) and a == b
 
-    return same(first._contents, second._contents)
+    return same(contents_of(first), contents_of(second))
 
 
 def keep(model: mt.Model, folder: Path) -> None:

@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import subprocess
 import sys
 
@@ -6,37 +7,80 @@ import pytest
 
 from tests.support import ROOT
 
-PACKAGE = ROOT / "modeltables"
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        path.read_text("utf-8")
+    )
+    for path in (ROOT / "modeltables").rglob("*.py")
+}
 NUMERICAL = {"table", "model", "builder", "query", "curves", "projection", "valuation"}
 KNOWS = {
     "table": set(),
-    **{part: {"table"} for part in ("model", "curves", "projection", "valuation")},
+    **{part: {"table"} for part in ("model", "projection", "valuation")},
+    "curves": {"table", "projection"},
     **{part: {"table", "model"} for part in ("builder", "query")},
     "_api": NUMERICAL,
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
 }
 
 
-def imported_parts(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = ((prefix + alias.name + ".").split(".") for alias in node.names)
-            yield from (name[1] for name in names if name[0] == "modeltables")
+def imports(tree):
+    """The package's modules that a module imports, in functions and for typing too."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names if alias.name in MODULES)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "write the whole path of a module"
+            for name in (f"{node.module}.{alias.name}" for alias in node.names):
+                yield from [own for own in (name, node.module) if own in MODULES][:1]
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def foreign_private_names(tree):
+    """Underscored names that a module uses but does not define."""
+    own, used = set(), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            own.add(node.name)
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            own.add(node.id)
+        elif isinstance(node, ast.Attribute):
+            sets_own = isinstance(node.ctx, ast.Store) and getattr(node.value, "id", "") == "self"
+            (own if sets_own else used).add(node.attr)
+        elif isinstance(node, ast.keyword):
+            used.add(node.arg or "")
+        elif isinstance(node, ast.ImportFrom):
+            used |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.Call) and getattr(node.func, "id", "").endswith("attr"):
+            used |= {arg.value for arg in node.args[1:2] if isinstance(arg, ast.Constant)}
+    return set(filter(is_private, used - own))
 
 
 @pytest.mark.parametrize("part", KNOWS)
 def test_imports_point_one_way(part):
-    paths = [*PACKAGE.glob(f"{part}/*.py"), *PACKAGE.glob(f"{part}.py")]
-    assert paths
-    for path in paths:
-        assert set(imported_parts(path)) <= {
-            part,
-            *KNOWS[part],
-            "_errors",
-            "_atomic",
-            "_version",
-        }, path
+    names = [name for name in MODULES if f"{name}.".startswith(f"modeltables.{part}.")]
+    assert names
+    for name in names:
+        parts = {f"{imported}.".split(".")[1] for imported in imports(MODULES[name])}
+        assert parts <= {part, *KNOWS[part], "_errors", "_atomic", "_version"}, name
+
+
+def test_there_is_no_import_circle():
+    graph = {name: set(imports(tree)) for name, tree in MODULES.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_no_module_touches_an_underscored_member_of_another():
+    found = {name: foreign_private_names(tree) for name, tree in MODULES.items()}
+    assert {name: used for name, used in found.items() if used} == {}
+
+
+def test_the_search_for_underscored_members_finds_each_form():
+    code = "from a import _b\nt._c\nt._d = 1\nf(_e=1)\ngetattr(t, '_f')\nself._g = 1\nt._g"
+    assert foreign_private_names(ast.parse(code)) == {"_b", "_c", "_d", "_e", "_f"}
 
 
 def test_a_lookup_imports_nothing_heavy_and_changes_no_global_state():

@@ -16,9 +16,10 @@ from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import join_names, parse_entries
-from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables, hazards_on, reach
-from modeltables.table.sex import SEXES
+from modeltables.table.keys import SEXES
+from modeltables.table.mixed import concat
+from modeltables.table.patterns import hazards_on, reach
+from modeltables.table.tables import Tables
 
 AVERAGES = ("logits", "rates")
 DEFAULT_SETS = (
@@ -39,18 +40,12 @@ class Settings:
 
 
 class Builder:
-    def __init__(
-        self,
-        observed: LifeTable | None,
-        standard: LifeTable | None,
-        background: LifeTable | None,
-        settings: Settings,
-    ) -> None:
-        self.settings = settings
+    def __init__(self, sources: dict[str, Tables], settings: Settings) -> None:
+        self.sources, self.settings = sources, settings
         self.left_out: list[str] = []
-        self.sources = {"observed": observed, "standard": standard, "background": background}
         self.observed, self.standard, self.background = (
-            _by_sex(tables, name) for name, tables in self.sources.items()
+            _by_sex(sources[name]) if name in sources else {}
+            for name in ("observed", "standard", "background")
         )
         self._check()
         self.ages = self._choose_ages()
@@ -95,10 +90,10 @@ class Builder:
         if self.standard and settings.average != AVERAGES[0]:
             raise ModelTablesError("a standard is given, so there is none to average.")
         for sex, tables in self.standard.items():
-            if tables._size > 1:
+            if tables.size > 1:
                 raise ModelTablesError(
-                    f"the standard has {tables._size} {sex} tables ({tables._name(0)}; "
-                    f"{tables._name(1)}; ...). Choose one for each sex, with --where or select."
+                    f"the standard has {tables.size} {sex} tables ({tables.keys.name(0)}; "
+                    f"{tables.keys.name(1)}; ...). Choose one for each sex, with --where or select."
                 )
         if self.background and not self.background.keys() & self.observed.keys():
             raise ModelTablesError("the background has none of the observed patterns' sexes.")
@@ -118,7 +113,7 @@ class Builder:
             last = max(tables.ages[-1] for tables in self.standard.values())
             why = "the standard gives no logits past it for every sex"
         else:
-            parts = [part for tables in self.observed.values() for _, part in tables._parts()]
+            parts = [part for tables in self.observed.values() for _, part in tables.parts()]
             last = max(part.ages[-1] for part in parts)
             ages = abridged_ages(np.arange(int(last) + 1))
             if not any(1 in part.ages for part in parts):
@@ -128,14 +123,14 @@ class Builder:
             for sex, tables in group.items():
                 group[sex] = usable(tables, ages, self._leave_out_pattern)
         for sex, tables in self.observed.items():
-            if tables._size < FEWEST_PATTERNS:
+            if tables.size < FEWEST_PATTERNS:
                 raise ModelTablesError(
-                    f"too few patterns for a regression: {tables._size} usable {sex} patterns, "
+                    f"too few patterns for a regression: {tables.size} usable {sex} patterns, "
                     f"where it needs {FEWEST_PATTERNS}. To build on one table, give it as the "
                     "standard." + "".join(f" Left out {why}." for why in self.left_out[:1])
                 )
             if not self.standard:
-                ages = ages[: np.sort(reach(hazards_on(tables, ages)))[tables._size // 2] + 1]
+                ages = ages[: np.sort(reach(hazards_on(tables, ages)))[tables.size // 2] + 1]
         if len(ages) < 4:
             raise ModelTablesError(f"a model needs three closed age groups, not {len(ages) - 1}.")
         if ages[-1] < last:
@@ -163,10 +158,10 @@ class Builder:
         if tables is None or sample is None:
             return member, None
         if sex in self.background:
-            both = LifeTable.concat([tables, self.background[sex]])
+            both = concat([tables, self.background[sex]])
             sample = make_sample(both, ages, logits, ratio)
-        member = replace(member, patterns=tables._size)
-        own = np.arange(len(sample.hazard)) < tables._size
+        member = replace(member, patterns=tables.size)
+        own = np.arange(len(sample.hazard)) < tables.size
         return member, Fitter(member, sample, own, settings.logit_correction)
 
     def _supports(self, fitter: Fitter, entries: EntrySet, sex: str) -> bool:
@@ -185,23 +180,19 @@ class Builder:
             "standard": "given" if self.standard else f"mean {settings.average} of the patterns",
             "logit_correction": bool(settings.logit_correction),
             "sources": {
-                name: {"tables": tables._size, "sha256": _fingerprint(tables)}
+                name: {"tables": tables.size, "sha256": _fingerprint(tables)}
                 for name, tables in self.sources.items()
-                if tables is not None
             },
             "left_out": self.left_out,
         }
 
 
-def _by_sex(tables: LifeTable | None, name: str) -> dict[str, LifeTable]:
-    if tables is None:
-        return {}
-    check_tables(tables, name)
-    rows = {sex: np.flatnonzero(np.ravel(tables.sex) == sex) for sex in SEXES}
-    return {sex: tables._take(found) for sex, found in rows.items() if len(found)}
+def _by_sex(tables: Tables) -> dict[str, Tables]:
+    rows = {sex: np.flatnonzero(tables.keys.codes == code) for code, sex in enumerate(SEXES)}
+    return {sex: tables.take(found) for sex, found in rows.items() if len(found)}
 
 
-def _fingerprint(tables: LifeTable) -> str:
+def _fingerprint(tables: Tables) -> str:
     """Of the nqx in single precision, which rounding on another machine seldom changes."""
-    data = b"".join(part.qx.astype("<f4").tobytes() for _, part in tables._parts())
+    data = b"".join(part.qx.astype("<f4").tobytes() for _, part in tables.parts())
     return hashlib.sha256(data).hexdigest()

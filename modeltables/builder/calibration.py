@@ -7,8 +7,8 @@ from modeltables.builder.sample import Sample
 from modeltables.model.contents import EntrySet
 from modeltables.model.residuals import LEVELS, Residuals, deviations
 from modeltables.table.arrays import Array, to_quotient
-from modeltables.table.life_table import from_hazards
 from modeltables.table.meet import Meeter, coordinates, to_targets
+from modeltables.table.tables import from_hazards
 
 _SCORED_UNDER = 85
 _CALIBRATED_ROWS = 3000
@@ -23,7 +23,7 @@ def measure(
     if not len(rows):
         return None
     truth, seen = sample.hazard[rows], sample.seen[rows]
-    table = from_hazards(hazard, ages, meeter.sex, _tails=meeter.tails)
+    table = from_hazards(hazard, ages, meeter.sex, meeter.tails)
     miss = np.log(np.column_stack([truth / hazard, sample.full.ex[rows, -1] / table.ex[:, -1]]))
     covariance = (miss.T @ miss / len(miss)).astype(np.float32)
     in_qx = np.log(to_quotient(truth) / to_quotient(hazard))[seen & (ages[:-1] < _SCORED_UNDER)]

@@ -56,7 +56,7 @@ class Fitter:
         targets = sample.targets(entries)
         known = np.logical_not(np.isnan(targets).any(axis=0))
         rows = np.flatnonzero(known & self.own)
-        meeter = Meeter(entries, self.ages, int(sample.full._sex[0]), "modern", member.tail)
+        meeter = Meeter(entries, self.ages, int(sample.full.keys.codes[0]), "modern", member.tail)
         # The range covers the entries both as registered and as corrected.
         fitted = np.where(meeter.quotient[:, None], to_quotient(targets), targets)
         values = np.hstack([fitted[:, rows], entry_values(sample.tables, entries)[:, rows]])

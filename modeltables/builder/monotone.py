@@ -10,8 +10,8 @@ from scipy.optimize import nnls
 
 from modeltables.model.surface import Surface, SurfaceFamily
 from modeltables.table.arrays import Array
-from modeltables.table.life_table import from_hazards
 from modeltables.table.meet import Meeter
+from modeltables.table.tables import from_hazards
 
 _LEAST_FALL = 0.02  # years of e0 for each unit of an entry's log hazard
 _STEP = 1e-3
@@ -29,7 +29,7 @@ def with_falling_e0(surface: Surface, meeter: Meeter, points: Array) -> Surface:
         lattice, position = family.lattice, family.locate(probes, probes)
         hazard = meeter.meet(family.hazards(position), np.exp(probes))
         e0, shifted = from_hazards(
-            np.array([hazard, hazard * np.exp(_STEP * old)]), ages, meeter.sex, _tails=meeter.tails
+            np.array([hazard, hazard * np.exp(_STEP * old)]), ages, meeter.sex, meeter.tails
         ).ex[..., 0]
         slopes = _slopes(e0)
         if not (slopes > -_LEAST_FALL).any():

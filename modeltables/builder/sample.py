@@ -4,18 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from modeltables._errors import ModelTablesError
 from modeltables.model.contents import EntrySet
 from modeltables.model.infant import corrected_1q0
 from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.entries import parse_entry
-from modeltables.table.labels import dates_of, is_time
-from modeltables.table.life_table import LifeTable, from_hazards
+from modeltables.table.labels import dates_of
 from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
 from modeltables.table.meet import to_targets
 from modeltables.table.patterns import entry_values, hazards_on, reach
+from modeltables.table.tables import Tables, from_hazards
 
 FOLDS = 5
 FEWEST_PATTERNS = 5
@@ -24,7 +23,7 @@ _THIN_AGE = 80
 _ALL_DIE = 1 - 1e-12  # past this, a quotient no longer tells its hazard
 
 
-def usable(tables: LifeTable, ages: Array, leave_out: Callable[[str], None]) -> LifeTable:
+def usable(tables: Tables, ages: Array, leave_out: Callable[[str], None]) -> Tables:
     """The tables whose log hazards can be fitted."""
     hazard = hazards_on(tables, ages)
     first = np.minimum(reach(hazard), hazard.shape[1] - 1)
@@ -33,13 +32,13 @@ def usable(tables: LifeTable, ages: Array, leave_out: Callable[[str], None]) -> 
     flagged = np.isnan(hazard[:, 0])
     for row in np.flatnonzero(bad).tolist():
         fault = f"nqx is {int(value[row] > 0)} at age {ages[first[row]]:g}"
-        leave_out(f"{tables._name(row)}: {fault}, and the fits take its log hazard")
+        leave_out(f"{tables.keys.name(row)}: {fault}, and the fits take its log hazard")
     for row in np.flatnonzero(flagged).tolist():
-        leave_out(f"{tables._name(row)}: it is a flagged row, with no values")
-    return tables._take(np.flatnonzero(~bad & ~flagged))
+        leave_out(f"{tables.keys.name(row)}: it is a flagged row, with no values")
+    return tables.take(np.flatnonzero(~bad & ~flagged))
 
 
-def corrected_hazards(tables: LifeTable, ages: Array, ratio: float | None) -> Array:
+def corrected_hazards(tables: Tables, ages: Array, ratio: float | None) -> Array:
     """Hazards with 1q0 corrected by the infant ratio, and NaN past each pattern's reach."""
     hazard = hazards_on(tables, ages)
     hazard[np.arange(hazard.shape[1]) >= reach(hazard)[:, None]] = np.nan
@@ -47,7 +46,7 @@ def corrected_hazards(tables: LifeTable, ages: Array, ratio: float | None) -> Ar
         q1 = to_quotient(hazard[:, parse_entry("4q1").groups(ages, "the model")].sum(axis=1))
         q0 = corrected_1q0(to_quotient(hazard[:, 0]), q1, ratio)
         if (q0 >= 1).any():
-            name = tables._name(int(np.nanargmax(q0)))
+            name = tables.keys.name(int(np.nanargmax(q0)))
             raise ModelTablesError(f"{name}: an infant ratio of {ratio:g} takes 1q0 past 1.")
         hazard[:, 0] = to_hazard(q0)
     return hazard
@@ -68,8 +67,8 @@ def logit_lines(
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    tables: LifeTable  # as given, flat
-    full: LifeTable  # on the model's ages: 1q0 corrected, and continued where they end early
+    tables: Tables  # as given, flat
+    full: Tables  # on the model's ages: 1q0 corrected, and continued where they end early
     hazard: Array  # of `full`
     seen: Array  # which of those hazards were observed
     alpha: Array
@@ -89,12 +88,12 @@ class Sample:
         return to_targets(entries, values)
 
 
-def make_sample(tables: LifeTable, ages: Array, standard: Array, ratio: float | None) -> Sample:
+def make_sample(tables: Tables, ages: Array, standard: Array, ratio: float | None) -> Sample:
     hazard = corrected_hazards(tables, ages, ratio)
     seen, logits = ~np.isnan(hazard), to_logits(hazard)
     alpha, beta = logit_lines(logits, standard, line_ages(ages))
     if np.isnan(beta).any():
-        raise ModelTablesError(f"{tables._name(int(np.isnan(beta).argmax()))}: too few ages.")
+        raise ModelTablesError(f"{tables.keys.name(int(np.isnan(beta).argmax()))}: too few ages.")
     # A pattern that ends early goes on from its last logit, parallel to its own line.
     last = seen.sum(axis=1) - 1
     start = logits[np.arange(len(last)), last] - beta * standard[last]
@@ -102,8 +101,8 @@ def make_sample(tables: LifeTable, ages: Array, standard: Array, ratio: float | 
     hazard = np.where(seen, hazard, onward)
     ax, own = np.full((len(hazard), len(ages)), np.nan), (parse_entry(f"e{ages[-1]}"),)
     ax[seen[:, -1], -1] = entry_values(tables, own)[0, seen[:, -1]]
-    full = from_hazards(hazard, ages, tables._sex, _ax=ax)
-    population, dates = _populations(tables), dates_of(tables._labels)
+    full = from_hazards(hazard, ages, tables.keys.sex, given_ax=ax)
+    population, dates = _populations(tables), dates_of(tables.keys.labels)
     years = dates[0].mean(axis=0) if dates else None
     fold = population % FOLDS
     if population.max() < FOLDS - 1:  # too few populations: hold out stretches of time
@@ -112,10 +111,7 @@ def make_sample(tables: LifeTable, ages: Array, standard: Array, ratio: float | 
     return Sample(tables, full, hazard, seen, alpha, beta, population, years, fold)
 
 
-def _populations(tables: LifeTable) -> Array:
+def _populations(tables: Tables) -> Array:
     """Number the populations: tables whose labels differ only in time are one."""
-    keys = {name: values for name, values in tables._labels.items() if not is_time(name)}
-    if not keys:
-        return np.zeros(tables._size, int) if tables._labels else np.arange(tables._size)
-    groups = pd.DataFrame(keys).astype(str).groupby(list(keys), sort=False, dropna=False)
-    return np.asarray(groups.ngroup())
+    keys = tables.keys
+    return keys.timeless().groups() if keys.labels else np.arange(tables.size)

@@ -14,10 +14,12 @@ from modeltables.model.contents import Contents
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.entries import parse_entries
+from modeltables.table.inputs import Inputs
+from modeltables.table.keys import SEXES, beside
 from modeltables.table.life_table import LifeTable
 from modeltables.table.logit import bend, line_ages, to_logits
-from modeltables.table.patterns import check_tables, entry_values, hazards_on
-from modeltables.table.sex import SEXES
+from modeltables.table.patterns import entry_values, hazards_on
+from modeltables.table.tables import Ending, Tables
 
 FITS = ("halves", "least-squares")
 
@@ -52,7 +54,7 @@ class Smoothed:
 
 
 def correct(
-    tables: LifeTable, ages: Array, standard: Array, ratio: float | None, used: Array, fit: str
+    tables: Tables, ages: Array, standard: Array, ratio: float | None, used: Array, fit: str
 ) -> tuple[Array, Array, dict[str, Array]]:
     """For a flat batch of one sex: the corrected hazards, the observed logits, and details."""
     hazard = hazards_on(tables, ages)
@@ -63,11 +65,11 @@ def correct(
             hazard[:, 0] = to_hazard(infant.corrected_1q0(q0, q1, ratio))
         logits = to_logits(hazard)
     if (bad := ~(hazard[:, 0] > 0)).any():
-        name = tables._name(int(bad.argmax()))
+        name = tables.keys.name(int(bad.argmax()))
         raise ModelTablesError(f"{name}: nqx at age 0 must be between 0 and 1 to have a logit.")
     alpha, beta = logit_lines(logits, standard, used, fit)
     if (bad := ~(beta > 0)).any():
-        name = tables._name(int(bad.argmax()))
+        name = tables.keys.name(int(bad.argmax()))
         raise ModelTablesError(f"{name}: it needs two of the fitted ages, with deaths between.")
     fitted, details = bend(standard, alpha, beta), {"alpha": alpha, "beta": beta}
     if adjustable:
@@ -78,39 +80,36 @@ def correct(
 
 
 def smooth_patterns(
-    observed: LifeTable, model: Contents, fit: str, ages: Sequence[int] | None, convention: str
+    observed: Tables, model: Contents, fit: str, ages: Sequence[int] | None, convention: str
 ) -> Smoothed:
-    check_tables(observed, "observed")
     check_choice("fit", fit, FITS)
     ends = model.ages[1:]
     used = line_ages(model.ages) if ages is None else np.isin(ends, ages)
     if used.sum() < 2:
         raise ModelTablesError(f"the fit needs two or more of the ages {describe_ages(ends)[:-1]}.")
-    sexes, batch = np.broadcast_to(observed._sex, observed.batch), observed.batch
-    hazard, logits, standard = np.empty((3, observed._size, len(ends)))
+    sexes, batch = observed.keys.codes, observed.batch
+    hazard, logits, standard = np.empty((3, observed.size, len(ends)))
     details: dict[str, Array] = {}
     for code in np.unique(sexes):
         member, rows = model.member(SEXES[code]), np.flatnonzero(sexes == code)
         standard[rows] = member.standard
         hazard[rows], logits[rows], found = correct(
-            observed._take(rows), model.ages, member.standard, member.infant_ratio, used, fit
+            observed.take(rows), model.ages, member.standard, member.infant_ratio, used, fit
         )
         for name, values in found.items():
-            details.setdefault(name, np.empty(observed._size, values.dtype))[rows] = values
+            details.setdefault(name, np.empty(observed.size, values.dtype))[rows] = values
     rows, groups = np.nonzero(used & np.isfinite(logits))
-    residuals = pd.DataFrame({name: keys[rows] for name, keys in observed._keys().items()}, rows)
-    residuals["age"] = ends[groups]
-    residuals["standard"], residuals["observed"] = standard[rows, groups], logits[rows, groups]
-    residuals["fitted"] = details["alpha"][rows] + details["beta"][rows] * standard[rows, groups]
-    residuals["residual"] = residuals["observed"] - residuals["fitted"]
-    table = LifeTable.from_qx(
-        to_quotient(hazard).reshape(*batch, -1),
-        ages=model.ages,
-        sex=observed.sex,
-        labels=observed._labels,
-        convention=convention,
+    seen, base = logits[rows, groups], standard[rows, groups]
+    line = details["alpha"][rows] + details["beta"][rows] * base
+    columns = {"age": ends[groups], "standard": base, "observed": seen, "fitted": line}
+    keys = {name: values[rows] for name, values in observed.keys.columns().items()}
+    residuals = pd.DataFrame(beside(keys, columns | {"residual": seen - line}), rows)
+    qx, sex = to_quotient(hazard).reshape(*batch, -1), observed.keys.sexes.reshape(batch)
+    tables = replace(
+        Inputs("qx", qx, model.ages, sex, observed.keys.labels, convention).from_qx(),
+        method="logit",
+        ending=Ending(tails=model.tails),
+        details={name: values.reshape(batch) for name, values in details.items()},
+        words={"adjustment": infant.OUTCOMES},
     )
-    shaped = {name: values.reshape(batch) for name, values in details.items()}
-    words = {"adjustment": infant.OUTCOMES}
-    table = replace(table, method="logit", _tails=model.tails, _details=shaped, _words=words)
-    return Smoothed(table, residuals)
+    return Smoothed(LifeTable(tables), residuals)

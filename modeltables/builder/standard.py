@@ -9,9 +9,9 @@ from modeltables.table.arrays import Array, blocks
 from modeltables.table.closure import open_expectancy
 from modeltables.table.columns import hazard_from_rates
 from modeltables.table.entries import parse_entries
-from modeltables.table.life_table import LifeTable, from_hazards
 from modeltables.table.logit import bend, to_logits
 from modeltables.table.patterns import entry_values, hazards_on, reach
+from modeltables.table.tables import Tables, from_hazards
 
 MAX_VALUES = 25_000_000
 _ALPHA, _BETA = (-1.5, 1.5), (0.3, 2.6)
@@ -19,25 +19,25 @@ _ALPHA, _BETA = (-1.5, 1.5), (0.3, 2.6)
 Span = tuple[float, float]
 
 
-def standard_ages(table: LifeTable) -> Array:
+def standard_ages(table: Tables) -> Array:
     """A given standard's ages, up to the group in which its last survivors die."""
     if table.ages[0] != 0 or table.ages.dtype.kind != "i":
         raise ModelTablesError(
-            f"standard ({table._name(0)}): its ages must be whole years from 0, "
+            f"standard ({table.keys.name(0)}): its ages must be whole years from 0, "
             f"but they start at {table.ages[0]:g}, {table.ages[1]:g}."
         )
-    hazard = table._hazard()
+    hazard = table.hazard()
     groups = int(reach(hazard)[0])
     if groups < hazard.shape[1] and (hazard[0, groups] == 0 or groups < 3):
         raise ModelTablesError(
-            f"standard ({table._name(0)}): nqx is {table.qx[groups]:g} at age "
+            f"standard ({table.keys.name(0)}): nqx is {table.qx[groups]:g} at age "
             f"{table.ages[groups]:g}, so every pattern would have that too. Smooth the "
             "standard, merge its groups or lower its open age."
         )
     return table.ages[: groups + 1]
 
 
-def given_standard(table: LifeTable, ages: Array) -> Array:
+def given_standard(table: Tables, ages: Array) -> Array:
     return np.asarray(to_logits(hazards_on(table, ages))[0])
 
 
@@ -106,7 +106,7 @@ def _widen(span: Span, low: float, high: float) -> Span:
     return min(span[0], np.floor(10 * low) / 10), max(span[1], np.ceil(10 * high) / 10)
 
 
-def fit_tail(tables: LifeTable, ages: Array) -> Array | None:
+def fit_tail(tables: Tables, ages: Array) -> Array | None:
     """A factor and a power that take the Kannisto expectancy to the tables' own.
 
     None if they give none of their own, or if it would hardly move e0.

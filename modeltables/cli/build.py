@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from modeltables._api import build_model
 from modeltables.cli import options
@@ -13,7 +12,8 @@ from modeltables.cli.info import describe
 from modeltables.cli.output import keep_inputs
 from modeltables.cli.terminal import note, progress
 from modeltables.table.ages import describe_ages
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import core
+from modeltables.table.tables import Tables
 
 _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", "credit")
 
@@ -69,7 +69,7 @@ def command(**given: Any) -> None:
             if role == "standard":
                 own["where"] = own.get("where", {}) | given["standard_where"]
             sources[role] = options.read(path, own)
-            note(f"Read {path}: {_contents(sources[role])}.")
+            note(f"Read {path}: {_contents(core(sources[role]))}.")
     with progress("Fitting") as advance:
         model = build_model(
             **sources,
@@ -83,7 +83,7 @@ def command(**given: Any) -> None:
     note(f"Wrote {given['output']}.")
 
 
-def _contents(tables: LifeTable) -> str:
-    counts = ", ".join(f"{n:,} {sex}" for sex, n in Counter(np.ravel(tables.sex)).items())
-    ages = " or ".join(describe_ages(part.ages) for _, part in tables._parts()[:5])
-    return f"{tables._size:,} table{'s' * (tables._size > 1)} ({counts}), ages {ages}"
+def _contents(tables: Tables) -> str:
+    counts = ", ".join(f"{n:,} {sex}" for sex, n in Counter(tables.keys.sexes).items())
+    ages = " or ".join(describe_ages(part.ages) for _, part in tables.parts()[:5])
+    return f"{tables.size:,} table{'s' * (tables.size > 1)} ({counts}), ages {ages}"

@@ -7,7 +7,8 @@ import click
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options
 from modeltables.cli.output import Output
-from modeltables.table.life_table import LifeTable
+from modeltables.table.keys import beside
+from modeltables.table.life_table import LifeTable, with_column
 
 SURVIVAL = ("uniform", "exponential", "logistic", "gompertz", "makeham", "composite")
 FERTILITY = ("hadwiger", "gamma", "lognormal", "cubic")
@@ -49,7 +50,11 @@ def command(**given: Any) -> None:
     out.plot(lambda plots, ax: plots.fitted_curves(rankings[0][1], ax=ax))
     if given["fitted"] and not fertility:
         out.tables(
-            [LifeTable.concat(fits[0].table().with_labels(law=fits[0].law) for _, fits in rankings)]
+            [
+                LifeTable.concat(
+                    with_column(fits[0].table(), "law", fits[0].law) for _, fits in rankings
+                )
+            ]
         )
     else:
         out.frame(*(_single_years(rankings) if given["fitted"] else _ranks(rankings, out)))
@@ -60,7 +65,7 @@ def _survival(given: dict[str, Any]) -> Ranking:
 
     tables = options.read(given["file"], given)
     keywords = {"laws": given["law"], "ages": given["ages"], "fit": given["fit"]}
-    each = (tables._take(row) for row in range(tables._size))
+    each = tables if tables.batch else [tables]
     return [({**t.labels, "sex": t.sex}, rank_survival(t, **keywords)) for t in each]
 
 
@@ -93,7 +98,7 @@ def _ranks(rankings: Ranking, out: Output) -> tuple[Any, str]:
             }
             listed = {"parameters": " ".join(f"{n}={v:.8g}" for n, v in fit.parameters.items())}
             shown = listed if out.format == "text" else fit.parameters
-            rows.append({**labels, "law": fit.law, "error": fit.error, **moments, **shown})
+            rows.append(beside(labels, {"law": fit.law, "error": fit.error, **moments, **shown}))
     lead = "Fertility at age y, with x = y - start" if moments else "Survival at age x"
     heading = [
         f"{lead}, in years:",
@@ -109,7 +114,7 @@ def _single_years(rankings: Ranking) -> tuple[Any, str]:
     frames = []
     for labels, fits in rankings:
         ages, rates = fits[0].single_years()
-        frames.append(pd.DataFrame({**labels, "law": fits[0].law, "age": ages, "fx": rates}))
+        frames.append(pd.DataFrame(beside(labels, {"law": fits[0].law, "age": ages, "fx": rates})))
     return pd.concat(
         frames
     ), "Births per woman per year, adding up to the observed total fertility."

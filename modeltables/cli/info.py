@@ -5,7 +5,7 @@ import textwrap
 import click
 import numpy as np
 
-from modeltables._api import Model, load_model
+from modeltables._api import Model, contents_of, load_model
 from modeltables.cli.terminal import aligned
 from modeltables.model.contents import METHODS
 from modeltables.model.storage import BUILT_IN
@@ -50,7 +50,7 @@ def describe(model: Model) -> str:
         f"Standard: {origin.get('standard')}. Logit correction before the regressions: "
         f"{'on' if origin.get('logit_correction') else 'off'}.",
     ]
-    for sex, member in model._contents.members.items():
+    for sex, member in contents_of(model).members.items():
         alpha, beta, ratio = member.grid.alpha, member.grid.beta, member.infant_ratio
         lines.append(
             f"{sex}: {member.patterns:,} observed patterns; alpha {alpha[0]:g} to {alpha[-1]:g} "

@@ -12,7 +12,7 @@ from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
 from modeltables.query.request import OBSERVED
 from modeltables.table.entries import in_order, join_names, parse_entry
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 
 
 def _entries(
@@ -110,8 +110,9 @@ def _reference(given: dict[str, Any]) -> LifeTable:
     # With two files, --sheet and --encoding go to the entries.
     tables = options.read(path, given, **dict.fromkeys(("sheet", "encoding") * shared))
     if tables.batch and len(set(tables.sex)) < len(tables):
+        name = core(tables).keys.name
         raise ModelTablesError(
-            f"{path} holds {len(tables)} tables ({tables._name(0)}; {tables._name(1)}; ...). "
+            f"{path} holds {len(tables)} tables ({name(0)}; {name(1)}; ...). "
             "Choose one for each sex with --where."
         )
     return tables

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from modeltables._api import Model
+from modeltables._api import Model, contents_of
 from modeltables._errors import ModelTablesError
 from modeltables.cli.terminal import note, progress
 from modeltables.files.entries import EntryRows, open_entries
 from modeltables.query import notices
-from modeltables.query.answer import EXTRAPOLATED, STATUS, Answer
+from modeltables.query.answer import Answer, look_up
+from modeltables.query.solve import EXTRAPOLATED, STATUS
 from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry, join_names
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 
 _EXPLAINED = 10  # bad rows that get a full message
 _LISTED = 20  # and those named when nothing is written
@@ -23,7 +24,9 @@ class FileLookup:
     def __init__(
         self, model: Model, path: str, scale: float, given: dict[str, Any], keywords: dict[str, Any]
     ) -> None:
-        self._model, self._path, self._keywords = model._contents, path, keywords
+        self._model, self._path, self._keywords = contents_of(model), path, keywords
+        if "reference" in keywords:
+            self._keywords = {**keywords, "reference": core(keywords["reference"])}
         self._reading = {name: given[name] for name in ("sex", "encoding", "sheet")}
         self._scale, self._skip = scale, given["skip_invalid"]
         self._rows = self._bad = self._beyond = 0
@@ -38,10 +41,10 @@ class FileLookup:
             progress("Looking up") as advance,
         ):
             for rows in chunks:
-                answer = Answer(self._model, rows.frame, **self._keywords)
+                answer = look_up(self._model, rows.frame, **self._keywords)
                 notices.warn_of_fallback(answer)
-                self.entries, table = answer.request.entries, answer.table
-                if not table._labels:
+                self.entries, table = answer.request.entries, LifeTable(answer.tables)
+                if not table.labels:
                     table = table.with_labels(table=self._rows + np.arange(len(table)))
                 self._rows += len(table)
                 if beyond := int((answer.status == EXTRAPOLATED).sum()):
@@ -60,7 +63,7 @@ class FileLookup:
         if example is not None:
             notices.warn_of_extrapolation(example, (self._beyond, self._rows))
         done = f"{self._rows - self._bad:,} tables by {join_names(self.entries)}"
-        note(f"{done}, method {answer.method}." + f" Left out {counts}." * bool(self._bad))
+        note(f"{done}, method {answer.tables.method}." + f" Left out {counts}." * bool(self._bad))
 
     def _report(self, answer: Answer, rows: EntryRows) -> Array:
         bad = answer.status > EXTRAPOLATED
@@ -72,7 +75,7 @@ class FileLookup:
                     if self._bad <= _EXPLAINED
                     else f"{STATUS[answer.status[row]]}."
                 )
-                whose = answer.table._name(row) if answer.request.labels else ""
+                whose = answer.tables.keys.name(row) if answer.tables.keys.labels else ""
                 fault = f"{self._path}, line {rows.lines[row]}{f' ({whose})' * bool(whose)}: {why}"
                 note(f"Left out {fault}") if self._skip else self._faults.append(fault)
         return np.asarray(~bad)

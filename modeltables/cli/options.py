@@ -9,8 +9,8 @@ import click
 
 from modeltables.files.numerals import read_decimal
 from modeltables.table.conventions import CONVENTIONS
+from modeltables.table.keys import SEXES
 from modeltables.table.life_table import LifeTable
-from modeltables.table.sex import SEXES
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -16,10 +16,10 @@ from modeltables.cli.terminal import STYLES, about, aligned
 from modeltables.files.write import Columns, format_of, write_columns
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry
-from modeltables.table.labels import COLUMNS
-from modeltables.table.life_table import LifeTable
+from modeltables.table.keys import COLUMNS, beside
+from modeltables.table.life_table import LifeTable, core
 
-_DETAILS = ("alpha", "beta", "status", "adjustment", "closure")
+_DETAILS = ("alpha", "beta", "status", "adjustment", "closure", "ending")
 _INPUTS = (
     "file",
     "input",
@@ -105,7 +105,7 @@ class Output:
         if self.summary:
             self.chunks(map(self._summary, batches), heading)
         elif self.format != "text":
-            self.chunks({**self._long(batch), **extra(batch)} for batch in batches)
+            self.chunks(beside(self._long(batch), extra(batch)) for batch in batches)
         else:
             with self._text() as file:
                 before = f"{heading}\n" if heading else ""
@@ -115,16 +115,16 @@ class Output:
                         before = "\n"
 
     def _blocks(self, batch: LifeTable, extra: Columns) -> Iterator[str]:
-        data = {**self._long(batch), **extra}
-        names = list(data)[list(data).index("age") :]
+        data = beside(self._long(batch), extra)
+        names = [name for name in list(data)[list(data).index("age") :] if name != "ending"]
         ends = np.flatnonzero(np.isnan(data["n"])) + 1
         for row, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
             block = {name: data[name][start:stop] for name in names}
             lines = aligned(block, self._styles)
-            yield "\n".join([*about(batch._take(row)), "", *lines])
+            yield "\n".join([*about(LifeTable(core(batch).take(row))), "", *lines])
 
     def _long(self, batch: LifeTable) -> Columns:
-        data = batch._long([n for n in self.names if n in COLUMNS] or COLUMNS, self.level)
+        data = core(batch).long([n for n in self.names if n in COLUMNS] or COLUMNS, self.level)
         each = self._per_table(batch, [name for name in self.names if name not in COLUMNS])
         if each:
             sizes = np.diff(np.flatnonzero(np.isnan(data["n"])), prepend=-1)
@@ -138,15 +138,15 @@ class Output:
             names = [
                 n for n in dict.fromkeys(usual) if is_entry(n) and parse_entry(n).fits(batch.ages)
             ]
-            names += [name for name in _DETAILS[:-1] if name in batch._details]
-        data = batch._keys() | self._per_table(batch, names)
+            names += [name for name in _DETAILS if name in core(batch).details]
+        data = core(batch).keys.columns() | self._per_table(batch, names)
         interval = cache(batch.interval)  # entries share a column
-        for entry in map(parse_entry, filter(is_entry, names if self.level else ())):
+        for entry in map(parse_entry, filter(is_entry, () if self.level is None else names)):
             groups = entry.groups(batch.ages)
             if not entry.is_quotient or groups.stop == groups.start + 1:
                 limits = interval("qx" if entry.is_quotient else "ex", self.level)
                 for side, limit in zip(("low", "high"), limits, strict=True):
-                    data[f"{entry.name}_{side}"] = limit[..., groups.start].ravel()
+                    data = beside(data, {f"{entry.name}_{side}": limit[..., groups.start].ravel()})
             else:
                 warn(f"{entry.name} spans several age groups, so it has no interval.")
         return data
@@ -154,7 +154,7 @@ class Output:
     def _per_table(self, batch: LifeTable, names: list[str]) -> dict[str, Array]:
         return {
             # A label such as the UN's E0 keeps its column.
-            name + "_table" * (name in batch._labels): np.ravel(
+            name + "_table" * (name in batch.labels): np.ravel(
                 batch.entry(name) if is_entry(name) else getattr(batch, name)
             )
             for name in names

@@ -13,7 +13,7 @@ from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable
 
 if TYPE_CHECKING:
-    from modeltables.table.series import Fit
+    from modeltables.projection import Fit
 
 METHODS = (
     "lee-carter",
@@ -106,6 +106,7 @@ def command(**given: Any) -> None:
       modeltables project Mx_5x1.txt --backtest 5
     """
     from modeltables import projection
+    from modeltables.projection.fit import history
 
     out, names = Output(given), given["method"]
     _check_usage(given)
@@ -133,7 +134,7 @@ def command(**given: Any) -> None:
     if given["cohort"]:
         age, year = given["cohort"]
         if given["paths"] is None:
-            future = LifeTable.concat([fit._history(future.convention), future])
+            future = LifeTable.concat([history(fit, future.convention), future])
         future = projection.cohort(future, age=age, year=year, beyond=given["beyond"])
         out.plot(lambda plots, ax: plots.mortality(future, ax=ax))
     else:

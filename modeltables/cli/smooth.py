@@ -9,7 +9,7 @@ from modeltables._api import load_model, smooth
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.files.write import Columns
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 
 
 @click.command("smooth")
@@ -46,7 +46,10 @@ def command(**given: Any) -> None:
             plots.survivors(result.table, ax=ax)
 
     def extra(table: LifeTable) -> Columns:
-        ages, residual = result.residuals["age"], np.full((table._size, len(table.ages)), np.nan)
+        ages, residual = (
+            result.residuals["age"],
+            np.full((core(table).size, len(table.ages)), np.nan),
+        )
         residual[result.residuals.index, np.searchsorted(table.ages, ages)] = result.residuals[
             "residual"
         ]

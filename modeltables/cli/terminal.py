@@ -9,7 +9,7 @@ import numpy as np
 
 from modeltables.files.write import Columns
 from modeltables.table.entries import is_entry, parse_entry
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 
 STYLES = {
     **dict.fromkeys(("mx", "qx", "qx_low", "qx_high", "alpha", "beta", "survival"), ".6f"),
@@ -40,7 +40,7 @@ def about(table: LifeTable) -> list[str]:
     if table.status != "ok":
         facts.append(table.status)
     lines = [
-        f"{table._name(0)}: {', '.join(facts)}",
+        f"{core(table).keys.name(0)}: {', '.join(facts)}",
         f"Convention {table.convention}; open group {table.ages[-1]:g}+, closure {table.closure}.",
     ]
     if table.adjustment != "none":

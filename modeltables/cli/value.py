@@ -9,6 +9,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError, RowError, check_choice
 from modeltables.cli import options
 from modeltables.cli.output import Output
+from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
 
 if TYPE_CHECKING:
@@ -130,12 +131,11 @@ def command(**given: Any) -> None:
     except RowError as error:
         place = f"{given['contracts']}, line {rows[error.row].line}: " * bool(given["contracts"])
         raise ModelTablesError(place + error.fault) from None
-    own = [{**row.labels, "product": row.terms["product"]} for row in rows]
+    own = [row.labels for row in rows]
     numbers = frame.pop("contract") if len(rows) == 1 else frame["contract"]
-    for at, name in enumerate(own[0]):
-        frame.insert(
-            at, name + "_label" * (name in frame), [own[number][name] for number in numbers]
-        )
+    labels = {name: np.array([row[name] for row in own])[numbers] for name in own[0]}
+    products = np.array([row.terms["product"] for row in rows])[numbers]
+    frame = beside(labels, {"product": products} | beside(frame, {"product": products}))
     out.frame(frame, heading)
 
 
@@ -173,7 +173,7 @@ def _values(
     import pandas as pd
 
     from modeltables.valuation.basis import Basis
-    from modeltables.valuation.pricing import balance
+    from modeltables.valuation.pricing import balance, tabulate
 
     basis, frames = Basis(tables, **keywords), []
     for number, contract in enumerate(contracts):
@@ -183,13 +183,13 @@ def _values(
             raise RowError("contract", str(error), number) from None
         for rate in rates:
             result = balance(contract, survival, rate)
-            figures = {
+            sums = {
                 n: np.ravel(getattr(result, n)) for n in ("premium", "benefit", "present_value")
             }
-            frame = result.flows() if flows else pd.DataFrame(survival.keys | figures)
-            frame.insert(len(survival.keys), "interest", rate)
-            frame.insert(0, "contract", number)
-            frames.append(frame)
+            keys, figures = survival.keys, list((result.flows() if flows else sums).items())
+            if flows:
+                keys, figures = dict(figures[: len(keys)]), figures[len(keys) :]
+            frames.append(tabulate(number, keys, {"interest": rate, **dict(figures)}))
     return pd.concat(frames, ignore_index=True)
 
 

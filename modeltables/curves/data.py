@@ -1,10 +1,22 @@
 """What fits to a series by age have in common."""
 
+from typing import Any
+
 import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.table.ages import check_ages
-from modeltables.table.arrays import Array, as_floats
+from modeltables.table.arrays import Array, as_floats, frozen
+
+
+class ReadOnly:
+    """Keeps the arrays of a frozen dataclass read-only, after pickling too."""
+
+    def __post_init__(self) -> None:
+        self.__setstate__(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({k: frozen(v) if type(v) is np.ndarray else v for k, v in state.items()})
 
 
 def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]:

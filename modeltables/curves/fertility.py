@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from modeltables._errors import ModelTablesError, check_choice, listed
-from modeltables.curves.data import check_series, even_step, percent_error
+from modeltables.curves.data import ReadOnly, check_series, even_step, percent_error
 from modeltables.table.arrays import Array, as_floats
 
 # y is age in years, and x = y - start.
@@ -21,7 +21,7 @@ FORMULAS = {
 
 
 @dataclass(frozen=True, eq=False)
-class FertilityFit:
+class FertilityFit(ReadOnly):
     """A fertility curve with the total, mean and variance of the observed rates.
 
     >>> fit = fit_fertility([0.1, 0.2, 0.1], "cubic", ages=[20, 25, 30])

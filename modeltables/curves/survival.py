@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, listed, warn
-from modeltables.curves.data import check_series, even_step, percent_error
+from modeltables.curves.data import ReadOnly, check_series, even_step, percent_error
 from modeltables.curves.laws import LAWS, Law, Numbers
 from modeltables.table.ages import check_ages
 from modeltables.table.arrays import RADIX, Array, as_floats, to_quotient
-from modeltables.table.life_table import LifeTable
+from modeltables.table.inputs import Inputs
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.tables import Tables
 
 FITS = ("closed-form", "least-squares")
 _LAST_AGE = 100
@@ -20,7 +22,7 @@ _CHILDHOOD = 5  # no law here describes the ages before it
 
 
 @dataclass(frozen=True, eq=False)
-class SurvivalFit:
+class SurvivalFit(ReadOnly):
     """A survival law with its parameters.
 
     >>> fit = fit_survival([1, 0.5, 0.25], "exponential", ages=[0, 10, 20])
@@ -35,7 +37,7 @@ class SurvivalFit:
     """The ages fitted; from `rank_survival`, those scored."""
     observed: Array
     """The data at those ages."""
-    _source: LifeTable | None = field(default=None, repr=False)
+    _source: Tables | None = field(default=None, repr=False)
 
     @property
     def formula(self) -> str:
@@ -71,7 +73,7 @@ class SurvivalFit:
             lx = lx / lx[0]
         if (bad := (np.diff(lx, prepend=1) > 0) | ~(lx >= 0)).any():
             raise ModelTablesError(
-                f"{source._name(0)}: the {self.law} curve rises or leaves 0 to 1 at age "
+                f"{source.keys.name(0)}: the {self.law} curve rises or leaves 0 to 1 at age "
                 f"{points[bad.argmax()]:g}, so it is no survival curve. Try other ages or laws."
             )
         young = wanted[wanted <= first]
@@ -81,18 +83,22 @@ class SurvivalFit:
             own = -np.log(np.interp([*young, first], source.ages, source.lx) / RADIX)
             start = 1 - to_quotient(-np.log(lx[0]) * own[:-1] / max(own[-1], 1e-300))
         start[young == first] = lx[0]
-        table = LifeTable.from_lx(
-            [*start, *lx[1:]],
-            ages=wanted,
-            sex=source.sex,
-            labels=source._labels,
-            convention=source.convention,
+        keys = source.keys
+        given = Inputs(
+            "lx", [*start, *lx[1:]], wanted, keys.sexes[0], keys.labels, source.convention
         )
-        return replace(table, method=self.law)
+        return LifeTable(replace(given.from_lx(), method=self.law))
 
     def _evaluate(self, age: ArrayLike) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):  # past the end of life, survival is 0
             return LAWS[self.law].curve(as_floats(age, "age"), *self.parameters.values())
+
+
+def with_parameters(
+    fit: SurvivalFit, parameters: Mapping[str, float], source: Tables
+) -> SurvivalFit:
+    """The same law with other parameters, for another table."""
+    return replace(fit, parameters=parameters, _source=source)
 
 
 def fit_survival(
@@ -117,7 +123,7 @@ def fit_survival(
     check_choice("law", law, LAWS)
     check_choice("fit", fit, FITS)
     rule, (x, y, source) = LAWS[law], _points(data, ages)
-    origin, whose = (0, "") if source is None else (source.ages[0], f"{source._name(0)}: ")
+    origin, whose = (0, "") if source is None else (source.ages[0], f"{source.keys.name(0)}: ")
     if rule.blocks and source is not None:
         keep = np.ones(len(x), bool)
         if np.diff(x).max(initial=0) >= 5 or (ages is None and x[0] == 0):
@@ -189,15 +195,15 @@ def rank_survival(
 
 def _points(
     data: LifeTable | ArrayLike, ages: Sequence[float] | None
-) -> tuple[Array, Array, LifeTable | None]:
+) -> tuple[Array, Array, Tables | None]:
     if not isinstance(data, LifeTable):
         if ages is None:
             raise ModelTablesError("a bare series needs its ages.")
         y, x = check_series(data, ages, "the series")
         return x, y, None
-    if data._size != 1:
-        raise ModelTablesError(f"a law is fitted to one table, not {data._size}. Select one.")
-    table = data._take(0)
+    if (count := core(data).size) != 1:
+        raise ModelTablesError(f"a law is fitted to one table, not {count}. Select one.")
+    table = core(data).take(0)
     y, x = check_series(table.lx / RADIX, table.ages, "lx")
     keep = (x <= _LAST_AGE) & (y > 0) if ages is None else np.isin(x, ages)
     if not keep.any():

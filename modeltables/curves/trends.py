@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, warn
-from modeltables.curves.survival import SurvivalFit, fit_survival
+from modeltables.curves.survival import SurvivalFit, fit_survival, with_parameters
+from modeltables.projection.fit import Fit, check_start
 from modeltables.table.arrays import Array, as_floats
-from modeltables.table.life_table import LifeTable
-from modeltables.table.series import Fit, Series, make_series
+from modeltables.table.inputs import Inputs
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.series import Series, make_series
+from modeltables.table.tables import Tables
 
 _Scale = Callable[[Array], Array]
 # The scales of the value and of time on which each form is a straight line.
@@ -115,9 +118,10 @@ def law_trend(
     >>> law_trend(past.with_labels(year=[1950, 1960, 1970])).forecast(1990).batch
     (2,)
     """
-    series = make_series(tables, 3, "law-trend")
+    series = make_series(core(tables), 3, "law-trend")
     try:
-        fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in series.tables]
+        groups = LifeTable(series.tables)
+        fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in groups]
     except ModelTablesError as error:
         raise ModelTablesError(f"{error} Try another --law or other --ages.") from None
     names = list(fits[0][0].parameters)
@@ -139,43 +143,38 @@ class _LawTrend(Fit):
         }
         parameters = {name: ("year", array) for name, array in values.items()}
         super().__init__("law-trend", series, series.tables.ages, parameters)
+        self._series, self._values = series, values
         self._last, self._forms = [own[-1] for own in fits], forms
 
     def forecast(self, to: float) -> LifeTable:
         future = self._tables(self._series.ahead(to))
-        self._check_start(self._tables(self.years[-1:]), "Try another --law or --form.")
+        check_start(self._series, self._tables(self.years[-1:]), "Try another --law or --form.")
         gain = np.diff(
             future.ex[..., 0], prepend=self._series.squeeze(self._series.tables.ex[:, -1:, 0])
         )
         if gain.max() > _FASTEST_GAIN * self.step + 1:
             warn("law-trend adds over a year of life a year. Try another --law or --form.")
-        return future
+        return LifeTable(future)
 
-    def _tables(self, years: Array) -> LifeTable:
+    def _tables(self, years: Array) -> Tables:
         series, lx = self._series, []
         for group, last in enumerate(self._last):
             try:
                 paths = {name: self._extend(name, group, years) for name in self._forms}
             except ModelTablesError as error:
-                raise ModelTablesError(f"{series.name(group)}: {error}") from None
-            labels = {name: values[group, ...] for name, values in series.keys.items()}
-            source = replace(series.tables[group, -1], _labels=labels)
+                raise ModelTablesError(f"{series.keys.name(group)}: {error}") from None
+            source, keys = series.tables[group, -1], series.keys.take(group)
             for at, year in enumerate(years):
                 named = {name: path[at] for name, path in paths.items()}
-                curve = replace(
-                    last, parameters=named, _source=source.with_labels(year=f"{year:g}")
-                )
-                lx.append(curve.table().lx)
-        table = LifeTable.from_lx(
-            series.squeeze(np.reshape(lx, (len(self._last), len(years), -1))),
-            ages=self._ages,
-            convention=series.tables.convention,
-            **series.labelled(years),
-        )
-        return replace(table, method=self.method)
+                dated = source.with_keys(keys.with_labels({"year": f"{year:g}"}))
+                lx.append(with_parameters(last, named, dated).table().lx)
+        values = series.squeeze(np.reshape(lx, (len(self._last), len(years), -1)))
+        keywords = {"convention": series.tables.convention, **series.labelled(years)}
+        tables = Inputs("lx", values, series.tables.ages, **keywords).from_lx()
+        return replace(tables, method=self.method)
 
     def _extend(self, name: str, group: int, years: Array) -> Array:
-        values, form, fitted = self._parameters[name][1][group], self._forms[name], list(self.years)
+        values, form, fitted = self._values[name][group], self._forms[name], list(self.years)
         if form != "transformed":
             return fit_trend(values, form, years=fitted).at(years)
         signed = np.log(values) if name == "k" else values

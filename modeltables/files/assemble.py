@@ -11,7 +11,7 @@ from modeltables.files.options import SOURCES
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 from modeltables.table.inputs import looks_per_mille
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 from modeltables.table.mixed import join
 
 _SCALE_HINT = "If the values are per 1,000, add --scale 1000; if percentages, 100."
@@ -64,7 +64,7 @@ def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
             grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
         parts.append((rows, table))
     _compare_with_printed(grid, parts)
-    tables = join(parts)
+    tables = LifeTable(join([(rows, core(table)) for rows, table in parts]))
     return tables[0] if len(tables) == 1 else tables
 
 

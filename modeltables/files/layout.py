@@ -15,7 +15,8 @@ from modeltables.files.options import SOURCES
 from modeltables.files.sheet import Sheet
 from modeltables.files.titles import measure_in_title
 from modeltables.table.ages import OLDEST_AGE
-from modeltables.table.labels import COLUMNS, is_time, some_of
+from modeltables.table.keys import COLUMNS
+from modeltables.table.labels import is_time, some_of
 
 _YEAR = re.compile(
     r"[xy]?((1[6-9]|2[0-2])\d\d)(\.0)?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?", re.IGNORECASE

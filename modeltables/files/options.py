@@ -9,8 +9,8 @@ import numpy as np
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.files import words
 from modeltables.files.numerals import read_decimal
+from modeltables.table.keys import SEXES
 from modeltables.table.labels import dates_of, is_time, some_of
-from modeltables.table.sex import SEXES
 
 # What a table can be made from, best first. Deaths need exposure.
 SOURCES = ("qx", "mx", "lx", "px", "dx", "deaths", "exposure")

@@ -13,8 +13,7 @@ import numpy as np
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, check_choice, import_extra
 from modeltables.table.arrays import Array
-from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables
+from modeltables.table.life_table import LifeTable, core
 
 FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
 _SHEET_ROWS = 1_048_576
@@ -36,8 +35,7 @@ def write_tables(
     >>> mt.read_tables("standard.csv").sex.tolist()
     ['male', 'female']
     """
-    check_tables(tables, "tables")
-    write_columns([tables._long()], path, format or format_of(path))
+    write_columns([core(tables).long()], path, format or format_of(path))
 
 
 def format_of(path: str | os.PathLike[str]) -> str:

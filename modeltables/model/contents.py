@@ -13,7 +13,7 @@ from modeltables.model.residuals import Residuals
 from modeltables.model.surface import Surface
 from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry, join_names
-from modeltables.table.sex import SEXES
+from modeltables.table.keys import SEXES
 
 METHODS = ("grid", "surface", "linear-regression", "log-regression", "logit-parameters")
 

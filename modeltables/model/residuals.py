@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
-from modeltables.table.life_table import LifeTable
 from modeltables.table.meet import Meeter, sensitivity
+from modeltables.table.tables import Tables
 
 LEVELS = np.array([0.5, 0.8, 0.9, 0.95, 0.99])
 
@@ -19,12 +19,12 @@ class Residuals:
     patterns: int  # how many the method answered
 
 
-def deviations(table: LifeTable, covariance: Array, meeter: Meeter | None) -> tuple[Array, Array]:
+def deviations(table: Tables, covariance: Array, meeter: Meeter | None) -> tuple[Array, Array]:
     """Standard deviations of the log hazards and of ln ex, both as (rows, ages).
 
     What would change an entry is projected out of the errors, row by row, as meeting does.
     """
-    hazard, size = table._hazard(), len(table.ages)
+    hazard, size = table.hazard(), len(table.ages)
     ax, ex = table.ax.reshape(-1, size), table.ex.reshape(-1, size)
     out = np.empty((2, len(hazard), size))
     for rows in blocks(len(hazard), size * size // 4):
@@ -44,7 +44,7 @@ def deviations(table: LifeTable, covariance: Array, meeter: Meeter | None) -> tu
 
 
 def limits(
-    table: LifeTable, residuals: Residuals, meeter: Meeter | None, column: str, level: float
+    table: Tables, residuals: Residuals, meeter: Meeter | None, column: str, level: float
 ) -> tuple[Array, Array]:
     """The ends of the prediction interval of qx or ex, as (rows, ages)."""
     from statistics import NormalDist

@@ -17,7 +17,7 @@ from modeltables.model.surface import Surface
 from modeltables.table.ages import check_ages
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import join_names, parse_entries
-from modeltables.table.sex import SEXES
+from modeltables.table.keys import SEXES
 
 BUILT_IN = ("mexico", "world", "africa", "asia", "europe", "latin-america")
 

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +10,7 @@ import numpy as np
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, import_extra
-from modeltables.table.life_table import LifeTable
-from modeltables.table.sex import SEXES
+from modeltables.table.keys import SEXES, Keys
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,17 +28,17 @@ def prepare(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
     return ax
 
 
-def names(tables: LifeTable) -> list[str]:
+def names(keys: Keys) -> list[str]:
     """For a legend: the sex, and the few labels that best tell the tables apart."""
-    labels = tables._labels
+    labels = keys.labels
     telling = {k: v for k, v in labels.items() if len(set(v.flat)) > 1} or labels
     if len(telling) > 3:  # of the codes and names of one place, the longest is the name
         by_length = sorted(telling, key=lambda name: len(str(labels[name].flat[0])))
         firsts = (np.unique(labels[name].astype(str), return_index=True)[1] for name in by_length)
         best = dict(zip((frozenset(rows.tolist()) for rows in firsts), by_length, strict=True))
         telling = {k: v for k, v in telling.items() if k in best.values()}
-    short = replace(tables._shared(), _labels=dict(list(telling.items())[:3]))
-    return [short._name(row) for row in range(tables._size)]
+    short = keys.only(list(telling)[:3])
+    return [short.name(row) for row in range(keys.size)]
 
 
 def style(number: int, count: int, name: str) -> dict[str, Any]:
@@ -54,6 +52,10 @@ def style(number: int, count: int, name: str) -> dict[str, Any]:
     # matplotlib reads $ as mathematics, and hides a label that starts with an underscore.
     label = " " * name.startswith("_") + name.replace("$", r"\$")
     return {"color": f"C{number}", "label": label}
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.10g}%"
 
 
 def plain_log(axis: Any) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.plots.canvas import finish, names, prepare, style
+from modeltables.table.life_table import core
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,13 +24,15 @@ def logit_plane(smoothed: "Smoothed", *, ax: "Axes | None" = None) -> "Axes":
     'Logit of the standard'
     """
     ax = prepare(ax, "Logit of the standard", "Observed logit")
-    table, frame = smoothed.table, smoothed.residuals
+    table, frame = core(smoothed.table), smoothed.residuals
     columns = [
         own.to_numpy() for _, own in frame[["standard", "observed", "fitted"]].groupby(level=0)
     ]
-    lines = zip(names(table), columns, np.ravel(table.alpha), np.ravel(table.beta), strict=True)
+    lines = zip(
+        names(table.keys), columns, np.ravel(smoothed.alpha), np.ravel(smoothed.beta), strict=True
+    )
     for row, (name, logits, alpha, beta) in enumerate(lines):
-        look = style(row, table._size, f"{name}: alpha {alpha:.3f}, beta {beta:.3f}")
+        look = style(row, table.size, f"{name}: alpha {alpha:.3f}, beta {beta:.3f}")
         ax.plot(logits[:, 0], logits[:, 2], **look)
         look.pop("label", None)
         ax.plot(logits[:, 0], logits[:, 1], "o", markersize=4, fillstyle="none", **look)

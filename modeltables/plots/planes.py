@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from modeltables._api import ModelSource, load_model
+from modeltables._api import ModelSource, contents_of, load_model
 from modeltables._errors import ModelTablesError
 from modeltables.plots.canvas import finish, plain_log, prepare, style
 from modeltables.table.arrays import to_quotient
@@ -42,7 +42,7 @@ def entry_plane(
         lines = ax.plot(across[chosen].T, up[chosen].T, color=colour, linewidth=0.6)
         values = getattr(grid, name)
         lines[0].set_label(f"equal {name}, {values.min():g} to {values.max():g}")
-    corners = loaded._contents.member(sex).ranges.get(pair)
+    corners = contents_of(loaded).member(sex).ranges.get(pair)
     if corners is not None:
         # The hull's sides are straight in log hazards, not on these axes.
         ring = coordinates(pair, to_targets(pair, np.vstack([corners, corners[0]]).T))

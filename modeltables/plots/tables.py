@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, names, plain_log, prepare, style
+from modeltables.plots.canvas import finish, names, percent, plain_log, prepare, style
 from modeltables.table.entries import parse_entry
-from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables
+from modeltables.table.life_table import LifeTable, core
 from modeltables.table.series import make_series
 
 if TYPE_CHECKING:
@@ -30,22 +29,23 @@ def mortality(
     >>> mortality(t, interval=0.95).get_yscale()
     'log'
     """
-    check_tables(tables, "tables")
+    drawn = core(tables)
     ax = prepare(ax, "Age at the start of the group", "Probability of dying in the group (nqx)")
-    count, limits = tables._size, None
+    count, limits = drawn.size, None
     if interval is not None:
         limits = np.reshape(tables.interval("qx", interval), (2, count, -1))
-    for row, name in enumerate(names(tables)):
-        look, table = style(row, count, name), tables._take(row)
+    for row, name in enumerate(names(drawn.keys)):
+        look, table = style(row, count, name), drawn.take(row)
         ax.plot(table.ages[:-1], table.qx[:-1], **look)
         if limits is not None:
             band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
-            label = f"{interval:.0%} interval" if row == 0 else None
+            label = f"{percent(interval or 0)} interval" if row == 0 else None
             ax.fill_between(tables.ages[:-1], *limits[:, row, :-1], label=label, **band)
     if observed is not None:
-        for row in range(observed._size):
-            table = observed._take(row)
-            look = style(row, count, "") if observed._size == count > 1 else {"color": "0.2"}
+        seen = core(observed, "observed")
+        for row in range(seen.size):
+            table = seen.take(row)
+            look = style(row, count, "") if seen.size == count > 1 else {"color": "0.2"}
             look["label"] = None if row else "observed"
             ax.plot(table.ages[:-1], table.qx[:-1], "o", markersize=4, fillstyle="none", **look)
     ax.set_yscale("log", nonpositive="mask")
@@ -60,10 +60,10 @@ def survivors(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
     >>> len(survivors(mt.load_model("mexico").standard(["male", "female"])).lines)
     2
     """
-    check_tables(tables, "tables")
+    drawn = core(tables)
     ax = prepare(ax, "Age", "Survivors of 100,000 (lx)")
-    for row, name in enumerate(names(tables)):
-        look, table = style(row, tables._size, name), tables._take(row)
+    for row, name in enumerate(names(drawn.keys)):
+        look, table = style(row, drawn.size, name), drawn.take(row)
         ax.plot(table.ages, table.lx, **look)
     ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter("{x:,.0f}")
@@ -89,16 +89,16 @@ def fan_chart(
     >>> len(fan_chart(mt.projection.lee_carter(past).forecast(2050), observed=past).collections)
     3
     """
-    future = make_series(forecast, 1, "a fan chart")
+    future = make_series(core(forecast), 1, "a fan chart")
     chosen = parse_entry(entry or f"e{forecast.ages[0]}")
     if chosen.is_quotient:
         raise ModelTablesError(f"a fan chart shows an expectancy, such as e0, not {entry}.")
-    usual = (0.5, 0.8, 0.95) if forecast._bounds else ()
+    usual = (0.5, 0.8, 0.95) if future.tables.uncertainty else ()
     levels = np.ravel(usual if interval is None else interval).tolist()
-    at, count = chosen.groups(forecast.ages).start, len(future.sex)
+    at, count = chosen.groups(forecast.ages).start, future.keys.size
     ax = prepare(ax, "Year", f"Life expectancy at age {chosen.start}, in years")
-    looks = {future.name(g): style(g, count, future.name(g)) for g in range(count)}
-    bands = [np.array(future.tables.interval("ex", level))[..., at] for level in levels]
+    looks = {future.keys.name(g): style(g, count, future.keys.name(g)) for g in range(count)}
+    bands = [np.array(LifeTable(future.tables).interval("ex", level))[..., at] for level in levels]
     for group, look in enumerate(looks.values()):
         ax.plot(
             future.years,
@@ -110,11 +110,11 @@ def fan_chart(
         for band in bands:
             ax.fill_between(future.years, *band[:, group], color=look["color"], alpha=0.13, lw=0)
     if observed is not None:
-        past = make_series(observed, 1, "a fan chart")
+        past = make_series(core(observed, "observed"), 1, "a fan chart")
         for group, values in enumerate(past.tables.entry(chosen.name)):
-            colour = looks.get(past.name(group), {"color": "0.2"})["color"]
+            colour = looks.get(past.keys.name(group), {"color": "0.2"})["color"]
             ax.plot(past.years, values, ".-", color=colour)
     if levels:
-        shown = ", ".join(f"{level:.0%}" for level in levels)
+        shown = ", ".join(map(percent, levels))
         ax.set_title(f"Forecast by {forecast.method}, with intervals of {shown}", loc="left")
     return finish(ax)

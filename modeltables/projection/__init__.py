@@ -6,6 +6,7 @@ Each method is a function from tables labelled by year to a `Fit`, whose `foreca
 from modeltables.projection.backtesting import backtest
 from modeltables.projection.cairns_blake_dowd import cbd
 from modeltables.projection.cohorts import cohort
+from modeltables.projection.fit import Fit
 from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.log_bilinear import lee_carter, lee_carter_poisson, li_lee
 from modeltables.projection.logit_system import logit_trend
@@ -16,7 +17,6 @@ from modeltables.projection.preparation import (
     smooth_thin_plate,
 )
 from modeltables.projection.transitions import markov
-from modeltables.table.series import Fit
 
 __all__ = [
     "Fit",

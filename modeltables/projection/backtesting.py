@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables.projection.fit import Fit
 from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.rates import without_thin_ages
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
-from modeltables.table.life_table import LifeTable
-from modeltables.table.series import Fit, make_series
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.series import make_series
 
 
 def backtest(
@@ -38,7 +39,7 @@ def backtest(
     >>> backtest(past, {"lee-carter": mt.projection.lee_carter}, holdout=1).columns.tolist()
     ['method', 'rmse', 'mape', 'ages']
     """
-    series = without_thin_ages(make_series(tables, 3, "a back-test"), ages)
+    series = without_thin_ages(make_series(core(tables), 3, "a back-test"), ages)
     if not 1 <= holdout <= len(series.years) - 2:
         raise ModelTablesError(
             f"with {len(series.years)} years, from 1 to {len(series.years) - 2} can be held out, "
@@ -46,7 +47,7 @@ def backtest(
         )
     if not isinstance(methods, Mapping):
         raise ModelTablesError('give the methods by name: {"lee-carter": projection.lee_carter}.')
-    seen, held = series.tables[:, :-holdout], series.tables[:, -holdout:]
+    seen, held = LifeTable(series.tables[:, :-holdout]), LifeTable(series.tables[:, -holdout:])
     forecasts, faults = {}, {}
     for name, method in methods.items():
         try:

@@ -1,18 +1,17 @@
 """logit q(x, t) = k1(t) + (x - mean age) k2(t)."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from scipy.special import expit, gammaln, logit, xlogy
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.projection.index_fit import IndexFit
+from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import Rates
+from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array
-from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables
+from modeltables.table.life_table import LifeTable, core
 
 _AGES = range(55, 100)
 
@@ -31,8 +30,7 @@ def cbd(
     >>> cbd(past).parameters["k1"].round(6).tolist()
     [-2.5, -2.6, -2.7]
     """
-    check_tables(tables, "tables")
-    by_default = ages is None and tables.ages[0] < _AGES[0]
+    by_default = ages is None and core(tables).ages[0] < _AGES[0]
     rates = Rates(tables, _AGES if by_default else ages, "cbd", closed=True)
     if by_default:
         span = f"{rates.limits[0]:g}-{rates.limits[-1] - 1:g}"
@@ -59,20 +57,11 @@ def cbd(
         scores["deviance"] = 2 * (best - fit).sum(axis=(1, 2))
         scores["loglik"] = (fit + ways).sum(axis=(1, 2))
     parameters, processes = paired_trends(indices, ("k1", "k2"), arima)
-    return IndexFit(
-        "cbd",
-        rates.series,
-        parameters | {name: ("", values) for name, values in scores.items()},
-        ages=rates.limits,
-        column="qx",
-        values=partial(_quotients, design),
-        last=(indices[:, -1], rates.qx[:, -1]),
-        processes=processes,
-    )
-
-
-def _quotients(design: Array, indices: Array) -> Array:
-    return np.asarray(expit(indices @ design))
+    parameters |= {name: ("", values) for name, values in scores.items()}
+    loadings = np.broadcast_to(design, (len(indices), *design.shape))
+    moving = Indices(0 * loadings[:, 0], loadings, indices[:, -1], processes)
+    link = Link("qx", expit, rates.limits)
+    return IndexFit("cbd", rates.series, parameters, link, moving, rates.qx[:, -1])
 
 
 def _binomial(rates: Rates, deaths: Array, entrants: Array, design: Array) -> Array:
@@ -89,6 +78,6 @@ def _binomial(rates: Rates, deaths: Array, entrants: Array, design: Array) -> Ar
             return indices
     group, year = np.argwhere(moving)[0]
     raise ModelTablesError(
-        f"{rates.series.name(group)}: cbd did not converge for {rates.series.years[year]:g}, "
+        f"{rates.series.keys.name(group)}: cbd did not converge for {rates.series.years[year]:g}, "
         "which may have too few deaths. Leave that year out, or fit more ages."
     )

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from modeltables.table.cohort import cohort_qx
-from modeltables.table.life_table import LifeTable
+from modeltables.table.keys import beside
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.regroup import split
 from modeltables.table.series import make_series
 
 
@@ -20,18 +22,18 @@ def cohort(tables: LifeTable, *, age: int, year: int, beyond: str | None = None)
     >>> cohort(periods, age=90, year=2020).qx.round(6).tolist()
     [0.2, 0.3, 1.0]
     """
-    series = make_series(tables, 2, "a cohort")
-    series = replace(series, tables=series.tables.single_years())
+    series = make_series(core(tables), 2, "a cohort")
+    series = replace(series, tables=split(series.tables))
     ages = series.tables.ages[series.tables.ages >= age]
     qx = cohort_qx(series, age, year, len(ages), beyond)
     # The open group is met as it stands in the year that the cohort enters it.
     last = [np.interp(year + len(ages) - 1, series.years, ex) for ex in series.tables.ex[..., -1]]
-    keys = {name: series.squeeze(values) for name, values in series.keys.items()}
+    keys = {name: series.squeeze(values) for name, values in series.keys.labels.items()}
     return LifeTable.from_qx(
         series.squeeze(qx),
         ages=ages,
-        sex=series.squeeze(series.tables.sex[:, 0]),
+        sex=series.squeeze(series.keys.sexes),
         open_ex=series.squeeze(np.array(last)),
-        labels={**keys, "born": year - age},
+        labels=beside(keys, {"born": year - age}),
         convention=series.tables.convention,
     )

@@ -1,21 +1,32 @@
 """Methods in which a few indices move through time, and each value of them gives a table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
-from modeltables._errors import ModelTablesError, RowError, check_choice
+from modeltables._errors import ModelTablesError, check_choice
+from modeltables.projection.fit import Fit, Parameters, check_start
 from modeltables.projection.processes import Outlook, Process
-from modeltables.table.arrays import Array, to_hazard, to_quotient
-from modeltables.table.inputs import Inputs
-from modeltables.table.life_table import LifeTable, assemble
-from modeltables.table.series import Fit, Series
+from modeltables.projection.spread import ForecastErrors, Link
+from modeltables.table.arrays import Array
+from modeltables.table.life_table import LifeTable, with_column
+from modeltables.table.series import Series
+from modeltables.table.tables import Tables
 
 STARTS = ("fitted", "observed")
 _MOST_VALUES = 200_000_000
+
+
+class Indices(NamedTuple):
+    """The predictor of each group is base + indices @ loadings."""
+
+    base: Array  # (groups, ages)
+    loadings: Array  # (groups, indices, ages)
+    last: Array  # (groups, indices): in the last year fitted
+    processes: Sequence[tuple[Sequence[int], Process]]  # each drives the next indices of its groups
+    names: Sequence[str] = ()  # of those that the tables should carry
 
 
 class IndexFit(Fit):
@@ -32,23 +43,14 @@ class IndexFit(Fit):
         self,
         method: str,
         series: Series,
-        parameters: Mapping[str, tuple[str, Array]],
-        *,
-        ages: Array,
-        column: str,
-        values: Callable[[Array], Array],
-        last: tuple[Array, Array],
-        processes: Sequence[tuple[Sequence[int], Process]],
-        details: Sequence[str] = (),
+        parameters: Parameters,
+        link: Link,
+        indices: Indices,
+        observed: Array,
     ) -> None:
-        """`values` maps indices (..., groups, years, indices) to the `column`, mx or qx.
-
-        `last` is the last year's indices and observed values. Each process drives the next
-        indices of its groups. `details` names indices that the tables should carry.
-        """
-        super().__init__(method, series, ages, parameters)
-        self._column, self._values, self._last = column, values, last
-        self._processes, self._details = processes, details
+        """`observed` holds the last year's values, as (groups, ages)."""
+        super().__init__(method, series, link.ages, parameters)
+        self._series, self._link, self._indices, self._observed = series, link, indices, observed
 
     def forecast(self, to: float, *, start: str = "fitted", drift_error: bool = True) -> LifeTable:
         """The central tables up to the year `to`, as a batch (years) or (groups, years).
@@ -57,10 +59,10 @@ class IndexFit(Fit):
         intervals allow for error in the estimated drift and variance, unless `drift_error=False`.
         """
         years = self._series.ahead(to)
-        outlooks = [process.outlook(len(years), drift_error) for _, process in self._processes]
-        factor = self._factor(start)
-        table = self._tables(self._gather([o.mean for o in outlooks]), years, factor)
-        return replace(table, _bounds=partial(_limits, self, table, outlooks, years, factor))
+        outlooks = [p.outlook(len(years), drift_error) for _, p in self._indices.processes]
+        mean, factor = self._gather([outlook.mean for outlook in outlooks]), self._factor(start)
+        errors = self._errors(outlooks, mean, years, factor)
+        return LifeTable(replace(self._tables(mean, years, factor), uncertainty=errors))
 
     def simulate(
         self, to: float, *, paths: int, seed: int, start: str = "fitted", drift_error: bool = True
@@ -70,97 +72,70 @@ class IndexFit(Fit):
         The keywords are those of `forecast`, but the variance is always taken as known.
         """
         years = self._series.ahead(to)
-        most = _MOST_VALUES // (self._last[1].size * len(years))
+        most = _MOST_VALUES // (self._observed.size * len(years))
         paths = int(paths)
         if not 1 <= paths <= most:
             raise ModelTablesError(f"paths must be from 1 to {most:,} here, not {paths:,}.")
         random = np.random.default_rng(seed)
-        draws = [p.outlook(len(years), drift_error).draw(paths, random) for _, p in self._processes]
-        table = self._tables(self._gather(draws), years, self._factor(start))
-        return table.with_labels(path=np.arange(paths).reshape(-1, *[1] * (len(table.batch) - 1)))
+        outlooks = [p.outlook(len(years), drift_error) for _, p in self._indices.processes]
+        draws = self._gather([outlook.draw(paths, random) for outlook in outlooks])
+        tables = self._tables(draws, years, self._factor(start))
+        number = np.arange(paths).reshape(-1, *[1] * (len(tables.batch) - 1))
+        return with_column(LifeTable(tables), "path", number)
+
+    def _predictor(self, indices: Array) -> Array:
+        """From indices (..., groups, years, indices) to (..., groups, years, ages)."""
+        return np.asarray(self._indices.base[:, None] + indices @ self._indices.loadings)
 
     def _factor(self, start: str) -> Array:
         check_choice("start", start, STARTS)
-        indices, observed = self._last[0][:, None], self._last[1][:, None]
-        factor: Array = observed / self._values(indices)
+        last, ages = self._indices.last[:, None], self._link.ages
+        factor: Array = self._observed[:, None] / self._link.function(self._predictor(last))
         if start == "observed":
             if (factor == 0).any():
                 group, _, age = np.argwhere(factor == 0)[0]
                 raise ModelTablesError(
-                    f"{self._series.name(group)}: the rate is 0 at age {self._ages[age]:g} in "
+                    f"{self._series.keys.name(group)}: the rate is 0 at age {ages[age]:g} in "
                     f"{self.years[-1]:g}, and would stay 0. Start from the fitted rates."
                 )
             return factor
         ones = np.ones_like(factor)
         remedy = "--start observed removes the miss."
-        if self._ages[-1] < self._series.tables.ages[-1]:
+        if ages[-1] < self._series.tables.ages[-1]:
             remedy = "The ages past those fitted come from the closure."
-        self._check_start(self._tables(indices, self.years[-1:], ones), remedy)
+        check_start(self._series, self._tables(last, self.years[-1:], ones), remedy)
         return ones
 
     def _gather(self, pieces: Sequence[Array]) -> Array:
         """Indices (..., groups, years, indices) from each process's (..., years, its indices)."""
-        groups: list[list[Array]] = [[] for _ in self._series.sex]
-        for (driven, _), piece in zip(self._processes, pieces, strict=True):
+        groups: list[list[Array]] = [[] for _ in self._observed]
+        for (driven, _), piece in zip(self._indices.processes, pieces, strict=True):
             for group in driven:
                 groups[group].append(piece)
         return np.stack([np.concatenate(own, axis=-1) for own in groups], axis=-3)
 
-    def _tables(self, indices: Array, years: Array, factor: Array) -> LifeTable:
+    def _tables(self, indices: Array, years: Array, factor: Array) -> Tables:
         series = self._series
-        values = series.squeeze(self._values(indices) * factor, -3)
-        labelled, convention = series.labelled(years), series.tables.convention
-        try:
-            given = Inputs(self._column, values, self._ages, convention=convention, **labelled)
-            table = assemble(given, *getattr(given, f"from_{self._column}")())
-        except RowError as error:
-            raise ModelTablesError(
-                f"the forecast or its limits reach impossible values at age "
-                f"{self._ages[min(error.group, len(self._ages) - 1)]:g} in "
-                f"{years[error.row % len(years)]:g}. "
-                "Fit more years or fewer ages, or forecast less far."
-            ) from error
+        values = series.squeeze(self._link.function(self._predictor(indices)) * factor, -3)
+        keywords = {"convention": series.tables.convention, **series.labelled(years)}
         carried = np.moveaxis(series.squeeze(indices, -3), -1, 0)
-        details = dict(zip(self._details, carried, strict=False))
-        return replace(table, method=self.method, _details=details)
+        details = dict(zip(self._indices.names, carried, strict=False))
+        tables = self._link.tables(values, years, **keywords)
+        return replace(tables, method=self.method, details=details)
 
-
-def _limits(
-    fit: IndexFit,
-    table: LifeTable,
-    outlooks: list[Outlook],
-    years: Array,
-    factor: Array,
-    column: str,
-    level: float,
-) -> tuple[Array, Array]:
-    """Move each independent source of error to its limits, and add the effects in squares.
-
-    With one index this is exact. Groups that do not share a process move at the same time.
-    """
-
-    def scaled(tables: LifeTable) -> Array:
-        values = np.minimum(tables.qx, 1 - 1e-16)
-        return np.log(tables.ex if column == "ex" else to_hazard(values))
-
-    shifts = []
-    for outlook in outlooks:
-        share = (1 + level) / 2
-        width = ndtri(share) if np.isinf(outlook.freedom) else stdtrit(outlook.freedom, share)
-        spread = width * np.linalg.norm(outlook.effects, axis=1)
-        shifts.append(spread[:, None] * outlook.root.T[:, None])  # (sources, years, indices)
-    mean = fit._gather([outlook.mean for outlook in outlooks])
-    moves = np.zeros((mean.shape[-1], *mean.shape))
-    filled = np.zeros(len(mean), int)
-    for (driven, _), shift in zip(fit._processes, shifts, strict=True):
-        for group in driven:
-            own = slice(filled[group], filled[group] + len(shift))
-            moves[own, group, :, own] = shift
-            filled[group] = own.stop
-    centre = scaled(table)
-    change = scaled(fit._tables(mean + np.array([moves, -moves]), years, factor)) - centre
-    low = np.exp(centre - np.linalg.norm(change.min(axis=0).clip(max=0), axis=0))
-    high = np.exp(centre + np.linalg.norm(change.max(axis=0).clip(min=0), axis=0))
-    if column == "ex":
-        return low, high
-    return np.where(table.qx == 1, 1, to_quotient(low)), np.maximum(to_quotient(high), table.qx)
+    def _errors(
+        self, outlooks: list[Outlook], mean: Array, years: Array, factor: Array
+    ) -> ForecastErrors:
+        groups, steps, count = mean.shape
+        shifts, freedom = np.zeros((groups, steps, count, count)), np.empty(mean.shape)
+        filled = np.zeros(groups, int)
+        for (driven, _), outlook in zip(self._indices.processes, outlooks, strict=True):
+            spread = np.linalg.norm(outlook.effects, axis=1)[:, None, None] * outlook.root.T
+            for group in driven:
+                own = slice(filled[group], filled[group] + len(outlook.root))
+                shifts[group, :, own, own], freedom[group, :, own] = spread, outlook.freedom
+                filled[group] = own.stop
+        effects = shifts @ self._indices.loadings[:, None]
+        arrays = self._predictor(mean), factor.repeat(steps, axis=1), effects, freedom
+        flat = (array.reshape(groups * steps, *array.shape[2:]) for array in arrays)
+        return ForecastErrors(self._link, np.tile(years, groups), *flat)

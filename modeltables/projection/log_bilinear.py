@@ -1,18 +1,18 @@
 """ln m(x, t) = a(x) + b(x) k(t), and its extension to several groups."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from scipy.special import gammaln, xlogy
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.projection.index_fit import IndexFit
+from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, Process, Reverting, drifting
 from modeltables.projection.rates import Rates
+from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array
+from modeltables.table.keys import SEXES
 from modeltables.table.life_table import LifeTable
-from modeltables.table.sex import SEXES
 
 _CYCLES = 5000
 
@@ -67,7 +67,7 @@ def lee_carter_poisson(
     if (never := deaths.sum(axis=1) == 0).any():
         group, age = np.argwhere(never)[0]
         raise ModelTablesError(
-            f"{rates.series.name(group)}: no one dies at age {rates.ages[age]:g} in any year. "
+            f"{rates.series.keys.name(group)}: no one dies at age {rates.ages[age]:g} in any year. "
             "Fit fewer ages with --ages, or merge them."
         )
     a, b, k = _decompose(np.log(np.where(deaths > 0, deaths, 0.5) / exposure))
@@ -85,7 +85,7 @@ def lee_carter_poisson(
     if not np.abs(logs - before).max() <= 1e-10:
         group, _, age = np.unravel_index(np.abs(logs - before).argmax(), logs.shape)
         raise ModelTablesError(
-            f"{rates.series.name(int(group))}: lee-carter-poisson did not converge at age "
+            f"{rates.series.keys.name(int(group))}: lee-carter-poisson did not converge at age "
             f"{rates.ages[age]:g}, which may have too few deaths. Fit fewer ages, or merge them."
         )
     centre = k.mean(axis=1, keepdims=True)
@@ -113,7 +113,7 @@ def li_lee(
     (2, 3)
     """
     rates = Rates(tables, ages, "li-lee")
-    if len(set(rates.series.sex.tolist())) == len(SEXES):
+    if len(set(rates.series.keys.codes.tolist())) == len(SEXES):
         warn("both is fitted as a third group. Leave it out: --where sex=male --where sex=female.")
     logs, pooled = rates.logs(), rates.mx.mean(axis=0)
     if rates.counts is not None:
@@ -123,7 +123,9 @@ def li_lee(
     rest = logs - _predictor(a, common_b, common_k)
     _, b, k = _decompose(rest)
     (trend,), own = drifting(common_k.T, arima), [Reverting(index) for index in k]
-    if trending := [rates.series.name(at) for at, term in enumerate(own) if term.still_trending]:
+    if trending := [
+        rates.series.keys.name(at) for at, term in enumerate(own) if term.still_trending
+    ]:
         warn(
             f"{'; '.join(trending)}: the group's own term is still moving away from the common "
             "trend. li-lee turns it back, which may not suit these groups."
@@ -143,7 +145,7 @@ def li_lee(
     processes: list[tuple[Sequence[int], Process]] = [(range(count), trend)]
     processes += [([group], term) for group, term in enumerate(own)]
     loadings, last = np.stack([common_b, b], axis=1), np.column_stack([common_k[:, -1], k[:, -1]])
-    return _fit(rates, parameters, a, loadings, last, processes)
+    return _fit(rates, parameters, Indices(a, loadings, last, processes))
 
 
 def _decompose(logs: Array) -> tuple[Array, Array, Array]:
@@ -169,9 +171,9 @@ def _newton(residual: Array, fitted: Array, other: Array) -> Array:
     return np.asarray(step / np.maximum(np.abs(step) * np.abs(other).max(axis=1)[:, None], 1))
 
 
-def _rates(a: Array, loadings: Array, indices: Array) -> Array:
+def _rates(logs: Array) -> Array:
     with np.errstate(over="ignore"):
-        return np.asarray(np.exp(a[:, None] + indices @ loadings))
+        return np.asarray(np.exp(logs))
 
 
 def _single(
@@ -186,24 +188,9 @@ def _single(
     parameters = {"a": ("age", a), "b": ("age", b), "k": ("year", k)}
     parameters |= {name: ("", values) for name, values in scores.items()}
     processes = [([group], trend) for group, trend in enumerate(trends)]
-    return _fit(rates, parameters, a, b[:, None], k[:, -1:], processes)
+    return _fit(rates, parameters, Indices(a, b[:, None], k[:, -1:], processes))
 
 
-def _fit(
-    rates: Rates,
-    parameters: dict[str, tuple[str, Array]],
-    a: Array,
-    loadings: Array,
-    last: Array,
-    processes: Sequence[tuple[Sequence[int], Process]],
-) -> IndexFit:
-    return IndexFit(
-        rates.method,
-        rates.series,
-        parameters,
-        ages=rates.limits,
-        column="mx",
-        values=partial(_rates, a, loadings),
-        last=(last, rates.mx[:, -1]),
-        processes=processes,
-    )
+def _fit(rates: Rates, parameters: dict[str, tuple[str, Array]], indices: Indices) -> IndexFit:
+    link = Link("mx", _rates, rates.limits)
+    return IndexFit(rates.method, rates.series, parameters, link, indices, rates.mx[:, -1])

@@ -1,20 +1,19 @@
 """The trend of alpha and beta on a standard."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.projection.index_fit import IndexFit
+from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import FEWEST_YEARS
+from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array, to_quotient
-from modeltables.table.life_table import LifeTable
-from modeltables.table.logit import bend, fit_line, line_ages, to_logits
-from modeltables.table.patterns import check_tables, hazards_on
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
+from modeltables.table.patterns import hazards_on
 from modeltables.table.series import make_series
-from modeltables.table.sex import SEXES
 
 
 def logit_trend(
@@ -35,14 +34,14 @@ def logit_trend(
     >>> logit_trend(past, standard=model.standard("male")).forecast(1990).alpha.round(6).tolist()
     [-0.1, -0.2]
     """
-    series = make_series(tables, FEWEST_YEARS, "logit-trend")
-    check_tables(standard, "standard (as from model.standard)")
-    for sex in np.unique(series.tables.sex):
-        if (count := np.sum(np.ravel(standard.sex) == sex)) != 1:
+    series = make_series(core(tables), FEWEST_YEARS, "logit-trend")
+    given = core(standard, "standard (as from model.standard)")
+    for sex in np.unique(series.keys.sexes):
+        if (count := np.sum(given.keys.sexes == sex)) != 1:
             raise ModelTablesError(
                 f'the standard has {count} tables for sex "{sex}". Choose another, or one sex.'
             )
-    own = [standard.select(sex=SEXES[code]) for code in series.sex]
+    own = [given.take(given.keys.select({"sex": sex})) for sex in series.keys.sexes]
     limits, shape = standard.ages, (*series.tables.batch, -1)
     base = to_logits(np.vstack([hazards_on(table, limits) for table in own]))
     hazard = hazards_on(series.tables, limits).reshape(shape)
@@ -54,28 +53,19 @@ def logit_trend(
     if (bad := ~np.isfinite(logits) & used).any():
         group, year, age = np.argwhere(bad)[0]
         raise ModelTablesError(
-            f"{series.name(group)}: none or all have died by age {limits[age + 1]:g} in "
+            f"{series.keys.name(group)}: none or all have died by age {limits[age + 1]:g} in "
             f"{series.years[year]:g}, which has no logit. Leave that age out with --ages."
         )
     indices = np.stack(fit_line(logits[..., used], base[:, None, used], "least-squares"), axis=-1)
-    values = partial(_quotients, base)
+    loadings = np.stack([np.ones_like(base), base], axis=1)
     last = to_quotient(hazard[:, -1])
-    last = np.where(np.isnan(last), values(indices[:, -1:])[:, 0], last)
+    last = np.where(np.isnan(last), _quotients(indices[:, -1:] @ loadings)[:, 0], last)
     parameters, processes = paired_trends(indices, ("alpha", "beta"), arima)
-    return IndexFit(
-        "logit-trend",
-        series,
-        parameters,
-        ages=limits,
-        column="qx",
-        values=values,
-        last=(indices[:, -1], last),
-        processes=processes,
-        details=("alpha", "beta"),
-    )
+    moving = Indices(0 * base, loadings, indices[:, -1], processes, ("alpha", "beta"))
+    return IndexFit("logit-trend", series, parameters, Link("qx", _quotients, limits), moving, last)
 
 
-def _quotients(standard: Array, indices: Array) -> Array:
-    if (indices[..., 1] <= 0).any():
+def _quotients(logits: Array) -> Array:
+    if (logits[..., -1] <= logits[..., 0]).any():
         raise ModelTablesError("beta falls to 0 on its trend. Forecast fewer years.")
-    return to_quotient(bend(standard[:, None], indices[..., 0], indices[..., 1]))
+    return to_quotient(from_logits(logits))

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from modeltables._errors import ModelTablesError
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array, as_floats
-from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.regroup import split
+from modeltables.table.tables import Ending, Tables
 
 _MOST_SPLINE_CELLS = 12_000  # its system is dense: 1.2 GB here
 _STARTS = (70, 75, 80, 85, 90)
@@ -116,11 +117,10 @@ def denuit_goderniaux(
     >>> int(closed.ages[-1]), round(closed.entry("1q110"), 4)
     (130, 0.6703)
     """
-    check_tables(tables, "tables")
-    return tables.single_years()._map(lambda part: _close(part, limit, start, blend))
+    return LifeTable(core(tables).map(lambda part: _close(split(part), limit, start, blend)))
 
 
-def _close(table: LifeTable, limit: int, start: int | None, blend: bool) -> LifeTable:
+def _close(table: Tables, limit: int, start: int | None, blend: bool) -> Tables:
     observed, ages = table.ages[:-1], np.arange(table.ages[0], limit + 1)
     starts = [age for age in ([start] if start else _STARTS) if age in observed[:-2]]
     if not starts or not observed[-1] < limit <= OLDEST_AGE:
@@ -132,7 +132,7 @@ def _close(table: LifeTable, limit: int, start: int | None, blend: bool) -> Life
     if (zero := (qx == 0) & (observed >= starts[0] - 10 * blend)).any():
         row, age = np.argwhere(zero)[0]
         raise ModelTablesError(
-            f"{table._name(row)}: qx is 0 at age {observed[age]}. Lower the open age."
+            f"{table.keys.name(row)}: qx is 0 at age {observed[age]}. Lower the open age."
         )
     logs, square = np.log(np.maximum(qx, 1e-300)), (limit - ages) ** 2.0
     slopes, shares = [], []
@@ -155,9 +155,9 @@ def _close(table: LifeTable, limit: int, start: int | None, blend: bool) -> Life
     ax[:, :young], ax[:, -1] = table.ax.reshape(len(ax), -1)[:, :young], 0.5
     shape = (*table.batch, len(ages))
     closed = np.where(curve < -690, 0, np.exp(curve)).reshape(shape)
-    details = {**table._details, "closure": np.array("denuit-goderniaux")}
-    closed_table = replace(table, ages=ages, _qx=closed, _ax=ax.reshape(shape), _details=details)
-    return replace(closed_table, _counts=None, _bounds=None)
+    ending = Ending(source=np.array("denuit-goderniaux"))
+    table = replace(table, ages=ages, qx=closed, given_ax=ax.reshape(shape), ending=ending)
+    return replace(table, counts=None, uncertainty=None)
 
 
 def _surface(values: ArrayLike, name: str) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.regroup import reopen
 from modeltables.table.series import Series, make_series
 
 FEWEST_YEARS = 3
@@ -20,23 +21,21 @@ def without_thin_ages(series: Series, ages: Sequence[int] | None) -> Series:
     if ages is not None or _THIN_AGE not in series.tables.ages[2:-1]:
         return series
     warn(f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one. See --ages.")
-    return replace(series, tables=series.tables.with_open_age(_THIN_AGE))
+    return replace(series, tables=reopen(series.tables, _THIN_AGE))
 
 
 class Rates:
     """Arrays have shape (groups, years, fitted ages)."""
 
     def __init__(
-        self, tables: LifeTable, ages: Sequence[int] | None, method: str, *, closed: bool = False
+        self, given: LifeTable, ages: Sequence[int] | None, method: str, *, closed: bool = False
     ) -> None:
-        self.series = without_thin_ages(make_series(tables, FEWEST_YEARS, method), ages)
+        self.series = without_thin_ages(make_series(core(given), FEWEST_YEARS, method), ages)
         self.method, tables = method, self.series.tables
         chosen = np.ones(len(tables.ages), bool) if ages is None else np.isin(tables.ages, ages)
         # An open group that only the closure fills is no observation.
-        chosen[-1] &= (
-            not closed and tables._ax is not None and np.isfinite(tables._ax[..., -1]).any()
-        )
-        chosen[-1] &= tables.deaths is None or np.isfinite(tables.deaths[..., -1]).all()
+        chosen[-1] &= not closed and (tables.endings() == "given").any()
+        chosen[-1] &= tables.counts is None or np.isfinite(tables.counts[..., -1]).all()
         at = np.flatnonzero(chosen)
         if len(at) < 2 or at[-1] - at[0] >= len(at):
             raise ModelTablesError(
@@ -48,11 +47,11 @@ class Rates:
         # One more than the rates if the last group is closed.
         self.limits = tables.ages[at[0] : at[-1] + 2]
         self.mx, self.qx = tables.mx[..., self.columns], tables.qx[..., self.columns]
-        self.counts = None
-        if tables.deaths is not None and tables.exposure is not None:
-            self.counts = tables.deaths[..., self.columns], tables.exposure[..., self.columns]
+        self.counts: Array | None = (
+            None if tables.counts is None else tables.counts[..., self.columns]
+        )
 
-    def need_counts(self, purpose: str) -> tuple[Array, Array]:
+    def need_counts(self, purpose: str) -> Array:
         if self.counts is None:
             raise ModelTablesError(
                 f"{purpose} needs deaths and exposure, and these tables have rates alone. "
@@ -64,7 +63,7 @@ class Rates:
         if bad.any():
             group, year, age = np.argwhere(bad)[0]
             raise ModelTablesError(
-                f"{self.series.name(group)}: {fault} at age {self.ages[age]:g} in "
+                f"{self.series.keys.name(group)}: {fault} at age {self.ages[age]:g} in "
                 f"{self.series.years[year]:g}, which {self.method} cannot take. Fit fewer ages "
                 "with --ages, merge or smooth them, or use lee-carter-poisson on counts."
             )

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables.projection.fit import Fit, check_start
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import RADIX, Array
-from modeltables.table.life_table import LifeTable
-from modeltables.table.series import Fit, Series, make_series
+from modeltables.table.inputs import Inputs
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.series import Series, make_series
+from modeltables.table.tables import Ending, Tables
 
 MODES = ("clean", "print-compatible")
 _FLOOR = 1e-5  # inferred from the matrices that the source prints
@@ -37,7 +40,7 @@ def markov(
     [1990, 2000]
     """
     check_choice("mode", mode, MODES)
-    series = make_series(tables, 2, "markov")
+    series = make_series(core(tables), 2, "markov")
     if len(series.years) > 2:
         warn(
             f"markov uses the last two tables only, {series.years[-2]:g} and {series.years[-1]:g}."
@@ -47,15 +50,16 @@ def markov(
     if (deaths <= 0).any():
         group, year, age = np.argwhere(deaths <= 0)[0]
         raise ModelTablesError(
-            f"{series.name(group)}: no one dies at age {ages[age]:g} in {series.years[year]:g}, "
-            "which markov cannot take. Merge the ages, or lower the open age."
+            f"{series.keys.name(group)}: no one dies at age {ages[age]:g} in "
+            f"{series.years[year]:g}, which markov cannot take. Merge the ages, or lower the "
+            "open age."
         )
     matrices = []
     for group, (earlier, later) in enumerate(deaths):
         rises = np.cumsum(earlier - later)[:-1] < -1e-14
         if rises.any():
             fault = (
-                f"{series.name(group)}: mortality rises, as fewer reach age "
+                f"{series.keys.name(group)}: mortality rises, as fewer reach age "
                 f"{ages[rises.argmax() + 1]:g} in {series.years[1]:g} than in {series.years[0]:g}"
             )
             if not allow_rise:
@@ -71,12 +75,12 @@ class _MarkovFit(Fit):
     def __init__(self, series: Series, matrices: Array, convention: str | None) -> None:
         stay = {"stay": ("age", matrices.diagonal(axis1=1, axis2=2))}
         super().__init__("markov", series, series.tables.ages, stay)
-        self._matrices, last = matrices, series.tables[:, -1:]
+        self._series, self._matrices, last = series, matrices, series.tables[:, -1:]
         self._rules: dict[str, Any] = {"convention": convention or last.convention}
         if convention is None:
-            given = bool(np.any(np.isin(last.closure, ["given", "model"])))
+            given = bool(np.any(np.isin(last.closure(), ["given", "model"])))
             if np.array_equal(last.ages, abridged_ages(np.arange(81))):
-                source = replace(last, convention="coale-demeny", _ax=None)
+                source = replace(last, convention="coale-demeny", given_ax=None, ending=Ending())
                 if not given or np.abs(source.ex - last.ex)[..., 0].max() < 0.1:
                     self._rules, given = {"convention": source.convention}, False
             if given:
@@ -84,16 +88,18 @@ class _MarkovFit(Fit):
 
     def forecast(self, to: float) -> LifeTable:
         years, deaths = self._series.ahead(to), [self._series.tables.dx[:, -1, :, None]]
-        self._check_start(self._tables(deaths, self.years[-1:]), "Choose another --convention.")
+        check_start(
+            self._series, self._tables(deaths, self.years[-1:]), "Choose another --convention."
+        )
         for _ in years:
             deaths.append(self._matrices @ deaths[-1])
-        return self._tables(deaths[1:], years)
+        return LifeTable(self._tables(deaths[1:], years))
 
-    def _tables(self, deaths: list[Array], years: Array) -> LifeTable:
+    def _tables(self, deaths: list[Array], years: Array) -> Tables:
         lx = np.cumsum(np.stack(deaths, axis=1)[..., ::-1, 0], axis=-1)[..., ::-1]
         keywords = self._rules | self._series.labelled(years)
-        table = LifeTable.from_lx(self._series.squeeze(lx), ages=self._ages, **keywords)
-        return replace(table, method=self.method)
+        table = Inputs("lx", self._series.squeeze(lx), self._series.tables.ages, **keywords)
+        return replace(table.from_lx(), method=self.method)
 
 
 def _matrix(earlier: Array, later: Array, printed: bool, rises: bool) -> Array:

@@ -9,27 +9,28 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.model.contents import METHODS, Contents, EntrySet
-from modeltables.query.answer import EXTRAPOLATED, Answer
+from modeltables.query.answer import Answer, look_up
+from modeltables.query.refusals import explain
+from modeltables.query.solve import EXTRAPOLATED
 from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.entries import join_names
-from modeltables.table.life_table import LifeTable, from_hazards
-from modeltables.table.patterns import check_tables, entry_values, hazards_on
+from modeltables.table.patterns import entry_values, hazards_on
+from modeltables.table.tables import Tables, from_hazards
 
 _LAST_AGE = 85
 
 
 def rank(
-    observed: LifeTable,
+    observed: Tables,
     models: Sequence[Contents],
     methods: Sequence[str] | None,
     sets: Sequence[EntrySet],
 ) -> pd.DataFrame:
-    check_tables(observed, "observed")
     for method in methods or ():
         check_choice("method", method, METHODS)
     # All are scored on the same ages.
     ages = np.array([0, 1, *range(5, _LAST_AGE + 1, 5)])
-    for own in (*(model.ages for model in models), *(part.ages for _, part in observed._parts())):
+    for own in (*(model.ages for model in models), *(part.ages for _, part in observed.parts())):
         ages = ages[np.isin(ages, own) | (ages < own[0]) | (ages > own[-1])]
     ages = ages[ages <= min(model.ages[-1] for model in models)]
     truth = hazards_on(observed, ages)
@@ -41,12 +42,12 @@ def rank(
         for method in methods or METHODS:
             try:
                 for entry in entries:
-                    entry.groups(max((p.ages for _, p in observed._parts()), key=len), "the data")
-                answer = Answer(model, given, sex=np.ravel(observed.sex), method=method)
+                    entry.groups(max((p.ages for _, p in observed.parts()), key=len), "the data")
+                answer = look_up(model, given, sex=observed.keys.sexes, method=method)
                 if answer.fell_back:
                     raise ModelTablesError(f"it has no surface for {join_names(entries)}.")
                 if (answer.status > EXTRAPOLATED).all():
-                    raise answer.refusal(0)
+                    raise explain(answer, 0)
             except ModelTablesError as error:
                 faults.append(f"{model.name}, {method}, {join_names(entries)}: {error}")
                 continue
@@ -67,7 +68,7 @@ def rank(
 
 def _scores(answer: Answer, truth: Array, ages: Array) -> dict[str, Any]:
     kept = answer.status <= EXTRAPOLATED
-    pair = np.array([hazards_on(answer.table[kept], ages), truth[kept]])
+    pair = np.array([hazards_on(answer.tables[kept], ages), truth[kept]])
     with np.errstate(divide="ignore"):
         miss = np.log(to_quotient(pair[0]) / to_quotient(pair[1]))
     # Years lived are counted up to each pattern's last age.

@@ -6,12 +6,14 @@ import numpy as np
 
 from modeltables._errors import ExtrapolationWarning, ModelTablesError, warn
 from modeltables.model.storage import BUILT_IN, built_in
-from modeltables.query.answer import EXTRAPOLATED, NO_PATTERN, OK, Answer
+from modeltables.query.answer import Answer
 from modeltables.query.plan import plan_for
+from modeltables.query.refusals import explain
+from modeltables.query.solve import EXTRAPOLATED, NO_PATTERN, OK
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
+from modeltables.table.keys import SEXES
 from modeltables.table.meet import to_targets
-from modeltables.table.sex import SEXES
 
 _TRIED_ROWS = 200
 _WIDER = dict.fromkeys(BUILT_IN, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
@@ -19,11 +21,11 @@ _WIDER = dict.fromkeys(BUILT_IN, ("world",)) | {"mexico": ("latin-america", "wor
 
 def refusal(answer: Answer, row: int) -> ModelTablesError:
     """Why a row has no answer, with a model that has one."""
-    error = answer.refusal(row)
-    if answer.status[row] != NO_PATTERN or answer.method not in ("grid", "surface"):
+    error = explain(answer, row)
+    if answer.status[row] != NO_PATTERN or answer.tables.method not in ("grid", "surface"):
         return error
     hint = _suggestion(answer, np.array([row]))
-    if not hint and answer.method == "surface" and answer.model.name not in BUILT_IN:
+    if not hint and answer.tables.method == "surface" and answer.model.name not in BUILT_IN:
         hint = " A surface stays near its data; the grid method reaches further."
     return type(error)(f"{error}{hint}")
 
@@ -34,8 +36,10 @@ def raise_first_refusal(answer: Answer) -> None:
     bad = np.flatnonzero(answer.status > EXTRAPOLATED)
     error = refusal(answer, int(bad[0]))
     message = str(error)
-    if answer.request.batch:
-        labels = ", ".join(str(values.flat[bad[0]]) for values in answer.request.labels.values())
+    if answer.tables.batch:
+        labels = ", ".join(
+            str(values.flat[bad[0]]) for values in answer.tables.keys.labels.values()
+        )
         message = (
             f"row {bad[0]}{f' ({labels})' * bool(labels)}: {message} Bad rows: {len(bad):,} of "
             f'{answer.request.size:,}; on_error="flag" keeps the others.'

@@ -16,9 +16,9 @@ from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
 from modeltables.query.intervals import Errors
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
+from modeltables.table.keys import SEXES
 from modeltables.table.logit import from_logits
 from modeltables.table.meet import OPEN_ELASTICITY, Meeter, coordinates, membership
-from modeltables.table.sex import SEXES
 
 _CACHED_PLANS = 64
 _FAR = 5  # standard deviations

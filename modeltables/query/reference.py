@@ -9,28 +9,28 @@ from modeltables.query.plan import Plan
 from modeltables.query.request import Request
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
-from modeltables.table.life_table import LifeTable
+from modeltables.table.keys import SEXES
 from modeltables.table.meet import to_targets
-from modeltables.table.patterns import check_tables, entry_values, hazards_on, reach
-from modeltables.table.sex import SEXES
+from modeltables.table.patterns import entry_values, hazards_on, reach
+from modeltables.table.regroup import abridge, reopen
+from modeltables.table.tables import Tables
 
 _LEAST_REACH = 60
 _FADE_YEARS = 15  # past the reference's last age, its residual dies away on this scale
 
 
-def reference_batch(reference: LifeTable) -> tuple[int, ...]:
+def reference_batch(reference: Tables) -> tuple[int, ...]:
     """The shape that the reference broadcasts with; none if it is one table for each sex."""
-    check_tables(reference, "reference")
-    return () if len(set(np.ravel(reference.sex))) == reference._size else reference.batch
+    return () if len(set(reference.keys.codes)) == reference.size else reference.batch
 
 
 class Reference:
-    def __init__(self, tables: LifeTable, request: Request, plans: dict[int, Plan]) -> None:
-        sexes = np.broadcast_to(tables._sex, tables.batch).ravel()
-        asked = np.broadcast_to(request.sex, request.size)
+    def __init__(self, tables: Tables, request: Request, plans: dict[int, Plan]) -> None:
+        sexes = tables.keys.codes
+        asked = request.keys.codes
         if reference_batch(tables):
-            rows = np.arange(tables._size).reshape(tables.batch)
-            self._rows = np.broadcast_to(rows, request.batch).ravel()
+            rows = np.arange(tables.size).reshape(tables.batch)
+            self._rows = np.broadcast_to(rows, request.keys.batch).ravel()
         else:
             self._rows = (sexes == np.arange(len(SEXES))[:, None]).argmax(axis=1)[asked]
         wrong = (sexes[self._rows] != asked) & np.isin(asked, list(plans))
@@ -41,10 +41,10 @@ class Reference:
                 f"{SEXES[asked[row]]}. Give a reference of the same sex."
             )
         groups = max((len(plan.ages) - 1 for plan in plans.values()), default=0)
-        self._fits = np.full((2, tables._size, groups), np.nan)
+        self._fits = np.full((2, tables.size, groups), np.nan)
         for code, plan in plans.items():
             rows = np.flatnonzero(sexes == code)
-            self._fits[:, rows] = _departure(tables._take(rows), plan)
+            self._fits[:, rows] = _departure(tables.take(rows), plan)
 
     def block(self, rows: slice | Array) -> tuple[Array, Array]:
         """For rows of the request: the model's log hazards for the reference, and its residual."""
@@ -52,7 +52,7 @@ class Reference:
         return fitted, residual
 
 
-def _departure(tables: LifeTable, plan: Plan) -> tuple[Array, Array]:
+def _departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
     if not plan.family.meets:
         raise ModelTablesError(f"{plan.method} takes no reference. Use grid or surface.")
     ages, base = plan.ages, plan.family.entries
@@ -66,10 +66,10 @@ def _departure(tables: LifeTable, plan: Plan) -> tuple[Array, Array]:
         row = int(groups.argmin())
         why = "ends" if np.isnan(hazard[row, groups[row]]) else "has an nqx of 0 or 1"
         raise ModelTablesError(
-            f"the reference ({tables._name(row)}) has too few ages: it {why} at age "
+            f"the reference ({tables.keys.name(row)}) has too few ages: it {why} at age "
             f"{ages[groups[row]]:g}, and must run from 0 to {needed:g} at least."
         )
-    hazard = hazards_on(tables._map(partial(_carried_on, top=int(ages[-1]))), ages)
+    hazard = hazards_on(tables.map(partial(_carried_on, top=int(ages[-1]))), ages)
     groups = reach(hazard)
     targets = to_targets(base, entry_values(tables, base))
     with np.errstate(all="ignore"):
@@ -79,16 +79,16 @@ def _departure(tables: LifeTable, plan: Plan) -> tuple[Array, Array]:
         row = int(np.isnan(fitted).any(axis=1).argmax())
         raise OutsideGridError(
             f'no pattern of model "{plan.name}" has the {join_names(base)} of the reference '
-            f"({tables._name(row)}). Use another reference or model."
+            f"({tables.keys.name(row)}). Use another reference or model."
         )
     last = np.minimum(np.arange(len(ages) - 1), groups[:, None] - 1)
     fade = np.exp((ages[last] - ages[:-1]) / _FADE_YEARS)
     return fitted, np.take_along_axis(residual, last, axis=1) * fade
 
 
-def _carried_on(table: LifeTable, top: int) -> LifeTable:
+def _carried_on(table: Tables, top: int) -> Tables:
     """An open group with an expectancy of its own says something of the ages past it."""
-    known = table._ax is not None and np.isfinite(table._ax[..., -1]).all()
+    known = (table.endings() == "given").all()
     if not known or table.ages[-1] >= top or table.ages[-1] % 5:
         return table
-    return table.abridged().with_open_age(top + -top % 5)
+    return reopen(abridge(table), top + -top % 5)

@@ -8,10 +8,43 @@ import numpy as np
 from modeltables._errors import ModelTablesError, OutsideGridError
 from modeltables.model.contents import EntrySet
 from modeltables.model.regression import AgeRegressions
+from modeltables.query.answer import Answer
 from modeltables.query.plan import Plan
-from modeltables.table.arrays import Array, to_quotient
+from modeltables.query.request import OBSERVED, Request
+from modeltables.query.solve import BAD_CLOSURE, BAD_INFANT, BAD_SEX
+from modeltables.table.arrays import Array, pick, to_quotient
 from modeltables.table.entries import Entry
+from modeltables.table.inputs import closure_fault
+from modeltables.table.labels import as_labels
 from modeltables.table.meet import to_targets
+
+
+def explain(answer: Answer, row: int) -> ModelTablesError:
+    """The error for one flagged row."""
+    request, status, model = answer.request, answer.status[row], answer.model
+    if status == BAD_SEX:
+        name = np.broadcast_to(as_labels(request.sex_names), request.keys.batch).flat[row]
+        have = " and ".join(model.members)
+        return ModelTablesError(f'the sex is "{name or ""}", but "{model.name}" has {have}.')
+    plan = answer.plans[int(pick(request.sex, row))]
+    if status == BAD_CLOSURE:
+        return ModelTablesError(closure_fault(plan.convention, model.ages))
+    if status == BAD_INFANT:
+        return _infant(request, row)
+    values = request.block(slice(row, row + 1))[:, 0]
+    return bad_value(request.entries, values) or no_pattern(plan, values)
+
+
+def _infant(request: Request, row: int) -> ModelTablesError:
+    for name, values in zip(OBSERVED, request.observed or (), strict=True):
+        if values[row] <= 0 or values[row] >= 1:
+            return not_probability(name, values[row])
+    if names := " and ".join(entry.name for entry in request.entries if entry.start < 5):
+        return ModelTablesError(
+            f"the infant adjustment would change {names}, given as an entry. Leave out the "
+            "observed 1q0 and 4q1, or use entries that start at age 5 or later."
+        )
+    return ModelTablesError("observed_4q1 is so high that the corrected 1q0 is 1 or more.")
 
 
 def not_probability(name: str, value: float) -> ModelTablesError:

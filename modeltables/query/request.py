@@ -1,6 +1,5 @@
 """A user's arguments, checked and broadcast into flat rows."""
 
-import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
@@ -12,34 +11,36 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import in_order, is_entry, parse_entry
-from modeltables.table.labels import check_labels
-from modeltables.table.sex import sex_codes
+from modeltables.table.indexed import aligned, columns_of
+from modeltables.table.keys import Keys, sex_codes
+from modeltables.table.labels import as_labels
 
 OBSERVED = ("observed_1q0", "observed_4q1")
 
 
 class Request(NamedTuple):
     entries: EntrySet
-    batch: tuple[int, ...]
+    keys: Keys
     values: list[Array]  # each flat
     sex: Array  # one code, or one a row
     sex_names: Any
     observed: list[Array] | None  # 1q0 and 4q1, flat, NaN where not observed
-    labels: dict[str, Array]
 
     @property
     def size(self) -> int:
-        return math.prod(self.batch)
+        return self.keys.size
 
     def block(self, rows: slice | Array) -> Array:
         """The entries of some rows, as (entries, rows)."""
         return np.array([values[rows] for values in self.values])
 
 
-def make_request(given: Any, keywords: dict[str, Any], batch: tuple[int, ...] = ()) -> Request:
-    """`keywords` holds sex and the observed quotients; `batch` is a further shape to join."""
-    named, labels = _split(given, keywords)
+def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()) -> Request:
+    """`by_row` holds sex and the observed probabilities; `batch` is a further shape to join."""
+    keywords = dict.fromkeys(("sex", *OBSERVED)) | by_row
+    named, labels = (given, None) if isinstance(given, Mapping) else _split(given, keywords)
     entries, names = _sorted(tuple(named))
+    named = keywords = dict(aligned({**named, **keywords}))
     arrays = {name: as_floats(named[name], name) for name in names}
     if keywords["observed_1q0"] is not None or keywords["observed_4q1"] is not None:
         for name in OBSERVED:
@@ -56,14 +57,14 @@ def make_request(given: Any, keywords: dict[str, Any], batch: tuple[int, ...] = 
         found = ", ".join(f"{name} {array.shape}" for name, array in listed.items() if array.ndim)
         raise ModelTablesError(f"these shapes do not broadcast together: {found}.") from None
     flat = [_flat(array, batch) for array in arrays.values()]
+    keys = Keys(batch, np.broadcast_to(sex, batch) if sex.ndim else sex, {}, labels is not None)
     return Request(
         entries,
-        batch,
+        keys.with_labels(labels) if labels else keys,
         flat[: len(entries)],
         _flat(sex, batch) if sex.ndim else sex,
         keywords["sex"],
         flat[len(entries) :] or None,
-        check_labels(labels, batch),
     )
 
 
@@ -82,28 +83,19 @@ def _flat(array: Array, batch: tuple[int, ...]) -> Array:
 
 def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dict[str, Any]]:
     """Entries and labels; a frame's sex and observed columns go into `keywords`."""
-    if isinstance(given, Mapping):
-        series = [v for v in (*given.values(), *keywords.values()) if hasattr(v, "iloc")]
-        if not all(other.index.equals(series[0].index) for other in series[1:]):
-            raise ModelTablesError("the series have different indexes. Join them in one frame.")
-        return given, {}
-    if not hasattr(given, "columns"):
+    if (columns := columns_of(given)) is None:
         raise ModelTablesError(
             'entries must be a mapping such as {"5q0": 0.05, "45q15": 0.2} or a data frame, '
             f"not {type(given).__name__}."
         )
-    if len(set(given.columns)) < len(given.columns):
-        raise ModelTablesError(f"the frame repeats a column's name: {list(given.columns)}.")
     named, labels = {}, {}
-    for name in getattr(getattr(given, "index", None), "names", ()):
-        if name is not None and name not in given.columns:
-            given = given.reset_index(name)
-    for name in given.columns:
-        column, key = given[name].to_numpy(), str(name).strip().lower()
+    for name, column in columns.items():
+        key = name.strip().lower()
         if is_entry(name):
             named[name] = column
-        elif key in keywords:
-            if keywords[key] is not None and {*column.astype(str)} != {str(keywords[key])}:
+        elif key in ("sex", *OBSERVED):
+            option = keywords[key]
+            if option is not None and {*as_labels(column).astype(str)} - {str(option)}:
                 raise ModelTablesError(f"{key} is given both as a column and as an option.")
             keywords[key] = column
         elif key.startswith("observed"):
@@ -111,6 +103,5 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
         else:
             if re.search(r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key):
                 warn(f"column {name} is kept as a label. An entry's name is exact, as in 45q15.")
-            gappy = column.dtype.kind == "f" and given[name].dtype.kind in "iu"  # Int64 with NA
-            labels[str(name)] = given[name].to_numpy(object, na_value=None) if gappy else column
+            labels[name] = column
     return named, labels

@@ -24,19 +24,25 @@ def blocks(rows: int, width: int) -> list[slice]:
 
 
 def frozen(array: Array) -> Array:
-    """Make an array that we own read-only."""
-    array.setflags(write=False)
-    return array
+    """A read-only view. Public members give these, as pickling makes an array writable again."""
+    view = np.asarray(array).view()
+    view.setflags(write=False)
+    return view
 
 
-def as_floats(values: object, name: str) -> Array:
-    """Numbers from a user, with masked cells as NaN. May share memory with `values`."""
+def pick(values: Array, rows: Any) -> Array:
+    """The values at flat positions, of an array that may be one value for all."""
+    return values[(*np.unravel_index(rows, values.shape), ...)].copy() if values.ndim else values
+
+
+def as_floats(values: Any, name: str) -> Array:
+    """Numbers from a user, with masked and missing cells as NaN. May share memory with `values`."""
     try:
         if hasattr(values, "filled"):
-            values = values.astype(float).filled(np.nan)  # type: ignore[attr-defined]
-        if hasattr(values, "columns"):  # a frame, whose missing values may be pandas.NA
-            values = values.to_numpy(float, na_value=np.nan)  # type: ignore[attr-defined]
+            values = values.astype(float).filled(np.nan)
         array = np.asarray(values)
+        if array.dtype.kind == "O" and hasattr(values, "iloc"):  # it may hold pandas.NA
+            array = values.to_numpy(object, na_value=np.nan)
         if array.dtype.kind in "cmM":
             raise TypeError(f"its type is {array.dtype}")
         return array.astype(float, copy=False)

@@ -41,7 +41,7 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
             zero = (qx[:, side, lanes] == 0) & ((below != above) if exact else past)
             for group, lane in np.argwhere(zero):
                 raise ModelTablesError(
-                    f"{series.name(group)}: the rate is 0 at age {age + lane} in "
+                    f"{series.keys.name(group)}: the rate is 0 at age {age + lane} in "
                     f"{years[side[lane]]:g}, so no trend passes through it. Smooth the rates, "
                     "or forecast them with lee-carter-poisson."
                 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table.arrays import RADIX, Array, to_quotient
-from modeltables.table.closure import open_expectancy
+from modeltables.table.closure import fit_kannisto, is_constant, open_expectancy
 
 CONVENTIONS = ("modern", "partida", "coale-demeny")
 
@@ -103,6 +103,13 @@ def open_ax(hazard: Array, ages: Array, convention: str, tail: Array | None = No
             6.23 - 11672.27 / survivors if convention == "partida" else 3.725 + 6.25e-5 * survivors
         )
     return ex
+
+
+def closure_names(hazard: Array, ages: Array, convention: str) -> Array:
+    """What `open_ax` uses for each table."""
+    if own_closure(convention, ages):
+        return np.full(hazard.shape[1], convention)
+    return np.where(is_constant(fit_kannisto(hazard, ages)[1]), "constant", "kannisto")
 
 
 def _single_year_ax(hazard: Array) -> Array:

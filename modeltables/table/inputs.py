@@ -1,6 +1,7 @@
-"""Turn a user's quotients, rates or survivors into a table's qx and ax, or refuse them."""
+"""Make tables from a user's probabilities, rates, survivors or counts, or refuse them."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,19 @@ from modeltables.table.ages import check_ages, next_age
 from modeltables.table.arrays import Array, as_floats, blocks, to_hazard, to_quotient
 from modeltables.table.columns import hazard_from_rates
 from modeltables.table.conventions import check_convention, finite_hazard, open_ax, own_closure
-from modeltables.table.labels import check_labels, describe
-from modeltables.table.sex import sex_codes
+from modeltables.table.indexed import aligned
+from modeltables.table.keys import Keys, sex_codes
+from modeltables.table.tables import Ending, Tables
 
 _YOUNGEST_SAFE_CLOSURE = 65
 _LONG_LIFE = 102  # no population that reaches 85 lives to this on average
 
 
 class Inputs:
-    """One column of a batch as (rows, groups), with what is needed to name a bad cell."""
+    """One column of a batch as (rows, groups), with what is needed to name a bad cell.
+
+    `more` may hold ax, open_ex and exposure.
+    """
 
     def __init__(
         self,
@@ -26,27 +31,32 @@ class Inputs:
         values: object,
         ages: object,
         sex: object,
-        labels: Mapping[str, Any] | None,
-        convention: str,
+        labels: Mapping[str, Any] | None = None,
+        convention: str = "modern",
+        **more: object,
     ) -> None:
-        column = as_floats(values, name)
-        self.ages = check_ages(ages)
-        self.convention, self.final = convention, False
+        named = {f"label {key}": labels[key] for key in labels} if labels is not None else {}
+        # The ages come first, as they must keep their order.
+        self.ages, self.convention = check_ages(ages), convention
+        same = getattr(values, "shape", ())[-1:] == self.ages.shape
+        given = {"ages": ages if same else self.ages[:-1]}
+        given |= {name: values, "sex": sex, **more, **named}
+        self.given = aligned(given, by_age=("ages", name, "ax", "exposure"))
+        column, codes = as_floats(self.given[name], name), sex_codes(self.given["sex"])
         spare = len(self.ages) - (column.shape[-1] if column.ndim else -1)
         if spare not in ((0,) if name == "lx" else (0, 1)) or not column.shape[-1]:
             raise ModelTablesError(
                 f"{name} has shape {column.shape}, but there are {len(self.ages)} ages. "
                 "Its last axis must run over the ages."
             )
-        codes = sex_codes(sex)
         try:
             self.batch = np.broadcast_shapes(column.shape[:-1], codes.shape)
         except ValueError:
             raise ModelTablesError(
                 f"sex has shape {codes.shape}, but the batch has shape {column.shape[:-1]}."
             ) from None
-        self.sex = np.broadcast_to(codes, self.batch)
-        self.labels = check_labels(labels, self.batch)
+        own = {key: self.given[f"label {key}"] for key in (() if labels is None else labels)}
+        self.keys = Keys(self.batch, np.broadcast_to(codes, self.batch)).with_labels(own)
         self.width = column.shape[-1]
         self.values = self.flat(column, name)
 
@@ -64,7 +74,7 @@ class Inputs:
         """Raise for the first bad cell, which `say` describes from its row and group."""
         if bad.any():
             row, group = map(int, np.unravel_index(bad.argmax(), bad.shape))
-            whose = describe(self.labels, self.sex, row)
+            whose = self.keys.name(row)
             raise RowError(whose, say(row, group + offset), row, group + offset, column)
 
     def require(self, name: str, values: Array, good: Array, rule: str) -> None:
@@ -76,22 +86,22 @@ class Inputs:
 
         self.refuse(~good, say, column=name)
 
-    def from_qx(self, ax: object = None, open_ex: object = None) -> tuple[Array, Array | None]:
-        qx = self.values
+    def from_qx(self) -> Tables:
+        qx, final = self.values, False
         rule = "a probability is from 0 to 1. If it is per 1,000, divide by 1,000"
         self.require("qx", qx, (qx >= 0) & (qx <= 1), rule)
         if self.width == len(self.ages):
             if (qx[:, -1] == 1).all():
-                qx, self.final = qx[:, :-1], True
+                qx, final = qx[:, :-1], True
             else:
                 unclosed = (qx[:, -1] == 1) & (qx[:, :-1] < 1).all(axis=1)
                 rule = "other tables end in 1, an open group. Make them apart, and concat them"
                 last = np.arange(self.width) == self.width - 1
                 self.require("qx", qx, (qx == 1) | ~last | ~unclosed.any(), rule)
                 self.ages = check_ages([*self.ages, next_age(self.ages)])
-        return self._finish(qx, self._given_ax(ax, open_ex))
+        return self._finish(qx, self._given_ax(), final)
 
-    def from_lx(self, ax: object, open_ex: object) -> tuple[Array, Array | None]:
+    def from_lx(self) -> Tables:
         lx, ages = self.values, self.ages
         self.require("lx", lx, np.isfinite(lx) & (lx >= 0), "survivors are a count from 0 up")
         self.require("lx", lx, lx[:, :1] > 0, "a table starts with someone alive")
@@ -104,16 +114,14 @@ class Inputs:
             offset=1,
         )
         qx = np.divide(-np.diff(lx), lx[:, :-1], out=np.ones_like(lx[:, 1:]), where=lx[:, :-1] > 0)
-        return self._finish(qx + 0.0, self._given_ax(ax, open_ex))
+        return self._finish(qx + 0.0, self._given_ax())
 
-    def from_mx(
-        self, ax: object = None, open_ex: object = None, conversion: str = "ax"
-    ) -> tuple[Array, Array | None]:
+    def from_mx(self, conversion: str = "ax") -> Tables:
         check_choice("conversion", conversion, ("ax", "reed-merrell"))
         check_convention(self.convention, self.ages, closed_by_user=True)
         rates, ages = self.values, self.ages
         self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate is from 0 up")
-        given = self._given_ax(ax, open_ex)
+        given = self._given_ax()
         if self.width == len(ages):
             known = np.isfinite(given[:, -1:])
             good = (rates > 0) | (np.arange(self.width) < self.width - 1) | known
@@ -121,14 +129,14 @@ class Inputs:
             np.divide(1, rates[:, -1:], out=given[:, -1:], where=~known)
         mx, n, own = rates[:, : len(ages) - 1], np.diff(ages), given[:, :-1]
         if conversion == "reed-merrell":
-            if ax is not None:
+            if self.given.get("ax") is not None:
                 raise ModelTablesError("the reed-merrell conversion sets ax itself. Leave ax out.")
             qx = to_quotient(n * mx + 0.008 * n**3 * mx**2)
             with np.errstate(divide="ignore", invalid="ignore"):
                 own[:] = np.where(mx > 1e-8, n + 1 / mx - n / qx, n / 2)
             self.require("mx", mx, own < n, "the Reed-Merrell formula fails in so wide a group")
         else:
-            qx, sex = np.empty_like(mx), self.sex.ravel()
+            qx, sex = np.empty_like(mx), self.keys.codes
             for rows in blocks(len(mx), len(ages)):
                 hazard = hazard_from_rates(mx[rows].T.copy(), ages, sex[rows], self.convention)
                 qx[rows] = to_quotient(hazard).T
@@ -140,6 +148,17 @@ class Inputs:
         self.require("mx", mx, qx <= 1 + 1e-12, rule)
         return self._finish(np.minimum(qx, 1), given)
 
+    def from_counts(self) -> Tables:
+        died, lived = self.values, self.flat(self.given["exposure"], "exposure")
+        self.require("deaths", died, np.isfinite(died) & (died >= 0), "a count is from 0 up")
+        rule = "a rate needs exposure above 0. Merge that group with a neighbour"
+        self.require("exposure", lived, np.isfinite(lived) & (lived > 0), rule)
+        self.values = died / lived
+        tables = self.from_mx()
+        counts = np.full((2, len(died), len(tables.ages)), np.nan)
+        counts[..., : self.width] = died, lived
+        return replace(tables, counts=counts.reshape(2, *tables.qx.shape))
+
     def warn_if_per_mille(self) -> None:
         if (high := looks_per_mille(self.values, self.ages)).any():
             row, group = np.unravel_index(high.argmax(), high.shape)
@@ -148,21 +167,21 @@ class Inputs:
                 "If the rates are per 1,000, divide by 1,000."
             )
 
-    def _given_ax(self, ax: object, open_ex: object) -> Array:
+    def _given_ax(self) -> Array:
         """The user's ax, with NaN where the convention is to supply it."""
         if len(self.ages) < 2:
             raise ModelTablesError("a life table needs at least two age groups.")
         given = np.full((len(self.values), len(self.ages)), np.nan)
-        if ax is not None:
+        if (ax := self.given.get("ax")) is not None:
             given[:, : self.width] = self.flat(ax, "ax")
-        if open_ex is not None:
+        if (open_ex := self.given.get("open_ex")) is not None:
             given[:, -1] = self.flat(as_floats(open_ex, "open_ex")[..., None], "open_ex")[:, 0]
         good = (given > 0) & (given < np.inf) & (given <= np.diff(self.ages, append=np.inf))
         rule = "it must be above 0 and within the width of its group"
         self.require("ax", given, good | np.isnan(given), rule)
         return given
 
-    def _finish(self, qx: Array, ax: Array) -> tuple[Array, Array | None]:
+    def _finish(self, qx: Array, ax: Array, final: bool = False) -> Tables:
         ages, unclosed = self.ages, np.isnan(ax[:, -1])
         check_convention(self.convention, ages, closed_by_user=not unclosed.any())
         if unclosed.any():
@@ -180,13 +199,16 @@ class Inputs:
             elif (long := unclosed & (ex > _LONG_LIFE - ages[-1]) & (ages[-1] <= 85)).any():
                 row = int(long.argmax())
                 warn(
-                    f"{describe(self.labels, self.sex, row)}: mortality rises so little before age "
+                    f"{self.keys.name(row)}: mortality rises so little before age "
                     f"{ages[-1]:g} that the closure gives {ex[row]:.1f} more years. Check the old "
                     "ages, or give the expectancy of the open group."
                 )
         shape = (*self.batch, len(ages))
         full = np.hstack([qx, np.ones((len(qx), 1))]).reshape(shape)
-        return full, None if np.isnan(ax).all() else ax.reshape(shape)
+        # A bare qx of 1 in single years is the end of life. Any other open group is lived through.
+        ending = Ending((unclosed & final & (ages[-1] - ages[-2] == 1)).reshape(self.batch))
+        given = None if np.isnan(ax).all() else ax.reshape(shape)
+        return Tables(ages, full, self.keys, self.convention, given, ending)
 
 
 def looks_per_mille(mx: Array, ages: Array) -> Array:

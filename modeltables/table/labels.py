@@ -1,16 +1,14 @@
-"""Labels: the names, years or draws that tell the tables of a batch apart."""
+"""The values of labels: how they are stored, matched, and read as dates."""
 
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
 from modeltables.table.arrays import Array
-from modeltables.table.sex import SEXES
 
-COLUMNS = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex", "Sx")
 _TIME_NAMES = (
     *("year", "año", "ano", "anio", "period", "periodo", "período", "time", "midperiod"),
     *("year1", "year2", "date", "fecha"),
@@ -18,28 +16,21 @@ _TIME_NAMES = (
 _PERIOD = re.compile(r"(\d{1,4}(?:\.\d+)?)(?:\s*[-/\N{EN DASH}]\s*(\d{4}|\d\d))?")
 
 
-def check_labels(labels: Mapping[str, Any] | None, batch: tuple[int, ...]) -> dict[str, Array]:
-    """Read-only copies of the labels, in the shape of the batch."""
-    checked = {}
-    for name, values in ({} if labels is None else labels).items():
-        if name in ("sex", "age", "n", *COLUMNS):
-            raise ModelTablesError(f"a label cannot be named {name}, as a column is. Rename it.")
-        array = np.array(values)
-        try:
-            checked[name] = np.broadcast_to(array, batch)
-        except ValueError:
-            raise ModelTablesError(
-                f"label {name} has shape {array.shape}, but the batch has shape {batch}."
-            ) from None
-    return checked
+def as_labels(values: Any) -> Array:
+    """A copy of a user's labels. Unless they are floats or dates, a missing one is None."""
+    nulls = getattr(values, "null_count", 0)  # in polars and pyarrow
+    if nulls() if callable(nulls) else nulls:
+        values = np.array(values.to_list() if callable(nulls) else values.to_pylist(), object)
+    elif np.any(getattr(values, "mask", False) if hasattr(values, "filled") else False):
+        values = np.array(values.tolist(), object)
+    elif getattr(values, "hasnans", False) and values.dtype.kind not in "fmM":
+        values = values.astype(object)  # pandas would turn long integers into floats
+    array = np.array(values)
+    if array.dtype.kind == "O" and set(map(type, array.flat)) - {str, int, bool, type(None)}:
+        import pandas as pd
 
-
-def describe(labels: Mapping[str, Array], sex: Array, row: int) -> str:
-    """Name one table of a batch, as in 'Colima, 1960, male'."""
-    words = [str(values.flat[row]) for values in labels.values()]
-    if not words and sex.size > len(set(sex.flat[:4].tolist())):
-        words = [f"table {row}"]
-    return ", ".join([*words, SEXES[sex.flat[row]]] if sex.flat[row] >= 0 else words)
+        array[pd.isna(array)] = None
+    return array
 
 
 def some_of(values: Iterable[object]) -> str:
@@ -53,20 +44,18 @@ def matches(values: Array, wanted: object) -> Array:
     if values.dtype.kind == "M":
         return np.isin(values.ravel(), np.array(wanted, values.dtype))
     words, positions = np.unique(values.astype(str), return_inverse=True)
-    keys = {_key(value) for value in np.atleast_1d(np.array(wanted, object))}
-    hit = np.array([word in keys or _number(word) in keys for word in words.tolist()], bool)
+    asked = np.array(wanted, object).flat
+    keys = {value if isinstance(value, str) else exact(str(value)) for value in asked}
+    hit = np.array([word in keys or exact(word) in keys for word in words.tolist()], bool)
     found: Array = hit[positions.ravel()]
     return found
 
 
-def _key(value: object) -> object:
-    return value if isinstance(value, str) else _number(str(value))
-
-
-def _number(word: str) -> object:
+def exact(word: str) -> object:
+    """The number that a word spells, if any. As floats, long codes would be rounded together."""
     try:
-        return float(word)
-    except ValueError:
+        return number if (number := Decimal(word)).is_finite() else word
+    except InvalidOperation:
         return word
 
 

@@ -13,7 +13,7 @@ from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.columns import expectancies
 from modeltables.table.conventions import closed_ax, open_ax
 from modeltables.table.entries import Entry
-from modeltables.table.sex import SEXES
+from modeltables.table.keys import SEXES
 
 _STEPS = 60
 _SHORT_STEP = 0.3  # in log hazard; after a longer one the slopes are worked out afresh

@@ -1,8 +1,8 @@
 """Joining batches, whose ages may differ."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields, replace
-from functools import partial, reduce
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, fields, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,152 +10,168 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
-from modeltables.table.labels import COLUMNS, check_labels
-from modeltables.table.life_table import LifeTable
+from modeltables.table.keys import Keys
 from modeltables.table.regroup import merge
+from modeltables.table.tables import Ending, Parts, Tables, Uncertainty
 
-Parts = list[tuple[Array, LifeTable]]
 
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MixedTables(LifeTable):
+@dataclass(frozen=True, eq=False, repr=False)
+class MixedTables(Tables):
     """A flat batch whose columns show the shared ages, and which keeps each table's own."""
 
-    _own: Parts
+    own: Parts = field(default_factory=list)
 
-    def entry(self, name: str) -> Any:
-        return self._collect(lambda part: part.entry(name))
+    def entry(self, name: str) -> Array:
+        return _gather(self.own, lambda part: part.entry(name))
 
-    @property
-    def closure(self) -> Any:
-        return self._collect(lambda part: part.closure)
+    def closure(self) -> Array:
+        return _gather(self.own, Tables.closure)
 
-    def _collect(self, values: Callable[[LifeTable], Array]) -> Array:
-        return np.concatenate([values(part) for _, part in self._own])[_order(self._own)]
+    def endings(self) -> Array:
+        return _gather(self.own, Tables.endings)
 
-    def _parts(self) -> Parts:
-        return self._own
+    def parts(self) -> Parts:
+        return self.own
 
-    def _map(self, change: Callable[[LifeTable], LifeTable]) -> LifeTable:
-        return join([(rows, change(part)) for rows, part in self._own])
+    def map(self, change: Callable[[Tables], Tables]) -> Tables:
+        return join([(rows, change(part)) for rows, part in self.own])
 
-    def _shared(self) -> LifeTable:
-        return LifeTable(**_fields(self))
+    def take(self, rows: Any) -> Tables:
+        chosen = list(_taken(self.own, np.ravel(rows)))
+        tables = join(chosen) if chosen else shared(self)
+        if isinstance(tables, MixedTables) and np.ndim(rows) == 1:
+            return tables
+        return shared(tables).take(np.arange(np.size(rows)).reshape(np.shape(rows)))
 
-    def _take(self, rows: Any) -> LifeTable:
-        wanted, chosen = np.ravel(rows), []
-        for held, part in self._own:
-            position = np.full(self._size, -1)
-            position[held] = np.arange(len(held))
-            found = np.flatnonzero(position[wanted] >= 0)
-            if len(found):
-                chosen.append((found, part._take(position[wanted[found]])))
-        table = join(chosen) if chosen else self._shared()
-        if isinstance(table, MixedTables) and np.ndim(rows) == 1:
-            return table
-        return table._shared()._take(np.arange(len(wanted)).reshape(np.shape(rows)))
+    def with_keys(self, keys: Keys) -> Tables:
+        own = [(rows, part.with_keys(keys.take(rows))) for rows, part in self.own]
+        return replace(self, keys=keys, own=own)
 
-    def with_labels(self, /, **labels: Any) -> LifeTable:
-        added = check_labels(labels, self.batch)
-        picked = [(r, p.with_labels(**{k: v[r] for k, v in added.items()})) for r, p in self._own]
-        return join(picked)
-
-    def _long(self, names: Iterable[str] = COLUMNS, level: float | None = None) -> dict[str, Array]:
-        pieces = [part._long(names, level) for _, part in self._own]
-        owner = np.concatenate([np.repeat(rows, len(part.ages)) for rows, part in self._own])
+    def by_age(self, names: Iterable[str], level: float | None) -> tuple[Array, dict[str, Array]]:
+        pieces = [part.by_age(names, level)[1] for _, part in self.own]
+        owner = np.concatenate([np.repeat(rows, len(part.ages)) for rows, part in self.own])
         order = np.argsort(owner, kind="stable")
-        data = {name: values[owner[order]] for name, values in self._keys().items()}
-        for name in list(pieces[0])[list(pieces[0]).index("age") :]:
-            data[name] = np.concatenate([piece[name] for piece in pieces])[order]
-        return data
+        return owner[order], {n: np.concatenate([p[n] for p in pieces])[order] for n in pieces[0]}
 
 
-def concat(tables: list[LifeTable]) -> LifeTable:
-    if not tables:
+@dataclass(frozen=True, eq=False)
+class Joined(Uncertainty):
+    """Each table of a joined batch keeps the uncertainty that it came with."""
+
+    parts: Parts
+
+    def limits(self, tables: Tables, column: str, level: float) -> Array:
+        by_row = _gather(self.parts, lambda part: part.limits(column, level).swapaxes(0, 1))
+        return by_row.swapaxes(0, 1)
+
+    def take(self, rows: Array) -> Uncertainty:
+        return Joined(list(_taken(self.parts, rows)) or [(rows, self.parts[0][1].take(rows))])
+
+
+def shared(tables: Tables) -> Tables:
+    """The tables on the ages that they all have, and no others."""
+    return Tables(**_fields(tables))
+
+
+def concat(batches: list[Tables]) -> Tables:
+    if not batches:
         raise ModelTablesError("there are no tables to join.")
-    # Year and year are one label.
-    names = {name.lower(): name for name in tables[0]._labels}
-    tables = [table._map(partial(_renamed, names=names)) for table in tables]
-    starts = np.cumsum([0, *(table._size for table in tables)])
-    pairs = zip(starts, tables, strict=False)
-    return join([(start + rows, part) for start, table in pairs for rows, part in table._parts()])
+    names = {str(name).lower(): name for name in batches[0].keys.labels}
+    parts, start = [], 0
+    for tables in batches:
+        keys = tables.keys
+        if set(keys.labels) != set(names.values()) and len(keys.labels) <= len(names):
+            # Year and year are one label.
+            labels = {names.get(str(name).lower(), name): v for name, v in keys.labels.items()}
+            tables = tables.with_keys(Keys(keys.batch, keys.sex, labels))
+        parts += [(start + rows, part) for rows, part in tables.parts()]
+        start += tables.size
+    return join(parts)
 
 
-def _renamed(table: LifeTable, names: dict[str, str]) -> LifeTable:
-    if set(table._labels) == set(names.values()) or len(names) < len(table._labels):
-        return table
-    return replace(table, _labels={names.get(k.lower(), k): v for k, v in table._labels.items()})
-
-
-def join(parts: Parts) -> LifeTable:
+def join(parts: Parts) -> Tables:
     """One flat batch from flat parts, each with the positions that its tables take."""
     alike: dict[tuple[float, ...], Parts] = {}
     for rows, part in parts:
         alike.setdefault(tuple(part.ages.tolist()), []).append((rows, part))
     if len(alike) == 1:
-        return _stack(parts)
-    own = [(np.sort(np.concatenate([r for r, _ in same])), _stack(same)) for same in alike.values()]
-    shared = reduce(np.intersect1d, (part.ages for _, part in own))
-    if len(shared) < 2:
-        ages = "; ".join(describe_ages(part.ages) for _, part in own[:4])
-        raise ModelTablesError(f"the tables share no age group ({ages}). Take them separately.")
-    view = _stack([(rows, merge(part, shared)) for rows, part in own])
-    return MixedTables(_own=own, **_fields(view))
+        return stack(parts)
+    own = [(np.sort(np.concatenate([r for r, _ in same])), stack(same)) for same in alike.values()]
+    ages = reduce(np.intersect1d, (part.ages for _, part in own))
+    if len(ages) < 2:
+        each = "; ".join(describe_ages(part.ages) for _, part in own[:4])
+        raise ModelTablesError(f"the tables share no age group ({each}). Take them separately.")
+    view = stack([(rows, merge(part, ages)) for rows, part in own])
+    return MixedTables(**_fields(replace(view, ending=_ending(own))), own=own)
 
 
-def _fields(table: LifeTable) -> dict[str, Any]:
-    return {field.name: getattr(table, field.name) for field in fields(LifeTable) if field.init}
-
-
-def _order(parts: Parts) -> Array:
-    return np.argsort(np.concatenate([rows for rows, _ in parts]))
-
-
-def _stack(parts: Parts) -> LifeTable:
-    """Join parts that have the same ages."""
-    order, tables = _order(parts), [part for _, part in parts]
-    first = tables[0]
-    for table in tables:
-        if (set(table._labels), table.convention) != (set(first._labels), first.convention):
+def stack(parts: Parts) -> Tables:
+    """Join flat parts that have the same ages."""
+    every, first = [part for _, part in parts], parts[0][1]
+    for part in every:
+        if ({*part.keys.labels}, part.convention) != ({*first.keys.labels}, first.convention):
             raise ModelTablesError(
                 "tables can be joined only under one convention and the same labels, not "
-                f"{first.convention} with {list(first._labels)} and "
-                f"{table.convention} with {list(table._labels)}."
+                f"{first.convention} with {list(first.keys.labels)} and "
+                f"{part.convention} with {list(part.keys.labels)}."
             )
 
-    def gather(values: Callable[[LifeTable], Any]) -> Array:
-        return np.concatenate([values(table) for table in tables])[order]
+    def label(name: str) -> Array:
+        return _gather(parts, lambda part: part.keys.labels[name])
 
     def detail(name: str) -> Array:
-        return gather(lambda table: getattr(table, name))
+        return _gather(parts, lambda part: part.detail(name))
 
-    def label(name: str) -> Array:
-        return gather(lambda table: table._labels[name])
+    def given_ax(part: Tables) -> Array:
+        own = part.given_ax if part.ending.tails is None else part.ax
+        return np.full_like(part.qx, np.nan) if own is None else np.asarray(own)
 
-    def given_ax(table: LifeTable) -> Array:
-        if table._tails is not None:
-            return table.ax
-        return np.full_like(table._qx, np.nan) if table._ax is None else table._ax
-
-    counted = all(table._counts for table in tables)
-    return replace(
-        first,
-        method=first.method if len({table.method for table in tables}) == 1 else None,
-        _qx=gather(lambda t: t._qx),
-        _sex=gather(lambda t: np.broadcast_to(t._sex, t.batch)),
-        _ax=gather(given_ax),
-        _tails=None,
-        _final=all(table._final for table in tables),
-        _labels={name: label(name) for name in first._labels},
-        _details={name: detail(name) for name in {key for t in tables for key in t._details}},
-        _words={},
-        _counts=(gather(lambda t: t.deaths), gather(lambda t: t.exposure)) if counted else None,
-        _bounds=partial(_stacked_bounds, tables, order),
+    sex, counts = _gather(parts, lambda part: part.keys.codes), None
+    if all(part.counts is not None for part in every):
+        counts = _gather(parts, lambda part: np.stack(part.counts, 1)).swapaxes(0, 1)
+    return Tables(
+        first.ages,
+        _gather(parts, lambda part: part.qx),
+        Keys(sex.shape, sex, {name: label(name) for name in first.keys.labels}),
+        first.convention,
+        given_ax=_gather(parts, given_ax),
+        ending=_ending(parts),
+        method=first.method if len({part.method for part in every}) == 1 else None,
+        details={name: detail(name) for part in every for name in part.details},
+        counts=counts,
+        uncertainty=_joined(parts) if any(part.uncertainty for part in every) else None,
     )
 
 
-def _stacked_bounds(
-    tables: list[LifeTable], order: Array, column: str, level: float
-) -> tuple[Array, Array]:
-    low, high = np.concatenate([table.interval(column, level) for table in tables], axis=1)
-    return low[order], high[order]
+def _ending(parts: Parts) -> Ending:
+    def source(part: Tables) -> Array:
+        own = part.ending.source if part.ending.tails is None else part.closure()
+        return np.broadcast_to(own, part.batch)
+
+    final = _gather(parts, lambda part: np.broadcast_to(part.ending.final, part.batch))
+    return Ending(final, _gather(parts, source))
+
+
+def _joined(parts: Parts) -> Joined:
+    """A batch that was itself joined gives its own parts, so that they never nest."""
+    taken, flat = np.sort(np.concatenate([rows for rows, _ in parts])), []
+    for rows, part in parts:
+        inner = part.uncertainty.parts if isinstance(part.uncertainty, Joined) else part.parts()
+        flat += [(np.searchsorted(taken, rows[at]), piece) for at, piece in inner]
+    return Joined(flat)
+
+
+def _gather(parts: Parts, values: Callable[[Any], Any]) -> Array:
+    order = np.argsort(np.concatenate([rows for rows, _ in parts]))
+    return np.concatenate([values(part) for _, part in parts])[order]
+
+
+def _taken(parts: Parts, wanted: Array) -> Iterator[tuple[Array, Tables]]:
+    for held, part in parts:
+        if len(found := np.flatnonzero(np.isin(wanted, held))):
+            order = np.argsort(held, kind="stable")
+            yield found, part.take(order[np.searchsorted(held, wanted[found], sorter=order)])
+
+
+def _fields(tables: Tables) -> dict[str, Any]:
+    return {own.name: getattr(tables, own.name) for own in fields(Tables) if own.init}

@@ -6,39 +6,31 @@ from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry
-from modeltables.table.life_table import LifeTable
-from modeltables.table.regroup import merge
+from modeltables.table.regroup import merge, split
+from modeltables.table.tables import Tables
 
 
-def check_tables(tables: object, name: str) -> None:
-    if not isinstance(tables, LifeTable):
-        raise ModelTablesError(
-            f"{name} must be a LifeTable, not {type(tables).__name__}. "
-            "read_tables reads one from a file."
-        )
-    if not tables._size:
-        raise ModelTablesError(f"{name} holds no tables.")
-
-
-def refuse_flagged(tables: LifeTable) -> None:
+def refuse_flagged(tables: Tables) -> None:
     if (flagged := np.isnan(tables.qx[..., -1])).any():
-        raise ModelTablesError(f"{tables._name(int(flagged.argmax()))} is a flagged row. Drop it.")
+        raise ModelTablesError(
+            f"{tables.keys.name(int(flagged.argmax()))} is a flagged row. Drop it."
+        )
 
 
-def hazards_on(tables: LifeTable, ages: Array) -> Array:
+def hazards_on(tables: Tables, ages: Array) -> Array:
     """Hazards as (rows, groups of `ages`), with NaN past the end of each table."""
-    out = np.full((tables._size, len(ages) - 1), np.nan)
-    for rows, part in tables._parts():
+    out = np.full((tables.size, len(ages) - 1), np.nan)
+    for rows, part in tables.parts():
         wanted = ages[ages <= part.ages[-1]]
         if np.diff(ages).max() == 1:
-            part = part.single_years()
+            part = split(part)
         missing = np.setdiff1d(ages[: max(len(wanted), 2)], part.ages)
         if len(missing):
             raise ModelTablesError(
-                f"{tables._name(rows[0])}: no group starts at age {missing[0]:g}. Its ages are "
+                f"{tables.keys.name(rows[0])}: no group starts at age {missing[0]:g}. Its ages are "
                 f"{describe_ages(part.ages)}, and the model's are {describe_ages(ages)}."
             )
-        out[rows, : len(wanted) - 1] = merge(part, wanted)._hazard()
+        out[rows, : len(wanted) - 1] = merge(part, wanted).hazard()
     return out
 
 
@@ -48,10 +40,10 @@ def reach(hazard: Array) -> Array:
     return np.asarray(np.logical_and.accumulate(usable, axis=1).sum(axis=1))
 
 
-def entry_values(tables: LifeTable, entries: tuple[Entry, ...]) -> Array:
+def entry_values(tables: Tables, entries: tuple[Entry, ...]) -> Array:
     """Entries as (entries, rows), with NaN where a table's ages cannot give one."""
-    out = np.full((len(entries), tables._size), np.nan)
-    for rows, part in tables._parts():
+    out = np.full((len(entries), tables.size), np.nan)
+    for rows, part in tables.parts():
         for values, entry in zip(out, entries, strict=True):
             if entry.fits(part.ages):
                 values[rows] = part.entry(entry.name)

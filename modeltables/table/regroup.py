@@ -1,28 +1,27 @@
 """The same tables on other ages: merged, split into single years, or with a new open age."""
 
 import itertools
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table import columns
-from modeltables.table.ages import OLDEST_AGE, check_ages, describe_ages, next_age
+from modeltables.table.ages import OLDEST_AGE, abridged_ages, check_ages, describe_ages, next_age
 from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
 from modeltables.table.closure import fit_kannisto, is_constant, kannisto_hazard
 from modeltables.table.conventions import closed_ax, finite_hazard
-from modeltables.table.life_table import LifeTable
+from modeltables.table.tables import Ending, Tables, Uncertainty
 
 
-def merge(table: LifeTable, ages: Array) -> LifeTable:
+def merge(table: Tables, ages: Array) -> Tables:
     """The tables on some of their own ages, with the same lx ratios and ex."""
     if np.array_equal(ages, table.ages):
         return table
     if len(ages) < 2:
         raise ModelTablesError(f"merging ages {describe_ages(table.ages)} would leave one group.")
     starts = np.searchsorted(table.ages, ages)
-    qx, ax = (column.reshape(-1, len(table.ages)) for column in (table.qx, table.ax))
+    qx, ax = table.flat(table.qx), table.flat(table.ax)
     merged_qx, merged_ax = qx[:, starts], ax[:, starts]
     for group, (start, stop) in enumerate(itertools.pairwise(starts)):
         if stop > start + 1:
@@ -35,15 +34,18 @@ def merge(table: LifeTable, ages: Array) -> LifeTable:
     merged_ax[:, -1] = table.ex[..., starts[-1]].ravel()
     closure = np.array("given") if ages[-1] < table.ages[-1] else None
     merged = _on_ages(table, ages, merged_qx[:, :-1], merged_ax, closure)
-    if table._counts is None:
+    if table.counts is None:
         return merged
     # An open group may have no counts of its own, and adds none to those merged into it.
-    counts = np.nan_to_num(table._counts) if ages[-1] < table.ages[-1] else table._counts
-    deaths, exposure = np.add.reduceat(counts, starts, axis=-1)
-    return replace(merged, _counts=(deaths, exposure))
+    counts = np.nan_to_num(table.counts) if ages[-1] < table.ages[-1] else table.counts
+    return replace(merged, counts=np.add.reduceat(counts, starts, axis=-1))
 
 
-def split(table: LifeTable) -> LifeTable:
+def abridge(table: Tables) -> Tables:
+    return merge(table, abridged_ages(table.ages))
+
+
+def split(table: Tables) -> Tables:
     """The tables in single years up to their open age."""
     if table.ages.dtype.kind != "i":
         raise ModelTablesError(f"ages {describe_ages(table.ages)} are not whole years.")
@@ -52,7 +54,7 @@ def split(table: LifeTable) -> LifeTable:
         return table
     starts, n = table.ages[:-1] - ages[0], np.diff(table.ages)
     group = np.repeat(np.arange(len(n)), n)
-    hazard, old_ax = table._hazard(), table.ax.reshape(-1, len(table.ages))
+    hazard, old_ax = table.hazard(), table.flat(table.ax)
     qx, ax = np.empty((len(hazard), len(group))), np.empty((len(hazard), len(ages)))
     for rows in blocks(len(hazard), len(ages)):
         total = finite_hazard(hazard[rows].T, table.ages)
@@ -73,7 +75,7 @@ def split(table: LifeTable) -> LifeTable:
     return _on_ages(table, ages, qx, ax)
 
 
-def reopen(table: LifeTable, age: int) -> LifeTable:
+def reopen(table: Tables, age: int) -> Tables:
     """The tables with their open group at another age."""
     old = table.ages
     if age in old[1:]:
@@ -85,13 +87,13 @@ def reopen(table: LifeTable, age: int) -> LifeTable:
             f"one of them, or a later one in steps of {n:g}, up to {OLDEST_AGE}."
         )
     tail = np.arange(old[-1], age + n / 2, n)
-    level, slope, _ = fit_kannisto(finite_hazard(table._hazard().T, old), old)
-    ax = table.ax.reshape(-1, len(old))
+    level, slope, _ = fit_kannisto(finite_hazard(table.hazard().T, old), old)
+    ax = table.flat(table.ax)
     if (flat := is_constant(slope) & np.isfinite(ax[:, -1])).any():
         warn(
-            f"{table._name(int(flat.argmax()))}: mortality does not rise before age {old[-1]:g}, "
-            f"so a constant hazard extends it, not a Kannisto curve ({flat.sum()} of {len(flat)} "
-            "tables)."
+            f"{table.keys.name(int(flat.argmax()))}: mortality does not rise before age "
+            f"{old[-1]:g}, so a constant hazard extends it, not a Kannisto curve "
+            f"({flat.sum()} of {len(flat)} tables)."
         )
     # The curve is followed to the oldest age, and scaled to keep the open group's expectancy.
     far = np.arange(old[-1], OLDEST_AGE + n + 1, n)
@@ -107,7 +109,7 @@ def reopen(table: LifeTable, age: int) -> LifeTable:
     return _on_ages(
         table,
         np.concatenate([old[:-1], tail]),
-        np.hstack([table.qx.reshape(-1, len(old))[:, :-1], tail_qx[:added].T]),
+        np.hstack([table.flat(table.qx)[:, :-1], tail_qx[:added].T]),
         np.hstack([ax[:, :-1], tail_ax[:added].T, ex[added, :, None]]),
         np.where(flat, "constant", "kannisto").reshape(table.batch),
     )
@@ -150,45 +152,49 @@ def _spread(total: Array, ages: Array, group: Array) -> Array:
 
 
 def _on_ages(
-    table: LifeTable, ages: Array, qx: Array, ax: Array, closure: Array | None = None
-) -> LifeTable:
+    table: Tables, ages: Array, qx: Array, ax: Array, closure: Array | None = None
+) -> Tables:
     shape = (*table.batch, len(ages))
-    full = np.hstack([qx, table.qx[..., -1].reshape(-1, 1)]).reshape(shape)
-    details = {
-        **table._details,
-        "closure": np.asarray(table.closure if closure is None else closure),
-    }
-    moved = replace(
+    same_end = np.array_equal(ages[-2:], table.ages[-2:])
+    source = table.closure() if closure is None else closure
+    return replace(
         table,
         ages=check_ages(ages),
-        _qx=full,
-        _ax=ax.reshape(shape),
-        _counts=None,
-        _final=False,
-        _details=details,
+        qx=np.hstack([qx, table.qx[..., -1].reshape(-1, 1)]).reshape(shape),
+        given_ax=ax.reshape(shape),
+        ending=Ending(np.asarray(table.ending.final & same_end), source),
+        counts=None,
+        uncertainty=table.uncertainty and Regrouped(table),
     )
-    return replace(moved, _bounds=table._bounds and partial(_moved_bounds, table, moved))
 
 
-def _moved_bounds(old: LifeTable, new: LifeTable, column: str, level: float) -> tuple[Array, Array]:
+@dataclass(frozen=True, eq=False)
+class Regrouped(Uncertainty):
     """Limits on the new ages, in the same proportion to the estimate as on the old."""
-    last = len(old.ages) - (2 if column == "qx" else 1)
-    group = np.minimum(np.searchsorted(old.ages, new.ages, side="right") - 1, last)
-    limits = []
-    for limit in old.interval(column, level):
+
+    old: Tables
+
+    def limits(self, tables: Tables, column: str, level: float) -> Array:
+        old, ages = self.old, tables.ages
+        limits = old.limits(column, level).reshape(2, -1, len(old.ages))
+        last = len(old.ages) - (2 if column == "qx" else 1)
+        group = np.minimum(np.searchsorted(old.ages, ages, side="right") - 1, last)
         if column == "ex":
-            ratio = limit / old.ex
-            share = np.interp(new.ages, old.ages, np.arange(len(old.ages))) - group
-            following = ratio[..., np.minimum(group + 1, last)]
-            limits.append(new.ex * (ratio[..., group] * (1 - share) + following * share))
-            continue
+            ratio = limits / old.flat(old.ex)
+            share = np.interp(ages, old.ages, np.arange(len(old.ages))) - group
+            ratio = (
+                ratio[..., group] * (1 - share) + ratio[..., np.minimum(group + 1, last)] * share
+            )
+            return np.asarray(tables.flat(tables.ex) * ratio)
         # reduceat sums the old groups that were merged, and repeats one that was split.
-        end = min(np.searchsorted(old.ages, new.ages[-1]), last + 1)
+        end = min(np.searchsorted(old.ages, ages[-1]), last + 1)
         bound, centre = (
-            np.add.reduceat(to_hazard(qx[..., :end]), group[:-1], axis=-1) for qx in (limit, old.qx)
+            np.add.reduceat(to_hazard(qx[..., :end]), group[:-1], axis=-1)
+            for qx in (limits, old.flat(old.qx))
         )
         usable = (centre > 0) & np.isfinite(centre)
         ratio = np.divide(bound, centre, out=np.ones_like(bound), where=usable)
-        closed = to_quotient(to_hazard(new.qx[..., :-1]) * ratio)
-        limits.append(np.concatenate([closed, new.qx[..., -1:]], axis=-1))
-    return limits[0], limits[1]
+        return np.concatenate([to_quotient(tables.hazard() * ratio), limits[..., -1:]], axis=-1)
+
+    def take(self, rows: Array) -> Uncertainty:
+        return Regrouped(self.old.take(rows))

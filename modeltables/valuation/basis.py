@@ -1,6 +1,6 @@
 """The chance of living to each payment, on period tables or along cohorts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
 from modeltables.table.cohort import cohort_qx
 from modeltables.table.labels import dates_of
-from modeltables.table.life_table import LifeTable
-from modeltables.table.patterns import check_tables, refuse_flagged
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.patterns import refuse_flagged
+from modeltables.table.regroup import reopen, split
 from modeltables.table.series import Series, make_series
-from modeltables.table.sex import SEXES
-from modeltables.valuation.contracts import Contract
+from modeltables.table.tables import Tables
+from modeltables.valuation.contracts import Contract, reach
 
 _END_OF_LIFE = 120
 
@@ -23,68 +24,87 @@ class Survival:
     keys: dict[str, Array]  # the labels and sex of the batch, flat
 
 
+@dataclass(frozen=True)
+class _Lives:
+    tables: Tables  # in single years, to the end of the longest life
+    series: Series | None
+    open_age: float  # the lowest that a table lives through; infinite if life ends in them all
+    early_end: int | None  # the lowest age, if under 100, at which life ends in one
+
+
 class Basis:
     """Tables made ready once, for any number of contracts."""
 
     def __init__(
         self, tables: LifeTable, year: int | None, beyond: str | None, unisex: bool = False
     ) -> None:
-        check_tables(tables, "tables")
         if year is None and beyond is not None:
             raise ModelTablesError("a rule beyond the last year is for cohorts. Give their year.")
-        self._given, self._year, self._beyond = tables, year, beyond
+        self._given, self._year, self._beyond = core(tables), year, beyond
         self._unisex = unisex  # a table of both sexes serves a contract of either
-        self._ready: dict[str | None, tuple[LifeTable, Series | None, int]] = {}
+        self._ready: dict[str | None, _Lives] = {}
 
     def survival(self, contract: Contract) -> Survival:
         if contract.sex not in self._ready:
             self._ready[contract.sex] = self._prepare(contract.sex)
-        tables, series, open_age = self._ready[contract.sex]
-        (years, for_life), age, first = contract._reach(), contract.age, tables.ages[0]
+        lives, (years, for_life), age = self._ready[contract.sex], reach(contract), contract.age
+        tables, series, first = lives.tables, lives.series, lives.tables.ages[0]
         if age < first:
             raise ModelTablesError(f"age {age} is before the table's first age, {first}.")
-        if age > open_age:
+        if age > lives.open_age:
             raise ModelTablesError(
-                f"age {age} is past the table, which ends at {open_age}+. "
+                f"age {age} is past the table, which ends at {lives.open_age}+. "
                 "Extend it with --open-age."
             )
-        if age + years > open_age:
+        if age + years > lives.open_age:
             raise ModelTablesError(
-                f"the term runs to age {age + years}, past the table, which ends at {open_age}+. "
-                "Shorten it, or extend the table with --open-age."
+                f"the term runs to age {age + years}, past the table, which ends at "
+                f"{lives.open_age}+. Shorten it, or extend the table with --open-age."
             )
         if for_life:
             years = tables.ages[-1] - age
-            if tables.ages[-1] < 100:
+            if lives.early_end is not None:
                 warn(
-                    f"qx is 1 at age {open_age}, so no payment falls after it. If that is an open "
-                    "group, extend the table with --open-age."
+                    f"qx is 1 at age {lives.early_end}, so no payment falls after it. If that is "
+                    "an open group, extend the table with --open-age."
                 )
         if series is None or self._year is None:
-            qx, keys = tables.qx[..., age - first :][..., :years], tables._keys()
+            qx, keys = tables.qx[..., age - first :][..., :years], tables.keys.columns()
         else:
             qx = series.squeeze(cohort_qx(series, age, self._year, years, self._beyond))
-            keys = {**series.keys, "sex": np.array(SEXES)[series.sex]}
+            keys = {**series.keys.labels, "sex": series.keys.sexes}
         chance = np.ones((*qx.shape[:-1], years + 1))
         np.cumprod(1 - qx, axis=-1, out=chance[..., 1:])
         return Survival(chance, keys)
 
-    def _prepare(self, sex: str | None) -> tuple[LifeTable, Series | None, int]:
-        unisex = self._unisex and np.all(self._given.sex == "both")
-        tables = self._given if sex is None or unisex else self._given.select(sex=sex)
+    def _prepare(self, sex: str | None) -> _Lives:
+        given = self._given
+        if sex is not None and not (self._unisex and (given.keys.sexes == "both").all()):
+            given = core(LifeTable(given).select(sex=sex))
+        refuse_flagged(given)
+        # Each table is taken at its own ages and with its own ending, whatever it is joined to.
+        pieces, open_ages, ends = [], [], []
+        for rows, part in given.parts():
+            final, last = np.broadcast_to(part.ending.final, part.batch), int(part.ages[-1])
+            open_ages.append(last)
+            for ended in np.unique(final):
+                own = split(part if (final == ended).all() else part[final == ended])
+                if ended:
+                    ends.append(last)
+                elif last < _END_OF_LIFE:
+                    own = reopen(own, _END_OF_LIFE)
+                pieces.append((rows[final == ended], own))
+        ages = np.arange(given.ages[0], max(own.ages[-1] for _, own in pieces) + 1)
+        qx = np.ones((given.size, len(ages)))
+        for rows, own in pieces:
+            qx[rows, : own.ages[-1] - ages[0] + 1] = own.qx[:, ages[0] - own.ages[0] :]
+        tables = Tables(ages, qx.reshape(*given.batch, -1), given.keys)
         series = None if self._year is None else make_series(tables, 2, "a cohort")
-        tables = (tables if series is None else series.tables)._shared()
-        refuse_flagged(tables)
-        open_age, width = int(tables.ages[-1]), int(tables.ages[-1] - tables.ages[-2])
-        # A bare qx of 1 in single years is the end of life. Any other open group is lived through.
-        if open_age < _END_OF_LIFE and not (tables._final and width == 1):
-            tables = tables.single_years().with_open_age(_END_OF_LIFE)
-        tables = tables.single_years()
-        return tables, series and replace(series, tables=tables), open_age
+        early = min((age for age in ends if age < 100), default=None)
+        return _Lives(tables, series, min(open_ages), early)
 
 
 def first_year(tables: LifeTable) -> int | None:
     """Where cohorts start by default in a series; None for tables of one date."""
-    check_tables(tables, "tables")
-    dates = dates_of(tables._labels)
+    dates = dates_of(core(tables).keys.labels)
     return int(np.ceil(np.min(dates))) if dates and np.ptp(dates[0][0]) else None

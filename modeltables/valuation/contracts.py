@@ -9,7 +9,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table.arrays import Array
-from modeltables.table.sex import SEXES
+from modeltables.table.keys import SEXES
 
 _YEARS = ("age", "term", "deferral", "retirement_age")
 
@@ -44,12 +44,20 @@ class Contract(ABC):
                 raise ModelTablesError(f"{name} must be above 0, not {number}.")
 
     @abstractmethod
-    def _reach(self) -> tuple[int, bool]:
-        """The years of survival that its terms name, and whether it then runs for life."""
+    def _reach(self) -> tuple[int, bool]: ...
 
     @abstractmethod
-    def _payments(self, k: Array) -> tuple[Array, Array]:
-        """Premiums and benefits in years `k`, with 1 for the first on the side it solves for."""
+    def _payments(self, k: Array) -> tuple[Array, Array]: ...
+
+
+def reach(contract: Contract) -> tuple[int, bool]:
+    """The years of survival that a contract's terms name, and whether it then runs for life."""
+    return contract._reach()
+
+
+def payments(contract: Contract, years: Array) -> tuple[tuple[Array, Array], str]:
+    """Its premiums and benefits, and the side that balances it, whose first payment is 1."""
+    return contract._payments(years), contract._solves
 
 
 def check_rate(name: str, rate: float) -> None:

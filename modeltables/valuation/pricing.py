@@ -9,9 +9,10 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, RowError, listed
 from modeltables.table.arrays import Array, as_floats
+from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
 from modeltables.valuation.basis import Basis, Survival, first_year
-from modeltables.valuation.contracts import Contract, check_rate
+from modeltables.valuation.contracts import Contract, check_rate, payments
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Valuation:
         }
         keys = {name: np.repeat(values, len(k)) for name, values in self._survival.keys.items()}
         flat = {name: np.broadcast_to(v, chance.shape).ravel() for name, v in columns.items()}
-        return pd.DataFrame(keys | flat)
+        return pd.DataFrame(beside(keys, flat))
 
 
 def value(
@@ -77,19 +78,20 @@ def value(
 def balance(contract: Contract, survival: Survival, interest: float) -> Valuation:
     check_rate("interest", interest)
     k = np.arange(survival.chance.shape[-1])
-    payments, side = contract._payments(k), int(contract._solves == "benefit")
+    paid, solves = payments(contract, k)
+    side = int(solves == "benefit")
     with np.errstate(all="ignore"):
         discount = (1.0 + interest) ** -k
-        worth = [survival.chance @ (amounts * discount) for amounts in payments]
+        worth = [survival.chance @ (amounts * discount) for amounts in paid]
         first = worth[1 - side] / worth[side]
     if not np.isfinite(first).all():
         raise ModelTablesError(
-            f"the contract has no finite {contract._solves} at {interest:.1%} interest: "
+            f"the contract has no finite {solves} at {interest:.1%} interest: "
             "no one lives to a payment, or the discount overflows."
         )
-    amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in payments])
+    amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in paid])
     amounts[side] *= first[..., None]
-    figures = [amounts[0][..., 0], amounts[1][..., (payments[1] > 0).argmax()], worth[1 - side]]
+    figures = [amounts[0][..., 0], amounts[1][..., (paid[1] > 0).argmax()], worth[1 - side]]
     plain = [np.asarray(f) if np.ndim(f) else float(f) for f in figures]
     return Valuation(plain[0], plain[1], plain[2], contract.age, survival, discount, amounts)
 
@@ -128,21 +130,27 @@ def longevity_risk(
         except ModelTablesError as error:
             raise RowError(f"contract {number}", str(error), number) from None
         k = np.arange(lived.chance.shape[-1])
+        paid, solves = payments(contract, k)
         for rate in as_floats(interest, "interest").ravel().tolist():
             price = balance(contract, assumed, rate)
             premium, benefit, worth = np.ravel([price.premium, price.benefit, price.present_value])
             weights = lived.chance.reshape(-1, len(k)) * (1.0 + rate) ** -k
-            premiums, benefits = (weights @ amounts for amounts in contract._payments(k))
-            if contract._solves == "premium":
+            premiums, benefits = (weights @ amounts for amounts in paid)
+            if solves == "premium":
                 premiums *= premium
             else:
                 benefits *= benefit
             figures = {"interest": rate, "premium": premium, "benefit": benefit}
             risks = {"single_premium_gap": worth - benefits, "expected_result": premiums - benefits}
-            frames.append(pd.DataFrame({"contract": number, **lived.keys, **figures, **risks}))
+            frames.append(tabulate(number, lived.keys, figures | risks))
     if not frames:
         raise ModelTablesError("give at least one contract and one rate of interest.")
     return pd.concat(frames, ignore_index=True)
+
+
+def tabulate(number: int, keys: dict[str, Array], figures: dict[str, Any]) -> pd.DataFrame:
+    """The number of a contract, the keys of the tables, and the figures."""
+    return pd.DataFrame({"contract": number} | beside(keys, {"contract": number, **figures}))
 
 
 def _check_pairing(assumed: Survival, lived: Survival) -> None:

@@ -7,14 +7,14 @@ from modeltables.model.contents import Contents
 from modeltables.table.arrays import as_floats
 from modeltables.table.conventions import check_convention
 from modeltables.table.inputs import closure_fault
-from modeltables.table.life_table import LifeTable, from_hazards
+from modeltables.table.keys import SEXES, sex_codes
 from modeltables.table.logit import bend
-from modeltables.table.sex import SEXES, sex_codes
+from modeltables.table.tables import Tables, from_hazards
 
 
 def exact_patterns(
     model: Contents, alpha: object, beta: object, sex: object, convention: str
-) -> LifeTable:
+) -> Tables:
     given = as_floats(alpha, "alpha").copy(), as_floats(beta, "beta").copy(), sex_codes(sex)
     try:
         level, slope, codes = np.broadcast_arrays(*given)
@@ -33,18 +33,24 @@ def exact_patterns(
     check_convention(convention, model.ages)
     hazard, details = bend(standards[given[2]], level, slope), {"alpha": level, "beta": slope}
     table = from_hazards(
-        hazard, model.ages, codes, convention, method="logit", _details=details, _tails=model.tails
+        hazard,
+        model.ages,
+        codes,
+        model.tails,
+        convention=convention,
+        method="logit",
+        details=details,
     )
     if convention == "partida" and not (table.ax[..., -1] > 0).all():
         raise ModelTablesError(closure_fault(convention, model.ages))
     return table
 
 
-def stored_patterns(model: Contents, sex: str) -> LifeTable:
+def stored_patterns(model: Contents, sex: str) -> Tables:
     grid = model.member(sex).grid
     alpha, beta = np.meshgrid(grid.alpha, grid.beta, indexing="ij")
     details = {"alpha": alpha, "beta": beta}
     hazard = grid.hazards.astype(float)
     return from_hazards(
-        hazard, model.ages, sex_codes(sex), method="grid", _details=details, _tails=model.tails
+        hazard, model.ages, sex_codes(sex), model.tails, method="grid", details=details
     )

@@ -1,0 +1,246 @@
+"""The numbers of a batch of life tables. The inner parts of the package pass this type."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError
+from modeltables.table import columns
+from modeltables.table.arrays import RADIX, Array, blocks, frozen, pick, to_hazard, to_quotient
+from modeltables.table.conventions import closure_names, finite_hazard, open_ax
+from modeltables.table.entries import parse_entry
+from modeltables.table.keys import COLUMNS, Keys, beside
+
+Parts: TypeAlias = list[tuple[Array, "Tables"]]
+END_OF_LIFE = "end of life"
+DETAILS = {"alpha": np.nan, "beta": np.nan, "status": "ok", "adjustment": "none"}
+
+
+class Ending(NamedTuple):
+    """How each table ends. The first two are one value for all, or in the shape of the batch."""
+
+    final: Array = np.array(False)  # life ends: the last qx was given as 1, for a single year
+    source: Array = np.array("")  # the closure that fixed the open group's expectancy, if any
+    tails: Array | None = None  # (2, sexes): a model's correction to the convention's closure
+
+    def take(self, rows: Any) -> "Ending":
+        return Ending(pick(self.final, rows), pick(self.source, rows), self.tails)
+
+
+class Uncertainty(ABC):
+    """What is known of the errors of some tables. It must pickle, and stay small in a slice."""
+
+    @abstractmethod
+    def limits(self, tables: "Tables", column: str, level: float) -> Array:
+        """The lower and upper limits of qx or ex, as (2, rows, ages)."""
+
+    @abstractmethod
+    def take(self, rows: Array) -> "Uncertainty":
+        """The same, for the tables at these flat positions."""
+
+
+def _kept(compute: Callable[["Tables"], Array]) -> Any:
+    """Compute a column once. Unlike cached_property on Python 3.11, this takes no lock."""
+
+    def column(tables: "Tables") -> Array:
+        if compute.__name__ not in tables._columns:
+            tables._columns[compute.__name__] = frozen(compute(tables))
+        return tables._columns[compute.__name__]
+
+    return property(column)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tables:
+    """Columns have shape (*batch, ages). A flagged table is NaN throughout."""
+
+    ages: Array
+    qx: Array
+    keys: Keys
+    convention: str = "modern"
+    given_ax: Array | None = None  # NaN where the convention supplies it
+    ending: Ending = field(default_factory=Ending)
+    method: str | None = None
+    # Values for each table, such as alpha. Those named in `words` are positions in that list.
+    details: Mapping[str, Array] = field(default_factory=dict)
+    words: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    counts: Array | None = None  # deaths and exposure, as (2, *batch, ages)
+    uncertainty: Uncertainty | None = None
+    _columns: dict[str, Array] = field(default_factory=dict, init=False)
+
+    @property
+    def batch(self) -> tuple[int, ...]:
+        return self.keys.batch
+
+    @property
+    def size(self) -> int:
+        return self.keys.size
+
+    @_kept
+    def ax(self) -> Array:
+        return self._by_block(lambda qx, ax, last: np.vstack([ax, last]))
+
+    @_kept
+    def ex(self) -> Array:
+        return self._by_block(partial(columns.expectancies, ages=self.ages))
+
+    @_kept
+    def mx(self) -> Array:
+        return np.asarray(self.qx / columns.years_per_entrant(self.qx, self.ax, self.ages))
+
+    @_kept
+    def lx(self) -> Array:
+        lx = np.empty_like(self.qx)
+        lx[..., 0] = RADIX * self.qx[..., -1]  # 1, or NaN in a flagged row
+        np.subtract(1, self.qx[..., :-1], out=lx[..., 1:])
+        return np.cumprod(lx, axis=-1, out=lx)
+
+    @_kept
+    def dx(self) -> Array:
+        return np.asarray(self.lx * self.qx)
+
+    @_kept
+    def Lx(self) -> Array:
+        return np.asarray(self.lx * columns.years_per_entrant(self.qx, self.ax, self.ages))
+
+    @_kept
+    def Tx(self) -> Array:
+        return np.asarray(self.lx * self.ex)
+
+    @_kept
+    def Sx(self) -> Array:
+        return columns.survivorship(self.qx, self.ax, self.ex, self.ages)
+
+    def flat(self, column: Array) -> Array:
+        """A column as (rows, ages)."""
+        return column.reshape(-1, len(self.ages))
+
+    def hazard(self) -> Array:
+        """The hazards of the closed groups, as (rows, groups)."""
+        return to_hazard(self.flat(self.qx)[:, :-1])
+
+    def entry(self, name: str) -> Array:
+        entry = parse_entry(name)
+        groups = entry.groups(self.ages)
+        if entry.is_quotient:
+            return to_quotient(to_hazard(self.qx[..., groups]).sum(axis=-1))
+        return np.asarray(self.ex[..., groups.start])
+
+    def detail(self, name: str) -> Array:
+        values = self.details.get(name, np.array(DETAILS[name]))
+        worded = name in self.words and name in self.details
+        return np.broadcast_to(np.array(self.words[name])[values] if worded else values, self.batch)
+
+    def closure(self) -> Array:
+        """The name of what gave the expectancy of each open group."""
+        source = np.broadcast_to(self.ending.source, self.batch)
+        if (source != "").all():
+            return source
+        names = closure_names(self._closed(), self.ages, self.convention).reshape(self.batch)
+        if self.ending.tails is not None:
+            names = np.where(np.isin(names, ["constant", self.convention]), names, "model")
+        return np.where(source != "", source, np.where(self._own_open(), "given", names))
+
+    def endings(self) -> Array:
+        """How each table ends, in words that a file keeps."""
+        given = self._own_open() | (self.ending.tails is not None and self.closure() == "model")
+        return np.select([self.ending.final, given], [END_OF_LIFE, "given"], "convention")
+
+    def _own_open(self) -> Array:
+        """Which tables were given an expectancy in the open group, other than the convention's."""
+        if self.given_ax is None:
+            return np.zeros(self.batch, bool)
+        given = self.given_ax[..., -1]
+        usual = open_ax(self._closed(), self.ages, self.convention).reshape(self.batch)
+        return np.asarray(~np.isnan(given) & ~(np.abs(usual / given - 1) < 1e-11))
+
+    def limits(self, column: str, level: float) -> Array:
+        """The limits of qx or ex, as (2, *batch, ages)."""
+        if self.uncertainty is None:
+            raise ModelTablesError(
+                "these tables have no interval: no residuals or forecast errors lie behind them."
+            )
+        return self.uncertainty.limits(self, column, level).reshape(2, *self.qx.shape)
+
+    def take(self, rows: Any) -> "Tables":
+        """The tables at these positions of the flattened batch, in the shape of `rows`."""
+        counts = None if self.counts is None else self.counts.reshape(2, -1, len(self.ages))
+        return replace(
+            self,
+            qx=self.flat(self.qx).take(rows, axis=0),
+            keys=self.keys.take(rows),
+            given_ax=None if self.given_ax is None else self.flat(self.given_ax).take(rows, axis=0),
+            ending=self.ending.take(rows),
+            details={name: pick(values, rows) for name, values in self.details.items()},
+            counts=None if counts is None else counts.take(rows, axis=1),
+            uncertainty=self.uncertainty and self.uncertainty.take(np.ravel(rows)),
+        )
+
+    def __getitem__(self, index: Any) -> "Tables":
+        return self.take(np.arange(self.size).reshape(self.batch)[index])
+
+    def with_keys(self, keys: Keys) -> "Tables":
+        return replace(self, keys=keys)
+
+    def parts(self) -> Parts:
+        """Flat batches that each have one set of ages, with their positions in this batch."""
+        rows = np.arange(self.size)
+        return [(rows, self if len(self.batch) == 1 else self.take(rows))]
+
+    def map(self, change: Callable[["Tables"], "Tables"]) -> "Tables":
+        """Change the tables, each at its own ages."""
+        return change(self)
+
+    def by_age(self, names: Iterable[str], level: float | None) -> tuple[Array, dict[str, Array]]:
+        """One row for each age of each table: the table's position, and the columns."""
+        data = {"age": self.ages, "n": np.diff(self.ages, append=np.nan)}
+        data = {name: np.tile(values, self.size) for name, values in data.items()}
+        data |= {name: getattr(self, name).flatten() for name in names}
+        for name in () if level is None else ("qx", "ex"):
+            low, high = self.limits(name, level or 0)
+            data |= {f"{name}_low": low.ravel(), f"{name}_high": high.ravel()}
+        return np.repeat(np.arange(self.size), len(self.ages)), data
+
+    def long(self, names: Iterable[str] = COLUMNS, level: float | None = None) -> dict[str, Array]:
+        """The columns of a frame or a file, with the limits of an interval if `level` is given."""
+        owner, data = self.by_age(names, level)
+        if names is COLUMNS and self.ending.final.any():  # other endings show in the numbers
+            data["ending"] = self.endings().ravel()[owner]
+        return beside({name: keys[owner] for name, keys in self.keys.columns().items()}, data)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_columns": {}}
+
+    def _closed(self) -> Array:
+        return finite_hazard(self.hazard().T, self.ages)
+
+    def _by_block(self, compute: Callable[[Array, Array, Array], Array]) -> Array:
+        """Fill a column from cache-sized blocks of qx, ax and the open group's ax."""
+        qx, sex, tails = self.flat(self.qx), self.keys.sex, self.ending.tails
+        out, sex = np.empty(qx.shape), self.keys.codes if sex.ndim else sex
+        for rows in blocks(*qx.shape):
+            block, codes = qx[rows, :-1].T.copy(), sex[rows] if sex.ndim else sex
+            tail = None if tails is None else tails[:, codes]
+            ax = columns.full_ax(block, self.ages, codes, self.convention, tail)
+            if self.given_ax is not None:
+                given = self.flat(self.given_ax)[rows].T
+                for ours, own in zip(ax, (given[:-1], given[-1]), strict=True):
+                    np.copyto(ours, own, where=~np.isnan(own))
+            out[rows] = compute(block, *ax).T
+            out[rows][np.isnan(block[0])] = np.nan  # flagged rows, whose ax may be a constant
+        return out.reshape(self.qx.shape)
+
+
+def from_hazards(
+    hazard: Array, ages: Array, sex: Array, tails: Array | None = None, **fields: Any
+) -> Tables:
+    """Tables from our own hazards, unchecked. A table with any NaN is NaN throughout."""
+    qx = np.ones((*hazard.shape[:-1], len(ages)))
+    qx[..., :-1] = to_quotient(hazard)
+    qx[np.isnan(hazard).any(axis=-1)] = np.nan
+    keys = Keys(qx.shape[:-1], np.broadcast_to(sex, qx.shape[:-1]) if sex.ndim else sex)
+    return Tables(ages, qx, keys, ending=Ending(tails=tails), **fields)
