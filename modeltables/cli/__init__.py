@@ -14,6 +14,7 @@ import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning
 from modeltables._version import __version__
+from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
     *("lookup", "table", "smooth", "compare", "build", "info", "export"),
@@ -43,8 +44,7 @@ class _Program(click.Group):
         except KeyboardInterrupt:
             ctx.exit(130)
         except OSError as error:
-            # Python flushes standard output once more as it exits, which would fail again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard(sys.stdout)
             if isinstance(error, BrokenPipeError):
                 ctx.exit(0)
             raise click.ClickException(f"input or output failed: {error}.") from error
@@ -57,7 +57,7 @@ def _warnings_as_lines() -> Iterator[None]:
     def show(message: object, *details: object, **more: object) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            click.echo(f"Warning: {message}", err=True)
+            note(f"Warning: {message}")
 
     with warnings.catch_warnings(action="always", category=ModelTablesWarning):
         warnings.showwarning = show
@@ -78,9 +78,13 @@ def program() -> None:
 def main() -> None:
     """The entry point of the command."""
     # As an exception, a request to stop removes any half-written file.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup
+            signal.signal(stop, lambda number, frame: sys.exit(128 + number))
+    if sys.stdout is None:  # it was closed: writing must fail, and no other file take its place
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         program(prog_name="modeltables")
     finally:

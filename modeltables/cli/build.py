@@ -57,6 +57,8 @@ def command(**given: Any) -> None:
         raise click.UsageError("give a file of observed patterns, --standard FILE, or both.")
     if given["standard"] is None:
         options.forbid("is for --standard", "standard_where")
+    if given["output"] == "-":
+        raise click.UsageError("a model cannot go to the screen. Name a file, as in -o model.h5.")
     keep_inputs(given["output"], given)
     sources: dict[str, Any] = {}
     for role, path in (
@@ -75,7 +77,7 @@ def command(**given: Any) -> None:
             **sources,
             **{name: given[name] for name in _SETTINGS},
             infant_ratio={sex: options.number(k) for sex, k in given["infant_ratio"]},
-            name=given["name"] or Path(given["output"]).stem,
+            name=given["name"] or click.format_filename(Path(given["output"]).stem),
             progress=advance,
         )
     model.save(given["output"])

@@ -1,5 +1,6 @@
 """Where results go: aligned text for people, or data at full precision."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -10,7 +11,7 @@ import click
 import numpy as np
 
 from modeltables._atomic import whole_file
-from modeltables._errors import ModelTablesError, warn
+from modeltables._errors import ModelTablesError, listed, warn
 from modeltables.cli.options import forbid
 from modeltables.cli.terminal import STYLES, about, aligned
 from modeltables.files.write import Columns, format_of, write_columns
@@ -35,9 +36,9 @@ _INPUTS = (
 
 def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
     """Refuse to write over a file that the command reads."""
-    if path is not None and Path(path).is_file():
-        for source in (given.get(name) for name in _INPUTS):
-            if isinstance(source, str) and Path(source).exists() and Path(source).samefile(path):
+    if path is not None and os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a long name)
+        for source in (source for name in _INPUTS for source in listed(given.get(name))):
+            if os.path.exists(source) and Path(source).samefile(path):  # noqa: PTH110
                 raise click.UsageError(f"{path} is an input too. Write to another file.")
 
 
@@ -49,7 +50,10 @@ class Output:
         self.format = given["format"]
         self.level: Any = given.get("interval")
         self._plot, self._styles = given.get("plot"), {**STYLES, **(styles or {})}
-        keep_inputs(self.path, given)
+        for path in (self.path, self._plot):
+            keep_inputs(path, given)
+        if self.path and self._plot and os.path.realpath(self.path) == os.path.realpath(self._plot):
+            raise click.UsageError("-o and --plot name the same file. Give each its own.")
         if self.format is None:
             try:
                 self.format = format_of(self.path) if self.path else "text"
@@ -72,6 +76,9 @@ class Output:
         self.summary = bool(given.get("summary") or (self.names and not by_age))
         if self._plot is None:
             forbid("is for --plot", "plot_kind")
+        if self.summary and self.level == 0:
+            warn("--interval 0 is ignored. Give a level such as 0.95.")
+            self.level = None
 
     def plot(self, draw: Callable[..., object]) -> None:
         """`draw` takes the module of plots and axes."""

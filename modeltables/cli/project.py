@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from modeltables._api import load_model
+from modeltables._errors import warn
 from modeltables.cli import options
 from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable
@@ -151,6 +152,8 @@ def _check_usage(given: dict[str, Any]) -> None:
         raise click.UsageError(f"give one --method: {', '.join(METHODS)}.")
     elif given["parameters"]:
         options.forbid("cannot go with --parameters", *_RANDOM, *_TABLES)
+        if given["to"] is not None:
+            warn("--to is ignored with --parameters. Leave out --parameters to get the forecast.")
     elif given["to"] is None:
         raise click.UsageError("say how far to forecast, with --to YEAR.")
     if given["paths"] is None:

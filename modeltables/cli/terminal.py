@@ -1,8 +1,10 @@
 """What people read: aligned text, headings, notes and progress."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import IO
 
 import click
 import numpy as np
@@ -26,7 +28,10 @@ def aligned(columns: Columns, styles: Mapping[str, str] = STYLES) -> list[str]:
         base = name.removesuffix("_low").removesuffix("_high")
         usual = (".6f" if parse_entry(base).is_quotient else ".3f") if is_entry(base) else ".6g"
         style = styles.get(name, usual) if values.dtype.kind == "f" else ""
-        cells = [name, *(format(v, style) if v == v else "-" for v in values.tolist())]
+        cells = [
+            name,
+            *(format(v, style) if v == v and v is not None else "-" for v in values.tolist()),
+        ]
         width, pad = max(map(len, cells)), str.rjust if values.dtype.kind in "fiu" else str.ljust
         padded.append([pad(cell, width) for cell in cells])
     return ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
@@ -56,14 +61,23 @@ def about(table: LifeTable) -> list[str]:
 
 
 def note(message: str) -> None:
-    click.echo(message, err=True)
+    """The work goes on even if no one reads the notes any more."""
+    try:
+        click.echo(message, err=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: IO[str]) -> None:
+    """Python flushes a stream once more as it exits, which would fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of the work done and its total, which draws a bar on a terminal."""
     stream = sys.stderr
-    if not stream.isatty():
+    if stream is None or not stream.isatty():
         yield lambda done, total: None
         return
     with click.progressbar(length=100, label=label, file=stream) as bar:

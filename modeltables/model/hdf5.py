@@ -49,7 +49,8 @@ def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
     if start != _SIGNATURE:
         raise _foreign(path)
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        # Through Python's own file, HDF5 takes no lock and does not clash with one that is open.
+        with path.open("rb") as raw, h5py.File(raw, "r") as file:
             return _read_open(file, path)
     except ModelTablesError:
         raise

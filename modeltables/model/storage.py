@@ -47,7 +47,7 @@ def save(contents: Contents, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: Path) -> Contents:
-    if not path.exists():
+    if not os.path.lexists(path):
         raise ModelTablesError(
             f'there is no model "{path}". Give a file, or one of {", ".join(BUILT_IN)}.'
         )

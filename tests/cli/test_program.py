@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import GRIDS, ROOT, write
+import modeltables as mt
+from tests.support import GRIDS, ROOT, run, write
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
@@ -26,11 +27,11 @@ def entries(rows):
     return write("sex,30q5,40q35\n" + "male,0.08,0.48\n" * rows)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", 0)])
 def test_a_signal_ends_it_quietly_with_no_file(number):
     process = start(
         f"lookup --input {entries(200_000)} -o out.csv",
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     )
     while process.poll() is None and not any(p.stat().st_size for p in Path().glob(".*.csv")):
         time.sleep(0.02)
@@ -70,3 +71,57 @@ def test_a_full_disk_leaves_the_earlier_model():
         "earlier",
         1,
     )
+
+
+def test_a_model_is_written_though_no_one_reads_the_notes():
+    unread, pipe = os.pipe()
+    os.close(unread)
+    start(
+        f"build --standard {GRIDS / 'mexico_standard.csv'} -o m.h5", stdout=pipe, stderr=pipe
+    ).wait()
+    assert mt.load_model("m.h5").name == "m"
+
+
+def test_standard_output_by_its_name_keeps_what_it_held():
+    with Path(write("earlier\n", "log.csv")).open("a") as log:
+        words = "lookup --sex male --model world e0=60 --columns e0 --format csv -o /dev/stdout"
+        start(words, stdout=log).communicate()
+    assert Path("log.csv").read_text().startswith("earlier\nsex,e0\nmale,")
+
+
+def test_a_closed_standard_output():
+    words = "lookup --sex male --model world e0=60"
+    process = start(words, preexec_fn=lambda: os.close(1))
+    assert (process.communicate()[1][:6], process.returncode) == (b"Error:", 1)
+    process = start(f"{words} -o t.csv", preexec_fn=lambda: os.close(1))
+    assert (process.communicate()[1], mt.read_tables("t.csv").sex) == (b"", "male")
+
+
+def test_odd_paths():
+    Path("loop.csv").symlink_to("loop.csv")
+    assert "cannot write loop.csv" in run("export mexico -o loop.csv", code=1).output
+    name = os.fsdecode(b"m\xe9xico.h5")
+    for words in (f"build --standard {GRIDS / 'mexico_standard.csv'} -o {name}", f"info {name}"):
+        process = start(words)
+        assert (process.communicate()[0][:8], process.returncode) == (b'Model "m', 0)
+    assert "Name a file" in run("build -o -", GRIDS / "mexico_observed.csv", code=2).output
+
+
+def test_an_endless_pipe_stops_at_the_limit(monkeypatch):
+    monkeypatch.setattr("modeltables.files.source.MAX_BYTES", 2**22)
+    with subprocess.Popen(["yes", "male,0.05"], stdout=subprocess.PIPE) as endless:
+        assert "over the limit" in run(f"table /dev/fd/{endless.stdout.fileno()}", code=1).output
+        endless.kill()
+
+
+def test_no_input_is_written_over():
+    mt.load_model("mexico").save("m.h5")
+    words = "compare --model world --model m.h5 -o m.h5 --format csv"
+    assert "is an input too" in run(words, GRIDS / "mexico_observed.csv", code=2).output
+
+
+def test_an_option_that_has_no_effect_gets_a_warning():
+    national = GRIDS / "mexico_national_lx.csv"
+    words = "--where source=SPP --method lee-carter --parameters --to 2000"
+    assert "--to is ignored" in run("project", national, words).stderr
+    assert "--interval 0 is ignored" in run("lookup --sex male e0=60 --interval 0 --summary").stderr

@@ -74,3 +74,9 @@ def test_a_loaded_model_holds_no_file(path):
     assert not h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_FILE)
     path.unlink()
     assert model.lookup({"5q0": 0.1}, sex="male").status == "ok"
+
+
+def test_a_model_loads_while_h5py_has_it_open():
+    mt.load_model("mexico").save("open.h5")
+    with h5py.File("open.h5"):
+        assert mt.load_model("open.h5").name == "mexico"
