@@ -1,5 +1,6 @@
 """A rectangle of a file's values into life tables."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.inputs import looks_per_mille
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.mixed import join
+from modeltables.table.tables import Ending
 
 _SCALE_HINT = "If the values are per 1,000, add --scale 1000; if percentages, 100."
 
@@ -62,6 +64,9 @@ def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
         if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
             fault = f"{source} gives a life expectancy of {table.ex[long][0, 0]:,.0f} years."
             grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
+        if grid.records.final is not None:
+            final = grid.records.final[grid.record[source][rows, at[-1]]]
+            table = LifeTable(replace(core(table), ending=Ending(final)))
         parts.append((rows, table))
     _compare_with_printed(grid, parts)
     tables = LifeTable(join([(rows, core(table)) for rows, table in parts]))

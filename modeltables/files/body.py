@@ -45,7 +45,7 @@ class Body:
 
     def __init__(self, sheet: Sheet, layout: Layout, options: Options, where: Where) -> None:
         self._sheet, self._layout, self._options, self._where = sheet, layout, options, where
-        roles = {role: at for role, at in layout.roles.items() if role in ("sex", "indicator")}
+        roles = {role: at for role, at in layout.roles.items() if role not in ("age", "width")}
         self._texts = [*layout.labels.values(), *roles.values()]
         self._numeric = [values.index for values in layout.values]
         self._marks = {options.decimal} if options.decimal else set()

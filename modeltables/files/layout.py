@@ -89,6 +89,8 @@ def find_layout(sheet: Sheet, first: Chunk, column: str | None, file_name: str) 
         cells = first.columns[index][~first.notes][:300]
         if layout.own_output and index < layout.names.index("sex"):  # whatever their names
             layout.labels[layout.names[index]] = index
+        elif layout.own_output and layout.names[index] == "ending":
+            layout.roles["ending"] = index
         elif index in across:
             values = Values(index, layout.names[index], across[index][0], age=across[index][1])
             layout.values.append(values)

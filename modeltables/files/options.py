@@ -8,9 +8,8 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.files import words
-from modeltables.files.numerals import read_decimal
 from modeltables.table.keys import SEXES
-from modeltables.table.labels import dates_of, is_time, some_of
+from modeltables.table.labels import dates_of, exact, is_time, some_of
 
 # What a table can be made from, best first. Deaths need exposure.
 SOURCES = ("qx", "mx", "lx", "px", "dx", "deaths", "exposure")
@@ -83,7 +82,9 @@ def _matches(label: str, wanted: object) -> bool:
         return bool(
             wanted and wanted[0] <= middle <= wanted[-1] and (wanted.step == 1 or middle in wanted)
         )
-    return label.casefold() == words.label_text(wanted).casefold() or read_decimal(label) == wanted
+    return label.casefold() == words.label_text(wanted).casefold() or (
+        not isinstance(wanted, str) and exact(label.replace(",", ".")) == exact(str(wanted))
+    )
 
 
 def _several(values: object) -> bool:

@@ -17,6 +17,7 @@ from modeltables.files.options import Options, Where
 from modeltables.files.sheet import open_sheet
 from modeltables.files.titles import block_labels, sex_in_titles
 from modeltables.table.arrays import Array
+from modeltables.table.tables import END_OF_LIFE
 
 _Columns = dict[str | int, Array]
 
@@ -32,6 +33,7 @@ class Records:
     values: dict[str, Array]  # by measure, NaN where missing
     has: dict[str, Array]  # whether the record has a cell for that measure at all
     own_output: bool
+    final: Array | None  # whether the file says that life ends with the record's table
 
 
 def read_records(path: str | os.PathLike[str], options: Options) -> Records:
@@ -87,6 +89,9 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
         values={},
         has={},
         own_output=layout.own_output,
+        final=columns[layout.roles["ending"]][row] == END_OF_LIFE
+        if "ending" in layout.roles
+        else None,
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
     return records

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -114,7 +113,9 @@ def _seekable(path: str | os.PathLike[str], stack: ExitStack) -> Path:
         copy.open("wb") as out,
         nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as piped,
     ):
-        shutil.copyfileobj(piped, out)
+        while block := piped.read(source.MAX_LINE):
+            source.check_stream(block, out.tell())
+            out.write(block)
     return copy
 
 

@@ -50,6 +50,14 @@ def check_size(unpacked: int, path: Path) -> None:
         )
 
 
+def check_stream(block: bytes, before: int) -> None:
+    """Stop a pipe at the limits, before it fills the disk."""
+    if before + len(block) > MAX_BYTES:
+        raise ModelTablesError(f"it is over the limit of {MAX_BYTES >> 30} GiB. Split it.")
+    if not before and len(block) == MAX_LINE and not block.strip(b"\0"):
+        raise ModelTablesError("it holds binary data, not a table.")
+
+
 @contextmanager
 def reading_errors() -> Iterator[None]:
     try:

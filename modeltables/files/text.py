@@ -13,6 +13,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError
 from modeltables.files.chunk import Chunk, LineError, Row, chunks_of, whole_rows
+from modeltables.files.formulas import has_guard, unguard
 
 SPACES = ("  ", " ")  # as delimiters: two or more, or any
 _QUICK_CELLS = 1_000_000
@@ -49,7 +50,7 @@ def split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]
         for cells in reader:
             if first + reader.line_num > line + 6:
                 raise csv.Error("a quote opens here and is not closed")
-            yield line, cells
+            yield line, list(map(unguard, cells)) if "'" in "".join(cells) else cells
             line = first + reader.line_num
     except csv.Error as error:
         raise LineError(f"line {line}: {error}.") from error
@@ -64,10 +65,12 @@ def quick_chunks(
     """
     types = {at: float if at in floats else object for at in range(width)}
     while block := list(islice(lines, _QUICK_CELLS // width)):
+        if has_guard(joined := "".join(block)):
+            break
         try:
             with warnings.catch_warnings(action="error"):
                 frame = pd.read_csv(
-                    io.StringIO("".join(block)),
+                    io.StringIO(joined),
                     sep=delimiter,
                     header=None,
                     dtype=types,

@@ -1,22 +1,24 @@
 """Columns of data to CSV, JSON, xlsx or Parquet, a chunk at a time."""
 
-import csv
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-import numpy as np
-
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, check_choice, import_extra
+from modeltables.files.delimited import plain, write_delimited
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, core
 
 FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
 _SHEET_ROWS = 1_048_576
+_CELL_LENGTH = 32_767
+# A spreadsheet reads _x000D_ as the character with that code.
+_NOT_IN_A_CELL = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_"
 _ROWS_AT_ONCE = 20_000
 
 Columns: TypeAlias = Mapping[str, Array]
@@ -72,25 +74,15 @@ def _rows(chunks: Iterable[Columns]) -> Iterator[Iterable[Any]]:
         if number == 0:
             yield list(chunk)
         for start in range(0, len(next(iter(chunk.values()))), _ROWS_AT_ONCE):
-            part = (_plain(values[start : start + _ROWS_AT_ONCE]) for values in chunk.values())
+            part = (plain(values[start : start + _ROWS_AT_ONCE]) for values in chunk.values())
             yield from zip(*part, strict=True)
 
 
-def _plain(values: Array) -> list[Any]:
-    if values.dtype.kind == "M":
-        values = np.datetime_as_string(values, unit="auto")
-    if values.dtype.kind in "fO" and (missing := values != values).any():
-        values = np.where(missing, None, values.astype(object))  # type: ignore[call-overload]
-    return list(values.tolist())
-
-
 def _text(chunks: Iterable[Columns], file: IO[str], format: str) -> None:
-    rows = _rows(chunks)
     if format != "json":
-        csv.writer(file, delimiter="," if format == "csv" else "\t", lineterminator="\n").writerows(
-            rows
-        )
+        write_delimited(chunks, file, "," if format == "csv" else "\t")
         return
+    rows = _rows(chunks)
     names, encode = list(next(rows)), json.JSONEncoder(ensure_ascii=False, default=str).encode
     file.write("[")
     for number, row in enumerate(rows):
@@ -99,27 +91,32 @@ def _text(chunks: Iterable[Columns], file: IO[str], format: str) -> None:
 
 
 def _workbook(chunks: Iterable[Columns], path: Path) -> None:
-    openpyxl = import_extra("openpyxl", "excel")
+    openpyxl, held, size = import_extra("openpyxl", "excel"), [], 1
+    for chunk in chunks:  # counted first, as writing a full sheet takes minutes
+        held.append(chunk)
+        if (size := size + len(next(iter(chunk.values())))) > _SHEET_ROWS:
+            raise ModelTablesError(
+                f"a sheet holds {_SHEET_ROWS:,} rows, and there are more. Write CSV or Parquet."
+            )
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("tables")
     sheet.freeze_panes = "A2"
 
     def cell(value: object) -> object:
-        if value is None or isinstance(value, int | float):
+        # A spreadsheet keeps 15 digits of a number, so a longer code goes as text.
+        if isinstance(value, float | None) or (isinstance(value, int) and abs(value) < 10**15):
             return value
-        try:
-            text = openpyxl.cell.WriteOnlyCell(sheet, str(value))
-        except openpyxl.utils.exceptions.IllegalCharacterError:
+        if len(str(value)) > _CELL_LENGTH or re.search(_NOT_IN_A_CELL, str(value)):
             raise ModelTablesError(
-                f"a workbook cannot hold the label {value!r}. Write CSV."
-            ) from None
+                f"a workbook cannot hold the label {str(value)[:40]!r}: it is too long, or has a "
+                "control character. Write CSV or Parquet."
+            )
+        text = openpyxl.cell.WriteOnlyCell(sheet, str(value))
         text.data_type = "s"  # or a label that starts with = would be run as a formula
         return text
 
     try:
-        for number, row in enumerate(_rows(chunks), 1):
-            if number > _SHEET_ROWS:
-                raise ModelTablesError(f"a sheet holds {_SHEET_ROWS:,} rows. Write CSV or Parquet.")
+        for row in _rows(held):
             sheet.append([cell(value) for value in row])
     except BaseException:
         sheet.close()
@@ -132,7 +129,7 @@ def _parquet(chunks: Iterable[Columns], path: Path) -> None:
 
     def column(values: Array) -> Any:
         if values.dtype.kind in "OU":
-            texts = [value if value is None else str(value) for value in _plain(values)]
+            texts = [value if value is None else str(value) for value in plain(values)]
             return arrow.array(texts, arrow.string())
         return arrow.array(values, from_pandas=True)
 

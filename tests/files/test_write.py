@@ -1,10 +1,12 @@
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import modeltables as mt
-from tests.support import national, refused, same_tables
+from tests.support import national, refused, run, same_tables, write
 
 NEEDS = {"xlsx": "openpyxl", "parquet": "pyarrow"}
 NAMES = ["007", "=SUM(A1)", "=SUM(A1)", 'a, "b"; $c$', "NA"]
@@ -47,3 +49,40 @@ def test_refusals(monkeypatch):
     with refused(r"modeltables\[parquet\].*pip install pyarrow"):
         mt.write_tables(national(), "t.parquet")
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("count", [1, 500])  # with many rows, pyarrow writes and pandas reads
+@pytest.mark.parametrize("name", ["=SUM(A1)", "@x", "+a", "-1+1", "'=a", "a\rb", 'a,"b"'])
+def test_a_label_stays_text_in_csv(name, count):
+    t = mt.lookup({"e0": np.linspace(50, 70, count)}, sex="male", model="world")
+    mt.write_tables(t.with_labels(**{"=n": name, "shift": -2.0, "at": range(count)}), "t.csv")
+    cells = pd.read_csv("t.csv", dtype=str)
+    assert cells.columns[0] == "'=n"
+    assert set(cells["'=n"]) == {name if name[0] == "a" else f"'{name}"}
+    assert set(cells["shift"]) == {"-2.0"}
+    assert set(np.ravel(mt.read_tables("t.csv").labels["=n"])) == {name}
+
+
+def test_csv_holds_the_same_numbers_with_and_without_pyarrow(monkeypatch):
+    pytest.importorskip("pyarrow")
+    t = mt.lookup({"e0": np.linspace(50, 70, 1200)}, sex="male", model="world")
+    mt.write_tables(t, "with.csv")
+    monkeypatch.setattr("modeltables.files.delimited.find_spec", lambda name: None)
+    mt.write_tables(t, "without.csv")
+    for name in ("with.csv", "without.csv"):
+        cells = pd.read_csv(name, dtype=object).iloc[:, 2:].astype(float)
+        assert cells.equals(t.to_frame().iloc[:, 2:].astype(float))
+
+
+@pytest.mark.parametrize("name", ["a\uffffb", "a\rb", "x" * 32_768, "_x000D_"], ids=range(4))
+def test_a_workbook_refuses_what_it_would_damage(name):
+    pytest.importorskip("openpyxl")
+    with refused("cannot hold the label"):
+        mt.write_tables(national()[0].with_labels(name=name), "t.xlsx")
+    assert not list(Path().iterdir())
+
+
+def test_too_many_rows_for_a_sheet_are_refused_before_any_is_written(monkeypatch):
+    monkeypatch.delattr(pytest.importorskip("openpyxl"), "Workbook")
+    write("sex,5q0\n" + "male,0.05\n" * 48_000)
+    assert "1,048,576 rows" in run("lookup --model world --input t.csv -o t.xlsx", code=1).output
