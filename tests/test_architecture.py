@@ -16,8 +16,8 @@ MODULES = {
 NUMERICAL = {"table", "model", "builder", "query", "curves", "projection", "valuation"}
 KNOWS = {
     "table": set(),
-    **{part: {"table"} for part in ("model", "projection", "valuation")},
-    "curves": {"table", "projection"},
+    **{part: {"table"} for part in ("model", "projection")},
+    **{part: {"table", "projection"} for part in ("curves", "valuation")},
     **{part: {"table", "model"} for part in ("builder", "query")},
     "_api": NUMERICAL,
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},

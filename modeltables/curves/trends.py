@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.curves.survival import SurvivalFit, fit_survival, with_parameters
 from modeltables.projection.fit import Fit, check_start
+from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.inputs import Inputs
 from modeltables.table.life_table import LifeTable, core
-from modeltables.table.series import Series, make_series
 from modeltables.table.tables import Tables
 
 _Scale = Callable[[Array], Array]

@@ -7,9 +7,9 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.plots.canvas import finish, names, percent, plain_log, prepare, style
+from modeltables.projection.series import make_series
 from modeltables.table.entries import parse_entry
 from modeltables.table.life_table import LifeTable, core
-from modeltables.table.series import make_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,10 +11,10 @@ from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
 from modeltables.projection.fit import Fit
 from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.rates import without_thin_ages
+from modeltables.projection.series import make_series
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, core
-from modeltables.table.series import make_series
 
 
 def backtest(

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import warn
+from modeltables.projection.series import Series
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
 from modeltables.table.mixed import shared
-from modeltables.table.series import Series
 from modeltables.table.tables import Tables
 
 _LARGE_MISS = 1.0  # years of life expectancy

@@ -9,10 +9,10 @@ import numpy as np
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.projection.fit import Fit, Parameters, check_start
 from modeltables.projection.processes import Outlook, Process
+from modeltables.projection.series import Series
 from modeltables.projection.spread import ForecastErrors, Link
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, with_column
-from modeltables.table.series import Series
 from modeltables.table.tables import Tables
 
 STARTS = ("fitted", "observed")

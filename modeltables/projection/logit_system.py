@@ -8,12 +8,12 @@ from modeltables._errors import ModelTablesError
 from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import FEWEST_YEARS
+from modeltables.projection.series import make_series
 from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
 from modeltables.table.patterns import hazards_on
-from modeltables.table.series import make_series
 
 
 def logit_trend(

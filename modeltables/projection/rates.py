@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.regroup import reopen
-from modeltables.table.series import Series, make_series
 
 FEWEST_YEARS = 3
 _THIN_AGE = 100
@@ -70,4 +70,4 @@ class Rates:
 
     def logs(self) -> Array:
         self.refuse(self.mx == 0, "the rate is 0")
-        return np.log(self.mx)
+        return np.asarray(np.log(self.mx))

@@ -7,11 +7,11 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.projection.fit import Fit, check_start
+from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import RADIX, Array
 from modeltables.table.inputs import Inputs
 from modeltables.table.life_table import LifeTable, core
-from modeltables.table.series import Series, make_series
 from modeltables.table.tables import Ending, Tables
 
 MODES = ("clean", "print-compatible")

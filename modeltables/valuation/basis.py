@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.projection.cohorts import cohort_qx
+from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array
-from modeltables.table.cohort import cohort_qx
 from modeltables.table.labels import dates_of
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.patterns import refuse_flagged
 from modeltables.table.regroup import reopen, split
-from modeltables.table.series import Series, make_series
 from modeltables.table.tables import Tables
 from modeltables.valuation.contracts import Contract, reach
 

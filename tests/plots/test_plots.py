@@ -81,3 +81,8 @@ def test_the_plane_shows_the_range_and_the_point():
 def test_commands_write_plots(words, name, start):
     run(*words, "--plot", name)
     assert Path(name).read_bytes().startswith(start)
+
+
+def test_a_level_is_not_rounded():
+    t = mt.lookup({"5q0": 0.05}, sex="male", model="world")
+    assert "99.5% interval" in mt.plots.mortality(t, interval=0.995).get_legend_handles_labels()[1]

@@ -33,3 +33,10 @@ def test_no_trend_is_drawn_through_a_zero():
     tables = LifeTable.from_qx(qx, ages=TABLES.ages, sex="male", labels=TABLES.labels)
     with refused("the rate is 0 at age 85 in 1974"):
         cohort(tables[:25], age=60, year=1975, beyond="trend")
+
+
+def test_a_series_of_under_twenty_years_extends_its_own_trend():
+    mx = 0.1 * np.exp(-0.02 * np.arange(5))[:, None] * np.ones(11)
+    past = LifeTable.from_mx(mx, ages=range(80, 91), sex="male", labels={"year": range(2000, 2005)})
+    t = cohort(past, age=80, year=2004, beyond="trend")
+    close(t.mx[:10], 0.1 * np.exp(-0.02 * np.arange(4, 14)), rel=1e-9)

@@ -68,3 +68,14 @@ def test_the_expectancy_of_its_open_group_counts():
     own = mt.lookup({"e0": 86}, sex="female", model="asia").with_open_age(80)
     t = mt.lookup(entries_of(own, "5q0/45q15"), sex="female", model="world", reference=own)
     close(t.ex[0], 86, abs=0.03)
+
+
+def test_a_residual_dies_away_past_the_end_of_the_reference():
+    entries = {"5q0": 0.05, "45q15": 0.2}
+    plain = mt.lookup(entries, sex="male", model="world")
+    qx = plain.qx[:14].copy()
+    qx[-1] = 1 - (1 - qx[-1]) ** 1.5  # at ages 60-64, which no entry covers
+    own = quietly(mt.LifeTable.from_qx, qx, ages=plain.ages[:15], sex="male")
+    t = mt.lookup(entries, sex="male", model="world", reference=own)
+    ratio = np.log1p(-t.qx[13:-1]) / np.log1p(-plain.qx[13:-1])
+    close(ratio, 1.5 ** np.exp(-np.arange(0, 40, 5) / 15), rel=1e-6)

@@ -62,3 +62,11 @@ def test_partida_refuses_what_it_cannot_close():
         LifeTable.from_qx([0.3] * 18, ages=AGES[:-1], sex="male", convention="partida")
     with refused(r"0 to 85\+, not from 0 to 75\+"):
         LifeTable.from_qx([0.03] * 16, ages=AGES[:16], sex="male", convention="partida")
+
+
+def test_one_group_of_ages_0_to_4_agrees_with_its_two_parts():
+    # By Coale and Demeny's factors, when three quarters of the deaths are in the first year.
+    for q5, q1, a0, a1 in ((0.1, 0.075, 0.258, 1.427), (0.2, 0.15, 0.33, 1.352)):
+        t = LifeTable.from_qx([q5, 0.01, 1], ages=[0, 5, 10], sex="male", open_ex=55)
+        close(t.ax[0], (q1 * a0 + (q5 - q1) * (1 + a1)) / q5, abs=0.18)
+        close(t.ax[0], 0.55 + 2.3 * q5, rel=1e-9)

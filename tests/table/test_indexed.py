@@ -1,0 +1,76 @@
+"""Input that has labels of its own is paired by them, or refused."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import modeltables as mt
+from modeltables import LifeTable
+from tests.support import MALE, close, refused, same_tables, warned
+
+ENTRIES = {"area": ["a", "b"], "sex": ["male", "female"], "5q0": [0.02, 0.05], "45q15": [0.2, 0.15]}
+AGES, YEARS = [70, 75, 80], [2000, 2010, 2020]
+DEATHS = pd.DataFrame([[30, 50, 150], [27, 46, 140], [24, 42, 130]], YEARS, AGES)
+EXPOSURE = pd.DataFrame([[1000, 900, 800], [1100, 950, 850], [1200, 990, 900]], YEARS, AGES)
+
+
+def test_series_beside_a_frame_follow_its_index():
+    frame = pd.DataFrame(MALE, index=["a", "b"])
+    sex = pd.Series({"b": "female", "a": "male"})
+    t = mt.lookup(frame, sex=sex, observed_4q1=pd.Series({"b": 0.04, "a": 0.03}))
+    assert t.sex.tolist() == ["male", "female"]
+    close(t.qx[:, 1], [0.03, 0.04], rel=1e-12)
+    with refused("sex and 30q5 have different indexes"):
+        mt.lookup(frame, sex=pd.Series({"a": "male", "c": "female"}))
+
+
+def test_frames_are_aligned_on_both_axes():
+    year = pd.Series(YEARS, YEARS)[::-1]
+    t = LifeTable.from_counts(
+        DEATHS.iloc[:, ::-1], EXPOSURE.iloc[::-1], ages=AGES, sex="male", labels={"year": year}
+    )
+    close(t.mx, DEATHS.to_numpy() / EXPOSURE.to_numpy(), rel=1e-9)
+    assert t.labels["year"].tolist() == YEARS
+    with refused("different indexes"):
+        LifeTable.from_counts(DEATHS, EXPOSURE.set_axis([2010, 2020, 2030]), ages=AGES, sex="male")
+
+
+def test_two_parts_of_a_long_frame_are_paired_by_position_with_a_warning():
+    long = pd.Series([30, 50, 150, 1000, 900, 800])
+    with warned("paired by position"):
+        t = LifeTable.from_counts(long[:3], long[3:], ages=AGES, sex="male")
+    close(t.mx, [0.03, 50 / 900, 150 / 800], rel=1e-9)
+
+
+def test_xarray_is_aligned_by_dimension_and_coordinate():
+    xr = pytest.importorskip("xarray")
+    deaths, exposure = (xr.DataArray(f, dims=["year", "age"]) for f in (DEATHS, EXPOSURE))
+    sex = xr.DataArray(["both", "female", "male"], {"year": YEARS[::-1]})
+    t = LifeTable.from_counts(deaths.T, exposure[::-1], ages=AGES, sex=sex)
+    close(t.mx, DEATHS.to_numpy() / EXPOSURE.to_numpy(), rel=1e-9)
+    assert t.sex.tolist() == ["male", "female", "both"]
+    child, adult = np.array([[0.02, 0.03], [0.04, 0.05]]), np.array([[0.15, 0.2], [0.22, 0.25]])
+    data = xr.Dataset({"5q0": (("x", "y"), child), "45q15": (("y", "x"), adult.T)})
+    close(mt.lookup(data, sex="male", model="world").entry("45q15"), adult, abs=1e-10)
+
+
+@pytest.mark.parametrize(("module", "make"), [("polars", "DataFrame"), ("pyarrow", "table")])
+def test_other_frames(module, make):
+    frame = getattr(pytest.importorskip(module), make)(ENTRIES | {"code": [2**60 + 1, None]})
+    t = mt.lookup(frame, model="world")
+    same_tables(t, mt.lookup(pd.DataFrame(ENTRIES), model="world"))
+    assert [t.labels[name].tolist() for name in t.labels] == [["a", "b"], [2**60 + 1, None]]
+
+
+def test_a_masked_sex_is_missing():
+    sex = np.ma.array(["male", "female"], mask=[False, True])
+    t = mt.lookup(MALE, sex=sex, on_error="flag")
+    assert t.status.tolist() == ["ok", "the sex is missing or not in the model"]
+    with refused("unknown sex"):
+        LifeTable.from_mx([0.05, 0.2], ages=[75, 80], sex=sex)
+
+
+def test_the_columns_of_a_frames_tables_do_not_depend_on_its_rows():
+    frame = pd.DataFrame({"sex": "male", "e0": [60.0, 61, 62, 63]})
+    found = [mt.lookup(frame[:rows], model="world").to_frame() for rows in (0, 1, 4)]
+    assert [part.columns[0] for part in found] == ["table"] * 3
