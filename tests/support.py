@@ -15,6 +15,7 @@ from modeltables.cli import program
 
 ROOT = Path(__file__).parents[1]
 GRIDS = ROOT / "grids"
+CASES = ROOT / "tests" / "cases"
 AGES = np.array([0, 1, *range(5, 90, 5)])
 # Baja California Sur, 1964-66: entries, exact alpha and beta, observed 1q0 and 4q1, printed e0.
 EXAMPLE = {

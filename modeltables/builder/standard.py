@@ -8,6 +8,7 @@ from modeltables.model.grid import Grid
 from modeltables.table.arrays import Array, blocks
 from modeltables.table.closure import open_expectancy
 from modeltables.table.columns import hazard_from_rates
+from modeltables.table.conventions import open_ax
 from modeltables.table.entries import parse_entries
 from modeltables.table.logit import bend, to_logits
 from modeltables.table.patterns import entry_values, hazards_on, reach
@@ -114,7 +115,8 @@ def fit_tail(tables: Tables, ages: Array) -> Array | None:
     hazard, own = hazards_on(tables, ages), entry_values(tables, parse_entries(f"e{ages[-1]}"))[0]
     whole = reach(hazard) == hazard.shape[1]
     curve, own = open_expectancy(hazard[whole].T, ages), own[whole]
-    if not whole.any() or abs(np.mean((own - curve) * np.exp(-hazard[whole].sum(axis=1)))) < 0.01:
+    usual = open_ax(hazard[whole].T, ages, tables.keys.codes[whole], "modern")
+    if not whole.any() or abs(np.mean((own - usual) * np.exp(-hazard[whole].sum(axis=1)))) < 0.01:
         return None
     x, y = np.log(curve), np.log(own)
     # Few or like tables tell little of the power, which is drawn to 1.

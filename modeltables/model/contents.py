@@ -60,7 +60,7 @@ class Contents:
         own = [getattr(self.members.get(sex), "tail", None) for sex in SEXES]
         if all(tail is None for tail in own):
             return None
-        return np.array([np.ones(2) if tail is None else tail for tail in own]).T
+        return np.array([np.full(2, np.nan) if tail is None else tail for tail in own]).T
 
     def regression(self, sex: str, method: str, entries: EntrySet) -> Regression:
         check_choice("regression", method, METHODS[2:])

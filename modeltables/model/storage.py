@@ -16,6 +16,7 @@ from modeltables.model.residuals import LEVELS, Residuals
 from modeltables.model.surface import Surface
 from modeltables.table.ages import check_ages
 from modeltables.table.arrays import Array, frozen
+from modeltables.table.conventions import is_regressed
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.keys import SEXES
 
@@ -57,7 +58,7 @@ def load(path: Path) -> Contents:
         check_choice("method", manifest["default_method"], METHODS)
         for sex in sexes or [None]:
             check_choice("sex", sex, SEXES)
-        members = {sex: _unpack(part, sex, arrays, len(ages) - 1) for sex, part in sexes.items()}
+        members = {sex: _unpack(part, sex, arrays, ages) for sex, part in sexes.items()}
         name, method = str(manifest["name"]), manifest["default_method"]
         return Contents(name, ages, method, dict(manifest["origin"]), members)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
@@ -89,6 +90,7 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         "infant_ratio": member.infant_ratio,
         "patterns": member.patterns,
         "tail": None if member.tail is None else member.tail.tolist(),
+        "closure": "convention",
         "ranges": [
             {"entries": join_names(entries), "corners": corners.tolist()}
             for entries, corners in member.ranges.items()
@@ -103,7 +105,11 @@ def _plain(part: object, *names: str) -> dict[str, Any]:
     return {name: np.asarray(getattr(part, name)).tolist() for name in names}
 
 
-def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], groups: int) -> Member:
+def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Array) -> Member:
+    groups, tail = len(ages) - 1, part["tail"]
+    if tail is None and "closure" not in part and is_regressed(ages):
+        tail = [1, 1]  # release 1.0.0 fitted the model to tables closed by the Kannisto curve
+
     def stored(name: str, *shape: int) -> Array:
         return _shaped(arrays[f"{sex}/{name}"], *shape)
 
@@ -114,7 +120,7 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], groups: in
         Grid(alpha, beta, hazards, stored("grid/centre", len(alpha))),
         None if part["infant_ratio"] is None else float(part["infant_ratio"]),
         int(part["patterns"]),
-        None if part["tail"] is None else _shaped(part["tail"], 2),
+        None if tail is None else _shaped(tail, 2),
     )
     for item in part["ranges"]:
         entries = parse_entries(item["entries"])

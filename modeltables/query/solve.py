@@ -84,7 +84,7 @@ def _solve_run(
             q0, q1 = (values[at] for values in request.observed)
             details["adjustment"][part] = _adjust_infants(plan, hazard, q0, q1, own)
         if own_closure(plan.convention, plan.ages):
-            unclosed = open_ax(hazard.T, plan.ages, plan.convention) <= 0
+            unclosed = open_ax(hazard.T, plan.ages, plan.meeter.sex, plan.convention) <= 0
             own[unclosed & (own < NO_PATTERN)] = BAD_CLOSURE
         np.expm1(np.negative(hazard, out=hazard), out=hazard)
         qx[at, :-1], qx[at, -1] = np.negative(hazard, out=hazard), 1

@@ -7,14 +7,16 @@ import numpy as np
 from modeltables.table.arrays import Array
 
 _FITTED_YEARS = 15
+GOMPERTZ = 1e9
 _FLAT = 1e-7  # a slope at which the curve is a constant hazard
 
 
 def fit_kannisto(hazard: Array, ages: Array) -> tuple[Array, Array, Array]:
     """Fit the last closed groups of a (groups, rows) block.
 
-    Returns the logit at the open age, the slope, and a factor on the hazard. Where rates do not
-    rise, or leave (0, 1), these describe a constant hazard at the mean rate of those groups.
+    Returns the logit at the open age, the slope, and a factor on the hazard. Where a rate passes 1
+    the factor is so large that the curve is Gompertz's. Where rates do not rise, the three
+    describe a constant hazard at the mean rate of those groups.
     """
     first = int(np.searchsorted(ages, ages[-1] - _FITTED_YEARS))
     first = max(min(first, len(hazard) - 2), 0)
@@ -22,10 +24,10 @@ def fit_kannisto(hazard: Array, ages: Array) -> tuple[Array, Array, Array]:
     middle = (ages[first:-1] + ages[first + 1 :]) / 2 - ages[-1]
     centred = middle - middle.mean()
     with np.errstate(divide="ignore", invalid="ignore"):
-        logit = np.log(rate / (1 - rate))
+        factor = np.where((rate >= 1).any(axis=0), GOMPERTZ, 1)
+        logit = np.log(rate / (factor - rate))
         slope = (centred / (centred @ centred)) @ logit
         level = logit.mean(axis=0) - slope * middle.mean()
-    factor = np.ones_like(level)
     flat = ~((slope > _FLAT) & np.isfinite(level))
     if flat.any():
         level[flat], slope[flat], factor[flat] = 0, _FLAT, 2 * rate[:, flat].mean(axis=0)
@@ -35,6 +37,10 @@ def fit_kannisto(hazard: Array, ages: Array) -> tuple[Array, Array, Array]:
 def is_constant(slope: Array) -> Array:
     """Which fits fell back on a constant hazard."""
     return slope <= _FLAT
+
+
+def curve_names(slope: Array, factor: Array) -> Array:
+    return np.select([is_constant(slope), factor == GOMPERTZ], ["constant", "gompertz"], "kannisto")
 
 
 def kannisto_hazard(level: Array, slope: Array, years: Array) -> Array:
@@ -47,10 +53,10 @@ def kannisto_hazard(level: Array, slope: Array, years: Array) -> Array:
 def open_expectancy(hazard: Array, ages: Array) -> Array:
     """Life expectancy at the open age, for a (groups, rows) block."""
     level, slope, factor = fit_kannisto(hazard, ages)
-    nodes, weights = _quadrature()
+    (nodes, weights), scale = _quadrature(), np.where(is_constant(slope), 1, factor)
     # Integrate survival up to a cumulative hazard of 14, past which one in a million is left.
-    span = np.log1p(np.expm1(14 * slope) * (1 + np.exp(-level))) / slope
-    survival = np.exp(-kannisto_hazard(level, slope, nodes * span))
+    span = np.log1p(np.expm1(14 * slope / scale) * (1 + np.exp(-level))) / slope
+    survival = np.exp(-scale * kannisto_hazard(level, slope, nodes * span))
     with np.errstate(divide="ignore"):
         ex: Array = np.where(is_constant(slope), 2 / factor, span * (weights @ survival))
     return ex

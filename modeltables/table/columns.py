@@ -11,7 +11,7 @@ def full_ax(
 ) -> tuple[Array, Array]:
     """ax of the closed groups and of the open one, from a (closed groups, rows) block of qx."""
     hazard = finite_hazard(to_hazard(qx), ages)
-    return closed_ax(hazard, ages, sex, convention), open_ax(hazard, ages, convention, tail)
+    return closed_ax(hazard, ages, sex, convention), open_ax(hazard, ages, sex, convention, tail)
 
 
 def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:

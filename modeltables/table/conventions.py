@@ -6,8 +6,9 @@ Every function takes blocks of shape (groups, rows), and sex codes of shape () o
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables.table import fitted
 from modeltables.table.arrays import RADIX, Array, to_quotient
-from modeltables.table.closure import fit_kannisto, is_constant, open_expectancy
+from modeltables.table.closure import curve_names, fit_kannisto, open_expectancy
 
 CONVENTIONS = ("modern", "partida", "coale-demeny")
 
@@ -86,30 +87,59 @@ def closed_ax(hazard: Array, ages: Array, sex: Array, convention: str) -> Array:
     elif ages[1] == 5:
         # Most of these deaths are in infancy. The line is fitted to national tables, 1950-2020.
         ax[0] = np.minimum(0.55 + 2.3 * q0, 1.3)
+    elif 5 < ages[1] <= fitted.CHILD_AGES[-1] and convention == "modern":
+        ax[0] = _childhood_ax(hazard[0], ages[1], sex)
     return ax
 
 
-def open_ax(hazard: Array, ages: Array, convention: str, tail: Array | None = None) -> Array:
+def open_ax(
+    hazard: Array, ages: Array, sex: Array, convention: str, tail: Array | None = None
+) -> Array:
     """Life expectancy in the open group; under `partida` it may come out negative.
 
-    A model's `tail` is a factor and a power that correct the Kannisto value to its own data.
+    A model's `tail` is a factor and a power that correct the Kannisto value to its own data. It is
+    NaN for a sex that has none.
     """
     if not own_closure(convention, ages):
-        curve = open_expectancy(hazard, ages)
-        return curve if tail is None else np.asarray(tail[0] * curve ** tail[1])
+        if tail is not None and not np.isnan(tail).any():
+            return np.asarray(tail[0] * open_expectancy(hazard, ages) ** tail[1])
+        if is_regressed(ages):
+            ex = fitted.regressed_expectancy(hazard, ages, sex)
+        else:
+            ex = open_expectancy(hazard, ages)
+        if tail is None:
+            return ex
+        return np.where(np.isnan(tail[0]), ex, tail[0] * open_expectancy(hazard, ages) ** tail[1])
     survivors = RADIX * np.exp(-hazard.sum(axis=0))
     with np.errstate(divide="ignore"):
-        ex: Array = (
-            6.23 - 11672.27 / survivors if convention == "partida" else 3.725 + 6.25e-5 * survivors
-        )
-    return ex
+        corona = 6.23 - 11672.27 / survivors
+    return np.asarray(corona if convention == "partida" else 3.725 + 6.25e-5 * survivors)
 
 
-def closure_names(hazard: Array, ages: Array, convention: str) -> Array:
+def closure_names(hazard: Array, ages: Array, convention: str, tails: Array | None) -> Array:
     """What `open_ax` uses for each table."""
     if own_closure(convention, ages):
         return np.full(hazard.shape[1], convention)
-    return np.where(is_constant(fit_kannisto(hazard, ages)[1]), "constant", "kannisto")
+    if tails is None and is_regressed(ages):
+        return np.full(hazard.shape[1], "regression")
+    names = curve_names(*fit_kannisto(hazard, ages)[1:])
+    if tails is None or np.nanmax(np.abs(tails - 1)) == 0:
+        return names
+    return np.where(names == "constant", names, "model")
+
+
+def is_regressed(ages: Array) -> bool:
+    """Before age 85, rates are too flat for a curve to find the rise that follows."""
+    return ages[-1] < 85 and fitted.can_regress(ages)
+
+
+def _childhood_ax(hazard: Array, width: float, sex: Array) -> Array:
+    """ax of one group that runs from birth past age 5, from its usual parts."""
+    ages = np.append(fitted.CHILD_AGES[width > fitted.CHILD_AGES], width)
+    parts = hazard * (shares := fitted.child_shares(hazard, ages))
+    died = shares * np.exp(parts / 2 - parts.cumsum(axis=0))
+    at_death = ages[:-1, None] + closed_ax(parts, ages, sex, "modern")
+    return np.asarray((died * at_death).sum(axis=0) / died.sum(axis=0))
 
 
 def _single_year_ax(hazard: Array) -> Array:

@@ -15,9 +15,6 @@ from modeltables.table.indexed import aligned
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.tables import Ending, Tables
 
-_YOUNGEST_SAFE_CLOSURE = 65
-_LONG_LIFE = 102  # no population that reaches 85 lives to this on average
-
 
 class Inputs:
     """One column of a batch as (rows, groups), with what is needed to name a bad cell.
@@ -123,6 +120,8 @@ class Inputs:
         self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate is from 0 up")
         given = self._given_ax()
         if self.width == len(ages):
+            if self.given.get("open_ex") is None:
+                self._drop_placeholder(given, rates[:, -1])
             known = np.isfinite(given[:, -1:])
             good = (rates > 0) | (np.arange(self.width) < self.width - 1) | known
             self.require("mx", rates, good, "the open group needs deaths. Use a lower open age")
@@ -181,28 +180,30 @@ class Inputs:
         self.require("ax", given, good | np.isnan(given), rule)
         return given
 
+    def _drop_placeholder(self, ax: Array, rate: Array) -> None:
+        """A column of ax is often filled down into the open group, whose rate says better."""
+        usual = [0.5, 1, (self.ages[-1] - self.ages[-2]) / 2]
+        filled = np.isin(ax[:, -1], usual) | (ax[:, -1] == ax[:, -2])
+        if (wrong := filled & (rate > 0) & (np.abs(ax[:, -1] * rate - 1) > 0.15)).any():
+            row = int(wrong.argmax())
+            warn(
+                f"{self.keys.name(row)}: ax is {ax[row, -1]:g} in the open group, but its death "
+                f"rate gives {1 / rate[row]:.3g} years. The rate is used."
+            )
+            ax[wrong, -1] = np.nan
+
     def _finish(self, qx: Array, ax: Array, final: bool = False) -> Tables:
         ages, unclosed = self.ages, np.isnan(ax[:, -1])
         check_convention(self.convention, ages, closed_by_user=not unclosed.any())
         if unclosed.any():
-            ex = open_ax(finite_hazard(to_hazard(qx.T), ages), ages, self.convention)
+            ex = open_ax(
+                finite_hazard(to_hazard(qx.T), ages), ages, self.keys.codes, self.convention
+            )
             self.refuse(
                 (unclosed & ~((ex > 0) & (ex < np.inf)))[:, None],
                 lambda row, _: closure_fault(self.convention, ages),
                 offset=len(ages) - 1,
             )
-            if ages[-1] < _YOUNGEST_SAFE_CLOSURE:
-                warn(
-                    f"the data end at age {ages[-1]:g}, so life expectancy rests on a long "
-                    "extrapolation. Give older ages, or the expectancy of the open group."
-                )
-            elif (long := unclosed & (ex > _LONG_LIFE - ages[-1]) & (ages[-1] <= 85)).any():
-                row = int(long.argmax())
-                warn(
-                    f"{self.keys.name(row)}: mortality rises so little before age "
-                    f"{ages[-1]:g} that the closure gives {ex[row]:.1f} more years. Check the old "
-                    "ages, or give the expectancy of the open group."
-                )
         shape = (*self.batch, len(ages))
         full = np.hstack([qx, np.ones((len(qx), 1))]).reshape(shape)
         # A bare qx of 1 in single years is the end of life. Any other open group is lived through.

@@ -1,6 +1,6 @@
 """The public face of a batch of life tables."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -14,6 +14,7 @@ from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.inputs import Inputs
 from modeltables.table.keys import beside
+from modeltables.table.plausible import checked
 from modeltables.table.tables import Tables
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ class LifeTable:
         [70, 75, 80, 85]
         """
         given = Inputs("qx", qx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
-        return LifeTable(given.from_qx())
+        return LifeTable(checked(given.from_qx()))
 
     @staticmethod
     def from_lx(
@@ -105,7 +106,7 @@ class LifeTable:
         [100000.0, 90000.0, 60000.0]
         """
         given = Inputs("lx", lx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
-        return LifeTable(given.from_lx())
+        return LifeTable(checked(given.from_lx()))
 
     @staticmethod
     def from_mx(
@@ -129,7 +130,7 @@ class LifeTable:
         """
         given = Inputs("mx", mx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
         given.warn_if_per_mille()
-        return LifeTable(given.from_mx(conversion))
+        return LifeTable(checked(given.from_mx(conversion)))
 
     @staticmethod
     def from_counts(
@@ -150,9 +151,8 @@ class LifeTable:
         ([0.05, 0.2], [50.0, 80.0])
         """
         more = {"exposure": exposure, "ax": ax, "open_ex": open_ex}
-        return LifeTable(
-            Inputs("deaths", deaths, ages, sex, labels, convention, **more).from_counts()
-        )
+        given = Inputs("deaths", deaths, ages, sex, labels, convention, **more)
+        return LifeTable(checked(given.from_counts()))
 
     @staticmethod
     def concat(tables: Iterable["LifeTable"]) -> "LifeTable":
@@ -209,7 +209,7 @@ class LifeTable:
 
     @property
     def closure(self) -> Any:
-        """The open group's source: 'given', 'kannisto', 'constant', 'model' or the convention."""
+        """What gave the open group's expectancy, such as 'given', 'regression' or 'kannisto'."""
         return self._each(self._tables.closure())
 
     @property
@@ -250,7 +250,7 @@ class LifeTable:
         >>> t.single_years().ages.tolist()
         [70, 71, 72, 73, 74, 75, 76, 77, 78, 79, 80]
         """
-        return LifeTable(self._tables.map(regroup.split))
+        return self._regrouped(regroup.split)
 
     def abridged(self) -> "LifeTable":
         """Merge into the groups 0, 1-4, 5-9 and so on, keeping lx and ex at those ages.
@@ -259,7 +259,7 @@ class LifeTable:
         >>> t.abridged().ages.tolist()
         [70, 75, 80]
         """
-        return LifeTable(self._tables.map(regroup.abridge))
+        return self._regrouped(regroup.abridge)
 
     def with_open_age(self, age: int) -> "LifeTable":
         """Move the open group down, or up along a Kannisto curve, keeping life expectancy.
@@ -268,7 +268,7 @@ class LifeTable:
         >>> t.with_open_age(95).ages.tolist()
         [70, 75, 80, 85, 90, 95]
         """
-        return LifeTable(self._tables.map(partial(regroup.reopen, age=age)))
+        return self._regrouped(partial(regroup.reopen, age=age))
 
     def with_labels(self, /, **labels: ArrayLike) -> "LifeTable":
         """The same tables with more labels, each of which broadcasts to the batch.
@@ -326,6 +326,9 @@ class LifeTable:
         if self.batch:
             return f"<LifeTable: batch {self.batch}, labels {list(keys.labels)}, {ages}>"
         return f"<LifeTable: {keys.name(0)}, {ages}, e{self.ages[0]:g} = {self.ex[0]:.2f}>"
+
+    def _regrouped(self, change: Callable[[Tables], Tables]) -> "LifeTable":
+        return LifeTable(checked(self._tables.map(change), source=self._tables))
 
     def _each(self, values: Array) -> Any:
         return frozen(np.reshape(values, self.batch)) if self.batch else np.asarray(values).item()

@@ -121,7 +121,7 @@ class Meeter:
         if self.quotient.all():
             return targets, None, None
         ax = closed_ax(hazard, self.ages, self.sex, self.convention)
-        last = open_ax(hazard, self.ages, self.convention, self.tail)
+        last = open_ax(hazard, self.ages, self.sex, self.convention, self.tail)
         ex = expectancies(to_quotient(hazard), ax, last, self.ages)
         for row in np.flatnonzero(~self.quotient):
             targets[row] = ex[self.entries[row].groups(self.ages).start]

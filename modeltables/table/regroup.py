@@ -9,9 +9,18 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.table import columns
 from modeltables.table.ages import OLDEST_AGE, abridged_ages, check_ages, describe_ages, next_age
 from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
-from modeltables.table.closure import fit_kannisto, is_constant, kannisto_hazard
+from modeltables.table.closure import (
+    GOMPERTZ,
+    curve_names,
+    fit_kannisto,
+    is_constant,
+    kannisto_hazard,
+)
 from modeltables.table.conventions import closed_ax, finite_hazard
+from modeltables.table.fitted import CHILD_AGES, child_shares
 from modeltables.table.tables import Ending, Tables, Uncertainty
+
+END_AGE = 100
 
 
 def merge(table: Tables, ages: Array) -> Tables:
@@ -49,6 +58,8 @@ def split(table: Tables) -> Tables:
     """The tables in single years up to their open age."""
     if table.ages.dtype.kind != "i":
         raise ModelTablesError(f"ages {describe_ages(table.ages)} are not whole years.")
+    if table.ages[0] == 0 and 1 < table.ages[1] <= CHILD_AGES[-1]:
+        table = _with_infancy(table)
     ages = np.arange(table.ages[0], table.ages[-1] + 1)
     if len(ages) == len(table.ages):
         return table
@@ -87,7 +98,7 @@ def reopen(table: Tables, age: int) -> Tables:
             f"one of them, or a later one in steps of {n:g}, up to {OLDEST_AGE}."
         )
     tail = np.arange(old[-1], age + n / 2, n)
-    level, slope, _ = fit_kannisto(finite_hazard(table.hazard().T, old), old)
+    level, slope, factor = fit_kannisto(finite_hazard(table.hazard().T, old), old)
     ax = table.flat(table.ax)
     if (flat := is_constant(slope) & np.isfinite(ax[:, -1])).any():
         warn(
@@ -98,6 +109,7 @@ def reopen(table: Tables, age: int) -> Tables:
     # The curve is followed to the oldest age, and scaled to keep the open group's expectancy.
     far = np.arange(old[-1], OLDEST_AGE + n + 1, n)
     steps = np.diff(kannisto_hazard(level, np.minimum(slope, 1), (far - far[0])[:, None]), axis=0)
+    steps *= np.where(factor == GOMPERTZ, factor, 1)
     for _ in range(200):
         tail_qx, tail_ax = to_quotient(steps), closed_ax(steps, far, np.array(0), "modern")
         ex = columns.expectancies(tail_qx, tail_ax, n / steps[-1], far)
@@ -105,14 +117,32 @@ def reopen(table: Tables, age: int) -> Tables:
         steps *= ratio
         if not (np.abs(ratio - 1) > 1e-13).any():
             break
+    # Under that age, a last qx of 1 may be an open group that the user now wants to extend.
+    ended = np.broadcast_to(table.ending.final, table.batch).ravel() & (old[-1] >= END_AGE)
+    tail_qx[:, ended], tail_ax[:, ended], ex[:, ended] = 1, 0.5, 0.5
     added = len(tail) - 1
     return _on_ages(
         table,
         np.concatenate([old[:-1], tail]),
         np.hstack([table.flat(table.qx)[:, :-1], tail_qx[:added].T]),
         np.hstack([ax[:, :-1], tail_ax[:added].T, ex[added, :, None]]),
-        np.where(flat, "constant", "kannisto").reshape(table.batch),
+        curve_names(slope, factor).reshape(table.batch),
     )
+
+
+def _with_infancy(table: Tables) -> Tables:
+    """No curve through wide groups finds the peak at birth, so national tables supply it."""
+    young = np.append(CHILD_AGES[table.ages[1] > CHILD_AGES], table.ages[1])
+    warn(
+        f"the first group holds ages 0 to {table.ages[1] - 1:g}, so its deaths are shared out as "
+        "in national tables with the same mortality. Give age 0 by itself if you have it."
+    )
+    total = finite_hazard(table.hazard().T, table.ages)[0]
+    hazard = total * child_shares(total, young)
+    ax = closed_ax(hazard, young, table.keys.codes, "modern")
+    qx = np.hstack([to_quotient(hazard).T, table.flat(table.qx)[:, 1:-1]])
+    ages = np.concatenate([young, table.ages[2:]])
+    return _on_ages(table, ages, qx, np.hstack([ax.T, table.flat(table.ax)[:, 1:]]))
 
 
 def _deaths(qx: Array, starts: Array | None = None) -> Array:

@@ -140,23 +140,16 @@ class Tables:
         source = np.broadcast_to(self.ending.source, self.batch)
         if (source != "").all():
             return source
-        names = closure_names(self._closed(), self.ages, self.convention).reshape(self.batch)
-        if self.ending.tails is not None:
-            names = np.where(np.isin(names, ["constant", self.convention]), names, "model")
-        return np.where(source != "", source, np.where(self._own_open(), "given", names))
+        hazard, tails = self._closed(), self.ending.tails
+        names = closure_names(hazard, self.ages, self.convention, tails).reshape(self.batch)
+        if self.given_ax is not None:
+            names = np.where(self._differs(self.given_ax[..., -1]), "given", names)
+        return np.where(source != "", source, names)
 
     def endings(self) -> Array:
         """How each table ends, in words that a file keeps."""
-        given = self._own_open() | (self.ending.tails is not None and self.closure() == "model")
+        given = self._differs(self.ex[..., -1])
         return np.select([self.ending.final, given], [END_OF_LIFE, "given"], "convention")
-
-    def _own_open(self) -> Array:
-        """Which tables were given an expectancy in the open group, other than the convention's."""
-        if self.given_ax is None:
-            return np.zeros(self.batch, bool)
-        given = self.given_ax[..., -1]
-        usual = open_ax(self._closed(), self.ages, self.convention).reshape(self.batch)
-        return np.asarray(~np.isnan(given) & ~(np.abs(usual / given - 1) < 1e-11))
 
     def limits(self, column: str, level: float) -> Array:
         """The limits of qx or ex, as (2, *batch, ages)."""
@@ -214,6 +207,13 @@ class Tables:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_columns": {}}
+
+    def _differs(self, open_ex: Array) -> Array:
+        """Which expectancies of the open group are not the convention's."""
+        usual = open_ax(self._closed(), self.ages, self.keys.codes, self.convention)
+        return np.asarray(
+            ~np.isnan(open_ex) & ~(abs(usual.reshape(self.batch) / open_ex - 1) < 1e-11)
+        )
 
     def _closed(self) -> Array:
         return finite_hazard(self.hazard().T, self.ages)

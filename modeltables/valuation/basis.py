@@ -7,11 +7,11 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.projection.cohorts import cohort_qx
 from modeltables.projection.series import Series, make_series
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import RADIX, Array
 from modeltables.table.labels import dates_of
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.patterns import refuse_flagged
-from modeltables.table.regroup import reopen, split
+from modeltables.table.regroup import END_AGE, reopen, split
 from modeltables.table.tables import Tables
 from modeltables.valuation.contracts import Contract, reach
 
@@ -29,6 +29,7 @@ class _Lives:
     tables: Tables  # in single years, to the end of the longest life
     series: Series | None
     open_age: float  # the lowest that a table lives through; infinite if life ends in them all
+    last_alive: int  # the highest age that someone reaches in every table
     early_end: int | None  # the lowest age, if under 100, at which life ends in one
 
 
@@ -56,6 +57,8 @@ class Basis:
                 f"age {age} is past the table, which ends at {lives.open_age}+. "
                 "Extend it with --open-age."
             )
+        if age > lives.last_alive:
+            raise ModelTablesError(f"no one in the table lives to age {age}.")
         if age + years > lives.open_age:
             raise ModelTablesError(
                 f"the term runs to age {age + years}, past the table, which ends at "
@@ -68,13 +71,14 @@ class Basis:
                     f"qx is 1 at age {lives.early_end}, so no payment falls after it. If that is "
                     "an open group, extend the table with --open-age."
                 )
+        lived = min(years, tables.ages[-1] + 1 - age)
         if series is None or self._year is None:
-            qx, keys = tables.qx[..., age - first :][..., :years], tables.keys.columns()
+            qx, keys = tables.qx[..., age - first :][..., :lived], tables.keys.columns()
         else:
-            qx = series.squeeze(cohort_qx(series, age, self._year, years, self._beyond))
+            qx = series.squeeze(cohort_qx(series, age, self._year, lived, self._beyond))
             keys = {**series.keys.labels, "sex": series.keys.sexes}
-        chance = np.ones((*qx.shape[:-1], years + 1))
-        np.cumprod(1 - qx, axis=-1, out=chance[..., 1:])
+        chance = np.zeros((*qx.shape[:-1], years + 1))
+        chance[..., 0], chance[..., 1 : lived + 1] = 1, np.cumprod(1 - qx, axis=-1)
         return Survival(chance, keys)
 
     def _prepare(self, sex: str | None) -> _Lives:
@@ -86,12 +90,15 @@ class Basis:
         pieces, open_ages, ends = [], [], []
         for rows, part in given.parts():
             final, last = np.broadcast_to(part.ending.final, part.batch), int(part.ages[-1])
-            open_ages.append(last)
             for ended in np.unique(final):
                 own = split(part if (final == ended).all() else part[final == ended])
+                # A contract may run past the end of life, and then pays nothing.
+                over = (ended and last >= END_AGE) or (own.lx[:, -1] == 0).all()
+                open_ages.append(np.inf if over else last)
                 if ended:
                     ends.append(last)
-                elif last < _END_OF_LIFE:
+                elif last < _END_OF_LIFE and not over:
+                    _warn_if_extended(own, part.ages)
                     own = reopen(own, _END_OF_LIFE)
                 pieces.append((rows[final == ended], own))
         ages = np.arange(given.ages[0], max(own.ages[-1] for _, own in pieces) + 1)
@@ -100,8 +107,22 @@ class Basis:
             qx[rows, : own.ages[-1] - ages[0] + 1] = own.qx[:, ages[0] - own.ages[0] :]
         tables = Tables(ages, qx.reshape(*given.batch, -1), given.keys)
         series = None if self._year is None else make_series(tables, 2, "a cohort")
-        early = min((age for age in ends if age < 100), default=None)
-        return _Lives(tables, series, min(open_ages), early)
+        early = min((age for age in ends if age < END_AGE), default=None)
+        return _Lives(
+            tables, series, min(open_ages), int(ages[(qx == 1).argmax(axis=1).min()]), early
+        )
+
+
+def _warn_if_extended(tables: Tables, ages: Array) -> None:
+    """An actuarial table in single years may mean that life ends at its last row."""
+    unsaid = (tables.endings() == "convention") & (tables.lx[:, -1] > RADIX / 1000)
+    if ages[-1] - ages[-2] == 1 and unsaid.any():
+        row = int(unsaid.argmax())
+        warn(
+            f"{tables.keys.name(row)}: lx was extended past age {ages[-1]:g}, with "
+            f"{tables.ex[row, -1]:.2f} more years of life there. If life ends at the last row, "
+            "add --last-row end, or in Python end lx with 0 or qx with 1."
+        )
 
 
 def first_year(tables: LifeTable) -> int | None:

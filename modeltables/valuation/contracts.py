@@ -92,7 +92,9 @@ class Annuity(Contract):
 
 @dataclass(frozen=True, kw_only=True)
 class Endowment(Contract):
-    """`capital` on survival for `term` years, for yearly premiums that grow by `growth`.
+    """A pure endowment: `capital` is paid on survival for `term` years, and nothing on death.
+
+    It is bought with yearly premiums that grow by `growth`.
 
     >>> Endowment(age=40, term=15, capital=20_000, growth=0.01).term
     15

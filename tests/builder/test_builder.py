@@ -138,14 +138,15 @@ def closed_at_80(e0):
 
 
 def test_a_standard_keeps_its_own_open_group():
-    own = closed_at_80(86)
-    assert abs(LifeTable.from_qx(own.qx, ages=own.ages, sex="female").ex[0] - 86) > 0.5
+    usual = closed_at_80(85)
+    own = LifeTable.from_qx(usual.qx, ages=usual.ages, sex="female", open_ex=usual.ex[-1] + 1.3)
+    assert abs(LifeTable.from_qx(own.qx, ages=own.ages, sex="female").ex[0] - own.ex[0]) > 0.5
     mt.build_model(standard=own).save("m.h5")
     for entries in (entries_of(own, "5q0/45q15"), entries_of(own, "5q0/e0")):
         t = mt.lookup(entries, sex="female", model="m.h5")
         close(t.ex, own.ex, abs=0.005)
         assert t.closure == "model"
-        close(LifeTable.concat([t, t]).single_years().ex[:, 0], 86, abs=0.01)
+        close(LifeTable.concat([t, t]).single_years().ex[:, 0], own.ex[0], abs=0.01)
 
 
 def test_patterns_teach_the_model_their_open_group():

@@ -59,7 +59,7 @@ def test_reed_merrell():
 def test_doubtful_input_warns():
     with warned("per 1,000"):
         LifeTable.from_mx([30, 50, 120], **OLD)
-    with warned("the closure gives 6.\\.. more years"):
+    with warned("the death rate falls with age"):
         LifeTable.from_qx([0.05, 0.08, 0.07, 0.06], ages=[60, 65, 70, 75], sex="male")
     with warned("end at age 40"):
         LifeTable.from_qx([0.01, 0.012], ages=[30, 35], sex="male")

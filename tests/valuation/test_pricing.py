@@ -3,7 +3,18 @@ import pytest
 
 import modeltables as mt
 from modeltables.valuation import Annuity, Endowment, Pension, longevity_risk, value
-from tests.support import ROOT, close, national, printed, quietly, refused, warned
+from tests.support import (
+    CASES,
+    ROOT,
+    close,
+    national,
+    printed,
+    quietly,
+    refused,
+    run,
+    run_csv,
+    warned,
+)
 
 ECUADOR = mt.read_tables(ROOT / "tests" / "reference" / "ecuador_px.csv")
 FLOWS = printed("ecuador_flows")
@@ -131,3 +142,16 @@ def test_risk_over_simulated_paths_on_a_unisex_table():
     assert risk["path"].tolist() == [0, 1, 2, 3]
     lived = value(contract, paths, interest=0.03, year=1985).premium
     close(risk["expected_result"], risk["premium"] - lived, rel=1e-12)
+
+
+@pytest.mark.parametrize("more", ["", "--open-age 120"])
+def test_a_term_may_run_past_the_end_of_life(more):
+    words = f"--sex male --product annuity --age 109 --term 4 --interest 2% {more}"
+    alive = np.cumprod([1, 1 - 0.6280619581693879, 1 - 0.6629599546331062])
+    found = run_csv("value", CASES / "final_q1.csv", words)
+    close(found["premium"], alive @ 1.02 ** -np.arange(3), rel=1e-12)
+
+
+def test_survivors_that_are_extended_get_a_warning():
+    words = "--sex male --product annuity --age 95 --interest 0"
+    assert "lx was extended past age 100" in run("value", CASES / "lx_ends.csv", words).stderr
