@@ -42,6 +42,7 @@ _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot",
 )
 @click.option("--parameters", is_flag=True, help="Write the fitted parameters instead.")
 @click.option("--ages", type=options.integers, metavar="A-B", help="The ages to fit: 55-89.")
+@click.option("--merge-ages", is_flag=True, help="Merge into five-year groups before the fit.")
 @options.choice(
     "--start", ("fitted", "observed"), "The last year's rates to start from.", default="fitted"
 )
@@ -59,10 +60,8 @@ _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot",
 @click.option("--allow-rise", is_flag=True, help="markov: approximate a rise in mortality.")
 @click.option(
     "--model",
-    default="mexico",
-    show_default=True,
     metavar="NAME|FILE",
-    help="logit-trend: whose standard to use.",
+    help="For logit-trend: the model whose standard to use. Default: the series' own standard.",
 )
 @click.option(
     "--law",
@@ -112,6 +111,7 @@ def command(**given: Any) -> None:
     out, names = Output(given), given["method"]
     _check_usage(given)
     tables = options.read(given["file"], given)
+    tables = tables.abridged() if given["merge_ages"] else tables
     methods = {name: _method(name, given) for name in names or METHODS}
     for setting in (*_SETTINGS, "model"):
         taken = any(setting in method.keywords for method in methods.values())
@@ -126,7 +126,7 @@ def command(**given: Any) -> None:
         return
     fit = methods[names[0]](tables)
     heading = f"Method {fit.method}, fitted to {fit.years[0]:g}-{fit.years[-1]:g}"
-    heading += f' on model "{given["model"]}".' if fit.method == "logit-trend" else "."
+    heading += f' on model "{given["model"]}".' if given["model"] else "."
     if given["parameters"]:
         unit = f" A drift is the change over {fit.step:g} year(s)."
         out.frame(fit.to_frame(), heading + unit * isinstance(fit, projection.IndexFit))
@@ -174,7 +174,7 @@ def _method(name: str, given: dict[str, Any]) -> "partial[Fit]":
     keywords = {setting: given[setting] for setting in _SETTINGS if setting in takes}
     if "convention" in takes and options.typed("convention"):
         keywords["convention"] = given["convention"]
-    if "standard" in takes:
+    if "standard" in takes and given["model"] is not None:
         model = load_model(given["model"])
         keywords["standard"] = model.standard(model.sexes)
     return partial(function, **keywords)

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.curves.survival import SurvivalFit, fit_survival, with_parameters
-from modeltables.projection.fit import Fit, check_start
+from modeltables.projection.fit import Fit
+from modeltables.projection.scrutiny import OTHER_METHOD, Forecast, scrutinised
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.inputs import Inputs
@@ -28,7 +29,6 @@ _LINES: dict[str, tuple[_Scale, _Scale]] = {
     "two-means": (np.positive, np.positive),
 }
 FORMS = ("transformed", "best", *_LINES)
-_FASTEST_GAIN = 1  # years of life expectancy a year, which no population keeps up
 _POOR_FIT = 0.8  # the source accepted an R squared of 0.907 and rejected 0.568
 
 
@@ -123,7 +123,7 @@ def law_trend(
         groups = LifeTable(series.tables)
         fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in groups]
     except ModelTablesError as error:
-        raise ModelTablesError(f"{error} Try another --law or other --ages.") from None
+        raise ModelTablesError(f"{error} {OTHER_METHOD}") from None
     names = list(fits[0][0].parameters)
     forms = dict.fromkeys(names, form if isinstance(form, str) else FORMS[0])
     for name, chosen in ({} if isinstance(form, str) else form).items():
@@ -147,14 +147,13 @@ class _LawTrend(Fit):
         self._last, self._forms = [own[-1] for own in fits], forms
 
     def forecast(self, to: float) -> LifeTable:
-        future = self._tables(self._series.ahead(to))
-        check_start(self._series, self._tables(self.years[-1:]), "Try another --law or --form.")
-        gain = np.diff(
-            future.ex[..., 0], prepend=self._series.squeeze(self._series.tables.ex[:, -1:, 0])
-        )
-        if gain.max() > _FASTEST_GAIN * self.step + 1:
-            warn("law-trend adds over a year of life a year. Try another --law or --form.")
-        return LifeTable(future)
+        years = self._series.ahead(to)
+        try:
+            future, start = self._tables(years), self._tables(self.years[-1:])
+        except ModelTablesError as error:
+            fault = str(error).removesuffix(" Try other ages or laws.")
+            raise ModelTablesError(f"{fault} {OTHER_METHOD}") from None
+        return LifeTable(scrutinised(Forecast(self._series, start, future, years)))
 
     def _tables(self, years: Array) -> Tables:
         series, lx = self._series, []

@@ -48,7 +48,7 @@ def backtest(
     if not isinstance(methods, Mapping):
         raise ModelTablesError('give the methods by name: {"lee-carter": projection.lee_carter}.')
     seen, held = LifeTable(series.tables[:, :-holdout]), LifeTable(series.tables[:, -holdout:])
-    forecasts, faults = {}, {}
+    forecasts, faults, held_years = {}, {}, series.years[-holdout:].round(6)
     for name, method in methods.items():
         try:
             # The score itself shows what a method's warnings are about.
@@ -57,6 +57,11 @@ def backtest(
                 future = (
                     fit.forecast(to, start=start) if isinstance(fit, IndexFit) else fit.forecast(to)
                 )
+                if not (
+                    np.isin(held_years, ahead := np.unique(future.labels["year"]).round(6))
+                ).all():
+                    raise ModelTablesError(f"its steps of {fit.step:g} years miss a held-out year.")
+                future = future[..., np.isin(ahead, held_years)]
                 # So that a method's score does not depend on which others are tested.
                 forecasts[name] = future.single_years() if (held.n[:-1] == 1).all() else future
         except ModelTablesError as error:

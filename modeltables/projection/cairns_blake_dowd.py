@@ -1,6 +1,7 @@
-"""logit q(x, t) = k1(t) + (x - mean age) k2(t)."""
+"""logit q(x, t) = k1(t) + (x - mean age) k2(t), where q is the probability for one year."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import expit, gammaln, logit, xlogy
@@ -10,7 +11,7 @@ from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import Rates
 from modeltables.projection.spread import Link
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.life_table import LifeTable, core
 
 _AGES = range(55, 100)
@@ -21,47 +22,54 @@ def cbd(
 ) -> IndexFit:
     """Cairns, Blake and Dowd (2006), for old ages: by default the closed groups from 55 to 99.
 
+    It models the probability of dying in one year, also where the groups are wider.
     Counts are fitted by binomial likelihood, and other tables by least squares on logit q. The
     parameters are k1, k2, their drifts, variances and covariance, and mean_age; with counts,
     also deviance and loglik.
 
     >>> qx = expit([[-3, -2], [-3.1, -2.1], [-3.2, -2.2]])
-    >>> past = LifeTable.from_qx(qx, ages=[70, 75], sex="male", labels={"year": [1, 2, 3]})
+    >>> past = LifeTable.from_qx(qx, ages=[70, 71], sex="male", labels={"year": [1, 2, 3]})
     >>> cbd(past).parameters["k1"].round(6).tolist()
     [-2.5, -2.6, -2.7]
     """
     by_default = ages is None and core(tables).ages[0] < _AGES[0]
-    rates = Rates(tables, _AGES if by_default else ages, "cbd", closed=True)
+    rates = Rates(tables, _AGES if by_default else ages, "cbd", closed=True, hold=not by_default)
     if by_default:
         span = f"{rates.limits[0]:g}-{rates.limits[-1] - 1:g}"
         warn(f"cbd is for old ages, so it is fitted to {span}. --ages changes that.")
     n = np.diff(rates.limits)
-    if np.ptp(n):
-        raise ModelTablesError("cbd needs age groups of one width. Start at age 5 or later.")
-    design = np.array([np.ones(len(n)), rates.ages - rates.ages.mean()])
+    middle = rates.ages + (n - 1) / 2  # the single age that stands for each group
+    design = np.array([np.ones(len(n)), middle - middle.mean()])
+    yearly = to_quotient(to_hazard(rates.qx) / n)
     rates.refuse(rates.qx == 1, "everyone dies")
-    scores = {"mean_age": np.full(len(rates.qx), rates.ages.mean())}
+    scores = {"mean_age": np.full(len(rates.qx), middle.mean())}
     if rates.counts is None:
         rates.refuse(rates.qx == 0, "the rate is 0")
-        indices = logit(rates.qx) @ np.linalg.pinv(design)
+        indices = logit(yearly) @ np.linalg.pinv(design)
     else:
         deaths, exposure = rates.counts
         # Those alive at the start: exposure + deaths / 2, for single years.
-        entrants = exposure / n + deaths * (1 - rates.series.tables.ax[..., rates.columns] / n)
+        entrants = exposure + deaths * (1 - rates.series.tables.ax[..., rates.columns] / n)
+        np.divide(deaths, yearly, out=entrants, where=(deaths > 0) & (n != 1))
         indices = _binomial(rates, deaths, entrants, design)
         qx, alive, whole = expit(indices @ design), entrants - deaths, np.rint(entrants)
         fit = xlogy(deaths, qx) + xlogy(alive, 1 - qx)
-        best = xlogy(deaths, rates.qx) + xlogy(alive, 1 - rates.qx)
+        best = xlogy(deaths, yearly) + xlogy(alive, 1 - yearly)
         died = np.minimum(np.rint(deaths), whole)
         ways = gammaln(whole + 1) - gammaln(died + 1) - gammaln(whole - died + 1)
         scores["deviance"] = 2 * (best - fit).sum(axis=(1, 2))
         scores["loglik"] = (fit + ways).sum(axis=(1, 2))
-    parameters, processes = paired_trends(indices, ("k1", "k2"), arima)
+    parameters, processes = paired_trends(indices, rates.series.gaps, ("k1", "k2"), arima)
     parameters |= {name: ("", values) for name, values in scores.items()}
     loadings = np.broadcast_to(design, (len(indices), *design.shape))
     moving = Indices(0 * loadings[:, 0], loadings, indices[:, -1], processes)
-    link = Link("qx", expit, rates.limits)
-    return IndexFit("cbd", rates.series, parameters, link, moving, rates.qx[:, -1])
+    link = Link("qx", partial(_over_groups, n), rates.limits)
+    return IndexFit("cbd", rates.series, parameters, link, moving, rates.qx[:, -1], rates.held)
+
+
+def _over_groups(n: Array, logits: Array) -> Array:
+    """nqx, from the logit of the one-year probability."""
+    return to_quotient(n * np.logaddexp(0, logits))
 
 
 def _binomial(rates: Rates, deaths: Array, entrants: Array, design: Array) -> Array:
@@ -79,5 +87,5 @@ def _binomial(rates: Rates, deaths: Array, entrants: Array, design: Array) -> Ar
     group, year = np.argwhere(moving)[0]
     raise ModelTablesError(
         f"{rates.series.keys.name(group)}: cbd did not converge for {rates.series.years[year]:g}, "
-        "which may have too few deaths. Leave that year out, or fit more ages."
+        "which may have too few deaths. Leave that year out with --where."
     )

@@ -8,15 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import warn
 from modeltables.projection.series import Series
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
 from modeltables.table.mixed import shared
-from modeltables.table.tables import Tables
-
-_LARGE_MISS = 1.0  # years of life expectancy
 
 # By name: what the values run over ("age", "year" or ""), and the values of each group.
 Parameters: TypeAlias = Mapping[str, tuple[str, Array]]
@@ -49,7 +45,10 @@ class Fit(ABC):
 
     @property
     def step(self) -> float:
-        """The years from one table to the next. A drift is the change over one step."""
+        """The years from one forecast table to the next. A drift is the change over one step.
+
+        If the years fitted are uneven, it is the longest step that reaches each of them.
+        """
         return self._series.step
 
     @property
@@ -87,14 +86,3 @@ def history(fit: Fit, convention: str) -> LifeTable:
     past = replace(past, keys=past.keys.only(()), given_ax=past.ax, convention=convention)
     table = LifeTable(past if series.keys.size > 1 else past[0])
     return table.with_labels(**series.labelled(fit.years)["labels"])
-
-
-def check_start(series: Series, fitted: Tables, remedy: str) -> None:
-    """Warn where the method's own table for the last year is far from the observed one."""
-    observed, name = series.tables[:, -1], f"e{fitted.ages[0]:g}"
-    miss = np.abs(np.ravel(fitted.entry(name)) - observed.entry(name))
-    if miss.max() > _LARGE_MISS:
-        warn(
-            f"{series.keys.name(int(miss.argmax()))}: {fitted.method} misses the last observed "
-            f"{name} by {miss.max():.1f} years, and the forecast starts from there. {remedy}"
-        )

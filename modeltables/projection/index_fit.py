@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables.projection.fit import Fit, Parameters, check_start
+from modeltables.projection.fit import Fit, Parameters
 from modeltables.projection.processes import Outlook, Process
+from modeltables.projection.rates import MERGE, can_merge
+from modeltables.projection.scrutiny import OTHER_METHOD, Forecast, scrutinised
 from modeltables.projection.series import Series
 from modeltables.projection.spread import ForecastErrors, Link
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, with_column
 from modeltables.table.tables import Tables
 
+TRUST = "Fit only the years whose trend you expect to go on, or forecast less far."
 STARTS = ("fitted", "observed")
 _MOST_VALUES = 200_000_000
 
@@ -47,10 +50,15 @@ class IndexFit(Fit):
         link: Link,
         indices: Indices,
         observed: Array,
+        held: Array,
     ) -> None:
-        """`observed` holds the last year's values, as (groups, ages)."""
+        """`observed` holds the last year's values, as (groups, ages).
+
+        `held` is each group's expectancy above those ages, or NaN where the closure gives it.
+        """
         super().__init__(method, series, link.ages, parameters)
         self._series, self._link, self._indices, self._observed = series, link, indices, observed
+        self._held = held
 
     def forecast(self, to: float, *, start: str = "fitted", drift_error: bool = True) -> LifeTable:
         """The central tables up to the year `to`, as a batch (years) or (groups, years).
@@ -62,7 +70,7 @@ class IndexFit(Fit):
         outlooks = [p.outlook(len(years), drift_error) for _, p in self._indices.processes]
         mean, factor = self._gather([outlook.mean for outlook in outlooks]), self._factor(start)
         errors = self._errors(outlooks, mean, years, factor)
-        return LifeTable(replace(self._tables(mean, years, factor), uncertainty=errors))
+        return LifeTable(replace(self._central(mean, years, factor), uncertainty=errors))
 
     def simulate(
         self, to: float, *, paths: int, seed: int, start: str = "fitted", drift_error: bool = True
@@ -79,7 +87,9 @@ class IndexFit(Fit):
         random = np.random.default_rng(seed)
         outlooks = [p.outlook(len(years), drift_error) for _, p in self._indices.processes]
         draws = self._gather([outlook.draw(paths, random) for outlook in outlooks])
-        tables = self._tables(draws, years, self._factor(start))
+        factor = self._factor(start)
+        self._central(self._gather([outlook.mean for outlook in outlooks]), years, factor)
+        tables = self._tables(draws, years, factor)
         number = np.arange(paths).reshape(-1, *[1] * (len(tables.batch) - 1))
         return with_column(LifeTable(tables), "path", number)
 
@@ -88,23 +98,32 @@ class IndexFit(Fit):
         return np.asarray(self._indices.base[:, None] + indices @ self._indices.loadings)
 
     def _factor(self, start: str) -> Array:
+        """What each age's values are multiplied by."""
         check_choice("start", start, STARTS)
-        last, ages = self._indices.last[:, None], self._link.ages
-        factor: Array = self._observed[:, None] / self._link.function(self._predictor(last))
-        if start == "observed":
-            if (factor == 0).any():
-                group, _, age = np.argwhere(factor == 0)[0]
-                raise ModelTablesError(
-                    f"{self._series.keys.name(group)}: the rate is 0 at age {ages[age]:g} in "
-                    f"{self.years[-1]:g}, and would stay 0. Start from the fitted rates."
-                )
-            return factor
-        ones = np.ones_like(factor)
-        remedy = "--start observed removes the miss."
-        if ages[-1] < self._series.tables.ages[-1]:
-            remedy = "The ages past those fitted come from the closure."
-        check_start(self._series, self._tables(last, self.years[-1:], ones), remedy)
-        return ones
+        fitted = self._link.function(self._predictor(self._indices.last[:, None]))
+        factor = np.divide(self._observed[:, None], fitted, out=0 * fitted, where=fitted > 0)
+        if start == "observed" and (factor == 0).any():
+            group, _, age = np.argwhere(factor == 0)[0]
+            raise ModelTablesError(
+                f"{self._series.keys.name(group)}: the rate is 0 at age {self._link.ages[age]:g} "
+                f"in {self.years[-1]:g}, and would stay 0. Leave out --start observed."
+            )
+        return np.asarray(factor if start == "observed" else np.ones_like(factor))
+
+    def _central(self, mean: Array, years: Array, factor: Array) -> Tables:
+        """The central forecast, checked. A warning names only a remedy that can work here."""
+        series, last = self._series, self._indices.last[:, None]
+        remedy = MERGE if can_merge(series) and series.tables.counts is not None else TRUST
+        start_remedy = "--start observed removes the miss."
+        if (self._observed == 0).any():
+            start_remedy = remedy
+        elif (factor != 1).any():  # it starts from the observed rates, so the closure is at fault
+            start_remedy = OTHER_METHOD
+        start, future = (
+            self._tables(last, self.years[-1:], factor),
+            self._tables(mean, years, factor),
+        )
+        return scrutinised(Forecast(series, start, future, years, start_remedy, remedy))
 
     def _gather(self, pieces: Sequence[Array]) -> Array:
         """Indices (..., groups, years, indices) from each process's (..., years, its indices)."""
@@ -118,6 +137,7 @@ class IndexFit(Fit):
         series = self._series
         values = series.squeeze(self._link.function(self._predictor(indices)) * factor, -3)
         keywords = {"convention": series.tables.convention, **series.labelled(years)}
+        keywords["open_ex"] = series.squeeze(self._held[:, None])
         carried = np.moveaxis(series.squeeze(indices, -3), -1, 0)
         details = dict(zip(self._indices.names, carried, strict=False))
         tables = self._link.tables(values, years, **keywords)
@@ -136,6 +156,7 @@ class IndexFit(Fit):
                 shifts[group, :, own, own], freedom[group, :, own] = spread, outlook.freedom
                 filled[group] = own.stop
         effects = shifts @ self._indices.loadings[:, None]
-        arrays = self._predictor(mean), factor.repeat(steps, axis=1), effects, freedom
+        same = (array.repeat(steps, axis=1) for array in (self._held[:, None], factor))
+        arrays = self._predictor(mean), *same, effects, freedom
         flat = (array.reshape(groups * steps, *array.shape[2:]) for array in arrays)
         return ForecastErrors(self._link, np.tile(years, groups), *flat)

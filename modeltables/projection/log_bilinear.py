@@ -68,7 +68,7 @@ def lee_carter_poisson(
         group, age = np.argwhere(never)[0]
         raise ModelTablesError(
             f"{rates.series.keys.name(group)}: no one dies at age {rates.ages[age]:g} in any year. "
-            "Fit fewer ages with --ages, or merge them."
+            + rates.remedy
         )
     a, b, k = _decompose(np.log(np.where(deaths > 0, deaths, 0.5) / exposure))
     logs = _predictor(a, b, k)
@@ -86,7 +86,7 @@ def lee_carter_poisson(
         group, _, age = np.unravel_index(np.abs(logs - before).argmax(), logs.shape)
         raise ModelTablesError(
             f"{rates.series.keys.name(int(group))}: lee-carter-poisson did not converge at age "
-            f"{rates.ages[age]:g}, which may have too few deaths. Fit fewer ages, or merge them."
+            f"{rates.ages[age]:g}, which may have too few deaths. {rates.remedy}"
         )
     centre = k.mean(axis=1, keepdims=True)
     a, (b, k) = a + b * centre, _normalise(b, k - centre)
@@ -122,7 +122,8 @@ def li_lee(
     a = logs.mean(axis=1)
     rest = logs - _predictor(a, common_b, common_k)
     _, b, k = _decompose(rest)
-    (trend,), own = drifting(common_k.T, arima), [Reverting(index) for index in k]
+    gaps = rates.series.gaps
+    (trend,), own = drifting(common_k.T, gaps, arima), [Reverting(index, gaps) for index in k]
     if trending := [
         rates.series.keys.name(at) for at, term in enumerate(own) if term.still_trending
     ]:
@@ -179,7 +180,7 @@ def _rates(logs: Array) -> Array:
 def _single(
     rates: Rates, a: Array, b: Array, k: Array, arima: Order | None, scores: dict[str, Array]
 ) -> IndexFit:
-    trends = [drifting(index[:, None], arima)[0] for index in k]
+    trends = [drifting(index[:, None], rates.series.gaps, arima)[0] for index in k]
     scores = {
         "drift": np.array([trend.drift[0] for trend in trends]),
         "variance": np.array([trend.covariance[0, 0] for trend in trends]),
@@ -193,4 +194,6 @@ def _single(
 
 def _fit(rates: Rates, parameters: dict[str, tuple[str, Array]], indices: Indices) -> IndexFit:
     link = Link("mx", _rates, rates.limits)
-    return IndexFit(rates.method, rates.series, parameters, link, indices, rates.mx[:, -1])
+    return IndexFit(
+        rates.method, rates.series, parameters, link, indices, rates.mx[:, -1], rates.held
+    )

@@ -4,28 +4,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
-from modeltables.projection.rates import FEWEST_YEARS
-from modeltables.projection.series import make_series
+from modeltables.projection.rates import FEWEST_YEARS, without_thin_ages
+from modeltables.projection.series import Series, make_series
 from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
 from modeltables.table.patterns import hazards_on
+from modeltables.table.tables import Tables
 
 
 def logit_trend(
     tables: LifeTable,
     *,
-    standard: LifeTable,
+    standard: LifeTable | None = None,
     ages: Sequence[int] | None = None,
     arima: Order | None = None,
 ) -> IndexFit:
     """Fit alpha and beta to each year by least squares, and let them drift.
 
-    `standard` has one table for each sex, such as a model's; the forecast has its ages, and
+    By default each group's standard is the mean of its own last five years. Otherwise `standard`
+    has one table for each sex, such as a model's. The forecast has the standard's ages, and
     carries alpha and beta. `ages` are those of the logits to fit, by default 1, 5, ..., 75.
 
     >>> import modeltables as mt
@@ -35,19 +37,19 @@ def logit_trend(
     [-0.1, -0.2]
     """
     series = make_series(core(tables), FEWEST_YEARS, "logit-trend")
-    given = core(standard, "standard (as from model.standard)")
-    for sex in np.unique(series.keys.sexes):
-        if (count := np.sum(given.keys.sexes == sex)) != 1:
-            raise ModelTablesError(
-                f'the standard has {count} tables for sex "{sex}". Choose another, or one sex.'
-            )
-    own = [given.take(given.keys.select({"sex": sex})) for sex in series.keys.sexes]
-    limits, shape = standard.ages, (*series.tables.batch, -1)
-    base = to_logits(np.vstack([hazards_on(table, limits) for table in own]))
-    hazard = hazards_on(series.tables, limits).reshape(shape)
+    if standard is None:
+        series = without_thin_ages(series, None)
+        limits, base = _own_standard(series)
+    else:
+        limits, base = _given_standard(series, core(standard, "standard (as from model.standard)"))
+    hazard = hazards_on(series.tables, limits).reshape(*series.tables.batch, -1)
     logits = to_logits(hazard)
     used = line_ages(limits) if ages is None else np.isin(limits[1:], ages)
+    used |= ages is None and used.sum() < 2  # tables of the oldest ages alone
     used &= ~np.isnan(logits[0, 0])
+    if ages is None and (unusable := used & ~np.isfinite(logits).all(axis=(0, 1))).any():
+        age, used = limits[1:][unusable][0], used & ~unusable
+        warn(f"in some year none or all have died by age {age:g}, so such ages are not fitted.")
     if used.sum() < 2 or not np.isfinite(base).all():
         raise ModelTablesError("logit-trend needs two or more ages, and a standard with no 0 or 1.")
     if (bad := ~np.isfinite(logits) & used).any():
@@ -60,9 +62,29 @@ def logit_trend(
     loadings = np.stack([np.ones_like(base), base], axis=1)
     last = to_quotient(hazard[:, -1])
     last = np.where(np.isnan(last), _quotients(indices[:, -1:] @ loadings)[:, 0], last)
-    parameters, processes = paired_trends(indices, ("alpha", "beta"), arima)
+    parameters, processes = paired_trends(indices, series.gaps, ("alpha", "beta"), arima)
     moving = Indices(0 * base, loadings, indices[:, -1], processes, ("alpha", "beta"))
-    return IndexFit("logit-trend", series, parameters, Link("qx", _quotients, limits), moving, last)
+    link, held = Link("qx", _quotients, limits), np.full(len(last), np.nan)
+    return IndexFit("logit-trend", series, parameters, link, moving, last, held)
+
+
+def _own_standard(series: Series) -> tuple[Array, Array]:
+    """The ages and logits of each group's mean hazards in its last five years."""
+    hazard = series.tables.hazard().reshape(*series.tables.batch, -1)
+    recent = hazard[:, series.years > series.years[-1] - 5].mean(axis=1)
+    # An age at which no one died in those years would have no deaths for ever.
+    return series.tables.ages, to_logits(np.where(recent > 0, recent, hazard.mean(axis=1)))
+
+
+def _given_standard(series: Series, given: Tables) -> tuple[Array, Array]:
+    for sex in np.unique(series.keys.sexes):
+        if (count := np.sum(given.keys.sexes == sex)) != 1:
+            raise ModelTablesError(
+                f'the standard has {count} tables for sex "{sex}", and needs one. Leave out '
+                "--model, so that the series gives its own standard."
+            )
+    own = [given.take(given.keys.select({"sex": sex})) for sex in series.keys.sexes]
+    return given.ages, to_logits(np.vstack([hazards_on(table, given.ages) for table in own]))
 
 
 def _quotients(logits: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy.linalg import block_diag, toeplitz
+from scipy.optimize import brentq
 
 from modeltables._errors import ModelTablesError, import_extra, warn
 from modeltables.table.arrays import Array
@@ -29,17 +30,21 @@ class Outlook:
 
 
 class RandomWalk:
-    """A random walk with drift, in one index or jointly in several."""
+    """A random walk with drift, in one index or jointly in several.
 
-    def __init__(self, indices: Array) -> None:
-        steps = np.diff(indices, axis=0)
-        self.last, self.count = indices[-1], len(steps)
-        self.drift, self.covariance = steps.mean(axis=0), np.atleast_2d(np.cov(steps.T))
+    The gaps between the years may be uneven (Li, Lee and Tuljapurkar 2004).
+    """
+
+    def __init__(self, indices: Array, gaps: Array) -> None:
+        self.last, self.count, self.length = indices[-1], len(gaps), gaps.sum()
+        self.drift = (indices[-1] - indices[0]) / self.length
+        shocks = np.diff(indices, axis=0) - np.outer(gaps, self.drift)
+        self.covariance = shocks.T @ shocks / (self.length - gaps @ gaps / self.length)
 
     def outlook(self, steps: int, drift_error: bool) -> Outlook:
         ahead, effects = np.arange(1, steps + 1)[:, None], np.tri(steps)
         if drift_error:
-            effects = np.hstack([effects, ahead / np.sqrt(self.count)])
+            effects = np.hstack([effects, ahead / np.sqrt(self.length)])
         values, vectors = np.linalg.eigh(self.covariance)
         root, freedom = vectors * np.sqrt(np.abs(values)), self.count - 1
         return Outlook(
@@ -50,12 +55,19 @@ class RandomWalk:
 class Reverting:
     """An AR(1) about zero, by Yule-Walker, whose coefficient is always within (-1, 1)."""
 
-    def __init__(self, index: Array) -> None:
-        lagged = index[1:] @ index[:-1]
+    def __init__(self, index: Array, gaps: Array) -> None:
+        lagged, lags = index[1:] @ index[:-1], np.append(gaps, gaps[-1])
         self.coefficient = float(lagged / (index @ index)) if index.any() else 0.0
+        if (gaps != 1).any():  # each product is then of the coefficient to the power of its gap
+            wanted = max(lagged, 0)
+            self.coefficient = (
+                brentq(lambda r: r**lags @ index**2 - wanted, 0, 1) if wanted else 0.0
+            )
         self.still_trending = bool(lagged > index[:-1] @ index[:-1])
         self.last, self.count = index[-1], len(index) - 1
-        self.variance = ((index[1:] - self.coefficient * index[:-1]) ** 2).sum() / (self.count - 1)
+        kept = self.coefficient**gaps
+        shocks = (index[1:] - kept * index[:-1]) ** 2 * (1 - self.coefficient**2) / (1 - kept**2)
+        self.variance = shocks.sum() / (self.count - 1)
 
     def outlook(self, steps: int, drift_error: bool) -> Outlook:
         decay = self.coefficient ** np.arange(steps)
@@ -67,7 +79,7 @@ class Reverting:
 class Arima:
     """ARIMA with drift for one index, through statsmodels."""
 
-    def __init__(self, index: Array, order: Order) -> None:
+    def __init__(self, index: Array, gaps: Array, order: Order) -> None:
         module = import_extra("statsmodels.tsa.arima.model", "arima")
         if len(order) != 3 or min(order) < 0 or order[1] > 2:
             raise ModelTablesError(f"arima is (p, d, q), none negative and d up to 2, not {order}.")
@@ -75,7 +87,11 @@ class Arima:
             raise ModelTablesError(f"too few years: ARIMA{tuple(order)} needs {sum(order) + 4}.")
         # On its own scale, a small index is below the optimiser's tolerances.
         self.scale = float(np.diff(index).std()) or 1.0
-        model = module.ARIMA(index / self.scale, order=order, trend=("ct", "t", "n")[order[1]])
+        if (gaps % 1).any():
+            raise ModelTablesError("ARIMA needs years a whole number apart. Leave out --arima.")
+        every = np.full(int(gaps.sum()) + 1, np.nan)  # statsmodels passes over a missing year
+        every[np.append(0, gaps.cumsum()).astype(int)] = index / self.scale
+        model = module.ARIMA(every, order=order, trend=("ct", "t", "n")[order[1]])
         with warnings.catch_warnings(action="ignore"):  # of starting values; the result is checked
             self.result = model.fit(method_kwargs={"maxiter": 500})
         if not self.result.mle_retvals["converged"]:
@@ -102,16 +118,18 @@ class Arima:
 Process: TypeAlias = RandomWalk | Reverting | Arima
 
 
-def drifting(indices: Array, arima: Order | None) -> list[RandomWalk | Arima]:
+def drifting(indices: Array, gaps: Array, arima: Order | None) -> list[RandomWalk | Arima]:
     """One joint random walk, or else an ARIMA for each index."""
-    return [RandomWalk(indices)] if arima is None else [Arima(k, arima) for k in indices.T]
+    if arima is None:
+        return [RandomWalk(indices, gaps)]
+    return [Arima(index, gaps, arima) for index in indices.T]
 
 
 def paired_trends(
-    indices: Array, names: tuple[str, str], arima: Order | None
+    indices: Array, gaps: Array, names: tuple[str, str], arima: Order | None
 ) -> tuple[dict[str, tuple[str, Array]], list[tuple[list[int], Process]]]:
     """For two indices of each group, (groups, years, 2): their parameters and processes."""
-    trends = [drifting(own, arima) for own in indices]
+    trends = [drifting(own, gaps, arima) for own in indices]
     drift = np.array([np.concatenate([trend.drift for trend in own]) for own in trends])
     spread = np.array([block_diag(*(trend.covariance for trend in own)) for own in trends])
     parameters = {name: ("year", indices[..., at]) for at, name in enumerate(names)}

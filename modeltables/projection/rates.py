@@ -7,13 +7,18 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.projection.series import Series, make_series
-from modeltables.table.ages import describe_ages
+from modeltables.table.ages import abridged_ages, describe_ages
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.regroup import reopen
 
 FEWEST_YEARS = 3
+MERGE = "Fit five-year groups: add --merge-ages, or in Python use tables.abridged()."
 _THIN_AGE = 100
+
+
+def can_merge(series: Series) -> bool:
+    return len(abridged_ages(series.tables.ages)) < len(series.tables.ages)
 
 
 def without_thin_ages(series: Series, ages: Sequence[int] | None) -> Series:
@@ -28,7 +33,13 @@ class Rates:
     """Arrays have shape (groups, years, fitted ages)."""
 
     def __init__(
-        self, given: LifeTable, ages: Sequence[int] | None, method: str, *, closed: bool = False
+        self,
+        given: LifeTable,
+        ages: Sequence[int] | None,
+        method: str,
+        *,
+        closed: bool = False,
+        hold: bool = True,
     ) -> None:
         self.series = without_thin_ages(make_series(core(given), FEWEST_YEARS, method), ages)
         self.method, tables = method, self.series.tables
@@ -46,10 +57,25 @@ class Rates:
         self.ages = tables.ages[self.columns]
         # One more than the rates if the last group is closed.
         self.limits = tables.ages[at[0] : at[-1] + 2]
+        # The expectancy of the ages above those chosen. Where it is NaN, the closure gives it.
+        self.held = np.full(self.series.keys.size, np.nan)
+        if hold and ages is not None and len(self.limits) > len(self.ages):
+            last = tables[:, -1]
+            own = (self.limits[-1] < last.ages[-1]) | (last.endings() == "given")
+            self.held = np.where(own, last.ex[:, at[-1] + 1], np.nan)
         self.mx, self.qx = tables.mx[..., self.columns], tables.qx[..., self.columns]
         self.counts: Array | None = (
             None if tables.counts is None else tables.counts[..., self.columns]
         )
+
+    @property
+    def remedy(self) -> str:
+        """What to do about ages that have too few deaths."""
+        if can_merge(self.series):
+            return MERGE
+        if self.counts is not None and self.method != "lee-carter-poisson":
+            return "Use --method lee-carter-poisson, which takes ages with no deaths."
+        return "Use --method logit-trend, which needs no deaths at any one age."
 
     def need_counts(self, purpose: str) -> Array:
         if self.counts is None:
@@ -62,10 +88,12 @@ class Rates:
     def refuse(self, bad: Array, fault: str) -> None:
         if bad.any():
             group, year, age = np.argwhere(bad)[0]
+            remedy = self.remedy
+            if remedy == MERGE and self.counts is not None:
+                remedy = "Use --method lee-carter-poisson --merge-ages."
             raise ModelTablesError(
                 f"{self.series.keys.name(group)}: {fault} at age {self.ages[age]:g} in "
-                f"{self.series.years[year]:g}, which {self.method} cannot take. Fit fewer ages "
-                "with --ages, merge or smooth them, or use lee-carter-poisson on counts."
+                f"{self.series.years[year]:g}, which {self.method} cannot take. {remedy}"
             )
 
     def logs(self) -> Array:

@@ -22,12 +22,20 @@ class Series:
 
     tables: Tables  # batch (groups, years)
     keys: Keys  # of each group
-    years: Array  # evenly spaced; the middle of a period
+    years: Array  # rising; the middle of a period
     span: float  # from the first year of a period to its last; 0 for single years
 
     @property
     def step(self) -> float:
-        return float(self.years[1] - self.years[0])
+        gaps = np.diff(self.years)
+        if np.allclose(gaps, gaps[0]):
+            return float(gaps[0])
+        return float(np.gcd.reduce(np.rint(gaps).astype(int)) if (gaps % 1 == 0).all() else 1)
+
+    @property
+    def gaps(self) -> Array:
+        """The steps from each table to the next."""
+        return np.asarray((np.diff(self.years) / self.step).round(9))
 
     def ahead(self, to: float) -> Array:
         """The years, a step apart, that take the series as far as `to`."""
@@ -74,14 +82,6 @@ def make_series(tables: Tables, fewest: int, purpose: str) -> Series:
         )
     if len(years) < fewest:
         raise ModelTablesError(f"too few years: {purpose} needs {fewest}, and has {len(years)}.")
-    steps = np.diff(years)
-    if (uneven := ~np.isclose(steps, steps[:1])).any():
-        at = uneven.argmax()
-        raise ModelTablesError(
-            f"the periods are uneven: {years[0]:g} to {years[1]:g} is {steps[0]:g} years, but "
-            f"{years[at]:g} to {years[at + 1]:g} is {steps[at]:g}. "
-            "Choose evenly spaced years with --where or select."
-        )
     rows = np.empty_like(held)
     rows[group, when] = np.arange(len(group))
     span = max(float(np.diff(pair[:, rows[0, -1]])[0]) for pair in dates)

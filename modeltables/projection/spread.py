@@ -41,6 +41,7 @@ class ForecastErrors(Uncertainty):
     link: Link
     years: Array
     predictor: Array  # (rows, ages)
+    held: Array  # the expectancy of the open group, or NaN
     factor: Array  # on the values
     effects: Array  # (rows, sources, ages): of one standard deviation of each source of error
     freedom: Array  # (rows, sources): of the estimate of that deviation
@@ -59,7 +60,7 @@ class ForecastErrors(Uncertainty):
         width = np.where(np.isinf(self.freedom), ndtri(share), stdtrit(self.freedom, share))
         moves = (width[..., None] * self.effects).swapaxes(0, 1)
         values = self.link.function(self.predictor + np.array([moves, -moves])) * self.factor
-        keywords = {"sex": tables.keys.sexes, "convention": tables.convention}
+        keywords = {"sex": tables.keys.sexes, "convention": tables.convention, "open_ex": self.held}
         centre = tables.flat(scaled(tables))
         change = scaled(self.link.tables(values, self.years, **keywords)) - centre
         low = np.exp(centre - np.linalg.norm(change.min(axis=0).clip(max=0), axis=0))

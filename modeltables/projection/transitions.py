@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
-from modeltables.projection.fit import Fit, check_start
+from modeltables.projection.fit import Fit
+from modeltables.projection.scrutiny import Forecast, scrutinised
 from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import RADIX, Array
@@ -51,8 +52,7 @@ def markov(
         group, year, age = np.argwhere(deaths <= 0)[0]
         raise ModelTablesError(
             f"{series.keys.name(group)}: no one dies at age {ages[age]:g} in "
-            f"{series.years[year]:g}, which markov cannot take. Merge the ages, or lower the "
-            "open age."
+            f"{series.years[year]:g}, which markov cannot take. Use --method logit-trend instead."
         )
     matrices = []
     for group, (earlier, later) in enumerate(deaths):
@@ -64,7 +64,8 @@ def markov(
             )
             if not allow_rise:
                 raise ModelTablesError(
-                    f"{fault}, and markov needs it to fall. Use another method or --allow-rise."
+                    f"{fault}, and markov needs it to fall. Use --method lee-carter instead, or "
+                    "add --allow-rise to repeat the rise."
                 )
             warn(f"{fault}. The matrix is approximate, and repeats that rise.")
         matrices.append(_matrix(earlier, later, mode != "clean", bool(rises.any())))
@@ -88,12 +89,11 @@ class _MarkovFit(Fit):
 
     def forecast(self, to: float) -> LifeTable:
         years, deaths = self._series.ahead(to), [self._series.tables.dx[:, -1, :, None]]
-        check_start(
-            self._series, self._tables(deaths, self.years[-1:]), "Choose another --convention."
-        )
+        start = self._tables(deaths, self.years[-1:])
         for _ in years:
             deaths.append(self._matrices @ deaths[-1])
-        return LifeTable(self._tables(deaths[1:], years))
+        future = self._tables(deaths[1:], years)
+        return LifeTable(scrutinised(Forecast(self._series, start, future, years)))
 
     def _tables(self, deaths: list[Array], years: Array) -> Tables:
         lx = np.cumsum(np.stack(deaths, axis=1)[..., ::-1, 0], axis=-1)[..., ::-1]
@@ -121,7 +121,9 @@ def _matrix(earlier: Array, later: Array, printed: bool, rises: bool) -> Array:
         matrix: Array = rows[:, None] * start * columns
         matrix /= matrix.sum(axis=0)
     if not np.abs(matrix @ earlier - later).max() <= (2e-5 if loose else 1e-10):
-        raise ModelTablesError("the markov matrix did not converge. Use wider age groups.")
+        raise ModelTablesError(
+            "the markov matrix did not converge. Use --method lee-carter instead."
+        )
     return matrix
 
 

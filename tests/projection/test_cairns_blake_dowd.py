@@ -52,3 +52,12 @@ def test_it_starts_at_55_by_default():
             75,
             80,
         ]
+
+
+def test_wide_groups_give_the_parameters_of_single_years():
+    k1, k2 = np.linspace(-3, -3.5, 8), np.linspace(0.09, 0.11, 8)
+    qx = 1 / (1 + np.exp(-k1[:, None] - np.outer(k2, AGES - 74.5)))
+    tables = mt.LifeTable.from_qx(qx, ages=AGES, sex="male", labels={"year": range(8)})
+    found = cbd(tables.abridged()).parameters
+    close(found["k1"], k1, abs=0.012)
+    close(found["k2"], k2, abs=0.0005)

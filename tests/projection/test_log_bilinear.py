@@ -109,7 +109,6 @@ def test_refusals():
     with refused("did not converge at age 63"):
         lee_carter_poisson(counted(np.where(AGES == 63, np.eye(9, 1), deaths)))
     for bad, message in [
-        (tables[[0, 1, 3]], "uneven"),
         (tables[:2], "too few years"),
         (tables[[0, 1, 1, 2]], "2 tables for 1971"),
         (national(), "no tables for"),
