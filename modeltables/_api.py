@@ -28,6 +28,13 @@ Entries: TypeAlias = "Mapping[str, ArrayLike] | pd.DataFrame"
 ModelSource: TypeAlias = "Model | str | os.PathLike[str]"
 
 
+class _Unnamed(str):
+    """The default model, which can be told from one that the caller chose."""
+
+
+UNNAMED = _Unnamed("mexico")
+
+
 class Model:
     """A model life table system, from `load_model` or `build_model`.
 
@@ -95,22 +102,17 @@ class Model:
         >>> t.qx.shape, t.entry("5q0").round(10).tolist()
         ((2, 22), [0.02, 0.05])
         """
-        check_choice("on_error", on_error, ("raise", "flag"))
-        answer = look_up(
+        return _look_up(
             self._contents,
             entries,
+            on_error,
             sex=sex,
             method=method,
             observed_1q0=observed_1q0,
             observed_4q1=observed_4q1,
-            reference=None if reference is None else core(reference, "reference"),
+            reference=reference,
             convention=convention,
         )
-        if on_error == "raise":
-            notices.raise_first_refusal(answer)
-        notices.warn_of_fallback(answer)
-        notices.warn_of_extrapolation(answer)
-        return LifeTable(answer.tables)
 
     def pattern(
         self, alpha: ArrayLike, beta: ArrayLike, *, sex: ArrayLike, convention: str = "modern"
@@ -204,7 +206,7 @@ def lookup(
     entries: Entries,
     *,
     sex: ArrayLike | None = None,
-    model: ModelSource = "mexico",
+    model: ModelSource = UNNAMED,
     method: str | None = None,
     observed_1q0: ArrayLike | None = None,
     observed_4q1: ArrayLike | None = None,
@@ -218,16 +220,32 @@ def lookup(
     >>> round(t.alpha, 3), round(t.beta, 3)
     (-0.289, 1.177)
     """
-    return load_model(model).lookup(
+    return _look_up(
+        contents_of(model),
         entries,
+        on_error,
+        unnamed=model is UNNAMED,
         sex=sex,
         method=method,
         observed_1q0=observed_1q0,
         observed_4q1=observed_4q1,
         reference=reference,
         convention=convention,
-        on_error=on_error,
     )
+
+
+def _look_up(
+    model: Contents, entries: Entries, on_error: str, unnamed: bool = False, **keywords: Any
+) -> LifeTable:
+    check_choice("on_error", on_error, ("raise", "flag"))
+    if keywords["reference"] is not None:
+        keywords["reference"] = core(keywords["reference"], "reference")
+    answer = look_up(model, entries, **keywords)
+    if on_error == "raise":
+        notices.raise_first_refusal(answer)
+    notices.warn_of_fallback(answer)
+    notices.warn_of_fit(answer, unnamed)
+    return LifeTable(answer.tables)
 
 
 def build_model(

@@ -8,6 +8,13 @@ from tests.released import answer
 from tests.support import ROOT
 
 RECORDED = json.loads((ROOT / "tests" / "data" / "answers_1_0_0.json").read_text())
+# Each answer that was wrong, with words from its entry in the changelog.
+CORRECTED = {
+    "cbd": "one-year probabilities",
+    "closed at 75": "closed before age 85",
+    "$ table mexico_national_lx.csv --summary": "closed before age 85",
+    "unstored entry on world": "no stored surface",
+}
 
 
 def assert_same(found, recorded, where):
@@ -28,4 +35,8 @@ def assert_same(found, recorded, where):
 
 @pytest.mark.parametrize("name", RECORDED)
 def test_a_released_answer_is_kept(name):
-    assert_same(answer(name), RECORDED[name], name)
+    if name in CORRECTED:
+        assert CORRECTED[name] in " ".join((ROOT / "CHANGELOG.md").read_text("utf-8").split())
+        assert answer(name) != RECORDED[name]
+    else:
+        assert_same(answer(name), RECORDED[name], name)

@@ -14,6 +14,7 @@ from modeltables.table.meet import Meeter
 from modeltables.table.tables import from_hazards
 
 _LEAST_FALL = 0.02  # years of e0 for each unit of an entry's log hazard
+_LARGEST_SHIFT = 5  # in a log hazard
 _STEP = 1e-3
 
 
@@ -23,7 +24,7 @@ def with_falling_e0(surface: Surface, meeter: Meeter, points: Array) -> Surface:
     if not (rest and child.start == 0 and child.stop <= rest[0].start < rest[0].stop < ages[-1]):
         return surface
     old, shape = ages[:-1] >= rest[0].stop, surface.log_hazards.shape[:-1]
-    probes = _probes(surface, points)
+    probes, fitted = _probes(surface, points), surface
     for _ in range(10):
         family = SurfaceFamily(meeter.entries, surface)
         lattice, position = family.lattice, family.locate(probes, probes)
@@ -41,6 +42,8 @@ def with_falling_e0(surface: Surface, meeter: Meeter, points: Array) -> Surface:
         ease = 1 / np.sqrt(1 + support)
         needed = slopes[near] + 2 * _LEAST_FALL
         shift = ease * _shortest(-_slopes(effect)[near] / _STEP * ease, needed)
+        if not np.abs(shift).max() < _LARGEST_SHIFT:
+            return fitted  # too few live to the ages past the second entry for them to matter
         logs = surface.log_hazards + shift.reshape(*shape, 1) * old
         surface = replace(surface, log_hazards=logs.astype(np.float32))
     return surface

@@ -12,19 +12,14 @@ from scipy.spatial import KDTree
 
 from modeltables.builder.sample import FOLDS
 from modeltables.model.lattice import Lattice
-from modeltables.model.surface import Surface
+from modeltables.model.surface import Surface, frame, rising
 from modeltables.table.arrays import Array
 from modeltables.table.meet import Meeter
 
-# For each axis: its nodes, the least standard deviations it spans, and its margin past the data.
-_AXES = ((21, 4, 1.5), (15, 8, 2))
-_EXPECTANCY_SPAN = 5  # further out, the other entry rules an expectancy out
 _STIFFNESS = 4.0 ** np.arange(0, 8)
 # How hard a departure from the background is pulled to 0, at each node.
 _PULL = (0.003, 0.03, 0.3)
 _FADE = 10  # and how much harder, by the square of its distance from the data
-_RISING_FROM = 60
-_LEAST_RISE = 0.01  # in the log rate, for each year of age
 
 
 def fit_surface(
@@ -35,7 +30,7 @@ def fit_surface(
     `points` are the entries' coordinates. Other rows are a background: all are fitted together,
     and then the departure of the own rows, which fades where they have no data.
     """
-    matrix, offset, shape = _frame(points, meeter.quotient)
+    matrix, offset, shape = frame(points, meeter.quotient)
     lattice = Lattice(np.empty((*shape, 1)))
     position = matrix @ points + offset[:, None]
     design = lattice.mixing(position)
@@ -52,22 +47,10 @@ def fit_surface(
         penalties = (k * bending + pull * level + fade for k in _STIFFNESS[:-3] for pull in _PULL)
         nodes = _best_fits(design[own], logs[own], fold[own], nodes, penalties)
     surfaces = [
-        Surface(matrix, offset, _rising(fit, meeter.ages).reshape(*shape, -1).astype(np.float32))
+        Surface(matrix, offset, rising(fit, meeter.ages).reshape(*shape, -1).astype(np.float32))
         for fit in nodes
     ]
     return surfaces[-1], surfaces[:-1]
-
-
-def _frame(points: Array, quotient: Array) -> tuple[Array, Array, tuple[int, ...]]:
-    """The map from coordinates to the lattice. The second axis is what the first leaves over."""
-    whiten = np.linalg.inv(np.linalg.cholesky(np.atleast_2d(np.cov(points))))
-    scores = whiten @ points
-    nodes, span, margin = np.array(_AXES[: len(points)]).T
-    span = np.where(quotient, span, np.minimum(span, _EXPECTANCY_SPAN))
-    low = np.minimum(scores.mean(axis=1) - span, scores.min(axis=1) - margin)
-    high = np.maximum(scores.mean(axis=1) + span, scores.max(axis=1) + margin)
-    scale = (nodes - 1) / (high - low)
-    return scale[:, None] * whiten, -scale * low, tuple(nodes.astype(int).tolist())
 
 
 def _bending(shape: tuple[int, ...]) -> Array:
@@ -112,12 +95,3 @@ def _best_fits(
 
     best = min(penalties, key=error)
     return np.array([fit(held, best) for held in range(len(start))])
-
-
-def _rising(nodes: Array, ages: Array) -> Array:
-    """Keep old-age rates rising with age, which a linear extension far from data may not."""
-    old = ages[:-1] >= _RISING_FROM
-    slope = np.log(np.diff(ages)[old]) + _LEAST_RISE * ages[:-1][old]
-    nodes = nodes.copy()
-    nodes[:, old] = np.maximum.accumulate(nodes[:, old] - slope, axis=1) + slope
-    return nodes

@@ -11,6 +11,11 @@ from modeltables.table.entries import Entry
 
 # How far apart two patterns are, in root mean square log hazard, when half of the carry applies.
 _HALF_DISTANCE = 0.5
+# For each axis: its nodes, the least standard deviations it spans, and its margin past the data.
+_AXES = ((21, 4, 1.5), (15, 8, 2))
+_EXPECTANCY_SPAN = 5  # further out, the other entry rules an expectancy out
+_RISING_FROM = 60
+_LEAST_RISE = 0.01  # in the log rate, for each year of age
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,27 @@ class SurfaceFamily(Family):
     def hazards(self, position: Array) -> Array:
         logs = self.lattice.blend(position)
         return np.exp(logs, out=logs)
+
+
+def frame(points: Array, quotient: Array, widen: float = 1) -> tuple[Array, Array, tuple[int, ...]]:
+    """The map from coordinates to the lattice. The second axis is what the first leaves over."""
+    whiten = np.linalg.inv(np.linalg.cholesky(np.atleast_2d(np.cov(points))))
+    scores = whiten @ points
+    nodes, span, margin = np.array(_AXES[: len(points)]).T
+    span = np.where(quotient, widen * span, widen * np.minimum(span, _EXPECTANCY_SPAN))
+    low = np.minimum(scores.mean(axis=1) - span, scores.min(axis=1) - margin)
+    high = np.maximum(scores.mean(axis=1) + span, scores.max(axis=1) + margin)
+    scale = (nodes - 1) / (high - low)
+    return scale[:, None] * whiten, -scale * low, tuple(nodes.astype(int).tolist())
+
+
+def rising(nodes: Array, ages: Array) -> Array:
+    """Keep old-age rates rising with age, which a linear extension far from data may not."""
+    old = ages[:-1] >= _RISING_FROM
+    slope = np.log(np.diff(ages)[old]) + _LEAST_RISE * ages[:-1][old]
+    nodes = nodes.copy()
+    nodes[:, old] = np.maximum.accumulate(nodes[:, old] - slope, axis=1) + slope
+    return nodes
 
 
 def carry_terms(residual: Array, shift: Array) -> Array:

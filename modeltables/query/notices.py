@@ -15,6 +15,12 @@ from modeltables.table.entries import join_names
 from modeltables.table.keys import SEXES
 from modeltables.table.meet import to_targets
 
+_PARTIDAS_PAIRS = ("30q5/40q35", "10q5/20q45")
+_NO_MODEL = (
+    'no model was chosen, so "mexico" is used, which describes Mexico in 1950-73. For another '
+    "population add --country, or --model world, africa, asia, europe or latin-america. "
+    "--model mexico keeps this model."
+)
 _TRIED_ROWS = 200
 _WIDER = dict.fromkeys(BUILT_IN, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
 
@@ -57,17 +63,28 @@ def warn_of_fallback(answer: Answer) -> None:
         )
 
 
-def warn_of_extrapolation(answer: Answer, counts: tuple[int, int] | None = None) -> None:
-    """`counts` are the extrapolated and all rows, where `answer` is one of several."""
+def warn_of_fit(answer: Answer, unnamed: bool, counts: tuple[int, int] | None = None) -> None:
+    """One warning, if entries are beyond the model's data or no one chose the model.
+
+    `counts` are the extrapolated and all rows, where `answer` is one of several.
+    """
+    # Partida Bush's own pairs of entries show that his model is the one that is wanted.
+    unnamed = unnamed and join_names(answer.request.entries) not in _PARTIDAS_PAIRS
     if answer.worst == OK or not len(rows := (answer.status == EXTRAPOLATED).nonzero()[0]):
+        if unnamed:
+            warn(_NO_MODEL)
         return
     beyond, total = counts or (len(rows), answer.request.size)
     subject = "these entries lie" if total == 1 else f"{beyond:,} of {total:,} rows lie"
     warn(
         f'{subject} beyond the observed patterns behind model "{answer.model.name}", so the '
-        f"result is an extrapolation.{_suggestion(answer, rows)}",
+        f"result is an extrapolation.{_suggestion(answer, rows)}" + f" Also, {_NO_MODEL}" * unnamed,
         ExtrapolationWarning,
     )
+
+
+def warn_of_extrapolation(answer: Answer, counts: tuple[int, int] | None = None) -> None:
+    warn_of_fit(answer, False, counts)
 
 
 def _suggestion(answer: Answer, rows: Array) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.model.contents import Contents, EntrySet, Member
+from modeltables.model.derived import LEVEL, picking_entries, with_surface
 from modeltables.model.family import Family
 from modeltables.model.grid import FoldError, grid_family
 from modeltables.model.lattice import Lattice
@@ -39,11 +40,13 @@ def _stored(sets: Iterable[EntrySet], entries: EntrySet) -> list[EntrySet]:
     return [s for s in sets if len(s) == min(len(entries), 2) and set(s) <= set(entries)]
 
 
-def _surfaces(member: Member, entries: EntrySet) -> list[EntrySet]:
-    """As `_stored`; but 1q0 within 5q0 says little of other ages, so the wider picks alone."""
+def _picking(member: Member, entries: EntrySet) -> EntrySet:
+    """The entries of the surface to use, if any: a stored one, or else one that can be derived."""
+    # 1q0 within 5q0 says little of other ages, so the wider picks alone.
     outer = max(entries, key=lambda entry: entry.stop - entry.start)
     nested = all(outer.start <= e.start and e.stop <= outer.stop < np.inf for e in entries)
-    return _stored(member.surfaces, entries) or _stored(member.surfaces, (outer,)) * nested
+    stored = _stored(member.surfaces, entries) or _stored(member.surfaces, (outer,)) * nested
+    return stored[0] if stored else picking_entries(member, (outer,) if nested else entries)
 
 
 class Plan:
@@ -54,12 +57,14 @@ class Plan:
     ) -> None:
         self.name, self.ages, self.sex, self.convention = model.name, model.ages, sex, convention
         member = model.member(sex)
-        if method == "surface" and not all(_surfaces(m, entries) for m in model.members.values()):
+        if method == "surface" and not all(_picking(m, entries) for m in model.members.values()):
             method = "grid"
         self.entries, self.method, self._tail = entries, method, member.tail
         for entry in entries:
             entry.groups(self.ages, f'model "{model.name}"')
         with np.errstate(all="ignore"):
+            if method == "surface" and (base := _picking(member, entries)) not in member.surfaces:
+                member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
             self.family = self._choose_family(model, member)
         base = self.family.entries
         self.base_rows = [entries.index(entry) for entry in base]
@@ -148,7 +153,7 @@ class Plan:
     def _choose_family(self, model: Contents, member: Member) -> Family:
         entries, method = self.entries, self.method
         if method == "surface":
-            base = _surfaces(member, entries)[0]
+            base = _picking(member, entries)
             return SurfaceFamily(base, member.surfaces[base])
         if method == "grid":
             return self._grid_family(model, member)
@@ -167,7 +172,7 @@ class Plan:
             except FoldError:
                 continue
         way_out = "Use other entries, such as a child and an adult quotient"
-        if _surfaces(member, self.entries):
+        if _picking(member, self.entries):
             way_out = "Use the surface method"
         raise ModelTablesError(
             f'{join_names(self.entries)} does not identify a pattern in the grid of model "'

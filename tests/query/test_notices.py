@@ -1,7 +1,9 @@
+import warnings
+
 import pytest
 
 import modeltables as mt
-from tests.support import warned
+from tests.support import MALE, warned
 
 
 @pytest.mark.parametrize(
@@ -23,7 +25,17 @@ def test_entries_each_in_range_may_be_extrapolated_together():
 
 def test_falling_back_on_the_grid_warns():
     with warned("no surface for 5q0/e60"):
-        assert mt.lookup({"5q0": 0.05, "e60": 18}, sex="male", model="world").method == "grid"
+        t = mt.lookup({"5q0": 0.1, "e60": 16}, sex="male", model="mexico", method="surface")
+    assert t.method == "grid"
+
+
+def test_a_model_that_no_one_chose_gets_a_warning():
+    with warned('no model was chosen, so "mexico" is used.*1950-73.*--model world'):
+        unnamed = mt.lookup({"e0": 60}, sex="male")
+    with warnings.catch_warnings(action="error"):
+        assert (mt.lookup({"e0": 60}, sex="male", model="mexico").qx == unnamed.qx).all()
+        mt.lookup(MALE, sex="male")
+        mt.lookup({"10q5": 0.012, "20q45": 0.25}, sex="male")
 
 
 @pytest.mark.parametrize("further", [{"e60": 28}, {"1q0": 0.003}, {"35q15": 0.19}])
