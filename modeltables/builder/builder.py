@@ -21,7 +21,11 @@ from modeltables.table.mixed import concat
 from modeltables.table.patterns import hazards_on, reach
 from modeltables.table.tables import Tables
 
-AVERAGES = ("logits", "rates")
+_AVERAGED = {
+    "logits": "mean logits of the patterns",
+    "rates": "mean rates of the patterns",
+    "arriaga": "mean rates of the patterns, by Arriaga's conversion",
+}
 DEFAULT_SETS = (
     *("5q0/45q15", "1q0/45q15", "5q0/35q15", "1q0/35q15", "5q0/e0", "1q0/e0", "45q15/e0"),
     *("10q5/20q45", "30q5/40q35", "e0", "5q0", "1q0", "45q15"),
@@ -79,7 +83,7 @@ class Builder:
 
     def _check(self) -> None:
         settings = self.settings
-        check_choice("average", settings.average, AVERAGES)
+        check_choice("average", settings.average, _AVERAGED)
         if not self.observed and not self.standard:
             raise ModelTablesError("a model needs observed patterns, a standard, or both.")
         if not self.observed and (settings.entries or settings.logit_correction or self.background):
@@ -87,7 +91,7 @@ class Builder:
                 "sets of entries, logit correction and a background need observed patterns. "
                 "The grid of a standard takes any entries."
             )
-        if self.standard and settings.average != AVERAGES[0]:
+        if self.standard and settings.average != "logits":
             raise ModelTablesError("a standard is given, so there is none to average.")
         for sex, tables in self.standard.items():
             if tables.size > 1:
@@ -177,7 +181,7 @@ class Builder:
         return {
             "credit": credit,
             "software": f"modeltables {__version__}",
-            "standard": "given" if self.standard else f"mean {settings.average} of the patterns",
+            "standard": "given" if self.standard else _AVERAGED[settings.average],
             "logit_correction": bool(settings.logit_correction),
             "sources": {
                 name: {"tables": tables.size, "sha256": _fingerprint(tables)}

@@ -9,19 +9,20 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.builder.sample import logit_lines
+from modeltables.builder.zaba import bent_logits, fit_zaba
 from modeltables.model import infant
 from modeltables.model.contents import Contents
 from modeltables.table.ages import describe_ages
-from modeltables.table.arrays import Array, to_hazard, to_quotient
+from modeltables.table.arrays import Array, frozen, to_hazard, to_quotient
 from modeltables.table.entries import parse_entries
 from modeltables.table.inputs import Inputs
 from modeltables.table.keys import SEXES, beside
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 from modeltables.table.logit import bend, line_ages, to_logits
 from modeltables.table.patterns import entry_values, hazards_on
 from modeltables.table.tables import Ending, Tables
 
-FITS = ("halves", "least-squares")
+FITS = ("halves", "least-squares", "zaba")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,16 @@ class Smoothed:
         """The slope of each pattern."""
         return self.table.beta
 
+    @property
+    def c(self) -> Any:
+        """The third parameter of the fit "zaba", or NaN for another fit."""
+        return frozen(core(self.table).detail("c"))[()]
+
+    @property
+    def d(self) -> Any:
+        """The fourth parameter of the fit "zaba", or NaN for another fit."""
+        return frozen(core(self.table).detail("d"))[()]
+
 
 def correct(
     tables: Tables, ages: Array, standard: Array, ratio: float | None, used: Array, fit: str
@@ -71,7 +82,17 @@ def correct(
     if (bad := ~(beta > 0)).any():
         name = tables.keys.name(int(bad.argmax()))
         raise ModelTablesError(f"{name}: it needs two of the fitted ages, with deaths between.")
-    fitted, details = bend(standard, alpha, beta), {"alpha": alpha, "beta": beta}
+    details = {"alpha": alpha, "beta": beta}
+    if fit == "zaba":
+        if (bad := (np.isfinite(logits) & used).sum(axis=1) < 5).any():
+            name = tables.keys.name(int(bad.argmax()))
+            raise ModelTablesError(f"{name}: Zaba's four parameters need five or more ages.")
+        alpha, beta, c, d = fit_zaba(logits, standard, used, alpha, beta)
+        standard, details = (
+            bent_logits(standard, c, d),
+            {"alpha": alpha, "beta": beta, "c": c, "d": d},
+        )
+    fitted = bend(standard, alpha, beta)
     if adjustable:
         # An observed 4q1 of 0 says nothing that could replace the fitted one.
         q0, q1 = np.where(q1 > 0, [q0, q1], np.nan)
@@ -88,7 +109,7 @@ def smooth_patterns(
     if used.sum() < 2:
         raise ModelTablesError(f"the fit needs two or more of the ages {describe_ages(ends)[:-1]}.")
     sexes, batch = observed.keys.codes, observed.batch
-    hazard, logits, standard = np.empty((3, observed.size, len(ends)))
+    hazard, logits, standard, bent = np.empty((4, observed.size, len(ends)))
     details: dict[str, Array] = {}
     for code in np.unique(sexes):
         member, rows = model.member(SEXES[code]), np.flatnonzero(sexes == code)
@@ -96,11 +117,13 @@ def smooth_patterns(
         hazard[rows], logits[rows], found = correct(
             observed.take(rows), model.ages, member.standard, member.infant_ratio, used, fit
         )
+        own = member.standard
+        bent[rows] = bent_logits(own, found["c"], found["d"]) if fit == "zaba" else own
         for name, values in found.items():
             details.setdefault(name, np.empty(observed.size, values.dtype))[rows] = values
     rows, groups = np.nonzero(used & np.isfinite(logits))
     seen, base = logits[rows, groups], standard[rows, groups]
-    line = details["alpha"][rows] + details["beta"][rows] * base
+    line = details["alpha"][rows] + details["beta"][rows] * bent[rows, groups]
     columns = {"age": ends[groups], "standard": base, "observed": seen, "fitted": line}
     keys = {name: values[rows] for name, values in observed.keys.columns().items()}
     residuals = pd.DataFrame(beside(keys, columns | {"residual": seen - line}), rows)

@@ -10,6 +10,8 @@ from modeltables.table.closure import open_expectancy
 from modeltables.table.columns import hazard_from_rates
 from modeltables.table.conventions import open_ax
 from modeltables.table.entries import parse_entries
+from modeltables.table.inputs import Inputs
+from modeltables.table.keys import SEXES
 from modeltables.table.logit import bend, to_logits
 from modeltables.table.patterns import entry_values, hazards_on, reach
 from modeltables.table.tables import Tables, from_hazards
@@ -50,6 +52,9 @@ def mean_standard(hazard: Array, ages: Array, sex: Array, average: str) -> Array
     seen = ~np.isnan(hazard)
     rates = from_hazards(np.where(seen, hazard, np.nanmean(hazard, axis=0)), ages, sex).mx[:, :-1]
     mean = rates.mean(axis=0, where=seen)
+    if average == "arriaga":
+        given = Inputs("mx", mean, ages, SEXES[sex], open_ex=1)
+        return np.asarray(to_logits(given.from_mx("arriaga").hazard())[0])
     return to_logits(hazard_from_rates(mean[:, None], ages, sex, "modern")[:, 0])
 
 

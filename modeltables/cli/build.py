@@ -34,7 +34,12 @@ _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", 
     metavar="SEX=K",
     help="The least 1q0/4q1: male=2.3.",
 )
-@options.choice("--average", ("logits", "rates"), "What makes the standard.", default="logits")
+@options.choice(
+    "--average",
+    ("logits", "rates", "arriaga"),
+    "What is averaged to make the standard.",
+    default="logits",
+)
 @click.option(
     "--logit-correction", is_flag=True, help="Smooth the patterns before the regressions."
 )

@@ -20,7 +20,7 @@ from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.keys import COLUMNS, beside
 from modeltables.table.life_table import LifeTable, core
 
-_DETAILS = ("alpha", "beta", "status", "adjustment", "closure", "ending")
+_DETAILS = ("alpha", "beta", "c", "d", "status", "adjustment", "closure", "ending")
 _INPUTS = (
     "file",
     "input",
@@ -40,6 +40,12 @@ def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
         for source in (source for name in _INPUTS for source in listed(given.get(name))):
             if os.path.exists(source) and Path(source).samefile(path):  # noqa: PTH110
                 raise click.UsageError(f"{path} is an input too. Write to another file.")
+
+
+def _value(tables: LifeTable, name: str) -> Any:
+    if is_entry(name):
+        return tables.entry(name)
+    return getattr(tables, name) if hasattr(LifeTable, name) else core(tables).detail(name)
 
 
 class Output:
@@ -161,9 +167,7 @@ class Output:
     def _per_table(self, batch: LifeTable, names: list[str]) -> dict[str, Array]:
         return {
             # A label such as the UN's E0 keeps its column.
-            name + "_table" * (name in batch.labels): np.ravel(
-                batch.entry(name) if is_entry(name) else getattr(batch, name)
-            )
+            name + "_table" * (name in batch.labels): np.ravel(_value(batch, name))
             for name in names
         }
 

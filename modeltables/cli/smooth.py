@@ -15,7 +15,12 @@ from modeltables.table.life_table import LifeTable, core
 @click.command("smooth")
 @options.tables_file
 @options.model
-@options.choice("--fit", ("halves", "least-squares"), "How the line is fitted.", default="halves")
+@options.choice(
+    "--fit",
+    ("halves", "least-squares", "zaba"),
+    "How the line is fitted. zaba also bends the standard, with two more parameters.",
+    default="halves",
+)
 @click.option(
     "--ages", type=options.integers, metavar="A-B", help="The logits to fit.  [default: 1-75]"
 )
@@ -53,8 +58,8 @@ def command(**given: Any) -> None:
         residual[result.residuals.index, np.searchsorted(table.ages, ages)] = result.residuals[
             "residual"
         ]
-        names = () if out.format == "text" else ("alpha", "beta")
-        line = {name: np.repeat(getattr(table, name), len(table.ages)) for name in names}
+        names = () if out.format == "text" else ("alpha", "beta", *"cd" * (given["fit"] == "zaba"))
+        line = {name: np.repeat(getattr(result, name), len(table.ages)) for name in names}
         return {} if out.names else {**line, "residual": residual.ravel()}
 
     out.plot(draw)

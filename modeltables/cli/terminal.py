@@ -14,7 +14,9 @@ from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.life_table import LifeTable, core
 
 STYLES = {
-    **dict.fromkeys(("mx", "qx", "qx_low", "qx_high", "alpha", "beta", "survival"), ".6f"),
+    **dict.fromkeys(
+        ("mx", "qx", "qx_low", "qx_high", "alpha", "beta", "c", "d", "survival"), ".6f"
+    ),
     **dict.fromkeys(("ax", "ex", "ex_low", "ex_high"), ".3f"),
     **dict.fromkeys(("lx", "dx", "Lx", "Tx"), ".0f"),
     **dict.fromkeys(("Sx", "residual"), ".5f"),
@@ -41,7 +43,8 @@ def about(table: LifeTable) -> list[str]:
     """The heading of one table."""
     facts = [f"e{table.ages[0]:g} {table.ex[0]:.3f}"]
     if np.isfinite(table.alpha):
-        facts.insert(0, f"alpha {table.alpha:.6f}, beta {table.beta:.6f}")
+        own = [name for name in ("alpha", "beta", "c", "d") if name in core(table).details]
+        facts[:0] = [f"{name} {core(table).detail(name):.6f}" for name in own]
     if table.status != "ok":
         facts.append(table.status)
     lines = [

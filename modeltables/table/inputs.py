@@ -11,6 +11,7 @@ from modeltables.table.ages import check_ages, next_age
 from modeltables.table.arrays import Array, as_floats, blocks, to_hazard, to_quotient
 from modeltables.table.columns import hazard_from_rates
 from modeltables.table.conventions import check_convention, finite_hazard, open_ax, own_closure
+from modeltables.table.conversions import arriaga, reed_merrell
 from modeltables.table.indexed import aligned
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.tables import Ending, Tables
@@ -114,7 +115,7 @@ class Inputs:
         return self._finish(qx + 0.0, self._given_ax())
 
     def from_mx(self, conversion: str = "ax") -> Tables:
-        check_choice("conversion", conversion, ("ax", "reed-merrell"))
+        check_choice("conversion", conversion, ("ax", "reed-merrell", "arriaga"))
         check_convention(self.convention, self.ages, closed_by_user=True)
         rates, ages = self.values, self.ages
         self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate is from 0 up")
@@ -127,13 +128,19 @@ class Inputs:
             self.require("mx", rates, good, "the open group needs deaths. Use a lower open age")
             np.divide(1, rates[:, -1:], out=given[:, -1:], where=~known)
         mx, n, own = rates[:, : len(ages) - 1], np.diff(ages), given[:, :-1]
-        if conversion == "reed-merrell":
+        if conversion != "ax":
             if self.given.get("ax") is not None:
-                raise ModelTablesError("the reed-merrell conversion sets ax itself. Leave ax out.")
-            qx = to_quotient(n * mx + 0.008 * n**3 * mx**2)
+                raise ModelTablesError(f"the {conversion} conversion sets ax itself. Leave ax out.")
+            hazard, graduated = reed_merrell(mx, ages), slice(0)
+            if conversion == "arriaga":
+                hazard, graduated = arriaga(mx, ages)
+                rule = "the rates around it are too irregular for Arriaga's conversion"
+                self.require("mx", mx, ~np.isnan(hazard), rule)
+            qx = to_quotient(hazard)
             with np.errstate(divide="ignore", invalid="ignore"):
                 own[:] = np.where(mx > 1e-8, n + 1 / mx - n / qx, n / 2)
-            self.require("mx", mx, own < n, "the Reed-Merrell formula fails in so wide a group")
+            own[:, graduated] = np.nan  # their rates change, so they no longer tell ax
+            self.require("mx", mx, ~(own >= n), "the Reed-Merrell formula fails in so wide a group")
         else:
             qx, sex = np.empty_like(mx), self.keys.codes
             for rows in blocks(len(mx), len(ages)):

@@ -124,6 +124,7 @@ class LifeTable:
 
         The last rate is that of the open group, unless `ages` has one more item than mx.
         `conversion="reed-merrell"` takes qx from Reed and Merrell (1939) rather than from ax.
+        "arriaga" takes it from Arriaga (1968), whose formula also smooths the rates a little.
 
         >>> float(LifeTable.from_mx([0.05, 0.2], ages=[75, 80], sex="male").entry("e80"))
         5.0

@@ -17,7 +17,7 @@ from modeltables.table.keys import COLUMNS, Keys, beside
 
 Parts: TypeAlias = list[tuple[Array, "Tables"]]
 END_OF_LIFE = "end of life"
-DETAILS = {"alpha": np.nan, "beta": np.nan, "status": "ok", "adjustment": "none"}
+_WORDED = {"status": "ok", "adjustment": "none"}  # any other detail is a number, or NaN
 
 
 class Ending(NamedTuple):
@@ -131,7 +131,7 @@ class Tables:
         return np.asarray(self.ex[..., groups.start])
 
     def detail(self, name: str) -> Array:
-        values = self.details.get(name, np.array(DETAILS[name]))
+        values = self.details.get(name, np.array(_WORDED.get(name, np.nan)))
         worded = name in self.words and name in self.details
         return np.broadcast_to(np.array(self.words[name])[values] if worded else values, self.batch)
 
