@@ -3,13 +3,12 @@
 import copy
 import os
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, listed
-from modeltables.model import storage
+from modeltables.model import catalogue, storage
 from modeltables.model.contents import Contents
 from modeltables.model.pattern import exact_patterns, stored_patterns
 from modeltables.query import notices
@@ -183,7 +182,10 @@ class Model:
 def load_model(model: ModelSource) -> Model:
     """A built-in model by name, or a model file by its path.
 
-    The built-in models are mexico, world, africa, asia, europe and latin-america.
+    The models fitted to observed tables are mexico, world, africa, asia, europe and latin-america.
+    The published systems are cd-west, cd-north, cd-south, cd-east, un-general, un-latin,
+    un-chilean, un-south-asian, un-far-eastern, log-quadratic and brass. A name such as "west" or
+    "Coale-Demeny West" works too.
 
     >>> load_model("world").sexes
     ('male', 'female', 'both')
@@ -192,9 +194,7 @@ def load_model(model: ModelSource) -> Model:
         return model
     if not isinstance(model, str | os.PathLike):
         raise ModelTablesError(f"a model is a name or a path, not {type(model).__name__}.")
-    if model in storage.BUILT_IN:
-        return Model(storage.built_in(model))
-    return Model(storage.load(Path(model)))
+    return Model(catalogue.find(model))
 
 
 def contents_of(model: ModelSource) -> Contents:
@@ -275,7 +275,8 @@ def build_model(
         entries: The sets to fit, such as ["5q0/45q15", "e0"]. By default, the usual thirteen.
         alpha, beta, step: The lattice of the grid. By default it covers the patterns widely.
         infant_ratio: By sex, the least ratio of 1q0 to 4q1, for the infant adjustment.
-        average: "logits" or "rates": what is averaged to make a standard.
+        average: What is averaged to make a standard: "logits", "rates", or "arriaga" for rates
+            that are then converted by the method of Arriaga (1968).
         logit_correction: Whether the regressions are fitted to patterns corrected by `smooth`.
         name, credit: Kept in the model, and shown by `modeltables info`.
         progress: Called with the number of fits done, and their total.
@@ -306,7 +307,8 @@ def smooth(
     """Correct whole patterns: fit a line to their logits on a model's standard.
 
     The line passes through the means of the two "halves" of the logits, or is fitted by
-    "least-squares". It takes the model's ages that are in `ages`, by default 1, 5, ..., 75. The
+    "least-squares". "zaba" also bends the standard, by the two further parameters of Zaba (1979).
+    The fit takes the model's ages that are in `ages`, by default 1, 5, ..., 75. The
     model's infant adjustment is applied.
 
     >>> noisy = lookup({"5q0": 0.1, "45q15": 0.3}, sex="male", model="latin-america")
@@ -319,23 +321,46 @@ def smooth(
 
 
 def compare(
-    observed: LifeTable,
+    observed: "LifeTable | Mapping[str, float]",
     *,
     models: "ModelSource | Sequence[ModelSource] | None" = None,
     methods: str | Sequence[str] | None = None,
     entries: str | Sequence[str] = ("5q0/45q15", "30q5/40q35"),
+    sex: str | None = None,
 ) -> "pd.DataFrame":
     """Rank models and methods by how well they recover patterns from their own entries.
 
     By default every built-in model and method is tried. `error` is the root mean square error of
     ln nqx under age 85, and `years_error` that of the years lived, over the patterns answered.
 
+    If `observed` holds entries instead of tables, give their `sex`. The result then shows the e0,
+    1q0 and e60 of each model's table.
+
+    >>> compare({"5q0": 0.1}, sex="female", models=["west", "north"]).columns.tolist()
+    ['model', 'method', 'e0', '1q0', 'e60', 'status']
     >>> table = lookup({"5q0": 0.05, "45q15": 0.2}, sex="male", model="asia")
     >>> compare(table).loc[0, ["model", "method"]].tolist()
     ['asia', 'surface']
     """
-    from modeltables.query.compare import rank
+    from modeltables.query.compare import headlines, rank
 
-    loaded = [contents_of(model) for model in listed(models) or storage.BUILT_IN]
+    if isinstance(observed, Mapping):
+        return headlines(core(tables_by_model(observed, sex, models, methods)))
+    if sex is not None:
+        raise ModelTablesError("sex is for entries. Tables have their own: choose with select.")
     sets = [parse_entries(names) for names in listed(entries) or ["5q0/45q15"]]
-    return rank(core(observed, "observed"), loaded, listed(methods), sets)
+    return rank(core(observed, "observed"), _compared(models), listed(methods), sets)
+
+
+def tables_by_model(
+    entries: Mapping[str, float], sex: str | None, models: Any = None, methods: Any = None
+) -> LifeTable:
+    """The table that each model gives for one set of entries, labelled by model and method."""
+    from modeltables.query.compare import side_by_side
+
+    return LifeTable(side_by_side(entries, sex, _compared(models), listed(methods), bool(models)))
+
+
+def _compared(models: Any) -> list[Contents]:
+    chosen = [contents_of(model) for model in listed(models)]
+    return chosen or [catalogue.built_in(name) for name in catalogue.BUILT_IN]

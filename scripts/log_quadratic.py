@@ -8,8 +8,8 @@ import modeltables as mt
 AGES = np.array([0, 1, *range(5, 101, 5)])
 
 
-def log_quadratic(path: str, sex: str, q5: np.ndarray, q45: np.ndarray) -> mt.LifeTable:
-    """ln mx = a + b h + c h^2 + v k, with h = ln 5q0 and k solved to meet 45q15."""
+def log_quadratic(path: str, sex: str, q5: np.ndarray, q45: np.ndarray | None) -> mt.LifeTable:
+    """ln mx = a + b h + c h^2 + v k, with h = ln 5q0 and k solved to meet 45q15, or else 0."""
     rows = pd.read_csv(path).query("sex == @sex").set_index("age").loc[AGES]
     a, b, c, v = rows[["a", "b", "c", "v"]].to_numpy().T
     h, k = np.log(q5)[:, None], np.zeros((len(q5), 1))
@@ -17,6 +17,8 @@ def log_quadratic(path: str, sex: str, q5: np.ndarray, q45: np.ndarray) -> mt.Li
         mx = np.exp(a + b * h + c * h**2 + v * k)
         mx[:, 1] = mx[:, 2]  # the model has no rate at 1-4; 4q1 follows from 5q0 below
         table = mt.LifeTable.from_mx(mx, ages=AGES, sex=sex)
+        if q45 is None:
+            break
         miss = np.log(np.log1p(-q45) / np.log1p(-table.entry("45q15")))
         if np.abs(miss).max() < 1e-9:
             break

@@ -1,45 +1,70 @@
 """modeltables compare"""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
-from modeltables._api import compare
+from modeltables._api import compare, tables_by_model
 from modeltables.cli import options
+from modeltables.cli.entries import typed_entries
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
+from modeltables.table.entries import is_entry
+from modeltables.table.life_table import core
+
+_OWN = ("file", "more", "sex", "model", "method", "output", "format", "plot")
 
 
 @click.command("compare")
 @options.tables_file
+@click.argument("more", nargs=-1, metavar="| ENTRY=VALUE...")
 @click.option(
     "--model",
     multiple=True,
     metavar="NAME|FILE",
-    help="Repeat for several.  [default: all built in]",
+    help="A model to compare. Repeat it for several. Default: all the built-in models.",
 )
-@options.choice("--method", METHODS, "Repeat for several.  [default: all]", multiple=True)
+@options.choice(
+    "--method", METHODS, "A method to compare. Repeat it for several. Default: all.", multiple=True
+)
 @click.option(
     "--entries",
     multiple=True,
     metavar="A/B",
     default=["5q0/45q15", "30q5/40q35"],
     show_default=True,
-    help="Repeat for several.",
+    help="The entries by which each table of FILE is looked up. Repeat it for several.",
 )
 @options.output
+@options.plot
 def command(**given: Any) -> None:
-    """Rank models and methods by how well they fit observed patterns.
+    """Rank the models by how well they fit your tables, or show what each gives for your entries.
 
-    Each pattern is looked up by its own entries, and compared with the result.
+    With FILE, each table is looked up by its own entries and compared with the result. With
+    entries, the tables of all the models are shown side by side.
 
     \b
-    Example:
+    Examples:
       modeltables compare states.csv --model mexico --model latin-america
+      modeltables compare --sex female 5q0=0.08 --plot families.png
     """
+    from modeltables.query.compare import headlines
+
     out = Output(given, {"error": ".4f", "years_error": ".3f"})
-    observed = options.read(given["file"], given)
-    ranking = compare(
-        observed, models=given["model"], methods=given["method"], entries=given["entries"]
-    )
+    keywords = {"models": given["model"], "methods": given["method"]}
+    if is_entry(given["file"].partition("=")[0]) and not Path(given["file"]).exists():
+        options.forbid("is for a file of tables", *(name for name in given if name not in _OWN))
+        if given["sex"] is None:
+            raise click.UsageError("the sex is missing. Add --sex male, female or both.")
+        entries = typed_entries((given["file"], *given["more"]))
+        tables = tables_by_model(entries, given["sex"], **keywords)
+        out.plot(lambda plots, ax: plots.side_by_side(tables, ax=ax))
+        frame = headlines(core(tables))
+        out.frame(frame, f"The {given['sex']} table of each model, by {'/'.join(entries)}.")
+        return
+    if given["more"]:
+        raise click.UsageError("give one file of tables, or else entries such as 5q0=0.08.")
+    options.forbid("is for entries, not for a file", "plot")
+    ranking = compare(options.read(given["file"], given), entries=given["entries"], **keywords)
     out.frame(ranking, "Root mean square errors under age 85: of ln nqx, and of the years lived.")

@@ -7,8 +7,8 @@ import numpy as np
 
 from modeltables._api import Model, contents_of, load_model
 from modeltables.cli.terminal import aligned
+from modeltables.model.catalogue import GROUPS
 from modeltables.model.contents import METHODS
-from modeltables.model.storage import BUILT_IN
 from modeltables.table.ages import describe_ages
 
 _MOST_LEFT_OUT = 20
@@ -17,38 +17,59 @@ _MOST_LEFT_OUT = 20
 @click.command("info")
 @click.argument("model", required=False)
 def command(model: str | None) -> None:
-    """List the built-in models, or show one's origin, ranges and errors.
+    """List the built-in models, or describe one: its source, ranges and errors.
 
     \b
-    Example:
-      modeltables info mexico
+    Examples:
+      modeltables info
+      modeltables info cd-west
     """
-    if model is not None:
-        click.echo(describe(load_model(model)))
-        return
+    click.echo(_listing() if model is None else describe(load_model(model)))
+
+
+def _listing() -> str:
+    models = [load_model(name) for names in GROUPS.values() for name in names]
     rows = [
-        [
-            m.name,
-            ", ".join(m.sexes),
-            f"0 to {m.ages[-1]}+",
-            m.default_method,
-            m.origin["credit"].split(". ")[0],
-        ]
-        for m in map(load_model, BUILT_IN)
+        [m.name, ", ".join(m.sexes), f"0 to {m.ages[-1]}+", m.default_method, m.origin["credit"]]
+        for m in models
     ]
-    names = ("model", "sexes", "ages", "method", "fitted to")
-    click.echo("\n".join(aligned(dict(zip(names, np.array(rows).T, strict=True)))))
+    columns = dict(zip(("model", "sexes", "ages", "method"), np.array(rows).T, strict=False))
+    header, *lines = aligned(
+        columns | {"describes": np.array([r[-1].split(". ")[0] for r in rows])}
+    )
+    text = [header]
+    for title, names in GROUPS.items():
+        text += ["", f"{title}:", *lines[: len(names)]]
+        del lines[: len(names)]
+    return "\n".join([*text, "", "For the citation and more, run: modeltables info MODEL"])
 
 
 def describe(model: Model) -> str:
     origin = model.origin
     lines = [f'Model "{model.name}", built by {origin.get("software")}.']
     lines += textwrap.wrap(str(origin.get("credit", "")), 90)
-    lines += [
-        "",
-        f"Ages {describe_ages(model.ages)}. Default method {model.default_method}.",
+    lines += ["", f"Ages {describe_ages(model.ages)}. Default method {model.default_method}."]
+    if "departures" in origin:
+        lines += ["", "Where it departs from the print:"]
+        for departure in origin["departures"]:
+            lines += textwrap.wrap(departure, 90, initial_indent="- ", subsequent_indent="  ")
+        heading = "The published range, and the error in ln nqx on national tables of 1950-2020:"
+    else:
+        lines += _fitted(model)
+        heading = "The observed range, and each method's error in ln nqx on held-out patterns:"
+    summary = model.summary()
+    if len(summary):
+        unused = [name for name in METHODS if "departures" in origin and summary[name].isna().all()]
+        columns = {name: summary[name].to_numpy() for name in summary if name not in unused}
+        lines += ["", heading, "", *aligned(columns, dict.fromkeys(METHODS, ".3f"))]
+    return "\n".join(lines)
+
+
+def _fitted(model: Model) -> list[str]:
+    origin = model.origin
+    lines = [
         f"Standard: {origin.get('standard')}. Logit correction before the regressions: "
-        f"{'on' if origin.get('logit_correction') else 'off'}.",
+        f"{'on' if origin.get('logit_correction') else 'off'}."
     ]
     for sex, member in contents_of(model).members.items():
         alpha, beta, ratio = member.grid.alpha, member.grid.beta, member.infant_ratio
@@ -61,13 +82,4 @@ def describe(model: Model) -> str:
     lines += [f"Left out {why}." for why in left_out[:_MOST_LEFT_OUT]]
     if len(left_out) > _MOST_LEFT_OUT:
         lines.append(f"Left out {len(left_out) - _MOST_LEFT_OUT:,} more.")
-    summary = model.summary()
-    if len(summary):
-        lines += [
-            "",
-            "The observed range, and each method's error in ln nqx on held-out patterns:",
-            "",
-        ]
-        columns = {name: summary[name].to_numpy() for name in summary}
-        lines += aligned(columns, dict.fromkeys(METHODS, ".3f"))
-    return "\n".join(lines)
+    return lines

@@ -50,7 +50,9 @@ def with_surface(member: Member, level: Meeter, meeter: Meeter) -> Member:
     covariance[:-1, :-1], covariance[-1, :-1], covariance[:-1, -1] = miss.T @ miss / len(miss), 0, 0
     residuals = {("surface", meeter.entries): replace(errors, covariance=covariance)}
     return replace(
-        member, surfaces=member.surfaces | {meeter.entries: surface}, residuals=residuals
+        member,
+        surfaces=member.surfaces | {meeter.entries: surface},
+        residuals=member.residuals | residuals,
     )
 
 
@@ -97,6 +99,10 @@ def _along(family: SurfaceFamily, meeter: Meeter) -> Surface:
     """The family's own tables, at even steps of one entry."""
     path = np.linspace(0, family.lattice.last[0, 0], 4 * _FAMILY_NODES)
     values = coordinates(meeter.entries, meeter.measure(family.hazards(path[None]).T))[0]
+    # Where the entry turns back, the longest stretch in which it moves one way is kept.
+    turns = np.flatnonzero(np.diff(np.diff(values) > 0)) + 1
+    kept = max(np.split(np.arange(len(path)), turns), key=len)
+    path, values = path[kept], values[kept]
     order = np.argsort(values)
     even = np.linspace(values.min(), values.max(), _FAMILY_NODES)
     logs = family.lattice.blend(np.interp(even, values[order], path[order])[None])

@@ -34,8 +34,13 @@ def write(path: str | os.PathLike[str], manifest: dict[str, Any], arrays: dict[s
         file.attrs["format_version"] = np.int32(VERSION)
         file.attrs["manifest_sha256"] = np.bytes_(hashlib.sha256(text).hexdigest())
         file.create_dataset("manifest", data=np.bytes_(text), track_times=False)
+        first: dict[tuple[Any, ...], str] = {}
         for name, array in arrays.items():
-            file.create_dataset(name, data=array, track_times=False)
+            same = first.setdefault((listed[name], array.shape, array.dtype), name)
+            if same == name:
+                file.create_dataset(name, data=array, track_times=False)
+            else:  # as for a standard that serves every sex
+                file[name] = file[same]
     with whole_file(path) as scratch:
         scratch.write_bytes(image.getbuffer())
 

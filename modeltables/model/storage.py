@@ -1,13 +1,12 @@
 """A model's contents as a manifest and arrays. docs/model-format.md specifies the layout."""
 
 import os
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError, check_choice
+from modeltables._errors import check_choice
 from modeltables.model import hdf5
 from modeltables.model.contents import METHODS, Contents, Member
 from modeltables.model.grid import Grid
@@ -19,20 +18,6 @@ from modeltables.table.arrays import Array, frozen
 from modeltables.table.conventions import is_regressed
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.keys import SEXES
-
-BUILT_IN = ("mexico", "world", "africa", "asia", "europe", "latin-america")
-
-
-def built_in_path(name: str) -> Path:
-    package = Path(__file__).parents[1]
-    # A wheel holds grids/ inside the package, and a checkout holds it beside.
-    folder = package / "grids" if (package / "grids").is_dir() else package.parent / "grids"
-    return folder / f"{name}.h5"
-
-
-@cache
-def built_in(name: str) -> Contents:
-    return load(built_in_path(name))
 
 
 def save(contents: Contents, path: str | os.PathLike[str]) -> None:
@@ -48,10 +33,6 @@ def save(contents: Contents, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: Path) -> Contents:
-    if not os.path.lexists(path):
-        raise ModelTablesError(
-            f'there is no model "{path}". Give a file, or one of {", ".join(BUILT_IN)}.'
-        )
     manifest, arrays = hdf5.read(path)
     try:
         ages, sexes = check_ages(manifest["ages"]), manifest["sexes"]

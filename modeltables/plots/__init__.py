@@ -2,6 +2,14 @@
 
 from modeltables.plots.fits import fitted_curves, logit_plane
 from modeltables.plots.planes import entry_plane
-from modeltables.plots.tables import fan_chart, mortality, survivors
+from modeltables.plots.tables import fan_chart, mortality, side_by_side, survivors
 
-__all__ = ["entry_plane", "fan_chart", "fitted_curves", "logit_plane", "mortality", "survivors"]
+__all__ = [
+    "entry_plane",
+    "fan_chart",
+    "fitted_curves",
+    "logit_plane",
+    "mortality",
+    "side_by_side",
+    "survivors",
+]

@@ -53,6 +53,34 @@ def mortality(
     return finish(ax)
 
 
+def side_by_side(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
+    """Each table's nqx as a ratio to the median of all, which shows how up to 20 tables differ.
+
+    >>> import modeltables as mt
+    >>> families = [mt.lookup({"e0": 60}, sex="male", model=name) for name in ("west", "south")]
+    >>> len(side_by_side(mt.LifeTable.concat(families)).lines)
+    2
+    """
+    drawn = core(tables)
+    if drawn.size > 20:
+        raise ModelTablesError(f"this plot takes 20 tables at most, not {drawn.size:,}.")
+    ax = prepare(
+        ax, "Age at the start of the group", "nqx as a ratio to the median of these tables"
+    )
+    qx, keys = drawn.flat(drawn.qx)[:, :-1], drawn.keys
+    named = keys.labels.get("model", ())
+    titles = list(map(str, named)) if len(set(named)) == drawn.size else names(keys)
+    for row, ratio in enumerate(qx / np.median(qx, axis=0)):
+        look = style(row % 7, 1, titles[row])
+        ax.plot(drawn.ages[:-1], ratio, ("-", "--", ":")[row // 7], **look)
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    ax.set_yticks([t for t in (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 10) if low <= t <= high])
+    plain_log(ax.yaxis)
+    ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small")
+    return ax
+
+
 def survivors(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
     """lx by age.
 

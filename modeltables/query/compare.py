@@ -1,6 +1,6 @@
 """Rank models and methods by how well they recover observed patterns from their own entries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -13,7 +13,9 @@ from modeltables.query.answer import Answer, look_up
 from modeltables.query.refusals import explain
 from modeltables.query.solve import EXTRAPOLATED
 from modeltables.table.arrays import Array, to_quotient
-from modeltables.table.entries import join_names
+from modeltables.table.entries import join_names, parse_entries
+from modeltables.table.keys import sex_codes
+from modeltables.table.mixed import concat
 from modeltables.table.patterns import entry_values, hazards_on
 from modeltables.table.tables import Tables, from_hazards
 
@@ -39,7 +41,10 @@ def rank(
     rows, faults = [], []
     for model, entries in product(models, sets):
         given = dict(zip((e.name for e in entries), entry_values(observed, entries), strict=True))
-        for method in methods or METHODS:
+        # A published system has one method, and another would not be that system.
+        for method in methods or (
+            [model.default_method] if "departures" in model.origin else METHODS
+        ):
             try:
                 for entry in entries:
                     entry.groups(max((p.ages for _, p in observed.parts()), key=len), "the data")
@@ -64,6 +69,42 @@ def rank(
         for name in set(asked) - set(frame[column]):
             warn(f"left out: {next(f for f in faults if name in f.split(': ')[0].split(', '))}")
     return frame
+
+
+def side_by_side(
+    entries: Mapping[str, Any],
+    sex: str | None,
+    models: Sequence[Contents],
+    methods: Sequence[str],
+    chosen: bool,
+) -> Tables:
+    """Unless they were `chosen`, models that lack the sex are passed over."""
+    if not isinstance(sex, str | None) or any(map(np.ndim, entries.values())):
+        raise ModelTablesError("models are compared for one sex and one value of each entry.")
+    sex_codes(sex)
+    found, faults = [], []
+    for model in (model for model in models if chosen or sex in model.members):
+        for method in methods or [model.default_method]:
+            try:
+                answer = look_up(model, entries, sex=sex, method=method)
+                if answer.worst > EXTRAPOLATED:
+                    raise explain(answer, 0)
+            except ModelTablesError as error:
+                faults.append((model.name, str(error)))
+            else:
+                labels = {"model": model.name, "method": answer.tables.method}
+                found.append(answer.tables.with_keys(answer.tables.keys.with_labels(labels)))
+    if not found:
+        raise ModelTablesError(f"no model has a table for these entries: {faults[0][1]}")
+    if faults:
+        warn(f"left out: {', '.join(name for name, _ in faults)}. For the first, {faults[0][1]}")
+    return concat(found)
+
+
+def headlines(tables: Tables) -> pd.DataFrame:
+    q0, e0, e60 = entry_values(tables, parse_entries("1q0/e0/e60"))
+    figures = {"e0": e0, "1q0": q0, "e60": e60, "status": tables.detail("status")}
+    return pd.DataFrame({**tables.keys.labels, **figures})
 
 
 def _scores(answer: Answer, truth: Array, ages: Array) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from modeltables._errors import ExtrapolationWarning, ModelTablesError, warn
-from modeltables.model.storage import BUILT_IN, built_in
+from modeltables.model.catalogue import BUILT_IN, FITTED, built_in
 from modeltables.query.answer import Answer
 from modeltables.query.plan import plan_for
 from modeltables.query.refusals import explain
@@ -22,7 +22,7 @@ _NO_MODEL = (
     "--model mexico keeps this model."
 )
 _TRIED_ROWS = 200
-_WIDER = dict.fromkeys(BUILT_IN, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
+_WIDER = dict.fromkeys(FITTED, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
 
 
 def refusal(answer: Answer, row: int) -> ModelTablesError:
@@ -76,8 +76,10 @@ def warn_of_fit(answer: Answer, unnamed: bool, counts: tuple[int, int] | None = 
         return
     beyond, total = counts or (len(rows), answer.request.size)
     subject = "these entries lie" if total == 1 else f"{beyond:,} of {total:,} rows lie"
+    fitted = any(member.patterns for member in answer.model.members.values())
+    known = "the observed patterns behind" if fitted else "the published range of"
     warn(
-        f'{subject} beyond the observed patterns behind model "{answer.model.name}", so the '
+        f'{subject} beyond {known} model "{answer.model.name}", so the '
         f"result is an extrapolation.{_suggestion(answer, rows)}" + f" Also, {_NO_MODEL}" * unnamed,
         ExtrapolationWarning,
     )

@@ -131,5 +131,8 @@ def _span(plan: Plan, rows: Array, free: int) -> str | None:
     for at, outward, rounding in ((found[0], -1, ROUND_CEILING), (found[-1], 1, ROUND_FLOOR)):
         fine = np.linspace(coarse[at], coarse[np.clip(at + outward, 0, len(coarse) - 1)], 64)
         end = fine[answered(fine).max(initial=0)]
-        ends.append(Context(prec=3, rounding=rounding).create_decimal(end))
+        # The nearest round number may be the end itself. If not, the one inside it has an answer.
+        nearest = Context(prec=3).create_decimal(end)
+        inside = Context(prec=3, rounding=rounding).create_decimal(end)
+        ends.append(nearest if len(answered(np.array([float(nearest)]))) else inside)
     return f"from {ends[0]:f} to {ends[1]:f}"

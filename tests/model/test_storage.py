@@ -60,4 +60,4 @@ def test_the_documented_recipe_reads_the_grid():
 
 
 def test_built_in_files_are_small():
-    assert sum(path.stat().st_size for path in GRIDS.iterdir()) < 12_000_000
+    assert sum(path.stat().st_size for path in GRIDS.iterdir()) < 15_000_000

@@ -25,3 +25,16 @@ def test_what_cannot_be_compared_is_named():
         )
     with refused("no model answers"):
         mt.compare(mt.load_model("world").standard("both"), models="mexico")
+
+
+def test_the_family_that_made_the_data_ranks_first():
+    own = mt.lookup({"e0": [45, 55, 65]}, sex="female", model="un-south-asian")
+    assert mt.compare(own, entries="e0").loc[0, "model"] == "un-south-asian"
+
+
+def test_entries_are_shown_side_by_side():
+    frame = mt.compare({"5q0": 0.08}, sex="both").set_index("model")
+    assert len(frame) == 16  # mexico has no tables of both sexes
+    close(frame.loc["cd-south", "e60"], mt.lookup({"5q0": 0.08}, sex="both", model="south").ex[13])
+    with warned("left out: mexico"):
+        mt.compare({"5q0": 0.08}, sex="both", models=["mexico", "west"])

@@ -1,0 +1,79 @@
+"""The built-in models, and the names by which people ask for them."""
+
+import os
+import re
+from functools import cache
+from pathlib import Path
+
+from modeltables._errors import ModelTablesError
+from modeltables.model.contents import Contents
+from modeltables.model.storage import load
+
+FITTED = ("mexico", "world", "africa", "asia", "europe", "latin-america")
+GROUPS = {
+    "Fitted to observed tables": FITTED,
+    "Coale and Demeny (1983)": ("cd-west", "cd-north", "cd-south", "cd-east"),
+    "United Nations (1982)": (
+        *("un-general", "un-latin", "un-chilean", "un-south-asian", "un-far-eastern"),
+    ),
+    "Other published systems": ("log-quadratic", "brass"),
+}
+BUILT_IN = tuple(name for names in GROUPS.values() for name in names)
+_SYSTEMS = {"cd": "cd|coale(?:and)?demeny|princeton", "un": "un|unitednations|onu"}
+_SPELLINGS = {
+    "cd-west": "west|oeste",
+    "cd-north": "north|norte",
+    "cd-south": "south|sur",
+    "cd-east": "east|este",
+    "un-general": "general",
+    "un-latin": "latin|latinamerican|latinoamerican[oa]",
+    "un-chilean": "chilean|chilen[oa]",
+    "un-south-asian": "southasian?",
+    "un-far-eastern": "fareast(?:ern)?|fareastasian",
+    "log-quadratic": "logquad(?:ratic)?|wilmoth",
+    "brass": "brasss?(?:general)?(?:standard)?",
+}
+
+
+def built_in_path(name: str) -> Path:
+    package = Path(__file__).parents[1]
+    # A wheel holds grids/ inside the package, and a checkout holds it beside.
+    folder = package / "grids" if (package / "grids").is_dir() else package.parent / "grids"
+    return folder / f"{name}.h5"
+
+
+@cache
+def built_in(name: str) -> Contents:
+    return load(built_in_path(name))
+
+
+def find(model: str | os.PathLike[str]) -> Contents:
+    """A model by its name or its path. A user's file outranks any name added since 1.0.0."""
+    if model in FITTED:
+        return built_in(str(model))
+    path = Path(model)
+    if isinstance(model, str) and not os.path.isfile(path) and (name := _named(model)):  # noqa: PTH113
+        return built_in(name)
+    if not os.path.lexists(path):
+        from difflib import get_close_matches
+
+        words = {name.split("-", 1)[-1]: name for name in _SPELLINGS} | {n: n for n in BUILT_IN}
+        near = dict.fromkeys(words[word] for word in get_close_matches(str(model).lower(), words))
+        hint = f"The nearest names are {', '.join(near)}. " if near else ""
+        raise ModelTablesError(
+            f'there is no model "{model}". {hint}Give a file, or one of {", ".join(BUILT_IN)}.'
+        )
+    return load(path)
+
+
+@cache
+def _named(text: str) -> str | None:
+    if re.search(r"[/\\]|\.h5$", text):
+        return None
+    key = re.sub(r"[^a-z]|model|family|pattern", "", text.lower())
+    for name in BUILT_IN:
+        system = _SYSTEMS.get(name.partition("-")[0], "")
+        spelling = _SPELLINGS.get(name, name.replace("-", ""))
+        if re.fullmatch(rf"(?:{system})?(?:{spelling})(?:{system})?", key):
+            return name
+    return "un-latin" if re.fullmatch(rf"(?:{_SYSTEMS['un']})latinamerica", key) else None
