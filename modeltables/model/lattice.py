@@ -16,7 +16,7 @@ class Lattice:
 
     def __init__(self, nodes: Array) -> None:
         self.shape = nodes.shape[:-1]
-        self.nodes = nodes.reshape(-1, nodes.shape[-1]).astype(float)
+        self.nodes = nodes.reshape(-1, nodes.shape[-1]).astype(float, copy=False)
         self.last = np.array(self.shape, float)[:, None] - 1
         self._last_cell, self._middle = self.last - 1, self.last / 2
         self._strides = np.array([self.shape[-1], 1.0][-len(self.shape) :])
