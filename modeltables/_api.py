@@ -82,6 +82,10 @@ class Model:
         reference: LifeTable | None = None,
         convention: str = "modern",
         on_error: str = "raise",
+        country: ArrayLike | None = None,
+        year: ArrayLike | None = None,
+        paired: bool = False,
+        errors: Mapping[str, ArrayLike] | None = None,
     ) -> LifeTable:
         """The life tables that have the given entries. All arrays broadcast.
 
@@ -93,9 +97,16 @@ class Model:
                 "logit-parameters". The first two meet every entry exactly.
             observed_1q0, observed_4q1: Registered values, for the infant adjustment. In an
                 array, NaN is a value that was not observed.
-            reference: A table whose shape to keep: one for each sex, or a batch that broadcasts.
+            reference: A table whose shape to keep: one for each sex, or a batch. A batch is matched
+                to the rows of a frame by their shared labels and sex, or else it broadcasts.
             convention: "modern", "partida" or "coale-demeny".
             on_error: "raise", or "flag" to make a bad row NaN, with the reason in its status.
+            country: An ISO code, a UN code, or a name in English or Spanish. The tables take that
+                country's own pattern, unless there is a reference.
+            year: The year of that pattern. Without it, the years with the nearest entries are used.
+            paired: Whether to look up together the male and female rows that share their labels.
+            errors: The entries' standard errors by name, which widen the intervals. A frame may
+                hold them instead, in columns such as 5q0_se, or 5q0_low and 5q0_high for 95%.
 
         >>> t = load_model("world").lookup({"5q0": [0.02, 0.05], "45q15": 0.2}, sex="male")
         >>> t.qx.shape, t.entry("5q0").round(10).tolist()
@@ -111,6 +122,10 @@ class Model:
             observed_4q1=observed_4q1,
             reference=reference,
             convention=convention,
+            country=country,
+            year=year,
+            paired=paired,
+            errors=errors,
         )
 
     def pattern(
@@ -213,18 +228,30 @@ def lookup(
     reference: LifeTable | None = None,
     convention: str = "modern",
     on_error: str = "raise",
+    country: ArrayLike | None = None,
+    year: ArrayLike | None = None,
+    paired: bool = False,
+    errors: Mapping[str, ArrayLike] | None = None,
 ) -> LifeTable:
     """The life tables that have the given entries: `load_model`, then `Model.lookup`.
 
+    With a `country` and no `model`, each country takes its regional model.
+
+    >>> round(lookup({"5q0": 0.06, "45q15": 0.2}, sex="male", country="Peru", year=1995).ex[0])
+    66
     >>> t = lookup({"30q5": 0.0483335, "40q35": 0.4631252}, sex="male")
     >>> round(t.alpha, 3), round(t.beta, 3)
     (-0.289, 1.177)
     """
     return _look_up(
-        contents_of(model),
+        None if model is UNNAMED and country is not None else contents_of(model),
         entries,
         on_error,
-        unnamed=model is UNNAMED,
+        unnamed=model is UNNAMED and country is None,
+        country=country,
+        year=year,
+        paired=paired,
+        errors=errors,
         sex=sex,
         method=method,
         observed_1q0=observed_1q0,
@@ -235,7 +262,7 @@ def lookup(
 
 
 def _look_up(
-    model: Contents, entries: Entries, on_error: str, unnamed: bool = False, **keywords: Any
+    model: Contents | None, entries: Entries, on_error: str, unnamed: bool = False, **keywords: Any
 ) -> LifeTable:
     check_choice("on_error", on_error, ("raise", "flag"))
     if keywords["reference"] is not None:

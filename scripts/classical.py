@@ -41,6 +41,7 @@ AGES = np.array([0, 1, *range(5, 101, 5)])
 E0 = np.arange(20, 100.1, 0.5)
 BENT_FROM = 70  # the e0 past which the equations go wrong
 WORLD_ENDS = 84
+BOYS = 1.05 / 2.05  # the share of births that are male
 SEX_GAP = 3.5  # years of e0, as in Coale and Demeny's middle levels
 COALE_DEMENY = {f"cd-{name.lower()}": name for name in ("West", "North", "South", "East")}
 UNITED_NATIONS = {
@@ -152,8 +153,8 @@ def family(by_level: Callable[[str], np.ndarray], to_100: Callable) -> dict[str,
     lx = sum(
         share * np.exp(-np.exp(at_e0(logs[sex], sex, both + gap)).cumsum(axis=1))
         for sex, share, gap in (
-            ("male", wpp.BOYS, -SEX_GAP / 2),
-            ("female", 1 - wpp.BOYS, SEX_GAP / 2),
+            ("male", BOYS, -SEX_GAP / 2),
+            ("female", 1 - BOYS, SEX_GAP / 2),
         )
     )
     logs["both"] = np.log(np.diff(-np.log(lx), prepend=0))

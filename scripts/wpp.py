@@ -1,8 +1,12 @@
 """The UN's World Population Prospects as observed patterns, and the models built on them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import modeltables as mt
+from modeltables._api import contents_of
+from modeltables.model.country_names import find_country
 from modeltables.table.labels import dates_of
 
 MODELS = {
@@ -12,31 +16,9 @@ MODELS = {
     "europe": "Europe",
     "latin-america": "Latin America and the Caribbean",
 }
-# The UN's download names no region, so these are the M49 codes of each one's countries.
-COUNTRIES = {
-    "africa": """
-        12 24 72 108 120 132 140 148 174 175 178 180 204 226 231 232 262 266 270 288 324 384 404
-        426 430 434 450 454 466 478 480 504 508 516 562 566 624 638 646 654 678 686 690 694 706
-        710 716 728 729 732 748 768 788 800 818 834 854 894
-    """,
-    "asia": """
-        4 31 48 50 51 64 96 104 116 144 156 158 196 268 275 344 356 360 364 368 376 392 398 400
-        408 410 414 417 418 422 446 458 462 496 512 524 586 608 626 634 682 702 704 760 762 764
-        784 792 795 860 887
-    """,
-    "europe": """
-        8 20 40 56 70 100 112 191 203 208 233 234 246 250 276 292 300 336 348 352 372 380 412 428
-        438 440 442 470 492 498 499 528 578 616 620 642 643 674 688 703 705 724 752 756 804 807
-        826 830 831 832 833
-    """,
-    "latin-america": """
-        28 32 44 52 68 76 84 92 136 152 170 188 192 212 214 218 222 238 254 308 312 320 328 332
-        340 388 474 484 500 531 533 534 535 558 591 600 604 630 652 659 660 662 663 670 740 780
-        796 850 858 862
-    """,
-}
 FIRST_AGGREGATE = 900  # codes from here on are regions and other groups of countries
-BOYS = 1.05 / 2.05  # the share of births that are male
+ROUGHNESS = 0.16  # in log hazards, of real tables over these: see accuracy_observed.py
+UNOBSERVED = ("africa", "asia")  # regions for which few observed tables can check the limits
 
 
 def read(path: str, last_year: int = 2020) -> mt.LifeTable:
@@ -59,28 +41,15 @@ def read(path: str, last_year: int = 2020) -> mt.LifeTable:
         ax=found.ax[rows],
         labels={"country": country[rows], "year": year[rows]},
     )
-    return tables if "both" in tables.sex else mt.LifeTable.concat([tables, both_sexes(tables)])
-
-
-def both_sexes(tables: mt.LifeTable) -> mt.LifeTable:
-    """The tables of a birth cohort of boys and girls together."""
-    male, female = (tables[tables.sex == sex] for sex in ("male", "female"))
-    if not all(np.array_equal(male.labels[name], female.labels[name]) for name in male.labels):
-        raise SystemExit("each country and period needs a male and a female table.")
-    lx, dx, lived = (
-        BOYS * column(male) + (1 - BOYS) * column(female)
-        for column in (lambda t: t.lx, lambda t: t.dx, lambda t: t.ax * t.dx)
-    )
-    return mt.LifeTable.from_qx(
-        dx / lx, ages=male.ages, sex="both", ax=lived / dx, labels=male.labels
-    )
+    return tables if "both" in tables.sex else mt.LifeTable.concat([tables, tables.both_sexes()])
 
 
 def members(tables: mt.LifeTable, name: str) -> np.ndarray:
     """Which tables a model describes."""
     if name == "world":
         return np.ones(len(tables), bool)
-    return np.isin(tables.labels["country"], [int(code) for code in COUNTRIES[name].split()])
+    codes = np.unique(tables.labels["country"])
+    return np.isin(tables.labels["country"], [c for c in codes if find_country(c).model == name])
 
 
 def build(tables: mt.LifeTable, name: str, edition: str = "2019") -> mt.Model:
@@ -97,4 +66,11 @@ def build(tables: mt.LifeTable, name: str, edition: str = "2019") -> mt.Model:
     )
     background = None if own.all() else tables[~own]
     # The grid is only a fallback here, and a finer one would not fit in the package.
-    return mt.build_model(tables[own], background=background, step=0.1, name=name, credit=credit)
+    model = mt.build_model(tables[own], background=background, step=0.1, name=name, credit=credit)
+    return roughened(model, ROUGHNESS, "world" if name in UNOBSERVED else None)
+
+
+def roughened(model: mt.Model, roughness: float, floor: str | None) -> mt.Model:
+    contents = contents_of(model)
+    members = {s: replace(m, roughness=roughness, floor=floor) for s, m in contents.members.items()}
+    return mt.Model(replace(contents, members=members))

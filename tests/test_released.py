@@ -10,6 +10,7 @@ from tests.support import ROOT
 RECORDED = json.loads((ROOT / "tests" / "data" / "answers_1_0_0.json").read_text())
 # Each answer that was wrong, with words from its entry in the changelog.
 CORRECTED = {
+    "interval on world": "intervals of the five modern models are wider",
     "cbd": "one-year probabilities",
     "closed at 75": "closed before age 85",
     "$ table mexico_national_lx.csv --summary": "closed before age 85",

@@ -32,9 +32,8 @@ def measure(
     some = slice(None, None, -(-len(rows) // _CALIBRATED_ROWS))
     misses = miss[some, :-1], np.log(sample.full.ex[rows[some]] / table.ex[some])[:, :-1]
     widths = []
-    for errors, spread in zip(
-        misses, deviations(table[some], covariance, meeter if meets else None), strict=True
-    ):
+    for errors, column in zip(misses, ("qx", "ex"), strict=True):
+        spread = deviations(table[some], covariance, meeter if meets else None, column)[0]
         free = seen[some] & (spread[:, :-1] > 1e-7)
         scores = np.abs(errors[free]) / spread[:, :-1][free]
         widths.append(np.quantile(scores, LEVELS) if len(scores) else np.zeros(len(LEVELS)))

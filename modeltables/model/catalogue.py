@@ -9,6 +9,9 @@ from modeltables._errors import ModelTablesError
 from modeltables.model.contents import Contents
 from modeltables.model.storage import load
 
+_PACKAGE = Path(__file__).parents[1]
+# A wheel holds grids/ inside the package, and a checkout holds it beside.
+GRIDS = _PACKAGE / "grids" if (_PACKAGE / "grids").is_dir() else _PACKAGE.parent / "grids"
 FITTED = ("mexico", "world", "africa", "asia", "europe", "latin-america")
 GROUPS = {
     "Fitted to observed tables": FITTED,
@@ -35,16 +38,9 @@ _SPELLINGS = {
 }
 
 
-def built_in_path(name: str) -> Path:
-    package = Path(__file__).parents[1]
-    # A wheel holds grids/ inside the package, and a checkout holds it beside.
-    folder = package / "grids" if (package / "grids").is_dir() else package.parent / "grids"
-    return folder / f"{name}.h5"
-
-
 @cache
 def built_in(name: str) -> Contents:
-    return load(built_in_path(name))
+    return load(GRIDS / f"{name}.h5")
 
 
 def find(model: str | os.PathLike[str]) -> Contents:

@@ -34,6 +34,8 @@ class Member:
     regressions: dict[tuple[str, EntrySet], Regression] = field(default_factory=dict)
     # By method, or "reference" for a surface with one.
     residuals: dict[tuple[str, EntrySet], Residuals] = field(default_factory=dict)
+    roughness: float = 0.0  # in log hazards: how much rougher real tables are than its patterns
+    floor: str | None = None  # a built-in model whose limits its own are no narrower than
 
 
 @dataclass(frozen=True, eq=False)

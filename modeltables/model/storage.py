@@ -72,6 +72,8 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         "patterns": member.patterns,
         "tail": None if member.tail is None else member.tail.tolist(),
         "closure": "convention",
+        "roughness": member.roughness,
+        "floor": member.floor,
         "ranges": [
             {"entries": join_names(entries), "corners": corners.tolist()}
             for entries, corners in member.ranges.items()
@@ -102,6 +104,8 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Arra
         None if part["infant_ratio"] is None else float(part["infant_ratio"]),
         int(part["patterns"]),
         None if tail is None else _shaped(tail, 2),
+        roughness=float(part.get("roughness", 0)),
+        floor=part.get("floor"),
     )
     for item in part["ranges"]:
         entries = parse_entries(item["entries"])

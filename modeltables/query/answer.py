@@ -1,70 +1,136 @@
 """The steps of a lookup: rows of entries in, a batch of life tables out."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from modeltables._errors import check_choice
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice
 from modeltables.model import infant
 from modeltables.model.contents import METHODS, Contents
-from modeltables.query.intervals import LookupErrors
+from modeltables.query import solve
+from modeltables.query.intervals import Errors, LookupErrors
 from modeltables.query.plan import Plan, plan_for
-from modeltables.query.reference import Reference, reference_batch
+from modeltables.query.reference import Reference
 from modeltables.query.request import Request, make_request
-from modeltables.query.solve import STATUS, solve
 from modeltables.table.arrays import Array
 from modeltables.table.conventions import check_convention
 from modeltables.table.keys import SEXES
+from modeltables.table.matching import partners, references
 from modeltables.table.tables import Ending, Tables
 
 
 class Answer(NamedTuple):
     """A finished lookup. Bad rows are flagged, and `refusals` can explain each one."""
 
-    model: Contents
-    request: Request
-    plans: dict[int, Plan]  # by the code of each sex
+    job: solve.Job
+    models: list[Contents]  # a row's group is its sex, plus 3 for each step along this list
     fell_back: bool  # on the grid, from the method asked for
     status: Array
     worst: int
     tables: Tables
 
+    @property
+    def request(self) -> Request:
+        return self.job.request
+
+    def model(self, row: int) -> Contents:
+        groups = self.job.groups
+        return self.models[max(int(groups[row] if groups.ndim else groups), 0) // len(SEXES)]
+
 
 def look_up(
-    model: Contents,
+    model: Contents | None,
     entries: Any,
     *,
     method: str | None = None,
     reference: Tables | None = None,
     convention: str = "modern",
+    paired: bool = False,
+    countries: Any = None,
     **by_row: Any,
 ) -> Answer:
-    """`by_row` holds the arguments that have a value for each row, such as sex."""
-    method = model.default_method if method is None else method
+    """`by_row` holds the arguments that have a value for each row, such as sex and country.
+
+    With no `model`, each country takes its regional one. `countries` replaces the built-in ones.
+    """
+    request, chosen = _with_references(entries, by_row, reference)
+    job, models, guide = _place(request, model, countries)
+    method = models[0].default_method if method is None else method
     check_choice("method", method, METHODS)
-    check_convention(convention, model.ages)
-    request = make_request(entries, by_row, () if reference is None else reference_batch(reference))
-    plans = _plans(model, request, method, convention)
-    carried = None if reference is None else Reference(reference, request, plans)
-    qx, details = solve(request, plans, carried, model.ages)
+    check_convention(convention, models[0].ages)
+    other = partners(request.identity) if paired else None
+    for missing, status in ((chosen, solve.NO_REFERENCE), (other, solve.NO_PARTNER)):
+        job = job if missing is None else job.without(missing < 0, status)
+    plans = _plans(models, job, method, convention)
+    if reference is not None and chosen is not None:
+        guide = Reference(reference, chosen, job.groups, plans)
+    job.plans, job.guide, job.partners, job.countries = plans, guide, other, countries
+    qx, details = solve.solve(job)
     fell_back = any(plan.method != method for plan in plans.values())
     batch, worst = request.keys.batch, int(details["status"].max(initial=0))
-    errors = {code: plan.errors[carried is not None] for code, plan in plans.items()}
+    guided = "reference" if reference is not None else "country" * (guide is not None)
+    errors = LookupErrors({g: Errors.of(plan) for g, plan in plans.items()}, job.groups, guided)
     tables = Tables(
-        model.ages,
-        qx.reshape(*batch, len(model.ages)),
+        job.ages,
+        qx.reshape(*batch, len(job.ages)),
         request.keys,
         convention,
-        ending=Ending(tails=model.tails),
+        ending=Ending(tails=models[0].tails),
         method="grid" if fell_back else method,
         details={name: values.reshape(batch) for name, values in details.items()},
-        words={"status": STATUS[: worst + 1], "adjustment": infant.OUTCOMES},
-        uncertainty=LookupErrors(errors),
+        words={"status": solve.STATUS[: worst + 1], "adjustment": infant.OUTCOMES},
+        uncertainty=errors,
     )
-    return Answer(model, request, plans, fell_back, details["status"], worst, tables)
+    if request.errors:
+        uncertain = tuple(request.entries[at] for at in request.errors)
+        errors = replace(errors, effects=solve.effects_of_errors(job, tables), uncertain=uncertain)
+        tables = replace(tables, uncertainty=errors)
+    return Answer(job, models, fell_back, details["status"], worst, tables)
 
 
-def _plans(model: Contents, request: Request, method: str, convention: str) -> dict[int, Plan]:
-    if request.sex.ndim:
-        sexes = [sex for sex in model.members if (request.sex == SEXES.index(sex)).any()]
-    else:
-        sexes = [SEXES[request.sex]]
-    return {SEXES.index(s): plan_for(model, s, request.entries, method, convention) for s in sexes}
+def _with_references(
+    entries: Any, by_row: dict[str, Any], reference: Tables | None
+) -> tuple[Request, Array | None]:
+    """The request, and the reference of each row: by labels if they tell, or else by position."""
+    request = make_request(entries, by_row)
+    if reference is None:
+        return request, None
+    chosen = references(request.identity, reference.keys)
+    if chosen is None:
+        request = make_request(entries, by_row, reference.batch)
+        chosen = np.arange(reference.size).reshape(reference.batch)
+        chosen = np.broadcast_to(chosen, request.keys.batch).ravel()
+    return request, chosen
+
+
+def _place(
+    request: Request, model: Contents | None, data: Any
+) -> tuple[solve.Job, list[Contents], solve.Guide | None]:
+    """Give each row its model, and find the countries if there are any."""
+    if request.country is None:
+        if model is None or request.year is not None:
+            raise ModelTablesError(
+                "a year needs a country. Add the country, or leave the year out."
+            )
+        return solve.Job(request, model.ages, request.sex), [model], None
+    from modeltables.model.countries import countries
+    from modeltables.query.country import CountryShape, find_places
+
+    data = data or countries()
+    places = find_places(request.country, data, regional=model is None)
+    models = [model] if model else [data.model(name) for name in places.names or ["world"]]
+    groups = np.where(request.sex < 0, -1, request.sex + len(SEXES) * places.model)
+    job = solve.Job(request, models[0].ages, groups).without(places.model < 0, solve.NO_COUNTRY)
+    year = np.array(np.nan) if request.year is None else request.year
+    return job, models, CountryShape(data, places, year)
+
+
+def _plans(models: list[Contents], job: solve.Job, method: str, convention: str) -> dict[int, Plan]:
+    """A sex that the model lacks flags its rows, but is refused at once if it is the only one."""
+    plans, groups = {}, job.groups
+    for group in np.flatnonzero(np.bincount(groups + 1)[1:]) if groups.ndim else [int(groups)]:
+        model, sex = models[group // len(SEXES)], SEXES[group % len(SEXES)]
+        if sex in model.members or not job.request.sex.ndim:
+            plans[int(group)] = plan_for(model, sex, job.request.entries, method, convention)
+    return plans

@@ -1,13 +1,19 @@
-"""The prediction intervals of a lookup."""
+"""The uncertainty of a lookup: its intervals, and whole tables drawn from it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.model.residuals import Residuals, limits
-from modeltables.table.arrays import Array
+from modeltables.model.catalogue import built_in
+from modeltables.model.contents import EntrySet
+from modeltables.model.residuals import Residuals, correction, deviations, limits
+from modeltables.query.plan import Plan, plan_for
+from modeltables.table.arrays import Array, pick, to_quotient
+from modeltables.table.entries import join_names
 from modeltables.table.meet import Meeter
 from modeltables.table.tables import Tables, Uncertainty
 
@@ -15,31 +21,125 @@ _FEWEST_RESIDUALS = 10
 
 
 class Errors(NamedTuple):
-    """All that a result keeps of its model, so that it stays small to pickle."""
+    """All that a result keeps of its plan, so that it stays small to pickle."""
 
-    residuals: Residuals | None
+    plain: Residuals | None
+    with_reference: Residuals | None
+    roughness: float
     meeter: Meeter | None
-    source: str  # the model, method and entries, in words
+    model: str
+    floor: str | None
+    asked: tuple[str, EntrySet, str, str]  # the sex, entries, method and convention
+
+    @staticmethod
+    def of(plan: Plan) -> "Errors":
+        meeter = plan.meeter if plan.family.meets else None
+        asked = plan.sex, plan.entries, plan.method, plan.convention
+        own = plan.residuals, plan.with_reference, plan.roughness
+        return Errors(*own, meeter, plan.name, plan.floor, asked)
+
+    def residuals(self, guide: str) -> Residuals:
+        """The errors to expect on real tables. `guide` is "reference", "country" or ""."""
+        plain, guided = self.plain, self.with_reference
+        if plain is None or guided is None or plain.patterns < _FEWEST_RESIDUALS:
+            raise ModelTablesError(
+                f"there are no residuals for {self.asked[2]} by {join_names(self.asked[1])} in "
+                f'model "{self.model}", so there is no interval. It needs a model built on '
+                f"{_FEWEST_RESIDUALS} or more patterns with those entries."
+            )
+        own = guided if guide == "reference" else plain
+        if guide == "country":  # it tells less of a province than the province's own table does
+            own = replace(own, covariance=(plain.covariance + guided.covariance) / 2)
+        own = own.roughened(self.roughness) if self.roughness else own
+        if self.floor is not None:
+            with suppress(ModelTablesError):  # that model has no interval for these entries
+                other = Errors.of(plan_for(built_in(self.floor), *self.asked))
+                return own.at_least(other.residuals(guide))
+        return own
 
 
 @dataclass(frozen=True, eq=False)
 class LookupErrors(Uncertainty):
-    """The limits follow from each table itself, so a slice has nothing to leave behind."""
-
-    by_sex: dict[int, Errors]
+    by_group: dict[int, Errors]
+    groups: Array  # one for all, or one a row
+    guide: str
+    effects: Array | None = None  # of each entry's standard error, as (rows, entries, ages)
+    uncertain: EntrySet = ()  # those entries
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
         out = np.full((2, tables.size, len(tables.ages)), np.nan)
-        answered = ~np.isnan(tables.qx[..., -1].ravel())
-        for code, (residuals, meeter, source) in self.by_sex.items():
-            if residuals is None or residuals.patterns < _FEWEST_RESIDUALS:
-                raise ModelTablesError(
-                    f"there are no residuals for {source}, so there is no interval. It needs a "
-                    f"model built on {_FEWEST_RESIDUALS} or more patterns with those entries."
-                )
-            rows = np.flatnonzero(answered & (tables.keys.codes == code))
-            out[:, rows] = limits(tables.take(rows), residuals, meeter, column, level)
+        for rows, own, residuals, meeter in self._each(tables):
+            known = None if self.effects is None else self.effects[rows]
+            out[:, rows] = limits(own, residuals, meeter, column, level, known)
         return out
 
+    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+        drawn = tables.take(np.tile(np.arange(tables.size), paths))
+        qx = drawn.qx.reshape(paths, tables.size, -1).copy()
+        ax = np.full_like(qx, np.nan)
+        for rows, own, residuals, meeter in self._each(tables):
+            known = None if self.effects is None else self.effects[rows]
+            qx[:, rows, :-1], ax[:, rows, -1] = _draw(
+                own, residuals, meeter, known, self.uncertain, paths, random
+            )
+        return replace(drawn, qx=drawn.flat(qx), given_ax=drawn.flat(ax), uncertainty=None)
+
     def take(self, rows: Array) -> Uncertainty:
-        return self
+        effects = None if self.effects is None else self.effects[rows]
+        groups = pick(self.groups, rows)
+        used = set(np.unique(groups).tolist()) if len(self.by_group) > 1 else self.by_group
+        by_group = {group: own for group, own in self.by_group.items() if group in used}
+        return replace(self, by_group=by_group, groups=groups, effects=effects)
+
+    def _each(self, tables: Tables) -> Iterator[tuple[Array, Tables, Residuals, Meeter | None]]:
+        answered = ~np.isnan(tables.qx[..., -1].ravel())
+        for group, errors in self.by_group.items():
+            residuals = errors.residuals(self.guide)
+            if len(rows := np.flatnonzero(answered & (self.groups == group))):
+                own = tables if len(rows) == tables.size else tables.take(rows)
+                yield rows, own, residuals, errors.meeter
+
+
+def _draw(
+    tables: Tables,
+    residuals: Residuals,
+    meeter: Meeter | None,
+    known: Array | None,
+    uncertain: EntrySet,
+    paths: int,
+    random: np.random.Generator,
+) -> tuple[Array, Array]:
+    """The qx of the closed groups, and the open group's expectancy: (paths, rows, ...)."""
+    hazard, shape = tables.hazard(), (paths, tables.size, len(tables.ages))
+    values, vectors = np.linalg.eigh(residuals.covariance.astype(float))
+    noise = random.standard_normal(shape) @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    if meeter is not None:
+        undone = np.einsum("kar,pra->prk", correction(meeter, hazard.T), noise)
+        noise -= undone @ meeter.directions
+    # Each age gets the tails that its limits have.
+    spread = deviations(tables, residuals.covariance, meeter, "qx")[0] + 1e-12
+    noise = spread * residuals.width("qx", noise / spread)
+    moved = np.zeros(shape)
+    if known is not None:
+        moved = np.einsum(
+            "prk,rka->pra", random.standard_normal((*shape[:2], known.shape[1])), known
+        )
+    open_ex = tables.flat(tables.ex)[:, -1] * np.exp(moved + noise)[..., -1]
+    centre, noise = (
+        a.reshape(-1, shape[-1] - 1) for a in (hazard * np.exp(moved[..., :-1]), noise[..., :-1])
+    )
+    drawn = centre * np.exp(noise)
+    if meeter is not None:
+        targets, rows = np.tile(meeter.measure(hazard.T), paths), np.arange(len(drawn))
+        for at, entry in enumerate(meeter.entries):
+            if known is not None and entry in uncertain:
+                loose = np.tile(known[:, uncertain.index(entry)].any(axis=1), paths)
+                targets[at, loose] = meeter.measure(centre.T)[at, loose]
+        while len(rows):  # a rare draw is too far out to meet the entries, and is brought in
+            with np.errstate(all="ignore"):
+                drawn[rows] = meeter.meet(centre[rows] * np.exp(noise[rows]), targets[:, rows])
+            rows = rows[np.isnan(drawn[rows, 0]) & (np.abs(noise[rows]).max(axis=1) > 1e-9)]
+            noise[rows] /= 2
+        if not meeter.quotient.all():  # an expectancy was met with the convention's closure
+            open_ex[:] = np.nan
+    return to_quotient(drawn).reshape(*shape[:2], -1), open_ex

@@ -9,7 +9,7 @@ from modeltables.model.catalogue import BUILT_IN, FITTED, built_in
 from modeltables.query.answer import Answer
 from modeltables.query.plan import plan_for
 from modeltables.query.refusals import explain
-from modeltables.query.solve import EXTRAPOLATED, NO_PATTERN, OK
+from modeltables.query.solve import EXTRAPOLATED, NO_PARTNER, NO_PATTERN, OK
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
 from modeltables.table.keys import SEXES
@@ -31,7 +31,7 @@ def refusal(answer: Answer, row: int) -> ModelTablesError:
     if answer.status[row] != NO_PATTERN or answer.tables.method not in ("grid", "surface"):
         return error
     hint = _suggestion(answer, np.array([row]))
-    if not hint and answer.tables.method == "surface" and answer.model.name not in BUILT_IN:
+    if not hint and answer.tables.method == "surface" and answer.model(row).name not in BUILT_IN:
         hint = " A surface stays near its data; the grid method reaches further."
     return type(error)(f"{error}{hint}")
 
@@ -40,6 +40,7 @@ def raise_first_refusal(answer: Answer) -> None:
     if answer.worst <= EXTRAPOLATED:
         return
     bad = np.flatnonzero(answer.status > EXTRAPOLATED)
+    bad = bad[np.argsort(answer.status[bad] == NO_PARTNER, kind="stable")]  # its partner says why
     error = refusal(answer, int(bad[0]))
     message = str(error)
     if answer.tables.batch:
@@ -55,10 +56,11 @@ def raise_first_refusal(answer: Answer) -> None:
 
 def warn_of_fallback(answer: Answer) -> None:
     if answer.fell_back:
-        member = next(iter(answer.model.members.values()))
+        model, names = answer.model(0), join_names(answer.request.entries)
+        member = next(iter(model.members.values()))
         have = ", ".join(join_names(entries) for entries in member.surfaces)
         warn(
-            f'model "{answer.model.name}" has no surface for {join_names(answer.request.entries)}, '
+            f'model "{model.name}" has no surface for {names}, '
             f"so the grid method is used, which is less accurate. Surfaces: {have or 'none'}."
         )
 
@@ -76,10 +78,11 @@ def warn_of_fit(answer: Answer, unnamed: bool, counts: tuple[int, int] | None = 
         return
     beyond, total = counts or (len(rows), answer.request.size)
     subject = "these entries lie" if total == 1 else f"{beyond:,} of {total:,} rows lie"
-    fitted = any(member.patterns for member in answer.model.members.values())
+    model = answer.model(rows[0])
+    fitted = any(member.patterns for member in model.members.values())
     known = "the observed patterns behind" if fitted else "the published range of"
     warn(
-        f'{subject} beyond {known} model "{answer.model.name}", so the '
+        f'{subject} beyond {known} model "{model.name}", so the '
         f"result is an extrapolation.{_suggestion(answer, rows)}" + f" Also, {_NO_MODEL}" * unnamed,
         ExtrapolationWarning,
     )
@@ -95,9 +98,9 @@ def _suggestion(answer: Answer, rows: Array) -> str:
     with np.errstate(all="ignore"):
         targets = to_targets(request.entries, request.block(rows))
         sex = request.sex[rows] if request.sex.ndim else np.full(len(rows), request.sex)
-        for name in _WIDER.get(answer.model.name, ()):
+        for name in _WIDER.get(answer.model(rows[0]).name, ()):
             covered = 0
-            for code in answer.plans:
+            for code in {group % len(SEXES) for group in answer.job.plans}:
                 with suppress(ModelTablesError):  # that model does not take these entries
                     plan = plan_for(
                         built_in(name), SEXES[code], request.entries, "surface", "modern"

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.model.contents import Contents, EntrySet, Member
+from modeltables.model.dense import Dense
 from modeltables.model.derived import LEVEL, picking_entries, with_surface
 from modeltables.model.family import Family
 from modeltables.model.grid import FoldError, grid_family
@@ -14,7 +16,6 @@ from modeltables.model.lattice import Lattice
 from modeltables.model.observed_range import ObservedRange
 from modeltables.model.regression import regression_family
 from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
-from modeltables.query.intervals import Errors
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
 from modeltables.table.keys import SEXES
@@ -81,10 +82,14 @@ class Plan:
         self._implied: list[tuple[int, Array]] = []
         self._add_further_entries(from_logits(member.standard))
         self._find_ranges(member)
-        meeter = self.meeter if self.family.meets else None
-        source = f'{method} by {join_names(entries)} in model "{self.name}"'
-        # Without a reference, and with one.
-        self.errors = [Errors(own, meeter, source) for own in (self.residuals, with_reference)]
+        self.with_reference, self.roughness, self.floor = (
+            with_reference,
+            member.roughness,
+            member.floor,
+        )
+        self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
+        one_expectancy = len(base) == 1 and not base[0].is_quotient
+        self._dense = Dense(self.family, self.base_meeter) if one_expectancy else None
 
     def locate(self, targets: Array) -> tuple[Array, Array | bool]:
         """Each row's position in the family, and whether its entries are beyond those observed."""
@@ -94,18 +99,27 @@ class Plan:
             targets, points = targets[self.base_rows], points[self.base_rows]
         return self.family.locate(targets, points), beyond
 
-    def hazards(
-        self, position: Array, targets: Array, reference: tuple[Array, Array] | None = None
-    ) -> Array:
-        """The answer. A reference is the model's log hazards for it, and its residual."""
+    def picked(self, position: Array, targets: Array) -> Array:
+        """The family's own patterns, which have the entries that pick them."""
         picking = targets if self._plain else targets[self.base_rows]
-        hazard = self.family.pattern(position, picking, self.base_meeter)
-        if reference is not None:
-            fitted, residual = reference
-            change = carry_terms(residual, np.log(hazard) - fitted) @ self._carry
-            hazard = hazard * np.exp(residual + change)
-        if reference is not None or not self._plain:
-            hazard = self.meeter.meet(hazard, targets[self._met_rows])
+        if self._dense is not None:
+            return self._dense.pattern(position, picking)
+        return self.family.pattern(position, picking, self.base_meeter)
+
+    def hazards(self, position: Array, targets: Array) -> Array:
+        """The answer, where no reference or country gives it a shape."""
+        hazard = self.picked(position, targets)
+        return hazard if self._plain else self.meet(hazard, targets)
+
+    def carried(self, position: Array, targets: Array, fitted: Array, residual: Array) -> Array:
+        """The patterns with a reference's residual, given the model's log hazards for it."""
+        logs = np.log(self.picked(position, targets))
+        logs += residual + carry_terms(residual, logs - fitted) @ self._carry
+        return np.asarray(np.exp(logs, out=logs))
+
+    def meet(self, hazard: Array, targets: Array) -> Array:
+        """Move patterns until they have all the entries."""
+        hazard = self.meeter.meet(hazard, targets if self._plain else targets[self._met_rows])
         for row, member in self._implied:
             missed = np.abs(np.exp(-hazard @ member) - np.exp(-targets[row]))
             hazard[missed > 1e-10] = np.nan
@@ -122,7 +136,7 @@ class Plan:
         """Whether further entries took a pattern further from the pick than observed ones go."""
         if self._plain or self.residuals is None:
             return False
-        picked = self.family.pattern(position, targets[self.base_rows], self.base_meeter)
+        picked = self.picked(position, targets)
         usual = np.sqrt(self.residuals.covariance.diagonal()[:-1]) + 0.01
         return np.asarray((np.abs(np.log(hazard / picked)) > _FAR * usual).any(axis=1))
 

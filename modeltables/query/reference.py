@@ -1,15 +1,14 @@
 """A table that the user already has, whose departure from the model is carried over."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, OutsideGridError
 from modeltables.query.plan import Plan
-from modeltables.query.request import Request
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
-from modeltables.table.keys import SEXES
 from modeltables.table.meet import to_targets
 from modeltables.table.patterns import entry_values, hazards_on, reach
 from modeltables.table.regroup import abridge, reopen
@@ -19,42 +18,43 @@ _LEAST_REACH = 60
 _FADE_YEARS = 15  # past the reference's last age, its residual dies away on this scale
 
 
-def reference_batch(reference: Tables) -> tuple[int, ...]:
-    """The shape that the reference broadcasts with; none if it is one table for each sex."""
-    return () if len(set(reference.keys.codes)) == reference.size else reference.batch
-
-
 class Reference:
-    def __init__(self, tables: Tables, request: Request, plans: dict[int, Plan]) -> None:
-        sexes = tables.keys.codes
-        asked = request.keys.codes
-        if reference_batch(tables):
-            rows = np.arange(tables.size).reshape(tables.batch)
-            self._rows = np.broadcast_to(rows, request.keys.batch).ravel()
-        else:
-            self._rows = (sexes == np.arange(len(SEXES))[:, None]).argmax(axis=1)[asked]
-        wrong = (sexes[self._rows] != asked) & np.isin(asked, list(plans))
-        if wrong.any():
-            row = int(wrong.argmax())
-            raise ModelTablesError(
-                f"the reference is {SEXES[sexes[self._rows[row]]]}, but the lookup is for "
-                f"{SEXES[asked[row]]}. Give a reference of the same sex."
-            )
-        groups = max((len(plan.ages) - 1 for plan in plans.values()), default=0)
-        self._fits = np.full((2, tables.size, groups), np.nan)
-        for code, plan in plans.items():
-            rows = np.flatnonzero(sexes == code)
-            self._fits[:, rows] = _departure(tables.take(rows), plan)
+    """`chosen` is the reference of each row of the request, and `groups` the row's plan."""
 
-    def block(self, rows: slice | Array) -> tuple[Array, Array]:
-        """For rows of the request: the model's log hazards for the reference, and its residual."""
-        fitted, residual = self._fits[:, self._rows[rows]]
-        return fitted, residual
+    def __init__(
+        self, tables: Tables, chosen: Array, groups: Array, plans: dict[int, Plan]
+    ) -> None:
+        self.slots = np.zeros(len(chosen), int)
+        fits: list[Array] = []
+        for group, plan in plans.items():
+            if not plan.family.meets:
+                raise ModelTablesError(f"{plan.method} takes no reference. Use grid or surface.")
+            rows = np.broadcast_to(groups == group, chosen.shape)
+            needed = np.bincount(chosen[rows], minlength=tables.size) > 0
+            own = tables.take(np.flatnonzero(needed))
+            if other := set(own.keys.sexes) - {plan.sex}:
+                raise ModelTablesError(
+                    f"the reference is {other.pop()}, but the lookup is for {plan.sex}. "
+                    "Give a reference of the same sex."
+                )
+            self.slots[rows] = sum(fit.shape[1] for fit in fits) + needed.cumsum()[chosen[rows]] - 1
+            fits.append(np.array(departure(own, plan)))
+            if np.isnan(fits[-1][0]).any():
+                name = own.keys.name(int(np.isnan(fits[-1][0]).any(axis=1).argmax()))
+                raise OutsideGridError(
+                    f'no pattern of model "{plan.name}" has the {join_names(plan.family.entries)} '
+                    f"of the reference ({name}). Use another reference or model."
+                )
+        # The model's log hazards for each reference, and its residual.
+        self.fits = np.hstack(fits) if fits else np.empty((2, 0, 0))
+
+    def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array:
+        fitted, residual = self.fits.take(self.slots[rows], axis=1)
+        return plan.meet(plan.carried(position, targets, fitted, residual), targets)
 
 
-def _departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
-    if not plan.family.meets:
-        raise ModelTablesError(f"{plan.method} takes no reference. Use grid or surface.")
+def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
+    """The model's log hazards at the tables' own entries, and how the tables differ from them."""
     ages, base = plan.ages, plan.family.entries
     try:
         hazard = hazards_on(tables, ages)
@@ -75,12 +75,6 @@ def _departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
         fitted = np.log(plan.family.predict(targets, plan.base_meeter))
         residual = np.log(hazard) - fitted
-    if np.isnan(fitted).any():
-        row = int(np.isnan(fitted).any(axis=1).argmax())
-        raise OutsideGridError(
-            f'no pattern of model "{plan.name}" has the {join_names(base)} of the reference '
-            f"({tables.keys.name(row)}). Use another reference or model."
-        )
     last = np.minimum(np.arange(len(ages) - 1), groups[:, None] - 1)
     fade = np.exp((ages[last] - ages[:-1]) / _FADE_YEARS)
     return fitted, np.take_along_axis(residual, last, axis=1) * fade
@@ -88,7 +82,6 @@ def _departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
 
 def _carried_on(table: Tables, top: int) -> Tables:
     """An open group with an expectancy of its own says something of the ages past it."""
-    known = (table.endings() == "given").all()
-    if not known or table.ages[-1] >= top or table.ages[-1] % 5:
+    if table.ages[-1] >= top or table.ages[-1] % 5 or (table.endings() != "given").any():
         return table
     return reopen(abridge(table), top + -top % 5)

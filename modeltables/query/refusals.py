@@ -11,7 +11,14 @@ from modeltables.model.regression import AgeRegressions
 from modeltables.query.answer import Answer
 from modeltables.query.plan import Plan
 from modeltables.query.request import OBSERVED, Request
-from modeltables.query.solve import BAD_CLOSURE, BAD_INFANT, BAD_SEX
+from modeltables.query.solve import (
+    BAD_CLOSURE,
+    BAD_INFANT,
+    BAD_SEX,
+    NO_COUNTRY,
+    NO_PARTNER,
+    NO_REFERENCE,
+)
 from modeltables.table.arrays import Array, pick, to_quotient
 from modeltables.table.entries import Entry
 from modeltables.table.inputs import closure_fault
@@ -21,12 +28,29 @@ from modeltables.table.meet import to_targets
 
 def explain(answer: Answer, row: int) -> ModelTablesError:
     """The error for one flagged row."""
-    request, status, model = answer.request, answer.status[row], answer.model
+    request, status, model = answer.request, answer.status[row], answer.model(row)
     if status == BAD_SEX:
         name = np.broadcast_to(as_labels(request.sex_names), request.keys.batch).flat[row]
         have = " and ".join(model.members)
         return ModelTablesError(f'the sex is "{name or ""}", but "{model.name}" has {have}.')
-    plan = answer.plans[int(pick(request.sex, row))]
+    if status == NO_COUNTRY and request.country is not None:
+        from modeltables.model.country_names import find_country
+
+        try:
+            find_country(pick(request.country, row).item())
+        except ModelTablesError as error:
+            return error
+    if status == NO_REFERENCE:
+        return ModelTablesError(
+            f"no {request.keys.take(row).sexes[0]} reference has the labels of this row. Add one, "
+            "or check how the labels are spelled."
+        )
+    if status == NO_PARTNER:
+        return ModelTablesError(
+            f"this {request.keys.take(row).sexes[0]} row has no partner. To pair the sexes, each "
+            "male row needs one female row with the same labels, and both need valid entries."
+        )
+    plan = answer.job.plans[int(pick(answer.job.groups, row))]
     if status == BAD_CLOSURE:
         return ModelTablesError(closure_fault(plan.convention, model.ages))
     if status == BAD_INFANT:

@@ -10,62 +10,147 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
-from modeltables.table.entries import in_order, is_entry, parse_entry
+from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
 from modeltables.table.indexed import aligned, columns_of
 from modeltables.table.keys import Keys, sex_codes
-from modeltables.table.labels import as_labels
+from modeltables.table.labels import as_labels, dates_of, distinct
 
 OBSERVED = ("observed_1q0", "observed_4q1")
+_ERROR_COLUMN = re.compile(r"(\d+q\d+|e\d+)_(se|low|high)", re.IGNORECASE)
+_YEARS = (1750, 2300)
 
 
 class Request(NamedTuple):
+    """Each array is flat. Sex, country and year may instead be one value for all rows."""
+
     entries: EntrySet
     keys: Keys
-    values: list[Array]  # each flat
-    sex: Array  # one code, or one a row
+    values: list[Array]
+    sex: Array
     sex_names: Any
-    observed: list[Array] | None  # 1q0 and 4q1, flat, NaN where not observed
+    observed: list[Array] | None  # 1q0 and 4q1, NaN where not observed
+    errors: dict[int, Array]  # standard errors, by the position of their entry
+    country: Array | None
+    year: Array | None
 
     @property
     def size(self) -> int:
         return self.keys.size
 
+    @property
+    def identity(self) -> Keys:
+        """The keys that say which population a row is."""
+        return self.keys.only(n for n in self.keys.labels if not _ERROR_COLUMN.fullmatch(n))
+
     def block(self, rows: slice | Array) -> Array:
         """The entries of some rows, as (entries, rows)."""
         return np.array([values[rows] for values in self.values])
 
+    def with_values(self, values: list[Array]) -> "Request":
+        return Request(self.entries, self.keys, values, *self[3:])
+
+    def unobserved(self) -> "Request":
+        return Request(*self[:5], None, *self[6:])
+
 
 def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()) -> Request:
-    """`by_row` holds sex and the observed probabilities; `batch` is a further shape to join."""
-    keywords = dict.fromkeys(("sex", *OBSERVED)) | by_row
+    """`by_row` holds the other arguments of a lookup; `batch` is a further shape to join."""
+    keywords = {name: value for name, value in by_row.items() if value is not None}
     named, labels = (given, None) if isinstance(given, Mapping) else _split(given, keywords)
     entries, names = _sorted(tuple(named))
-    named = keywords = dict(aligned({**named, **keywords}))
-    arrays = {name: as_floats(named[name], name) for name in names}
-    if keywords["observed_1q0"] is not None or keywords["observed_4q1"] is not None:
-        for name in OBSERVED:
-            value = keywords[name]
-            arrays[name] = as_floats(np.nan if value is None else value, name)
-            if value is not None and not arrays[name].ndim and np.isnan(arrays[name]):
-                raise ModelTablesError(f"{name} is NaN. Give a probability, or leave it out.")
-    sex = sex_codes(keywords["sex"], strict=False)
-    shapes = {batch, sex.shape, *(array.shape for array in arrays.values())} - {()}
+    errors = _errors(entries, keywords.pop("errors", {}), labels or {})
+    found = aligned({**named, **keywords, **errors})
+    arrays = {name: as_floats(found[name], name) for name in (*names, *errors)}
+    if not keywords.keys().isdisjoint(OBSERVED):
+        arrays |= {name: _observed(name, found.get(name)) for name in OBSERVED}
+    arrays["sex"] = sex_codes(found.get("sex"), strict=False)
+    place = {name: as_labels(found[name]) for name in ("country", "year") if name in found}
+    arrays |= place
+    shapes = {batch, *(array.shape for array in arrays.values())} - {()}
     try:
         batch = max(shapes, default=()) if len(shapes) < 2 else np.broadcast_shapes(*shapes)
     except ValueError:
-        listed = {**arrays, "sex": sex, "reference": np.empty(batch)}
-        found = ", ".join(f"{name} {array.shape}" for name, array in listed.items() if array.ndim)
-        raise ModelTablesError(f"these shapes do not broadcast together: {found}.") from None
-    flat = [_flat(array, batch) for array in arrays.values()]
-    keys = Keys(batch, np.broadcast_to(sex, batch) if sex.ndim else sex, {}, labels is not None)
+        listed = {**arrays, "reference": np.empty(batch)}
+        sizes = ", ".join(f"{name} {array.shape}" for name, array in listed.items() if array.ndim)
+        raise ModelTablesError(f"these shapes do not broadcast together: {sizes}.") from None
+
+    def each(name: str) -> Array:
+        return _flat(arrays[name], batch) if arrays[name].ndim else arrays[name]
+
+    sex = each("sex")
+    keys = Keys(batch, sex.reshape(batch) if sex.ndim else sex, {}, labels is not None)
+    if labels or place:
+        # A frame's own labels already tell its rows apart.
+        keys = keys.with_labels(labels or place)
+    by_entry = {
+        at: arrays.get(f"error of {entry.name}") for at, entry in enumerate(entries) if errors
+    }
     return Request(
         entries,
-        keys.with_labels(labels) if labels else keys,
-        flat[: len(entries)],
-        _flat(sex, batch) if sex.ndim else sex,
-        keywords["sex"],
-        flat[len(entries) :] or None,
+        keys,
+        [_flat(arrays[name], batch) for name in names],
+        sex,
+        found.get("sex"),
+        [_flat(arrays[name], batch) for name in OBSERVED] if OBSERVED[0] in arrays else None,
+        {at: _checked(entries[at], _flat(e, batch)) for at, e in by_entry.items() if e is not None},
+        each("country") if "country" in place else None,
+        _years(each("year")) if "year" in place else None,
     )
+
+
+def _observed(name: str, value: Any) -> Array:
+    array = as_floats(np.nan if value is None else value, name)
+    if value is not None and not array.ndim and np.isnan(array):
+        raise ModelTablesError(f"{name} is NaN. Give a probability, or leave it out.")
+    return array
+
+
+def _years(labels: Array) -> Array:
+    """A period such as 2015-2020 stands for its middle. A missing year is NaN."""
+    values, codes = distinct(labels)
+    years = np.full(len(values), np.nan)
+    for at, value in enumerate(values):
+        if value is not None and value == value and value != "":
+            dates = dates_of({"year": np.array([getattr(value, "year", value)])})
+            if not dates or not _YEARS[0] <= (year := dates[0].mean()) <= _YEARS[1]:
+                raise ModelTablesError(f'"{value}" is not a year. Write it as 1995 or 1995-2000.')
+            years[at] = year
+    return np.asarray(years[codes])
+
+
+def _errors(entries: EntrySet, given: Any, columns: Mapping[str, Any]) -> dict[str, Any]:
+    """Standard errors, from the argument or from columns such as 5q0_se, 5q0_low and 5q0_high."""
+    if not isinstance(given, Mapping):
+        raise ModelTablesError('give errors by entry, as in {"5q0": 0.004}.')
+    if not (columns or given):
+        return {}
+    own, found = {name.lower(): column for name, column in columns.items()}, {}
+    for name in (entry.name for entry in entries):
+        ends = [own[key] for key in (f"{name}_low", f"{name}_high") if key in own]
+        if f"{name}_se" in own:
+            found[name] = own[f"{name}_se"]
+        elif len(ends) == 2:
+            found[name] = (as_floats(ends[1], name) - as_floats(ends[0], name)) / (2 * 1.959964)
+        elif ends:
+            warn(f"{name} has only one of {name}_low and {name}_high, so it is taken as exact.")
+    for name, error in given.items():
+        if parse_entry(name) not in entries:
+            raise ModelTablesError(
+                f"there is an error for {name}, which is not one of the entries."
+            )
+        found[parse_entry(name).name] = error
+    return {f"error of {name}": error for name, error in found.items()}
+
+
+def _checked(entry: Entry, error: Array) -> Array:
+    """A missing error is 0: the entry is taken as exact."""
+    most = 0.5 if entry.is_quotient else 30
+    if (bad := (error < 0) | (error > most)).any():
+        raise ModelTablesError(
+            f"the standard error of {entry.name} is {error[bad][0]:g}. It must be from 0 to "
+            f"{most}, in the unit of {entry.name} itself."
+        )
+    return np.nan_to_num(error)
 
 
 @lru_cache(maxsize=512)
@@ -94,14 +179,16 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
         if is_entry(name):
             named[name] = column
         elif key in ("sex", *OBSERVED):
-            option = keywords[key]
+            option = keywords.get(key)
             if option is not None and {*as_labels(column).astype(str)} - {str(option)}:
                 raise ModelTablesError(f"{key} is given both as a column and as an option.")
             keywords[key] = column
         elif key.startswith("observed"):
             raise ModelTablesError(f"column {name} is neither {' nor '.join(OBSERVED)}. Rename it.")
         else:
-            if re.search(r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key):
+            if not _ERROR_COLUMN.fullmatch(key) and re.search(
+                r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key
+            ):
                 warn(f"column {name} is kept as a label. An entry's name is exact, as in 45q15.")
             labels[name] = column
     return named, labels

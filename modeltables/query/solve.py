@@ -1,16 +1,20 @@
 """Run the rows of a request through their plans, in blocks that fit the cache."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
 
+from modeltables._errors import ModelTablesError
 from modeltables.model import infant
 from modeltables.query.plan import Plan
 from modeltables.query.reference import Reference
 from modeltables.query.request import Request
-from modeltables.table.arrays import Array, blocks
+from modeltables.table.arrays import Array, blocks, to_hazard
 from modeltables.table.conventions import open_ax, own_closure
 from modeltables.table.meet import to_targets
+from modeltables.table.tables import Tables
 
 STATUS = (
     "ok",
@@ -20,25 +24,58 @@ STATUS = (
     "the sex is missing or not in the model",
     "the infant adjustment is refused",
     "the convention cannot close the table",
+    "the country is missing or not known",
+    "no reference has these labels",
+    "there is no partner of the other sex",
 )
-OK, EXTRAPOLATED, NO_PATTERN, BAD_ENTRY, BAD_SEX, BAD_INFANT, BAD_CLOSURE = range(len(STATUS))
+OK, EXTRAPOLATED, NO_PATTERN, BAD_ENTRY, BAD_SEX, BAD_INFANT, BAD_CLOSURE = range(7)
+NO_COUNTRY, NO_REFERENCE, NO_PARTNER = range(7, 10)
 # Locating works on single columns, so it takes more rows at a time than the patterns do.
 _LOCATED_ROWS = 16_384
+_NEAR_REFERENCE = 0.05  # in log hazards: at this distance from it, half of the pairing applies
 
 Rows = slice | Array
 
 
-def solve(
-    request: Request, plans: dict[int, Plan], reference: Reference | None, ages: Array
-) -> tuple[Array, dict[str, Array]]:
+class Guide(Protocol):
+    """What gives rows a shape of their own: a reference, or a country."""
+
+    def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array: ...
+
+
+@dataclass
+class Job:
+    request: Request
+    ages: Array
+    groups: Array  # the key in `plans` of each row, or one for all
+    plans: dict[int, Plan] = field(default_factory=dict)
+    guide: Guide | None = None
+    partners: Array | None = None  # the row of the other sex, if they are paired
+    countries: Any = None
+    unplanned: Array | int = BAD_SEX  # the status of a row that has no plan
+
+    def without(self, bad: Array, status: int) -> "Job":
+        """Take rows out of every plan. A row keeps the first reason that it was given."""
+        if not bad.any():
+            return self
+        bad = np.broadcast_to(bad, self.request.size)
+        first = bad & (self.request.sex >= 0) & (self.unplanned == BAD_SEX)
+        reasons = np.where(first, status, self.unplanned)
+        return replace(self, groups=np.where(bad, -1, self.groups), unplanned=reasons)
+
+
+def solve(job: Job) -> tuple[Array, dict[str, Array]]:
     """The qx of each row, and its status and other details. A bad row is NaN."""
-    qx = np.empty((request.size, len(ages)))
-    details = {"status": np.full(request.size, BAD_SEX, np.int8)}
+    nudges, size = None, job.request.size
+    if job.partners is not None:
+        job, nudges = _pair(job, job.partners)
+    qx, details = np.empty((size, len(job.ages))), {"status": np.empty(size, np.int8)}
+    details["status"][:] = job.unplanned
     with np.errstate(all="ignore"):
-        for plan, rows in _runs(request, plans):
-            for name, values in _solve_run(request, plan, reference, rows, qx).items():
+        for plan, rows in _runs(job):
+            for name, values in _solve_run(job, plan, rows, nudges, qx).items():
                 if name not in details:
-                    details[name] = np.zeros(request.size, values.dtype)
+                    details[name] = np.zeros(size, values.dtype)
                 details[name][rows] = values
     if (bad := details["status"] > EXTRAPOLATED).any():
         qx[bad] = np.nan
@@ -47,19 +84,80 @@ def solve(
     return qx, details
 
 
-def _runs(request: Request, plans: dict[int, Plan]) -> Iterator[tuple[Plan, Rows]]:
+def effects_of_errors(job: Job, tables: Tables) -> Array:
+    """What each entry's standard error does to the log hazards and the log open expectancy."""
+
+    def logs(own: Tables) -> Array:
+        return np.asarray(np.log(np.column_stack([own.hazard(), own.ex[..., -1].ravel()])))
+
+    request, centre, effects = job.request, logs(tables), []
+    sides = (
+        [np.ones(request.size, bool)]
+        if job.partners is None
+        else [request.sex == s for s in (0, 1)]
+    )
+    for at, error in request.errors.items():
+        effect = np.full_like(centre, np.nan)
+        # At the edge of the model, a step has an answer on one side only.
+        for side, step in ((side, step) for side in sides for step in (1e-4, -1e-4)):
+            if (todo := side & np.isnan(effect[:, 0]) & ~np.isnan(centre[:, 0])).any():
+                values = [
+                    v * (1 + step * todo) if i == at else v for i, v in enumerate(request.values)
+                ]
+                qx = solve(replace(job, request=request.with_values(values)))[0]
+                change = logs(replace(tables, qx=qx.reshape(tables.qx.shape))) - centre
+                effect[todo] = (change * (error / request.values[at] / step)[:, None])[todo]
+        if (np.isnan(effect[:, 0]) & ~np.isnan(centre[:, 0])).any():
+            name = request.entries[at].name
+            raise ModelTablesError(f"{name} cannot have an error, as the other entries fix it.")
+        effects.append(effect)
+    return np.stack(effects, axis=1)
+
+
+def _pair(job: Job, partners: Array) -> tuple[Job, Array]:
+    """Look the sexes up apart, and find the factors that bring each pair together."""
+    from modeltables.model.countries import countries
+
+    apart = replace(job, request=job.request.unobserved(), partners=None)
+    hazard, nudges = (
+        to_hazard(solve(apart)[0][:, :-1]),
+        np.zeros((len(partners), len(job.ages) - 1)),
+    )
+    answered = ~np.isnan(hazard[:, 0])
+    male = np.flatnonzero((job.request.sex == 0) & answered & answered[partners])
+    for plan in list(job.plans.values())[:1] if len(male) else ():
+        if not plan.family.meets:
+            raise ModelTablesError(f"{plan.method} cannot pair the sexes. Use grid or surface.")
+        rows = np.array([male, partners[male]])
+        pairing = (job.countries or countries()).pairing
+        nudges[rows] = pairing.changes(hazard[rows], job.ages, plan.entries, job.guide is not None)
+        if isinstance(job.guide, Reference):
+            nudges[rows] *= distance_from(
+                job.guide.fits.sum(axis=0)[job.guide.slots[rows]], hazard[rows]
+            )
+    return job.without(answered & ~answered[partners], NO_PARTNER), np.exp(nudges)
+
+
+def distance_from(reference: Array, hazard: Array) -> Array:
+    """From 0 to 1 for each pair, so that the references' own entries give them back."""
+    distance = np.sqrt(((np.log(hazard) - reference) ** 2).mean(axis=(0, 2)))[:, None]
+    return np.asarray(distance / (distance + _NEAR_REFERENCE))
+
+
+def _runs(job: Job) -> Iterator[tuple[Plan, Rows]]:
     """Rows that share a plan, a few thousand at a time."""
-    codes, step = request.sex, _LOCATED_ROWS * max(len(plans), 1)
-    for start in range(0, request.size, step):
-        rows = slice(start, min(start + step, request.size))
-        for code, plan in plans.items():
-            yield plan, start + np.flatnonzero(codes[rows] == code) if codes.ndim else rows
+    groups, size, step = job.groups, job.request.size, _LOCATED_ROWS * max(len(job.plans), 1)
+    for start in range(0, size, step):
+        rows = slice(start, min(start + step, size))
+        for group, plan in job.plans.items():
+            yield plan, start + np.flatnonzero(groups[rows] == group) if groups.ndim else rows
 
 
 def _solve_run(
-    request: Request, plan: Plan, reference: Reference | None, rows: Rows, qx: Array
+    job: Job, plan: Plan, rows: Rows, nudges: Array | None, qx: Array
 ) -> dict[str, Array]:
     """Check the entries, locate them, draw the patterns, adjust them, and store their qx."""
+    request = job.request
     targets = to_targets(plan.entries, request.block(rows))
     status = np.zeros(targets.shape[1], np.int8)
     if not (targets.min(initial=1) > 0 and targets.max(initial=1) < np.inf):
@@ -73,11 +171,14 @@ def _solve_run(
     if request.observed:
         details["adjustment"] = np.zeros_like(status)
     for part in blocks(len(status), len(plan.ages)):
-        at, own = _within(rows, part), status[part]
-        carried = None if reference is None else reference.block(at)
-        hazard = plan.hazards(position[:, part], targets[:, part], carried)
-        if reference is None:
-            own |= plan.far_from_pick(position[:, part], targets[:, part], hazard)
+        at, own, located = _within(rows, part), status[part], (position[:, part], targets[:, part])
+        hazard = (
+            plan.hazards(*located) if job.guide is None else job.guide.hazards(plan, *located, at)
+        )
+        if not isinstance(job.guide, Reference):
+            own |= plan.far_from_pick(*located, hazard)
+        if nudges is not None:
+            hazard = plan.meet(hazard * nudges[at], located[1])
         own |= plan.beyond_by_pattern(hazard)
         np.maximum(own, NO_PATTERN, out=own, where=np.isnan(hazard[:, 0]))
         if request.observed:

@@ -33,6 +33,29 @@ def as_labels(values: Any) -> Array:
     return array
 
 
+def distinct(values: Array) -> tuple[list[Any], Array]:
+    """The distinct values, and the position among them of each one."""
+    if values.size < 2000:  # for so few, importing pandas would take longer
+        known: dict[Any, int] = {}
+        codes = [
+            known.setdefault(v if v == v else None, len(known)) for v in values.ravel().tolist()
+        ]
+        return list(known), np.array(codes, int).reshape(values.shape)
+    import pandas as pd
+
+    flat = np.ascontiguousarray(values).ravel()
+    if (
+        flat.dtype.kind == "U" and flat.itemsize <= 12
+    ):  # short codes fit in a number, which is faster
+        letters = flat.view(np.uint32).reshape(len(flat), -1).astype(np.int64)
+        found = pd.factorize(letters @ 2 ** (21 * np.arange(letters.shape[1])))[0]
+    else:
+        found = pd.factorize(flat, use_na_sentinel=False)[0]
+    example = np.empty(found.max() + 1, int)
+    example[found] = np.arange(len(flat))
+    return flat[example].tolist(), found.reshape(values.shape)
+
+
 def some_of(values: Iterable[object]) -> str:
     """The first few distinct values, for a message."""
     words = list(dict.fromkeys(map(str, values)))

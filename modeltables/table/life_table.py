@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
+from numbers import Integral
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -19,6 +20,8 @@ from modeltables.table.tables import Tables
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_VALUES = 100_000_000
 
 Labels: TypeAlias = Mapping[str, Any] | None
 
@@ -228,7 +231,7 @@ class LifeTable:
         return self._each(self._tables.entry(name))
 
     def interval(self, column: str, level: float = 0.95) -> tuple[Array, Array]:
-        """The lower and upper prediction limits of 'qx' or 'ex', for a lookup or a forecast.
+        """The lower and upper prediction limits of 'qx' or 'ex', for a lookup, fit or forecast.
 
         >>> import modeltables as mt
         >>> t = mt.lookup({"5q0": 0.05, "45q15": 0.2}, sex="female", model="world")
@@ -243,6 +246,38 @@ class LifeTable:
             )
         low, high = self._tables.limits(column, level)
         return low, high
+
+    def simulate(self, *, paths: int, seed: int) -> "LifeTable":
+        """Whole tables drawn from the uncertainty of these, with a first axis and a label `path`.
+
+        Every table meets the entries that were given without an error.
+
+        >>> import modeltables as mt
+        >>> drawn = mt.lookup({"e0": 70}, sex="male", model="world").simulate(paths=500, seed=1)
+        >>> drawn.batch, set(drawn.entry("e0").round(4).tolist())
+        ((500,), {70.0})
+        """
+        most = _MOST_VALUES // max(self.qx.size, 1)
+        if not isinstance(paths, Integral) or not 1 <= int(paths) <= most:
+            raise ModelTablesError(f"paths must be from 1 to {most:,} here, not {paths}.")
+        if not isinstance(seed, Integral) or int(seed) < 0:
+            raise ModelTablesError(f"seed must be a whole number from 0 up, not {seed}.")
+        drawn = LifeTable(self._tables.simulate(paths, np.random.default_rng(seed)))
+        return with_column(drawn, "path", np.arange(paths).reshape(-1, *[1] * len(self.batch)))
+
+    def both_sexes(self, sex_ratio: float = 1.05) -> "LifeTable":
+        """The table of both sexes, for each male and female table that share their labels.
+
+        `sex_ratio` is the number of males for each female at the first age.
+
+        >>> lx, sex = [[100, 80], [100, 90]], ["male", "female"]
+        >>> t = LifeTable.from_lx(lx, ages=[70, 80], sex=sex, open_ex=6)
+        >>> t.both_sexes(1).lx.round().tolist()
+        [100000.0, 85000.0]
+        """
+        from modeltables.table.sexes import both_sexes
+
+        return LifeTable(both_sexes(self._tables, sex_ratio))
 
     def single_years(self) -> "LifeTable":
         """Split the closed groups into single years, smoothly, keeping lx and ex at their ages.

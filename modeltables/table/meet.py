@@ -164,7 +164,7 @@ class Meeter:
                     values.compress(going, -1)
                     for values in (rows, base, goal, distance, miss, slopes)
                 )
-            step = _solve(slopes, -miss)
+            step = solve_each(slopes, -miss[:, None])[:, 0]
             step /= np.maximum(np.abs(step).max(axis=0), 1)
             distance += step
             hazard = moves.dot(distance)
@@ -176,15 +176,17 @@ class Meeter:
         return start.T.copy()
 
 
-def _solve(matrices: Array, right: Array) -> Array:
+def solve_each(matrices: Array, right: Array) -> Array:
     """Solve a small system for each row, the last axis. A singular one gives NaN.
+
+    `right` has shape (equations, columns, rows).
 
     numpy.linalg.solve is slow on systems this small, and one singular row would stop them all.
     """
-    system = np.concatenate([matrices, right[:, None]], axis=1)
+    system = np.concatenate([matrices, right], axis=1)
     size = len(right)
     for pivot in range(size):
         system[pivot] /= system[pivot, pivot].copy()
         for other in set(range(size)) - {pivot}:
             system[other] -= system[other, pivot] * system[pivot]
-    return system[:, -1]
+    return system[:, size:]

@@ -64,6 +64,14 @@ class Joined(Uncertainty):
         by_row = _gather(self.parts, lambda part: part.limits(column, level).swapaxes(0, 1))
         return by_row.swapaxes(0, 1)
 
+    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+        start = tables.size * np.arange(paths)[:, None]
+        drawn = [(start + rows, part.simulate(paths, random)) for rows, part in self.parts]
+        bare = [
+            (rows.ravel(), own.with_keys(own.keys.only(())).parts()[0][1]) for rows, own in drawn
+        ]
+        return stack(bare)
+
     def take(self, rows: Array) -> Uncertainty:
         return Joined(list(_taken(self.parts, rows)) or [(rows, self.parts[0][1].take(rows))])
 

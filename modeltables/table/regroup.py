@@ -226,5 +226,11 @@ class Regrouped(Uncertainty):
         ratio = np.divide(bound, centre, out=np.ones_like(bound), where=usable)
         return np.concatenate([to_quotient(tables.hazard() * ratio), limits[..., -1:]], axis=-1)
 
+    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+        drawn, ages = self.old.simulate(paths, random).parts()[0][1], tables.ages
+        if ages[-1] > drawn.ages[-1]:
+            return reopen(drawn, ages[-1])
+        return merge(drawn if np.isin(ages, drawn.ages).all() else split(drawn), ages)
+
     def take(self, rows: Array) -> Uncertainty:
         return Regrouped(self.old.take(rows))

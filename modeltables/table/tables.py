@@ -39,6 +39,10 @@ class Uncertainty(ABC):
         """The lower and upper limits of qx or ex, as (2, rows, ages)."""
 
     @abstractmethod
+    def simulate(self, tables: "Tables", paths: int, random: np.random.Generator) -> "Tables":
+        """A flat batch of random tables: all those of the first path, then of the next."""
+
+    @abstractmethod
     def take(self, rows: Array) -> "Uncertainty":
         """The same, for the tables at these flat positions."""
 
@@ -153,11 +157,13 @@ class Tables:
 
     def limits(self, column: str, level: float) -> Array:
         """The limits of qx or ex, as (2, *batch, ages)."""
-        if self.uncertainty is None:
-            raise ModelTablesError(
-                "these tables have no interval: no residuals or forecast errors lie behind them."
-            )
-        return self.uncertainty.limits(self, column, level).reshape(2, *self.qx.shape)
+        return self._uncertainty().limits(self, column, level).reshape(2, *self.qx.shape)
+
+    def simulate(self, paths: int, random: np.random.Generator) -> "Tables":
+        """Random tables, with a first axis of paths."""
+        drawn = self._uncertainty().simulate(self, paths, random)
+        drawn = drawn.with_keys(self.keys.take(np.tile(np.arange(self.size), paths)))
+        return drawn.take(np.arange(drawn.size).reshape(paths, *self.batch))
 
     def take(self, rows: Any) -> "Tables":
         """The tables at these positions of the flattened batch, in the shape of `rows`."""
@@ -207,6 +213,14 @@ class Tables:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_columns": {}}
+
+    def _uncertainty(self) -> Uncertainty:
+        if self.uncertainty is None:
+            raise ModelTablesError(
+                "these tables have no interval, because their errors are not known. Tables have "
+                "one if they come from a lookup, a fit, a forecast or counts of deaths."
+            )
+        return self.uncertainty
 
     def _differs(self, open_ex: Array) -> Array:
         """Which expectancies of the open group are not the convention's."""

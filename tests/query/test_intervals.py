@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import modeltables as mt
@@ -68,3 +69,56 @@ def test_coverage_with_a_reference():
     t = quietly(model.lookup, entries_of(truth, "5q0/45q15"), sex="male", reference=older)
     low, high = t.interval("qx", 0.8)
     close(((low < truth.qx) & (truth.qx < high))[:, :-1].mean(), 0.8, abs=0.03)
+
+
+def test_an_entrys_own_error_gives_its_own_limits():
+    t = mt.lookup(
+        {"1q0": 0.04, "e0": 66}, sex="male", model="world", errors={"1q0": 0.002, "e0": 0.5}
+    )
+    close(np.array(t.interval("qx"))[:, 0], [0.04 - 0.00392, 0.04 + 0.00392], abs=0.0003)
+    close(np.array(t.interval("ex"))[:, 0], [66 - 0.98, 66 + 0.98], abs=0.01)
+    close(t.qx, mt.lookup({"1q0": 0.04, "e0": 66}, sex="male", model="world").qx, rel=1e-12)
+
+
+def test_errors_in_the_columns_of_a_frame():
+    frame = pd.DataFrame({"sex": "male", "e0": [60, 70]})
+    wanted = mt.lookup(frame, model="world", errors={"e0": [0.5, 0]}).interval("ex")
+    for columns in ({"e0_se": [0.5, None]}, {"e0_low": [59.02, 70], "e0_high": [60.98, 70]}):
+        close(mt.lookup(frame.assign(**columns), model="world").interval("ex"), wanted, rel=1e-5)
+    with refused("error for 5q0, which is not one of the entries"):
+        mt.lookup(frame, model="world", errors={"5q0": 0.1})
+    with refused("standard error of 5q0 is 4"):
+        mt.lookup({"5q0": 0.05}, sex="male", model="world", errors={"5q0": 4})
+
+
+@pytest.mark.parametrize(
+    ("entries", "keywords"),
+    [
+        ({"5q0": 0.05, "45q15": 0.2}, {"model": "world"}),
+        ({"e0": 70}, {"country": "PER"}),
+        ({"5q0": 0.05, "e0": 66}, {"model": "africa", "errors": {"5q0": 0.005}}),
+        (MALE, {"model": "mexico"}),
+    ],
+)
+def test_simulated_tables_meet_exact_entries_and_agree_with_the_limits(entries, keywords):
+    t = mt.lookup(entries, sex=["male", "male"], **keywords)
+    drawn = t.simulate(paths=3000, seed=1)
+    assert (drawn.batch, drawn.labels["path"][-1, 0]) == ((3000, 2), 2999)
+    for name, value in entries.items():
+        if name in keywords.get("errors", ()):
+            close(drawn.entry(name).std(), keywords["errors"][name], rel=0.05)
+        else:
+            close(drawn.entry(name), value, abs=1e-6 if name[0] == "e" else 1e-10)
+    for column, level in (("qx", 0.95), ("qx", 0.5), ("ex", 0.95)):
+        (low, high), values = t.interval(column, level), getattr(drawn, column)
+        close(((low < values) & (values < high))[..., 2:18].mean(), level, abs=0.025)
+
+
+def test_regrouped_and_joined_tables_can_be_simulated():
+    t = mt.lookup({"e0": 70}, sex="male", model="world")
+    for other in (t.single_years(), t.with_open_age(85), t.with_open_age(110)):
+        drawn = mt.LifeTable.concat([other, other]).simulate(paths=50, seed=2)
+        assert (drawn.ages == other.ages).all()
+        close(drawn.entry("e0"), 70, abs=0.1)
+        assert drawn.entry("5q0").std() > 0.003
+    close(t.simulate(paths=5, seed=3).qx, t.simulate(paths=5, seed=3).qx)

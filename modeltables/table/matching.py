@@ -1,0 +1,70 @@
+"""Match the tables of one batch to those of another, or to each other, by their keys."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from modeltables.table.arrays import Array
+from modeltables.table.keys import Keys
+from modeltables.table.labels import distinct, exact, is_time
+
+
+def references(rows: Keys, tables: Keys) -> Array | None:
+    """The table for each row, or -1; None if they are to be matched by position.
+
+    Time counts only if the other labels do not tell the tables apart, as a reference is older.
+    """
+    if len(set(tables.codes.tolist())) == tables.size:  # one for each sex
+        by_sex = (tables.codes == np.arange(3)[:, None]).argmax(axis=1)
+        return np.asarray(by_sex[rows.codes])
+    own = {str(name).lower(): name for name in tables.labels}
+    shared = {name: own[key] for name in rows.labels if (key := str(name).lower()) in own}
+    timeless = {name: other for name, other in shared.items() if not is_time(name)}
+    try:
+        paired = np.broadcast_to(np.arange(tables.size).reshape(tables.batch), rows.batch).ravel()
+    except ValueError:
+        paired = None
+    for names in filter(None, (timeless, shared)):
+        wanted, held = _numbers([rows.only(names), tables.only(names.values())])
+        if paired is not None and (not timeless or (wanted == held[paired]).all()):
+            return None
+        if len(np.unique(held)) == len(held):
+            at = np.full(max(wanted.max(initial=0), held.max()) + 1, -1)
+            at[held] = np.arange(len(held))
+            return np.asarray(at[wanted])
+    return None
+
+
+def partners(keys: Keys) -> Array:
+    """For each table, that of the other sex with the same labels, or -1.
+
+    Among tables with the same labels, the first male goes with the first female, and so on.
+    """
+    (group,), sex = _numbers([Keys(keys.batch, np.array(0), keys.labels)]), keys.codes
+    counts = [
+        np.bincount(group[sex == code], minlength=group.max(initial=0) + 1) for code in (0, 1)
+    ]
+    even, found = (counts[0] == counts[1])[group], np.full(keys.size, -1)
+    order = np.argsort(group, kind="stable")
+    male, female = (order[(even & (sex == code))[order]] for code in (0, 1))
+    found[male], found[female] = female, male
+    return found
+
+
+def _numbers(batches: list[Keys]) -> list[Array]:
+    """Number the tables of several batches, alike where their sex and labels are alike."""
+    number = np.concatenate([keys.codes for keys in batches]).astype(np.int64) + 1
+    for columns in zip(*(keys.labels.values() for keys in batches), strict=True):
+        codes = _codes(columns)
+        number = np.unique(number * (codes.max(initial=0) + 1) + codes, return_inverse=True)[1]
+    return np.split(number, np.cumsum([keys.size for keys in batches])[:-1])
+
+
+def _codes(columns: Iterable[Array]) -> Array:
+    """The number 604 is the text "604", as one file may hold it either way."""
+    known: dict[object, int] = {}
+    found = []
+    for values, codes in map(distinct, columns):
+        words = (exact(str(value).strip()) for value in values)
+        found.append(np.array([known.setdefault(w, len(known)) for w in words], int)[codes].ravel())
+    return np.concatenate(found)
