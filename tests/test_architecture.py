@@ -14,6 +14,7 @@ MODULES = {
     for path in (ROOT / "modeltables").rglob("*.py")
 }
 NUMERICAL = {"table", "model", "builder", "query", "curves", "projection", "valuation"}
+BASE = {"_errors", "_atomic", "_version", "_age_labels"}
 KNOWS = {
     "table": set(),
     **{part: {"table"} for part in ("model", "projection")},
@@ -65,7 +66,7 @@ def test_imports_point_one_way(part):
     assert names
     for name in names:
         parts = {f"{imported}.".split(".")[1] for imported in imports(MODULES[name])}
-        assert parts <= {part, *KNOWS[part], "_errors", "_atomic", "_version"}, name
+        assert parts <= {part, *KNOWS[part], *BASE}, name
 
 
 def test_there_is_no_import_circle():

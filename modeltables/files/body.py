@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modeltables._age_labels import read_age
 from modeltables._errors import warn
 from modeltables.files import words
-from modeltables.files.age_labels import is_total, read_age
 from modeltables.files.chunk import Chunk, LineError, is_blank
 from modeltables.files.layout import Layout, Values
 from modeltables.files.numerals import (
@@ -152,7 +152,7 @@ class Body:
         age = words.label_text(cells[age_at])
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
-        if is_total(age):
+        if words.is_total(age):
             self._remark(f'rows whose age is "{age}" are left out.')
             return False
         if count > len(cells):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
-from modeltables.files.age_labels import read_age
 from modeltables.files.chunk import Chunk, is_blank
 from modeltables.files.numerals import is_number, readings
 from modeltables.files.options import SOURCES
@@ -103,14 +103,14 @@ def find_layout(sheet: Sheet, first: Chunk, column: str | None, file_name: str) 
                 and (first.columns[earlier] != first.columns[index]).any()
             ):
                 raise ModelTablesError(f"two columns named {stack[-1]} differ. Split the file.")
-        elif role != "derived" and (stack or not all(map(is_blank, cells))):
+        elif role != "ignore" and (stack or not all(map(is_blank, cells))):
             values = _describe(index, layout.names[index], stack)
             numeric = sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
             if values.sex and not values.measure and "sex" in roles:  # Total, beside a sex column
-                values.sex, values.series, role = None, "", "value"
+                values.sex, values.series, role = None, "", "values"
             if values.measure == "exposure" and not numeric:  # the name of the population
                 values.measure = None
-            others.append((values, role == "value", numeric))
+            others.append((values, role == "values", numeric))
     _tell_counts([values for values, _, _ in others], first)
     _choose_values(layout, others, column)
     _tell_lx_from_big_lx(layout, column, first)
@@ -155,7 +155,7 @@ def _describe(index: int, name: str, stack: list[str]) -> Values:
                     return _describe(index, name, [t for t in stack if t != text] + [one, other])
         if words.is_sex(text) or (measure and len(sexes) == 1):
             values.sex = sexes[0] if measure else text
-        elif not measure and words.role_of(text) != "value":
+        elif not measure and words.role_of(text) != "values":
             year = _YEAR.fullmatch(text)
             rest.append("-".join(filter(None, year.group(1, 4))) if year else text)
         values.measure = measure or values.measure

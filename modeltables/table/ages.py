@@ -4,15 +4,20 @@ import itertools
 
 import numpy as np
 
+from modeltables._age_labels import OLDEST_AGE as OLDEST_AGE
+from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError
 from modeltables.table.arrays import Array, as_floats, frozen
 
-OLDEST_AGE = 150
-
 
 def check_ages(values: object) -> Array:
-    """Increasing ages, as integers where they are whole."""
-    ages = as_floats(values, "ages")
+    """Increasing ages, as integers where they are whole. They may be labels such as "1-4"."""
+    try:
+        ages = as_floats(values, "ages")
+    except ModelTablesError:
+        if np.ndim(labels := np.array(values, object)) != 1:
+            raise
+        ages = _from_labels(labels)
     if ages.ndim != 1 or not ages.size:
         raise ModelTablesError("ages must be a list of the first age of each group.")
     if not (np.isfinite(ages) & (ages >= 0)).all():
@@ -22,6 +27,21 @@ def check_ages(values: object) -> Array:
             fault = "is given twice" if age == before else f"comes after {before:g}"
             raise ModelTablesError(f"ages must increase, but age {age:g} {fault}.")
     return frozen(ages.astype(int if (ages % 1 == 0).all() else float))
+
+
+def _from_labels(labels: Array) -> Array:
+    """The first age of each group, and the end of the last if that is a closed range."""
+    groups = [age for age in map(read_age, labels) if age and not age.from_date]
+    if len(groups) < len(labels):
+        odd = next(label for label in labels if read_age(label) not in groups)
+        raise ModelTablesError(f'ages must be numbers, or labels such as "1-4", not {odd!r}.')
+    overlap = 0.0  # 1 where groups are written 75-80, 80-85
+    for label, group, following in zip(labels, groups, groups[1:], strict=False):
+        overlap = np.nan_to_num(group.stop - following.start, posinf=2)
+        if overlap not in (0, 1) and following.start > group.start:
+            raise ModelTablesError(f'the group after "{label}" starts at age {following.start:g}.')
+    end = groups[-1].stop - overlap
+    return np.array([group.start for group in groups] + [end] * bool(end < np.inf), float)
 
 
 def abridged_ages(ages: Array) -> Array:

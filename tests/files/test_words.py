@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import modeltables as mt
-from modeltables.files.age_labels import read_age
+from modeltables._age_labels import read_age
 from modeltables.files.words import measure_in
 from tests.support import refused, warned, write
 

@@ -1,4 +1,4 @@
-"""What age labels mean, in English and Spanish."""
+"""What age labels mean: in six languages, and as the codes of SDMX, Eurostat and WHO."""
 
 import html
 import re
@@ -7,13 +7,16 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from modeltables.files.words import plain
-from modeltables.table.ages import OLDEST_AGE
+OLDEST_AGE = 150
 
-_NOT_AN_AGE = re.compile(
-    r"total(es)?|all( ages)?|todas( las edades)?|unk(nown)?|not stated|ignorad[ao]"
-    r"|(edad )?(no especificad[ao]|desconocida)"
+_FILLERS = re.compile(
+    r"(?<![a-z])(years?|yrs?|anos?|ans?|ann[oi]|jahren?|jahr|old|ages?|edad|d[eai]|von|from|than)"
+    r"(?![a-z])"
 )
+_UNDER = r"<|under|less|menor(?:es)?|menos|moins(?: d')?|unter|meno"
+_OVER = r"\+|plus|over|older|above|more|up|mas|en adelante|mais|mehr|alter|(?:dar)?uber|piu|oltre"
+# Signs that would be lost with the accents. The last two are "and over" in Korean and Japanese.
+_SIGNS = {"\N{GREATER-THAN OR EQUAL TO}": ">=", "\uc774\uc0c1": "+", "\u4ee5\u4e0a": "+"}
 _MONTHS = {
     **dict.fromkeys(("jan", "ene"), 1),
     **dict.fromkeys(("apr", "abr"), 4),
@@ -27,37 +30,44 @@ class Age(NamedTuple):
     from_date: bool = False
 
 
-def is_total(label: object) -> bool:
-    return _NOT_AN_AGE.fullmatch(plain(label)) is not None
-
-
 @lru_cache(maxsize=4096)
 def read_age(label: object) -> Age | None:
-    """The group that a label such as '1-4', '<1 year' or '85 y más' stands for."""
+    """The group that a label such as '1-4', '<1 year', '85 y más' or 'Y_GE85' stands for."""
     text = re.sub(r"[\u2010-\u2015\u2212]", "-", html.unescape(str(label)))
     text = re.sub(r"(\*+| \w/|[¹²³]| ?\(\w\))$", "", text.strip())  # a footnote's mark
-    text = unicodedata.normalize("NFKD", re.sub(r"(?i)^(age)?lt", "<", text))
-    text = text.replace("\N{GREATER-THAN OR EQUAL TO}", ">=").encode("ascii", "ignore").decode()
-    text = re.sub(
-        r"(?<![a-z])(years?|yrs?|anos?|old|ages?|edad|de|from|than)(?![a-z])", "", text.lower()
-    )
-    text = re.sub(r"\s+", " ", re.sub(r"\bun\b", "1", text)).strip(" '\"")
+    for sign, meaning in _SIGNS.items():
+        text = text.replace(sign, meaning)
+    text = unicodedata.normalize("NFKD", _decoded(text)).encode("ascii", "ignore").decode()
+    text = _FILLERS.sub("", text.lower())
+    text = re.sub(r"\s+", " ", re.sub(r"\bu[mn]\b", "1", text)).strip(" '\"")
     number, age = r"(\d{1,3}(?:[.,]\d{1,2}0*)?|\d(?:[.,]\d+)?e\+0?[012])", None
     if found := re.fullmatch(number, text):
         age = Age(float(found[1].replace(",", ".")), float("nan"))
-    elif found := re.fullmatch(r"(\d{1,3}) ?(?:-+|to|a|al) ?(\d{1,3})", text):
+    elif found := re.fullmatch(r"(\d{1,3}) ?(?:-+|to|a|al|bis) ?(\d{1,3})", text):
         age = Age(int(found[1]), int(found[2]) + 1) if int(found[2]) >= int(found[1]) else None
+    elif found := re.fullmatch(r"(\d{1,3}) ?(?:bis|-) ?unter (\d{1,3})", text):
+        age = Age(int(found[1]), int(found[2]))
     elif found := re.fullmatch(r"\[(\d{1,3}) ?[,;] ?(\d{1,3}|inf)\)", text):
         age = Age(int(found[1]), float(found[2]))
-    elif found := re.fullmatch(r"(?:<|under|less|menor(?:es)?|menos) ?(\d)", text):
+    elif found := re.fullmatch(rf"(?:{_UNDER}) ?(\d)", text):
         age = Age(0, int(found[1]))
     elif found := re.fullmatch(
-        r"(?:>=?|\+|over|mas) ?(\d{1,3})|(\d{1,3}) ?(?:(?:and|or|y|o|&) )?"
-        r"(?:\+|plus|over|older|above|more|up|mas|en adelante)",
+        r"(?:>=?|\+|over|mas) ?(\d{1,3})"
+        rf"|(\d{{1,3}}) ?(?:(?:and|or|y|o|ou|e|et|und|oder|&) )?(?:{_OVER})",
         text,
     ):
         age = Age(int(found[1] or found[2]), float("inf"))
     return age if age and age.start <= OLDEST_AGE else _age_from_date(text)
+
+
+def _decoded(text: str) -> str:
+    """A code such as Y_LT1, Y1T4 or AGEGROUP_YEARS01-04 as an ordinary label."""
+    form = r"(?i)(?:agegroup_)?(?:years|age|y_?)?(lt|ge)?(\d+)(?:[t-](\d+))?(plus)?(?::.*)?"
+    code = re.fullmatch(form, text)
+    if code is None or text[0].isdigit():
+        return re.sub(r"(?i)^(age)?lt", "<", text)
+    sign = {"lt": "<", "ge": ">="}.get((code[1] or "").lower(), "")
+    return sign + "-".join(filter(None, code.group(2, 3))) + "+" * bool(code[4])
 
 
 def _age_from_date(text: str) -> Age | None:
