@@ -16,6 +16,7 @@ from modeltables.table.life_table import LifeTable
 if _TYPE_CHECKING:
     from modeltables import curves, plots, projection, valuation
     from modeltables.builder.smooth import Smoothed
+    from modeltables.files.entries import read_entries
     from modeltables.files.read import read_tables
     from modeltables.files.write import write_tables
 
@@ -34,6 +35,7 @@ __all__ = [
     "lookup",
     "plots",
     "projection",
+    "read_entries",
     "read_tables",
     "smooth",
     "valuation",
@@ -42,7 +44,12 @@ __all__ = [
 
 # Loaded on first use, so that a lookup pays for neither pandas nor scipy.
 _PARTS = ("curves", "plots", "projection", "valuation")
-_HOMES = {"Smoothed": "builder.smooth", "read_tables": "files.read", "write_tables": "files.write"}
+_HOMES = {
+    "read_entries": "files.entries",
+    "Smoothed": "builder.smooth",
+    "read_tables": "files.read",
+    "write_tables": "files.write",
+}
 
 
 def __getattr__(name: str) -> object:

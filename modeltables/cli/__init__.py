@@ -17,7 +17,7 @@ from modeltables._version import __version__
 from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
-    *("lookup", "table", "smooth", "compare", "build", "info", "export"),
+    *("lookup", "table", "inspect", "smooth", "compare", "build", "info", "export"),
     *("project", "curve", "value"),
 )
 
@@ -40,7 +40,9 @@ class _Program(click.Group):
         except ModelTablesError as error:
             raise click.ClickException(str(error)) from error
         except MemoryError as error:
-            raise click.ClickException("out of memory. Work on fewer tables at once.") from error
+            raise click.ClickException(
+                "the memory ran out. Work on fewer tables at once."
+            ) from error
         except KeyboardInterrupt:
             ctx.exit(130)
         except OSError as error:

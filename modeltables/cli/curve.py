@@ -16,20 +16,30 @@ Ranking = list[tuple[dict[str, Any], list[Any]]]
 
 
 @click.command("curve")
-@click.argument("file")
 @click.option("--fertility", is_flag=True, help="The file holds births per woman per year.")
-@options.choice("--law", SURVIVAL + FERTILITY, "Repeat for several.  [default: all]", multiple=True)
 @options.choice(
-    "--fit", ("closed-form", "least-squares"), "For survival laws.", default="closed-form"
+    "--law",
+    SURVIVAL + FERTILITY,
+    "The law or curve to fit. Repeat it for several. Default: all.",
+    multiple=True,
 )
-@click.option("--ages", type=options.integers, metavar="A-B", help="The ages to fit: 60-89.")
+@options.choice(
+    "--fit",
+    ("closed-form", "least-squares"),
+    "How survival laws are fitted.",
+    default="closed-form",
+)
 @click.option(
-    "--fitted", is_flag=True, help="Write the best law's life table, or single-year fertility."
+    "--ages", type=options.integers, metavar="A-B", help="Fit only these ages, as in 60-89."
+)
+@click.option(
+    "--fitted",
+    is_flag=True,
+    help="Write the life table of the best law, or fertility by single years of age.",
 )
 @options.output
 @options.plot
-@options.sex("Keep this sex, or give it to a file that names none.")
-@options.reading
+@options.tables_file
 def command(**given: Any) -> None:
     """Fit survival laws or fertility curves, and rank them by error.
 
@@ -73,10 +83,19 @@ def _fertility(given: dict[str, Any]) -> Ranking:
     from modeltables.curves import rank_fertility
     from modeltables.files.fertility import read_fertility
 
-    options.forbid("is not for fertility", "fit", "sex", "column", "exposure", "ages")
+    options.forbid("is not for fertility", "fit", "sex", "column", "exposure", "ages", "last_row")
     reading = {
         name: given[name]
-        for name in ("where", "scale", "decimal", "encoding", "sheet", "age_labels")
+        for name in (
+            "where",
+            "scale",
+            "decimal",
+            "encoding",
+            "sheet",
+            "cells",
+            "roles",
+            "age_labels",
+        )
     }
     return [
         (labels, rank_fertility(rates, laws=given["law"], ages=list(ages)))

@@ -1,6 +1,6 @@
 """modeltables lookup --input: a file of entries, streamed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from modeltables._api import Model, contents_of
 from modeltables._errors import ModelTablesError
 from modeltables.cli.terminal import note, progress
-from modeltables.files.entries import EntryRows, open_entries
+from modeltables.files.entries import entry_names, open_entries
+from modeltables.files.entry_rows import EntryRows
+from modeltables.files.options import options_of
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
 from modeltables.query.solve import EXTRAPOLATED, STATUS
@@ -22,13 +24,19 @@ _LISTED = 20  # and those named when nothing is written
 
 class FileLookup:
     def __init__(
-        self, model: Model, path: str, scale: float, given: dict[str, Any], keywords: dict[str, Any]
+        self,
+        model: Model,
+        paths: Sequence[str],
+        reading: dict[str, Any],
+        skip: bool,
+        keywords: dict[str, Any],
     ) -> None:
-        self._model, self._path, self._keywords = contents_of(model), path, keywords
+        self._model, self._paths, self._keywords = contents_of(model), paths, keywords
+        self._path = " and ".join(paths)
         if "reference" in keywords:
             self._keywords = {**keywords, "reference": core(keywords["reference"])}
-        self._reading = {name: given[name] for name in ("sex", "encoding", "sheet")}
-        self._scale, self._skip = scale, given["skip_invalid"]
+        self._options = options_of(**reading | {"indicators": entry_names(reading["indicators"])})
+        self._skip = skip
         self._rows = self._bad = self._beyond = 0
         self._faults: list[str] = []
         self.entries: tuple[Entry, ...] = ()
@@ -37,7 +45,7 @@ class FileLookup:
         """The good rows' tables. After a bad row it reads on only to name the others."""
         example = None
         with (
-            open_entries(self._path, scale=self._scale, **self._reading) as (chunks, total),
+            open_entries(self._paths, self._options) as (chunks, total),
             progress("Looking up") as advance,
         ):
             for rows in chunks:
@@ -57,7 +65,9 @@ class FileLookup:
         if self._bad and not self._skip:
             more = f"\nand {self._bad - _LISTED:,} more." * (self._bad > _LISTED)
             listed = "\n".join(self._faults) + more
-            raise ModelTablesError(f"{listed}\n{counts} are bad. --skip-invalid writes the others.")
+            raise ModelTablesError(
+                f"{listed}\n{counts} are bad. Add --skip-invalid to write the others."
+            )
         if self._bad == self._rows:
             raise ModelTablesError(f"{self._path}: no row has an answer.")
         if example is not None:
@@ -76,6 +86,7 @@ class FileLookup:
                     else f"{STATUS[answer.status[row]]}."
                 )
                 whose = answer.tables.keys.name(row) if answer.tables.keys.labels else ""
-                fault = f"{self._path}, line {rows.lines[row]}{f' ({whose})' * bool(whose)}: {why}"
+                line = f", line {rows.lines[row]}" * (len(self._paths) == 1)
+                fault = f"{self._path}{line}{f' ({whose})' * bool(whose)}: {why}"
                 note(f"Left out {fault}") if self._skip else self._faults.append(fault)
         return np.asarray(~bad)

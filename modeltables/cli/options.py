@@ -80,9 +80,23 @@ def sex(help: str) -> Callable[[F], F]:
 
 
 def where(
-    name: str = "--where", help: str = "Keep these rows: year=2016, or year=1990..2010."
+    name: str = "--where",
+    help: str = "Keep only the rows with this label, as in year=2016 or year=1990..2010.",
 ) -> Callable[[F], F]:
     return click.option(name, multiple=True, metavar="LABEL=VALUE", callback=_conditions, help=help)
+
+
+def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
+    """An option that may be repeated, whose values become a mapping."""
+
+    def mapping(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for name, value in map(pair, given):
+            if found.setdefault(name, value) != value:
+                raise click.BadParameter(f'"{name}" is given twice. Say all of it in one value.')
+        return found
+
+    return click.option(*names, multiple=True, metavar=metavar, callback=mapping, help=help)
 
 
 model = click.option(
@@ -90,77 +104,118 @@ model = click.option(
     default="mexico",
     show_default=True,
     metavar="NAME|FILE",
-    help="See: modeltables info.",
+    help='A built-in model or the file of your own. "modeltables info" lists the built-in ones.',
 )
 convention = choice(
-    "--convention", CONVENTIONS, "The rules for ax and the open group.", default="modern"
+    "--convention", CONVENTIONS, "The rules for ax and the open age group.", default="modern"
 )
 plot = click.option(
-    "--plot", type=picture, metavar="FILE", help="Draw to a .png, .svg or .pdf file."
+    "--plot", type=picture, metavar="FILE", help="Draw a plot in a .png, .svg or .pdf file."
 )
 interval = click.option(
-    "--interval", type=rate, metavar="LEVEL", help="Add limits to qx and ex: 0.95."
+    "--interval",
+    type=rate,
+    metavar="LEVEL",
+    help="Add lower and upper limits to qx and ex, at a level such as 0.95.",
 )
 open_age = click.option(
-    "--open-age", type=int, metavar="AGE", help="Move the open group to this age."
+    "--open-age", type=int, metavar="AGE", help="Start the open age group at this age."
 )
-beyond = choice("--beyond", ("hold", "trend"), "For a cohort that outlives the series.")
+beyond = choice(
+    "--beyond",
+    ("hold", "trend"),
+    "If a cohort lives beyond the last year, hold that year's rates or continue their trend.",
+)
 regrouping = together(
-    click.option("--single-years", is_flag=True, help="Split into single years of age."),
-    click.option("--abridged", is_flag=True, help="Merge into ages 0, 1-4, 5-9 and so on."),
+    click.option("--single-years", is_flag=True, help="Split the groups into single years of age."),
+    click.option("--abridged", is_flag=True, help="Merge the ages into 0, 1-4, 5-9 and so on."),
     open_age,
 )
 output = together(
     click.option(
-        "-o", "--output", metavar="FILE", help="Write .csv, .tsv, .json, .xlsx or .parquet."
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Write the result to a .csv, .tsv, .json, .xlsx or .parquet file.",
     ),
     choice(
-        "--format", ("text", "csv", "tsv", "json", "xlsx", "parquet"), "If not that of -o, or text."
+        "--format",
+        ("text", "csv", "tsv", "json", "xlsx", "parquet"),
+        "Output format. Default: from the file name, otherwise text.",
     ),
 )
 table_output = together(
     output,
-    click.option("--summary", is_flag=True, help="One row a table, in place of one row an age."),
+    click.option("--summary", is_flag=True, help="Write one row for each table, not for each age."),
     click.option(
-        "--columns", metavar="A,B", help="Write only these: qx,ex, or e0,5q0,alpha,status."
+        "--columns",
+        metavar="A,B",
+        help="Write only these columns, as in qx,ex or e0,5q0,alpha,status.",
     ),
+)
+indicator = click.option(
+    "--indicator",
+    "indicators",
+    multiple=True,
+    metavar="ENTRY",
+    help="Use only these entries of the file, as in 5q0,45q15. If the file does not name its "
+    "values, this says which entry they are.",
 )
 reading = together(
     where(),
     choice(
         "--column",
         ("qx", "mx", "lx", "px", "dx", "deaths"),
-        "What to read, or what unnamed values are.",
+        "The column to make the tables from. If the file does not name its values, this says "
+        "what they are.",
     ),
-    click.option("--scale", type=float, metavar="N", help="The file's qx or mx are per N: 1000."),
     click.option(
-        "--exposure", metavar="FILE", help="The exposures, if the file holds deaths alone."
+        "--scale",
+        type=float,
+        metavar="N",
+        help="The file's rates or probabilities are per N, such as 1000.",
     ),
-    choice("--decimal", ".,", "The decimal mark, if in doubt.", metavar=".|,"),
-    click.option("--encoding", metavar="NAME", help="If not UTF-8, UTF-16 or Windows-1252."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option(
+        "--exposure", metavar="FILE", help="The file of exposures, if the other holds only deaths."
+    ),
+    choice("--decimal", ".,", "The decimal mark, if the file does not show it.", metavar=".|,"),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of the text, if it is not UTF-8, UTF-16 or Windows-1252.",
+    ),
+    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
+    click.option(
+        "--cells", metavar="A4:H115", help="Read only this range of cells, header included."
+    ),
+    pairs(
+        "--role",
+        "roles",
+        metavar="COLUMN=ROLE",
+        help="Say what a column holds, as in B=qx or Alter=age. COLUMN is a header or a letter. "
+        'The roles are listed by "modeltables inspect --help".',
+    ),
+    choice(
+        "--last-row",
+        ("open", "closed", "end"),
+        "Say whether the last row is an open age group, a closed group as wide as the one before "
+        "it, or the end of life.",
+    ),
+    pairs(
         "--age-label",
         "age_labels",
-        multiple=True,
         metavar="LABEL=AGES",
-        callback=lambda ctx, param, given: dict(map(pair, given)),
-        help="What an odd age label means: 44565=1-4.",
+        help="Say which ages an unusual label stands for, as in 44565=1-4.",
     ),
 )
 tables_file = together(
-    click.argument("file"), sex("Keep this sex, or give it to a file that names none."), reading
+    click.argument("file"),
+    sex("Keep only this sex. If the file names no sex, this says which it is."),
+    reading,
 )
-_READING = (
-    "sex",
-    "where",
-    "column",
-    "scale",
-    "exposure",
-    "decimal",
-    "encoding",
-    "sheet",
-    "age_labels",
+READING = (
+    *("sex", "where", "column", "scale", "exposure", "decimal", "encoding", "sheet"),
+    *("cells", "roles", "last_row", "age_labels"),
 )
 
 
@@ -169,7 +224,7 @@ def read(path: str, given: dict[str, Any], **more: Any) -> LifeTable:
     from modeltables.files.read import read_tables
 
     options = {
-        name: given[name] for name in (*_READING, "convention") if given.get(name) is not None
+        name: given[name] for name in (*READING, "convention") if given.get(name) is not None
     }
     return read_tables(path, **options | more)
 

@@ -18,17 +18,6 @@ if TYPE_CHECKING:
     from modeltables.files.contracts import ContractRow
     from modeltables.valuation.contracts import Contract
 
-_TERMS = (
-    "age",
-    "term",
-    "deferral",
-    "amount",
-    "capital",
-    "contribution",
-    "retirement_age",
-    "growth",
-    "benefit_growth",
-)
 _RISKS = ["single_premium_gap", "expected_result"]
 
 
@@ -45,12 +34,22 @@ def _rates(text: str) -> list[float]:
 
 
 @click.command("value")
-@click.argument("file")
 @options.choice(
-    "--product", ("annuity", "endowment", "pension"), "The contract, with its terms below."
+    "--product",
+    ("annuity", "endowment", "pension"),
+    "The kind of contract. An endowment is a pure endowment: it pays only on survival.",
 )
 @click.option(
-    "--contracts", metavar="FILE", help="Or one a row: product, sex, and terms as columns."
+    "--contracts",
+    metavar="FILE",
+    help="A file with one contract in each row, and columns for product, sex and the terms.",
+)
+@click.option("--contracts-sheet", metavar="NAME", help="As --sheet, for the file of contracts.")
+@click.option("--contracts-cells", metavar="A4:H115", help="As --cells, for the file of contracts.")
+@options.pairs(
+    "--contracts-role",
+    metavar="COLUMN=ROLE",
+    help="As --role, for the file of contracts. A role may also be product or a term.",
 )
 @click.option(
     "--interest",
@@ -58,40 +57,44 @@ def _rates(text: str) -> list[float]:
     multiple=True,
     type=_rates,
     metavar="RATE",
-    help="0.03 or 3%; repeat it, or give 0%:10%:2%.",
+    help="The yearly rate, as 0.03 or 3%. Repeat it for several, or give a range: 0%:10%:2%.",
 )
-@click.option("--age", type=int, help="At the start.")
+@click.option("--age", type=int, help="The age at the start of the contract.")
 @click.option(
-    "--term", type=int, help="Endowment: years to the capital. Annuity: payments, if not for life."
+    "--term",
+    type=int,
+    help="The years until a pure endowment pays, or the number of payments of an annuity that "
+    "is not for life.",
 )
-@click.option("--deferral", type=int, help="Annuity: years to the first payment.  [default: 0]")
-@click.option("--amount", type=float, help="Annuity: the first payment.  [default: 1]")
-@click.option("--capital", type=float, help="Endowment: what is paid on survival.")
-@click.option("--contribution", type=float, help="Pension: the first yearly contribution.")
-@click.option("--retirement-age", type=int, help="Pension: the age of the first benefit.")
+@click.option("--deferral", type=int, help="The years until an annuity starts to pay. Default: 0.")
+@click.option("--amount", type=float, help="The first payment of an annuity. Default: 1.")
+@click.option("--capital", type=float, help="What a pure endowment pays on survival.")
+@click.option("--contribution", type=float, help="The first yearly contribution to a pension.")
+@click.option("--retirement-age", type=int, help="The age at which a pension starts to pay.")
 @click.option(
     "--growth",
     type=options.rate,
     metavar="RATE",
-    help="Of the payments, premiums or contributions.",
+    help="The yearly growth of the payments, premiums or contributions.",
 )
 @click.option(
-    "--benefit-growth", type=options.rate, metavar="RATE", help="Pension: of the benefit."
+    "--benefit-growth", type=options.rate, metavar="RATE", help="The yearly growth of a pension."
 )
-@click.option("--year", type=int, help="Follow cohorts from this year.  [default: a series' first]")
+@click.option(
+    "--year", type=int, help="Follow cohorts from this year. Default: the first year of a series."
+)
 @click.option("--period", is_flag=True, help="Value on each table of a series, not on cohorts.")
 @options.beyond
 @click.option(
     "--pricing", metavar="FILE", help="Price on this period table, and show the longevity risk."
 )
 @options.where("--pricing-where", "As --where, for the pricing table.")
-@click.option("--flows", is_flag=True, help="Write each year's payments.")
+@click.option("--flows", is_flag=True, help="Write the payments of each year.")
 @options.open_age
 @options.output
-@options.sex("Keep this sex, or give it to files that name none.")
-@options.reading
+@options.tables_file
 def command(**given: Any) -> None:
-    """Value annuities, endowments and pensions, and their longevity risk.
+    """Value annuities, pure endowments and pensions, and their longevity risk.
 
     FILE holds period tables, or a series such as a forecast, which is followed along cohorts.
 
@@ -141,14 +144,19 @@ def command(**given: Any) -> None:
 
 def _rows(given: dict[str, Any]) -> "list[ContractRow]":
     from modeltables.files.contracts import ContractRow, read_contracts
+    from modeltables.files.options import Options
+    from modeltables.files.roles import TERMS
 
     if (given["product"] is None) == (given["contracts"] is None):
         raise click.UsageError("give --product with its terms, or else --contracts FILE.")
     if given["contracts"] is None:
-        terms = {name: given[name] for name in ("product", *_TERMS) if given[name] is not None}
+        options.forbid("is for --contracts", "contracts_sheet", "contracts_cells", "contracts_role")
+        terms = {name: given[name] for name in ("product", *TERMS) if given[name] is not None}
         return [ContractRow(0, terms, {})]
-    options.forbid("is a column of the file under --contracts", *_TERMS)
-    return read_contracts(given["contracts"], _TERMS, sex=given["sex"], decimal=given["decimal"])
+    options.forbid("is a column of the file under --contracts", *TERMS)
+    own = {name: given[f"contracts_{name}"] for name in ("sheet", "cells")}
+    own |= {"sex": given["sex"], "decimal": given["decimal"], "roles": given["contracts_role"]}
+    return read_contracts(given["contracts"], Options(**own))
 
 
 def _contract(number: int, row: "ContractRow") -> "Contract":

@@ -1,6 +1,7 @@
 """Flat records into a rectangle of tables by ages."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files.chunk import LineError
+from modeltables.files.numerals import is_number
 from modeltables.files.records import Records
 from modeltables.table.arrays import Array
 
@@ -24,6 +26,7 @@ class Rectangle:
     ages: Array
     stop: Array
     record: dict[str, Array]  # by measure: which record fills each cell
+    unused: list[str]  # columns of numbers that are neither values nor labels
 
     def values(self, measure: str) -> Array:
         if measure not in self.record:
@@ -37,6 +40,11 @@ class Rectangle:
 
     def refuse(self, measure: str, table: int, age: int, message: str) -> NoReturn:
         """Name the line of a cell, or else of the nearest one in its table."""
+        names = [", ".join(filter(None, row)) for row in self.keys.to_numpy()]
+        alike = {name for name in names if _folded(name) == _folded(names[table])}
+        if len(alike) > 1:
+            spellings = '" and "'.join(sorted(alike))
+            message += f' The labels "{spellings}" differ. If they are one table, spell them alike.'
         held = np.flatnonzero(self.record[measure][table] >= 0)
         if not len(held):
             raise ModelTablesError(f"{self.name(table)}: {message}")
@@ -55,23 +63,33 @@ class Rectangle:
         return labels
 
 
+def _folded(name: str) -> str:
+    """Without case, accents or spaces."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
+
+
 def arrange(records: Records) -> Rectangle:
     ages, age = np.unique(records.start, return_inverse=True)
     if len(ages) > MAX_AGES:
         raise ModelTablesError(f"it has {len(ages):,} ages, over the limit of {MAX_AGES}.")
     keys = _identifying(records.keys, age, records.has)
     table = _number(keys)
-    if records.own_output:  # where tables with the same labels follow one another
+    if all(
+        layout.own_output for layout in records.layouts
+    ):  # where tables with the same labels follow one another
         repeat = pd.Series(age).groupby([table, age]).cumcount()
         table = _number(pd.DataFrame({"table": table, "repeat": repeat}))
     first = np.unique(table, return_index=True)[1]
     shape = len(first), len(ages)
     if shape[0] * shape[1] > 50 * len(age) + 1_000_000:
         raise ModelTablesError("its labels do not group the rows into tables of several ages.")
-    grid = Rectangle(records, keys.iloc[first], ages, np.full(shape, np.nan), {})
-    grid.stop[table, age] = records.stop
+    dropped = (records.keys[name] for name in records.keys if name not in keys)
+    unused = [cells.name for cells in dropped if _holds_numbers(cells.cat.categories)]
+    grid = Rectangle(records, keys.iloc[first], ages, np.full(shape, np.nan), {}, unused)
+    needed = _needed(records, table)
+    grid.stop[table[needed], age[needed]] = records.stop[needed]
     for measure, has in records.has.items():
-        rows = np.flatnonzero(has)
+        rows = np.flatnonzero(has & needed)
         at = grid.record[measure] = np.full(shape, -1)
         at[table[rows], age[rows]] = rows
         twice = rows[at[table[rows], age[rows]] != rows]
@@ -85,6 +103,22 @@ def arrange(records: Records) -> Rectangle:
                 "Remove one, or add a label that tells the tables apart.",
             )
     return grid
+
+
+def _holds_numbers(texts: pd.Index) -> bool:
+    return sum(map(is_number, texts[:50])) > min(len(texts), 50) / 2
+
+
+def _needed(records: Records, table: Array) -> Array:
+    """Where the open age differs between tables, each has empty rows for the others' groups."""
+    start, is_open = records.start, np.isinf(records.stop)
+    if not (is_open & (start < start.max())).any():
+        return np.ones(len(start), bool)
+    empty = np.all([np.isnan(values) for values in records.values.values()], axis=0)
+    ends = pd.Series(np.where(is_open & ~empty, start, np.inf)).groupby(table).transform("min")
+    oldest = pd.Series(start).groupby(table).transform("max")
+    early = is_open & (start < oldest) & (start != ends)
+    return np.asarray(~(empty & (early | (start > ends) | ((start == ends) & ~is_open))))
 
 
 def _number(keys: pd.DataFrame) -> Array:
@@ -117,5 +151,8 @@ def _identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.Da
     count = tables_and_cells(needed)[0]
     kept = [n for n in keys.columns if n in needed or tables_and_cells([*needed, n])[0] == count]
     if unused := [name for name in keys.columns if name not in kept]:
-        warn(f"not used, as neither values nor the same through a table: {', '.join(unused)}.")
+        warn(
+            f"these columns were not used, because they change with age and their meaning is not "
+            f"known: {', '.join(unused)}. Say what one holds with --role COLUMN=ROLE."
+        )
     return keys[kept]

@@ -7,8 +7,16 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, warn
 from modeltables.files.arrange import Rectangle
-from modeltables.files.extent import check_no_gaps, usable_values, without_empty_tables
+from modeltables.files.doubts import check_deaths, check_result
+from modeltables.files.extent import (
+    check_no_gaps,
+    usable_values,
+    with_last_row,
+    without_empty_tables,
+    without_unfinished_cohorts,
+)
 from modeltables.files.options import SOURCES
+from modeltables.files.survey import HINT
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 from modeltables.table.inputs import looks_per_mille
@@ -27,22 +35,27 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
     counted = {"deaths", "exposure"} <= set(filled)
     # Beside qx or lx, a column of deaths is more likely the table's own dx.
     order = ("deaths",) * (counted and not {"qx", "lx"} & set(filled)) + SOURCES
+    stated = {c.measure for own in grid.records.layouts for c in own.values if c.stated}
+    order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
     source = column or next((name for name in order if name in filled), None)
     if source is None:
-        hint = " If Lx stands for survivors, add --column lx." * ("Lx" in filled)
-        raise ModelTablesError(f"no column holds qx, mx, lx, or deaths and exposure.{hint}")
+        hint = "If Lx stands for survivors, add --column lx." if "Lx" in filled else HINT
+        raise ModelTablesError(f"no column holds qx, mx, lx, or deaths and exposure. {hint}")
     if source in ("deaths", "exposure") and not counted:
         raise ModelTablesError(
             f"it holds {source} alone. Give the file of deaths, and that of exposures with "
-            "--exposure."
+            "--exposure. If another column of this file holds the rest, name it with --role."
         )
+    if source == "dx" and column is None:
+        check_deaths(grid)
     return "deaths" if source == "exposure" else source
 
 
-def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
-    grid = without_empty_tables(grid, source)
+def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None) -> LifeTable:
+    grid = without_unfinished_cohorts(without_empty_tables(grid, source), source)
     check_no_gaps(grid, source)
-    values, closed = usable_values(grid, source)
+    grid = with_last_row(grid, source, last_row)
+    values, closed = usable_values(grid, source, last_row)
     used = ~np.isnan(values)
     columns = {name: grid.values(name) for name in grid.record} | {source: values}
     labels, sex = grid.labels(), grid.keys["sex"].to_numpy(str)
@@ -55,8 +68,9 @@ def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
         own = {name: array[np.ix_(rows, at)] for name, array in columns.items()}
         ages = np.append(grid.ages[at], closed[rows[0]]) if closed[rows[0]] else grid.ages[at]
         named = {name: array[rows] for name, array in labels.items()}
+        make = _ended if closed[rows[0]] and (last_row == "end" or source == "dx") else _make
         try:
-            table = _make(source, own, ages, sex=sex[rows], labels=named, convention=convention)
+            table = make(source, own, ages, sex=sex[rows], labels=named, convention=convention)
         except RowError as error:
             measure = error.column if error.column in grid.record else source
             fault = error.fault.replace("If it is per 1,000, divide by 1,000.", _SCALE_HINT)
@@ -64,11 +78,13 @@ def assemble(grid: Rectangle, source: str, convention: str) -> LifeTable:
         if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
             fault = f"{source} gives a life expectancy of {table.ex[long][0, 0]:,.0f} years."
             grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
-        if grid.records.final is not None:
+        if last_row == "open":
+            table = LifeTable(replace(core(table), ending=Ending()))
+        elif grid.records.final is not None and last_row is None:
             final = grid.records.final[grid.record[source][rows, at[-1]]]
             table = LifeTable(replace(core(table), ending=Ending(final)))
         parts.append((rows, table))
-    _compare_with_printed(grid, parts)
+    check_result(grid, parts)
     tables = LifeTable(join([(rows, core(table)) for rows, table in parts]))
     return tables[0] if len(tables) == 1 else tables
 
@@ -88,6 +104,26 @@ def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> L
         return LifeTable.from_counts(values, own["exposure"], **keywords)
     table: LifeTable = getattr(LifeTable, f"from_{source}")(values, **keywords)
     return table
+
+
+def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
+    """Tables in which all who reach the last closed group die in it."""
+    values, ax, width = own[source], _given_ax(own, ages), ages[-1] - ages[-2]
+    if source in ("lx", "dx"):
+        lx = values if source == "lx" else np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+        ax[ax[:, -1] > width, -1] = np.nan
+        lx, ax = np.pad(lx, ((0, 0), (0, 1))), np.pad(ax, ((0, 0), (0, 1)), constant_values=np.nan)
+        return LifeTable.from_lx(lx, ages=ages, ax=ax, **keywords)
+    if source in ("qx", "px"):
+        qx = values.copy() if source == "qx" else 1 - values
+        unused, qx[:, -1] = qx[:, -1] < 1, np.maximum(qx[:, -1], 1)
+    else:  # where all die, the years that they live are the inverse of the rate
+        table = _make(source, own, ages[:-1], **keywords)
+        qx, ax, unused = table.qx, table.ax.copy(), table.ax[:, -1] > width
+    if unused.any():
+        warn(f"life ends in the last row, so its {source} is not used.")
+    ax[ax[:, -1] > width, -1] = np.nan
+    return LifeTable.from_qx(qx, ages=ages, ax=ax, **keywords)
 
 
 def _given_ax(own: dict[str, Array], ages: Array) -> Array:
@@ -113,18 +149,3 @@ def _given_ax(own: dict[str, Array], ages: Array) -> Array:
             ]
             ax[:, -1] = np.select([~np.isnan(ex) for ex in last], last, np.nan)
     return ax
-
-
-def _compare_with_printed(grid: Rectangle, parts: list[tuple[Array, LifeTable]]) -> None:
-    printed = grid.values("ex")[:, 0]
-    if np.isnan(printed).all():
-        return
-    ours = np.empty_like(printed)
-    for rows, table in parts:
-        ours[rows] = table.ex[:, 0]
-    if (off := np.abs(ours - printed) > 0.1).any():
-        at = int(off.argmax())
-        warn(
-            f"{grid.name(at)}: the file prints e{grid.ages[0]:g} = {printed[at]:g}, but its other "
-            f"columns give {ours[at]:.2f} ({off.sum():,} of {len(off):,} tables differ)."
-        )

@@ -1,19 +1,18 @@
 """The rows under the header of a file of tables: which are data, and their ages and numbers."""
 
 import re
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from modeltables._age_labels import read_age
+from modeltables._age_labels import OLDEST_AGE, read_age
 from modeltables._errors import warn
 from modeltables.files import words
-from modeltables.files.chunk import Chunk, LineError, is_blank
-from modeltables.files.layout import Layout, Values
+from modeltables.files.chunk import Chunk, LineError, by_word, filled, is_blank
+from modeltables.files.layout import Column, Layout
 from modeltables.files.numerals import (
     BadCell,
     is_missing,
@@ -24,20 +23,11 @@ from modeltables.files.numerals import (
 )
 from modeltables.files.options import Options, Where
 from modeltables.files.sheet import Sheet
-from modeltables.files.titles import measure_in_title
-from modeltables.table.ages import OLDEST_AGE
+from modeltables.files.titles import measure_in_title, repeats_title
 from modeltables.table.arrays import Array
 
 _DATES = "ages that a spreadsheet made dates of are read as 1-4, 5-9 and 10-14."
 _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
-
-
-def by_word(cells: Array, meaning: Callable[[Any], Any], dtype: Any = object) -> Array:
-    """Map a column through its few distinct cells."""
-    codes, distinct = pd.factorize(cells)
-    # A missing cell has the code -1.
-    words_used = [*distinct, None] if codes.min(initial=0) < 0 else distinct
-    return np.asarray(np.array([meaning(cell) for cell in words_used], dtype)[codes])
 
 
 class Body:
@@ -45,8 +35,11 @@ class Body:
 
     def __init__(self, sheet: Sheet, layout: Layout, options: Options, where: Where) -> None:
         self._sheet, self._layout, self._options, self._where = sheet, layout, options, where
-        roles = {role: at for role, at in layout.roles.items() if role not in ("age", "width")}
-        self._texts = [*layout.labels.values(), *roles.values()]
+        self._age, self._sex = layout.place("age"), layout.place("sex")
+        texts = ("label", "sex", "indicator", "ending")
+        self._texts = [column.index for role in texts for column in layout.having(role)]
+        self._header = [list(map(words.plain, filled(row))) for row in layout.header]
+        self._last = (0, np.inf)  # the block and the age of the last row of data
         self._numeric = [values.index for values in layout.values]
         self._marks = {options.decimal} if options.decimal else set()
         self.blocks = [layout.titles]  # the lines of title over each block of rows
@@ -78,15 +71,10 @@ class Body:
         layout = self._layout
         chunk, found = self._data_rows(chunk)
         self._fill_down(chunk, found["start"])
-        if "sex" in layout.roles:
-            self.sex_words.update(
-                map(words.label_text, pd.unique(chunk.columns[layout.roles["sex"]]))
-            )
-        keep = np.ones(len(chunk.lines), bool)
-        for name in layout.labels.keys() & self._where.wanted:
-            keep &= by_word(
-                chunk.columns[layout.labels[name]], partial(self._where.keeps, name), bool
-            )
+        if self._sex is not None:
+            self.sex_words.update(map(words.label_text, pd.unique(chunk.columns[self._sex])))
+        labels = {name: chunk.columns[at] for name, at in layout.labels.items()}
+        keep = self._where.rows(labels, len(chunk.lines))
         texts = [
             c for values in layout.values if (c := chunk.columns[values.index]).dtype == object
         ]
@@ -102,13 +90,13 @@ class Body:
     def _data_rows(self, chunk: Chunk) -> tuple[Chunk, dict[str | int, Array]]:
         """Drop titles, totals and notes, refuse damaged rows, and read the ages."""
         layout, size = self._layout, len(chunk.lines)
-        if "age" in layout.roles:
-            start, stop = by_word(chunk.columns[layout.roles["age"]], self.age, float).T
+        if self._age is not None:
+            start, stop = by_word(chunk.columns[self._age], self.age, float).T
         else:
             rows = zip(*(chunk.columns[values.index] for values in layout.values), strict=True)
             start = stop = np.array([0 if any(map(is_number, r)) else np.nan for r in rows], float)
-        if "width" in layout.roles:
-            width = by_word(chunk.columns[layout.roles["width"]], _width, float)
+        if (widths := layout.place("width")) is not None:
+            width = by_word(chunk.columns[widths], _width, float)
             stop = np.where(np.isnan(width), stop, start + width)
         block, data = np.full(size, len(self.blocks) - 1), np.ones(size, bool)
         unusual = np.isnan(start) | (chunk.counts != len(chunk.columns)) | chunk.notes
@@ -119,40 +107,48 @@ class Body:
             block[at:] = len(self.blocks) - 1
         self._since_title |= bool(data[-1])
         for number in self._unlike.keys() & set(block[data].tolist()):
-            fault = "this block's columns are not the first's. Split the file."
+            fault = (
+                "this block's columns are not the first's. Read one block at a time with --cells."
+            )
             raise LineError(f"line {self._unlike[number]}: {fault}")
-        return chunk.keep(data), {
-            "start": start[data],
-            "stop": stop[data],
-            "block": block[data],
-        }
+        self._join_pages(block[data], start[data])
+        return chunk.keep(data), {"start": start[data], "stop": stop[data], "block": block[data]}
+
+    def _join_pages(self, block: Array, start: Array) -> None:
+        """Where the ages go on after lines of text, these were a page break and not a title."""
+        block, start = np.append(self._last[0], block), np.append(self._last[1], start)
+        for at in np.flatnonzero((np.diff(block) > 0) & (start[1:] > start[:-1])):
+            if repeats_title(self.blocks[block[at]], self.blocks[block[at + 1]]):
+                self.blocks[block[at + 1]] = self.blocks[block[at]]
+        self._last = block[-1], start[-1]
 
     def _is_data(self, chunk: Chunk, at: int, has_age: bool, leads: set[Any]) -> bool:
         """Judge an unusual row. `leads` are what the first cells of the sound rows hold."""
         layout, line, count = self._layout, chunk.lines[at], chunk.counts[at]
         cells = [column[at] for column in chunk.columns]
-        filled = [cell for cell in cells if not is_blank(cell)]
+        held = filled(cells)
         has_values = any(is_number(cells[values.index]) for values in layout.values)
         if has_age and has_values and count == len(cells):
             return True
-        if chunk.notes[at] or self._sheet.repeats_header(cells, line):
+        if chunk.notes[at] or not held or words.repeats(layout.header[0], cells, line):
             return False
-        if list(map(words.plain, filled)) in layout.header:
+        if [words.plain(words.label_text(cell)) for cell in held] in self._header:
             return False
-        if len(filled) == 1 and re.fullmatch(r"\d{4}", words.label_text(filled[0])):
-            self._add_title(filled, line)
+        if len(held) == 1 and re.fullmatch(r"\d{4}", words.label_text(held[0])):
+            self._add_title(held, line)
             return False
-        prose = not (has_age or is_number(filled[0]) or (cells[0] in leads and len(filled) > 1))
-        if prose and (count != len(cells) or (len(filled) < count and not has_values)):
-            self._add_title(filled, line)
+        prose = not (has_age or is_number(held[0]) or (cells[0] in leads and len(held) > 1))
+        if prose and (count != len(cells) or (len(held) < count and not has_values)):
+            self._add_title(held, line)
             return False
         if prose and not has_values and self._sheet.spaced:
             return False
-        age_at = layout.roles.get("age", 0)
+        age_at = self._age or 0
         age = words.label_text(cells[age_at])
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
-        if words.is_total(age):
+        if words.is_total(age) or (not age and words.plain(held[0]) == "total"):
+            age = age or "Total"
             self._remark(f'rows whose age is "{age}" are left out.')
             return False
         if count > len(cells):
@@ -162,18 +158,22 @@ class Body:
             needed = max(*self._texts, age_at, *self._numeric)
             if has_age and count > needed and not self._sheet.spaced:
                 return True
-            place = f"line {line}, column {layout.names[count]}"
+            place = f"line {line}, column {self._name(count)}"
             raise LineError(f"{place}: it has {count} cells, not {len(cells)}.")
         hint = f'Correct it, or say what it means with --age-label "{age}=AGES".'
         if re.search(r"\w[-/]\w|\d{5}", age):
             hint = f"A spreadsheet may have made a date of 1-4, 5-9 or 10-14. {hint}"
-        place = f"line {line}, column {layout.names[age_at]}"
+        place = f"line {line}, column {self._name(age_at)}"
         raise LineError(f'{place}: "{age}" is not an age up to the limit of {OLDEST_AGE}. {hint}')
+
+    def _name(self, index: int) -> str:
+        return next((c.name for c in self._layout.columns if c.index == index), str(index + 1))
 
     def _add_title(self, cells: list[Any], line: int) -> None:
         """A block's lines of title take the place of as many of the last block's."""
         title, measure = self._sheet.title(cells), self._layout.title_measure
-        header = len(cells) > 1 and all(words.is_sex(c) or words.measure_in(c) for c in cells)
+        known = (words.is_sex(c) or words.measure_in(c) or words.role_of(c) == "age" for c in cells)
+        header = len(cells) > 1 and all(known)
         if header or (measure and measure_in_title(title) not in (None, measure)):
             self._unlike.setdefault(len(self.blocks) - (not self._since_title), line)
         if self._since_title:
@@ -196,7 +196,7 @@ class Body:
                 cells[at] = last = last if is_blank(cell) else cell
             self._above[index] = last
 
-    def _numbers(self, chunk: Chunk, values: Values) -> Array:
+    def _numbers(self, chunk: Chunk, values: Column) -> Array:
         cells, marks = chunk.columns[values.index], self._marks or self._sheet.implied_marks
         try:
             # Survivors that all look like 98.765 give one table on either reading.

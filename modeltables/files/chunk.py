@@ -1,19 +1,20 @@
 """A run of a file's rows, held by column."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from modeltables._errors import ModelTablesError
 from modeltables.table.arrays import Array
 
 ROWS = 8192
 _CELLS = 500_000
-_NOTE = re.compile(r"\s*(#|\*|(sources?|fuentes?|notes?|notas?)\s*[:.]|\(1\)$)", re.IGNORECASE)
+_NOTE = re.compile(r"\s*(#|\*|(sources?|f(ue|o)ntes?|quelle|notes?|notas?)\s*[:.]|\(1\)$)", re.I)
 
 Row = tuple[int, Sequence[Any]]  # its line, and its cells
 
@@ -35,6 +36,21 @@ class Chunk:
         columns = [column[rows] for column in self.columns]
         return Chunk(self.lines[rows], columns, self.counts[rows], self.notes[rows])
 
+    def rows(self) -> Iterator[Row]:
+        return zip(self.lines.tolist(), zip(*self.columns, strict=True), strict=True)
+
+
+def filled(cells: Sequence[Any]) -> list[Any]:
+    return [cell for cell in cells if not is_blank(cell)]
+
+
+def by_word(cells: Array, meaning: Callable[[Any], Any], dtype: Any = object) -> Array:
+    """Map a column through its few distinct cells."""
+    codes, distinct = pd.factorize(cells)
+    # A missing cell has the code -1.
+    used = [*distinct, None] if codes.min(initial=0) < 0 else distinct
+    return np.asarray(np.array([meaning(cell) for cell in used], dtype)[codes])
+
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
@@ -52,8 +68,8 @@ def whole_rows(line: int, columns: list[Array]) -> Chunk:
 
 def chunks_of(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
     """The rows that hold anything, padded or cut to `width`."""
-    filled = (row for row in rows if not all(map(is_blank, row[1])))
-    while batch := list(islice(filled, min(ROWS, _CELLS // width))):
+    held = (row for row in rows if not all(map(is_blank, row[1])))
+    while batch := list(islice(held, min(ROWS, _CELLS // width))):
         lines, cells = map(list, zip(*batch, strict=True))
         counts = np.fromiter(map(len, cells), int)
         for at in np.flatnonzero(counts != width):

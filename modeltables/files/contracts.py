@@ -1,7 +1,7 @@
 """A file of contracts, one a row."""
 
-import os
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +9,22 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.chunk import Chunk, LineError, is_blank
+from modeltables.files.layout import Column, Layout
 from modeltables.files.numerals import BadCell, is_number, marks_in, read_column
-from modeltables.files.sheet import naming, open_sheet
+from modeltables.files.options import Options
+from modeltables.files.roles import TERMS
+from modeltables.files.sheet import Sheet, Source, naming
+from modeltables.files.survey import Found, Purpose, readable, survey
 from modeltables.table.arrays import Array
+
+# Terms that would change a value, each with the cells that mean that it does not.
+_NOT_VALUED = {
+    r"(payment |premium )?(freq(uency)?|mode)|payments (per|a) year|frecuencia|periodicidad"
+    r"|fraccionamiento": r"1|annual(ly)?|yearly|anual",
+    r"guarantee(d)?( period| years| term)?|years certain|escalation|indexation|reversion"
+    r"|(spouse|joint|second)( life)? age|death benefit|sum assured on death": r"0|no|none",
+    r"(payment )?timing": r"(in )?advance|due",
+}
 
 
 class ContractRow(NamedTuple):
@@ -20,59 +33,105 @@ class ContractRow(NamedTuple):
     labels: dict[str, str]
 
 
-def read_contracts(
-    path: str | os.PathLike[str],
-    terms: Collection[str],
-    *,
-    sex: str | None = None,
-    decimal: str | None = None,
-) -> list[ContractRow]:
-    """Columns other than product, sex and the `terms` are labels."""
+def _meaning(header: object) -> str | None:
+    if (role := words.role_of(header)) in ("age", "sex"):
+        return role
+    name = words.plain(header).replace(" ", "_")
+    return name if name in (*TERMS, "product") else None
 
-    def meaning(cell: object) -> str:
-        if (role := words.role_of(cell)) in ("age", "sex"):
-            return role
-        name = words.plain(cell).replace(" ", "_")
-        return name if name in (*terms, "product") else words.label_text(cell)
 
-    def is_header(cells: Sequence[Any]) -> bool:
-        return {"product", "age"} <= set(map(meaning, cells))
+def _is_header(cells: Sequence[Any]) -> bool:
+    return {"product", "age"} <= set(map(_meaning, cells))
 
-    with naming(path), open_sheet(path, is_header, "a product and an age") as sheet:
-        names = [meaning(cell) for cell in sheet.header]
-        chunks = [_data_rows(chunk, names.index("age")) for chunk in sheet.chunks]
-        if len({*names} - {""}) < len(names) - names.count(""):
-            raise ModelTablesError("two columns have the same name. Rename one.")
-        if not any(len(chunk.lines) for chunk in chunks):
-            raise ModelTablesError("there are no rows under its header.")
-        lines = np.concatenate([chunk.lines for chunk in chunks])
-        cells = {
-            name: np.concatenate([chunk.columns[at] for chunk in chunks]).astype(object)
-            for at, name in enumerate(names)
-            if name
-        }
-        numeric = {name: cells.pop(name) for name in terms if name in cells}
-        seen = marks_in(cell for column in numeric.values() for cell in column)
-        marks = {decimal} if decimal else seen or sheet.implied_marks
-        found = {name: _numbers(column, name, marks, lines) for name, column in numeric.items()}
-        texts = {name: list(map(words.label_text, column)) for name, column in cells.items()}
-        products, written = texts.pop("product"), texts.pop("sex", [""] * len(lines))
-        sexes = words.read_sexes(written, sex, sheet.header)
-    if numbers := [
-        name for name, column in texts.items() if all(map(is_number, filter(None, column)))
-    ]:
-        warn(f"{', '.join(numbers)}: kept as labels, not valued. The terms are {', '.join(terms)}.")
+
+def _describe(column: Column) -> None:
+    meaning = next(filter(None, map(_meaning, column.stack)), None)
+    if meaning in ("age", "sex"):
+        column.role = meaning
+    elif column.stack:
+        column.role, column.measure = "values" if meaning else "label", meaning
+    else:
+        column.role = "ignore"
+
+
+def _name(column: Column) -> str:
+    return {"values": column.measure or "", "label": column.name}.get(column.role, column.role)
+
+
+def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> None:
+    names = [_name(column) for column in layout.columns if column.role != "ignore"]
+    if not {"product", "age"} <= set(names):
+        raise ModelTablesError(
+            "no header row names a product and an age. Say which columns they are, as in "
+            "--contracts-role A=product --contracts-role B=age."
+        )
+    if len(set(names)) < len(names):
+        raise ModelTablesError("two columns have the same name. Rename one.")
+
+
+CONTRACTS = Purpose("contracts", _is_header, _describe, _settle)
+
+
+def read_contracts(source: Source, options: Options) -> list[ContractRow]:
+    """Columns other than product, sex and the terms are labels."""
+    with naming(source), survey(source, options, CONTRACTS) as sheets:
+        each = {found.sheet.name: _contracts(found, options) for found in readable(sheets)}
+    if len(each) == 1:
+        return next(iter(each.values()))
+    blank = {name: "" for rows in each.values() for name in rows[0].labels}
+    return [
+        ContractRow(row.line, row.terms, {"sheet": sheet} | blank | row.labels)
+        for sheet, rows in each.items()
+        for row in rows
+    ]
+
+
+def _contracts(found: Found, options: Options) -> list[ContractRow]:
+    places = {_name(c): c.index for c in found.layout.columns if c.role != "ignore"}
+    chunks = [_data_rows(chunk, places["age"]) for chunk in found.chunks]
+    lines = np.concatenate([chunk.lines for chunk in chunks])
+    if not len(lines):
+        raise ModelTablesError("there are no rows under its header.")
+    cells = {
+        name: np.concatenate([chunk.columns[at] for chunk in chunks]).astype(object)
+        for name, at in places.items()
+    }
+    numeric = {name: cells.pop(name) for name in TERMS if name in cells}
+    seen = marks_in(cell for column in numeric.values() for cell in column)
+    marks = {options.decimal} if options.decimal else seen or found.sheet.implied_marks
+    numbers = {name: _numbers(column, name, marks, lines) for name, column in numeric.items()}
+    texts = {name: list(map(words.label_text, column)) for name, column in cells.items()}
+    products, written = texts.pop("product"), texts.pop("sex", [""] * len(lines))
+    sexes = words.read_sexes(written, options.sex, found.layout.names)
+    _check_labels(
+        {c.name: texts[c.name] for c in found.layout.having("label") if not c.stated}, lines
+    )
     rows = []
     for at, line in enumerate(lines.tolist()):
-        own = {
-            name: float(values[at]) for name, values in found.items() if not np.isnan(values[at])
-        }
+        own = {name: float(v[at]) for name, v in numbers.items() if not np.isnan(v[at])}
         named = {
             "product": products[at].lower(),
             "sex": sexes.get(written[at], written[at] or None),
         }
         rows.append(ContractRow(line, own | named, {name: v[at] for name, v in texts.items()}))
     return rows
+
+
+def _check_labels(labels: dict[str, list[str]], lines: Array) -> None:
+    for name, cells in labels.items():
+        usual = [v for form, v in _NOT_VALUED.items() if re.fullmatch(form, words.plain(name))]
+        for line, cell in zip(lines, cells, strict=True) if usual else ():
+            if cell and not re.fullmatch(usual[0], words.plain(cell)):
+                raise LineError(
+                    f'line {line}: {name} is "{cell}", but {name} is a term that cannot be valued. '
+                    "Payments are yearly, in advance, on one life. If the column is only a label, "
+                    f'add --contracts-role "{name}=label".'
+                )
+    if numbers := [n for n, cells in labels.items() if all(map(is_number, filter(None, cells)))]:
+        warn(
+            f"these columns of numbers are kept as labels, not valued: {', '.join(numbers)}. "
+            f"The terms are {', '.join(TERMS)}."
+        )
 
 
 def _data_rows(chunk: Chunk, age_at: int) -> Chunk:

@@ -1,163 +1,225 @@
-"""A file of entries, one row a table, read a chunk at a time."""
+"""Files of entries, as frames that a lookup takes."""
 
-import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import ModelTablesError, warn
-from modeltables.files import words
-from modeltables.files.body import by_word
-from modeltables.files.chunk import Chunk, is_blank
-from modeltables.files.numerals import is_number, read_decimal, read_plain
-from modeltables.files.sheet import Sheet, naming, open_sheet
-from modeltables.files.titles import sex_in_titles
-from modeltables.files.words import label_text
-from modeltables.table.arrays import Array
+from modeltables._errors import ModelTablesError, listed, warn
+from modeltables.files.chunk import ROWS, LineError
+from modeltables.files.downloads import LINE, Download
+from modeltables.files.entry_rows import EntryRows, RowReader, entry_of
+from modeltables.files.entry_rules import ENTRIES
+from modeltables.files.joining import join, labels_of, name_row
+from modeltables.files.options import NoRows, Options, label_named, options_of
+from modeltables.files.roles import columns_named
+from modeltables.files.sheet import Source, name_of, naming, rereadable
+from modeltables.files.survey import Found, readable, survey
 from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.labels import some_of
+
+_MOST_UNCHOSEN = 4  # a download with more entries than this was not made for one lookup
 
 
-@dataclass
-class EntryRows:
-    frame: pd.DataFrame  # as Model.lookup takes it
-    lines: Array
-    faults: dict[int, str]  # by position: rows that could not be read, whose entries are NaN
+def read_entries(
+    source: Source | Sequence[Source],
+    *,
+    sex: str | None = None,
+    indicators: str | Iterable[str] | None = None,
+    scale: float | None = None,
+    where: Mapping[str, Any] | None = None,
+    cells: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read entries such as 5q0 and e0 into a data frame that `lookup` takes, one row a table.
+
+    The file may be your own, or a download from UNICEF, the World Bank, the UN, WHO or Eurostat.
+    Probabilities come out between 0 and 1. Rows that lack an entry are left out and counted in a
+    warning. Any standard errors or 95% limits are columns such as 5q0_se, 5q0_low and 5q0_high.
+
+    Args:
+        source: A file or a data frame, or a list of them, which are joined on their shared labels.
+        sex: The sex to keep, or the sex of a file that names none.
+        indicators: The entries to keep, such as ["5q0", "45q15"], or what unnamed values are.
+        scale: What the probabilities are per, such as 1000, where the file does not say.
+        where: The rows to keep, by label: {"year": 2020}.
+        cells: The rectangle to read, with its header: "A4:H115".
+        roles: What columns hold, by header or letter: {"Child deaths": "5q0, per 1000"}.
+        sheet: One sheet of a workbook.
+        encoding: The text's encoding, if not UTF-8, UTF-16 or Windows-1252.
+
+    >>> _ = open("a.csv", "w").write("Area,Year,Under-five mortality (per 1000)\\nNorth,2020,25\\n")
+    >>> _ = open("b.csv", "w").write("area,TIME_PERIOD,45q15\\nNorth,2020,0.18\\n")
+    >>> read_entries(["a.csv", "b.csv"], sex="male")
+        Area  Year   sex    5q0  45q15
+    0  North  2020  male  0.025   0.18
+    """
+    given = {"sex": sex, "scale": scale, "where": where, "cells": cells, "roles": roles}
+    options = options_of(
+        **given, sheet=sheet, encoding=encoding, indicators=entry_names(indicators)
+    )
+    frame = _joined(list(source) if isinstance(source, list | tuple) else [source], options)
+    for name in labels_of(frame):  # as in tables, labels are integers where that changes none
+        if all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", str(text)) for text in frame[name].unique()):
+            frame[name] = frame[name].astype(np.int64)
+    return frame.drop(columns=LINE)
 
 
-def _meaning(header: object) -> str | None:
-    """The name that a lookup knows a column by, unless it is a label."""
-    text = re.sub(r"^x(?=\d)", "", words.without_scale(header))  # R puts an X before a digit
-    if is_entry(text):
-        return parse_entry(text).name
-    if words.role_of(header) == "sex":
-        return "sex"
-    found = re.fullmatch(r"(?:observ(?:ed|ad[oa]) ?(1q0|4q1))|(1q0|4q1) observ(?:ed|ad[oa])", text)
-    return f"observed_{found[1] or found[2]}" if found else None
-
-
-def _is_header(cells: Sequence[Any]) -> bool:
-    return any(is_entry(_meaning(cell)) for cell in cells[:200]) and not any(map(is_number, cells))
+def entry_names(given: str | Iterable[str] | None) -> list[str]:
+    return [parse_entry(name).name for text in listed(given) for name in re.split("[/,]", text)]
 
 
 @contextmanager
 def open_entries(
-    path: str | os.PathLike[str],
-    *,
-    sex: str | None = None,
-    scale: float = 1,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    sources: Sequence[Source], options: Options
 ) -> Iterator[tuple[Iterator[EntryRows], int | None]]:
-    """The rows, and about how many there are. Quotients are divided by `scale`."""
+    """The rows, and about how many there are. One file with a row for each table is streamed."""
     with ExitStack() as stack:
-        with naming(path):
-            opened = open_sheet(path, _is_header, "an entry, such as 5q0", encoding, sheet)
-            found = stack.enter_context(opened)
-        yield _named(path, _Reader(found, sex, scale).rows()), found.rows
+        if len(sources) > 1:
+            frame = _joined(sources, options)
+        else:
+            with naming(sources[0]):
+                sheets = readable(stack.enter_context(survey(sources[0], options, ENTRIES)))
+                first, *more = sheets
+                if not more and first.layout.one_row_a_table:
+                    rows = RowReader(first, options, chooses=False).rows()
+                    stream = _named(sources[0], rows), first.sheet.size
+                else:
+                    stream, frame = None, _of_sheets(chain([first], more), options)
+            if stream:
+                yield stream
+                return
+            frame = _complete(frame, name_of(sources[0]))
+        lines = frame.pop(LINE).to_numpy()
+        starts = range(0, len(frame), ROWS)
+        yield (
+            (EntryRows(frame[at : at + ROWS], lines[at : at + ROWS], {}) for at in starts),
+            len(frame),
+        )
 
 
-def _named(path: str | os.PathLike[str], rows: Iterator[EntryRows]) -> Iterator[EntryRows]:
-    with naming(path):
+def _named(source: Source, rows: Iterator[EntryRows]) -> Iterator[EntryRows]:
+    with naming(source):
         yield from rows
 
 
-class _Reader:
-    def __init__(self, sheet: Sheet, sex: str | None, scale: float) -> None:
-        titles = list(map(sheet.title, sheet.above))
-        titled = None if "sex" in map(_meaning, sheet.header) else sex_in_titles(titles, sex)
-        self.sheet, self.sex, self.titled = sheet, sex or titled, titled
-        self.scales = [words.scale_in(cell) or scale for cell in sheet.header]
-        self.names = [_meaning(cell) or label_text(cell) for cell in sheet.header]
-        self.entries = [at for at, name in enumerate(self.names) if is_entry(name)]
-        self.sex_words: set[object] = set()
-        self.sexes: dict[object, str] = {}
-
-    def rows(self) -> Iterator[EntryRows]:
-        if "sex" not in self.names and self.sex is None:
-            raise ModelTablesError("it has no sex column. Add one, or --sex male, female or both.")
-        if self.titled not in (None, self.sex):
-            raise ModelTablesError(f"its title says {self.titled}, but --sex is {self.sex}.")
-        for name in filter(None, self.names):
-            if self.names.count(name) > 1:
-                raise ModelTablesError(f"two columns are named {name}. Rename or remove one.")
-        empty = True
-        for chunk in self.sheet.chunks:
-            if empty:
-                self.names = [
-                    name or f"column {at + 1}" * (not all(map(is_blank, chunk.columns[at])))
-                    for at, name in enumerate(self.names)
-                ]
-            rows = self._read(chunk)
-            if len(rows.lines):
-                empty = False
-                yield rows
-        if empty:
-            raise ModelTablesError("there are no rows under its header.")
-
-    def _read(self, chunk: Chunk) -> EntryRows:
-        chunk = chunk.keep(self._data_rows(chunk))
-        faults = {
-            int(at): f"it has {chunk.counts[at]} cells, not {len(chunk.columns)}."
-            for at in np.flatnonzero(
-                (chunk.counts > len(chunk.columns)) | (chunk.counts <= self.entries[-1])
-            )
-        }
-        frame = {}
-        for name, scale, cells in zip(self.names, self.scales, chunk.columns, strict=False):
-            if name == "sex":
-                frame[name] = self._sexes(cells, faults)
-            elif is_entry(name) or name in ("observed_1q0", "observed_4q1"):
-                frame[name] = _decimals(cells, name, faults) / (scale if "q" in name else 1)
-            elif name:
-                frame[name] = cells if self.sheet.typed else by_word(cells, label_text)
-        frame[self.names[self.entries[0]]][list(faults)] = np.nan
-        frame.setdefault("sex", np.full(len(chunk.lines), self.sex))
-        return EntryRows(pd.DataFrame(frame), chunk.lines, faults)
-
-    def _data_rows(self, chunk: Chunk) -> Array:
-        """All but repeated headers, and notes that hold no entry."""
-        data, closing = np.ones(len(chunk.lines), bool), len(chunk.lines) - 1
-        doubtful = np.isnan(_decimals(chunk.columns[self.entries[-1]], "", {})) | chunk.notes
-        for at in np.flatnonzero(doubtful).tolist()[::-1]:
-            cells = [column[at] for column in chunk.columns]
-            filled = [cell for cell in cells if not is_blank(cell)]
-            empty = not any(is_number(cells[i]) for i in self.entries)
-            note = chunk.notes[at] and (empty or chunk.counts[at] != len(cells))
-            prose = at == closing and len(filled) == 1 and len(str(filled[0]).split()) > 3
-            if prose and not note:
-                warn(f'line {chunk.lines[at]} is taken as a note: "{filled[0]}".')
-            data[at] = not (note or prose or self.sheet.repeats_header(cells, chunk.lines[at]))
-            closing -= at == closing and not data[at]
-        return data
-
-    def _sexes(self, cells: Array, faults: dict[int, str]) -> Array:
-        written = by_word(cells, label_text)
-        if not self.sex_words >= set(written):
-            self.sex_words |= set(written)
-            known = words.read_sexes(self.sex_words, self.sex, self.sheet.header)
-            if not known.items() >= self.sexes.items():
-                raise ModelTablesError("M is ambiguous among its sexes. Write them out.")
-            self.sexes = known
-        sexes = by_word(written, lambda word: self.sexes.get(word, ""))
-        for at in np.flatnonzero((sexes == "") | (sexes != (self.sex or sexes))):
-            fault = words.no_sex(written[at])
-            if sexes[at]:
-                fault = f"it is {sexes[at]}, but --sex is {self.sex}."
-            faults.setdefault(int(at), fault)
-        return sexes
+def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
+    if not sources:
+        raise ModelTablesError("the list of files is empty. Give one or more.")
+    files, refusals = [], []
+    with ExitStack() as stack:
+        copies = [rereadable(source, stack) for source in sources]
+        for source, copy, own in zip(
+            sources, copies, _shared_out(sources, copies, options), strict=True
+        ):
+            with naming(source), survey(copy, own, ENTRIES) as sheets:
+                try:
+                    files.append((name_of(source), _of_sheets(readable(sheets), own)))
+                except NoRows as error:
+                    if len(sources) == 1:
+                        raise
+                    refusals.append(f"{name_of(source)}: {error}")
+    if not files:
+        raise ModelTablesError(refusals[0])
+    frame = join([(name, _complete(frame, name)) for name, frame in files])
+    for refusal in refusals:
+        # A file of the other sex is not missed, unless no other file holds its entries.
+        if not options.indicators and len(list(filter(is_entry, frame))) < 2:
+            raise ModelTablesError(refusal)
+        warn(f"{refusal} That file was not used.")
+    if absent := [name for name in options.indicators if name not in frame]:
+        raise ModelTablesError(f"no file holds {absent[0]} for the rows that were chosen.")
+    entries = [name for name in frame if name not in (LINE, *labels_of(frame))]
+    return frame[[*(name for name in labels_of(frame) if name != "sex"), "sex", *entries, LINE]]
 
 
-def _decimals(cells: Array, name: str, faults: dict[int, str]) -> Array:
-    if (plain := read_plain(cells)) is not None:
-        return plain
-    values = [read_decimal(cell) for cell in cells]
-    for at, value in enumerate(values):
-        if value is None:
-            hint = " Write a probability, not a percentage." * ("%" in str(cells[at]))
-            faults.setdefault(at, f'"{cells[at]}" in column {name} is not a number.{hint}')
-    return np.array(values, float)
+def _shared_out(sources: Sequence[Source], copies: list[Source], options: Options) -> list[Options]:
+    """For each of several files, the roles, conditions and entries that concern it."""
+    if len(sources) == 1 or not (options.roles or options.where or options.indicators):
+        return [options] * len(sources)
+    each, bare = [], replace(options, roles={}, indicators=())
+    for source, copy in zip(sources, copies, strict=True):
+        with naming(source), survey(copy, bare, ENTRIES) as sheets:
+            layouts = [found.layout for found in sheets]
+        columns = [column for layout in layouts for column in layout.columns]
+        labels = ["year", *(column.name for column in columns)]
+        roles = {key: role for key, role in options.roles.items() if columns_named(columns, key)}
+        where = {own: v for key, v in options.where.items() if (own := label_named(key, labels))}
+        each.append(replace(options, roles=roles, where=where))
+    for key in options.roles.keys() - {key for own in each for key in own.roles}:
+        raise ModelTablesError(f'--role names "{key}", which is not a column of any of the files.')
+    for key in options.where:
+        if not any(label_named(key, list(own.where)) for own in each):
+            raise ModelTablesError(f"none of the files has a label {key} to choose by.")
+    return each
+
+
+def _of_sheets(sheets: Iterable[Found], options: Options) -> pd.DataFrame:
+    frames, refusals = {}, []
+    for found in sheets:
+        try:
+            frames[found.sheet.name] = _of_sheet(found, options)
+        except NoRows as error:
+            refusals.append(error)
+    if not frames:
+        raise refusals[0]
+    if len(frames) + len(refusals) == 1:
+        return next(iter(frames.values()))
+    label = found.layout.sheet_label
+    label += " of sheet" * any(label in frame for frame in frames.values())
+    frame = pd.concat(frames, names=[label]).reset_index(level=0).reset_index(drop=True)
+    frame[labels_of(frame)] = frame[labels_of(frame)].astype(object).fillna("")
+    return frame
+
+
+def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
+    if found.layout.one_row_a_table:
+        parts = []
+        for rows in RowReader(found, options, chooses=True).rows():
+            for row, fault in sorted(rows.faults.items()):
+                raise LineError(f"line {rows.lines[row]}: {fault}")
+            parts.append(rows.frame.assign(**{LINE: rows.lines}))
+        return pd.concat(parts, ignore_index=True)
+    frame = Download(found, options).frame()
+    entries = list(filter(is_entry, frame))
+    if len(entries) > _MOST_UNCHOSEN and not options.indicators:
+        usual = [name for name in ("5q0", "45q15") if name in entries]
+        example = ",".join(usual) or ("e0" if "e0" in entries else entries[0])
+        raise ModelTablesError(
+            f"it holds {len(entries)} entries: {some_of(entries)}. Choose those to use, as in "
+            f"--indicator {example}."
+        )
+    if absent := [name for name in entries if frame[name].isna().all()]:
+        if absent == entries:
+            raise NoRows("all the cells that were chosen are empty.")
+        warn(f"{', '.join(absent)} has no value in the rows that were chosen, and was left out.")
+    return frame[[name for name in frame if entry_of(name) not in absent]]
+
+
+def _complete(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The rows that have every entry."""
+    entries = list(filter(is_entry, frame))
+    empty = frame[entries].isna()
+    if not (lacking := empty.any(axis=1).to_numpy()).any():
+        return frame
+    hint = " To use fewer entries, choose them with --indicator." * bool(
+        (~empty[lacking]).any(axis=None)
+    )
+    if lacking.all():
+        raise ModelTablesError(
+            f"{name}: no row has all of {', '.join(entries)}.{hint} If a column keeps the entries "
+            "of one table apart, leave it out with --role COLUMN=ignore."
+        )
+    warn(
+        f"{name}: {lacking.sum():,} of {len(frame):,} rows were left out because they have no "
+        f"{' or no '.join(empty.columns[empty.any()])}. "
+        f"The first is {name_row(frame, int(lacking.argmax()))}.{hint}"
+    )
+    return frame[~lacking].reset_index(drop=True)

@@ -18,12 +18,45 @@ _CERTAIN_DEATH = {"qx": 1, "px": 0}
 
 
 def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
-    empty = np.isnan(grid.values(source)).all(axis=1)
+    empty = np.asarray(np.isnan(grid.values(source)).all(axis=1))
     if not empty.any():
         return grid
     warn(f"{grid.name(int(empty.argmax()))}: no {source} at all ({empty.sum():,} such left out).")
-    record = {measure: cells[~empty] for measure, cells in grid.record.items()}
-    return replace(grid, keys=grid.keys[~empty], stop=grid.stop[~empty], record=record)
+    return _only(grid, ~empty)
+
+
+def without_unfinished_cohorts(grid: Rectangle, source: str) -> Rectangle:
+    """A file of cohorts starts with those born too early and ends with those still young."""
+    if not any("cohort" in title.lower() for own in grid.records.layouts for title in own.titles):
+        return grid
+    missing = np.isnan(grid.values(source)) & (grid.record[source] >= 0)
+    unfinished = np.asarray(missing[:, grid.ages < _THIN_AGE].any(axis=1))
+    if unfinished.all() or not missing[:, grid.ages < _SHORTEST].any():
+        return grid
+    warn(
+        f"{unfinished.sum():,} of {len(unfinished):,} cohorts were left out because they lack ages "
+        f"below {_THIN_AGE}. The first is {grid.name(int(unfinished.argmax()))}."
+    )
+    return _only(grid, ~unfinished)
+
+
+def _only(grid: Rectangle, tables: Array) -> Rectangle:
+    record = {measure: cells[tables] for measure, cells in grid.record.items()}
+    return replace(grid, keys=grid.keys[tables], stop=grid.stop[tables], record=record)
+
+
+def with_last_row(grid: Rectangle, source: str, last_row: str | None) -> Rectangle:
+    """Mark each table's last group as the user says that it is meant."""
+    if last_row is None:
+        return grid
+    stop, present = grid.stop.copy(), grid.record[source] >= 0
+    for table, at in enumerate(map(np.flatnonzero, present)):
+        if last_row == "open":
+            stop[table, at[-1]] = np.inf
+        elif not np.isfinite(stop[table, at[-1]]):
+            overlap = stop[table, at[-2]] == grid.ages[at[-1]] + 1  # as in 75-80, 80-85
+            stop[table, at[-1]] = next_age(grid.ages[at]) + overlap
+    return replace(grid, stop=stop)
 
 
 def check_no_gaps(grid: Rectangle, source: str) -> None:
@@ -72,7 +105,7 @@ def _usual_ends(ages: Array, has_infancy: bool) -> Array:
     return ends
 
 
-def usable_values(grid: Rectangle, source: str) -> tuple[Array, Array]:
+def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[Array, Array]:
     """The source's values, NaN past each table's end; and that end, or 0 for an open group."""
     present, values = grid.record[source] >= 0, grid.values(source)
     tables, order = np.arange(len(values)), np.arange(len(grid.ages))
@@ -99,15 +132,17 @@ def usable_values(grid: Rectangle, source: str) -> tuple[Array, Array]:
             f"closes the table before it ({short.sum():,} of {len(short):,} tables end early)."
         )
     values[order >= cut[:, None]] = np.nan
-    if source in ("lx", "dx"):
+    if source == "lx" and last_row != "end":
         return values, np.zeros(len(values))
 
     # Where groups are written 5-10, the last one ends at its second number too.
     before = np.where(present & (order < last[:, None]), order, 0).max(axis=1)
     end = np.where(short, cut_age, stated - (grid.stop[tables, before] == grid.ages[last] + 1))
+    if source == "dx" or last_row == "end":
+        return values, np.where(np.isfinite(end), end, 0)
     if source in _CERTAIN_DEATH:
         final = np.where(np.isnan(values), 0, order).max(axis=1)
-        end[values[tables, final] == _CERTAIN_DEATH[source]] = np.inf
+        end[(values[tables, final] == _CERTAIN_DEATH[source]) & (last_row != "closed")] = np.inf
         for table in np.flatnonzero(np.isnan(end)).tolist():
             end[table] = next_age(grid.ages[present[table]])
         return values, np.where(np.isfinite(end), end, 0)
@@ -123,7 +158,10 @@ def usable_values(grid: Rectangle, source: str) -> tuple[Array, Array]:
     single = ages - grid.ages[before] == 1
     if (young := unmarked & ~cut_off & (ages < np.where(single, 90, 80))).any():
         age = ages[young.argmax()]
-        warn(f"the last group, from age {age:g}, is taken as open. If not, write it as a range.")
+        warn(
+            f"the last group, from age {age:g}, is taken as open. If it is not, add "
+            "--last-row closed. If it is, --last-row open says so."
+        )
     return values, np.where(np.isfinite(end), end, 0)
 
 

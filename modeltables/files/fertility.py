@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from modeltables.files.arrange import arrange
-from modeltables.files.options import Options
+from modeltables.files.options import options_of
 from modeltables.files.records import read_records
 from modeltables.files.sheet import naming
 from modeltables.table.arrays import Array
@@ -17,7 +17,7 @@ def read_fertility(
 ) -> list[tuple[dict[str, Any], Array, Array]]:
     """The labels, ages and rates of each schedule."""
     with naming(path):
-        grid = arrange(read_records(path, Options(**{**options, "sex": "female", "column": "mx"})))
+        grid = arrange(read_records(path, options_of(**options, sex="female", column="mx")))
         if set(grid.record) != {"mx"}:
             grid.refuse(next(iter(grid.record)), 0, 0, "these are not fertility rates.")
         rates, held, labels = grid.values("mx"), grid.record["mx"] >= 0, grid.labels()

@@ -9,7 +9,7 @@ import numpy as np
 from modeltables.table.arrays import Array
 
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
-_MISSING |= {"na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d."}
+_MISSING |= {"na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", ":"}
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})*([.,](\d+|(\d{3}\s)+\d{1,3}))?")
 _FORMS = {
     mark: re.compile(

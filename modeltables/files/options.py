@@ -1,18 +1,23 @@
 """What a user may say about a file, and the choice of its rows."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.files import words
+from modeltables.files.chunk import by_word
+from modeltables.table.arrays import Array
 from modeltables.table.keys import SEXES
 from modeltables.table.labels import dates_of, exact, is_time, some_of
 
 # What a table can be made from, best first. Deaths need exposure.
 SOURCES = ("qx", "mx", "lx", "px", "dx", "deaths", "exposure")
+LAST_ROWS = ("open", "closed", "end")
 
 
 @dataclass(frozen=True)
@@ -25,13 +30,53 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     age_labels: Mapping[str, str] = field(default_factory=dict)
+    cells: str | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)
+    last_row: str | None = None
+    indicators: Sequence[str] = ()  # the entries to keep
 
     def __post_init__(self) -> None:
-        for name, choices in (("sex", SEXES), ("column", SOURCES), ("decimal", (".", ","))):
+        allowed = {"sex": SEXES, "column": SOURCES, "decimal": (".", ","), "last_row": LAST_ROWS}
+        if self.cells is not None:
+            read_range(self.cells)
+        for name, choices in allowed.items():
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
         if self.scale is not None and not 0 < self.scale < np.inf:
             raise ModelTablesError(f"the scale must be above 0, such as 1000, not {self.scale}.")
+
+
+def options_of(**given: Any) -> Options:
+    """Options from keywords, in which None leaves one unset."""
+    return Options(**{name: value for name, value in given.items() if value is not None})
+
+
+def letter_of(index: int) -> str:
+    """A column's name in a spreadsheet: A for 0, and AA for 26."""
+    return (letter_of(index // 26 - 1) if index > 25 else "") + chr(ord("A") + index % 26)
+
+
+def index_of(letters: str) -> int:
+    return sum(26**at * (ord(c) - ord("A") + 1) for at, c in enumerate(letters.upper()[::-1])) - 1
+
+
+def read_range(cells: str) -> tuple[range, slice]:
+    """The lines and the columns of 'A4:H115'. In 'A4:H' and 'A:H' the lines run to the end."""
+    found = re.fullmatch(
+        r"(?i)([a-z]{1,3})(\d*):([a-z]{1,3})(\d*)", re.sub(r"[$ ]", "", str(cells))
+    )
+    if found:
+        lines = range(int(found[2] or 1), int(found[4] or 2**62) + 1)
+        if lines and index_of(found[1]) <= index_of(found[3]):
+            return lines, slice(index_of(found[1]), index_of(found[3]) + 1)
+    raise ModelTablesError(
+        f'"{cells}" is not a range of cells. Give the top left cell of the header and the bottom '
+        "right cell of the data, as in A4:H115."
+    )
+
+
+class NoRows(ModelTablesError):
+    """The options choose no row of a sheet, though they may of another."""
 
 
 class Where:
@@ -47,7 +92,7 @@ class Where:
         """Find each condition's label. That of the blocks' titles is known only at the end."""
         labels = [*self._labels, *more]
         for name, values in list(self._pending.items()):
-            if label := _label_named(name, labels):
+            if label := label_named(name, labels):
                 self.wanted[label] = list(values) if _several(values) else [values]
                 self._seen[label] = {}
                 del self._pending[name]
@@ -62,6 +107,13 @@ class Where:
         if label not in seen:
             seen[label] = any(_matches(label, value) for value in wanted)
         return seen[label]
+
+    def rows(self, labels: Mapping[str, Array], size: int) -> Array:
+        """Which rows meet the conditions on these columns."""
+        keep = np.ones(size, bool)
+        for name in labels.keys() & self.wanted:
+            keep &= by_word(labels[name], partial(self.keeps, name), bool)
+        return keep
 
     def why_none(self) -> str:
         for name, seen in self._seen.items():
@@ -91,12 +143,13 @@ def _several(values: object) -> bool:
     return isinstance(values, Iterable) and not isinstance(values, str | range)
 
 
-def _label_named(name: str, labels: list[str]) -> str | None:
-    """The label of that name in any case; any word for time finds the file's own."""
+def label_named(name: str, labels: list[str]) -> str | None:
+    """The label of that name in any case; any word for time or area finds the file's own."""
     if name in labels:
         return name
     if words.role_of(name) == "sex":
         return "sex"
-    same = [label for label in labels if words.plain(label) == words.plain(name)]
+    same = [label for label in labels if words.plain(label) == words.plain(name) != ""]
     same += [label for label in labels if is_time(label) and is_time(name)]
+    same += [label for label in labels if words.key_of(label) == words.key_of(name) is not None]
     return next(iter(same), None)

@@ -1,20 +1,23 @@
 """A file of tables as flat records: one for each age of each series of values."""
 
-import os
-from dataclasses import dataclass
-from itertools import chain
-from pathlib import Path
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
-from modeltables.files.body import Body, by_word
-from modeltables.files.chunk import LineError
-from modeltables.files.layout import Layout, Values, find_layout, is_header
-from modeltables.files.options import Options, Where
-from modeltables.files.sheet import open_sheet
+from modeltables.files.body import Body
+from modeltables.files.chunk import Chunk, LineError, by_word, is_blank
+from modeltables.files.layout import Column, Layout
+from modeltables.files.options import NoRows, Options, Where
+from modeltables.files.profiles import role_of_code
+from modeltables.files.sheet import Sheet, Source
+from modeltables.files.survey import Found, readable, survey
+from modeltables.files.table_rules import TABLES
 from modeltables.files.titles import block_labels, sex_in_titles
 from modeltables.table.arrays import Array
 from modeltables.table.tables import END_OF_LIFE
@@ -26,59 +29,148 @@ _Columns = dict[str | int, Array]
 class Records:
     keys: pd.DataFrame  # the labels and, last, sex: all categorical
     start: Array
-    stop: Array
+    stop: Array  # NaN where the label does not say, and infinite for an open group
     line: Array
     series: Array
     headers: list[dict[str, str]]  # for each series, the header of each measure
     values: dict[str, Array]  # by measure, NaN where missing
     has: dict[str, Array]  # whether the record has a cell for that measure at all
-    own_output: bool
+    layouts: list[Layout]
     final: Array | None  # whether the file says that life ends with the record's table
 
 
-def read_records(path: str | os.PathLike[str], options: Options) -> Records:
-    opened = open_sheet(path, is_header, "an age column", options.encoding, options.sheet)
-    with opened as sheet:
-        first = next(sheet.chunks, None)
-        if first is None:
-            raise ModelTablesError("there are no rows under its header.")
-        layout = find_layout(sheet, first, options.column, Path(path).name)
-        named = [layout.series_name] if any(values.series for values in layout.values) else []
-        where = Where(options.where, [*layout.labels, *named])
-        body = Body(sheet, layout, options, where)
-        columns = body.read(chain([first], sheet.chunks))
+def read_records(source: Source, options: Options) -> Records:
+    """Every age of every sheet that the options choose, with no check that tables are whole."""
+    parts: list[tuple[str, Records]] = []
+    refusals, count = [], 0
+    with survey(source, options, TABLES) as sheets:
+        for found in readable(sheets):
+            count += 1
+            try:
+                parts += [(found.sheet.name, part) for part in _of_sheet(found, options)]
+            except NoRows as error:
+                refusals.append(error)
+            except ModelTablesError as error:
+                if len(found.sheet.names) < 2 or options.sheet is not None:
+                    raise
+                raise LineError(f'sheet "{found.sheet.name}", {error}') from error.__cause__
+    if not parts:
+        raise refusals[0]
+    records = _joined(parts, count > 1)
+    for name, labels in records.keys.items():
+        # An accent may be stored with its letter or after it.
+        first = {unicodedata.normalize("NFC", text): text for text in labels.cat.categories}
+        if len(first) < len(labels.cat.categories):
+            same = [first[unicodedata.normalize("NFC", text)] for text in labels.cat.categories]
+            records.keys[name] = pd.Categorical(np.array(same, object)[labels.cat.codes])
+    return records
+
+
+def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
+    sheet, layout, conditions = found.sheet, found.layout, dict(options.where)
+    if sheet.name and layout.sheet_label not in layout.labels and layout.sheet_label in conditions:
+        where = Where({"sheet": conditions.pop(layout.sheet_label)}, ["sheet"])
+        if not where.keeps("sheet", sheet.name):
+            raise NoRows(f"no sheet is chosen by --where. There are: {', '.join(sheet.names)}.")
+    options, panels = replace(options, where=conditions), layout.panels()
+    if len(panels) == 1 and len(panels[0].columns) == len(layout.columns):
+        yield _read(sheet, layout, found.chunks, options)
+        return
+    chunks, refusals = list(found.chunks), []
+    for panel in panels:
+        own = [column.index for column in panel.columns]
+        header = [row[own[0] : own[-1] + 1] for row in panel.header]
+        try:
+            cut = (part for chunk in chunks if len((part := _only(chunk, own)).lines))
+            yield _read(sheet, replace(panel, header=header), cut, options)
+        except NoRows as error:
+            refusals.append(error)
+    if len(refusals) == len(panels):
+        raise refusals[0]
+
+
+def _only(chunk: Chunk, own: list[int]) -> Chunk:
+    """The rows of one of the tables that stand side by side."""
+    blank = np.full(len(chunk.lines), "", object)
+    columns = [cells if at in own else blank for at, cells in enumerate(chunk.columns)]
+    empty = np.all([by_word(columns[at], is_blank, bool) for at in own], axis=0)
+    counts = np.where(chunk.counts > own[-1], len(columns), chunk.counts)
+    return replace(chunk, columns=columns, counts=counts).keep(~empty)
+
+
+def _joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
+    each = [records for _, records in parts]
+    label = each[0].layouts[0].sheet_label
+    if label_sheets or (label != "sheet" and parts[0][0]):
+        label += " of sheet" * any(label in records.keys for records in each)
+        for name, records in parts:
+            records.keys.insert(0, label, pd.Categorical([name] * len(records.line)))
+    if len(each) == 1:
+        return each[0]
+    keys = pd.concat([records.keys.astype(object) for records in each], ignore_index=True)
+    keys["sex"] = keys.pop("sex")
+    measures = dict.fromkeys(measure for records in each for measure in records.values)
+    before = accumulate((len(records.headers) for records in each), initial=0)
+
+    def column(arrays: Iterable[Array | None], absent: float) -> Array:
+        pairs = zip(arrays, each, strict=True)
+        return np.concatenate([np.full(len(r.line), absent) if a is None else a for a, r in pairs])
+
+    return Records(
+        keys.fillna("").astype("category"),
+        start=np.concatenate([records.start for records in each]),
+        stop=np.concatenate([records.stop for records in each]),
+        line=np.concatenate([records.line for records in each]),
+        series=np.concatenate([r.series + n for r, n in zip(each, before, strict=False)]),
+        headers=[headers for records in each for headers in records.headers],
+        values={m: column((r.values.get(m) for r in each), np.nan) for m in measures},
+        has={m: column((r.has.get(m) for r in each), False) for m in measures},
+        layouts=[layout for records in each for layout in records.layouts],
+        final=None
+        if all(r.final is None for r in each)
+        else column((r.final for r in each), False),
+    )
+
+
+def _read(sheet: Sheet, layout: Layout, chunks: Iterable[Chunk], options: Options) -> Records:
+    named = [layout.series_name] if any(values.series for values in layout.values) else []
+    where = Where(options.where, [*layout.labels, *named])
+    body = Body(sheet, layout, options, where)
+    columns = body.read(chunks)
     # A series is the columns of one sex and year in a wide file; a long file is one series.
-    groups: dict[tuple[str | None, str, str | None], list[Values]] = {}
-    for values in layout.values:
-        if not named or where.keeps(layout.series_name, values.series):
-            groups.setdefault((values.sex, values.series, values.age), []).append(values)
+    groups: dict[tuple[str | None, str, str | None, int], list[Column]] = {}
+    for c in layout.values:
+        if not named or where.keeps(layout.series_name, c.series):
+            groups.setdefault((c.sex, c.series, c.age, c.shift), []).append(c)
     if not (groups and len(columns["line"])):
-        raise ModelTablesError(where.why_none())
+        raise NoRows(where.why_none())
     series, row = np.indices((len(groups), len(columns["line"]))).reshape(2, -1)
-    header_sex, header_name, header_age = np.array(list(groups), object).T
+    header_sex, header_name, header_age, shift = np.array(list(groups), object).T
 
     used, block = np.unique(columns["block"], return_inverse=True)
     blocks, block = [body.blocks[at] for at in used], block[row]
     if all(header_sex):
         written = header_sex[series]
-    elif "sex" in layout.roles:
-        written = columns[layout.roles["sex"]][row]
     else:
-        given = options.sex if len(blocks) == 1 else None
-        written = np.array([sex_in_titles(lines, given) or "" for lines in blocks], object)[block]
+        written = _written_sexes(layout, columns, row, blocks, block, options.sex)
+        if any(header_sex):
+            written = np.where(header_sex.astype(bool)[series], header_sex[series], written)
     sexes = _sexes(written, columns["line"][row], body.sex_words, layout, options.sex)
     titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
-    keep &= _chosen(sexes, options.sex, where)
+    keep &= chosen_sexes(sexes, options.sex, where)
     if not keep.any():
-        raise ModelTablesError(where.why_none())
+        raise NoRows(where.why_none())
     series, row = series[keep], row[keep]
 
     keys = {name: pd.Categorical(columns.pop(at)[row]) for name, at in layout.labels.items()}
     keys |= {name: pd.Categorical(header_name[series]) for name in named}
     keys |= {name: pd.Categorical(labels[keep]) for name, labels in titled.items()}
     start, stop = columns["start"][row], columns["stop"][row]
-    if "age" not in layout.roles:
+    if not layout.having("age"):
         start, stop = by_word(header_age, body.age, float)[series].T
+    if any(shift):
+        start, stop = start + shift.astype(int)[series], stop + shift.astype(int)[series]
+    ending = layout.place("ending")
     records = Records(
         pd.DataFrame({**keys, "sex": pd.Categorical(sexes[keep])}),
         start,
@@ -88,13 +180,29 @@ def read_records(path: str | os.PathLike[str], options: Options) -> Records:
         headers=[{} for _ in groups],
         values={},
         has={},
-        own_output=layout.own_output,
-        final=columns[layout.roles["ending"]][row] == END_OF_LIFE
-        if "ending" in layout.roles
-        else None,
+        layouts=[layout],
+        final=None if ending is None else columns[ending][row] == END_OF_LIFE,
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
     return records
+
+
+def _written_sexes(
+    layout: Layout,
+    columns: _Columns,
+    row: Array,
+    blocks: list[list[str]],
+    block: Array,
+    given: str | None,
+) -> Array:
+    """The sex of each record whose header names none: in its row, its title or its sheet's name."""
+    if (at := layout.place("sex")) is not None:
+        return np.asarray(columns[at][row])
+    if codes := layout.sex_codes:
+        return by_word(columns[layout.labels[codes["column"]]][row], lambda c: codes.get(c, c))
+    given = layout.sex or (given if len(blocks) == 1 else None)
+    titled = [sex_in_titles(lines, given) or layout.sex or "" for lines in blocks]
+    return np.asarray(np.array(titled, object)[block])
 
 
 def _titled(
@@ -122,35 +230,43 @@ def _sexes(
     sexes = by_word(written, lambda word: meaning.get(word, ""))
     if (unknown := sexes == "").any():
         at = int(unknown.argmax())
-        if "sex" not in layout.roles:
+        if not layout.having("sex"):
+            if any(column.sex for column in layout.values):
+                bare = next(column for column in layout.values if not column.sex)
+                raise ModelTablesError(
+                    f'the header "{bare.name}" names no sex, as the others do. Add '
+                    f"--role {bare.letter}=both, or leave it out with --role {bare.letter}=ignore."
+                )
             raise LineError(f"line {line[at]}: the title over it names no sex, as the others do.")
-        name = layout.names[layout.roles["sex"]]
+        name = layout.having("sex")[0].name
         raise LineError(f"line {line[at]}, column {name}: {words.no_sex(written[at])}")
     return sexes
 
 
-def _chosen(sexes: Array, given: str | None, where: Where) -> Array:
+def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
     keep = np.ones(len(sexes), bool)
     for wanted in filter(None, ([given] * bool(given), where.wanted.get("sex"))):
         meant = set(words.read_sexes(wanted, None, ["sex"]).values())
         keep &= by_word(sexes, meant.__contains__, bool)
         if not keep.any():
             there = " and ".join(pd.unique(sexes))
-            raise ModelTablesError(f"it has no {wanted[0]} tables, only {there}.")
+            raise NoRows(f"it has no {wanted[0]} tables, only {there}.")
     return keep
 
 
 def _add_measures(
     records: Records,
-    groups: list[list[Values]],
+    groups: list[list[Column]],
     columns: _Columns,
     row: Array,
     layout: Layout,
     scale: float | None,
 ) -> None:
     indicated = {}
-    if "indicator" in layout.roles:
-        named = by_word(columns[layout.roles["indicator"]], words.indicated_measure)
+    if (at := layout.place("indicator")) is not None:
+        named = by_word(
+            columns[at], lambda name: role_of_code(name) or words.indicated_measure(name)
+        )
         indicated = {measure: named == measure for measure in pd.unique(named) if measure}
     edges = np.searchsorted(records.series, np.arange(len(groups) + 1))
     for group, headers, start, stop in zip(groups, records.headers, edges, edges[1:], strict=False):
@@ -159,7 +275,7 @@ def _add_measures(
                 if measure in headers:
                     raise ModelTablesError(
                         f'columns "{headers[measure]}" and "{values.name}" both hold {measure}. '
-                        "Remove or rename one."
+                        f"Leave one out, as with --role {values.letter}=ignore."
                     )
                 headers[measure] = values.name
                 if measure not in records.values:

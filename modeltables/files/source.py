@@ -17,8 +17,20 @@ MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**20
 # Tables pack some tenfold. Only files made to exhaust memory come near this.
 _MAX_PACKING, _ALWAYS_ALLOWED = 400, 64 * 2**20
-# An accent in UTF-8, or a run of high bytes that no Western word has.
-_NOT_WESTERN = re.compile(rb"[a-z]\xc3[\xa0-\xbf]|[\xc0-\xff][\xa1-\xff]{3}")
+# An accent in UTF-8, a run of high bytes that no Western word has, or a word in Shift-JIS.
+_NOT_WESTERN = re.compile(
+    rb"[a-z]\xc3[\xa0-\xbf]|[\xc0-\xff][\xa1-\xff]{3}|(?:[\x81-\x9f\xe0-\xea][\x40-\xfc])"
+    rb"[\x81-\x84\x86-\x90\x93\x95-\x99][\x40-\xfc]|[\x81-\x9f][\x40-\xfc][\x91-\x9f][\x40-\xfc]"
+    rb"|(?:^|[,;\t\n])[\x81-\x9f][\x40-\xfc][,;\t\r\n]"
+)
+_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+_STARTS = {
+    rb"\xd0\xcf\x11\xe0": "xls",
+    rb"PAR1": "parquet",
+    rb"\x1f\x8b": "gzip",
+    rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01": "stata",
+}
+WORKBOOKS = ("xls", *_PARTS.values())
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -28,22 +40,26 @@ _MARKS = {
 
 
 def kind_of(path: Path) -> str:
-    """'text', 'gzip', 'zip', 'xlsx' or 'parquet', by the file's first bytes."""
+    """'text', 'gzip', 'zip', 'parquet', 'stata' or a kind of workbook, by the first bytes."""
+    if path.is_dir():
+        return "parquet"
     with path.open("rb") as file:
-        start = file.read(4)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise ModelTablesError("it is an old .xls workbook. Save it as .xlsx or CSV.")
-    if start == b"PK\x03\x04":
+        start = file.read(16)
+    if start.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
             check_size(sum(item.file_size for item in archive.infolist()), path)
-            return "xlsx" if "xl/workbook.xml" in archive.namelist() else "zip"
-    return "parquet" if start == b"PAR1" else "gzip" if start[:2] == b"\x1f\x8b" else "text"
+            return next(
+                (kind for part, kind in _PARTS.items() if part in archive.namelist()), "zip"
+            )
+    kind = next((kind for form, kind in _STARTS.items() if re.match(form, start)), "text")
+    check_size(path.stat().st_size)
+    return kind
 
 
-def check_size(unpacked: int, path: Path) -> None:
+def check_size(unpacked: int, path: Path | None = None) -> None:
     if unpacked > MAX_BYTES:
         raise ModelTablesError(f"it is over the limit of {MAX_BYTES >> 30} GiB unpacked. Split it.")
-    if unpacked > max(_ALWAYS_ALLOWED, _MAX_PACKING * path.stat().st_size):
+    if path and unpacked > max(_ALWAYS_ALLOWED, _MAX_PACKING * path.stat().st_size):
         raise ModelTablesError(
             f"it unpacks to over {_MAX_PACKING} times its size, which is the limit. "
             "If it is a table, unpack it first."
@@ -76,6 +92,8 @@ def _unpacked(path: Path, kind: str) -> Iterator[IO[bytes]]:
         return
     with zipfile.ZipFile(path) as archive:
         names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+        # The World Bank packs two files of notes beside its data.
+        names = [name for name in names if not re.search(r"^Metadata_|/$", name)] or names
         if len(names) != 1:
             raise ModelTablesError(f"the archive holds {len(names)} files. Unpack the one to read.")
         with archive.open(names[0]) as file:
@@ -99,8 +117,8 @@ def open_text(path: Path, kind: str, encoding: str | None) -> Iterator[tuple[IO[
             raise ModelTablesError(f"there is no text encoding {name!r}.") from None
         except UnicodeError:
             continue
-        with _unpacked(path, kind) as file:
-            yield io.TextIOWrapper(file, name, newline=""), lines
+        with _unpacked(path, kind) as file, io.TextIOWrapper(file, name, newline="") as text:
+            yield text, lines
         return
     tried = chosen or "UTF-8 or Windows-1252"
     raise ModelTablesError(f"it is not {tried} text. Save it as UTF-8, or add --encoding.")
@@ -117,12 +135,15 @@ def _scan(path: Path, kind: str, encoding: str, guessed: bool) -> int:
             if "\0" in text:
                 raise ModelTablesError("it holds binary data, not a table.")
             if guessed and _NOT_WESTERN.search(block):
-                warn("the text is read as Windows-1252, but may not be. --encoding names another.")
+                warn(
+                    "the text was read as Windows-1252, but it looks like another encoding. "
+                    "If the labels are garbled, name the right one with --encoding."
+                )
                 guessed = False
             ends = text.count("\n") or text.count("\r")
             if size == len(block):
-                is_json = text.lstrip().startswith("[")
-            if not ends and len(block) == MAX_LINE and not is_json:
+                is_markup = text.lstrip().startswith(("[", "{", "<"))
+            if not ends and len(block) == MAX_LINE and not is_markup:
                 raise ModelTablesError(f"a line is over the limit of {MAX_LINE >> 20} MiB.")
             lines += ends
     decoder.decode(b"", final=True)

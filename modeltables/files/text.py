@@ -14,6 +14,7 @@ import pandas as pd
 from modeltables._errors import ModelTablesError
 from modeltables.files.chunk import Chunk, LineError, Row, chunks_of, whole_rows
 from modeltables.files.formulas import has_guard, unguard
+from modeltables.files.numerals import is_number
 
 SPACES = ("  ", " ")  # as delimiters: two or more, or any
 _QUICK_CELLS = 1_000_000
@@ -25,17 +26,25 @@ _PHRASE = re.compile(
 )
 
 
-def find_delimiter(head: list[str], is_header: Callable[[Sequence[Any]], bool]) -> str | None:
-    """Of those that give a header, the one under which most rows have as many cells."""
+def find_delimiter(head: list[str], is_header: Callable[[Sequence[Any]], bool]) -> str:
+    """Of those that give a header, the one under which most rows have as many cells.
+
+    With no header, or one that only a title gave, it is the first that parts most of the numbers.
+    """
     # A stray quote in a title must not swallow the lines after it.
     lines = [line.replace('"', "") if line.count('"') % 2 else line for line in head]
-    fits = {}
+    fits, numbers = {}, {}
     for delimiter in (*"\t;,|", *SPACES):
         rows = [cells for _, cells in split(lines, delimiter)]
+        numbers[delimiter] = sum(sum(map(is_number, c[:20])) for c in rows[:80] if len(c) > 1)
         at = next((at for at, cells in enumerate(rows) if is_header(cells)), None)
         if at is not None:
             fits[delimiter] = sum(len(cells) == len(rows[at]) for cells in rows[at:])
-    return max(fits, key=lambda delimiter: fits[delimiter], default=None)
+    best = max(fits, key=lambda delimiter: fits[delimiter], default=None)
+    if best and (fits[best] > len(lines) / 4 or numbers[best] > max(numbers.values()) / 2):
+        return best
+    parted = (d for d in numbers if numbers[d] > max(numbers.values()) / 2)
+    return next(parted, best or ",")
 
 
 def split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:
@@ -48,12 +57,17 @@ def split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), first
     try:
         for cells in reader:
-            if first + reader.line_num > line + 6:
+            # A long note may be in quotes, but rows of numbers may not.
+            if first + reader.line_num > line + 6 and _holds_rows(max(cells, key=len), delimiter):
                 raise csv.Error("a quote opens here and is not closed")
             yield line, list(map(unguard, cells)) if "'" in "".join(cells) else cells
             line = first + reader.line_num
     except csv.Error as error:
         raise LineError(f"line {line}: {error}.") from error
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    return cell.count("\n") > 100 or len(re.findall(rf"[{delimiter}] ?[\d.]", cell)) > 2
 
 
 def quick_chunks(
@@ -87,12 +101,32 @@ def quick_chunks(
     yield from chunks_of(split(chain(block, lines), delimiter, line), width)
 
 
+def has_joined_key(line: str) -> bool:
+    """Whether a header is that of Eurostat's TSV, as in 'sex,age,geo\\TIME_PERIOD'."""
+    return re.match(r"\w+(,\w+)+\\\w+ ?\t", line) is not None
+
+
+def eurostat_rows(lines: Iterable[str]) -> Iterator[Row]:
+    """The key parted into its columns, and the values without flags such as 'e' for estimated."""
+    for number, line in enumerate(lines, 1):
+        key, _, values = line.rstrip("\r\n").partition("\t")
+        values = re.sub(r" [a-z@]*", "", values, flags=re.IGNORECASE)
+        yield number, [*key.partition("\\")[0].split(","), *values.split("\t")]
+
+
+def is_json(start: str) -> bool:
+    return re.match(r'\s*(\[\s*\{|\{\s*")', start) is not None
+
+
 def json_rows(text: str) -> Iterator[Row]:
     try:
         records = json.loads(text)
+        records = records["value"] if isinstance(records, dict) else records  # as OData has it
         names = list(dict.fromkeys(name for record in records for name in record))
+        if len(names) * len(records) > max(_QUICK_CELLS, len(text)):
+            raise ValueError("they do not share their fields")
         rows = [[record.get(name) for name in names] for record in records]
-    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise ModelTablesError(f"it is not a JSON list of records ({error}).") from error
     rows = [[str(c) if isinstance(c, list | dict) else c for c in row] for row in rows]
     return enumerate([names, *rows], 1)

@@ -15,16 +15,38 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
     """
     lines = [re.sub(r"(?i)last modified.*", "", line) for line in titles if not is_note(line)]
     for line in reversed(lines):
-        phrases = (words.plain(phrase) for phrase in re.split(r"[,.:;()\d]|\s-\s", line))
-        named = {sex for p in phrases if words.is_sex(p) for sex in words.sexes_in(p)}
-        if len(named := named - {"both"} or named) == 1:
-            return named.pop()
-    for line in () if given else reversed(lines):
+        if sex := _alone_in(line):
+            return sex
+    for line in reversed(lines):
         sexes = words.sexes_in(re.sub(r"(?i)\b(all|todos|persons|man)\b", "", line))
         if sexes and (sexes == ["both"] or len(sexes := [s for s in sexes if s != "both"]) == 1):
-            warn(f'the title "{line}" is taken to mean the sex "{sexes[0]}".')
-            return sexes[0]
+            if not given:
+                warn(f'the title "{line}" is taken to mean the sex "{sexes[0]}".')
+            elif sexes[0] not in (given, "both"):
+                warn(f'the title "{line}" seems to say {sexes[0]}, but --sex {given} is used.')
+            return given or sexes[0]
     return None
+
+
+def _alone_in(line: str) -> str | None:
+    line = re.sub(r"(?i)(complete |abridged |cohort |period )*life tables?( for)?", ",", line)
+    phrases = (words.plain(phrase) for phrase in re.split(r"[,.:;()\d]|\s[-\u2013]\s", line))
+    named = {sex for p in phrases if words.is_sex(p) for sex in words.sexes_in(p)}
+    return named.pop() if len(named := named - {"both"} or named) == 1 else None
+
+
+def sex_of_sheet(name: str, names: Sequence[str], given: str | None) -> str | None:
+    """The sex in a sheet's name. Against a `given` sex it counts only if other sheets name one."""
+    letters = {words.plain(own) for own in names}
+    if len(name) == 1 and "m" in letters and len(letters & {"f", "h", "w"}) == 1:
+        return words.read_sexes([own for own in names if words.is_sex(own)], None, []).get(name)
+    sexes = {own: _alone_in(own.replace("_", ",")) for own in names}
+    return sexes.get(name) if not given or len({*sexes.values()} - {None}) > 1 else None
+
+
+def repeats_title(before: Sequence[str], after: Sequence[str]) -> bool:
+    """Whether the lines at a page break name no other sex than those at the top."""
+    return {*map(_alone_in, after)} <= {None, *map(_alone_in, before)}
 
 
 def measure_in_title(title: str) -> str | None:

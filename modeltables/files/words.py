@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.files.chunk import LineError
 
 _ROLES = {
     "age": r"(x )?(exact |start ?|lower )?(ages?|edad(es)?)( ?(grp|groups?|interval|class|range))?"
@@ -22,7 +23,7 @@ _ROLES = {
     r"|funzioni biometriche",
     "values": r"values?|valor(es)?|numeric|factvaluenumeric|rates?|tasas?|n?fx|asfr"
     r"|fertility( rates?)?|(tasas? (especificas? )?de )?fecundidad"
-    r"|obs value( observation value)?|val|valeur|wert|valore|estimate",
+    r"|obs value( observation value)?|val|valeur|wert|valore",
     # Derived from the rest, so no use as values and no label either.
     "ignore": r"n?sxn?|(survival ratio )?s x( n)?|e x orig|exorig"
     r"|residual|sex ?id|indicatorcode|probabilita prospettiv[ae] di sopravvivenza"
@@ -100,10 +101,17 @@ _KEYS = {
 @lru_cache(maxsize=4096, typed=True)
 def plain(text: object) -> str:
     """Lower case, without accents, and with one space for any run of punctuation."""
-    folded = unicodedata.normalize(
-        "NFKD", re.sub("\N{PER MILLE SIGN}|%1000", " per 1000", str(text))
-    )
+    spelled = re.sub("\N{PER MILLE SIGN}|%1000", " per 1000", str(text))
+    folded = unicodedata.normalize("NFKD", spelled)
     return " ".join(re.findall(r"[a-z0-9]+", folded.encode("ascii", "ignore").decode().lower()))
+
+
+def repeats(header: Sequence[Any], cells: Sequence[Any], line: int) -> bool:
+    """Whether a row is the header again, as at a page break."""
+    first, found = ([plain(c) for c in map(label_text, row) if c] for row in (header, cells))
+    if first != found and sorted(first) == sorted(found):
+        raise LineError(f"line {line}: the header comes again, in another order. Split the file.")
+    return first == found
 
 
 def label_text(cell: object) -> str:
@@ -166,6 +174,10 @@ def without_scale(text: object) -> str:
     return _SCALE.sub("", plain(text)).strip()
 
 
+def without_sexes(text: object) -> str:
+    return " ".join(re.sub(rf"\b({'|'.join(_SEXES.values())})\b", "", plain(text)).split())
+
+
 def measures_named(text: object) -> list[str]:
     """The columns that a text names: those by symbol, or else those in words."""
     symbols = [_of_symbol(found) for found in re.finditer(rf"\b{_SYMBOL.pattern}\b", plain(text))]
@@ -182,10 +194,7 @@ def _of_symbol(symbol: re.Match[str]) -> str:
 @lru_cache(maxsize=4096, typed=True)
 def measure_in(header: object) -> str | None:
     """The column that a header is, beside any sex and scale."""
-    words = without_scale(header)
-    for form in _SEXES.values():
-        words = re.sub(rf"\b({form})\b", "", words)
-    words = " ".join(words.split())
+    words = without_sexes(without_scale(header))
     symbol = re.search(rf"\b{_SYMBOL.pattern}\b", words)
     described = "(" in str(header) or any(re.search(rf"\b({f})\b", words) for f in _NAMES.values())
     if symbol and (described or symbol[0] == words):

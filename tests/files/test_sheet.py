@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import modeltables as mt
-from tests.support import refused, same_tables, warned, write
+from tests.support import quietly, refused, same_tables, warned, write
 
 CLEAN = "región,sexo,edad,qx\nMéxico,hombres,75-79,0.25\nMéxico,hombres,80-84,0.5\nMéxico,hombres,85 y más,1\n"
 
@@ -97,8 +97,7 @@ def test_workbooks():
     assert (t.sex, t.labels, t.qx.tolist()) == ("male", {"name": "=A1"}, [0.1, 0.05, 0.6, 1])
     book.copy_worksheet(book["data"])
     book.save("t.xlsx")
-    with refused("several sheets.*--sheet"):
-        mt.read_tables("t.xlsx")
+    assert quietly(mt.read_tables, "t.xlsx").labels["sheet"].tolist() == ["data", "data Copy"]
     with refused("no sheet 'x'"):
         mt.read_tables("t.xlsx", sheet="x")
 

@@ -1,0 +1,97 @@
+"""modeltables inspect"""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from modeltables.cli import options
+from modeltables.cli.terminal import aligned
+from modeltables.table.labels import some_of
+
+if TYPE_CHECKING:
+    from modeltables.files.inspection import Inspection
+
+_COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
+
+
+@click.command("inspect")
+@options.choice(
+    "--kind",
+    ("tables", "entries", "contracts", "fertility"),
+    "What the file holds. Default: the first of these that it can be read as.",
+)
+@options.indicator
+@options.tables_file
+def command(file: str, kind: str | None, **given: Any) -> None:
+    """Show how a file is read, and which options to try if it cannot be.
+
+    Correct the reading with --cells and --role, then give the same options to any other command.
+
+    In --role COLUMN=ROLE, the column is a header, a letter, or a range of letters such as B:D.
+    The role is age, width, sex, year, label, indicator, unit, values or ignore; a measure (qx, mx,
+    lx, px, dx, ax, Lx, Tx, ex, deaths or exposure); or an entry such as 5q0. A sex, a year or a
+    unit may follow a measure or an entry, as in "qx, male, per 1000".
+
+    \b
+    Examples:
+      modeltables inspect download.xlsx
+      modeltables inspect download.xlsx --cells A4:H115 --role A=age --role C=qx,male
+    """
+    from modeltables.files.inspection import inspect_file
+
+    found = inspect_file(file, kind, **given)
+    parts = (_cells(found), _columns(found), _facts(found), _outcome(found))
+    click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
+
+
+def _short(text: str, length: int) -> str:
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if len(text) <= length else f"{text[: length - 3]}..."
+
+
+def _cells(found: "Inspection") -> list[str]:
+    grid = {"": np.array([line for line, _ in found.rows], int)}
+    for at, column in enumerate(found.columns[:_COLUMNS_SHOWN]):
+        grid[column.letter] = np.array([_short(cells[at], _CELL) for _, cells in found.rows])
+    more = len(found.columns) - _COLUMNS_SHOWN
+    return aligned(grid) + [f"({more} more columns are not shown.)"] * (more > 0)
+
+
+def _columns(found: "Inspection") -> list[str]:
+    listed, more = found.columns[:_COLUMNS_LISTED], len(found.columns) - _COLUMNS_LISTED
+    grid = {
+        "Column": np.array([column.letter for column in listed]),
+        "Role": np.array([column.role for column in listed]),
+        "Header": np.array([_short(column.header, 60) for column in listed]),
+    }
+    return aligned(grid) + [f"({more} more columns are not listed.)"] * (more > 0)
+
+
+def _facts(found: "Inspection") -> list[str]:
+    facts = {
+        "Publisher": found.publisher,
+        "Sheet shown": found.sheet,
+        f"Sheets of {found.kind}": some_of(name for name, held in found.sheets.items() if held),
+        "Other sheets": some_of(name for name, held in found.sheets.items() if not held),
+        "Cells": found.cells,
+        "Scale": some_of(f"per {scale:,g}" for scale in found.scales) or "none in the header",
+        "Sexes": some_of(found.sexes) or "none found",
+        "Unknown columns": some_of(found.unknown),
+    }
+    return [f"{name}: {value}" for name, value in facts.items() if value]
+
+
+def _outcome(found: "Inspection") -> list[str]:
+    lines = [
+        f"It gives {found.summary}" if found.summary else f"It cannot be read yet. {found.problem}"
+    ]
+    lines += [f"Warning: {message}" for message in found.warnings]
+    if found.options:
+        lines += ["", "Options to try:", *(f"  {option}" for option in found.options)]
+    if any(word in option for option in found.options for word in ("MEASURE", "ENTRY", "SEX")):
+        lines.append(
+            "Replace MEASURE by qx, mx, lx, deaths, exposure or ignore, ENTRY by an entry such as "
+            "5q0, and SEX by male, female or both."
+        )
+    return lines

@@ -1,0 +1,123 @@
+"""General rules: which rows of a sheet are its header, and which are titles."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from modeltables._age_labels import read_age
+from modeltables.files import words
+from modeltables.files.chunk import filled, is_blank
+from modeltables.files.numerals import is_number
+from modeltables.files.sheet import HeaderTest, Sheet
+
+Cells = Sequence[Any]
+
+
+class Header(NamedTuple):
+    top: int  # these three are positions in the sheet's head
+    main: int
+    body: int
+
+
+def is_data(cells: Cells) -> bool:
+    """Years may head columns, so they are data only beside an age."""
+    numbers = list(filter(is_number, cells))
+    return bool(numbers) and (
+        not all(map(words.year_in, numbers)) or any(map(read_age, filled(cells)))
+    )
+
+
+def find_header(sheet: Sheet, is_header: HeaderTest) -> Header:
+    rows = [cells for _, cells in sheet.head]
+    if sheet.typed is not None:
+        return Header(0, 0, 1)
+    main = next((at for at, cells in enumerate(rows) if is_header(cells)), None)
+    main = _likeliest(rows) if main is None else main
+    if main < 0:
+        return Header(0, 0, 0)
+    data = next((at for at in range(main + 1, len(rows)) if is_data(rows[at])), main + 1)
+    for at in range(main + 1, data):
+        # The earlier row was a title, unless it has a header's width and names a measure.
+        named = len(rows[main]) == len(rows[at]) > 2 and any(map(words.measure_in, rows[main][1:]))
+        if is_header(rows[at]) and not named:
+            main = at
+    body = main + 1
+    while body < data and _goes_on(rows[body], rows[main], rows[data], alone=data == main + 2):
+        body += 1
+    return Header(main if sheet.spaced else _top(rows, main), main, body)
+
+
+def _likeliest(rows: list[Cells]) -> int:
+    """Without a telling word, the header is found from the first full row of numbers."""
+    sizes = [len(filled(cells)) * is_data(cells) for cells in rows]
+    data = next((at for at, size in enumerate(sizes) if size > max(*sizes, 2) / 2), len(rows))
+    above = range(data)
+    aged = [at for at in above if [*map(words.role_of, filled(rows[at]))] == ["age"]]
+    wide = [at for at in above if len(filled(rows[at])) > 1 or is_blank(rows[at][0])]
+    named = [at for at in wide if any(map(words.measure_in, filled(rows[at][1:])))]
+    return [*aged[:1], *named[-1:], *wide[-1:], data - 1][0]
+
+
+def _goes_on(cells: Cells, main: Cells, data: Cells, alone: bool) -> bool:
+    """Whether a row of words under the header is more of it, rather than a block's title."""
+    named, lead = filled(cells), next(at for at, cell in enumerate(data) if not is_blank(cell))
+    if len(named) == 1 and words.role_of(named[0]) == "age":
+        return True
+    if all(map(is_blank, cells[: lead + 1])):
+        return len(named) > 1 or (alone and not words.sexes_in(named[0]))
+    under_age = [c for c, top in zip(cells, main, strict=False) if words.role_of(top) == "age"]
+    if len(cells) < len(main) or len(named) < 2 or any(map(read_age, named)):
+        return False
+    if under_age:
+        return not is_blank(under_age[0]) and not words.is_total(under_age[0])
+    return is_blank(main[0]) and sum(map(words.is_sex, named)) > 1
+
+
+def _top(rows: list[Cells], main: int) -> int:
+    """The rows above belong to the header if they name its sexes, years or measures."""
+    measures = list(filter(None, map(words.measure_in, rows[main])))
+    top = main
+    for at in reversed(range(main)):
+        first, named = rows[at][0], filled(rows[at][1:])
+        named += [first] * bool(named and words.is_sex(first))  # else a title, or the row's name
+        known = all(words.is_sex(c) or words.year_in(c) or words.measure_in(c) for c in named)
+        if (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1))) or (
+            top == main == at + 1 and _names_repeats(rows[at], measures, len(rows[main]))
+        ):
+            top = at
+        elif not (is_blank(first) and len(named) > 1):  # which describes the columns
+            break
+    return top
+
+
+def _names_repeats(cells: Cells, measures: list[str], width: int) -> bool:
+    """Whether a row has one name for each time that the same measures come again."""
+    times = {measures.count(measure) for measure in measures}
+    return len(cells) == width > len(filled(cells)) > 1 and times == {len(filled(cells))}
+
+
+def titles_over(sheet: Sheet, header: Header) -> list[str]:
+    """The lines above the header. A "Total" over one column starts its description."""
+    rows = [cells for _, cells in sheet.head[: header.top]]
+    return [sheet.title([c for c in r if filled(r[:2]) or not words.is_total(c)]) for r in rows]
+
+
+def header_rows(sheet: Sheet, header: Header) -> list[list[str]]:
+    """The text of the header, with merged cells spread to the right."""
+    written = [cells for _, cells in sheet.head[header.top : header.body]]
+    width = max(map(len, written[header.main - header.top :] or [c for _, c in sheet.head]))
+    texts = ([words.label_text(cell).lstrip("\ufeff") for cell in row] for row in written or [[]])
+    rows = [[*row, *[""] * width][:width] for row in texts]
+    for row in rows[: header.main - header.top]:
+        known = all(
+            words.year_in(c) or words.is_sex(c) or words.measure_in(c) for c in filled(row[1:])
+        )
+        row[0] *= words.is_sex(row[0]) or not known  # else it is the name of the row
+    begun = [False] * width  # where a cell of a higher row starts, so that no lower one spreads
+    for depth, row in enumerate(rows[:-1]):
+        own = list(map(bool, row))
+        for at in range(1, width):
+            below = any(lower[at] for lower in rows[depth + 1 :])
+            if below and not (row[at] or begun[at] or words.role_of(row[at - 1])):
+                row[at] = row[at - 1]
+        begun = [one or other for one, other in zip(begun, own, strict=True)]
+    return rows

@@ -1,0 +1,222 @@
+"""How a file is read, as a plain value that a command or a page can show."""
+
+import re
+import shlex
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from modeltables._age_labels import read_age
+from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choice
+from modeltables.files import words
+from modeltables.files.chunk import Chunk
+from modeltables.files.columns import cells_of, is_numeric
+from modeltables.files.contracts import CONTRACTS, read_contracts
+from modeltables.files.entries import entry_names, read_entries
+from modeltables.files.entry_rules import ENTRIES
+from modeltables.files.fertility import read_fertility
+from modeltables.files.layout import Column, Layout
+from modeltables.files.numerals import is_number, read_decimal
+from modeltables.files.options import Options, options_of
+from modeltables.files.read import read_tables
+from modeltables.files.sheet import Source, name_of, naming, rereadable
+from modeltables.files.source import reading_errors
+from modeltables.files.survey import Found, rows_of_numbers, survey
+from modeltables.files.table_rules import TABLES
+from modeltables.table.ages import describe_ages
+from modeltables.table.entries import is_entry
+from modeltables.table.life_table import core
+
+KINDS = {"tables": TABLES, "entries": ENTRIES, "contracts": CONTRACTS, "fertility": TABLES}
+_SHOWN = 6  # rows of data
+_FLAG = re.compile(
+    r'--[a-z-]+(?: (?:"[^"]*"|\S*[=\d]\S*|[.,](?= )|(?:[qmld]x|male|female|both)\b))?'
+)
+
+
+class ColumnReport(NamedTuple):
+    letter: str
+    header: str
+    role: str  # in full, as in "qx, male, per 1000"
+
+
+@dataclass
+class Inspection:
+    kind: str  # tables, entries, contracts or fertility
+    sheets: dict[str, bool]  # whether each holds data of that kind; empty if it is no workbook
+    sheet: str  # the one that is shown
+    publisher: str | None
+    cells: str  # the range of the header and the data, open at the bottom: "A4:H"
+    rows: list[tuple[int, list[str]]]  # the first, each with its line; one cell for each column
+    columns: list[ColumnReport]
+    scales: list[float]  # the units that the file or the options state
+    unknown: list[str]  # the letters of the columns that are not understood
+    sexes: list[str] = field(default_factory=list)
+    summary: str | None = None  # what is read, or else
+    problem: str | None = None  # why nothing is
+    warnings: list[str] = field(default_factory=list)
+    options: list[str] = field(default_factory=list)  # to try, as the command spells them
+
+
+def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspection:
+    """What the reader makes of a file, even of one that it refuses.
+
+    The keywords are those of `read_tables` and `read_entries`. Without a `kind`, it is the first
+    that the file can be read as. Only a file with no cells to show raises an error.
+
+    >>> _ = open("t.csv", "w").write("Alder,Dodelighed\\n75-79,0.05\\n80+,0.2\\n")
+    >>> inspect_file("t.csv").options
+    ['--role A=age', '--role Dodelighed=MEASURE']
+    >>> inspect_file("t.csv", roles={"A": "age", "B": "mx, male"}).summary
+    '1 life table, ages 75, 80+. In the first (male), e75 is 8.32.'
+    """
+    given = {name: value for name, value in given.items() if value not in (None, {}, ())}
+    if kind is not None:
+        check_choice("kind", kind, KINDS)
+    kinds = [kind] if kind else ["entries"] if "indicators" in given else list(KINDS)[:3]
+    with ExitStack() as stack:
+        with naming(source), reading_errors():
+            copy = rereadable(source, stack)
+        tried = []
+        for own in kinds:
+            with naming(source):
+                tried.append(_inspect(copy, own, given))
+            if tried[-1][1].summary:
+                break
+    found = max(tried, key=lambda own: (bool(own[1].summary), own[0]))[1]
+    found.problem = found.problem and found.problem.replace(name_of(copy), name_of(source), 1)
+    return found
+
+
+def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, Inspection]:
+    """The report, and whether the file's layout at least is of this kind."""
+    own = {name: value for name, value in given.items() if name not in ("exposure", "convention")}
+    options = options_of(**own | {"indicators": entry_names(given.get("indicators"))})
+    if kind == "fertility" or "exposure" in given:
+        options = replace(options, column="mx" if kind == "fertility" else "deaths")
+    with warnings.catch_warnings(action="ignore"), survey(source, options, KINDS[kind]) as sheets:
+        each = list(sheets)
+    if not each:
+        raise ModelTablesError("it is empty.")
+    shown = max(
+        each, key=lambda f: (not f.layout.problem, f.layout.problem and rows_of_numbers(f.sheet))
+    )
+    report = _report(kind, shown, each, options)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            report.summary, report.sexes = _read(source, kind, given, options)
+        except ModelTablesError as error:
+            report.problem = str(error)
+    said = (str(w.message) for w in caught or () if issubclass(w.category, ModelTablesWarning))
+    report.warnings = list(dict.fromkeys(said))
+    if shown.sample is not None and kind != "contracts":
+        report.options = list(_roles_to_try(shown.layout, shown.sample, kind, bool(report.problem)))
+    named = (
+        flag.rstrip(".,") if len(flag) > 11 else flag
+        for flag in _FLAG.findall(report.problem or "")
+    )
+    report.options = list(dict.fromkeys([*report.options, *(f for f in named if " " in f)]))
+    return not shown.layout.problem, report
+
+
+def _report(kind: str, shown: Found, each: list[Found], options: Options) -> Inspection:
+    sheet, layout = shown.sheet, shown.layout
+    width = len(layout.columns)
+    body = shown.sample.lines[0] if shown.sample else 0
+    head = [row for row in sheet.head if row[0] < body][-12:]
+    head += [row for row in sheet.head if row[0] >= body][:_SHOWN]
+    readable = {found.sheet.name for found in each if not found.layout.problem}
+    scales = [options.scale, *(column.scale for column in layout.values), layout.title_scale]
+    return Inspection(
+        kind,
+        {name: name in readable for name in sheet.names},
+        sheet.name,
+        layout.publisher,
+        f"{layout.columns[0].letter}{layout.line}:{layout.columns[-1].letter}" if width else "",
+        [(line, [*map(words.label_text, cells), *[""] * width][:width]) for line, cells in head],
+        [ColumnReport(c.letter, c.name if c.stack else "", c.meaning) for c in layout.columns],
+        list(dict.fromkeys(filter(None, scales))),
+        [column.letter for column in _unknown(layout, shown.sample)],
+        sexes=list(dict.fromkeys(column.sex for column in layout.values if column.sex)),
+    )
+
+
+def _read(
+    source: Source, kind: str, given: dict[str, Any], options: Options
+) -> tuple[str, list[str]]:
+    """A sentence on what the file gives, and its sexes."""
+
+    def without(*names: str) -> dict[str, Any]:
+        return {name: value for name, value in given.items() if name not in names}
+
+    def count(number: int, what: str) -> str:
+        return f"{number:,} {what}{'s' * (number != 1)}"
+
+    if kind == "tables":
+        tables = read_tables(source, **without("indicators"))
+        first, keys = tables[0] if tables.batch else tables, core(tables).keys
+        return (
+            f"{count(keys.size, 'life table')}, ages {describe_ages(first.ages)}. In the first "
+            f"({keys.name(0)}), e{first.ages[0]:g} is {first.ex[0]:.2f}."
+        ), list(dict.fromkeys(map(str, keys.sexes)))
+    if kind == "entries":
+        frame = read_entries(
+            source, **without("column", "exposure", "decimal", "last_row", "age_labels")
+        )
+        firsts = ", ".join(f"{name} is {frame[name].iloc[0]:g}" for name in frame if is_entry(name))
+        return f"{count(len(frame), 'row')} of entries. In the first, {firsts}.", list(
+            frame["sex"].unique()
+        )
+    if kind == "fertility":
+        schedules = read_fertility(source, **without("sex", "column", "exposure", "indicators"))
+        return f"{count(len(schedules), 'schedule')} of fertility.", ["female"]
+    rows = read_contracts(source, options)
+    return f"{count(len(rows), 'contract')}.", sorted({row.terms["sex"] for row in rows} - {None})
+
+
+def _unknown(layout: Layout, sample: Chunk | None) -> list[Column]:
+    """Columns with no role, values with no measure, and labels that look like values."""
+
+    def has_decimals(column: Column) -> bool:
+        cells = set(map(words.label_text, cells_of(column, sample))) if sample else set()
+        return sum(is_number(cell) and not cell.isdigit() for cell in cells) > 4
+
+    unnamed = [] if layout.having("indicator") else [c for c in layout.values if not c.measure]
+    doubtful = [c for c in layout.having("label") if not c.stated and has_decimals(c)]
+    return [c for c in layout.columns if c.role == "unknown" or c in unnamed or c in doubtful]
+
+
+def _roles_to_try(layout: Layout, sample: Chunk, kind: str, refused: bool) -> Iterator[str]:
+    """Roles that the cells suggest. A word in capitals is for the user to fill in."""
+    unknown, lacks_age = _unknown(layout, sample), kind != "entries" and not layout.having("age")
+    for column in (*unknown, *layout.having("label")) if refused else ():
+        cells = cells_of(column, sample)[:40]
+        ages = [age.start for age in map(read_age, cells) if age]
+        if (
+            lacks_age
+            and len(ages) > max(0.8 * len(cells), 1)
+            and min(ages) % 1 == 0 < ages[1] - ages[0]
+        ):
+            unknown, lacks_age = [other for other in unknown if other != column], False
+            yield f"--role {column.letter}=age"
+        elif cells and not layout.having("sex") and all(map(words.is_sex, cells)):
+            yield f"--role {column.letter}=sex"
+    roles: dict[str, str] = {}
+    for column in (column for column in unknown if is_numeric(column, sample)):
+        text = [*column.stack[-1:], column.letter][0]
+        if not words.year_in(text):
+            key = column.letter if "=" in text else text
+            roles.setdefault(key, "ENTRY" if kind == "entries" else _likely(column, sample))
+    for key, role in list(roles.items())[:8]:
+        several = sum(other == role for other in roles.values()) > 1 and role != "MEASURE"
+        yield "--role " + shlex.quote(f"{key}={role}{',SEX' * (several and kind == 'tables')}")
+
+
+def _likely(column: Column, sample: Chunk) -> str:
+    values = [read_decimal(cell) or 0 for cell in cells_of(column, sample)[:10] if is_number(cell)]
+    if values[:1] in ([1000], [10_000], [100_000]) and all(a >= b for a, b in pairwise(values)):
+        return "lx"
+    return next(iter(words.measures_named(column.name)), "MEASURE")
