@@ -69,11 +69,12 @@ def _columns(found: "Inspection") -> list[str]:
 
 
 def _facts(found: "Inspection") -> list[str]:
+    others = [name for name, held in found.sheets.items() if not held and name != found.sheet]
     facts = {
         "Publisher": found.publisher,
         "Sheet shown": found.sheet,
         f"Sheets of {found.kind}": some_of(name for name, held in found.sheets.items() if held),
-        "Other sheets": some_of(name for name, held in found.sheets.items() if not held),
+        "Other sheets": some_of(name for name in others),
         "Cells": found.cells,
         "Scale": some_of(f"per {scale:,g}" for scale in found.scales) or "none in the header",
         "Sexes": some_of(found.sexes) or "none found",

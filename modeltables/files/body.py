@@ -161,6 +161,7 @@ class Body:
             place = f"line {line}, column {self._name(count)}"
             raise LineError(f"{place}: it has {count} cells, not {len(cells)}.")
         hint = f'Correct it, or say what it means with --age-label "{age}=AGES".'
+        hint += " If the table ends before this line, give its range with --cells."
         if re.search(r"\w[-/]\w|\d{5}", age):
             hint = f"A spreadsheet may have made a date of 1-4, 5-9 or 10-14. {hint}"
         place = f"line {line}, column {self._name(age_at)}"

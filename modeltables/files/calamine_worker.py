@@ -21,8 +21,7 @@ def _cell(value: Any) -> Any:
 def _copy(path: Path, folder: Path, wanted: list[str]) -> None:
     from python_calamine import CalamineWorkbook
 
-    with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)  # by content, as its name may mislead
+    book = CalamineWorkbook.from_path(str(path))
     names = [sheet.name for sheet in book.sheets_metadata if "WorkSheet" in str(sheet.typ)]
     (folder / "names").write_bytes(pickle.dumps(names))
     for number, name in enumerate(names):

@@ -4,10 +4,13 @@ import re
 from itertools import pairwise
 from typing import Any
 
+from modeltables._age_labels import read_age
+from modeltables._errors import ModelTablesError
 from modeltables.files import words
 from modeltables.files.chunk import Chunk, filled
 from modeltables.files.layout import Column, Layout
 from modeltables.files.numerals import is_number, readings
+from modeltables.files.profiles import role_of_code
 
 
 def cells_of(column: Column, sample: Chunk) -> list[Any]:
@@ -41,7 +44,7 @@ def describe(column: Column) -> None:
     rest, texts = [], _parts(column)
     for text in texts:
         measure, sexes, role = words.measure_in(text), words.sexes_in(text), words.role_of(text)
-        if words.is_sex(text):
+        if words.is_sex(text) or (sexes and words.is_sex(words.without_scale(text))):
             column.sex = sexes[0] if len(sexes) == 1 else text
         elif measure and len(sexes) == 1:
             column.sex = column.sex or sexes[0]
@@ -59,18 +62,38 @@ def describe(column: Column) -> None:
         column.role = "values"
 
 
+def tell_by_cells(columns: list[Column], sample: Chunk) -> None:
+    """What the header leaves open: empty columns, and dimensions that a profile only numbers."""
+    for column in columns:
+        cells = cells_of(column, sample)
+        if column.role == "dimension":
+            aged = sum(bool(read_age(cell) or words.is_total(cell)) for cell in cells)
+            if cells and all(words.is_sex(re.sub("^SEX_", "", str(cell))) for cell in cells):
+                column.role = "sex"
+            else:
+                column.role = "age" if aged > 0.8 * len(cells) else "label" if cells else "ignore"
+        elif not (cells or column.stack or column.stated):
+            column.role = "ignore"
+
+
 def one_of_each(columns: list[Column], sample: Chunk) -> None:
     """Of AgeGrp and AgeGrpStart the first says more. Codes serve where the names are empty."""
     for role in ("age", "width", "sex", "indicator"):
         named = [column for column in columns if column.role == role]
-        coded = [c for c in columns if words.coded_role(c.name) == role and not c.stated]
-        coded = [c for c in coded if named or c.role == "ignore"]
-        held = [column for column in named + coded if cells_of(column, sample)]
+        second = [c for c in columns if words.second_role(c.name) == role and not c.stated]
+        if role == "indicator":
+            second = [c for c in second if any(map(measure_of_row, cells_of(c, sample)))]
+        held = [column for column in named + second if cells_of(column, sample)]
         chosen = [*(column for column in named if column.stated), *held, *named[: role == "age"]]
         for column in named:
             column.role = "ignore"
         for column in chosen[:1]:
             column.role = role
+
+
+def measure_of_row(indicator: object) -> str | None:
+    text = words.label_text(indicator)
+    return role_of_code(text) or words.indicated_measure(text)
 
 
 def drop_flags(layout: Layout, sample: Chunk) -> None:
@@ -93,7 +116,9 @@ def name_series(layout: Layout) -> None:
         c.series = c.series if words.year_in(c.series) else _year(c)
         groups.setdefault((c.measure, c.sex, c.series, c.age), []).append(c)
     for group in groups.values():
-        _drop_rivals(group)
+        for panel in {column.panel for column in group}:
+            _drop_rivals([column for column in group if column.panel == panel])
+        group[:] = [column for column in group if column.role == "values"]
     kept = [group for group in groups.values() if len({c.name for c in group}) > 1]
     # Words that every column of one measure has describe that measure.
     shared = [set.intersection(*(set(c.words) for c in group)) for group in kept]
@@ -103,6 +128,10 @@ def name_series(layout: Layout) -> None:
             said = [w for w in c.words if w not in own or len(group) == 1 or words.year_in(w)]
             c.series = " ".join(said) or c.series
     series = {column.series for column in layout.values}
+    sexed = {sex: c for c in layout.values if not c.sex for sex in words.sexes_in(c.series)}
+    if sexed.keys() >= {"male", "female"} and not layout.having("sex"):
+        roles = " ".join(f'--role "{sexed[sex].words[0]}={sex}"' for sex in ("male", "female"))
+        raise ModelTablesError(f"its headers seem to name the sexes. If they do, add {roles}.")
     if all(map(words.year_in, series)):
         layout.series_name = "period" if any("-" in name for name in series) else "year"
 
@@ -120,4 +149,4 @@ def _drop_rivals(group: list[Column]) -> None:
         if len(group) > 1 and (kept := list(filter(better, group))):
             for column in group:
                 column.role = column.role if column in kept else role
-            group[:] = kept
+            group = kept

@@ -69,7 +69,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
         raise ModelTablesError("two columns have the same name. Rename one.")
 
 
-CONTRACTS = Purpose("contracts", _is_header, _describe, _settle)
+CONTRACTS = Purpose("contracts", _is_header, lambda layout: True, _describe, _settle)
 
 
 def read_contracts(source: Source, options: Options) -> list[ContractRow]:

@@ -32,9 +32,11 @@ class Download:
         layout = self._layout = found.layout
         self._found, self._options = found, options
         self._series = [layout.series_name] * any(column.series for column in layout.values)
-        self._where = Where(options.where, [*layout.labels, *self._series])
-        self._where.resolve([])
         self._context = [c for role in ("indicator", "unit", "age") for c in layout.having(role)]
+        self._choosable = layout.labels | {column.name: column.index for column in self._context}
+        self._where = Where(options.where, [*self._choosable, *self._series])
+        self._where.resolve([])
+        self._units: set[float] = set()  # that the file states
         self._sex_words: set[str] = set()
         self._known: dict[str, None] = {}  # the entries met, in order
         self._unknown: dict[str, None] = {}
@@ -55,7 +57,15 @@ class Download:
         unknown = [*self._unknown, *(column.name for column in layout.having("unknown"))]
         if unknown and not wanted:
             warn(f"these are not known as entries, and were left out: {some_of(unknown)}.")
+        if self._options.scale and (stated := self._units - {self._options.scale}):
+            warn(f"one file says that it is per {min(stated):,g}, so --scale is not used for it.")
         cells = pd.concat(parts, ignore_index=True)
+        large = cells[cells[_VALUE] > 1]
+        for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
+            raise LineError(
+                f"line {row[LINE]}: {row[_ENTRY]} would be {row[_VALUE]:g}, which is not a "
+                "probability. If the values are per 1,000, add --scale 1000; if percentages, 100."
+            )
         cells["sex"] = self._sexes(cells["sex"].to_numpy(object), cells[LINE].to_numpy())
         cells = cells[chosen_sexes(cells["sex"].to_numpy(), self._options.sex, self._where)]
         return _one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
@@ -70,7 +80,7 @@ class Download:
         chunk = data_rows(chunk, layout)
         if sex is not None:
             self._sex_words.update(by_word(chunk.columns[sex], words.label_text))
-        labels = {name: chunk.columns[at] for name, at in layout.labels.items()}
+        labels = {name: chunk.columns[at] for name, at in self._choosable.items()}
         chunk = chunk.keep(self._where.rows(labels, len(chunk.lines)))
         if (long := chunk.counts > len(chunk.columns)).any():
             raise LineError(f"line {chunk.lines[long][0]}: it has more cells than the header.")
@@ -117,7 +127,9 @@ class Download:
         wanted = entry and (entry.partition("_")[0] in (*options.indicators, "observed"))
         if entry is None or (options.indicators and not wanted):
             return "", "", 1, np.nan
-        scale = column.scale or indicator_of(by_role["unit"]).scale or said.scale or options.scale
+        scale = column.scale or indicator_of(by_role["unit"]).scale or said.scale
+        self._units |= {scale} if scale and "q" in entry else set()
+        scale = scale or options.scale
         symbols = (words.without_sexes(text) for text in (*column.stack, *names))
         if "q" in entry and not (scale or column.stated or any(map(symbol_in, symbols))):
             raise ModelTablesError(

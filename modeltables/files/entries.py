@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,11 @@ from modeltables.files.downloads import LINE, Download
 from modeltables.files.entry_rows import EntryRows, RowReader, entry_of
 from modeltables.files.entry_rules import ENTRIES
 from modeltables.files.joining import join, labels_of, name_row
+from modeltables.files.layout import Layout
 from modeltables.files.options import NoRows, Options, label_named, options_of
 from modeltables.files.roles import columns_named
 from modeltables.files.sheet import Source, name_of, naming, rereadable
+from modeltables.files.source import reading_errors
 from modeltables.files.survey import Found, readable, survey
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.labels import some_of
@@ -87,12 +88,12 @@ def open_entries(
         else:
             with naming(sources[0]):
                 sheets = readable(stack.enter_context(survey(sources[0], options, ENTRIES)))
-                first, *more = sheets
+                first, *more = _own_first(list(sheets))
                 if not more and first.layout.one_row_a_table:
                     rows = RowReader(first, options, chooses=False).rows()
                     stream = _named(sources[0], rows), first.sheet.size
                 else:
-                    stream, frame = None, _of_sheets(chain([first], more), options)
+                    stream, frame = None, _of_sheets([first, *more], options)
             if stream:
                 yield stream
                 return
@@ -105,6 +106,14 @@ def open_entries(
         )
 
 
+def _own_first(sheets: list[Found]) -> list[Found]:
+    """Beside sheets that name their entries by symbol, others are taken to be working notes."""
+    own = [found for found in sheets if found.layout.one_row_a_table]
+    if own and (others := [f.sheet.name for f in sheets if not f.layout.one_row_a_table]):
+        warn(f"these sheets were left out: {some_of(others)}. To read one, choose it with --sheet.")
+    return own or sheets
+
+
 def _named(source: Source, rows: Iterator[EntryRows]) -> Iterator[EntryRows]:
     with naming(source):
         yield from rows
@@ -115,13 +124,18 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
         raise ModelTablesError("the list of files is empty. Give one or more.")
     files, refusals = [], []
     with ExitStack() as stack:
-        copies = [rereadable(source, stack) for source in sources]
+        copies = []
+        for source in sources:
+            with naming(source), reading_errors():
+                copies.append(rereadable(source, stack))
         for source, copy, own in zip(
             sources, copies, _shared_out(sources, copies, options), strict=True
         ):
             with naming(source), survey(copy, own, ENTRIES) as sheets:
                 try:
-                    files.append((name_of(source), _of_sheets(readable(sheets), own)))
+                    files.append(
+                        (name_of(source), _of_sheets(_own_first(list(readable(sheets))), own))
+                    )
                 except NoRows as error:
                     if len(sources) == 1:
                         raise
@@ -138,6 +152,17 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
         raise ModelTablesError(f"no file holds {absent[0]} for the rows that were chosen.")
     entries = [name for name in frame if name not in (LINE, *labels_of(frame))]
     return frame[[*(name for name in labels_of(frame) if name != "sex"), "sex", *entries, LINE]]
+
+
+def _check_scale(frame: pd.DataFrame, layout: Layout, scale: float) -> None:
+    """--scale may be meant for one file, while another already holds probabilities."""
+    for entry in (c.measure or "" for c in layout.values if not c.scale and c.measure in frame):
+        if is_entry(entry) and "q" in entry and scale > 1 and frame[entry].max() <= 1 / scale:
+            raise ModelTablesError(
+                f"with --scale {scale:g}, its {entry} would be at most "
+                f"{frame[entry].max():g}. Leave --scale out, and give the unit of each column that "
+                f'needs one, as in --role "HEADER=5q0, per {scale:g}".'
+            )
 
 
 def _shared_out(sources: Sequence[Source], copies: list[Source], options: Options) -> list[Options]:
@@ -186,7 +211,9 @@ def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
             for row, fault in sorted(rows.faults.items()):
                 raise LineError(f"line {rows.lines[row]}: {fault}")
             parts.append(rows.frame.assign(**{LINE: rows.lines}))
-        return pd.concat(parts, ignore_index=True)
+        frame = pd.concat(parts, ignore_index=True)
+        _check_scale(frame, found.layout, options.scale or 1)
+        return frame
     frame = Download(found, options).frame()
     entries = list(filter(is_entry, frame))
     if len(entries) > _MOST_UNCHOSEN and not options.indicators:

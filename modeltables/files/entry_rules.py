@@ -7,7 +7,7 @@ from typing import Any
 from modeltables._errors import ModelTablesError
 from modeltables.files import words
 from modeltables.files.chunk import Chunk, filled
-from modeltables.files.columns import cells_of, describe, is_numeric, one_of_each
+from modeltables.files.columns import cells_of, describe, is_numeric, one_of_each, tell_by_cells
 from modeltables.files.entry_names import at_age, indicator_of, read_indicator, symbol_in
 from modeltables.files.layout import Column, Layout
 from modeltables.files.numerals import is_number
@@ -30,7 +30,7 @@ def _is_header(cells: Sequence[Any]) -> bool:
     texts = [words.label_text(cell) for cell in filled(cells[:200])]
     if any(is_entry(symbol_in(text)) for text in texts):
         return not any(map(is_number, cells))
-    roles = {words.role_of(text) or words.coded_role(text) for text in texts}
+    roles = {words.role_of(text) or words.second_role(text) for text in texts}
     named = any(read_indicator(text).entry for text in texts if len(text) < 200)
     years = sum(bool(words.year_in(text)) for text in texts)
     if len(texts) < 2 or sum(map(is_number, texts)) > years:
@@ -40,6 +40,10 @@ def _is_header(cells: Sequence[Any]) -> bool:
         or years > 2
         or (named and len(texts) > 2 and not years)
     )
+
+
+def _is_own(layout: Layout) -> bool:
+    return any(is_entry(symbol_in(text)) for text in layout.header[0])
 
 
 def _describe(column: Column) -> None:
@@ -56,7 +60,7 @@ def _describe(column: Column) -> None:
         column.role = "values"
     elif column.role == "values" and words.role_of(column.stack[-1]) != "values":
         column.role = "unknown"  # a measure of a table, such as deaths
-    elif words.coded_role(column.name) == "indicator":
+    elif words.second_role(column.name) == "indicator":
         column.role = "indicator"
 
 
@@ -108,6 +112,7 @@ def _has_one_sex(row: list[str]) -> bool:
 
 
 def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
+    tell_by_cells(layout.columns, sample)
     indicators = layout.having("indicator")
     one_of_each(layout.columns, sample)
     for column in indicators:
@@ -127,7 +132,7 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
         elif column.role == "unknown":
             whole = all(words.label_text(c).isdigit() for c in cells_of(column, sample))
             other = is_numeric(column, sample) and not whole and not words.key_of(column.name)
-            column.role = "unknown" if other else "label" if column.stack else "ignore"
+            column.role = "unknown" if other else "label"
     if any("-" in column.series for column in chosen):
         layout.series_name = "period"
     elif any(column.series for column in chosen):
@@ -156,4 +161,4 @@ def _name_unnamed(column: Column, layout: Layout, options: Options) -> None:
         )
 
 
-ENTRIES = Purpose("entries", _is_header, _describe, _settle)
+ENTRIES = Purpose("entries", _is_header, _is_own, _describe, _settle)

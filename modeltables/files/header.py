@@ -62,9 +62,14 @@ def _goes_on(cells: Cells, main: Cells, data: Cells, alone: bool) -> bool:
     named, lead = filled(cells), next(at for at, cell in enumerate(data) if not is_blank(cell))
     if len(named) == 1 and words.role_of(named[0]) == "age":
         return True
+    roles = [(words.role_of(top), cell) for top, cell in zip(main, cells, strict=False)]
+    if any(
+        read_age(c) if role == "age" else role == "sex" and words.is_sex(c) for role, c in roles
+    ):
+        return all(map(is_blank, cells[: lead + 1])) and sum(map(words.is_sex, named)) > 1
     if all(map(is_blank, cells[: lead + 1])):
         return len(named) > 1 or (alone and not words.sexes_in(named[0]))
-    under_age = [c for c, top in zip(cells, main, strict=False) if words.role_of(top) == "age"]
+    under_age = [cell for role, cell in roles if role == "age"]
     if len(cells) < len(main) or len(named) < 2 or any(map(read_age, named)):
         return False
     if under_age:
@@ -80,13 +85,22 @@ def _top(rows: list[Cells], main: int) -> int:
         first, named = rows[at][0], filled(rows[at][1:])
         named += [first] * bool(named and words.is_sex(first))  # else a title, or the row's name
         known = all(words.is_sex(c) or words.year_in(c) or words.measure_in(c) for c in named)
-        if (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1))) or (
-            top == main == at + 1 and _names_repeats(rows[at], measures, len(rows[main]))
+        if (
+            (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1)))
+            or (top == main == at + 1 and _names_repeats(rows[at], measures, len(rows[main])))
+            or (not measures and is_blank(first) and _names_measures(rows[at : main + 1]))
         ):
             top = at
         elif not (is_blank(first) and len(named) > 1):  # which describes the columns
             break
     return top
+
+
+def _names_measures(rows: list[Cells]) -> bool:
+    """Whether the first row names several measures, alone or wrapped over the rows below."""
+    stacks = [filled(stack) for stack in zip(*rows, strict=False)]
+    wrapped = sum(bool(words.measure_in(" ".join(map(str, stack)))) for stack in stacks)
+    return max(wrapped, sum(bool(words.measure_in(cell)) for cell in rows[0])) > 1
 
 
 def _names_repeats(cells: Cells, measures: list[str], width: int) -> bool:

@@ -24,7 +24,7 @@ from modeltables.files.options import Options, options_of
 from modeltables.files.read import read_tables
 from modeltables.files.sheet import Source, name_of, naming, rereadable
 from modeltables.files.source import reading_errors
-from modeltables.files.survey import Found, rows_of_numbers, survey
+from modeltables.files.survey import HINT, Found, rows_of_numbers, survey
 from modeltables.files.table_rules import TABLES
 from modeltables.table.ages import describe_ages
 from modeltables.table.entries import is_entry
@@ -73,7 +73,7 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
     >>> inspect_file("t.csv", roles={"A": "age", "B": "mx, male"}).summary
     '1 life table, ages 75, 80+. In the first (male), e75 is 8.32.'
     """
-    given = {name: value for name, value in given.items() if value not in (None, {}, ())}
+    given = {name: value for name, value in given.items() if not _is_unset(value)}
     if kind is not None:
         check_choice("kind", kind, KINDS)
     kinds = [kind] if kind else ["entries"] if "indicators" in given else list(KINDS)[:3]
@@ -89,6 +89,10 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
     found = max(tried, key=lambda own: (bool(own[1].summary), own[0]))[1]
     found.problem = found.problem and found.problem.replace(name_of(copy), name_of(source), 1)
     return found
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, dict | tuple) and not value)
 
 
 def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, Inspection]:
@@ -109,7 +113,7 @@ def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, In
         try:
             report.summary, report.sexes = _read(source, kind, given, options)
         except ModelTablesError as error:
-            report.problem = str(error)
+            report.problem = str(error).replace(f" {HINT}", "")
     said = (str(w.message) for w in caught or () if issubclass(w.category, ModelTablesWarning))
     report.warnings = list(dict.fromkeys(said))
     if shown.sample is not None and kind != "contracts":
@@ -124,7 +128,7 @@ def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, In
 
 def _report(kind: str, shown: Found, each: list[Found], options: Options) -> Inspection:
     sheet, layout = shown.sheet, shown.layout
-    width = len(layout.columns)
+    width, unknown = len(layout.columns), _unknown(layout, shown.sample)
     body = shown.sample.lines[0] if shown.sample else 0
     head = [row for row in sheet.head if row[0] < body][-12:]
     head += [row for row in sheet.head if row[0] >= body][:_SHOWN]
@@ -137,9 +141,14 @@ def _report(kind: str, shown: Found, each: list[Found], options: Options) -> Ins
         layout.publisher,
         f"{layout.columns[0].letter}{layout.line}:{layout.columns[-1].letter}" if width else "",
         [(line, [*map(words.label_text, cells), *[""] * width][:width]) for line, cells in head],
-        [ColumnReport(c.letter, c.name if c.stack else "", c.meaning) for c in layout.columns],
+        [
+            ColumnReport(
+                c.letter, c.name if c.stack else "", "unknown" if c in unknown else c.meaning
+            )
+            for c in layout.columns
+        ],
         list(dict.fromkeys(filter(None, scales))),
-        [column.letter for column in _unknown(layout, shown.sample)],
+        [column.letter for column in unknown],
         sexes=list(dict.fromkeys(column.sex for column in layout.values if column.sex)),
     )
 

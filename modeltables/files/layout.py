@@ -14,7 +14,7 @@ class Column:
     # age, width, sex, label, indicator, unit, ending, values, low, high, se, ignore or unknown
     role: str = "unknown"
     stated: bool = False  # by the user or a publisher's profile, so no rule changes it
-    panel: int = 0  # where tables stand side by side, each with its own ages
+    panel: int | None = 0  # which of the tables that stand side by side; None if of all
     # What the header says of a column of values:
     measure: str | None = None  # qx or 5q0; None if a column of indicators says
     sex: str | None = None  # as written
@@ -53,6 +53,7 @@ class Layout:
     own_output: bool = False
     one_row_a_table: bool = False  # of entries, so that rows can be read as they come
     problem: str | None = None  # why the sheet cannot be read so
+    essential: bool = False  # the other sheets may not be read without this one
 
     def having(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.role == role]
@@ -74,8 +75,9 @@ class Layout:
 
     def panels(self) -> list["Layout"]:
         """A layout for each of the tables that stand side by side."""
-        numbers = sorted({column.panel for column in self.values})
-        return [replace(self, columns=[c for c in self.columns if c.panel == n]) for n in numbers]
+        numbers = dict.fromkeys(column.panel for column in self.values)
+        parts = ([c for c in self.columns if c.panel in (number, None)] for number in numbers)
+        return [replace(self, columns=columns) for columns in parts]
 
 
 def columns_under(rows: list[list[str]], offset: int) -> list[Column]:

@@ -20,6 +20,7 @@ class Profile(NamedTuple):
 
 
 _WHO_BOUNDS = {"Low|FactValueNumericLow|.*_NL": "low", "High|FactValueNumericHigh|.*_NU": "high"}
+_EUROSTAT_FILES = {"(?i)demo_(r_)?ml(if)?exp": "ex"}
 _WPP_ENTRIES = {"LEx": "e0", "IMR": "1q0 per 1000", "Q5": "5q0 per 1000"}
 _WPP_ENTRIES |= {f"LE{age}": f"e{age}" for age in (15, 65, 80)}
 _WPP_ENTRIES |= {
@@ -61,9 +62,28 @@ PROFILES = (
     ),
     Profile(
         "Eurostat",
-        "geo;unit|indic de",
+        "geo;indic de|obs value",
         {"DATAFLOW|STRUCTURE.*|LAST UPDATE|freq|OBS_FLAG|CONF_STATUS": "ignore"},
-        files={"demo_(r_)?ml(if)?exp": "ex"},
+        files=_EUROSTAT_FILES,
+    ),
+    Profile("Eurostat", "geo;unit", {"freq": "ignore"}, "entries", files=_EUROSTAT_FILES),
+    Profile(
+        "Destatis",
+        "statisti(cs|k) code;1 (variable attribute|auspraegung) label",
+        {
+            r"\d_(variable_attribute|Auspraegung)_[lL]abel": "dimension",
+            "value_variable_label": "indicator",
+            "time|Zeit": "year",
+            r".*_([cC]ode|[lL]abel|unit|q)": "ignore",
+        },
+    ),
+    Profile(
+        "Statistics Canada",
+        "ref date;dguid;vector;value",
+        {
+            "REF_DATE": "year",
+            "DGUID|UOM.*|SCALAR.*|VECTOR|COORDINATE|STATUS|SYMBOL|TERMINATED|DECIMALS": "ignore",
+        },
     ),
     Profile(
         "UNICEF",
@@ -105,6 +125,7 @@ PROFILES = (
             **_WHO_BOUNDS,
             "NumericValue": "values",
             "SpatialDim": "label",
+            r"Dim\d": "dimension",
             "TimeDim": "year",
             r"Id|Value|Date|Comments|.*Type|TimeDimension.*|Parent.*|DataSource.*": "ignore",
         },
@@ -115,6 +136,7 @@ PROFILES = (
         "indicatorcode;spatialdimvaluecode;factvaluenumeric",
         {
             **_WHO_BOUNDS,
+            r"Dim\d": "dimension",
             "Value.*|.* type|Is.*|Parent.*|Fact(?!ValueNumeric$).*|Language|Date.*": "ignore",
         },
         "entries",

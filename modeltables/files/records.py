@@ -12,9 +12,9 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
 from modeltables.files.body import Body
 from modeltables.files.chunk import Chunk, LineError, by_word, is_blank
+from modeltables.files.columns import measure_of_row
 from modeltables.files.layout import Column, Layout
 from modeltables.files.options import NoRows, Options, Where
-from modeltables.files.profiles import role_of_code
 from modeltables.files.sheet import Sheet, Source
 from modeltables.files.survey import Found, readable, survey
 from modeltables.files.table_rules import TABLES
@@ -74,26 +74,32 @@ def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
             raise NoRows(f"no sheet is chosen by --where. There are: {', '.join(sheet.names)}.")
     options, panels = replace(options, where=conditions), layout.panels()
     if len(panels) == 1 and len(panels[0].columns) == len(layout.columns):
-        yield _read(sheet, layout, found.chunks, options)
+        yield _read(sheet, layout, found.chunks, options, set())
         return
     chunks, refusals = list(found.chunks), []
+    # M is told by the other sexes, which may stand in another panel.
+    sexes = (chunk.columns[c.index] for chunk in chunks for c in layout.having("sex"))
+    beside = {
+        words.label_text(cell) for cells in sexes for cell in set(cells) if words.is_sex(cell)
+    }
     for panel in panels:
         own = [column.index for column in panel.columns]
-        header = [row[own[0] : own[-1] + 1] for row in panel.header]
+        header = [[row[at] for at in own if at < len(row)] for row in panel.header]
         try:
-            cut = (part for chunk in chunks if len((part := _only(chunk, own)).lines))
-            yield _read(sheet, replace(panel, header=header), cut, options)
+            cut = (part for chunk in chunks if len((part := _only(chunk, panel)).lines))
+            yield _read(sheet, replace(panel, header=header), cut, options, beside)
         except NoRows as error:
             refusals.append(error)
     if len(refusals) == len(panels):
         raise refusals[0]
 
 
-def _only(chunk: Chunk, own: list[int]) -> Chunk:
+def _only(chunk: Chunk, panel: Layout) -> Chunk:
     """The rows of one of the tables that stand side by side."""
-    blank = np.full(len(chunk.lines), "", object)
+    blank, own = np.full(len(chunk.lines), "", object), [c.index for c in panel.columns]
+    sole = [column.index for column in panel.columns if column.panel is not None]
     columns = [cells if at in own else blank for at, cells in enumerate(chunk.columns)]
-    empty = np.all([by_word(columns[at], is_blank, bool) for at in own], axis=0)
+    empty = np.all([by_word(columns[at], is_blank, bool) for at in sole], axis=0)
     counts = np.where(chunk.counts > own[-1], len(columns), chunk.counts)
     return replace(chunk, columns=columns, counts=counts).keep(~empty)
 
@@ -132,7 +138,9 @@ def _joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
     )
 
 
-def _read(sheet: Sheet, layout: Layout, chunks: Iterable[Chunk], options: Options) -> Records:
+def _read(
+    sheet: Sheet, layout: Layout, chunks: Iterable[Chunk], options: Options, beside: set[str]
+) -> Records:
     named = [layout.series_name] if any(values.series for values in layout.values) else []
     where = Where(options.where, [*layout.labels, *named])
     body = Body(sheet, layout, options, where)
@@ -155,7 +163,7 @@ def _read(sheet: Sheet, layout: Layout, chunks: Iterable[Chunk], options: Option
         written = _written_sexes(layout, columns, row, blocks, block, options.sex)
         if any(header_sex):
             written = np.where(header_sex.astype(bool)[series], header_sex[series], written)
-    sexes = _sexes(written, columns["line"][row], body.sex_words, layout, options.sex)
+    sexes = _sexes(written, columns["line"][row], body.sex_words | beside, layout, options.sex)
     titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
     keep &= chosen_sexes(sexes, options.sex, where)
     if not keep.any():
@@ -200,7 +208,7 @@ def _written_sexes(
         return np.asarray(columns[at][row])
     if codes := layout.sex_codes:
         return by_word(columns[layout.labels[codes["column"]]][row], lambda c: codes.get(c, c))
-    given = layout.sex or (given if len(blocks) == 1 else None)
+    given = given if len(blocks) == 1 and not layout.sex else None
     titled = [sex_in_titles(lines, given) or layout.sex or "" for lines in blocks]
     return np.asarray(np.array(titled, object)[block])
 
@@ -264,9 +272,7 @@ def _add_measures(
 ) -> None:
     indicated = {}
     if (at := layout.place("indicator")) is not None:
-        named = by_word(
-            columns[at], lambda name: role_of_code(name) or words.indicated_measure(name)
-        )
+        named = by_word(columns[at], measure_of_row)
         indicated = {measure: named == measure for measure in pd.unique(named) if measure}
     edges = np.searchsorted(records.series, np.arange(len(groups) + 1))
     for group, headers, start, stop in zip(groups, records.headers, edges, edges[1:], strict=False):

@@ -12,7 +12,7 @@ from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.keys import COLUMNS, SEXES
 from modeltables.table.labels import some_of
 
-_ROLES = ("age", "sex", "label", "ignore", "width", "indicator", "unit", "values")
+_ROLES = ("age", "sex", "label", "ignore", "width", "indicator", "unit", "values", "dimension")
 _BOUNDS = ("low", "high", "se")
 _MEASURES = (*(name for name in COLUMNS if name != "Sx"), "px", "deaths", "exposure")
 _SYNONYMS = {"population": "exposure", "fx": "mx", "value": "values", "n": "width"}

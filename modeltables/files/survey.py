@@ -31,6 +31,7 @@ class Purpose(NamedTuple):
 
     name: str
     is_header: HeaderTest
+    is_own: Callable[[Layout], bool]  # whether it uses our own names, so that no profile applies
     describe: Callable[[Column], None]  # what a column's header alone says
     settle: Callable[[Layout, Chunk, Sheet, Options], None]  # the rest, or else a refusal
 
@@ -73,7 +74,8 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
     for column, (name, role) in zip(layout.columns[::-1], nested[::-1], strict=False):
         column.name, column.stack, column.role = name, [name], role
         layout.columns[0].role = "ignore"
-    apply_profile(layout, purpose.name, file_name)
+    if not purpose.is_own(layout):
+        apply_profile(layout, purpose.name, file_name)
     try:
         correct(layout, options.roles)
         if sample is None:
@@ -99,6 +101,8 @@ def readable(sheets: Iterator[Found]) -> Iterator[Found]:
         if found.layout.problem is None:
             count += 1
             yield found
+        elif found.layout.essential:
+            raise ModelTablesError(found.layout.problem)
         else:
             refused.append((rows_of_numbers(found.sheet), found.sheet.name, found.layout.problem))
     if not count:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from modeltables._age_labels import OLDEST_AGE, read_age
@@ -16,6 +16,7 @@ from modeltables.files.columns import (
     is_numeric,
     name_series,
     one_of_each,
+    tell_by_cells,
 )
 from modeltables.files.layout import Column, Layout
 from modeltables.files.numerals import is_number, readings
@@ -46,13 +47,18 @@ def _ages_across(cells: Sequence[Any]) -> dict[int, tuple[str | None, str]]:
     return found if len(found) > 4 and steps <= {1, 4, 5, 10} else {}
 
 
+def _is_own(layout: Layout) -> bool:
+    return {"sex", "age", "n", *COLUMNS} <= set(layout.names)
+
+
 def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> None:
-    layout.own_output = {"sex", "age", "n", *COLUMNS} <= set(layout.names)
+    layout.own_output = _is_own(layout)
     for column in layout.columns if layout.own_output else ():
         if column.index < layout.names.index("sex") and not column.stated:  # whatever its name
             column.role, column.stated = "label", True
         elif column.name == "ending":
             column.role = "ending"
+    tell_by_cells(layout.columns, sample)
     _find_ages(layout, sample)
     for panel in {column.panel for column in layout.columns}:
         one_of_each([column for column in layout.columns if column.panel == panel], sample)
@@ -60,7 +66,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     _tell_counts(layout, sample, options.column)
     _choose_values(layout, sample, options.column)
     _tell_lx_from_big_lx(layout, sample, options.column)
-    _choose_duration(layout)
+    _choose_duration(layout, sheet)
     name_series(layout)
     _choose_labels(layout, sample)
     layout.sex = sex_of_sheet(sheet.name, sheet.names, options.sex)
@@ -75,25 +81,28 @@ def _find_ages(layout: Layout, sample: Chunk) -> None:
             column.measure, column.age = across[column.index]
         return
     hinted = [c for c in free if any(map(words.hints_at_age, c.stack))]
-    hinted += [c for c in free if words.coded_role(c.name) == "age"]
+    hinted += [c for c in free if words.second_role(c.name) == "age"]
     hinted += [c for c in free[:1] if not c.stack and _are_ages(cells_of(c, sample))]
     ages = [c for c in layout.having("age") if c.stated] or layout.having("age") or hinted[:1]
     if not ages:
         raise ModelTablesError(f"no header row names an age column. {HINT}")
     ages[0].role, first = "age", sample.columns[ages[0].index]
     again = [c for c in ages[1:] if c.stated or c.stack[-1:] == ages[0].stack[-1:]]
-    if any((sample.columns[column.index] != first).any() for column in again):
-        lead = sum(bool(column.stack) for column in layout.columns[: ages[0].index])
-        for column in layout.columns:
-            column.panel = sum(column.index >= age.index - lead for age in again)
+    bottom = [column.stack[-1:] for column in layout.columns]
+    lead = [name for name in bottom[: ages[0].index] if name]
+    own_labels = all(bottom[age.index - len(lead) : age.index] == lead for age in again)
+    if (lead and own_labels) or any((sample.columns[c.index] != first).any() for c in again):
+        for c in layout.columns:
+            c.panel = sum(c.index >= age.index - len(lead) * own_labels for age in again)
+            c.panel = None if c.index < ages[0].index and not own_labels else c.panel
 
 
 def _are_ages(cells: list[Any]) -> bool:
     """R writes ages with no header. A count from 0 or 1 may be the numbers of the rows."""
-    starts = [age.start for age in map(read_age, cells) if age]
-    counted = all(map(is_number, cells)) and all(a < b for a, b in pairwise(starts))
+    starts = [age.start for age in takewhile(bool, map(read_age, cells)) if age]
+    counted = all(map(is_number, cells[: len(starts)])) and all(a < b for a, b in pairwise(starts))
     counted = counted and {b - a for a, b in pairwise(starts)} != {5} and starts[:3] != [0, 1, 5]
-    return len(starts) > max(len(cells) * 0.8, 2) and not counted
+    return len(starts) > 2 and not counted
 
 
 def _tell_counts(layout: Layout, sample: Chunk, wanted: str | None) -> None:
@@ -129,7 +138,7 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
     age = layout.place("age") or 0
     tiers = (
         stated + named * (not any(column.age for column in stated)),
-        generic[:1],
+        list({column.panel: column for column in generic[::-1]}.values()),
         [column for column in free if column.sex or words.year_in(column.series)],
         lived * (wanted is None and not measure_in_title(" ".join(layout.titles))),
         [c for c in free if c.index > age and is_numeric(c, sample) and not is_time(c.name)],
@@ -138,7 +147,7 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
     for column in free:
         spare = column in generic and layout.having("indicator")
         column.role = "values" if column in chosen else "ignore" if spare else "unknown"
-    if not chosen:
+    if not chosen or {c.panel for c in layout.having("age")} - {c.panel for c in chosen}:
         raise ModelTablesError(
             f"no column holds qx, mx, lx, or deaths and exposure, among {some_of(layout.names)}. "
             + HINT
@@ -161,7 +170,7 @@ def _tell_lx_from_big_lx(layout: Layout, sample: Chunk, wanted: str | None) -> N
                 group[0].measure = "Lx"  # it does not start from a radix
 
 
-def _choose_duration(layout: Layout) -> None:
+def _choose_duration(layout: Layout, sheet: Sheet) -> None:
     """A select table has a column for each year since selection: q[x], q[x]+1, qx+2."""
     forms = {
         c.index: re.fullmatch(r"[qlm]_?\W?\[?x\]? ?(?:\+ ?(\d+))?\W?", c.name)
@@ -171,10 +180,12 @@ def _choose_duration(layout: Layout) -> None:
     if not (any("[x]" in column.name for column, _ in select) and any(n for _, n in select)):
         return
     if not any(column.stated and column.role == "values" for column, _ in select):
-        last = select[-1][0]
+        last, layout.essential = select[-1][0], True
         raise ModelTablesError(
             "it is a select table, whose columns are the years since selection. Choose one column, "
             f"such as the last with --role {last.letter}={last.name[0]}x."
+            + " If another sheet holds the ultimate table, you may choose that with --sheet."
+            * (len(sheet.names) > 1)
         )
     for column, later in select:
         column.role, column.shift = column.role if column.stated else "ignore", later
@@ -183,8 +194,10 @@ def _choose_duration(layout: Layout) -> None:
 def _choose_labels(layout: Layout, sample: Chunk) -> None:
     for column in layout.having("unknown"):
         held = set(map(words.label_text, cells_of(column, sample)))
-        column.role = "label" if column.stack or held else "ignore"
-        if column.sex in ("male", "female") and held <= {"0", "1"}:  # as statisticians code it
+        column.role = "label"
+        if (
+            column.sex in ("male", "female") and held and held <= {"0", "1"}
+        ):  # as statisticians code it
             other = "male" if column.sex == "female" else "female"
             layout.sex_codes = {"column": column.name, "0": other, "1": column.sex}
     names = [(column.panel, column.name) for column in layout.having("label")]
@@ -220,4 +233,4 @@ def _read_titles(layout: Layout, wanted: str | None) -> None:
         )
 
 
-TABLES = Purpose("tables", _is_header, describe, _settle)
+TABLES = Purpose("tables", _is_header, _is_own, describe, _settle)

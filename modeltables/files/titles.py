@@ -29,7 +29,8 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
 
 
 def _alone_in(line: str) -> str | None:
-    line = re.sub(r"(?i)(complete |abridged |cohort |period )*life tables?( for)?", ",", line)
+    kind = r"(complete |abridged |cohort |period )*life tables?"
+    line = re.sub(rf"(?i)(?<=male ){kind}|{kind} for(?= (fe)?males)|% ?(fe)?male", ",", line)
     phrases = (words.plain(phrase) for phrase in re.split(r"[,.:;()\d]|\s[-\u2013]\s", line))
     named = {sex for p in phrases if words.is_sex(p) for sex in words.sexes_in(p)}
     return named.pop() if len(named := named - {"both"} or named) == 1 else None

@@ -18,9 +18,7 @@ _ROLES = {
     r"|(vollendetes )?alter(sgruppen?|sjahre?| in jahren)?( x)?|(class[ei] di )?eta( x)?",
     "width": r"n|ageint|age ?grp ?span|age span|age interval n|width|interval|amplitud|intervalo",
     "sex": r"sex|sexo|gender|genero|sex display|sex name|dim1|sexe|sesso|geschlecht|sex sex",
-    "indicator": r"indicator|indicador|measure|medida|variable|function|funcion(es)?|gho display"
-    r"|(indicator|measure) ?name|indicator indicator|indic de|indicateur|indikator|indicatore"
-    r"|funzioni biometriche",
+    "indicator": r"indicator|indicador|measure|medida|variable|function|funcion(es)?|gho display",
     "values": r"values?|valor(es)?|numeric|factvaluenumeric|rates?|tasas?|n?fx|asfr"
     r"|fertility( rates?)?|(tasas? (especificas? )?de )?fecundidad"
     r"|obs value( observation value)?|val|valeur|wert|valore",
@@ -29,16 +27,21 @@ _ROLES = {
     r"|residual|sex ?id|indicatorcode|probabilita prospettiv[ae] di sopravvivenza"
     r"|(gho|sex|agegroup) (code|url)|dim\dvaluecode|display value|age( group)? id",
 }
-# Codes stand in for a column of names that is absent or empty.
-_CODED = {"agegroup code": "age", "sex code": "sex", "gho code": "indicator"}
-_CODED |= dict.fromkeys(("indicatorcode", "indicator code"), "indicator")
+# These serve where no column has the role, and their cells bear it out.
+_SECOND_ROLES = {
+    "age": r"agegroup code",
+    "sex": r"sex code",
+    "indicator": r"gho code|indicator ?(code|name|indicator)|measure name|indic de|indicateur"
+    r"|indikator|indicatore|element|funzioni biometriche",
+}
 _ERRORS = (
     r"margins? of error|marge d ?erreur|margen de error|st(andar)?d ?(err(or)?|dev(iation)?)"
     r"|error (estandar|tipico)|(lower|upper) (bound|limit)|confidence|variance|varianza"
+    r"|9[05] (ci|ui|ic)"
 )
 _BESIDE_SYMBOL = r"m e|s e|se|sd|var|cv|[lu]?c[il]|low(er)?|high|upper|ln|log|logit"
 # A life table's columns, however the n and the x are set: nqx, qxn, q(x,n), 5qx.
-_SYMBOL = re.compile(r"(?<!\bx )(?:[n15] ?)?([mqpaldte]) ?x(?: ?n| x n| x 1)?")
+_SYMBOL = re.compile(r"(?!(?<=\bx )[ae] x)(?:[n15] ?)?([mqpaldte]) ?x(?: ?n| x n| x 1)?")
 _NAMES = {
     "mx": r"(central |age specific )?(death|mortality) rates?"
     r"|ta[sx]as? (centra(le?s?|is) |especificas? )?de mortalidade?"
@@ -47,7 +50,7 @@ _NAMES = {
     r"|probabilidade?(es|s)? de (morir|muerte|fallecer|morte|morrer)|cocientes? de mortalidad"
     r"|riesgo de muerte|quotients? de mortalite|probabilites? de deces"
     r"|sterbewahrscheinlichkeit(en)?|probabilita di morte",
-    "lx": r"(number of )?survivors|sobrevivi?entes|supervivientes|survivante?s|uberlebende"
+    "lx": r"(number of )?survivors|sobrevivi?entes|supervivientes|survivante?s( s x)?|uberlebende"
     r"|sopravviventi",
     "ex": r"life expectancy|expectation of life|(esperan[zc]a|expectativa) de vida"
     r"|esperance de vie|(durchschnittliche )?lebenserwartung|speranza di vita",
@@ -127,8 +130,8 @@ def role_of(header: object) -> str | None:
     return max(roles, key=lambda role: role == "width", default=None)
 
 
-def coded_role(header: object) -> str | None:
-    return _CODED.get(plain(header))
+def second_role(header: object) -> str | None:
+    return next((r for r, form in _SECOND_ROLES.items() if re.fullmatch(form, plain(header))), None)
 
 
 def key_of(header: object) -> str | None:
@@ -205,7 +208,9 @@ def measure_in(header: object) -> str | None:
 
 def indicated_measure(text: str) -> str | None:
     """The column that a row belongs to, where one column names it and another has the value."""
-    if re.search(r"^Lx$|\bL\(x\)", text) or (text.startswith("Lx") and "person" in text.lower()):
+    if re.search(r"^Lx$|\bL\(x\)|\(Lx\)", text) or (
+        text.startswith("Lx") and "person" in text.lower()
+    ):
         return "Lx"
     return None if is_error(text) else measure_in(text) or next(iter(measures_named(text)), None)
 

@@ -3,6 +3,7 @@
 import os
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -53,7 +54,8 @@ def _holds(path: Path, pattern: re.Pattern[bytes]) -> bool:
 
 def _by_calamine(path: Path, kind: str, wanted: str | None, stack: ExitStack) -> Book:
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    command = [sys.executable, "-P", calamine_worker.__file__, str(path), str(folder)]
+    copy = shutil.copyfile(path, folder / f"book.{kind}")  # calamine goes by the name
+    command = [sys.executable, "-P", calamine_worker.__file__, str(copy), str(folder)]
     done = subprocess.run(
         command + ([] if wanted is None else [wanted]),
         stdin=subprocess.DEVNULL,
@@ -62,7 +64,7 @@ def _by_calamine(path: Path, kind: str, wanted: str | None, stack: ExitStack) ->
     )
     if done.returncode:
         said = done.stderr.decode(errors="replace").strip()
-        if done.returncode < 0 or re.search("(?i)memory|too (large|many)|exceed", said):
+        if done.returncode < 0 or re.search("(?i)memory|too (large|many)|exceed|limit", said):
             raise ModelTablesError(
                 f"its cells need more than the limit of {calamine_worker.MEMORY >> 30} GiB of "
                 "memory. Delete any stray cells far from the table, or save it as CSV."

@@ -25,3 +25,11 @@ def test_fertility():
     )
     assert run_csv("curve t.csv --fertility --scale 1000")["law"][0] == "cubic"
     close(run_csv("curve t.csv --law gamma --scale 1000 --fitted")["fx"].sum(), 6.013, rel=1e-12)
+
+
+def test_fertility_in_another_language():
+    path = write("Taulu;1\n" + BIRTHS.replace("edad;fx", "Ikä;Luku") + "Yhteensä;6013")
+    found = run_csv(
+        "curve", path, "--law gamma --fitted --cells A2:B9 --role A=age --role B=fx,per1000"
+    )
+    close(found["fx"].sum(), 6.013, rel=1e-12)

@@ -60,3 +60,17 @@ def test_bad_contracts_are_named_by_line(text, message):
     assert (
         message in run("value", ECUADOR, "--interest 0.02 --contracts", write(text), code=1).stderr
     )
+
+
+def test_a_term_that_cannot_be_valued():
+    cases = ROOT / "tests" / "cases"
+    words = "value", cases / "final_q1.csv", "--sex male --interest 4%"
+    monthly = "--contracts", cases / "monthly_book.csv"
+    assert 'line 2: frequency is "12"' in run(*words, *monthly, code=1).stderr
+    yearly = run_csv(*words, "--product annuity --age 65 --amount 100")["present_value"]
+    other = write("Libro\ntipo;edad;importe;frequency\nannuity;65;100;1")
+    for more in (
+        (*monthly, "--contracts-role frequency=label"),
+        ("--contracts", other, "--contracts-role A=product --contracts-role importe=amount"),
+    ):
+        close(run_csv(*words, *more)["present_value"], yearly)
