@@ -144,7 +144,12 @@ def _drop_rivals(group: list[Column]) -> None:
     """Of columns that claim to be the same, keep the stated and the plainly named."""
     for better, role in (
         (lambda c: c.stated, "ignore"),
-        (lambda c: not c.measure or not {*map(words.plain, c.words)} - {"estimate"}, "unknown"),
+        (
+            lambda c: (
+                c.measure in (None, "exposure") or not {*map(words.plain, c.words)} - {"estimate"}
+            ),
+            "unknown",
+        ),
     ):
         if len(group) > 1 and (kept := list(filter(better, group))):
             for column in group:

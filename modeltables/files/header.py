@@ -34,6 +34,10 @@ def find_header(sheet: Sheet, is_header: HeaderTest) -> Header:
     main = _likeliest(rows) if main is None else main
     if main < 0:
         return Header(0, 0, 0)
+    second = next((at for at in range(main + 1, len(rows))[:6] if is_header(rows[at])), main)
+    # A title such as "Rates, by age" is much narrower than the header that follows it.
+    wider = len(filled(rows[second])) > 2 * len(filled(rows[main])) + 1
+    main = second if wider and not any(map(is_data, rows[main:second])) else main
     data = next((at for at in range(main + 1, len(rows)) if is_data(rows[at])), main + 1)
     for at in range(main + 1, data):
         # The earlier row was a title, unless it has a header's width and names a measure.
@@ -59,7 +63,8 @@ def _likeliest(rows: list[Cells]) -> int:
 
 def _goes_on(cells: Cells, main: Cells, data: Cells, alone: bool) -> bool:
     """Whether a row of words under the header is more of it, rather than a block's title."""
-    named, lead = filled(cells), next(at for at, cell in enumerate(data) if not is_blank(cell))
+    named = filled(cells)
+    lead = min(list(map(is_blank, row)).index(False) for row in (main, data))
     if len(named) == 1 and words.role_of(named[0]) == "age":
         return True
     roles = [(words.role_of(top), cell) for top, cell in zip(main, cells, strict=False)]
@@ -79,7 +84,7 @@ def _goes_on(cells: Cells, main: Cells, data: Cells, alone: bool) -> bool:
 
 def _top(rows: list[Cells], main: int) -> int:
     """The rows above belong to the header if they name its sexes, years or measures."""
-    measures = list(filter(None, map(words.measure_in, rows[main])))
+    measures = any(map(words.measure_in, rows[main]))
     top = main
     for at in reversed(range(main)):
         first, named = rows[at][0], filled(rows[at][1:])
@@ -87,7 +92,7 @@ def _top(rows: list[Cells], main: int) -> int:
         known = all(words.is_sex(c) or words.year_in(c) or words.measure_in(c) for c in named)
         if (
             (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1)))
-            or (top == main == at + 1 and _names_repeats(rows[at], measures, len(rows[main])))
+            or (top == main == at + 1 and _names_repeats(rows[at], rows[main]))
             or (not measures and is_blank(first) and _names_measures(rows[at : main + 1]))
         ):
             top = at
@@ -103,10 +108,12 @@ def _names_measures(rows: list[Cells]) -> bool:
     return max(wrapped, sum(bool(words.measure_in(cell)) for cell in rows[0])) > 1
 
 
-def _names_repeats(cells: Cells, measures: list[str], width: int) -> bool:
-    """Whether a row has one name for each time that the same measures come again."""
-    times = {measures.count(measure) for measure in measures}
-    return len(cells) == width > len(filled(cells)) > 1 and times == {len(filled(cells))}
+def _names_repeats(cells: Cells, main: Cells) -> bool:
+    """Whether a row has one name over each run of the same measures."""
+    measures = list(filter(None, map(words.measure_in, main)))
+    under = [below for cell, below in zip(cells, main, strict=False) if not is_blank(cell)]
+    alike = len(under) > 1 and len(set(map(words.plain, under))) == 1
+    return alike and {measures.count(measure) for measure in measures} == {len(filled(cells))}
 
 
 def titles_over(sheet: Sheet, header: Header) -> list[str]:

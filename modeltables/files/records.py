@@ -59,9 +59,10 @@ def read_records(source: Source, options: Options) -> Records:
     records = _joined(parts, count > 1)
     for name, labels in records.keys.items():
         # An accent may be stored with its letter or after it.
-        first = {unicodedata.normalize("NFC", text): text for text in labels.cat.categories}
-        if len(first) < len(labels.cat.categories):
-            same = [first[unicodedata.normalize("NFC", text)] for text in labels.cat.categories]
+        texts = labels.cat.categories.tolist()
+        first = {unicodedata.normalize("NFC", text): text for text in texts}
+        if len(first) < len(texts):
+            same = [first[unicodedata.normalize("NFC", text)] for text in texts]
             records.keys[name] = pd.Categorical(np.array(same, object)[labels.cat.codes])
     return records
 
@@ -170,7 +171,7 @@ def _read(
         raise NoRows(where.why_none())
     series, row = series[keep], row[keep]
 
-    keys = {name: pd.Categorical(columns.pop(at)[row]) for name, at in layout.labels.items()}
+    keys = {name: _categories(columns.pop(at))[row] for name, at in layout.labels.items()}
     keys |= {name: pd.Categorical(header_name[series]) for name in named}
     keys |= {name: pd.Categorical(labels[keep]) for name, labels in titled.items()}
     start, stop = columns["start"][row], columns["stop"][row]
@@ -193,6 +194,11 @@ def _read(
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
     return records
+
+
+def _categories(labels: Array) -> pd.Categorical:
+    """In their order of appearance, as sorting many labels is slow."""
+    return pd.Categorical.from_codes(*pd.factorize(labels))
 
 
 def _written_sexes(

@@ -39,7 +39,10 @@ def find_delimiter(head: list[str], is_header: Callable[[Sequence[Any]], bool]) 
         numbers[delimiter] = sum(sum(map(is_number, c[:20])) for c in rows[:80] if len(c) > 1)
         at = next((at for at, cells in enumerate(rows) if is_header(cells)), None)
         if at is not None:
-            fits[delimiter] = sum(len(cells) == len(rows[at]) for cells in rows[at:])
+            # The first may be a title, as in "Rates, by age". Spaces fit prose by chance.
+            later = [n for n in range(at + 1, min(at + 4, len(rows))) if is_header(rows[n])]
+            counts = (sum(len(c) == len(rows[n]) for c in rows[n:]) for n in (at, *later))
+            fits[delimiter] = max(counts) * (0.9 if delimiter in SPACES else 1)
     best = max(fits, key=lambda delimiter: fits[delimiter], default=None)
     if best and (fits[best] > len(lines) / 4 or numbers[best] > max(numbers.values()) / 2):
         return best
