@@ -7,7 +7,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, warn
 from modeltables.files.arrange import Rectangle
-from modeltables.files.doubts import check_deaths, check_result
+from modeltables.files.doubts import check_deaths, check_result, check_survivors
 from modeltables.files.extent import (
     check_no_gaps,
     usable_values,
@@ -78,6 +78,8 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
         if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
             fault = f"{source} gives a life expectancy of {table.ex[long][0, 0]:,.0f} years."
             grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
+        if "lx" in own and source != "lx":
+            check_survivors(grid, rows, own["lx"], table, source)
         if last_row == "open":
             table = LifeTable(replace(core(table), ending=Ending()))
         elif grid.records.final is not None and last_row is None:

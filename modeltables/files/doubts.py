@@ -34,6 +34,17 @@ def check_deaths(grid: Rectangle) -> None:
         )
 
 
+def check_survivors(grid: Rectangle, rows: Array, lx: Array, table: LifeTable, source: str) -> None:
+    """Survivors printed beside the column that was used must agree with it."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gap = np.abs(lx / lx[:, :1] - table.lx[:, : lx.shape[1]] / table.lx[:, :1])
+    if (off := (gap > 0.05).any(axis=1)).any():
+        warn(
+            f"{grid.name(rows[off][0])}: the file's lx disagrees with its {source}, which was "
+            "used. To use lx instead, add --column lx."
+        )
+
+
 def check_result(grid: Rectangle, parts: list[tuple[Array, LifeTable]]) -> None:
     """Compare the first expectancy with the printed one, and with what is plausible."""
     printed, first = grid.values("ex")[:, 0], grid.ages[0]

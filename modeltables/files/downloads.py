@@ -9,7 +9,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files import words
-from modeltables.files.chunk import Chunk, LineError, by_word
+from modeltables.files.chunk import Chunk, LineError, by_word, filled
 from modeltables.files.entry_names import at_age, indicator_of, symbol_in
 from modeltables.files.entry_rows import NO_SEX, data_rows
 from modeltables.files.layout import Column, Layout
@@ -78,6 +78,8 @@ class Download:
         """A row for each cell of values."""
         layout, sex = self._layout, self._layout.place("sex")
         chunk = data_rows(chunk, layout)
+        if layout.values[0].index > 1:  # then a row of one cell is a note
+            chunk = chunk.keep(np.array([len(filled(row)) > 1 for _, row in chunk.rows()], bool))
         if sex is not None:
             self._sex_words.update(by_word(chunk.columns[sex], words.label_text))
         labels = {name: chunk.columns[at] for name, at in self._choosable.items()}

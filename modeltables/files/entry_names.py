@@ -71,8 +71,12 @@ def _entry_named(text: str) -> str | None:
     if _OTHER.search(words.plain(text)):
         return None
     core = words.without_sexes(words.without_scale(re.sub(r"\(.*?\)|\[.*?\]", " ", text)))
-    core = re.sub(r"\b(live births|(in )?years|period|sex|variant \w+|for|of both)\b", "", core)
-    core = " ".join(core.split())
+    core = re.sub(
+        r"\b(live births|(in )?years|period|sex|variant \w+|for|of both|combined|by region.*)\b",
+        "",
+        core,
+    )
+    core = re.sub(r" (\d+q\d+|e0)$", "", " ".join(core.split()))  # the symbol after the name
     if entry := symbol_in(core) or next(
         (n for n, f in _NAMES.items() if re.fullmatch(f, core)), None
     ):

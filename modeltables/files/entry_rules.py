@@ -124,15 +124,16 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
         or generic[:1]
         or [c for c in free if c.role == "unknown" and (c.series or words.is_sex(c.name))]
     )
+    if not chosen and len(options.indicators) == 1:  # the one column that can hold that entry
+        numeric = [c for c in free if c.role == "unknown" and _is_measured(c, sample)]
+        chosen = numeric if len(numeric) == 1 else []
     for column in layout.columns:
         if column in chosen:
             column.role = "values"
         elif column in generic:
             column.role = "ignore"
         elif column.role == "unknown":
-            whole = all(words.label_text(c).isdigit() for c in cells_of(column, sample))
-            other = is_numeric(column, sample) and not whole and not words.key_of(column.name)
-            column.role = "unknown" if other else "label"
+            column.role = "unknown" if _is_measured(column, sample) else "label"
     if any("-" in column.series for column in chosen):
         layout.series_name = "period"
     elif any(column.series for column in chosen):
@@ -141,6 +142,12 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
         raise ModelTablesError(f"no header row names an entry, such as 5q0. {HINT}")
     for column in chosen if not indicators else ():
         _name_unnamed(column, layout, options)
+
+
+def _is_measured(column: Column, sample: Chunk) -> bool:
+    """Numbers with decimals are neither codes nor years."""
+    whole = all(words.label_text(cell).isdigit() for cell in cells_of(column, sample))
+    return is_numeric(column, sample) and not whole and not words.key_of(column.name)
 
 
 def _name_unnamed(column: Column, layout: Layout, options: Options) -> None:

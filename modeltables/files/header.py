@@ -88,7 +88,8 @@ def _top(rows: list[Cells], main: int) -> int:
     top = main
     for at in reversed(range(main)):
         first, named = rows[at][0], filled(rows[at][1:])
-        named += [first] * bool(named and words.is_sex(first))  # else a title, or the row's name
+        # Otherwise the first cell is a title, as in "Males, qx", or the name of the row.
+        named += [first] * (words.is_sex(first) and any(map(words.is_sex, named)))
         known = all(words.is_sex(c) or words.year_in(c) or words.measure_in(c) for c in named)
         if (
             (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1)))

@@ -62,6 +62,12 @@ PROFILES = (
     ),
     Profile(
         "Eurostat",
+        "geo;dataflow|structure id",
+        {"DATAFLOW|STRUCTURE_ID": "indicator", "LAST UPDATE|freq|Time frequency": "ignore"},
+        "entries",
+    ),
+    Profile(
+        "Eurostat",
         "geo;indic de|obs value",
         {"DATAFLOW|STRUCTURE.*|LAST UPDATE|freq|OBS_FLAG|CONF_STATUS": "ignore"},
         files=_EUROSTAT_FILES,
@@ -143,6 +149,25 @@ PROFILES = (
         level=0.95,
     ),
     Profile(
+        "WHO",
+        "ind code;dim time;.* n",
+        {
+            **_WHO_BOUNDS,
+            "IND_CODE|IND_NAME": "indicator",
+            "DIM_SEX": "sex",
+            "RATE_PER_1000_N": "values per 1000",
+            "AMOUNT_N": "values",
+            "IND_.*|.*_TYPE|DIM_PUBLISH.*": "ignore",
+        },
+        "entries",
+        level=0.95,
+    ),
+    Profile(
+        "UN Data Portal",
+        "indicatorid;locationid;timeid;value",
+        {"Age(Id|End|Mid)|(Time|Variant|Category|Estimate.*)Id|Source.*|Author": "ignore"},
+    ),
+    Profile(
         "IHME",
         "age( group)? name;val",
         {"lower": "low", "upper": "high", "(measure|metric|sex|age|age_group)_id": "ignore"},
@@ -158,7 +183,7 @@ _CODES = {
     "NUMBERDYING|LIFE_0000000032": "dx",
     "PYLIVED|LIFE_0000000033": "Lx",
     "TOTPYLIVED|LIFE_0000000034": "Tx",
-    "LIFEXP|LIFE_0000000035": "ex",
+    r"ESTAT:DEMO_(R_)?ML(IF)?EXP\w*\(.*|LIFEXP|LIFE_0000000035": "ex",
     "PROBSURV": "px",
     r"INFMORRT|CME_MRY0|MDG_0000000001|SP\.DYN\.IMRT(\.MA|\.FE)?\.IN": "1q0 per 1000",
     r"CME_MRY0T4|MDG_0000000007|SH\.DYN\.MORT(\.MA|\.FE)?": "5q0 per 1000",
@@ -175,9 +200,9 @@ LEVELS = {"MDG_0000000001": 0.9, "MDG_0000000007": 0.9}
 
 def role_of_code(text: str) -> str | None:
     """The role that an indicator's code stands for. SDMX may put a name after a colon."""
-    code = text.partition(":")[0]
-    role = next((role for form, role in _CODES.items() if re.fullmatch(form, code)), None)
-    return role and role + " male" * (".MA" in code) + " female" * (".FE" in code)
+    known = (r for form, r in _CODES.items() if re.fullmatch(f"({form})(:.*)?", text))
+    role = next(known, None)
+    return role and role + " male" * (".MA" in text) + " female" * (".FE" in text)
 
 
 def apply_profile(layout: Layout, purpose: str, file_name: str) -> None:

@@ -44,7 +44,7 @@ def find_delimiter(head: list[str], is_header: Callable[[Sequence[Any]], bool]) 
             counts = (sum(len(c) == len(rows[n]) for c in rows[n:]) for n in (at, *later))
             fits[delimiter] = max(counts) * (0.9 if delimiter in SPACES else 1)
     best = max(fits, key=lambda delimiter: fits[delimiter], default=None)
-    if best and (fits[best] > len(lines) / 4 or numbers[best] > max(numbers.values()) / 2):
+    if best and (fits[best] > max(len(lines) / 4, 1) or numbers[best] > max(numbers.values()) / 2):
         return best
     parted = (d for d in numbers if numbers[d] > max(numbers.values()) / 2)
     return next(parted, best or ",")

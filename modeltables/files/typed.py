@@ -46,9 +46,9 @@ def stata_columns(path: Path) -> Typed:
         with warnings.catch_warnings(action="ignore"):  # of the encoding of old versions
             frame = pd.read_stata(path)
     except Exception as error:  # pandas lets through whatever its unpacking raises
-        raise ModelTablesError(
-            f"it cannot be read as a Stata file ({error}). Export it from Stata as CSV."
-        ) from error
+        why = str(error) or "it is damaged, or too large for the memory"
+        fault = f"it cannot be read as a Stata file ({why}). Export it from Stata as CSV."
+        raise ModelTablesError(fault) from error
     return frame_columns(dict(frame.items()))
 
 

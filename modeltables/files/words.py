@@ -39,7 +39,7 @@ _ERRORS = (
     r"|error (estandar|tipico)|(lower|upper) (bound|limit)|confidence|variance|varianza"
     r"|9[05] (ci|ui|ic)"
 )
-_BESIDE_SYMBOL = r"m e|s e|se|sd|var|cv|[lu]?c[il]|low(er)?|high|upper|ln|log|logit"
+_BESIDE_SYMBOL = r"m e|s e|error|se|sd|var|cv|[lu]?c[il]|low(er)?|high|upper|ln|log|logit"
 # A life table's columns, however the n and the x are set: nqx, qxn, q(x,n), 5qx.
 _SYMBOL = re.compile(r"(?!(?<=\bx )[ae] x)(?:[n15] ?)?([mqpaldte]) ?x(?: ?n| x n| x 1)?")
 _NAMES = {
@@ -62,7 +62,8 @@ _NAMES = {
 }
 # These name a column only as a whole header. Within a title they say too little.
 _HEADERS = {
-    "lx": r"number (surviving|alive)",
+    "qx": r"death probability a",  # with the letter of a footnote
+    "lx": r"number (surviving|alive|of lives( b)?)",
     "dx": r"number dying|defunciones teoricas",
     "px": r"probability of surviv(al|ing)|uberlebenswahrscheinlichkeit",
     "ax": r"promedio de anos vividos el ultimo ano de vida",

@@ -215,3 +215,43 @@ def test_joins_that_would_mislead():
         mt.read_entries([several, write("code,year,sex,e0\nAAA,1,both,60\nAAA,2,both,61", "e.csv")])
     with refused("both hold 45q15"):
         mt.read_entries([own, write("code,sex,45q15,e0\nAAA,both,0.2,60")])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (
+            "DATAFLOW,freq,unit,sex,age,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\nESTAT:DEMO_MLEXPEC(1.0),A,YR,F,Y65,XX,2019,20,e",
+            {},
+            {"e65": 20},
+        ),
+        (
+            'Series Name,Series Code,Country Code,2019 [YR2019]\n"Mortality rate, under-5, female",SH.DYN.MORT.FE,XX,20\nLast Updated: today,,,',
+            {},
+            {"5q0": 0.02},
+        ),
+        (
+            '"Under-five mortality, 5q0, for females (per 1,000 live births)"\nVariant,Area,2015-2020\nEstimates,XX,20',
+            {},
+            {"5q0": 0.02},
+        ),
+        (
+            "IND_ID,IND_CODE,DIM_TIME,GEO_NAME_SHORT,DIM_SEX,AMOUNT_N\nx,WHOSIS_000015,2019,XX,FEMALE,20",
+            {},
+            {"e60": 20},
+        ),
+        (
+            "IndicatorId,IndicatorName,LocationId,TimeId,Sex,AgeId,Age,Value\n1,Life expectancy at birth,9,1,Female,4,0,70\n2,U5MR,9,1,Female,7,0-4,20",
+            {"scale": 1000},
+            {"e0": 70, "5q0": 0.02},
+        ),
+        (
+            "Area,Year,Sex,Child deaths\nXX,2019,F,2.5",
+            {"indicators": "5q0", "scale": 100},
+            {"5q0": 0.025},
+        ),
+    ],
+)
+def test_other_forms_of_the_same_publishers(text, options, expected):
+    found = mt.read_entries(write(text), **options)
+    assert found.loc[:, "sex":].to_dict("records") == [{"sex": "female", **expected}]

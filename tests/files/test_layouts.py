@@ -287,3 +287,29 @@ def test_long_records_need_not_make_whole_tables():
     path = write("age,men,women\n0-4,900,800\n5+,700,600")
     records = read_long(path, Options(column="exposure", sex="female"))
     assert records.values["exposure"].tolist() == [800, 600]
+
+
+def test_survivors_that_contradict_the_column_used():
+    path = write("Males, qx\nage,lx,spread (qx)\n85,100,0.3\n90,50,0.4\n95+,10,1")
+    with warned("lx disagrees with its qx.*--column lx"):
+        mt.read_tables(path)
+    close(mt.read_tables(path, column="lx").qx, [0.5, 0.8, 1], rel=1e-12)
+
+
+def test_statistics_canada_in_long_form():
+    elements = {
+        "Death probability between age x and x+1 (qx)": (0.1, 1),
+        "Margin of error of the death probability (m.e.(qx))": (0.01, 0),
+        "Number of life years lived between age x and x+1 (Lx)": (95, 360),
+        "Number of survivors at age x (lx)": (100, 90),
+    }
+    rows = [
+        f"2020,x,{age},Males,{name},v{value},{value}"
+        for name, values in elements.items()
+        for age, value in zip(("85 years", "86 years and over"), values, strict=True)
+    ]
+    t = mt.read_tables(
+        write("\n".join(["REF_DATE,DGUID,Age group,Sex,Element,VECTOR,VALUE", *rows]))
+    )
+    assert t.labels == {"year": 2020}
+    close(t.ex, [4.55, 4], rel=1e-12)
