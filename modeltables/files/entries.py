@@ -97,7 +97,7 @@ def open_entries(
             if stream:
                 yield stream
                 return
-            frame = _complete(frame, name_of(sources[0]))
+            frame = _as_asked(_complete(frame, name_of(sources[0])), options)
         lines = frame.pop(LINE).to_numpy()
         starts = range(0, len(frame), ROWS)
         yield (
@@ -148,6 +148,11 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
         if not options.indicators and len(list(filter(is_entry, frame))) < 2:
             raise ModelTablesError(refusal)
         warn(f"{refusal} That file was not used.")
+    return _as_asked(frame, options)
+
+
+def _as_asked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
+    """Labels, sex and entries in that order, if every entry that was asked for is there."""
     if absent := [name for name in options.indicators if name not in frame]:
         raise ModelTablesError(f"no file holds {absent[0]} for the rows that were chosen.")
     entries = [name for name in frame if name not in (LINE, *labels_of(frame))]

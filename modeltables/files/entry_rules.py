@@ -73,6 +73,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     layout.one_row_a_table = (
         bool(entries)
         and not by_sex
+        and all(c.role in ("values", "label", "sex", "ignore") for c in layout.columns if c.stated)
         and set(options.indicators) <= {*entries, *(column.measure for column in stated)}
         and all(c.measure and not (c.sex or c.series) for c in stated)
     )
@@ -140,6 +141,14 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
         layout.series_name = "year"
     if not chosen:
         raise ModelTablesError(f"no header row names an entry, such as 5q0. {HINT}")
+    scales = {column.measure: column.scale for column in chosen}
+    for column in (column for column in chosen if "_" in (column.measure or "")):
+        column.scale = column.scale or scales.get(str(column.measure).partition("_")[0])
+    if len(chosen) > 1 and any(map(layout.having, ("se", "low", "high"))):
+        raise ModelTablesError(
+            "it has bounds beside several columns of values. Say which entry each belongs to, as "
+            "in --role COLUMN=5q0_low, or leave them out with --role COLUMN=ignore."
+        )
     for column in chosen if not indicators else ():
         _name_unnamed(column, layout, options)
 

@@ -89,7 +89,7 @@ def _top(rows: list[Cells], main: int) -> int:
     for at in reversed(range(main)):
         first, named = rows[at][0], filled(rows[at][1:])
         # Otherwise the first cell is a title, as in "Males, qx", or the name of the row.
-        named += [first] * (words.is_sex(first) and any(map(words.is_sex, named)))
+        named += [first] * (words.is_sex(first) and not all(map(words.measure_in, named)))
         known = all(words.is_sex(c) or words.year_in(c) or words.measure_in(c) for c in named)
         if (
             (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1)))

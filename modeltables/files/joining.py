@@ -64,6 +64,15 @@ def _beside(first: Named, second: Named, names: dict[str, str]) -> pd.DataFrame:
             "leave one column out with --role."
         )
     shared = [label for label in labels_of(left) if label in right]
+    areas = [
+        [label for label in frame if words.key_of(label) in ("code", "name")]
+        for frame in (left, right)
+    ]
+    if all(areas) and not {*areas[0]} & {*areas[1]}:
+        raise ModelTablesError(
+            f"{one} names its areas by {areas[0][0]}, and {other} by {areas[1][0]}, so their rows "
+            "cannot be paired. Download both with ISO codes, or give both the same column."
+        )
     keys = [
         _keys(frame, shared, names.get("\0code"), names.get("\0name")) for frame in (left, right)
     ]

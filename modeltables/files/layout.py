@@ -43,7 +43,7 @@ class Layout:
     titles: list[str] = field(default_factory=list)
     publisher: str | None = None
     sex: str | None = None  # of the rows whose header, cells and titles name none
-    sex_codes: dict[str, str] = field(default_factory=dict)  # for a column such as female: 0, 1
+    coded_sex: Column | None = None  # a label such as "female", which holds 0 and 1
     level: float | None = None  # of its bounds
     by_file_name: str | None = None  # the role that the name of the file gives to unnamed values
     series_name: str = "series"

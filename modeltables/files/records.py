@@ -212,8 +212,9 @@ def _written_sexes(
     """The sex of each record whose header names none: in its row, its title or its sheet's name."""
     if (at := layout.place("sex")) is not None:
         return np.asarray(columns[at][row])
-    if codes := layout.sex_codes:
-        return by_word(columns[layout.labels[codes["column"]]][row], lambda c: codes.get(c, c))
+    if (coded := layout.coded_sex) and coded in layout.columns:
+        codes = {"1": coded.sex, "0": "male" if coded.sex == "female" else "female"}
+        return by_word(columns[coded.index][row], lambda cell: codes.get(cell, cell))
     given = given if len(blocks) == 1 and not layout.sex else None
     titled = [sex_in_titles(lines, given) or layout.sex or "" for lines in blocks]
     return np.asarray(np.array(titled, object)[block])
@@ -244,7 +245,7 @@ def _sexes(
     sexes = by_word(written, lambda word: meaning.get(word, ""))
     if (unknown := sexes == "").any():
         at = int(unknown.argmax())
-        if not layout.having("sex"):
+        if not (named := layout.having("sex") or list(filter(None, [layout.coded_sex]))):
             if any(column.sex for column in layout.values):
                 bare = next(column for column in layout.values if not column.sex)
                 raise ModelTablesError(
@@ -252,7 +253,7 @@ def _sexes(
                     f"--role {bare.letter}=both, or leave it out with --role {bare.letter}=ignore."
                 )
             raise LineError(f"line {line[at]}: the title over it names no sex, as the others do.")
-        name = layout.having("sex")[0].name
+        name = named[0].name
         raise LineError(f"line {line[at]}, column {name}: {words.no_sex(written[at])}")
     return sexes
 

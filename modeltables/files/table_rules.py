@@ -25,7 +25,7 @@ from modeltables.files.roles import parse_role
 from modeltables.files.sheet import Sheet
 from modeltables.files.survey import HINT, Purpose
 from modeltables.files.titles import measure_in_title, sex_of_sheet
-from modeltables.table.keys import COLUMNS
+from modeltables.table.keys import COLUMNS, SEXES
 from modeltables.table.labels import is_time, some_of
 
 
@@ -69,7 +69,8 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     _choose_duration(layout, sheet)
     name_series(layout)
     _choose_labels(layout, sample)
-    layout.sex = sex_of_sheet(sheet.name, sheet.names, options.sex)
+    over_ages = [c.sex for c in layout.having("age") if c.sex in SEXES and not layout.having("sex")]
+    layout.sex = next(iter(over_ages), sex_of_sheet(sheet.name, sheet.names, options.sex))
     _read_titles(layout, options.column)
 
 
@@ -198,8 +199,7 @@ def _choose_labels(layout: Layout, sample: Chunk) -> None:
         if (
             column.sex in ("male", "female") and held and held <= {"0", "1"}
         ):  # as statisticians code it
-            other = "male" if column.sex == "female" else "female"
-            layout.sex_codes = {"column": column.name, "0": other, "1": column.sex}
+            layout.coded_sex = column
     names = [(column.panel, column.name) for column in layout.having("label")]
     if twice := [name for panel, name in names if names.count((panel, name)) > 1]:
         raise ModelTablesError(

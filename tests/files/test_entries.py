@@ -213,6 +213,8 @@ def test_joins_that_would_mislead():
         assert len(mt.read_entries([several, own])) == 2
     with refused("both have several rows for AAA"):
         mt.read_entries([several, write("code,year,sex,e0\nAAA,1,both,60\nAAA,2,both,61", "e.csv")])
+    with refused("o.csv names its areas by code, and t.csv by Country"):
+        mt.read_entries([own, write("Country,sex,e0\nA,both,60\nB,both,70")])
     with refused("both hold 45q15"):
         mt.read_entries([own, write("code,sex,45q15,e0\nAAA,both,0.2,60")])
 
@@ -255,3 +257,16 @@ def test_joins_that_would_mislead():
 def test_other_forms_of_the_same_publishers(text, options, expected):
     found = mt.read_entries(write(text), **options)
     assert found.loc[:, "sex":].to_dict("records") == [{"sex": "female", **expected}]
+
+
+def test_an_entry_that_was_asked_for_must_be_there():
+    refusal = run("lookup --indicator 5q0,45q15 --input", write(CHILD), code=1).stderr
+    assert "no file holds 45q15" in refusal
+
+
+def test_bounds_by_their_roles():
+    path = write("sex,5q0 (per 1000),e0,from,to\nmale,30,70,25,36")
+    found = mt.read_entries(path, roles={"from": "5q0_low", "to": "5q0_high"})
+    assert rows(found) == [["male", 0.03, 70, 0.025, 0.036]]
+    with refused("--role COLUMN=5q0_low"):
+        mt.read_entries(path, roles={"from": "low", "to": "high"})

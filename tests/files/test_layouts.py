@@ -313,3 +313,11 @@ def test_statistics_canada_in_long_form():
     )
     assert t.labels == {"year": 2020}
     close(t.ex, [4.55, 4], rel=1e-12)
+
+
+@pytest.mark.parametrize("top", ["Males,2010", "Males,qx"])
+def test_a_sex_over_the_ages_is_not_overruled(top):
+    path = write(f"{top}\nage,qx\n85,0.3\n90+,1")
+    assert mt.read_tables(path).sex == "male"
+    with refused("no female tables, only male"):
+        mt.read_tables(path, sex="female")
