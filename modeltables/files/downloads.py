@@ -37,6 +37,7 @@ class Download:
         self._where = Where(options.where, [*self._choosable, *self._series])
         self._where.resolve([])
         self._units: set[float] = set()  # that the file states
+        self._by_sex = False  # whether any indicator, chosen or not, is of one sex
         self._sex_words: set[str] = set()
         self._known: dict[str, None] = {}  # the entries met, in order
         self._unknown: dict[str, None] = {}
@@ -126,6 +127,7 @@ class Download:
             self._unknown |= dict.fromkeys(names[-1:] or [f'age "{age}"'] * bool(age))
         else:
             self._known[entry] = None
+            self._by_sex |= (column.sex or said.sex) in ("male", "female")
         wanted = entry and (entry.partition("_")[0] in (*options.indicators, "observed"))
         if entry is None or (options.indicators and not wanted):
             return "", "", 1, np.nan
@@ -146,7 +148,7 @@ class Download:
         layout, given = self._layout, self._options.sex
         if not layout.having("sex") and (unsaid := written == "").any():
             # Beside columns for men and for women, one that names no sex is of both.
-            beside = "both" if not unsaid.all() else None
+            beside = "both" if self._by_sex else None
             usual = beside or layout.sex or sex_in_titles(layout.titles, given) or given
             if usual is None:
                 raise ModelTablesError(NO_SEX)

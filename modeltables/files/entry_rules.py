@@ -67,15 +67,16 @@ def _describe(column: Column) -> None:
 def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> None:
     own = dict(enumerate(layout.header[0]))
     symbols = [symbol_in(own.get(column.index, "")) for column in layout.columns]
-    entries = [symbol for symbol in symbols if is_entry(symbol)]
+    pairs = zip(layout.columns, symbols, strict=True)
+    entries = [symbol for column, symbol in pairs if is_entry(symbol) and not column.stated]
     stated = [column for column in layout.values if column.stated]
     by_sex = len(set(entries)) < len(entries) and any(column.sex for column in layout.values)
     layout.one_row_a_table = (
-        bool(entries)
+        (bool(entries) or _is_own(layout))
         and not by_sex
         and all(c.role in ("values", "label", "sex", "ignore") for c in layout.columns if c.stated)
         and set(options.indicators) <= {*entries, *(column.measure for column in stated)}
-        and all(c.measure and not (c.sex or c.series) for c in stated)
+        and all(at_age(c.measure, "") and not (c.sex or c.series) for c in stated)
     )
     layout.sex = sex_of_sheet(sheet.name, sheet.names, options.sex) or layout.sex
     if layout.one_row_a_table:
@@ -106,6 +107,8 @@ def _settle_plain(
             column.role, column.name = "sex", "sex"
         else:
             column.role = "label" if own.get(column.index) or cells_of(column, sample) else "ignore"
+    if not any(is_entry(column.measure) for column in layout.values):
+        raise ModelTablesError("the roles leave no column of entries. Keep one, such as 5q0.")
 
 
 def _has_one_sex(row: list[str]) -> bool:

@@ -87,7 +87,9 @@ def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
         own = [column.index for column in panel.columns]
         header = [[row[at] for at in own if at < len(row)] for row in panel.header]
         try:
-            cut = (part for chunk in chunks if len((part := _only(chunk, panel)).lines))
+            cut = [part for chunk in chunks if len((part := _only(chunk, panel)).lines)]
+            if not cut:
+                raise NoRows("there are no rows under its header.")
             yield _read(sheet, replace(panel, header=header), cut, options, beside)
         except NoRows as error:
             refusals.append(error)
@@ -281,6 +283,12 @@ def _add_measures(
     if (at := layout.place("indicator")) is not None:
         named = by_word(columns[at], measure_of_row)
         indicated = {measure: named == measure for measure in pd.unique(named) if measure}
+        if not indicated and not any(column.measure for column in layout.values):
+            name = layout.having("indicator")[0].name
+            raise ModelTablesError(
+                f'no column holds qx, mx, lx, or deaths and exposure, as "{name}" names none of '
+                f'them. If it is only a label, add --role "{name}=label".'
+            )
     edges = np.searchsorted(records.series, np.arange(len(groups) + 1))
     for group, headers, start, stop in zip(groups, records.headers, edges, edges[1:], strict=False):
         for values in group:

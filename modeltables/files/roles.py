@@ -60,15 +60,28 @@ def _measure(word: str) -> str | None:
     return word if word in (*_MEASURES, *TERMS, "product", "observed_1q0", "observed_4q1") else None
 
 
+def _purposes(measure: str) -> list[str]:
+    """The kinds of file that can hold a measure. Beside ages, ex and qx are entries too."""
+    if measure in _MEASURES:
+        return ["tables"] + ["entries"] * (measure in ("ex", "qx"))
+    return ["contracts" if measure in (*TERMS, "product") else "entries"]
+
+
 def state(column: Column, role: str) -> None:
     for name, value in parse_role(role).items():
         setattr(column, name, value)
     column.stated = True
 
 
-def correct(layout: Layout, roles: Mapping[str, str]) -> None:
+def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
     """Apply the user's roles. The key "sheet" renames the label that holds the sheets' names."""
     for key, role in roles.items():
+        measure = parse_role(role).get("measure")
+        if measure and purpose not in _purposes(measure):
+            raise ModelTablesError(
+                f"the role {measure} is for a file of {_purposes(measure)[0]}, but this file is "
+                f"read as one of {purpose}."
+            )
         chosen = columns_named(layout.columns, str(key))
         if not chosen and key == "sheet":
             layout.sheet_label = parse_role(role).get("name", "sheet")

@@ -143,7 +143,7 @@ def _open(
         return blank.with_rows(text.json_rows("".join(lines)))
     if actuaries.is_actuarial(start):
         whole = actuaries.whole_text(lines)
-        if "XTbML" in start:
+        if start.lstrip().startswith("<"):
             return actuaries.tables_in(enumerate(actuaries.xtbml_rows("".join(whole)), 1))
         return actuaries.tables_in(
             text.split(whole, start.partition(":")[2].lstrip('"')[:1] or ",")

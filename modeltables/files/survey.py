@@ -77,7 +77,7 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
     if not purpose.is_own(layout):
         apply_profile(layout, purpose.name, file_name)
     try:
-        correct(layout, options.roles)
+        correct(layout, options.roles, purpose.name)
         if sample is None:
             raise ModelTablesError("there are no rows under its header.")
         purpose.settle(layout, sample, sheet, options)

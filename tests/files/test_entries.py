@@ -270,3 +270,18 @@ def test_bounds_by_their_roles():
     assert rows(found) == [["male", 0.03, 70, 0.025, 0.036]]
     with refused("--role COLUMN=5q0_low"):
         mt.read_entries(path, roles={"from": "low", "to": "high"})
+
+
+@pytest.mark.parametrize(
+    ("role", "message"), [("ignore", "leave no column of entries"), ("mx", "for a file of tables")]
+)
+def test_roles_that_leave_no_entry(role, message):
+    with refused(message):
+        mt.read_entries(write("sex,5q0\nmale,0.03"), roles={"B": role})
+
+
+def test_an_entry_with_no_sex_beside_those_of_each_sex_is_of_both():
+    path = write("Area,Male life expectancy at birth,Infant mortality (per 1000)\nA,70,20")
+    assert rows(mt.read_entries(path, indicators="1q0")) == [["A", "both", 0.02]]
+    with refused("no male tables, only both"):
+        mt.read_entries(path, indicators="1q0", sex="male")

@@ -159,6 +159,7 @@ def test_cells_and_roles(text, options):
         ({"roles": {"B": "qx,mx"}}, "two roles"),
         ({"roles": {"Z": "qx"}}, r"not a column. There are: A \(age\)"),
         ({"roles": {"B": "qx"}}, 'Write "column C" or "column B"'),
+        ({"roles": {"qx": "5q0"}}, "5q0 is for a file of entries"),
         ({"cells": "C4"}, "not a range of cells"),
         ({"cells": "F1:G9"}, "the cells F1:G9 are empty"),
     ],
@@ -321,3 +322,11 @@ def test_a_sex_over_the_ages_is_not_overruled(top):
     assert mt.read_tables(path).sex == "male"
     with refused("no female tables, only male"):
         mt.read_tables(path, sex="female")
+
+
+def test_indicators_that_name_no_measure():
+    path = write("variable,age,value\nours,85,0.3\nours,90+,1")
+    with refused('--role "variable=label"'):
+        mt.read_tables(path, sex="male")
+    t = mt.read_tables(path, sex="male", column="qx", roles={"variable": "label"})
+    assert (t.labels, t.qx[0]) == ({"variable": "ours"}, 0.3)
