@@ -16,9 +16,11 @@ from modeltables.table.life_table import LifeTable
 if _TYPE_CHECKING:
     from modeltables import curves, plots, projection, valuation
     from modeltables.builder.smooth import Smoothed
+    from modeltables.files.counts import read_censuses, read_counts
     from modeltables.files.entries import read_entries
     from modeltables.files.read import read_tables
     from modeltables.files.write import write_tables
+    from modeltables.fitting.api import fit, fit_censuses
 
 __all__ = [
     "ExtrapolationWarning",
@@ -31,10 +33,14 @@ __all__ = [
     "build_model",
     "compare",
     "curves",
+    "fit",
+    "fit_censuses",
     "load_model",
     "lookup",
     "plots",
     "projection",
+    "read_censuses",
+    "read_counts",
     "read_entries",
     "read_tables",
     "smooth",
@@ -45,6 +51,10 @@ __all__ = [
 # Loaded on first use, so that a lookup pays for neither pandas nor scipy.
 _PARTS = ("curves", "plots", "projection", "valuation")
 _HOMES = {
+    "fit": "fitting.api",
+    "fit_censuses": "fitting.api",
+    "read_censuses": "files.counts",
+    "read_counts": "files.counts",
     "read_entries": "files.entries",
     "Smoothed": "builder.smooth",
     "read_tables": "files.read",

@@ -27,11 +27,11 @@ Entries: TypeAlias = "Mapping[str, ArrayLike] | pd.DataFrame"
 ModelSource: TypeAlias = "Model | str | os.PathLike[str]"
 
 
-class _Unnamed(str):
+class Unnamed(str):
     """The default model, which can be told from one that the caller chose."""
 
 
-UNNAMED = _Unnamed("mexico")
+UNNAMED = Unnamed("mexico")
 
 
 class Model:
@@ -268,10 +268,7 @@ def _look_up(
     if keywords["reference"] is not None:
         keywords["reference"] = core(keywords["reference"], "reference")
     answer = look_up(model, entries, **keywords)
-    if on_error == "raise":
-        notices.raise_first_refusal(answer)
-    notices.warn_of_fallback(answer)
-    notices.warn_of_fit(answer, unnamed)
+    notices.tell(answer, unnamed, on_error)
     return LifeTable(answer.tables)
 
 

@@ -21,6 +21,7 @@ KNOWS = {
     **{part: {"table", "projection"} for part in ("curves", "valuation")},
     **{part: {"table", "model"} for part in ("builder", "query")},
     "_api": NUMERICAL,
+    "fitting": {"table", "model", "query", "_api"},
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
 }
 

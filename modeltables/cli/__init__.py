@@ -17,7 +17,7 @@ from modeltables._version import __version__
 from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
-    *("lookup", "table", "inspect", "smooth", "compare", "build", "info", "export"),
+    *("lookup", "fit", "table", "inspect", "smooth", "compare", "build", "info", "export"),
     *("project", "curve", "value"),
 )
 

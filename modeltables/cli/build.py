@@ -18,7 +18,7 @@ from modeltables.table.tables import Tables
 _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", "credit")
 
 
-@click.command("build")
+@click.command("build", cls=options.Grouped)
 @click.argument("file", required=False, metavar="[OBSERVED]")
 @click.option("--standard", metavar="FILE", help="One table for each sex.")
 @click.option("--background", metavar="FILE", help="Other populations, for where OBSERVED is thin.")

@@ -16,7 +16,7 @@ from modeltables.table.life_table import core
 _OWN = ("file", "more", "sex", "model", "method", "output", "format", "plot")
 
 
-@click.command("compare")
+@click.command("compare", cls=options.Grouped)
 @options.tables_file
 @click.argument("more", nargs=-1, metavar="| ENTRY=VALUE...")
 @click.option(

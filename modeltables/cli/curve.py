@@ -15,7 +15,7 @@ FERTILITY = ("hadwiger", "gamma", "lognormal", "cubic")
 Ranking = list[tuple[dict[str, Any], list[Any]]]
 
 
-@click.command("curve")
+@click.command("curve", cls=options.Grouped)
 @click.option("--fertility", is_flag=True, help="The file holds births per woman per year.")
 @options.choice(
     "--law",

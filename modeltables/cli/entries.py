@@ -1,6 +1,7 @@
 """Entries as they are typed on the command line."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import click
 
@@ -17,3 +18,34 @@ def typed_entries(given: Iterable[str]) -> dict[str, float]:
     except ModelTablesError as error:
         raise click.BadParameter(str(error)) from None
     return {parse_entry(name).name: options.number(value) for name, value in pairs}
+
+
+ENTRIES = options.together(
+    click.argument(
+        "entries",
+        nargs=-1,
+        metavar="[ENTRY=VALUE]...",
+        callback=lambda ctx, param, given: typed_entries(given),
+    ),
+    click.option(
+        "--error",
+        "errors",
+        multiple=True,
+        metavar="ENTRY=SE",
+        callback=lambda ctx, param, given: typed_entries(given),
+        help="The standard error of an entry, as in 5q0=0.004. It widens the intervals.",
+    ),
+    click.option(
+        "--per-mille", is_flag=True, help="The probabilities that you give are per 1,000."
+    ),
+)
+
+
+def known_values(entries: dict[str, float], given: dict[str, Any]) -> dict[str, Any]:
+    """The typed entries and their errors, as keywords."""
+    scale = 1000 if given["per_mille"] else 1
+    return {
+        keyword: {name: v / scale if "q" in name else v for name, v in values.items()}
+        for keyword, values in (("entries", entries), ("errors", given["errors"]))
+        if values
+    }

@@ -1,30 +1,71 @@
 """modeltables info"""
 
 import textwrap
+from pathlib import Path
 
 import click
 import numpy as np
 
 from modeltables._api import Model, contents_of, load_model
+from modeltables._errors import ModelTablesError
 from modeltables.cli.terminal import aligned
 from modeltables.model.catalogue import GROUPS
 from modeltables.model.contents import METHODS
+from modeltables.model.countries import countries
+from modeltables.model.country_names import Country, find_country
+from modeltables.query.country import KEPT
 from modeltables.table.ages import describe_ages
 
 _MOST_LEFT_OUT = 20
 
 
 @click.command("info")
-@click.argument("model", required=False)
+@click.argument("model", required=False, metavar="[MODEL|COUNTRY]")
 def command(model: str | None) -> None:
-    """List the built-in models, or describe one: its source, ranges and errors.
+    """List the built-in models, or describe a model or a country.
 
     \b
     Examples:
       modeltables info
       modeltables info cd-west
+      modeltables info PER
     """
-    click.echo(_listing() if model is None else describe(load_model(model)))
+    if model is None:
+        click.echo(_listing())
+        return
+    try:
+        text = describe(load_model(model))
+    except ModelTablesError as error:
+        if Path(model).exists() or Path(model).suffix:
+            raise
+        try:
+            text = _country(find_country(model))
+        except ModelTablesError as other:
+            if "ambiguous" in str(other) or "nearest" in str(other):
+                raise ModelTablesError(f"{error} As a country: {other}") from None
+            raise error from None
+    click.echo(text)
+
+
+def _country(country: Country) -> str:
+    data = countries()
+    if country.code not in data.codes:
+        return f'{country.name} has no pattern of its own, so model "world" is used for it.'
+    at = data.codes.index(country.code)
+    columns = {"age": data.model(data.models[at]).ages[:-1]}
+    for code, sex in enumerate(("male", "female")):
+        for period in (0, len(data.years) // 2, -1):
+            factors = np.exp(KEPT * data.departures[code, at, period].astype(float))
+            columns[f"{sex} {int(data.years[period])}"] = factors
+    return "\n".join(
+        [
+            f'{country.name} ({country.iso}, UN {country.code}) uses model "{data.models[at]}".',
+            "Its own pattern is smoothed from the UN's World Population Prospects 2019.",
+            "Its mortality is about this multiple of the model's, at the same 5q0 and 45q15:",
+            "",
+            *aligned(columns, dict.fromkeys(columns, ".2f")),
+        ]
+    )
 
 
 def _listing() -> str:
@@ -41,7 +82,14 @@ def _listing() -> str:
     for title, names in GROUPS.items():
         text += ["", f"{title}:", *lines[: len(names)]]
         del lines[: len(names)]
-    return "\n".join([*text, "", "For the citation and more, run: modeltables info MODEL"])
+    return "\n".join(
+        [
+            *text,
+            "",
+            "For the citation and more, run: modeltables info MODEL",
+            "For a country's own pattern, run: modeltables info COUNTRY",
+        ]
+    )
 
 
 def describe(model: Model) -> str:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
 
 
-@click.command("inspect")
+@click.command("inspect", cls=options.Grouped)
 @options.choice(
     "--kind",
     ("tables", "entries", "contracts", "fertility"),

@@ -5,13 +5,17 @@ from typing import Any
 
 import click
 
-from modeltables._api import Model, load_model
+from modeltables._api import Model
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options
+from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.output import Output
+from modeltables.cli.place import Place
 from modeltables.model.contents import METHODS
+from modeltables.query import notices
+from modeltables.query.answer import Answer, look_up
 from modeltables.query.request import OBSERVED
-from modeltables.table.entries import in_order, join_names, parse_entry
+from modeltables.table.entries import join_names
 from modeltables.table.life_table import LifeTable, core
 
 # With both --input and --reference, the first are for the entries and the others for the reference.
@@ -19,21 +23,11 @@ _ENTRIES_FIRST = ("sheet", "encoding", "cells", "roles")
 _EITHER = ("where", "scale", "age_labels")
 
 
-def _entries(
-    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
-) -> dict[str, float]:
-    pairs = [options.pair(text) for text in given]
-    try:
-        in_order(parse_entry(name) for name, _ in pairs)
-    except ModelTablesError as error:
-        raise click.BadParameter(str(error)) from None
-    return {parse_entry(name).name: options.number(value) for name, value in pairs}
-
-
-@click.command("lookup")
-@click.argument("entries", nargs=-1, metavar="[ENTRY=VALUE]...", callback=_entries)
+@click.command("lookup", cls=options.Grouped)
+@ENTRIES
 @options.sex("The sex. It is needed unless the file of entries names it.")
 @options.model
+@options.place
 @options.choice("--method", METHODS, "How the table is found. Default: the model's own method.")
 @click.option(
     "--observed-1q0", type=options.number, metavar="Q", help="Adjust infancy to this observed 1q0."
@@ -41,7 +35,19 @@ def _entries(
 @click.option(
     "--observed-4q1", type=options.number, metavar="Q", help="Adjust infancy to this observed 4q1."
 )
-@click.option("--per-mille", is_flag=True, help="The probabilities that you give are per 1,000.")
+@click.option(
+    "--paired",
+    is_flag=True,
+    help="Look up together the male and female rows of --input that share their labels.",
+)
+@click.option(
+    "--both-sexes",
+    type=options.number,
+    metavar="RATIO",
+    help="Write the table of both sexes for each pair of rows. RATIO is the sex ratio at birth, "
+    "such as 1.05.",
+)
+@options.paths
 @options.convention
 @options.interval
 @options.regrouping
@@ -53,15 +59,16 @@ def _entries(
     "files on the labels that they share.",
 )
 @options.indicator
-@click.option("--skip-invalid", is_flag=True, help="Write the good rows, and report the others.")
+@options.skip_invalid
 @options.table_output
 @options.plot
 @options.choice("--plot-kind", ("qx", "lx", "grid"), "What to draw.", default="qx")
 @click.option(
     "--reference",
     metavar="FILE",
-    help="Keep the age pattern of the life table in this file. The options below are for this "
-    "file, or for --input. With both, --sheet, --cells, --role and --encoding are for --input.",
+    help="Keep the age pattern of the life table in this file. If it holds many, each row of "
+    "--input takes the one with its labels. With --input, the options --sheet, --cells, --role and "
+    "--encoding are for --input, and the other options for reading are for this file.",
 )
 @options.reading
 def command(entries: dict[str, float], **given: Any) -> None:
@@ -73,49 +80,60 @@ def command(entries: dict[str, float], **given: Any) -> None:
     \b
     Examples:
       modeltables lookup --sex male 30q5=0.0483335 40q35=0.4631252
-      modeltables lookup --sex female --model world 5q0=0.03 45q15=0.15
-      modeltables lookup --input entries.csv -o tables.csv
+      modeltables lookup --sex female --country Peru --year 2015 5q0=0.016 45q15=0.09
+      modeltables lookup --input entries.csv --country-column iso3 --paired -o tables.csv
       modeltables lookup --model world --input child.csv --input adult.xls -o tables.csv
     """
     out, paths = Output(given), given["input"]
     _check_usage(entries, given)
-    model = load_model(given["model"])
-    keywords = {name: given[name] for name in ("method", "convention")}
-    if given["reference"] is not None:
-        keywords["reference"] = _reference(given)
-    scale = 1000 if given["per_mille"] else 1
+    place, reference = Place(given, bool(paths)), _reference(given)
+    keywords = {name: given[name] for name in ("method", "convention", "paired")}
+    keywords["reference"] = None if reference is None else core(reference)
     if not paths:
-        entries = {name: v / scale if "q" in name else v for name, v in entries.items()}
+        scale = 1000 if given["per_mille"] else 1
         keywords |= {name: given[name] / scale for name in OBSERVED if given[name] is not None}
-        found = model.lookup(entries, sex=given["sex"], **keywords)
-        names = "/".join(entries)
-        batches: Iterator[LifeTable] = iter([found])
-        heading = f'Model "{model.name}", method {found.method}, by {names}.'
-        if found.method not in METHODS[:2]:
+        keywords |= known_values(entries, given) | place.of({})
+        answer = look_up(place.model, sex=given["sex"], **keywords)
+        notices.tell(answer, place.unnamed, "raise")
+        batches: Iterator[LifeTable] = iter([LifeTable(answer.tables)])
+        method, names = answer.tables.method, "/".join(entries)
+        heading = f'Model "{answer.model(0).name}"{place.words}, method {method}, by {names}.'
+        if method not in METHODS[:2]:
             heading += " With a regression, the table's values may differ from the ones you gave."
     else:
         from modeltables.cli.lookup_file import FileLookup
 
-        run = FileLookup(model, paths, _for_entries(given), given["skip_invalid"], keywords)
-        batches, heading = run.batches(), f'Model "{model.name}".'
-    batches = (options.regroup(batch, given) for batch in batches)
+        whole = given["paired"] or given["both_sexes"] is not None or given["paths"] is not None
+        run = FileLookup(place, paths, _for_entries(given), given["skip_invalid"], keywords)
+        batches, heading = run.batches(whole), f"{place.title}{place.words}."
+    batches = (_finished(batch, given) for batch in batches)
     if given["plot"] is not None:
         tables = LifeTable.concat(batches)
-        names = join_names(run.entries) if paths else names
-        _draw(out, tables, model, names, keywords.get("reference"), given)
+        answer = run.last if paths else answer
+        _draw(out, tables, answer, reference, given)
         batches = iter([tables])
     out.tables(batches, heading)
+
+
+def _finished(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
+    tables = options.simulated(tables, given)
+    if given["both_sexes"] is not None:
+        tables = tables.both_sexes(given["both_sexes"])
+    return options.regroup(tables, given)
 
 
 def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     if bool(entries) == bool(given["input"]):
         raise click.UsageError("give entries, as in 5q0=0.05 45q15=0.2, or else --input FILE.")
     if entries:
-        options.forbid("is for --input", "skip_invalid", "indicators")
+        options.forbid("is for --input", "skip_invalid", "indicators", "paired", "both_sexes")
         if given["sex"] is None:
             raise click.UsageError("the sex is missing. Add --sex male, female or both.")
     else:
-        options.forbid("is a column of the file under --input", *OBSERVED)
+        options.forbid("is a column of the file under --input", *OBSERVED, "errors")
+    options.check_paths(given)
+    if given["both_sexes"] is not None:
+        options.forbid("cannot go with --both-sexes. Use --paths instead", "interval")
     if given["reference"] is None:
         options.forbid("is for --reference", "column", "exposure", "decimal", "last_row")
         if entries:
@@ -130,10 +148,12 @@ def _for_entries(given: dict[str, Any]) -> dict[str, Any]:
     return {name: given[name] for name in names} | ({"scale": 1000} if given["per_mille"] else {})
 
 
-def _reference(given: dict[str, Any]) -> LifeTable:
+def _reference(given: dict[str, Any]) -> LifeTable | None:
     path, shared = given["reference"], bool(given["input"])
+    if path is None:
+        return None
     tables = options.read(path, given, **dict.fromkeys(_ENTRIES_FIRST * shared))
-    if tables.batch and len(set(tables.sex)) < len(tables):
+    if not shared and tables.batch and len(set(tables.sex)) < len(tables):
         name = core(tables).keys.name
         raise ModelTablesError(
             f"{path} holds {len(tables)} tables ({name(0)}; {name(1)}; ...). "
@@ -143,7 +163,7 @@ def _reference(given: dict[str, Any]) -> LifeTable:
 
 
 def _draw(
-    out: Output, tables: LifeTable, model: Model, names: str, reference: Any, given: dict[str, Any]
+    out: Output, tables: LifeTable, answer: Answer, reference: Any, given: dict[str, Any]
 ) -> None:
     def draw(plots: Any, ax: Any) -> None:
         if given["plot_kind"] == "lx":
@@ -155,7 +175,10 @@ def _draw(
             plots.mortality(tables, observed=observed, interval=out.level, ax=ax)
         elif len(set(tables.sex)) > 1:
             raise ModelTablesError("the grid is drawn for one sex, and the file has several.")
+        elif len(answer.models) > 1:
+            raise ModelTablesError("the grid is drawn for one model. Choose it with --model.")
         else:
+            model, names = Model(answer.models[0]), join_names(answer.request.entries)
             plots.entry_plane(model, names, sex=str(tables.sex[0]), tables=tables, ax=ax)
 
     out.plot(draw)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from modeltables._api import Model, contents_of
 from modeltables._errors import ModelTablesError
+from modeltables.cli.place import Place
 from modeltables.cli.terminal import note, progress
 from modeltables.files.entries import entry_names, open_entries
 from modeltables.files.entry_rows import EntryRows
@@ -15,8 +15,8 @@ from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
 from modeltables.query.solve import EXTRAPOLATED, STATUS
 from modeltables.table.arrays import Array
-from modeltables.table.entries import Entry, join_names
-from modeltables.table.life_table import LifeTable, core
+from modeltables.table.entries import join_names
+from modeltables.table.life_table import LifeTable
 
 _EXPLAINED = 10  # bad rows that get a full message
 _LISTED = 20  # and those named when nothing is written
@@ -25,33 +25,35 @@ _LISTED = 20  # and those named when nothing is written
 class FileLookup:
     def __init__(
         self,
-        model: Model,
+        place: Place,
         paths: Sequence[str],
         reading: dict[str, Any],
         skip: bool,
         keywords: dict[str, Any],
     ) -> None:
-        self._model, self._paths, self._keywords = contents_of(model), paths, keywords
+        self._place, self._paths, self._keywords = place, paths, keywords | {"by_position": False}
         self._path = " and ".join(paths)
-        if "reference" in keywords:
-            self._keywords = {**keywords, "reference": core(keywords["reference"])}
         self._options = options_of(**reading | {"indicators": entry_names(reading["indicators"])})
         self._skip = skip
         self._rows = self._bad = self._beyond = 0
         self._faults: list[str] = []
-        self.entries: tuple[Entry, ...] = ()
+        self.last: Answer
 
-    def batches(self) -> Iterator[LifeTable]:
-        """The good rows' tables. After a bad row it reads on only to name the others."""
+    def batches(self, whole: bool) -> Iterator[LifeTable]:
+        """The good rows' tables, in one batch if `whole`.
+
+        After a bad row it reads on only to name the others.
+        """
         example = None
         with (
             open_entries(self._paths, self._options) as (chunks, total),
             progress("Looking up") as advance,
         ):
-            for rows in chunks:
-                answer = look_up(self._model, rows.frame, **self._keywords)
+            for rows in [EntryRows.join(list(chunks))] if whole else chunks:
+                keywords: Any = self._keywords | self._place.of(rows.frame)
+                answer = look_up(self._place.model, rows.frame, **keywords)
                 notices.warn_of_fallback(answer)
-                self.entries, table = answer.request.entries, LifeTable(answer.tables)
+                self.last, table = answer, LifeTable(answer.tables)
                 if not table.labels:
                     table = table.with_labels(table=self._rows + np.arange(len(table)))
                 self._rows += len(table)
@@ -70,9 +72,8 @@ class FileLookup:
             )
         if self._bad == self._rows:
             raise ModelTablesError(f"{self._path}: no row has an answer.")
-        if example is not None:
-            notices.warn_of_extrapolation(example, (self._beyond, self._rows))
-        done = f"{self._rows - self._bad:,} tables by {join_names(self.entries)}"
+        notices.warn_of_fit(example or answer, self._place.unnamed, (self._beyond, self._rows))
+        done = f"{self._rows - self._bad:,} tables by {join_names(answer.request.entries)}"
         note(f"{done}, method {answer.tables.method}." + f" Left out {counts}." * bool(self._bad))
 
     def _report(self, answer: Answer, rows: EntryRows) -> Array:

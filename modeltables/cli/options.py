@@ -99,12 +99,47 @@ def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
     return click.option(*names, multiple=True, metavar=metavar, callback=mapping, help=help)
 
 
-model = click.option(
-    "--model",
-    default="mexico",
-    show_default=True,
-    metavar="NAME|FILE",
-    help='A built-in model or the file of your own. "modeltables info" lists the built-in ones.',
+def model_option(default: str) -> Callable[[F], F]:
+    return click.option(
+        "--model",
+        default=default,
+        show_default=True,
+        metavar="NAME|FILE",
+        help='A built-in model, or the file of your own. "modeltables info" lists the models.',
+    )
+
+
+model = model_option("mexico")
+place = together(
+    click.option(
+        "--country",
+        metavar="NAME",
+        help="Use this country's own pattern. Give an ISO code such as PER, a UN code, or a name "
+        "in English or Spanish. Without --model, the model of its region is used.",
+    ),
+    click.option(
+        "--year", metavar="YEAR", help="The year of the country's pattern, or a period: 1995-2000."
+    ),
+    click.option(
+        "--country-column", metavar="NAME", help="Take each row's country from this column."
+    ),
+    click.option("--year-column", metavar="NAME", help="Take each row's year from this column."),
+)
+paths = together(
+    click.option(
+        "--paths", type=int, metavar="N", help="Draw this many tables from each one's uncertainty."
+    ),
+    click.option(
+        "--seed",
+        type=click.IntRange(0),
+        default=0,
+        show_default=True,
+        metavar="N",
+        help="The seed of the random numbers for --paths.",
+    ),
+)
+skip_invalid = click.option(
+    "--skip-invalid", is_flag=True, help="Write the good results, and report the bad rows."
 )
 convention = choice(
     "--convention", CONVENTIONS, "The rules for ax and the open age group.", default="modern"
@@ -219,6 +254,28 @@ READING = (
 )
 
 
+OUTPUT = (
+    *("output", "format", "summary", "columns", "interval", "plot", "plot_kind"),
+    *("single_years", "abridged", "open_age", "both_sexes"),
+)
+
+
+class Grouped(click.Command):
+    """A command whose help puts the options for output and for reading under their own titles."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        titles = dict.fromkeys(OUTPUT, "Output")
+        titles |= dict.fromkeys((*READING[1:], "indicators"), "Reading a file")
+        groups: dict[str, list[Any]] = {"Options": [], "Output": [], "Reading a file": []}
+        for param in self.get_params(ctx):
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
+                groups[titles.get(param.name or "", "Options")].append(record)
+        for title, records in groups.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
 def read(path: str, given: dict[str, Any], **more: Any) -> LifeTable:
     """The tables of a file, under the command's options for reading."""
     from modeltables.files.read import read_tables
@@ -253,3 +310,15 @@ def regroup(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
     if given.get("open_age") is not None:
         tables = tables.with_open_age(given["open_age"])
     return tables.abridged() if given.get("abridged") else tables
+
+
+def check_paths(given: dict[str, Any]) -> None:
+    if given["paths"] is None:
+        forbid("is for --paths", "seed")
+    else:
+        forbid("cannot go with --paths", "interval")
+
+
+def simulated(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
+    paths = given["paths"]
+    return tables if paths is None else tables.simulate(paths=paths, seed=given["seed"])

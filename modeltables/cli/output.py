@@ -18,9 +18,9 @@ from modeltables.files.write import Columns, format_of, write_columns
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.keys import COLUMNS, beside
-from modeltables.table.life_table import LifeTable, core
+from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
 
-_DETAILS = ("alpha", "beta", "c", "d", "status", "adjustment", "closure", "ending")
+_DETAILS = ("alpha", "beta", "c", "d", *FIT_MEASURES, "status", "adjustment", "closure", "ending")
 _INPUTS = (
     "file",
     "input",

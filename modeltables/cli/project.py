@@ -31,7 +31,7 @@ _RANDOM = ("start", "interval", "paths", "seed", "no_drift_error")
 _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot", "cohort", "beyond")
 
 
-@click.command("project")
+@click.command("project", cls=options.Grouped)
 @click.argument("file")
 @options.choice(
     "--method", METHODS, "Repeat it for --backtest, which tries all by default.", multiple=True

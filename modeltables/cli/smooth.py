@@ -12,7 +12,7 @@ from modeltables.files.write import Columns
 from modeltables.table.life_table import LifeTable, core
 
 
-@click.command("smooth")
+@click.command("smooth", cls=options.Grouped)
 @options.tables_file
 @options.model
 @options.choice(

@@ -8,9 +8,10 @@ from modeltables.cli import options
 from modeltables.cli.output import Output
 
 
-@click.command("table")
+@click.command("table", cls=options.Grouped)
 @options.tables_file
 @options.convention
+@options.interval
 @options.regrouping
 @click.option("--denuit-goderniaux", is_flag=True, help="Replace old ages by that curve, to 130.")
 @options.table_output
@@ -18,6 +19,9 @@ from modeltables.cli.output import Output
 @options.choice("--plot-kind", ("qx", "lx"), "What to draw.", default="qx")
 def command(**given: Any) -> None:
     """Print the full life tables of a file of mx, qx, lx, or deaths and exposure.
+
+    --interval needs deaths and exposure. It shows the part that chance plays in them, by the
+    variance of Chiang (1984). If the deaths are few, use "modeltables fit" instead.
 
     \b
     Examples:
@@ -31,6 +35,8 @@ def command(**given: Any) -> None:
 
         tables = denuit_goderniaux(tables)
     tables = options.regroup(tables, given)
-    kind = "mortality" if given["plot_kind"] == "qx" else "survivors"
-    out.plot(lambda plots, ax: getattr(plots, kind)(tables, ax=ax))
+    if given["plot_kind"] == "qx":
+        out.plot(lambda plots, ax: plots.mortality(tables, interval=out.level, ax=ax))
+    else:
+        out.plot(lambda plots, ax: plots.survivors(tables, ax=ax))
     out.tables([tables])

@@ -11,7 +11,7 @@ import numpy as np
 
 from modeltables.files.write import Columns
 from modeltables.table.entries import is_entry, parse_entry
-from modeltables.table.life_table import LifeTable, core
+from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
 
 STYLES = {
     **dict.fromkeys(
@@ -20,6 +20,7 @@ STYLES = {
     **dict.fromkeys(("ax", "ex", "ex_low", "ex_high"), ".3f"),
     **dict.fromkeys(("lx", "dx", "Lx", "Tx"), ".0f"),
     **dict.fromkeys(("Sx", "residual"), ".5f"),
+    **dict.fromkeys(("expected", "deviance", "freedom"), ".1f"),
 }
 
 
@@ -51,11 +52,18 @@ def about(table: LifeTable) -> list[str]:
         f"{core(table).keys.name(0)}: {', '.join(facts)}",
         f"Convention {table.convention}; open group {table.ages[-1]:g}+, closure {table.closure}.",
     ]
+    if "deviance" in core(table).details:
+        seen, expected, deviance, freedom = (float(core(table).detail(n)) for n in FIT_MEASURES[:4])
+        counted = "People at the second census" if table.method == "censuses" else "Deaths"
+        lines.append(
+            f"{counted}: {seen:,.0f} observed, {expected:,.1f} expected. Deviance {deviance:.1f} "
+            f"on {freedom:.1f} degrees of freedom."
+        )
     if table.adjustment != "none":
         q0, q1 = (f"{name} = {table.entry(name):.6f}" for name in ("1q0", "4q1"))
         told = {
-            "kept": "the model's 1q0 and 4q1 stay. They yield only to an observed 4q1 that is "
-            "over 10% off, or to a higher 1q0 given alone",
+            "kept": "the model's 1q0 and 4q1 stay. They are replaced only if the observed 4q1 "
+            "differs by more than 10%, or if a higher 1q0 is given alone",
             "replaced": f"took the observed {q1} and the corrected {q0}",
             "raised": f"raised the model's 1q0 to the observed, {q0}",
         }

@@ -33,7 +33,7 @@ def _rates(text: str) -> list[float]:
     return list(np.arange(ends[0], ends[1] + ends[2] / 1e6, ends[2]).round(12))
 
 
-@click.command("value")
+@click.command("value", cls=options.Grouped)
 @options.choice(
     "--product",
     ("annuity", "endowment", "pension"),

@@ -54,13 +54,17 @@ class Rectangle:
         raise LineError(f"line {line}, column {column} ({self.name(table)}): {message}")
 
     def labels(self) -> dict[str, Array]:
-        """Labels as text, or as integers where that changes none of them."""
-        labels = {}
-        for name in self.keys.columns[:-1]:
-            texts = self.keys[name].to_numpy(object)
-            whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) for text in set(texts))
-            labels[name] = texts.astype(np.int64) if whole else texts
-        return labels
+        return label_values(self.keys)
+
+
+def label_values(keys: pd.DataFrame) -> dict[str, Array]:
+    """Labels as text, or as integers where that changes none of them."""
+    labels = {}
+    for name in keys.columns[:-1]:
+        texts = keys[name].to_numpy(object)
+        whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) for text in set(texts))
+        labels[name] = texts.astype(np.int64) if whole else texts
+    return labels
 
 
 def _folded(name: str) -> str:
@@ -72,13 +76,13 @@ def arrange(records: Records) -> Rectangle:
     ages, age = np.unique(records.start, return_inverse=True)
     if len(ages) > MAX_AGES:
         raise ModelTablesError(f"it has {len(ages):,} ages, over the limit of {MAX_AGES}.")
-    keys = _identifying(records.keys, age, records.has)
-    table = _number(keys)
+    keys = identifying(records.keys, age, records.has)
+    table = numbered(keys)
     if all(
         layout.own_output for layout in records.layouts
     ):  # where tables with the same labels follow one another
         repeat = pd.Series(age).groupby([table, age]).cumcount()
-        table = _number(pd.DataFrame({"table": table, "repeat": repeat}))
+        table = numbered(pd.DataFrame({"table": table, "repeat": repeat}))
     first = np.unique(table, return_index=True)[1]
     shape = len(first), len(ages)
     if shape[0] * shape[1] > 50 * len(age) + 1_000_000:
@@ -121,22 +125,22 @@ def _needed(records: Records, table: Array) -> Array:
     return np.asarray(~(empty & (early | (start > ends) | ((start == ends) & ~is_open))))
 
 
-def _number(keys: pd.DataFrame) -> Array:
+def numbered(keys: pd.DataFrame) -> Array:
     """Number the distinct rows in their order of appearance."""
     return np.asarray(keys.groupby(list(keys.columns), sort=False, observed=True).ngroup())
 
 
-def _identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.DataFrame:
+def identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.DataFrame:
     """The keys without the columns, such as remarks, that change from age to age of a table."""
-    table = _number(keys)
+    table = numbered(keys)
     if len(np.unique(table[age == 0])) == table.max() + 1:
         return keys
     kind = sum(present.astype(np.int64) << bit for bit, present in enumerate(has.values()))
 
     def tables_and_cells(names: list[str]) -> tuple[int, int]:
-        number = _number(keys[names])
+        number = numbered(keys[names])
         cells = pd.DataFrame({"table": number, "age": age, "kind": kind})
-        return number.max() + 1, _number(cells).max() + 1
+        return number.max() + 1, numbered(cells).max() + 1
 
     # A true label meets every age under each of its values, so those that do not are tried first.
     def ages_per_value(name: str) -> float:

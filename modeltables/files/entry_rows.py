@@ -28,6 +28,19 @@ class EntryRows:
     lines: Array
     faults: dict[int, str]  # by position: rows that could not be read, whose entries are NaN
 
+    @staticmethod
+    def join(parts: "list[EntryRows]") -> "EntryRows":
+        starts = np.cumsum([0, *(len(part.lines) for part in parts)]).tolist()
+        return EntryRows(
+            pd.concat([part.frame for part in parts], ignore_index=True),
+            np.concatenate([part.lines for part in parts]),
+            {
+                start + row: fault
+                for start, part in zip(starts, parts, strict=False)
+                for row, fault in part.faults.items()
+            },
+        )
+
 
 def entry_of(column: str) -> str | None:
     """The entry that a column of a frame is, or is the standard error or a bound of."""

@@ -126,7 +126,12 @@ def limits(
     """The ends of the prediction interval of qx or ex, as (2, rows, ages)."""
     own, other = deviations(tables, residuals.covariance, meeter, column, known)
     own *= residuals.width(column, quantile(level))
-    factor = np.exp(own if known is None else np.hypot(own, quantile(level) * other))
+    return widened(tables, column, own if known is None else np.hypot(own, quantile(level) * other))
+
+
+def widened(tables: Tables, column: str, width: Array) -> Array:
+    """Limits that are `width` on each side of the log hazards, or of ln ex."""
+    factor = np.exp(width)
     centre = tables.flat(getattr(tables, column))
     if column == "ex":
         return np.array([centre / factor, centre * factor])

@@ -1,5 +1,6 @@
 """Plots. Each draws on the matplotlib axes given, or on new ones, and returns them."""
 
+from modeltables.plots.counts import fitted_rates
 from modeltables.plots.fits import fitted_curves, logit_plane
 from modeltables.plots.planes import entry_plane
 from modeltables.plots.tables import fan_chart, mortality, side_by_side, survivors
@@ -8,6 +9,7 @@ __all__ = [
     "entry_plane",
     "fan_chart",
     "fitted_curves",
+    "fitted_rates",
     "logit_plane",
     "mortality",
     "side_by_side",

@@ -48,13 +48,15 @@ def look_up(
     convention: str = "modern",
     paired: bool = False,
     countries: Any = None,
+    by_position: bool = True,
     **by_row: Any,
 ) -> Answer:
     """`by_row` holds the arguments that have a value for each row, such as sex and country.
 
     With no `model`, each country takes its regional one. `countries` replaces the built-in ones.
+    Unless `by_position`, a batch of references must be matched by its labels.
     """
-    request, chosen = _with_references(entries, by_row, reference)
+    request, chosen = _with_references(entries, by_row, reference, by_position)
     job, models, guide = _place(request, model, countries)
     method = models[0].default_method if method is None else method
     check_choice("method", method, METHODS)
@@ -90,13 +92,13 @@ def look_up(
 
 
 def _with_references(
-    entries: Any, by_row: dict[str, Any], reference: Tables | None
+    entries: Any, by_row: dict[str, Any], reference: Tables | None, by_position: bool
 ) -> tuple[Request, Array | None]:
     """The request, and the reference of each row: by labels if they tell, or else by position."""
     request = make_request(entries, by_row)
     if reference is None:
         return request, None
-    chosen = references(request.identity, reference.keys)
+    chosen = references(request.identity, reference.keys, by_position)
     if chosen is None:
         request = make_request(entries, by_row, reference.batch)
         chosen = np.arange(reference.size).reshape(reference.batch)

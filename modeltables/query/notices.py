@@ -25,6 +25,13 @@ _TRIED_ROWS = 200
 _WIDER = dict.fromkeys(FITTED, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
 
 
+def tell(answer: Answer, unnamed: bool, on_error: str) -> None:
+    if on_error == "raise":
+        _raise_first_refusal(answer)
+    warn_of_fallback(answer)
+    warn_of_fit(answer, unnamed)
+
+
 def refusal(answer: Answer, row: int) -> ModelTablesError:
     """Why a row has no answer, with a model that has one."""
     error = explain(answer, row)
@@ -36,7 +43,7 @@ def refusal(answer: Answer, row: int) -> ModelTablesError:
     return type(error)(f"{error}{hint}")
 
 
-def raise_first_refusal(answer: Answer) -> None:
+def _raise_first_refusal(answer: Answer) -> None:
     if answer.worst <= EXTRAPOLATED:
         return
     bad = np.flatnonzero(answer.status > EXTRAPOLATED)
@@ -86,10 +93,6 @@ def warn_of_fit(answer: Answer, unnamed: bool, counts: tuple[int, int] | None = 
         f"result is an extrapolation.{_suggestion(answer, rows)}" + f" Also, {_NO_MODEL}" * unnamed,
         ExtrapolationWarning,
     )
-
-
-def warn_of_extrapolation(answer: Answer, counts: tuple[int, int] | None = None) -> None:
-    warn_of_fit(answer, False, counts)
 
 
 def _suggestion(answer: Answer, rows: Array) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError, RowError, check_choice, warn
 from modeltables.table.ages import check_ages, next_age
 from modeltables.table.arrays import Array, as_floats, blocks, to_hazard, to_quotient
+from modeltables.table.chiang import Chiang
 from modeltables.table.columns import hazard_from_rates
 from modeltables.table.conventions import check_convention, finite_hazard, open_ax, own_closure
 from modeltables.table.conversions import arriaga, reed_merrell
@@ -163,7 +164,7 @@ class Inputs:
         tables = self.from_mx()
         counts = np.full((2, len(died), len(tables.ages)), np.nan)
         counts[..., : self.width] = died, lived
-        return replace(tables, counts=counts.reshape(2, *tables.qx.shape))
+        return replace(tables, counts=counts.reshape(2, *tables.qx.shape), uncertainty=Chiang())
 
     def warn_if_per_mille(self) -> None:
         if (high := looks_per_mille(self.values, self.ages)).any():

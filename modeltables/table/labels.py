@@ -11,7 +11,7 @@ from modeltables.table.arrays import Array
 
 _TIME_NAMES = (
     *("year", "año", "ano", "anio", "period", "periodo", "período", "time", "midperiod"),
-    *("year1", "year2", "date", "fecha"),
+    *("year1", "year2", "date", "fecha", "time_period", "année", "anno", "jahr"),
 )
 _PERIOD = re.compile(r"(\d{1,4}(?:\.\d+)?)(?:\s*[-/\N{EN DASH}]\s*(\d{4}|\d\d))?")
 

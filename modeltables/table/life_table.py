@@ -21,6 +21,7 @@ from modeltables.table.tables import Tables
 if TYPE_CHECKING:
     import pandas as pd
 
+FIT_MEASURES = ("observed", "expected", "deviance", "freedom", "error")
 _MOST_VALUES = 100_000_000
 
 Labels: TypeAlias = Mapping[str, Any] | None
@@ -231,7 +232,9 @@ class LifeTable:
         return self._each(self._tables.entry(name))
 
     def interval(self, column: str, level: float = 0.95) -> tuple[Array, Array]:
-        """The lower and upper prediction limits of 'qx' or 'ex', for a lookup, fit or forecast.
+        """The lower and upper prediction limits of 'qx' or 'ex', where they are known.
+
+        Tables have them if they come from a lookup, a fit, a forecast or `from_counts`.
 
         >>> import modeltables as mt
         >>> t = mt.lookup({"5q0": 0.05, "45q15": 0.2}, sex="female", model="world")
@@ -246,6 +249,28 @@ class LifeTable:
             )
         low, high = self._tables.limits(column, level)
         return low, high
+
+    def goodness_of_fit(self) -> "pd.DataFrame":
+        """For tables from `fit` or `fit_censuses`: how well each one agrees with its counts.
+
+        `observed` and `expected` are the deaths at all ages, or the people at the second census.
+        `deviance` is over the trusted ages. It is near `freedom` if chance explains the misses.
+        For censuses, `error` is the estimated relative error of a cohort's count.
+
+        >>> import modeltables as mt
+        >>> t = mt.fit([2, 3, 30], [400, 2900, 1450], ages=[0, 5, 45], sex="female")
+        >>> t.goodness_of_fit().columns.tolist()
+        ['sex', 'observed', 'expected', 'deviance', 'freedom', 'status']
+        """
+        import pandas as pd
+
+        tables = self._tables
+        if "deviance" not in tables.details:
+            raise ModelTablesError("these tables were not fitted to counts. Use fit for that.")
+        names = [name for name in FIT_MEASURES if name in tables.details] + ["status"]
+        return pd.DataFrame(
+            beside(tables.keys.columns(), {n: tables.detail(n).ravel() for n in names})
+        )
 
     def simulate(self, *, paths: int, seed: int) -> "LifeTable":
         """Whole tables drawn from the uncertainty of these, with a first axis and a label `path`.

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from modeltables._errors import ModelTablesError
 from modeltables.table.arrays import Array
 from modeltables.table.keys import Keys
 from modeltables.table.labels import distinct, exact, is_time
 
 
-def references(rows: Keys, tables: Keys) -> Array | None:
+def references(rows: Keys, tables: Keys, by_position: bool = True) -> Array | None:
     """The table for each row, or -1; None if they are to be matched by position.
 
     Time counts only if the other labels do not tell the tables apart, as a reference is older.
@@ -26,12 +27,18 @@ def references(rows: Keys, tables: Keys) -> Array | None:
         paired = None
     for names in filter(None, (timeless, shared)):
         wanted, held = _numbers([rows.only(names), tables.only(names.values())])
-        if paired is not None and (not timeless or (wanted == held[paired]).all()):
+        if by_position and paired is not None and (not timeless or (wanted == held[paired]).all()):
             return None
         if len(np.unique(held)) == len(held):
             at = np.full(max(wanted.max(initial=0), held.max()) + 1, -1)
             at[held] = np.arange(len(held))
             return np.asarray(at[wanted])
+    if not by_position:
+        raise ModelTablesError(
+            f"there are {tables.size:,} references ({tables.name(0)}; {tables.name(1)}; ...), and "
+            "the labels that they share with the rows do not tell them apart. Choose one for each "
+            "sex with --where, or give the label the same name in both files."
+        )
     return None
 
 

@@ -103,7 +103,7 @@ class Meeter:
 
     def gradient(self, hazard: Array) -> Array:
         """d coordinates / d (log hazards, log open ex), as (entries, groups + 1, rows)."""
-        return self._gradient(hazard, *self._evaluate(hazard))
+        return self.slopes(hazard, *self._evaluate(hazard))
 
     def meet(self, hazard: Array, targets: Array) -> Array:
         """Move (rows, groups) hazards, overwriting them. Rows that cannot get there are NaN."""
@@ -127,7 +127,8 @@ class Meeter:
             targets[row] = ex[self.entries[row].groups(self.ages).start]
         return targets, ax, ex
 
-    def _gradient(self, hazard: Array, targets: Array, ax: Array | None, ex: Array | None) -> Array:
+    def slopes(self, hazard: Array, targets: Array, ax: Array | None, ex: Array | None) -> Array:
+        """As `gradient`, for patterns whose targets, ax and ex are already known."""
         gradient = np.zeros((len(self.entries), len(self.ages), hazard.shape[1]))
         own = None if ax is None or ex is None else sensitivity(hazard, ax, ex, self.ages)
         for row, entry in enumerate(self.entries):
@@ -158,7 +159,7 @@ class Meeter:
             far = np.abs(step).max(axis=0) > _SHORT_STEP
             if far.any():
                 some: Any = (v if v is None or far.all() else v[:, far] for v in (hazard, *state))
-                slopes[..., far] = self.directions @ self._gradient(*some)
+                slopes[..., far] = self.directions @ self.slopes(*some)
             if not going.all():
                 rows, base, goal, distance, miss, slopes = (
                     values.compress(going, -1)

@@ -147,7 +147,7 @@ def stack(parts: Parts) -> Tables:
         method=first.method if len({part.method for part in every}) == 1 else None,
         details={name: detail(name) for part in every for name in part.details},
         counts=counts,
-        uncertainty=_joined(parts) if any(part.uncertainty for part in every) else None,
+        uncertainty=_joined(parts),
     )
 
 
@@ -160,8 +160,11 @@ def _ending(parts: Parts) -> Ending:
     return Ending(final, _gather(parts, source))
 
 
-def _joined(parts: Parts) -> Joined:
+def _joined(parts: Parts) -> Uncertainty | None:
     """A batch that was itself joined gives its own parts, so that they never nest."""
+    each = [part.uncertainty for _, part in parts]
+    if not any(each) or all(own and own.from_counts for own in each):
+        return each[0]
     taken, flat = np.sort(np.concatenate([rows for rows, _ in parts])), []
     for rows, part in parts:
         inner = part.uncertainty.parts if isinstance(part.uncertainty, Joined) else part.parts()

@@ -47,7 +47,12 @@ def merge(table: Tables, ages: Array) -> Tables:
         return merged
     # An open group may have no counts of its own, and adds none to those merged into it.
     counts = np.nan_to_num(table.counts) if ages[-1] < table.ages[-1] else table.counts
-    return replace(merged, counts=np.add.reduceat(counts, starts, axis=-1))
+    kept = (
+        table.uncertainty
+        if table.uncertainty and table.uncertainty.from_counts
+        else merged.uncertainty
+    )
+    return replace(merged, counts=np.add.reduceat(counts, starts, axis=-1), uncertainty=kept)
 
 
 def abridge(table: Tables) -> Tables:

@@ -34,6 +34,8 @@ class Ending(NamedTuple):
 class Uncertainty(ABC):
     """What is known of the errors of some tables. It must pickle, and stay small in a slice."""
 
+    from_counts = False  # it follows from the tables' own counts, so merging or joining keeps it
+
     @abstractmethod
     def limits(self, tables: "Tables", column: str, level: float) -> Array:
         """The lower and upper limits of qx or ex, as (2, rows, ages)."""

@@ -1,0 +1,1 @@
+"""A model is the prior, and deaths or two censuses correct it."""

@@ -1,0 +1,40 @@
+"""The unknowns of a fit: the log hazard of each closed group, and the log of the open one's ex."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.conventions import closed_ax
+
+_OLD_SLOPE = 0.09  # of the log hazard, for each year of age
+_SLOPES = ([0.5, 3, 7, 25, 40], [-4, -0.35, 0, 0, _OLD_SLOPE])  # by the middle age of a group
+
+
+class State(NamedTuple):
+    """Some tables as they stand during a fit. Arrays have shape (groups, rows)."""
+
+    hazard: Array
+    ax: Array
+    open_ex: Array
+
+    @staticmethod
+    def of(unknowns: Array, ages: Array, sex: Array) -> "State":
+        values = np.exp(unknowns.T)
+        return State(values[:-1], closed_ax(values[:-1], ages, sex, "modern"), values[-1])
+
+    @property
+    def qx(self) -> Array:
+        return to_quotient(self.hazard)
+
+    def hazards(self) -> Array:
+        """With, for the open group, the yearly hazard at its start that gives its expectancy."""
+        return np.vstack([self.hazard, 1 / (self.open_ex * (1 + 0.095 * self.open_ex))])
+
+
+def passed(ages: Array, exact: Array) -> Array:
+    """Weights that turn `State.hazards` into the cumulative hazard at exact ages."""
+    n = np.diff(ages)
+    slope = np.interp(ages[:-1] + n / 2, *_SLOPES) + 1e-9
+    closed = np.expm1(slope * (exact[:, None] - ages[:-1]).clip(0, n)) / np.expm1(slope * n)
+    return np.column_stack([closed, np.expm1(_OLD_SLOPE * (exact - ages[-1]).clip(0)) / _OLD_SLOPE])

@@ -1,0 +1,77 @@
+"""The plot of a fit to deaths."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from modeltables._errors import ModelTablesError
+from modeltables.plots.canvas import finish, names, percent, plain_log, prepare, style
+from modeltables.table.arrays import Array, as_floats
+from modeltables.table.groups import Groups
+from modeltables.table.life_table import LifeTable, core
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def fitted_rates(
+    tables: LifeTable,
+    deaths: ArrayLike,
+    exposure: ArrayLike,
+    *,
+    ages: Any,
+    interval: float = 0.95,
+    ax: "Axes | None" = None,
+    sex: Any = None,
+    labels: Any = None,
+) -> "Axes":
+    """The observed death rates under the fitted line and its band. Zeros stand on the lower edge.
+
+    `sex` and `labels` are not needed, but let you pass on all that `read_counts` gives.
+
+    >>> import modeltables as mt
+    >>> counts = {"deaths": [2, 0, 30], "exposure": [400, 900, 1450], "ages": [0, 5, 45]}
+    >>> len(fitted_rates(mt.fit(**counts, sex="male"), **counts).lines)
+    3
+    """
+    drawn = core(tables)
+    died, lived = np.broadcast_arrays(as_floats(deaths, "deaths"), as_floats(exposure, "exposure"))
+    if died.size != drawn.size * died.shape[-1]:
+        raise ModelTablesError(f"there are {drawn.size} tables, but counts of shape {died.shape}.")
+    rates = np.divide(died, lived, out=np.full(died.shape, np.nan), where=lived > 0)
+    seen, at = (
+        _middles(Groups.of(ages, died.shape[-1])),
+        _middles(Groups.of(tables.ages, len(tables.ages))),
+    )
+    qx, years, n = drawn.flat(drawn.qx), drawn.flat(drawn.ax), np.diff(tables.ages)
+    limits = np.reshape(tables.interval("qx", interval), (2, *qx.shape))[..., :-1]
+    limits = limits / (n - (n - years[:, :-1]) * limits)
+    ax = prepare(ax, "Age at the middle of the group", "Death rate (nmx)")
+    for row, (name, own) in enumerate(
+        zip(names(drawn.keys), rates.reshape(drawn.size, -1), strict=True)
+    ):
+        look = style(row, drawn.size, name)
+        ax.plot(at[:-1], drawn.flat(drawn.mx)[row, :-1], **look)
+        band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
+        label = None if row else f"{percent(interval)} interval"
+        ax.fill_between(at[:-1], *limits[:, row], label=label, **band)
+        marks: Any = look | {
+            "markersize": 4,
+            "fillstyle": "none",
+            "label": None if row else "observed",
+        }
+        ax.plot(seen[own > 0], own[own > 0], "o", **marks)
+        if (none := seen[own == 0]).size:
+            edge = {"transform": ax.get_xaxis_transform(), "label": None if row else "no deaths"}
+            ax.plot(none, 0.015 + 0.02 * (row % 3) + 0 * none, "v", **marks | edge)
+    ax.set_yscale("log", nonpositive="mask")
+    ax.margins(y=0.09)
+    plain_log(ax.yaxis)
+    return finish(ax)
+
+
+def _middles(groups: Groups) -> Array:
+    """An open group is drawn at about the age whose rate it has."""
+    open_middle = groups.start + np.interp(groups.start, [50, 85, 100], [24, 5, 2])
+    return np.where(np.isinf(groups.stop), open_middle, (groups.start + groups.stop) / 2)
