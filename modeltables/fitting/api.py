@@ -20,7 +20,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, core
 
 WORLD = Unnamed("world")
-_ERROR_ROUNDS = 5
+_ERROR_ROUNDS = 7
 
 Progress = Callable[[int, int], None]
 Posteriors = Callable[[Evidence], Posterior]

@@ -9,7 +9,8 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.fitting import scrutiny
 from modeltables.fitting.areas import Areas
 from modeltables.fitting.counts import BAD_COUNTS, NO_FIT
-from modeltables.fitting.posterior import Evidence, FitErrors, Known, Posterior, find_posterior
+from modeltables.fitting.errors import FitErrors
+from modeltables.fitting.posterior import Evidence, Known, Posterior, find_posterior
 from modeltables.fitting.prior import Prior, make_prior
 from modeltables.fitting.state import State
 from modeltables.table.arrays import Array, to_quotient
@@ -39,12 +40,12 @@ def fit_areas(
             code = np.array(sex)
             posterior = partial(find_posterior, prior, known=known, ages=ages, sex=code)
             found, evidence = solver(rows, posterior)
-            unknowns[rows], covariance[rows] = found.unknowns, found.covariance[:, :-1, :-1]
+            unknowns[rows], covariance[rows] = found.unknowns, found.covariance
             judged = evidence.judge(State.of(found.unknowns, ages, code))
             judged["freedom"] = judged.pop("groups") - found.freedom
             for name, values in judged.items():
                 details.setdefault(name, np.full(size, np.nan))[rows] = values
-            scores = np.nan_to_num(scrutiny.surprises(found, prior.precision, ages))
+            scores = np.nan_to_num(scrutiny.surprises(found, ages))
             far = np.abs(scores).max(axis=1)
             status[rows] = np.select(
                 [np.isnan(found.unknowns[:, 0]), far > 1], [NO_FIT, "extrapolated"], "ok"

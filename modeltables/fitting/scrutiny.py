@@ -7,22 +7,22 @@ from modeltables.table.arrays import Array
 
 _BANDS = ((0, 1), (0, 5), (5, 15), (15, 30), (30, 45), (45, 60), (60, 75), (75, np.inf))
 _FAR = 4  # standard deviations
-_FAR_IN_CHILDHOOD = 2.8  # for too few deaths there, which is the usual fault of a register
+_FAR_IN_CHILDHOOD = 2.4  # for too few deaths there, which is the usual fault of a register
 
 
-def surprises(posterior: Posterior, precision: Array, ages: Array) -> Array:
+def surprises(posterior: Posterior, ages: Array) -> Array:
     """For each row and band of ages, a score that is beyond 1 or -1 if it is far out.
 
     It tests whether the band's level is what the other ages lead the model to expect.
     """
     bands = np.array([(start <= ages) & (ages < stop) for start, stop in _BANDS], float)
     bands[:, -1] = 0
-    pulls = bands @ precision
-    before, along = (pulls * bands).sum(axis=1), -(posterior.slope @ pulls.T)[..., None]
-    pulled = np.dstack([np.broadcast_to(pulls, (len(along), *pulls.shape)), along])
-    learnt = before - ((pulled @ posterior.covariance) * pulled).sum(axis=2)
+    pulls = bands @ posterior.precision
+    before = (pulls * bands).sum(axis=2)
+    learnt = before - ((pulls @ posterior.left) * pulls).sum(axis=2)
     # Where the data say next to nothing, the ratio would be one of two rounding errors.
-    scores = posterior.departure @ pulls.T / np.sqrt(np.maximum(learnt, 0.02 * before + 1e-9))
+    scores = (pulls * posterior.departure[:, None]).sum(axis=2)
+    scores /= np.sqrt(np.maximum(learnt, 0.02 * before + 1e-9))
     young = np.array([start == 0 for start, _ in _BANDS])
     return np.asarray(scores / np.where(young & (scores < 0), _FAR_IN_CHILDHOOD, _FAR))
 

@@ -1,0 +1,54 @@
+"""The uncertainty of fitted tables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from modeltables.fitting.posterior import Known
+from modeltables.fitting.state import State
+from modeltables.model.contents import EntrySet
+from modeltables.model.residuals import deviations, quantile, widened
+from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.meet import Meeter
+from modeltables.table.tables import Tables, Uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class FitErrors(Uncertainty):
+    covariance: Array  # (rows, unknowns, unknowns)
+    entries: EntrySet
+    exact: Array  # (rows, entries)
+
+    def limits(self, tables: Tables, column: str, level: float) -> Array:
+        spread = deviations(
+            tables, np.zeros(self.covariance.shape[1:]), None, column, self._roots()
+        )
+        return widened(tables, column, quantile(level) * spread[1])
+
+    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+        roots, drawn = self._roots(), tables.take(np.tile(np.arange(tables.size), paths))
+        noise = np.einsum("prs,rsa->pra", random.standard_normal((paths, *roots.shape[:2])), roots)
+        centre = np.log(np.column_stack([drawn.hazard(), drawn.ex[:, -1]]))
+        unknowns = centre + noise.reshape(centre.shape)
+        if self.exact.any():
+            unknowns = self._met(drawn, centre, unknowns, paths)
+        qx, ax = drawn.qx.copy(), np.full(centre.shape, np.nan)
+        qx[:, :-1], ax[:, -1] = to_quotient(np.exp(unknowns[:, :-1])), np.exp(unknowns[:, -1])
+        return replace(drawn, qx=qx, given_ax=ax, uncertainty=None)
+
+    def take(self, rows: Array) -> Uncertainty:
+        return FitErrors(self.covariance[rows], self.entries, self.exact[rows])
+
+    def _roots(self) -> Array:
+        """Independent sources of error, as (rows, sources, unknowns)."""
+        values, vectors = np.linalg.eigh(np.nan_to_num(self.covariance))
+        return np.asarray((vectors * np.sqrt(values.clip(0))[:, None]).swapaxes(1, 2))
+
+    def _met(self, drawn: Tables, centre: Array, unknowns: Array, paths: int) -> Array:
+        """A draw misses an exact entry a little, as the entry is not linear in the unknowns."""
+        sex, exact = drawn.keys.codes, np.tile(self.exact, (paths, 1))
+        known = Known(
+            Meeter(self.entries, drawn.ages, 0, "modern", None), 0.0 * exact, 1.0 * ~exact
+        )
+        known = known._replace(values=-known.misses(State.of(centre, drawn.ages, sex))[0])
+        return known.met(unknowns, sex)
