@@ -23,7 +23,7 @@ MEXICO_CREDIT = (
 
 def build_mexico() -> mt.Model:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "not used")  # the columns of remarks and of logits
+        warnings.filterwarnings("ignore", "these columns were not used")  # remarks, and logits
         observed, standard = (
             mt.read_tables(GRIDS / f"mexico_{name}.csv") for name in ("observed", "standard")
         )

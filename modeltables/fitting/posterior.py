@@ -67,7 +67,7 @@ class Posterior(NamedTuple):
     unknowns: Array  # (rows, unknowns), NaN where the steps did not settle
     covariance: Array
     freedom: Array  # how many parameters the evidence has in effect settled
-    # Under the most likely of the usual levels: the prior's precision, and what the evidence made of it.
+    # Under the most likely of the usual levels:
     precision: Array
     departure: Array
     left: Array  # the covariance
