@@ -20,6 +20,7 @@ STYLES = {
     **dict.fromkeys(("ax", "ex", "ex_low", "ex_high"), ".3f"),
     **dict.fromkeys(("lx", "dx", "Lx", "Tx"), ".0f"),
     **dict.fromkeys(("Sx", "residual"), ".5f"),
+    "observed": ".10g",
     **dict.fromkeys(("expected", "deviance", "freedom"), ".1f"),
 }
 

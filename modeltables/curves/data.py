@@ -20,7 +20,7 @@ class ReadOnly:
 
 
 def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]:
-    series, points = as_floats(values, name).copy(), check_ages(ages)
+    series, points = as_floats(values, name).copy(), check_ages(ages, with_end=False)
     if series.shape != points.shape:
         raise ModelTablesError(
             f"{name} has shape {series.shape}, but there are {len(points)} ages."

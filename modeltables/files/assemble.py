@@ -19,9 +19,10 @@ from modeltables.files.options import SOURCES
 from modeltables.files.survey import HINT
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
-from modeltables.table.inputs import looks_per_mille
+from modeltables.table.inputs import Inputs, looks_per_mille
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.mixed import join
+from modeltables.table.plausible import checked
 from modeltables.table.tables import Ending
 
 _SCALE_HINT = "If the values are per 1,000, add --scale 1000; if percentages, 100."
@@ -87,7 +88,7 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
             table = LifeTable(replace(core(table), ending=Ending(final)))
         parts.append((rows, table))
     check_result(grid, parts)
-    tables = LifeTable(join([(rows, core(table)) for rows, table in parts]))
+    tables = LifeTable(checked(join([(rows, core(table)) for rows, table in parts])))
     return tables[0] if len(tables) == 1 else tables
 
 
@@ -103,9 +104,8 @@ def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> L
         raise RowError("", fault, row, group, "mx")
     keywords |= {"ages": ages, "ax": _given_ax(own, ages)}
     if source == "deaths":
-        return LifeTable.from_counts(values, own["exposure"], **keywords)
-    table: LifeTable = getattr(LifeTable, f"from_{source}")(values, **keywords)
-    return table
+        return LifeTable(Inputs(source, values, exposure=own["exposure"], **keywords).from_counts())
+    return LifeTable(getattr(Inputs(source, values, **keywords), f"from_{source}")())
 
 
 def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
@@ -115,7 +115,7 @@ def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> 
         lx = values if source == "lx" else np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
         ax[ax[:, -1] > width, -1] = np.nan
         lx, ax = np.pad(lx, ((0, 0), (0, 1))), np.pad(ax, ((0, 0), (0, 1)), constant_values=np.nan)
-        return LifeTable.from_lx(lx, ages=ages, ax=ax, **keywords)
+        return LifeTable(Inputs("lx", lx, ages, ax=ax, **keywords).from_lx())
     if source in ("qx", "px"):
         qx = values.copy() if source == "qx" else 1 - values
         unused, qx[:, -1] = qx[:, -1] < 1, np.maximum(qx[:, -1], 1)
@@ -125,7 +125,7 @@ def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> 
     if unused.any():
         warn(f"life ends in the last row, so its {source} is not used.")
     ax[ax[:, -1] > width, -1] = np.nan
-    return LifeTable.from_qx(qx, ages=ages, ax=ax, **keywords)
+    return LifeTable(Inputs("qx", qx, ages, ax=ax, **keywords).from_qx())
 
 
 def _given_ax(own: dict[str, Array], ages: Array) -> Array:

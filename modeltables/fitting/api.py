@@ -64,7 +64,7 @@ def fit(
     >>> t = fit(deaths, exposure, ages=[0, 5, 15, 45, 65], sex="female")
     >>> low, high = t.interval("ex")
     >>> [round(e0) for e0 in (low[0], t.ex[0], high[0])]
-    [68, 72, 77]
+    [68, 73, 77]
     """
     check_choice("on_error", on_error, ("raise", "flag"))
     counts, place = {"deaths": deaths, "exposure": exposure}, {"country": country, "year": year}

@@ -17,7 +17,7 @@ from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.entries import Entry
 from modeltables.table.keys import SEXES, Keys
 from modeltables.table.meet import Meeter, coordinates, to_targets
-from modeltables.table.tables import Tables
+from modeltables.table.tables import Ending, Tables
 
 _BLOCK = 500  # areas
 
@@ -123,6 +123,7 @@ def _tables(
         qx.reshape(*batch, len(areas.ages)),
         areas.keys,
         given_ax=ax.reshape(*batch, len(areas.ages)),
+        ending=Ending(source=np.array("fitted")),
         method=method,
         details={name: column.reshape(batch) for name, column in details.items()},
         uncertainty=FitErrors(covariance, entries, exact),

@@ -20,16 +20,21 @@ class FitErrors(Uncertainty):
     exact: Array  # (rows, entries)
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
-        spread = deviations(
-            tables, np.zeros(self.covariance.shape[1:]), None, column, self._roots()
-        )
-        return widened(tables, column, quantile(level) * spread[1])
+        nothing = np.zeros(self.covariance.shape[1:])
+        spread = deviations(tables, nothing, None, column, self._roots())[1]
+        if column == "ex":  # it follows the mean of each hazard, which lies above the median
+            shift = np.einsum("raa->ra", self.covariance) / 2
+            tables = self._moved(tables.take(np.arange(tables.size)), shift, 1)
+        return widened(tables, column, quantile(level) * spread)
 
     def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
         roots, drawn = self._roots(), tables.take(np.tile(np.arange(tables.size), paths))
         noise = np.einsum("prs,rsa->pra", random.standard_normal((paths, *roots.shape[:2])), roots)
+        return self._moved(drawn, noise.reshape(drawn.qx.shape), paths)
+
+    def _moved(self, drawn: Tables, change: Array, paths: int) -> Tables:
         centre = np.log(np.column_stack([drawn.hazard(), drawn.ex[:, -1]]))
-        unknowns = centre + noise.reshape(centre.shape)
+        unknowns = centre + change
         if self.exact.any():
             unknowns = self._met(drawn, centre, unknowns, paths)
         qx, ax = drawn.qx.copy(), np.full(centre.shape, np.nan)

@@ -10,14 +10,17 @@ from modeltables._errors import ModelTablesError
 from modeltables.table.arrays import Array, as_floats, frozen
 
 
-def check_ages(values: object) -> Array:
-    """Increasing ages, as integers where they are whole. They may be labels such as "1-4"."""
+def check_ages(values: object, with_end: bool = True) -> Array:
+    """Increasing ages, as integers where they are whole. They may be labels such as "1-4".
+
+    If `with_end`, a last label such as "80-84" also gives the age at which that group ends.
+    """
     try:
         ages = as_floats(values, "ages")
     except ModelTablesError:
         if np.ndim(labels := np.array(values, object)) != 1:
             raise
-        ages = _from_labels(labels)
+        ages = _from_labels(labels)[: None if with_end else len(labels)]
     if ages.ndim != 1 or not ages.size:
         raise ModelTablesError("ages must be a list of the first age of each group.")
     if not (np.isfinite(ages) & (ages >= 0)).all():

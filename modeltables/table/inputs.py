@@ -36,7 +36,7 @@ class Inputs:
     ) -> None:
         named = {f"label {key}": labels[key] for key in labels} if labels is not None else {}
         # The ages come first, as they must keep their order.
-        self.ages, self.convention = check_ages(ages), convention
+        self.ages, self.convention = check_ages(ages, with_end=name != "lx"), convention
         same = getattr(values, "shape", ())[-1:] == self.ages.shape
         given = {"ages": ages if same else self.ages[:-1]}
         given |= {name: values, "sex": sex, **more, **named}

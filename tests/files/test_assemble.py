@@ -87,3 +87,10 @@ def test_where_the_last_group_ends(column, cells, ages):
 def test_choices_are_announced(column, cells, message):
     with warned(message):
         mt.read_tables(table(column, *cells))
+
+
+def test_tables_on_different_ages_share_one_warning():
+    rows = ["A,75,0.06", "A,80+,0.02", "B,75,0.06", "B,80,0.1", "B,85+,0.02"]
+    with warned("2 of 2 tables are in doubt") as said:
+        mt.read_tables(write("area,age,mx\n" + "\n".join(rows)), sex="male")
+    assert len(said) == 1

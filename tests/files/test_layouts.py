@@ -112,13 +112,13 @@ def test_a_total_that_starts_a_description_is_no_sex():
 
 
 def test_names_over_repeated_columns():
-    text = ",North,,South,\nage,qx,lx,qx,lx\n85,.3,100,.2,100\n90+,1,70,1,80"
+    text = ",North,,South,\nage,qx,lx,qx,lx\n85,.5,100,.4,100\n90+,1,50,1,60"
     assert mt.read_tables(write(text), sex="male").labels["series"].tolist() == ["North", "South"]
     path = write(text.replace("North", "Male lives").replace("South", "Female lives"))
     with refused('--role "Male lives=male" --role "Female lives=female"'):
         mt.read_tables(path, sex="male")
     t = mt.read_tables(path, roles={"Male lives": "male", "Female lives": "female"})
-    assert (t.sex.tolist(), t.qx[:, 0].round(9).tolist()) == (["male", "female"], [0.3, 0.2])
+    assert (t.sex.tolist(), t.qx[:, 0].round(9).tolist()) == (["male", "female"], [0.5, 0.4])
 
 
 def test_a_sex_coded_as_0_and_1():

@@ -56,7 +56,7 @@ def test_a_long_series_is_told_that_the_recent_trend_differs():
 
 def test_a_missed_start_is_removed_by_the_option_named():
     mt.write_tables(national().select(source="SPP", sex="female"), "t.csv")
-    words = "project t.csv --method logit-trend --model mexico --ages 1-15 --to 1985 --columns e0"
+    words = "project t.csv --method logit-trend --model mexico --to 1985 --columns e0"
     said = run(words).stderr
     assert "misses the last observed e0" in said
     assert "misses" not in run(words, advice(said)).stderr

@@ -63,3 +63,8 @@ def test_doubtful_input_warns():
         LifeTable.from_qx([0.05, 0.08, 0.07, 0.06], ages=[60, 65, 70, 75], sex="male")
     with warned("end at age 40"):
         LifeTable.from_qx([0.01, 0.012], ages=[30, 35], sex="male")
+
+
+def test_a_closed_last_label_adds_no_age_to_survivors():
+    t = LifeTable.from_lx([100, 80, 55], ages=["75-79", "80-84", "85-89"], sex="male")
+    assert t.ages.tolist() == [75, 80, 85]

@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import modeltables as mt
+from modeltables import plots
+from tests.fitting.test_censuses import E10, STARTS, census
+from tests.fitting.test_deaths import E0, counts
+from tests.support import AGES, close, run, run_csv, write
+
+LABELS = ["0", "1-4", *(f"{age}-{age + 4}" for age in AGES[2:-1]), "85+"]
+
+
+def districts(size=1e6, ages=LABELS):
+    deaths, exposure = np.round(counts(size))
+    one = pd.DataFrame({"sex": "male", "age": ages, "deaths": deaths, "population": exposure})
+    return pd.concat([one.assign(area=name) for name in ("North", "South")], ignore_index=True)
+
+
+def saved(frame, name="d.csv"):
+    frame.to_csv(name, index=False)
+    return name
+
+
+def test_the_command_gives_the_librarys_tables():
+    found = run_csv("fit", saved(districts()), "--country Peru --summary --interval 0.95")
+    t = mt.fit(**mt.read_counts("d.csv"), country="Peru")
+    close(found[["e0", "e0_low"]], np.column_stack([t.ex[:, 0], t.interval("ex")[0][:, 0]]))
+    close(found["e0"], E0, abs=0.15)
+    assert found["observed"].tolist() == [districts()["deaths"].sum() / 2] * 2
+    assert "Deaths: " in run("fit d.csv").stdout
+
+
+def test_exposures_may_be_in_a_second_file():
+    frame = districts()
+    saved(frame.drop(columns="deaths"), "p.csv")
+    found = run_csv("fit", saved(frame.drop(columns="population")), "--exposure p.csv --columns e0")
+    close(found["e0"], E0, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "words"),
+    [("deaths", -2, "deaths is -2 at age 10-14"), ("age", "10-19", "10-19 and 15-19 overlap")],
+)
+def test_one_bad_area_need_not_stop_the_rest(column, value, words):
+    frame = districts()
+    frame.loc[3, column] = value
+    said = run("fit", saved(frame), code=1).stderr
+    assert "(North, male)" in said
+    assert words in said
+    assert run_csv("fit d.csv --skip-invalid --summary")["area"].tolist() == ["South"]
+
+
+def test_missing_rows_are_missing_ages():
+    close(run_csv("fit", saved(districts().drop([4, 5])), "--summary")["e0"], E0, abs=0.2)
+    result = run("fit", saved(districts(ages=AGES).drop([4, 5])), "--columns e0")
+    assert "ages from 15 to there are taken as missing" in result.stderr
+
+
+def test_an_early_last_row_is_doubted_and_can_be_closed():
+    frame = districts(ages=AGES).query("age <= 70")
+    assert "--last-row closed" in run("fit", saved(frame)).stderr
+    close(run_csv("fit d.csv --last-row closed --summary")["e0"], E0, abs=0.4)
+
+
+def test_entries_are_typed_for_one_area_or_read_for_each():
+    saved(districts())
+    assert "--input" in run("fit d.csv 5q0=0.04", code=1).stderr
+    found = run_csv("fit d.csv --where area=South --trust 5-120 --per-mille 5q0=40 --columns 5q0")
+    close(found["5q0"], 0.04, abs=1e-10)
+    write("area,sex,5q0\nSouth,male,0.02\nNorth,male,0.04\nNorth,female,0.03")
+    found = run_csv("fit d.csv --trust 5-120 --input t.csv --columns 5q0")
+    close(found["5q0"], [0.04, 0.02], abs=1e-10)
+    write("area,sex,5q0\nNorth,female,0.03")
+    assert "5q0 is missing" in run("fit d.csv --input t.csv", code=1).stderr
+
+
+def test_censuses_are_read_long_or_wide():
+    wide = pd.DataFrame({"age": STARTS, "2000": census(0), "2010": census(10)}).round()
+    close(run_csv("fit", saved(wide), "--censuses --sex male --columns e10")["e10"], E10, abs=0.3)
+    older = np.arange(0, 100, 5)
+    long = pd.concat(
+        [
+            pd.DataFrame({"date": "2000-07-01", "age": STARTS, "population": census(0).round()}),
+            pd.DataFrame(
+                {"date": "2008-01-01", "age": older, "population": census(7.5, older).round()}
+            ),
+        ]
+    )
+    close(run_csv("fit", saved(long), "--censuses --sex male --columns e10")["e10"], E10, abs=0.3)
+    assert "5 to 15" in run("fit d.csv --censuses --sex male --years 2000,2002", code=1).stderr
+    assert "--censuses" in run("fit d.csv --sex male", code=1).stderr
+
+
+def test_the_plot_shows_the_zeros():
+    own = mt.read_counts(saved(districts(3000)), where={"area": "North"})
+    line, seen, zeros = plots.fitted_rates(mt.fit(**own), **own).lines
+    assert len(zeros.get_xdata()) == (own["deaths"] == 0).sum() > 0
+    close(seen.get_ydata(), (own["deaths"] / own["exposure"])[own["deaths"] > 0])
+    close(line.get_ydata(), mt.fit(**own).mx[:-1])
+    run("fit d.csv --plot f.svg")
+    assert "no deaths" in open("f.svg").read()  # noqa: PTH123, SIM115
+
+
+def test_a_table_of_counts_has_chiangs_interval():
+    found = run_csv("table", saved(districts()), "--columns e0 --interval 0.95")
+    close(found["e0_high"], mt.read_tables("d.csv").interval("ex")[1][:, 0])
+    assert (
+        "interval"
+        in run(
+            "table", write("age,mx\n80,0.1\n85+,0.2"), "--sex male --interval 0.9", code=1
+        ).stderr
+    )

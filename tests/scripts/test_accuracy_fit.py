@@ -1,0 +1,33 @@
+import accuracy_fit
+import numpy as np
+import pytest
+import wpp
+from accuracy_observed import observed_sets
+
+from tests.support import outside, quietly
+
+
+@pytest.fixture(scope="module")
+def sets():
+    return quietly(observed_sets, outside(""))
+
+
+@pytest.fixture(scope="module")
+def national():
+    return quietly(wpp.read, outside("wpp2019_mx.csv.gz"))
+
+
+@pytest.mark.parametrize("size", accuracy_fit.SIZES)
+@pytest.mark.parametrize("sex", ["male", "female"])
+def test_fits_beat_topals_and_their_limits_hold(sets, national, sex, size):
+    truth = sets["HMD sample"].select(sex=sex)
+    rates, e0, *covered = quietly(accuracy_fit.scores, truth, national, size)
+    assert rates <= 0.9
+    assert e0 <= 1.02
+    assert all(92 <= share <= 98 for share in covered)
+
+
+def test_censuses(sets):
+    exact, noisy = (quietly(accuracy_fit.census_errors, sets["HMD sample"], n) for n in (0, 0.05))
+    assert np.abs(exact[0]).max() < 0.5
+    assert np.mean(noisy[0] ** 2) < np.mean(noisy[1] ** 2)
