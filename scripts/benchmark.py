@@ -1,6 +1,6 @@
 """Measure speed and memory against yardsticks in the same run, and print the table in docs/.
 
-    python scripts/benchmark.py [lookups] [process] [build] [files] [projection]
+    python scripts/benchmark.py [lookups] [guided] [process] [build] [files] [fits] [projection]
 
 The floor is numpy.expm1 on an array of the output's size. The solver is scipy.optimize.fsolve on
 the logit system, once for each table. Each time is the best of several.
@@ -19,10 +19,13 @@ from pathlib import Path
 import click
 import numpy as np
 import pandas as pd
+import pyarrow.csv
+from accuracy_fit import population, topals
 from build_grids import GRIDS, build_mexico
 from scipy.optimize import fsolve
 
 import modeltables as mt
+from modeltables.model.countries import countries
 
 ROWS = 1_000_000
 RANDOM = np.random.default_rng(0)
@@ -116,9 +119,57 @@ def lookups() -> None:
     for column in ("qx", "ex"):
         measure("mexico", "30q5/40q35", column)
         measure("world", "5q0/45q15", column)
-    for names in ("e0", "5q0/e0"):
+    for names, column in (("e0", "qx"), ("e0", "mx"), ("5q0/e0", "qx")):
         for name in ("mexico", "world"):
-            measure(name, names, "qx")
+            measure(name, names, column)
+
+
+def guided() -> None:
+    values, blank = random_entries(ROWS), RANDOM.random((ROWS, 22))
+    pair, level = ({n: values[n] for n in names} for names in (("5q0", "45q15"), ("e0",)))
+    base = mt.lookup({"e0": 60}, sex="male", country="PER")
+    table = mt.lookup(pair, sex="male", model="world")
+    for name, work in {
+        "1,000,000 lookups to qx, by e0 with a reference": lambda: (
+            mt.lookup(level, sex="male", model="world", reference=base).qx
+        ),
+        "the interval of ex for 1,000,000 tables": lambda: table.interval("ex"),
+    }.items():
+        ours, floor = best(work, lambda: np.expm1(blank), repeats=3)
+        show(name, ours, f"{ours / floor:.0f} x the floor")
+    place = {
+        "country": RANDOM.choice(countries().codes, ROWS),
+        "year": RANDOM.integers(1950, 2020, ROWS),
+    }
+    ours, plain = best(
+        lambda: mt.lookup(pair, sex="male", **place, on_error="flag").qx,
+        lambda: mt.lookup(pair, sex="male", model="latin-america", on_error="flag").qx,
+    )
+    show("1,000,000 lookups of mixed countries", ours, f"{ours / plain:.1f} x one regional model")
+
+
+def fits() -> None:
+    national = mt.lookup({"e0": np.linspace(40, 82, 200)}, sex="male", model="world")
+    truth = mt.lookup({"e0": RANDOM.uniform(55, 80, 100_000)}, sex="male", model="latin-america")
+    exposure = population(truth, 20_000)
+    deaths = RANDOM.poisson(exposure * truth.mx)
+
+    def fit(areas: int) -> mt.LifeTable:
+        return mt.fit(deaths[:areas], exposure[:areas], ages=truth.ages, sex="male")
+
+    ours, theirs, many = best(
+        lambda: fit(10_000),
+        lambda: topals(deaths[:10_000], exposure[:10_000], national),
+        lambda: fit(100_000),
+        repeats=2,
+    )
+    show("fitting 10,000 areas", ours, f"{ours / theirs:.0f} x batched TOPALS")
+    tracemalloc.start()
+    result = fit(100_000)
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    memory = f"peak memory {peak / kept:.1f} x the result"
+    show(f"fitting {len(result):,} areas", many, f"{many / ours:.1f} x a tenth of them; {memory}")
 
 
 def process() -> None:
@@ -196,6 +247,13 @@ def files() -> None:
             *(lambda n=n: mt.read_tables(folder / f"{n}.csv") for n in (5_000, 50_000)), repeats=2
         )
         show("reading 950,000 rows of CSV", long, f"{long / short:.1f} x a tenth of them")
+        tables = mt.lookup(frame[:50_000])
+        arrow = pyarrow.Table.from_pandas(tables.to_frame())
+        ours, theirs = best(
+            lambda: mt.write_tables(tables, folder / "ours.csv"),
+            lambda: pyarrow.csv.write_csv(arrow, folder / "theirs.csv"),
+        )
+        show("writing 950,000 rows of CSV", ours, f"{ours / theirs:.1f} x pyarrow's writer")
 
 
 def projection() -> None:
@@ -220,7 +278,7 @@ def projection() -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (lookups, process, build, files, projection)}
+PARTS = {part.__name__: part for part in (lookups, guided, process, build, files, fits, projection)}
 
 
 @click.command(help=__doc__)
