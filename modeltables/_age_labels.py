@@ -1,6 +1,5 @@
 """What age labels mean: in six languages, and as the codes of SDMX, Eurostat and WHO."""
 
-import html
 import re
 import unicodedata
 from datetime import date, timedelta
@@ -33,6 +32,8 @@ class Age(NamedTuple):
 @lru_cache(maxsize=4096)
 def read_age(label: object) -> Age | None:
     """The group that a label such as '1-4', '<1 year', '85 y más' or 'Y_GE85' stands for."""
+    import html  # a lookup reads no labels, and starts sooner without it
+
     text = re.sub(r"[\u2010-\u2015\u2212]", "-", html.unescape(str(label)))
     text = re.sub(r"(\*+| \w/|[¹²³]| ?\(\w\))$", "", text.strip())  # a footnote's mark
     for sign, meaning in _SIGNS.items():

@@ -27,7 +27,7 @@ class FitErrors(Uncertainty):
             tables = self._moved(tables.take(np.arange(tables.size)), shift, 1)
         return widened(tables, column, quantile(level) * spread)
 
-    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+    def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         roots, drawn = self._roots(), tables.take(np.tile(np.arange(tables.size), paths))
         noise = np.einsum("prs,rsa->pra", random.standard_normal((paths, *roots.shape[:2])), roots)
         return self._moved(drawn, noise.reshape(drawn.qx.shape), paths)

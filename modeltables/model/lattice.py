@@ -9,6 +9,7 @@ from modeltables.table.arrays import Array
 
 # From here a sparse product is faster, by enough to repay importing scipy.
 _SPARSE_ROWS = 4000
+_FEW_ROWS = 50
 
 
 class Lattice:
@@ -21,6 +22,7 @@ class Lattice:
         self._last_cell, self._middle = self.last - 1, self.last / 2
         self._strides = np.array([self.shape[-1], 1.0][-len(self.shape) :])
         corners = np.indices((2,) * len(self.shape)).reshape(len(self.shape), -1)
+        self._sides = corners > 0
         self._corners = (self._strides @ corners).astype(np.int32)
 
     def cell(self, position: Array) -> Array:
@@ -39,13 +41,16 @@ class Lattice:
         cell = self.cell(position)
         upper, first = position - cell, self._strides.dot(cell).astype(np.int32)
         lower = 1 - upper
+        if len(first) < _FEW_ROWS:  # where the number of calls counts, not their size
+            sides = np.where(self._sides, upper.T[:, :, None], lower.T[:, :, None])
+            return first[:, None] + self._corners, np.multiply.reduce(sides, axis=1)
         across = (lower[1], upper[1]) if len(position) == 2 else (1,)
         corners = np.empty((len(first), len(self._corners)), np.int32)
         weights = np.empty(corners.shape)
         # A corner at a time, as numpy is slow along an axis of four.
-        for at, sides in enumerate(product((lower[0], upper[0]), across)):
+        for at, (first_side, second_side) in enumerate(product((lower[0], upper[0]), across)):
             np.add(first, self._corners[at], out=corners[:, at])
-            np.multiply(sides[0], sides[1], out=weights[:, at])
+            np.multiply(first_side, second_side, out=weights[:, at])
         return corners, weights
 
     def blend(self, position: Array) -> Array:
@@ -68,6 +73,6 @@ class Lattice:
     def confine(self, position: Array) -> Array:
         """Set the positions that are off the lattice to NaN, in place."""
         off = np.abs(position - self._middle) > self._middle
-        if off.any():
+        if np.count_nonzero(off):
             position[:, off.any(axis=0)] = np.nan
         return position

@@ -23,7 +23,7 @@ class Outlook:
     root: Array  # (indices, indices): a square root of the shocks' covariance
     freedom: float  # of the estimate of that covariance; infinite to take it as known
 
-    def draw(self, paths: int, random: np.random.Generator) -> Array:
+    def draw(self, paths: int, random: "np.random.Generator") -> Array:
         """Normal paths: on a short series, Student's tails would reach impossible rates."""
         shocks = random.standard_normal((paths, self.effects.shape[1], len(self.root)))
         return np.asarray(self.mean + self.effects @ shocks @ self.root.T)

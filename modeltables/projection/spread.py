@@ -69,7 +69,7 @@ class ForecastErrors(Uncertainty):
             return np.array([low, high])
         return np.array([np.where(qx == 1, 1, to_quotient(low)), np.maximum(to_quotient(high), qx)])
 
-    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+    def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         raise ModelTablesError(
             "the years of a forecast must be drawn together. Use the simulate method of its fit."
         )

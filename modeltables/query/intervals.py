@@ -73,7 +73,7 @@ class LookupErrors(Uncertainty):
             out[:, rows] = limits(own, residuals, meeter, column, level, known)
         return out
 
-    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+    def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn = tables.take(np.tile(np.arange(tables.size), paths))
         qx = drawn.qx.reshape(paths, tables.size, -1).copy()
         ax = np.full_like(qx, np.nan)
@@ -107,7 +107,7 @@ def _draw(
     known: Array | None,
     uncertain: EntrySet,
     paths: int,
-    random: np.random.Generator,
+    random: "np.random.Generator",
 ) -> tuple[Array, Array]:
     """The qx of the closed groups, and the open group's expectancy: (paths, rows, ...)."""
     hazard, shape = tables.hazard(), (paths, tables.size, len(tables.ages))

@@ -1,6 +1,7 @@
 """How a model answers one set of entries for one sex: decided once, then reused."""
 
 from collections.abc import Iterable
+from functools import reduce
 from itertools import combinations
 from typing import Any
 
@@ -69,7 +70,7 @@ class Plan:
             self.family = self._choose_family(model, member)
         base = self.family.entries
         self.base_rows = [entries.index(entry) for entry in base]
-        self._plain = base == entries
+        self._plain, self.has_further_entries = base == entries, base != entries
         self.infant_ratio = member.infant_ratio
         self.residuals = member.residuals.get((method, base))
         with_reference = self.residuals
@@ -134,7 +135,7 @@ class Plan:
 
     def far_from_pick(self, position: Array, targets: Array, hazard: Array) -> Array | bool:
         """Whether further entries took a pattern further from the pick than observed ones go."""
-        if self._plain or self.residuals is None:
+        if self.residuals is None:
             return False
         picked = self.picked(position, targets)
         usual = np.sqrt(self.residuals.covariance.diagonal()[:-1]) + 0.01
@@ -149,10 +150,10 @@ class Plan:
         return np.asarray(~(beyond | self.beyond_by_pattern(hazard) | np.isnan(hazard[:, 0])))
 
     def _beyond(self, points: Array) -> Array | bool:
-        beyond: Array | bool = False
-        for rows, known in self._ranges:
-            beyond |= known.excludes(points if self._plain else points[rows])
-        return beyond
+        each = [
+            known.excludes(points if self._plain else points[rows]) for rows, known in self._ranges
+        ]
+        return reduce(np.logical_or, each) if each else False
 
     @property
     def implied(self) -> list[int]:

@@ -77,7 +77,7 @@ def solve(job: Job) -> tuple[Array, dict[str, Array]]:
                 if name not in details:
                     details[name] = np.zeros(size, values.dtype)
                 details[name][rows] = values
-    if (bad := details["status"] > EXTRAPOLATED).any():
+    if np.count_nonzero(bad := details["status"] > EXTRAPOLATED):
         qx[bad] = np.nan
         for name in details.keys() - {"status"}:
             details[name][bad] = 0 if name == "adjustment" else np.nan
@@ -160,8 +160,8 @@ def _solve_run(
     request = job.request
     targets = to_targets(plan.entries, request.block(rows))
     status = np.zeros(targets.shape[1], np.int8)
-    if not (targets.min(initial=1) > 0 and targets.max(initial=1) < np.inf):
-        status[~((targets > 0) & (targets < np.inf)).all(axis=0)] = BAD_ENTRY
+    if np.count_nonzero(usable := (targets > 0) & (targets < np.inf)) < targets.size:
+        status[~usable.all(axis=0)] = BAD_ENTRY
         targets[:, status > 0] = np.nan
     position, beyond = plan.locate(targets)
     status |= beyond
@@ -175,11 +175,12 @@ def _solve_run(
         hazard = (
             plan.hazards(*located) if job.guide is None else job.guide.hazards(plan, *located, at)
         )
-        if not isinstance(job.guide, Reference):
+        if plan.has_further_entries and not isinstance(job.guide, Reference):
             own |= plan.far_from_pick(*located, hazard)
         if nudges is not None:
             hazard = plan.meet(hazard * nudges[at], located[1])
-        own |= plan.beyond_by_pattern(hazard)
+        if (beyond := plan.beyond_by_pattern(hazard)) is not False:
+            own |= beyond
         np.maximum(own, NO_PATTERN, out=own, where=np.isnan(hazard[:, 0]))
         if request.observed:
             q0, q1 = (values[at] for values in request.observed)

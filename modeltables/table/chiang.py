@@ -37,7 +37,7 @@ class Chiang(Uncertainty):
             total[:, group] = lost[:, group] ** 2 * variance[:, group] + onward
         return np.array([ex + side * width * np.sqrt(total) for side in (-1, 1)]).clip(0)
 
-    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+    def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn = tables.take(np.tile(np.arange(tables.size), paths))
         deaths, ax = np.nan_to_num(_counts(drawn)[0]), drawn.ax.copy()
         # A gamma draw has the Poisson variance, and stays above 0.

@@ -388,6 +388,11 @@ class LifeTable:
             return f"<LifeTable: batch {self.batch}, labels {list(keys.labels)}, {ages}>"
         return f"<LifeTable: {keys.name(0)}, {ages}, e{self.ages[0]:g} = {self.ex[0]:.2f}>"
 
+    def _repr_html_(self) -> str:
+        from modeltables.table.notebook import as_html
+
+        return as_html(self._tables, repr(self)[1:-1])
+
     def _regrouped(self, change: Callable[[Tables], Tables]) -> "LifeTable":
         return LifeTable(checked(self._tables.map(change), source=self._tables))
 

@@ -64,7 +64,7 @@ class Joined(Uncertainty):
         by_row = _gather(self.parts, lambda part: part.limits(column, level).swapaxes(0, 1))
         return by_row.swapaxes(0, 1)
 
-    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+    def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         start = tables.size * np.arange(paths)[:, None]
         drawn = [(start + rows, part.simulate(paths, random)) for rows, part in self.parts]
         bare = [

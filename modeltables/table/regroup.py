@@ -231,7 +231,7 @@ class Regrouped(Uncertainty):
         ratio = np.divide(bound, centre, out=np.ones_like(bound), where=usable)
         return np.concatenate([to_quotient(tables.hazard() * ratio), limits[..., -1:]], axis=-1)
 
-    def simulate(self, tables: Tables, paths: int, random: np.random.Generator) -> Tables:
+    def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn, ages = self.old.simulate(paths, random).parts()[0][1], tables.ages
         if ages[-1] > drawn.ages[-1]:
             return reopen(drawn, ages[-1])

@@ -41,7 +41,7 @@ class Uncertainty(ABC):
         """The lower and upper limits of qx or ex, as (2, rows, ages)."""
 
     @abstractmethod
-    def simulate(self, tables: "Tables", paths: int, random: np.random.Generator) -> "Tables":
+    def simulate(self, tables: "Tables", paths: int, random: "np.random.Generator") -> "Tables":
         """A flat batch of random tables: all those of the first path, then of the next."""
 
     @abstractmethod
@@ -96,7 +96,10 @@ class Tables:
 
     @_kept
     def mx(self) -> Array:
-        return np.asarray(self.qx / columns.years_per_entrant(self.qx, self.ax, self.ages))
+        n = np.diff(self.ages)[:, None]
+        return self._by_block(
+            lambda qx, ax, last: np.vstack([qx / (n * (1 - qx) + ax * qx), 1 / last])
+        )
 
     @_kept
     def lx(self) -> Array:
@@ -161,7 +164,7 @@ class Tables:
         """The limits of qx or ex, as (2, *batch, ages)."""
         return self._uncertainty().limits(self, column, level).reshape(2, *self.qx.shape)
 
-    def simulate(self, paths: int, random: np.random.Generator) -> "Tables":
+    def simulate(self, paths: int, random: "np.random.Generator") -> "Tables":
         """Random tables, with a first axis of paths."""
         drawn = self._uncertainty().simulate(self, paths, random)
         drawn = drawn.with_keys(self.keys.take(np.tile(np.arange(self.size), paths)))

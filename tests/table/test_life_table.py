@@ -143,3 +143,12 @@ def test_frame_and_selection():
     with refused("no table has year=1990. There are: 2000, 2010"):
         t.select(year=1990)
     assert random_tables(1).to_frame()["table"].nunique() == 40
+
+
+def test_a_notebook_shows_a_table_with_labels_as_text():
+    t = LifeTable.from_mx([0.05, 0.2], ages=[75, 80], sex="male", labels={"area": "<b>&"})
+    assert "<td>0.050000</td>" in t._repr_html_()
+    many = LifeTable.concat([t] * 30)._repr_html_()
+    assert "<b>" not in many + t._repr_html_()
+    assert many.count("&lt;b&gt;&amp;") == 20
+    assert "first 20 of 30" in many
