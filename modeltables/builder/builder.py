@@ -88,11 +88,14 @@ class Builder:
             raise ModelTablesError("a model needs observed patterns, a standard, or both.")
         if not self.observed and (settings.entries or settings.logit_correction or self.background):
             raise ModelTablesError(
-                "sets of entries, logit correction and a background need observed patterns. "
+                "you need observed patterns to fit sets of entries, or to use the logit correction "
+                "or a background. "
                 "The grid of a standard takes any entries."
             )
         if self.standard and settings.average != "logits":
-            raise ModelTablesError("a standard is given, so there is none to average.")
+            raise ModelTablesError(
+                "you gave a standard, so no standard is made by averaging. Leave the average out."
+            )
         for sex, tables in self.standard.items():
             if tables.size > 1:
                 raise ModelTablesError(
@@ -100,7 +103,10 @@ class Builder:
                     f"{tables.keys.name(1)}; ...). Choose one for each sex, with --where or select."
                 )
         if self.background and not self.background.keys() & self.observed.keys():
-            raise ModelTablesError("the background has none of the observed patterns' sexes.")
+            raise ModelTablesError(
+                "the background has no table of the same sex as the observed patterns. Add some, "
+                "or leave it out."
+            )
         for sex in self.observed:
             if self.standard and sex not in self.standard:
                 raise ModelTablesError(f"there are {sex} patterns, but no {sex} standard.")

@@ -32,9 +32,11 @@ def usable(tables: Tables, ages: Array, leave_out: Callable[[str], None]) -> Tab
     flagged = np.isnan(hazard[:, 0])
     for row in np.flatnonzero(bad).tolist():
         fault = f"nqx is {int(value[row] > 0)} at age {ages[first[row]]:g}"
-        leave_out(f"{tables.keys.name(row)}: {fault}, and the fits take its log hazard")
+        leave_out(
+            f"{tables.keys.name(row)}: {fault}, but the fit needs a value above 0 and below 1"
+        )
     for row in np.flatnonzero(flagged).tolist():
-        leave_out(f"{tables.keys.name(row)}: it is a flagged row, with no values")
+        leave_out(f"{tables.keys.name(row)}: it has no values, because its lookup or fit failed")
     return tables.take(np.flatnonzero(~bad & ~flagged))
 
 

@@ -81,7 +81,9 @@ def correct(
     alpha, beta = logit_lines(logits, standard, used, fit)
     if (bad := ~(beta > 0)).any():
         name = tables.keys.name(int(bad.argmax()))
-        raise ModelTablesError(f"{name}: it needs two of the fitted ages, with deaths between.")
+        raise ModelTablesError(
+            f"{name}: the table needs two of the fitted ages, with some deaths between them."
+        )
     details = {"alpha": alpha, "beta": beta}
     if fit == "zaba":
         if (bad := (np.isfinite(logits) & used).sum(axis=1) < 5).any():

@@ -96,7 +96,10 @@ def make_grid(
     for rows in blocks(len(alphas), hazards[0].size):
         hazards[rows] = bend(standard, alphas[rows, None], betas)
     if not (hazards >= np.finfo(np.float32).tiny).all():
-        raise ModelTablesError("no one dies at some ages of that lattice. Narrow its range.")
+        raise ModelTablesError(
+            "with so wide a range of alpha and beta, no one dies at some ages. Use a narrower "
+            "range."
+        )
     centre = np.ones_like(alphas)
     if sample is not None:
         # alpha and beta both follow the general level of mortality, which orders the patterns.

@@ -41,7 +41,7 @@ class _Program(click.Group):
             raise click.ClickException(str(error)) from error
         except MemoryError as error:
             raise click.ClickException(
-                "the memory ran out. Work on fewer tables at once."
+                "there is not enough memory. Work on fewer tables at once."
             ) from error
         except KeyboardInterrupt:
             ctx.exit(130)

@@ -20,19 +20,39 @@ _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", 
 
 @click.command("build", cls=options.Grouped)
 @click.argument("file", required=False, metavar="[OBSERVED]")
-@click.option("--standard", metavar="FILE", help="One table for each sex.")
-@click.option("--background", metavar="FILE", help="Other populations, for where OBSERVED is thin.")
+@click.option(
+    "--standard", metavar="FILE", help="The file of your standard, with one table for each sex."
+)
+@click.option(
+    "--background",
+    metavar="FILE",
+    help="Tables of other populations. The model follows them where OBSERVED has few tables.",
+)
 @click.option("-o", "--output", required=True, metavar="MODEL.h5", help="The model to write.")
-@click.option("--entries", multiple=True, metavar="A/B", help="A set to fit; repeat for several.")
-@click.option("--alpha", nargs=2, type=float, metavar="LOW HIGH", help="The lattice's range.")
-@click.option("--beta", nargs=2, type=float, metavar="LOW HIGH", help="The lattice's range.")
-@click.option("--step", default=0.02, show_default=True, help="The lattice's step.")
+@click.option(
+    "--entries",
+    multiple=True,
+    metavar="A/B",
+    help="One or two entries to fit the model for, as in 5q0/45q15. Repeat it for several.",
+)
+@click.option(
+    "--alpha", nargs=2, type=float, metavar="LOW HIGH", help="The range of alpha in the grid."
+)
+@click.option(
+    "--beta", nargs=2, type=float, metavar="LOW HIGH", help="The range of beta in the grid."
+)
+@click.option(
+    "--step",
+    default=0.02,
+    show_default=True,
+    help="The step between the values of alpha and beta in the grid.",
+)
 @click.option(
     "--infant-ratio",
     multiple=True,
     type=options.pair,
     metavar="SEX=K",
-    help="The least 1q0/4q1: male=2.3.",
+    help="The lowest ratio of 1q0 to 4q1 for the infant adjustment, as in male=2.3.",
 )
 @options.choice(
     "--average",
@@ -43,10 +63,12 @@ _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", 
 @click.option(
     "--logit-correction", is_flag=True, help="Smooth the patterns before the regressions."
 )
-@click.option("--name", help="By default, that of the model's file.")
-@click.option("--credit", default="", help="The source of the data, kept in the model.")
-@options.sex("Keep this sex, or give it to files that name none.")
-@options.where("--standard-where", "As --where, for the standard beside OBSERVED.")
+@click.option("--name", help="The name of the model. Default: the name of its file.")
+@click.option("--credit", default="", help="The source of the data. It is stored in the model.")
+@options.sex("Keep only this sex. If a file names no sex, this says which it is.")
+@options.where(
+    "--standard-where", "Keep only these rows of the standard, when OBSERVED is given too."
+)
 @options.reading
 def command(**given: Any) -> None:
     """Build a model from observed patterns, a standard, or both.

@@ -39,10 +39,10 @@ _OWN = ("file", "more", "sex", "model", "method", "output", "format", "plot")
 @options.output
 @options.plot
 def command(**given: Any) -> None:
-    """Rank the models by how well they fit your tables, or show what each gives for your entries.
+    """Compare the models on your tables or your entries.
 
-    With FILE, each table is looked up by its own entries and compared with the result. With
-    entries, the tables of all the models are shown side by side.
+    With FILE, each table is looked up by its own entries and compared with the result, and the
+    models are ranked. With entries, the tables of all the models are shown side by side.
 
     \b
     Examples:

@@ -13,10 +13,10 @@ from modeltables.files.write import Columns
 
 @click.command("export")
 @click.argument("model")
-@options.sex("Only this sex.")
+@options.sex("Write only this sex.")
 @options.output
 def command(**given: Any) -> None:
-    """Write a model's grid as a table, one row a pattern.
+    """Write a model's grid, with one row for each pattern.
 
     Column q5 is the probability of dying in the group that starts at age 5.
 

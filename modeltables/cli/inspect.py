@@ -24,7 +24,7 @@ _COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
 @options.indicator
 @options.tables_file
 def command(file: str, kind: str | None, **given: Any) -> None:
-    """Show how a file is read, and which options to try if it cannot be.
+    """Show how a file is read, and how to correct that.
 
     Correct the reading with --cells and --role, then give the same options to any other command.
 

@@ -24,16 +24,22 @@ _EITHER = ("where", "scale", "age_labels")
 
 
 @click.command("lookup", cls=options.Grouped)
-@ENTRIES
 @options.sex("The sex. It is needed unless the file of entries names it.")
+@ENTRIES
 @options.model
 @options.place
 @options.choice("--method", METHODS, "How the table is found. Default: the model's own method.")
 @click.option(
-    "--observed-1q0", type=options.number, metavar="Q", help="Adjust infancy to this observed 1q0."
+    "--observed-1q0",
+    type=options.number,
+    metavar="Q",
+    help="Adjust infant mortality with this observed 1q0.",
 )
 @click.option(
-    "--observed-4q1", type=options.number, metavar="Q", help="Adjust infancy to this observed 4q1."
+    "--observed-4q1",
+    type=options.number,
+    metavar="Q",
+    help="Adjust infant and child mortality with this observed 4q1.",
 )
 @click.option(
     "--paired",

@@ -93,7 +93,9 @@ def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
         found: dict[str, str] = {}
         for name, value in map(pair, given):
             if found.setdefault(name, value) != value:
-                raise click.BadParameter(f'"{name}" is given twice. Say all of it in one value.')
+                raise click.BadParameter(
+                    f'"{name}" is given twice. Give it once, with all its parts in one value.'
+                )
         return found
 
     return click.option(*names, multiple=True, metavar=metavar, callback=mapping, help=help)
@@ -127,7 +129,7 @@ place = together(
 )
 paths = together(
     click.option(
-        "--paths", type=int, metavar="N", help="Draw this many tables from each one's uncertainty."
+        "--paths", type=int, metavar="N", help="Simulate this many random paths of each table."
     ),
     click.option(
         "--seed",

@@ -78,7 +78,10 @@ class Output:
                 )
         by_age = [name for name in self.names if name in COLUMNS]
         if given.get("summary") and by_age:
-            raise click.UsageError(f"{by_age[0]} has a value for each age, so not with --summary.")
+            raise click.UsageError(
+                f"{by_age[0]} has a value for each age, so it cannot go with --summary. Leave one "
+                "of them out."
+            )
         self.summary = bool(given.get("summary") or (self.names and not by_age))
         if self._plot is None:
             forbid("is for --plot", "plot_kind")

@@ -34,30 +34,59 @@ _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot",
 @click.command("project", cls=options.Grouped)
 @click.argument("file")
 @options.choice(
-    "--method", METHODS, "Repeat it for --backtest, which tries all by default.", multiple=True
+    "--method",
+    METHODS,
+    "The method of the forecast. With --backtest you may repeat it, and the default is all "
+    "methods.",
+    multiple=True,
 )
 @click.option("--to", type=float, metavar="YEAR", help="Forecast up to this year.")
 @click.option(
-    "--backtest", type=int, metavar="N", help="Rank methods on the last N tables instead."
+    "--backtest",
+    type=int,
+    metavar="N",
+    help="Do not forecast. Rank the methods by how well they predict the last N tables.",
 )
-@click.option("--parameters", is_flag=True, help="Write the fitted parameters instead.")
-@click.option("--ages", type=options.integers, metavar="A-B", help="The ages to fit: 55-89.")
-@click.option("--merge-ages", is_flag=True, help="Merge into five-year groups before the fit.")
+@click.option("--parameters", is_flag=True, help="Do not forecast. Write the fitted parameters.")
+@click.option(
+    "--ages", type=options.integers, metavar="A-B", help="Fit only these ages, as in 55-89."
+)
+@click.option(
+    "--merge-ages", is_flag=True, help="Merge the ages into five-year groups before the fit."
+)
 @options.choice(
-    "--start", ("fitted", "observed"), "The last year's rates to start from.", default="fitted"
+    "--start",
+    ("fitted", "observed"),
+    "Start the forecast from the fitted or from the observed rates of the last year.",
+    default="fitted",
 )
 @options.interval
 @click.option(
     "--no-drift-error", is_flag=True, help="Take the estimated drift and variance as exact."
 )
-@click.option("--paths", type=int, metavar="N", help="Simulate this many futures.")
+@options.paths
 @click.option(
-    "--seed", type=click.IntRange(0), default=0, show_default=True, metavar="N", help="For --paths."
+    "--arima",
+    type=options.integers,
+    metavar="P,D,Q",
+    help="Forecast the index by an ARIMA model of this order, not by a random walk.",
 )
-@click.option("--arima", type=options.integers, metavar="P,D,Q", help="In place of a random walk.")
-@click.option("--second-stage", is_flag=True, help="lee-carter: match each year's deaths.")
-@options.choice("--mode", ("clean", "print-compatible"), "markov: its form.", default="clean")
-@click.option("--allow-rise", is_flag=True, help="markov: approximate a rise in mortality.")
+@click.option(
+    "--second-stage",
+    is_flag=True,
+    help="For lee-carter: adjust the index so that it gives each year's total deaths.",
+)
+@options.choice(
+    "--mode",
+    ("clean", "print-compatible"),
+    "For markov: the clean form, or the one that gives the published figures.",
+    default="clean",
+)
+@click.option(
+    "--allow-rise",
+    is_flag=True,
+    help="For markov: go on with an approximate matrix if mortality rose.",
+)
 @click.option(
     "--model",
     metavar="NAME|FILE",
@@ -68,12 +97,12 @@ _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot",
     default="composite",
     show_default=True,
     metavar="LAW",
-    help="law-trend: see modeltables curve.",
+    help="For law-trend: the survival law. See modeltables curve --help for the laws.",
 )
 @options.choice(
     "--fit",
     ("closed-form", "least-squares"),
-    "law-trend: how the law is fitted.",
+    "For law-trend: how the law is fitted.",
     default="closed-form",
 )
 @click.option(
@@ -81,21 +110,21 @@ _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot",
     default="transformed",
     show_default=True,
     metavar="FORM",
-    help="law-trend: such as best, linear or power.",
+    help="For law-trend: the form of each parameter's trend, such as best, linear or power.",
 )
 @click.option(
     "--cohort",
     nargs=2,
     type=int,
     metavar="AGE YEAR",
-    help="The table of those of that age in that year.",
+    help="Write the life table of the cohort aged AGE in YEAR.",
 )
 @options.beyond
 @options.convention
 @options.regrouping
 @options.table_output
 @options.plot
-@options.sex("Keep this sex, or give it to a file that names none.")
+@options.sex("Keep only this sex. If the file names no sex, this says which it is.")
 @options.reading
 def command(**given: Any) -> None:
     """Forecast life tables from a series labelled by year or period.
@@ -122,7 +151,11 @@ def command(**given: Any) -> None:
         ranking = projection.backtest(
             tables, methods, holdout=given["backtest"], ages=given["ages"], start=given["start"]
         )
-        out.frame(ranking, f"Errors of qx in the last {given['backtest']} tables, held out.")
+        out.frame(
+            ranking,
+            f"Errors of the forecast qx in the last {given['backtest']} tables, which were left "
+            "out of the fit.",
+        )
         return
     fit = methods[names[0]](tables)
     heading = f"Method {fit.method}, fitted to {fit.years[0]:g}-{fit.years[-1]:g}"

@@ -22,16 +22,19 @@ from modeltables.table.life_table import LifeTable, core
     default="halves",
 )
 @click.option(
-    "--ages", type=options.integers, metavar="A-B", help="The logits to fit.  [default: 1-75]"
+    "--ages",
+    type=options.integers,
+    metavar="A-B",
+    help="The ages whose logits are fitted.  [default: 1-75]",
 )
 @options.convention
 @options.table_output
 @options.plot
 @options.choice("--plot-kind", ("logit", "qx", "lx"), "What to draw.", default="logit")
 def command(**given: Any) -> None:
-    """Correct observed patterns by a line through their logits.
+    """Smooth observed tables by a line through their logits.
 
-    The column residual is the observed less the fitted logit at that exact age.
+    The column "residual" is the observed logit minus the fitted logit at that exact age.
 
     \b
     Example:

@@ -13,12 +13,16 @@ from modeltables.cli.output import Output
 @options.convention
 @options.interval
 @options.regrouping
-@click.option("--denuit-goderniaux", is_flag=True, help="Replace old ages by that curve, to 130.")
+@click.option(
+    "--denuit-goderniaux",
+    is_flag=True,
+    help="Replace the old ages by the curve of Denuit and Goderniaux (2005), up to age 130.",
+)
 @options.table_output
 @options.plot
 @options.choice("--plot-kind", ("qx", "lx"), "What to draw.", default="qx")
 def command(**given: Any) -> None:
-    """Print the full life tables of a file of mx, qx, lx, or deaths and exposure.
+    """Print the full life tables of a file. The file may hold mx, qx, lx, or deaths and exposure.
 
     --interval needs deaths and exposure. It shows the part that chance plays in them, by the
     variance of Chiang (1984). If the deaths are few, use "modeltables fit" instead.

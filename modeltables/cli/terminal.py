@@ -65,8 +65,8 @@ def about(table: LifeTable) -> list[str]:
         told = {
             "kept": "the model's 1q0 and 4q1 stay. They are replaced only if the observed 4q1 "
             "differs by more than 10%, or if a higher 1q0 is given alone",
-            "replaced": f"took the observed {q1} and the corrected {q0}",
-            "raised": f"raised the model's 1q0 to the observed, {q0}",
+            "replaced": f"the table takes the observed {q1} and the corrected {q0}",
+            "raised": f"the model's 1q0 was raised to the observed value, {q0}",
         }
         lines.append(f"Infant adjustment: {told[table.adjustment]}.")
     return lines

@@ -44,12 +44,17 @@ def _rates(text: str) -> list[float]:
     metavar="FILE",
     help="A file with one contract in each row, and columns for product, sex and the terms.",
 )
-@click.option("--contracts-sheet", metavar="NAME", help="As --sheet, for the file of contracts.")
-@click.option("--contracts-cells", metavar="A4:H115", help="As --cells, for the file of contracts.")
+@click.option(
+    "--contracts-sheet", metavar="NAME", help="Read only this sheet of the file of contracts."
+)
+@click.option(
+    "--contracts-cells", metavar="A4:H115", help="Read only this range of the file of contracts."
+)
 @options.pairs(
     "--contracts-role",
     metavar="COLUMN=ROLE",
-    help="As --role, for the file of contracts. A role may also be product or a term.",
+    help="Say what a column of the file of contracts holds, as --role does. A role may also be "
+    "product or a term.",
 )
 @click.option(
     "--interest",
@@ -83,18 +88,24 @@ def _rates(text: str) -> list[float]:
 @click.option(
     "--year", type=int, help="Follow cohorts from this year. Default: the first year of a series."
 )
-@click.option("--period", is_flag=True, help="Value on each table of a series, not on cohorts.")
+@click.option(
+    "--period",
+    is_flag=True,
+    help="Use each period table of a series by itself, and do not follow cohorts.",
+)
 @options.beyond
 @click.option(
     "--pricing", metavar="FILE", help="Price on this period table, and show the longevity risk."
 )
-@options.where("--pricing-where", "As --where, for the pricing table.")
+@options.where("--pricing-where", "Keep only the rows of the pricing file that have this label.")
 @click.option("--flows", is_flag=True, help="Write the payments of each year.")
 @options.open_age
 @options.output
 @options.tables_file
 def command(**given: Any) -> None:
-    """Value annuities, pure endowments and pensions, and their longevity risk.
+    """Value annuities, pure endowments and pensions.
+
+    With --pricing, it also shows their longevity risk.
 
     FILE holds period tables, or a series such as a forecast, which is followed along cohorts.
 

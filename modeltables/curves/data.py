@@ -27,7 +27,9 @@ def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]
         )
     if not (good := np.isfinite(series) & (series >= 0)).all():
         at = good.argmin()
-        raise ModelTablesError(f"{name} is {series[at]:g} at age {points[at]:g}, not from 0 up.")
+        raise ModelTablesError(
+            f"{name} is {series[at]:g} at age {points[at]:g}, but it must be 0 or more."
+        )
     if not series.any():
         raise ModelTablesError(f"{name} is 0 at every age.")
     return series, points

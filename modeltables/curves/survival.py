@@ -64,7 +64,10 @@ class SurvivalFit(ReadOnly):
         """
         source = self._source
         if source is None:
-            raise ModelTablesError("a bare series has no sex. Fit a LifeTable to get one back.")
+            raise ModelTablesError(
+                "the law was fitted to plain numbers, which have no sex. To get a life table, fit "
+                "it to a LifeTable."
+            )
         wanted = source.ages if ages is None else check_ages(ages)
         first = max(self.ages[0], _CHILDHOOD if source.ages[0] < _CHILDHOOD else 0)
         points = np.append(first, wanted[wanted > first])
@@ -74,7 +77,7 @@ class SurvivalFit(ReadOnly):
         if (bad := (np.diff(lx, prepend=1) > 0) | ~(lx >= 0)).any():
             raise ModelTablesError(
                 f"{source.keys.name(0)}: the {self.law} curve rises or leaves 0 to 1 at age "
-                f"{points[bad.argmax()]:g}, so it is no survival curve. Try other ages or laws."
+                f"{points[bad.argmax()]:g}, so it is not a survival curve. Try other ages or laws."
             )
         young = wanted[wanted <= first]
         if not np.isin(young, [*source.ages, first]).all():
@@ -152,7 +155,7 @@ def fit_survival(
     named = dict(zip(rule.names, map(float, numbers), strict=True))
     if odd := [name for name in "abc" if rule.blocks and named.get(name, 0) < -1e-12]:
         warn(
-            f"{whose}{law} has {odd[0]} below 0, so it is no survival curve at some ages. "
+            f"{whose}{law} has {odd[0]} below 0, so it is not a survival curve at some ages. "
             "Check it before use outside the fitted ones."
         )
     if law == "composite":  # which Makeham's part was fitted to, but which it does not describe
@@ -198,7 +201,7 @@ def _points(
 ) -> tuple[Array, Array, Tables | None]:
     if not isinstance(data, LifeTable):
         if ages is None:
-            raise ModelTablesError("a bare series needs its ages.")
+            raise ModelTablesError("give the ages of these values, or give a LifeTable.")
         y, x = check_series(data, ages, "the series")
         return x, y, None
     if (count := core(data).size) != 1:

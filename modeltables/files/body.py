@@ -26,7 +26,7 @@ from modeltables.files.sheet import Sheet
 from modeltables.files.titles import measure_in_title, repeats_title
 from modeltables.table.arrays import Array
 
-_DATES = "ages that a spreadsheet made dates of are read as 1-4, 5-9 and 10-14."
+_DATES = "some ages were turned into dates by a spreadsheet. They are read as 1-4, 5-9 and 10-14."
 _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
 
 
@@ -107,9 +107,7 @@ class Body:
             block[at:] = len(self.blocks) - 1
         self._since_title |= bool(data[-1])
         for number in self._unlike.keys() & set(block[data].tolist()):
-            fault = (
-                "this block's columns are not the first's. Read one block at a time with --cells."
-            )
+            fault = "this block has other columns than the first. Read each block with --cells."
             raise LineError(f"line {self._unlike[number]}: {fault}")
         self._join_pages(block[data], start[data])
         return chunk.keep(data), {"start": start[data], "stop": stop[data], "block": block[data]}

@@ -150,7 +150,7 @@ class RowReader:
             self._sex_words |= set(written)
             known = words.read_sexes(self._sex_words, self._sex, self._layout.header[0])
             if not known.items() >= self._sexes.items():
-                raise ModelTablesError("M is ambiguous among its sexes. Write them out.")
+                raise ModelTablesError("the sex M is ambiguous here. Write male, female or both.")
             self._sexes = known
         sexes = by_word(written, lambda word: self._sexes.get(word, ""))
         for at in np.flatnonzero((sexes == "") | (sexes != (self._sex or sexes))):

@@ -13,7 +13,7 @@ from modeltables.table.arrays import Array
 # From this age a missing value shows that no one was left, and ends the table.
 _THIN_AGE = 85
 _SHORTEST = 50  # a table whose values stop before this age is damaged, or an unfinished cohort
-_OTHERS = " Mend the table, or choose others with --where."
+_OTHERS = " Correct the table, or choose others with --where."
 _CERTAIN_DEATH = {"qx": 1, "px": 0}
 
 
@@ -21,7 +21,10 @@ def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
     empty = np.asarray(np.isnan(grid.values(source)).all(axis=1))
     if not empty.any():
         return grid
-    warn(f"{grid.name(int(empty.argmax()))}: no {source} at all ({empty.sum():,} such left out).")
+    warn(
+        f"{grid.name(int(empty.argmax()))}: no {source} at all ({empty.sum():,} such tables were "
+        "left out)."
+    )
     return _only(grid, ~empty)
 
 

@@ -23,7 +23,7 @@ _FORMS = {
 class BadCell(Exception):
     def __init__(self, row: int, cell: object, ambiguous: bool) -> None:
         fault = (
-            "is ambiguous: its mark may part decimals or thousands. "
+            "is ambiguous: its point or comma may mark decimals or thousands. "
             "Say which mark is the decimal one with --decimal . or --decimal ,"
         )
         super().__init__(f'"{cell}" {fault if ambiguous else "is not a number."}')

@@ -241,7 +241,7 @@ def _sexes(
     distinct = {*pd.unique(written), *elsewhere}
     if distinct == {""}:
         if given is None:
-            raise ModelTablesError("nothing says the sex. Add --sex male, female or both.")
+            raise ModelTablesError("the file does not say the sex. Add --sex male, female or both.")
         return np.full(len(written), given, object)
     meaning = words.read_sexes(distinct, given, layout.names)
     sexes = by_word(written, lambda word: meaning.get(word, ""))

@@ -246,7 +246,9 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
         meaning |= {text: sex for text in found if re.fullmatch(form, text)}
     if found & set(_CODES) and not coded:
         if "0" in found:
-            raise ModelTablesError("sexes are coded from 0, which is ambiguous. Write them out.")
+            raise ModelTablesError(
+                "sexes are coded from 0, which is ambiguous. Write male, female or both."
+            )
         warn("sex codes are read as 1 for male, 2 for female and 3 for both.")
     if "m" in found:
         beside = {meaning[text] for text in found & {"f", "w", "h", "v"}}

@@ -24,7 +24,8 @@ class Faults(dict[int, str]):
         self.note(
             (counts < 0) | np.isinf(counts),
             lambda row, at: (
-                f"{name} is {counts[row, at]:g} at age {groups.name(at)}, but a count is from 0 up."
+                f"{name} is {counts[row, at]:g} at age {groups.name(at)}, but a count must be 0 or "
+                "more."
             ),
         )
 

@@ -55,5 +55,7 @@ class FitErrors(Uncertainty):
         known = Known(
             Meeter(self.entries, drawn.ages, 0, "modern", None), 0.0 * exact, 1.0 * ~exact
         )
-        known = known._replace(values=-known.misses(State.of(centre, drawn.ages, sex))[0])
+        known = Known(
+            known.meeter, -known.misses(State.of(centre, drawn.ages, sex))[0], known.variances
+        )
         return known.met(unknowns, sex)

@@ -100,7 +100,7 @@ def find_posterior(
         return found
     own = _slopes([evidence], State.of(found.unknowns, ages, sex))[0]
     freedom = (found.covariance * own).sum(axis=(1, 2))
-    return found._replace(unknowns=known.met(found.unknowns, sex), freedom=freedom)
+    return Posterior(known.met(found.unknowns, sex), found.covariance, freedom, *found[3:])
 
 
 def _slopes(parts: list[Evidence], state: State) -> tuple[Array, Array]:

@@ -24,8 +24,8 @@ def exact_patterns(
     bad = ~(np.isfinite(level) & np.isfinite(slope) & (slope > 0))
     if bad.any():
         raise ModelTablesError(
-            f"alpha={level[bad][0]:g} with beta={slope[bad][0]:g} is no pattern: "
-            "both must be finite, and beta above 0."
+            f"alpha={level[bad][0]:g} with beta={slope[bad][0]:g} gives no pattern. Both must be "
+            "finite, and beta must be above 0."
         )
     standards = np.zeros((len(SEXES), len(model.ages) - 1))
     for code in np.unique(given[2]):

@@ -82,7 +82,7 @@ def backtest(
 
     truth, frames = quotients(held), []
     if zeros := int((truth == 0).sum()):
-        warn(f"{zeros} held-out qx are 0, and count in the RMSE only.")
+        warn(f"{zeros} held-out qx are 0. They count in the RMSE, but not in the relative errors.")
     span = f"{limits[:-1][scored][0]:g}-{limits[1:][scored][-1] - 1:g}"
     for name, forecast in forecasts.items():
         miss = np.abs(quotients(forecast) - truth)

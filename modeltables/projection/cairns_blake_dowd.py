@@ -36,7 +36,7 @@ def cbd(
     rates = Rates(tables, _AGES if by_default else ages, "cbd", closed=True, hold=not by_default)
     if by_default:
         span = f"{rates.limits[0]:g}-{rates.limits[-1] - 1:g}"
-        warn(f"cbd is for old ages, so it is fitted to {span}. --ages changes that.")
+        warn(f"cbd is for old ages, so it is fitted to {span}. To fit other ages, add --ages.")
     n = np.diff(rates.limits)
     middle = rates.ages + (n - 1) / 2  # the single age that stands for each group
     design = np.array([np.ones(len(n)), middle - middle.mean()])

@@ -17,7 +17,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, with_column
 from modeltables.table.tables import Tables
 
-TRUST = "Fit only the years whose trend you expect to go on, or forecast less far."
+TRUST = "Fit only the years whose trend you expect to continue, or forecast fewer years."
 STARTS = ("fitted", "observed")
 _MOST_VALUES = 200_000_000
 

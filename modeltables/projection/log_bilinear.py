@@ -114,7 +114,10 @@ def li_lee(
     """
     rates = Rates(tables, ages, "li-lee")
     if len(set(rates.series.keys.codes.tolist())) == len(SEXES):
-        warn("both is fitted as a third group. Leave it out: --where sex=male --where sex=female.")
+        warn(
+            "the tables of both sexes together are fitted as a third group. To leave them out, add "
+            "--where sex=male --where sex=female."
+        )
     logs, pooled = rates.logs(), rates.mx.mean(axis=0)
     if rates.counts is not None:
         pooled = rates.counts[0].sum(axis=0) / rates.counts[1].sum(axis=0)
@@ -128,8 +131,8 @@ def li_lee(
         rates.series.keys.name(at) for at, term in enumerate(own) if term.still_trending
     ]:
         warn(
-            f"{'; '.join(trending)}: the group's own term is still moving away from the common "
-            "trend. li-lee turns it back, which may not suit these groups."
+            f"{'; '.join(trending)}: this group is still moving away from the common trend. li-lee "
+            "brings it back, which may not suit these groups."
         )
     total, count = ((logs - a[:, None]) ** 2).sum(axis=(1, 2)), len(a)
     left = [(r**2).sum(axis=(1, 2)) for r in (rest, rest - k[..., None] * b[:, None])]

@@ -82,13 +82,18 @@ class Arima:
     def __init__(self, index: Array, gaps: Array, order: Order) -> None:
         module = import_extra("statsmodels.tsa.arima.model", "arima")
         if len(order) != 3 or min(order) < 0 or order[1] > 2:
-            raise ModelTablesError(f"arima is (p, d, q), none negative and d up to 2, not {order}.")
+            raise ModelTablesError(
+                "arima must be three whole numbers (p, d, q) from 0 up, with d at most 2, not "
+                f"{order}."
+            )
         if len(index) < sum(order) + 4:
             raise ModelTablesError(f"too few years: ARIMA{tuple(order)} needs {sum(order) + 4}.")
         # On its own scale, a small index is below the optimiser's tolerances.
         self.scale = float(np.diff(index).std()) or 1.0
         if (gaps % 1).any():
-            raise ModelTablesError("ARIMA needs years a whole number apart. Leave out --arima.")
+            raise ModelTablesError(
+                "ARIMA needs a whole number of years between the tables. Leave out --arima."
+            )
         every = np.full(int(gaps.sum()) + 1, np.nan)  # statsmodels passes over a missing year
         every[np.append(0, gaps.cumsum()).astype(int)] = index / self.scale
         model = module.ARIMA(every, order=order, trend=("ct", "t", "n")[order[1]])

@@ -25,7 +25,10 @@ def without_thin_ages(series: Series, ages: Sequence[int] | None) -> Series:
     """Unless ages were chosen, pool the oldest: their noise would otherwise drive the whole fit."""
     if ages is not None or _THIN_AGE not in series.tables.ages[2:-1]:
         return series
-    warn(f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one. See --ages.")
+    warn(
+        f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one group. To choose the "
+        "ages, add --ages."
+    )
     return replace(series, tables=reopen(series.tables, _THIN_AGE))
 
 

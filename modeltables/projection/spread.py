@@ -30,7 +30,7 @@ class Link(NamedTuple):
                 f"the forecast or its limits reach impossible values at age "
                 f"{self.ages[min(error.group, len(self.ages) - 1)]:g} in "
                 f"{years[error.row % len(years)]:g}. "
-                "Fit more years or fewer ages, or forecast less far."
+                "Fit more years or fewer ages, or forecast fewer years."
             ) from error
 
 

@@ -37,7 +37,10 @@ def rank(
     ages = ages[ages <= min(model.ages[-1] for model in models)]
     truth = hazards_on(observed, ages)
     if zeros := int((truth == 0).sum()):
-        warn(f"{zeros} observed nqx are 0, and count in the error of years lived only.")
+        warn(
+            f"{zeros} observed nqx are 0. They count in the error of the years lived, but not in "
+            "that of ln nqx."
+        )
     rows, faults = [], []
     for model, entries in product(models, sets):
         given = dict(zip((e.name for e in entries), entry_values(observed, entries), strict=True))
@@ -59,7 +62,9 @@ def rank(
             named = {"model": model.name, "method": method, "entries": join_names(entries)}
             rows.append(named | _scores(answer, truth, ages))
     if not rows:
-        raise ModelTablesError(f"no model answers these patterns. {faults[0]}")
+        raise ModelTablesError(
+            f"no model has tables for the entries of these patterns. {faults[0]}"
+        )
     frame = pd.DataFrame(rows).sort_values("error", kind="stable", ignore_index=True)
     for column, asked in (
         ("model", [model.name for model in models]),

@@ -39,7 +39,9 @@ def refusal(answer: Answer, row: int) -> ModelTablesError:
         return error
     hint = _suggestion(answer, np.array([row]))
     if not hint and answer.tables.method == "surface" and answer.model(row).name not in BUILT_IN:
-        hint = " A surface stays near its data; the grid method reaches further."
+        hint = (
+            " A surface covers only entries near its data. Try the grid method, which covers more."
+        )
     return type(error)(f"{error}{hint}")
 
 

@@ -186,7 +186,7 @@ class Plan:
                 return grid_family(member.grid, lattice, self._meeter(base))
             except FoldError:
                 continue
-        way_out = "Use other entries, such as a child and an adult quotient"
+        way_out = "Use other entries, such as one probability for children and one for adults"
         if _picking(member, self.entries):
             way_out = "Use the surface method"
         raise ModelTablesError(

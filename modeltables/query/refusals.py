@@ -116,7 +116,7 @@ def no_pattern(plan: Plan, values: Array) -> ModelTablesError:
     if plan.implied:
         names = " and ".join(entries[row].name for row in plan.implied)
         return OutsideGridError(
-            f"{start} The other quotients fix {names}, which must agree with them to 1e-10. "
+            f"{start} The other probabilities fix {names}, which must agree with them to 1e-10. "
             "Leave it out."
         )
     for free in reversed([*plan.base_rows, *sorted({*range(len(entries))} - {*plan.base_rows})]):

@@ -189,6 +189,9 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
             if not _ERROR_COLUMN.fullmatch(key) and re.search(
                 r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key
             ):
-                warn(f"column {name} is kept as a label. An entry's name is exact, as in 45q15.")
+                warn(
+                    f"column {name} is kept as a label. If it is an entry, write its name exactly, "
+                    "as in 45q15."
+                )
             labels[name] = column
     return named, labels

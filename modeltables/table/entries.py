@@ -55,8 +55,8 @@ def parse_entry(name: str) -> Entry:
     match = _NAME.fullmatch(str(name).strip())
     if match is None:
         raise ModelTablesError(
-            f"{name!r} is not an entry. Name a quotient, such as 5q0 or 45q15, "
-            "or an expectancy, such as e0."
+            f"{name!r} is not an entry. Name a probability of dying, such as 5q0 or 45q15, or a "
+            "life expectancy, such as e0."
         )
     width, start, age = match.groups()
     return Entry(int(age), np.inf) if age else Entry(int(start), int(start) + int(width))

@@ -87,14 +87,14 @@ class Inputs:
 
     def from_qx(self) -> Tables:
         qx, final = self.values, False
-        rule = "a probability is from 0 to 1. If it is per 1,000, divide by 1,000"
+        rule = "a probability must be from 0 to 1. If it is per 1,000, divide by 1,000"
         self.require("qx", qx, (qx >= 0) & (qx <= 1), rule)
         if self.width == len(self.ages):
             if (qx[:, -1] == 1).all():
                 qx, final = qx[:, :-1], True
             else:
                 unclosed = (qx[:, -1] == 1) & (qx[:, :-1] < 1).all(axis=1)
-                rule = "other tables end in 1, an open group. Make them apart, and concat them"
+                rule = "other tables end in 1, an open group. Make them separately, then use concat"
                 last = np.arange(self.width) == self.width - 1
                 self.require("qx", qx, (qx == 1) | ~last | ~unclosed.any(), rule)
                 self.ages = check_ages([*self.ages, next_age(self.ages)])
@@ -102,8 +102,10 @@ class Inputs:
 
     def from_lx(self) -> Tables:
         lx, ages = self.values, self.ages
-        self.require("lx", lx, np.isfinite(lx) & (lx >= 0), "survivors are a count from 0 up")
-        self.require("lx", lx, lx[:, :1] > 0, "a table starts with someone alive")
+        self.require(
+            "lx", lx, np.isfinite(lx) & (lx >= 0), "the number of survivors must be 0 or more"
+        )
+        self.require("lx", lx, lx[:, :1] > 0, "it must be above 0 at the first age")
         self.refuse(
             np.diff(lx) > 0,
             lambda row, at: (
@@ -119,7 +121,7 @@ class Inputs:
         check_choice("conversion", conversion, ("ax", "reed-merrell", "arriaga"))
         check_convention(self.convention, self.ages, closed_by_user=True)
         rates, ages = self.values, self.ages
-        self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate is from 0 up")
+        self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate must be 0 or more")
         given = self._given_ax()
         if self.width == len(ages):
             if self.given.get("open_ex") is None:
@@ -157,7 +159,7 @@ class Inputs:
 
     def from_counts(self) -> Tables:
         died, lived = self.values, self.flat(self.given["exposure"], "exposure")
-        self.require("deaths", died, np.isfinite(died) & (died >= 0), "a count is from 0 up")
+        self.require("deaths", died, np.isfinite(died) & (died >= 0), "a count must be 0 or more")
         rule = "a rate needs exposure above 0. Merge that group with a neighbour"
         self.require("exposure", lived, np.isfinite(lived) & (lived > 0), rule)
         self.values = died / lived

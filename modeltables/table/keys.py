@@ -68,7 +68,8 @@ class Keys(NamedTuple):
         for name, values in ({} if labels is None else labels).items():
             if name in ("sex", "age", "n", *COLUMNS):
                 raise ModelTablesError(
-                    f"a label cannot be named {name}, as a column is. Rename it."
+                    f"a label cannot be named {name}, because the life table has a column of that "
+                    "name. Rename it."
                 )
             array = as_labels(values)
             try:

@@ -13,7 +13,8 @@ from modeltables.table.tables import Tables
 def refuse_flagged(tables: Tables) -> None:
     if (flagged := np.isnan(tables.qx[..., -1])).any():
         raise ModelTablesError(
-            f"{tables.keys.name(int(flagged.argmax()))} is a flagged row. Drop it."
+            f"{tables.keys.name(int(flagged.argmax()))} has no values, because its lookup or fit "
+            "failed. Leave it out."
         )
 
 

@@ -28,7 +28,10 @@ def merge(table: Tables, ages: Array) -> Tables:
     if np.array_equal(ages, table.ages):
         return table
     if len(ages) < 2:
-        raise ModelTablesError(f"merging ages {describe_ages(table.ages)} would leave one group.")
+        raise ModelTablesError(
+            f"merging ages {describe_ages(table.ages)} would leave only one group. A life table "
+            "needs two or more."
+        )
     starts = np.searchsorted(table.ages, ages)
     qx, ax = table.flat(table.qx), table.flat(table.ax)
     merged_qx, merged_ax = qx[:, starts], ax[:, starts]

@@ -15,7 +15,10 @@ from modeltables.table.tables import Tables
 def both_sexes(tables: Tables, sex_ratio: float) -> Tables:
     """A cohort of both, with `sex_ratio` males for each female at the first age."""
     if not isinstance(sex_ratio, Real) or not 0.2 < float(sex_ratio) < 5:
-        raise ModelTablesError(f"sex_ratio is the males for each female, as 1.05, not {sex_ratio}.")
+        raise ModelTablesError(
+            "the sex ratio must be the number of males for each female, such as 1.05, not "
+            f"{sex_ratio}."
+        )
     refuse_flagged(tables)
     other = partners(tables.keys)
     if (other < 0).any():

@@ -40,7 +40,10 @@ class Basis:
         self, tables: LifeTable, year: int | None, beyond: str | None, unisex: bool = False
     ) -> None:
         if year is None and beyond is not None:
-            raise ModelTablesError("a rule beyond the last year is for cohorts. Give their year.")
+            raise ModelTablesError(
+                "the rule for the years after the last table applies only to cohorts. Give the "
+                "year in which they start."
+            )
         self._given, self._year, self._beyond = core(tables), year, beyond
         self._unisex = unisex  # a table of both sexes serves a contract of either
         self._ready: dict[str | None, _Lives] = {}

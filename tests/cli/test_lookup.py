@@ -18,7 +18,7 @@ def test_the_worked_example(sex):
         f"lookup --sex {sex} {words} --observed-1q0 {q0} --observed-4q1 {q1} --convention partida"
     ).stdout
     close(float(text.splitlines()[1].split()[-1]), e0, abs=0.02)
-    assert "Infant adjustment: took the observed 4q1" in text
+    assert "Infant adjustment: the table takes the observed 4q1" in text
 
 
 def test_data_formats_are_the_frame_at_full_precision():

@@ -80,7 +80,7 @@ def test_hmd_life_table_with_and_without_its_title():
     assert (
         mt.read_tables(write("Atlantis, Life tables (period 1x1), Total\n\n" + body)).sex == "both"
     )
-    with refused("nothing says the sex. Add --sex"):
+    with refused("does not say the sex. Add --sex"):
         mt.read_tables(write(body))
 
 
@@ -227,15 +227,15 @@ def test_titles():
         (f"Males: probability of dying, from central death rates\n{rows}", "--column"),
         (
             f"Males\nqx\n{rows}Death rates\n{rows}",
-            "line 6: this block's columns are not the first's",
+            "line 6: this block has other columns",
         ),
         (
             ",Male,Female\nage,qx,qx\n80,.4,.3\n85,1,1\n,Female,Male\nage,qx,qx\n80,.3,.4",
             "line 5: this block's",
         ),
         (f"qx\nMales\n{rows}Sonora\n{rows}", "line 8: the title over it names no sex"),
-        (f"qx\nNote: includes women\n{rows}", "nothing says the sex"),
-        (f"Isle of Man, probability of dying\n{rows}", "nothing says the sex"),
+        (f"qx\nNote: includes women\n{rows}", "does not say the sex"),
+        (f"Isle of Man, probability of dying\n{rows}", "does not say the sex"),
         (f"Males, qx\n{rows}value,age\n0.4,80", "line 5: the header comes again, in another order"),
     ]:
         with refused(message):

@@ -92,7 +92,7 @@ def test_workbooks():
     for row in [("Males",), *rows]:
         (book["data"] if "data" in book else book.create_sheet("data")).append(row)
     book.save("t.xlsx")
-    with warned("made dates of"):
+    with warned("turned into dates"):
         t = mt.read_tables("t.xlsx")
     assert (t.sex, t.labels, t.qx.tolist()) == ("male", {"name": "=A1"}, [0.1, 0.05, 0.6, 1])
     book.copy_worksheet(book["data"])
@@ -123,6 +123,6 @@ def test_a_long_file_is_read_alike_throughout(row, message):
 def test_ages_made_dates_in_a_header_are_reported():
     older = ",".join(f"{age}-{age + 4}" for age in range(15, 85, 5))
     path = write(f"sex,0,1-Apr,5-Sep,Oct-14,{older},85+\nmale,{'0.01,' * 18}0.2\n")
-    with warned("made dates of"):
+    with warned("turned into dates"):
         t = mt.read_tables(path, column="mx")
     assert t.ages.tolist() == [0, 1, *range(5, 90, 5)]

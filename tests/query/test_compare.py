@@ -23,7 +23,7 @@ def test_what_cannot_be_compared_is_named():
         mt.compare(
             observed(), models="mexico", methods=["grid", "logit-parameters"], entries="5q0/45q15"
         )
-    with refused("no model answers"):
+    with refused("no model has tables"):
         mt.compare(mt.load_model("world").standard("both"), models="mexico")
 
 

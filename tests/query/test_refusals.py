@@ -34,7 +34,7 @@ from tests.support import MALE, close, quietly, refused
         ({"5q0": 0.05, "1q0": 0.06}, {"model": "world"}, "1q0=0.06 must be below 5q0=0.05"),
         ({"5q0": 0.3, "e0": 70}, {"model": "world"}, "With that 5q0, e0 can be from"),
         ({"5q0": 0.05, "45q15": 0.2, "e0": 85}, {"model": "world"}, "5q0 and 45q15, e0 can be"),
-        ({"1q0": 0.03, "4q1": 0.01, "5q0": 0.05}, {"model": "world"}, "other quotients fix"),
+        ({"1q0": 0.03, "4q1": 0.01, "5q0": 0.05}, {"model": "world"}, "other probabilities fix"),
         ({"30q5": 0.9, "40q35": 1e-4}, {}, "In this model 30q5 can be"),
         ({"5q0": 0.05, "e0": 60}, {"method": "log-regression"}, "no log-regression for 5q0/e0"),
         ({"30q5": 0.3, "40q35": 0.9}, {"convention": "partida"}, "partida closure.*not positive"),
