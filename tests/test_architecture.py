@@ -23,6 +23,8 @@ KNOWS = {
     "_api": NUMERICAL,
     "fitting": {"table", "model", "query", "_api"},
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
+    # The page shares the command's formats and options. "" is the package's own public names.
+    "web": {"", "table", "model", "query", "_api", "files", "plots", "cli"},
 }
 
 
