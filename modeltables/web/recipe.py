@@ -1,0 +1,97 @@
+"""The command and the Python that give a result again."""
+
+import json
+import os
+import re
+import shlex
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from modeltables.web.store import Upload, as_argument
+
+T = TypeVar("T")
+SHELL = "PowerShell" if os.name == "nt" else ""
+_WIDTH = 76
+
+
+class Named(NamedTuple):
+    """A value, with the Python that stands for it and its word in a command."""
+
+    value: Any
+    python: str
+    word: str = ""
+
+
+class Recipe:
+    def __init__(self, *words: str) -> None:
+        self.commands = [list(words)]
+        self.lines = ["import modeltables as mt", ""]
+
+    def add(self, *words: str, **options: Any) -> None:
+        """Add to the last command. An option that is True is a flag, and a list is repeated."""
+        self.commands[-1] += words
+        for name, given in options.items():
+            for value in given if isinstance(given, list) else [given]:
+                if value is not None and value is not False:
+                    self.commands[-1] += ["--" + name.replace("_", "-")]
+                    self.commands[-1] += [] if value is True else [word_of(value)]
+
+    def call(self, target: str, function: Callable[..., T], /, *values: Any, **keywords: Any) -> T:
+        """Call a function of the package and write the call down, so that the two agree."""
+        keywords = {name: value for name, value in keywords.items() if value is not None}
+        # A keyword named ** stands for a mapping that is unpacked, and progress is not shown.
+        shown = [literal(value) for value in values] + [
+            f"{name}{'=' * (name != '**')}{literal(value)}"
+            for name, value in keywords.items()
+            if name != "progress"
+        ]
+        start = f"{target} = mt.{function.__name__}("
+        line = f"{start}{', '.join(shown)})"
+        tall = [start, *(f"    {argument}," for argument in shown), ")"]
+        self.lines += [line] if len(line) <= _WIDTH else tall
+        keywords = value_of(keywords)
+        return function(*map(value_of, values), **keywords.pop("**", {}), **keywords)
+
+    @property
+    def command(self) -> str:
+        return "\n".join(" ".join(map(quoted, ["modeltables", *own])) for own in self.commands)
+
+
+def quoted(word: str, shell: str = SHELL) -> str:
+    """A word that the shell of this computer passes on unchanged.
+
+    >>> print(quoted("Côte d'Ivoire", "PowerShell"), quoted("$HOME.csv", ""))
+    'Côte d''Ivoire' '$HOME.csv'
+    """
+    if not shell:
+        return shlex.quote(word)
+    plain = re.fullmatch(r"[\w./=:-]+", word)
+    return word if plain else "'{}'".format(re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word))
+
+
+def word_of(value: Any) -> str:
+    if isinstance(value, Named):
+        return value.word
+    if isinstance(value, Upload):
+        return as_argument(value.name)
+    return literal(value) if isinstance(value, float) else str(value)
+
+
+def literal(value: Any) -> str:
+    if isinstance(value, Named):
+        return value.python
+    if isinstance(value, str | Upload):
+        return json.dumps(word_of(value), ensure_ascii=False)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
+    return repr(value).removesuffix(".0")
+
+
+def value_of(given: Any) -> Any:
+    if isinstance(given, dict):
+        return {name: value_of(value) for name, value in given.items()}
+    if isinstance(given, list):
+        return list(map(value_of, given))
+    return given.value if isinstance(given, Named) else given

@@ -1,0 +1,74 @@
+"""What a task gives, before it is shown or downloaded."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import click
+import numpy as np
+
+from modeltables import plots
+from modeltables.cli.output import Output
+from modeltables.files.write import Columns
+from modeltables.table.life_table import LifeTable, core
+from modeltables.web.recipe import Recipe
+from modeltables.web.store import Built
+
+
+@dataclass
+class Result:
+    title: str
+    about: str
+    recipe: Recipe
+    tables: LifeTable | None = None
+    level: float | None = None
+    per_mille: bool = False
+    ranking: Columns = field(default_factory=dict)  # models side by side
+    ranking_about: str = ""
+    built: Built | None = None
+    description: str = ""  # of that model
+    # For a plot other than the usual: how to draw one row of the tables, and the Python for it.
+    draw: Callable[[int, Any], object] | None = None
+    drawing: Callable[[int], list[str]] | None = None
+
+    def table(self, row: int) -> LifeTable:
+        return LifeTable(core(self.tables).take(row))
+
+    def plot(self, row: int, ax: Any) -> None:
+        if self.draw:
+            self.draw(row, ax)
+        else:
+            plots.mortality(self.table(row), interval=self.level, ax=ax)
+
+    def python(self, row: int) -> str:
+        lines = list(self.recipe.lines)
+        if self.tables is not None:
+            one = f"tables[{row}]" if self.tables.batch else "tables"
+            usual = f"ax = mt.plots.mortality({one}{self.interval_keyword})"
+            lines += ["print(tables.to_frame())"]
+            lines += self.drawing(row) if self.drawing else [usual]
+            lines += ['ax.figure.savefig("plot.png")']
+        return "\n".join(lines)
+
+    @property
+    def interval_keyword(self) -> str:
+        return f", interval={self.level}" * bool(self.level)
+
+
+class _Kept(Output):
+    """The command's output, kept instead of written."""
+
+    def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
+        (self.columns,) = chunks
+
+
+def columns_of(tables: LifeTable, **options: Any) -> Columns:
+    """The columns that the command writes, under options such as summary=True."""
+    with click.Context(click.Command(None)):
+        output = _Kept({"output": None, "format": "csv", **options})
+    output.tables([tables])
+    return output.columns
+
+
+def columns_of_frame(frame: Any) -> Columns:
+    return {str(name): np.asarray(frame[name]) for name in frame}
