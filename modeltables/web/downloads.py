@@ -1,0 +1,30 @@
+"""A result as a file, written by the code that writes the command's."""
+
+import tempfile
+from pathlib import Path
+
+from modeltables._errors import ModelTablesError
+from modeltables.files.write import write_columns
+from modeltables.plots.canvas import save
+from modeltables.web.result import Result, columns_of
+
+
+def download(result: Result, row: int, form: str, folder: Path) -> tuple[str, bytes]:
+    """The file's name and its content."""
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        path, tables = Path(scratch) / f"download.{form}", result.tables
+        if form == "h5" and result.built:
+            name = result.built.model.name
+            result.built.model.save(path)
+        elif form in ("png", "svg") and tables is not None:
+            name = "plot"
+            save(lambda ax: result.plot(row, ax), path)
+        elif form in ("xlsx", "csv") and tables is not None:
+            name = "life-tables" if tables.batch else "life-table"
+            write_columns([columns_of(tables, interval=result.level)], path, form)
+        elif form in ("xlsx", "csv") and result.ranking:
+            name = "models"
+            write_columns([result.ranking], path, form)
+        else:
+            raise ModelTablesError(f"this result cannot be downloaded as {form}.")
+        return f"{name}.{form}", path.read_bytes()
