@@ -18,7 +18,7 @@ from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
     *("lookup", "fit", "table", "inspect", "smooth", "compare", "build", "info", "export"),
-    *("project", "curve", "value"),
+    *("project", "curve", "value", "serve"),
 )
 
 
