@@ -42,6 +42,9 @@ def answer(page: str, form: Form, width: int) -> dict[str, Any]:
             _show_file(form, said)
         if page == "lookup" or form["task"]:
             _show_result(page, form, width, said)
+    if form.labels is not None:
+        lists = get_template_attribute("cells.html", "label_lists")
+        said["parts"]["label_lists"] = lists(form.labels, form.fields)
     return said
 
 
@@ -73,13 +76,15 @@ def _show_file(form: Form, said: dict[str, Any]) -> None:
             form.errors["reading"] = str(found.problem)
             for warning in found.warnings:
                 warn(warning)
-    for part in ("grid", "sheets", "label_lists"):
+    for part in ("grid", "sheets"):
         said["parts"][part] = get_template_attribute("cells.html", part)(found, form.fields)
     said["placeholders"] = {"cells": found.cells}
 
 
 def _show_result(page: str, form: Form, width: int, said: dict[str, Any]) -> None:
     result, row = result_of(page, form)
+    if page == "file" and form.labels is None and result.tables:  # it was remembered
+        form.labels = list(result.tables.labels)
     shown = picture = listing = None
     if result.tables is not None:
         shown, picture = display.shown(result, row), display.picture(result, row, width)

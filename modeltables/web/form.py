@@ -20,6 +20,7 @@ class Form:
     def __init__(self, fields: "MultiDict[str, str]", store: Store, desk: Desk) -> None:
         self.fields, self.store, self.desk = fields, store, desk
         self.errors: dict[str, str] = {}
+        self.labels: list[str] | None = None  # of the file, once it is read
 
     def __getitem__(self, name: str) -> str:
         return self.fields.get(name, "").strip()

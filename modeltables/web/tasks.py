@@ -11,6 +11,7 @@ from modeltables._errors import warn
 from modeltables.cli.info import describe
 from modeltables.files.inspection import Inspection
 from modeltables.model.catalogue import BUILT_IN
+from modeltables.table.entries import is_entry
 from modeltables.table.labels import some_of
 from modeltables.table.life_table import LifeTable, core
 from modeltables.web import fields
@@ -165,10 +166,11 @@ def _counted(tables: LifeTable) -> str:
 def _pattern(form: Form, recipe: Recipe, labels: Any, source: str) -> tuple[dict[str, Any], str]:
     """The keywords that a lookup and a fit share. `source` is the Python for the file's labels."""
     keywords: dict[str, Any] = {}
+    form.labels = [name for name in labels if name != "sex" and not is_entry(name)]
     if form["by"] == "columns":
         for name in ("country", "year"):
             if form[f"{name}_column"] or name == "country":
-                column = _label(form, f"{name}_column", list(labels))
+                column = _label(form, f"{name}_column", form.labels)
                 keywords[name] = Named(labels.get(column), f"{source}[{literal(column)}]")
                 recipe.add(f"--{name}-column", column)
         about = "Each table has the age pattern of its own country."

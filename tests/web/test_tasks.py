@@ -32,6 +32,14 @@ def test_entries_are_looked_up(client, more):
     assert frame["iso"].unique().tolist() == ["PER", "KEN"]
 
 
+def test_years_that_run_across_the_columns_can_be_chosen_as_the_year(client):
+    key = client.upload("wide.csv", "Country,1990,2000\nPeru,65,70\nKenya,57,51\n")
+    query = f"file={key}&task=lookup&sex=both&indicator=e0"
+    for _ in range(2):
+        assert '<option value="year">' in client.answer(query)["parts"]["label_lists"]
+    assert len(client.agrees(f"{query}&by=columns&country_column=Country&year_column=year")) == 88
+
+
 def test_two_files_of_entries_are_joined(client):
     first = client.upload("child.csv", "area,5q0\nNorth,0.05\n")
     second = client.upload("adult.csv", "area,45q15\nNorth,0.25\n")
