@@ -76,13 +76,14 @@ def compare(form: Form, reading: Reading) -> Result:
 def fit(form: Form, reading: Reading) -> Result:
     recipe = Recipe("fit")
     counts = reading.read(recipe, "counts", mt.read_counts)
-    entries = fields.entries(form, per_mille=False)
+    entries = fields.entries(form, per_mille := form.ticked("per_mille"))
     if entries and (size := np.size(counts["sex"])) > 1:
         form.errors["entries"] = (
             f"the file holds {size:,} tables, and these entries are for one. "
             "Choose it with --sex and --where."
         )
-    recipe.add(*fields.as_words(entries), trust=form["trust"] or None)
+    recipe.add(*fields.as_words(entries), per_mille=per_mille and bool(entries))
+    recipe.add(trust=form["trust"] or None)
     keywords, about = _pattern(form, recipe, counts["labels"], 'counts["labels"]')
     keywords |= {"entries": entries or None, "trust": form["trust"] or None}
     keywords = {"**": Named(counts, "counts"), **keywords, "progress": form.desk.step("Fitting")}
@@ -93,7 +94,7 @@ def fit(form: Form, reading: Reading) -> Result:
         raise Refused from error
     tables = fields.regrouped(form, recipe, fitted)
     title = f"{_counted(tables)} fitted to the deaths in {reading.file}"
-    result = Result(title, about, recipe, tables, fields.level(form, recipe, tables))
+    result = Result(title, about, recipe, tables, fields.level(form, recipe, tables), per_mille)
     band, several = result.level or 0.95, bool(tables.batch)
 
     def draw(row: int, ax: Any) -> None:

@@ -88,7 +88,8 @@ def test_models_are_ranked(client, states):
 
 
 @pytest.mark.parametrize(
-    "more", ["shown=1&country=PER", "where=area=South&trust=5-120&entry1=5q0&value1=0,031"]
+    "more",
+    ["shown=1&country=PER", "where=area=South&trust=5-120&entry1=5q0&value1=31&per_mille=yes"],
 )
 def test_deaths_are_fitted(client, more):
     frame = client.agrees(f"file={client.upload('d.csv', COUNTS)}&task=fit&sex=male&{more}")
