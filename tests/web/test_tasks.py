@@ -82,6 +82,12 @@ def test_the_cells_stay_in_sight_when_a_role_is_refused(client, states):
     assert "Aguascalientes" in answer["parts"]["grid"]
 
 
+def test_the_role_of_a_column_outside_the_range_is_kept_until_the_user_drops_it(client, states):
+    answer = client.get("answer", f"{states}&task=print&role-F=ignore&cells=A1:E").json
+    assert "not a column" in answer["errors"]["reading"]
+    assert re.search(r'name="role-F"\s+value="ignore" checked', answer["parts"]["grid"])
+
+
 def test_models_are_ranked(client, states):
     query = f"{states}&task=compare&where=population=Colima&sets=30q5/40q35"
     assert set(client.agrees(query, "ranking")["entries"]) == {"30q5/40q35"}
