@@ -4,10 +4,11 @@ import { abandon, byId, complain, work } from "./work.js";
 
 const page = document.body.dataset.page;
 const form = byId("form");
-const TYPING = 60; // milliseconds without a key before the form is sent
+// Milliseconds without a key before the form is sent. Reading a file takes longer than a lookup.
+const TYPING = page === "file" ? 500 : 60;
 const HALF_TYPED = 700; // and before an error is shown, as it may be in a half-typed value
 const shownParts = new Map();
-let timer, asked, turn = 0;
+let timer, asked, wanted, turn = 0;
 
 function query() {
   const fields = new URLSearchParams([...new FormData(form)].filter(([, value]) => value !== ""));
@@ -56,7 +57,9 @@ async function refresh(fields, typed) {
   const general = "result" in answer.errors;
   halt(!failed ? "" : general ? "There is no result." : "There is no result yet. Please correct what is marked in red.");
   const warned = byId("warnings").childElementCount ? ", with a warning" : "";
-  if (!failed) byId("status").textContent = answer.status + warned;
+  if (failed) return;
+  byId("status").textContent = answer.status + warned;
+  if (wanted) download(wanted);
 }
 
 function plotWidth() {
@@ -117,11 +120,14 @@ function halt(words, stopped = false) {
   byId("again").hidden = !stopped;
   byId("halt-words").textContent = byId("status").textContent = words;
   byId("result").classList.toggle("halted", Boolean(words));
+  byId("warnings").hidden = stopped;
+  if (words) wanted = null;
   if (stopped) asked = null;
 }
 
 async function download(ending) {
-  if (byId("result").hasAttribute("aria-busy")) return;
+  wanted = byId("result").hasAttribute("aria-busy") && ending;
+  if (wanted) return; // it starts when the new result is there
   await work("Writing the file", `/${page}/download.${ending}?${query()}`, async (response) => {
     if (!response.ok) {
       byId("page-error").innerHTML = Object.values((await response.json()).errors).join(" ");
@@ -173,8 +179,10 @@ for (const link of document.querySelectorAll("nav a:not([aria-current])")) {
 if (form) {
   form.addEventListener("input", ({ target }) => {
     if (target.selectedOptions?.[0].hasAttribute("data-other")) typeEntry(target);
-    changed(target.type === "text" ? TYPING : 0);
+    // A model is built once for its whole name, not for each letter.
+    if (target.id !== "name") changed(target.type === "text" ? TYPING : 0);
   });
+  form.addEventListener("change", () => changed(0));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     changed(0);
