@@ -19,7 +19,12 @@ from modeltables.web.result import Result, columns_of
 MOST_LISTED = 500
 _STYLES = {**STYLES, "error": ".4f", "years_error": ".3f"}
 _DOTS = 96  # to an inch of the screen
-_LOOK: Any = {"svg.fonttype": "none", "font.size": 9.5, "axes.edgecolor": "0.6"}
+_LOOK: Any = {
+    "svg.fonttype": "none",
+    "font.size": 9.5,
+    "axes.edgecolor": "0.6",
+    "legend.edgecolor": "none",
+}
 _WORDS = {
     "e0": "life expectancy at birth",
     "1q0": "infant mortality",
@@ -90,7 +95,9 @@ def picture(result: Result, row: int, space: int) -> Picture:
         figure = Figure((width / _DOTS, height / _DOTS))
         # Measuring the labels to fit the margins would double the time.
         figure.subplots_adjust(76 / width, 44 / height, 1 - 12 / width, 1 - 8 / height)
-        result.plot(row, figure.add_subplot())
+        result.plot(row, ax := figure.add_subplot())
+        if legend := ax.get_legend():  # it covers the lines of the grid
+            legend.set_frame_on(True)
         figure.savefig(file, format="svg")
     valid = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", file.getvalue())
     coded = base64.b64encode(valid.encode()).decode()

@@ -46,7 +46,7 @@ def look_up(form: Form, reading: Reading) -> Result:
 def print_tables(form: Form, reading: Reading) -> Result:
     recipe = Recipe("table")
     tables = fields.regrouped(form, recipe, reading.read(recipe, "tables", mt.read_tables))
-    about = "These are the file's own values. No model was used."
+    about = "All the columns are computed from the file's values. No model was used."
     return Result(f"{_counted(tables)} in {reading.file}", about, recipe, tables)
 
 
