@@ -8,6 +8,7 @@ import numpy as np
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError, warn
 from modeltables.model.catalogue import BUILT_IN, built_in
+from modeltables.model.countries import countries
 from modeltables.model.country_names import find_country
 from modeltables.query.refusals import bad_value
 from modeltables.table.entries import in_order, parse_entry
@@ -46,7 +47,8 @@ def pattern(form: Form) -> tuple[dict[str, Any], str]:
     with form.field("country"):
         country = find_country(form["country"])
         when = f", the year is {year}," * bool(year)
-        said = f'The country is {country.name}{when} and the model is "{country.model}".'
+        used = country.model if country.code in countries().codes else "world"
+        said = f'The country is {country.name}{when} and the model is "{used}".'
         return {"country": country.name, "year": year}, said
     return {}, ""
 

@@ -49,6 +49,13 @@ def test_a_remembered_result_keeps_its_warning(client):
         assert "no pattern for Andorra" in client.answer(f"{CHILD}&country=AND")["warnings"]
 
 
+@pytest.mark.parametrize(("country", "model"), [("FRA", "europe"), ("AND", "world")])
+def test_the_heading_names_the_model_that_the_command_names(client, country, model):
+    query = f"{CHILD}&country={country}"
+    assert f'the model is "{model}"' in text_of(client.answer(query)["parts"]["heading"])
+    assert f'Model "{model}"' in run_shown(client.code(query, "command"))
+
+
 def test_a_table_with_no_interval_is_shown_and_says_why(client):
     query = f"{CHILD}&model=brass&entry2=e60&value2=15&entry3=45q15&value3=0.2"
     assert "there is no interval" in client.answer(query)["warnings"]
