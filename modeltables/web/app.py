@@ -70,8 +70,8 @@ def create_app(folder: Path) -> Flask:
             before = len(desk.warnings())
             file_name, content = download(result, row, ending, folder)
             response = send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
-            # Such as a letter that the plot's font lacks.
-            response.headers["X-Warnings"] = json.dumps(desk.warnings()[before:][:3])
+            new = dict.fromkeys(worded(text).text for text in desk.warnings()[before:])
+            response.headers["X-Warnings"] = json.dumps(list(new))
         return (said, 422) if form.errors else response
 
     @app.post("/upload")

@@ -24,6 +24,8 @@ def worded(text: str) -> Message:
     >>> worded("no sex is named. Add --sex male.")
     Message(text='No sex is named. Add --sex male.', options=[('--sex', 'sex', 'Sex')])
     """
+    if text.startswith("Glyph "):  # matplotlib warns once for each letter
+        text = "the plot's font lacks some letters of the labels, so they are drawn as boxes."
     for old, new in _REWORDED.items():
         text = text.replace(old, new)
     if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[a-z]+ ", text):  # not qx, e0 or a file's name

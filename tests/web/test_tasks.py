@@ -88,6 +88,12 @@ def test_the_role_of_a_column_outside_the_range_is_kept_until_the_user_drops_it(
     assert re.search(r'name="role-F"\s+value="ignore" checked', answer["parts"]["grid"])
 
 
+def test_a_plot_whose_font_lacks_letters_comes_with_one_warning(client):
+    key = client.upload("e.csv", "area,sex,e0\n서울,male,60\n")
+    said = client.get("download.png", f"file={key}&task=lookup").headers["X-Warnings"]
+    assert said.count("drawn as boxes") == 1
+
+
 def test_models_are_ranked(client, states):
     query = f"{states}&task=compare&where=population=Colima&sets=30q5/40q35"
     assert set(client.agrees(query, "ranking")["entries"]) == {"30q5/40q35"}
