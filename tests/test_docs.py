@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import reference
 from click.testing import CliRunner
 
 import modeltables as mt
@@ -66,3 +67,7 @@ def test_links(page):
 
 def test_ci_runs_the_readmes_test_command():
     assert blocks(PAGES[0], "sh")[1].strip() in (ROOT / ".ci" / "run").read_text()
+
+
+def test_the_python_reference_follows_the_docstrings():
+    assert reference.PAGE.read_text("utf-8") == reference.page()

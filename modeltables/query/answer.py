@@ -117,7 +117,7 @@ def _place(
             )
         return solve.Job(request, model.ages, request.sex), [model], None
     from modeltables.model.countries import countries
-    from modeltables.query.country import CountryShape, find_places
+    from modeltables.query.country import CountryShape, check_years, find_places
 
     data = data or countries()
     places = find_places(request.country, data, regional=model is None)
@@ -125,6 +125,7 @@ def _place(
     groups = np.where(request.sex < 0, -1, request.sex + len(SEXES) * places.model)
     job = solve.Job(request, models[0].ages, groups).without(places.model < 0, solve.NO_COUNTRY)
     year = np.array(np.nan) if request.year is None else request.year
+    check_years(year, data)
     return job, models, CountryShape(data, places, year)
 
 

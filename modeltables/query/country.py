@@ -18,6 +18,7 @@ from modeltables.table.patterns import entry_values
 
 # The share of a departure that is kept. It does best on later national tables.
 KEPT = 0.7
+_LASTS = 17.5  # years
 _LEVELS = 16  # with no year, a departure is drawn at this many levels of the first entry
 _NEAR = 0.12  # of a country's range of levels: the scale on which periods count as near
 
@@ -55,6 +56,17 @@ def find_places(country: Array, data: Countries, regional: bool) -> Places:
     names = [name for name in dict.fromkeys(models) if name is not None]
     numbers = np.array([-1 if name is None else names.index(name) for name in models], np.int8)
     return Places(np.array(positions)[codes], numbers[codes], names)
+
+
+def check_years(year: Array, data: Countries) -> None:
+    """A pattern lasts some time, so the nearest one serves for a little outside their years."""
+    first, last = data.years[[0, -1]]
+    if (far := (year < first - _LASTS) | (year > last + _LASTS)).any():
+        warn(
+            f"the countries' patterns are those of {first - 2.5:.0f}-{last + 2.5:.0f}, so the "
+            f"nearest one is used for {year[far].flat[0]:g}. For a future year, you may leave the "
+            "year out."
+        )
 
 
 class CountryShape:

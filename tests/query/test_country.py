@@ -115,3 +115,9 @@ def test_africas_limits_are_no_narrower_than_the_worlds(names):
         )
         widths.append(high - low)
     assert (widths[0] >= widths[1]).all()
+
+
+def test_a_year_far_from_the_patterns_warns():
+    with warned("nearest one is used for 1800"):
+        early = mt.lookup({"e0": 50}, sex="male", country="PER", year=1800)
+    close(early.qx, mt.lookup({"e0": 50}, sex="male", country="PER", year=1950).qx)
