@@ -163,8 +163,11 @@ class Output:
                 limits = interval("qx" if entry.is_quotient else "ex", self.level)
                 for side, limit in zip(("low", "high"), limits, strict=True):
                     data = beside(data, {f"{entry.name}_{side}": limit[..., groups.start].ravel()})
-            else:
-                warn(f"{entry.name} spans several age groups, so it has no interval.")
+            elif self.names:
+                warn(
+                    f"{entry.name} spans several age groups, so it has no interval. To see its "
+                    "uncertainty, use --paths."
+                )
         return data
 
     def _per_table(self, batch: LifeTable, names: list[str]) -> dict[str, Array]:

@@ -64,14 +64,16 @@ def make_prior(
     covariances += steps[:, :, None] * steps[:, None]
     pooled = covariances.mean(axis=0) + np.cov(plain.T) / 2
     weights /= weights.sum(axis=1, keepdims=True)
-    # A last, very wide law lets enough data show a war or an epidemic in full.
     means = np.hstack([means, weights[:, None] @ means])
     weights = np.column_stack([weights * (1 - _UNUSUAL), np.full(len(weights), _UNUSUAL)])
-    young = np.interp(plan.ages, [30, 60], [1, 0.3])
-    apart = np.abs(plan.ages[:, None] - plan.ages)
-    wide = pooled + np.outer(young, young) * (0.2 * np.eye(len(young)) + np.exp(-apart / 15))
-    precisions = np.linalg.inv([*covariances, wide])
+    precisions = np.linalg.inv([*covariances, pooled + _crisis(plan.ages)])
     return Prior(means[kinds], weights[kinds], precisions, np.linalg.inv(pooled))
+
+
+def _crisis(ages: Array) -> Array:
+    """What widens the last law, so that enough data can show a war or an epidemic in full."""
+    young, apart = np.interp(ages, [30, 60], [1, 0.3]), np.abs(ages[:, None] - ages)
+    return np.asarray(np.outer(young, young) * (0.2 * np.eye(len(ages)) + np.exp(-apart / 15)))
 
 
 def _unknowns(tables: Tables) -> Array:

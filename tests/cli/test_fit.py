@@ -6,7 +6,7 @@ import modeltables as mt
 from modeltables import plots
 from tests.fitting.test_censuses import E10, STARTS, census
 from tests.fitting.test_deaths import E0, counts
-from tests.support import AGES, close, run, run_csv, write
+from tests.support import AGES, close, quietly, run, run_csv, write
 
 LABELS = ["0", "1-4", *(f"{age}-{age + 4}" for age in AGES[2:-1]), "85+"]
 
@@ -55,6 +55,7 @@ def test_missing_rows_are_missing_ages():
     close(run_csv("fit", saved(districts().drop([4, 5])), "--summary")["e0"], E0, abs=0.2)
     result = run("fit", saved(districts(ages=AGES).drop([4, 5])), "--columns e0")
     assert "ages from 15 to there are taken as missing" in result.stderr
+    assert quietly(mt.read_counts, "d.csv")["ages"].stop[3] == 15
 
 
 def test_an_early_last_row_is_doubted_and_can_be_closed():
