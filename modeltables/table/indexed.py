@@ -24,7 +24,8 @@ def aligned(given: Mapping[str, Any], by_age: Collection[str] = ()) -> Mapping[s
         for axis, index in enumerate(axes):
             place = value.ndim - axis - (name in by_age)  # 0 for the ages
             if place == 0 and index is not None and _are_the_ages(index, given, value.ndim):
-                first.setdefault(0, ("ages", index.sort_values()))
+                in_order = index[index.get_indexer(np.ravel(given["ages"]))]
+                first.setdefault(0, ("ages", in_order))
             if index is None or index.equals(first.setdefault(place, (name, index))[1]):
                 continue
             order = _order(name, index, *first[place], are_ages=place == 0)
@@ -37,7 +38,7 @@ def _are_the_ages(index: Any, given: Mapping[str, Any], axes: int) -> bool:
     """The unnamed index of a series may be row numbers, though they look like single ages."""
     ages = np.ravel(given.get("ages", ())).tolist()
     numbered = axes == 1 and index.name is None and ages == list(range(len(ages)))
-    return not numbered and len(ages) == len(index) and {*ages} == {*index}
+    return not numbered and len(ages) == len({*index}) == len(index) and {*ages} == {*index}
 
 
 def _order(name: str, index: Any, other: str, wanted: Any, are_ages: bool) -> Any:

@@ -74,3 +74,9 @@ def test_the_columns_of_a_frames_tables_do_not_depend_on_its_rows():
     frame = pd.DataFrame({"sex": "male", "e0": [60.0, 61, 62, 63]})
     found = [mt.lookup(frame[:rows], model="world").to_frame() for rows in (0, 1, 4)]
     assert [part.columns[0] for part in found] == ["table"] * 3
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [2, 0, 3, 1]])
+def test_an_index_of_age_labels_follows_the_ages_and_not_the_alphabet(order):
+    rates = pd.Series([0.2, 0.3, 0.42, 0.6], ["90-94", "95-99", "100-104", "105+"])
+    close(LifeTable.from_mx(rates.iloc[order], ages=rates.index, sex="male").mx, rates, rel=1e-9)
