@@ -243,10 +243,6 @@ class LifeTable:
         True
         """
         check_choice("column for an interval", column, ("qx", "ex"))
-        if np.ndim(level) or not 0 < level <= 0.9999:
-            raise ModelTablesError(
-                f"the level of an interval must be from 0 to 0.9999, such as 0.95, not {level}."
-            )
         low, high = self._tables.limits(column, level)
         return low, high
 

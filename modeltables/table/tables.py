@@ -162,6 +162,10 @@ class Tables:
 
     def limits(self, column: str, level: float) -> Array:
         """The limits of qx or ex, as (2, *batch, ages)."""
+        if np.ndim(level) or not 0 < level <= 0.9999:
+            raise ModelTablesError(
+                f"the level of an interval must be from 0 to 0.9999, such as 0.95, not {level}."
+            )
         return self._uncertainty().limits(self, column, level).reshape(2, *self.qx.shape)
 
     def simulate(self, paths: int, random: "np.random.Generator") -> "Tables":
@@ -223,7 +227,8 @@ class Tables:
         if self.uncertainty is None:
             raise ModelTablesError(
                 "these tables have no interval, because their errors are not known. Tables have "
-                "one if they come from a lookup, a fit, a forecast or counts of deaths."
+                "one if they come from a lookup, a fit, a forecast or counts of deaths, unless a "
+                "curve has replaced their old ages."
             )
         return self.uncertainty
 
