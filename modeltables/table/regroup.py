@@ -50,11 +50,9 @@ def merge(table: Tables, ages: Array) -> Tables:
         return merged
     # An open group may have no counts of its own, and adds none to those merged into it.
     counts = np.nan_to_num(table.counts) if ages[-1] < table.ages[-1] else table.counts
-    kept = (
-        table.uncertainty
-        if table.uncertainty and table.uncertainty.from_counts
-        else merged.uncertainty
-    )
+    # The counts of a wider open group no longer show how its expectancy was found.
+    own = ages[-1] == table.ages[-1] and table.uncertainty and table.uncertainty.from_counts
+    kept = table.uncertainty if own else merged.uncertainty
     return replace(merged, counts=np.add.reduceat(counts, starts, axis=-1), uncertainty=kept)
 
 
@@ -232,7 +230,10 @@ class Regrouped(Uncertainty):
         )
         usable = (centre > 0) & np.isfinite(centre)
         ratio = np.divide(bound, centre, out=np.ones_like(bound), where=usable)
-        return np.concatenate([to_quotient(tables.hazard() * ratio), limits[..., -1:]], axis=-1)
+        # A group with no deaths has no ratio, so its parts share its limits by their widths.
+        shares = np.minimum(np.diff(ages) / np.diff(old.ages)[group[:-1]], 1)
+        hazard = np.where(centre == 0, bound * shares, tables.hazard() * ratio)
+        return np.concatenate([to_quotient(hazard), limits[..., -1:]], axis=-1)
 
     def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn, ages = self.old.simulate(paths, random).parts()[0][1], tables.ages
