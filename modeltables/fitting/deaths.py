@@ -8,6 +8,9 @@ from scipy.special import xlogy
 from modeltables.fitting.state import State, passed
 from modeltables.table.arrays import Array, to_quotient
 
+_OLD = 90
+_REACH = 15  # years: the groups this near to a wide one show how fast its population grew
+
 
 @dataclass(frozen=True)
 class Deaths:
@@ -21,6 +24,9 @@ class Deaths:
     within: Array  # the model's group of each piece
     cover: Array  # (groups of the data, pieces)
     passed: Array  # to the start of each piece, and a year into the last
+    middles: Array  # of the groups of the data
+    wide: Array  # those whose rate depends much on the age structure within them
+    doubt: Array  # the variance that this leaves in each log rate
 
     @staticmethod
     def of(
@@ -30,9 +36,11 @@ class Deaths:
         within = np.searchsorted(ages, edges, side="right") - 1
         cover = 1.0 * ((start[:, None] <= edges) & (edges < stop[:, None]))
         ends = np.append(edges, edges[-1] + 1)
-        return Deaths(
-            deaths, exposure, trusted, ages, np.diff(ends), within, cover, passed(ages, ends)
-        )
+        width = np.where(np.isinf(stop), np.maximum(_OLD - start, 5), stop - start)
+        is_wide = width > np.where(np.isinf(stop), 10, 5)
+        doubt = (np.where(np.isinf(stop), 0.004 * (width - 5), 0.001 * width) * is_wide) ** 2
+        pieces, wide = (np.diff(ends), within, cover, passed(ages, ends)), np.flatnonzero(is_wide)
+        return Deaths(deaths, exposure, trusted, ages, *pieces, start + width * 0.45, wide, doubt)
 
     def take(self, rows: Array) -> "Deaths":
         return replace(self, deaths=self.deaths[rows], exposure=self.exposure[rows])
@@ -41,29 +49,42 @@ class Deaths:
         """The slopes of the log expected deaths, their weights, and the weighted misses."""
         rates, slopes = self.rates(state)
         expected = self.exposure * rates * self.trusted
-        return slopes, expected, self.deaths * self.trusted - expected
+        kept = 1 / (1 + self.doubt * self.deaths)
+        return slopes, kept * expected, kept * (self.deaths * self.trusted - expected)
 
     def rates(self, state: State) -> tuple[Array, Array]:
-        """The table's rate in each group of the data, and the slopes of its logarithm.
-
-        A wide group is weighted as in the table's own population, as a life table's open group is.
-        """
+        """The table's rate in each group of the data, and the slopes of its logarithm."""
         total = (self.passed @ state.hazards()).clip(max=600)
         hazard, alive = np.diff(total, axis=0) + 1e-300, np.exp(-total[:-1])
         died = alive * to_quotient(hazard)
         died[-1] = alive[-1]
         # Each group's person-years are shared among its pieces as a constant hazard shares them.
-        lived, starts = (
-            died * self.widths[:, None] / hazard,
-            np.searchsorted(self.within, range(len(self.ages))),
-        )
+        lived = died * self.widths[:, None] / hazard
+        starts = np.searchsorted(self.within, range(len(self.ages)))
         qx, n = state.qx, np.diff(self.ages)[:, None]
         whole = np.vstack([n * (1 - qx) + state.ax * qx, state.open_ex]) * alive[starts]
         lived *= (whole / np.add.reduceat(lived, starts))[self.within]
-        deaths = self.cover @ died
-        shares = np.add.reduceat(self.cover * died.T[:, None], starts, axis=2) / deaths.T[..., None]
+        cover = self._structure(lived) if len(self.wide) else self.cover
+        deaths = cover * died.T[:, None]
+        total = deaths.sum(axis=2)
+        shares = np.add.reduceat(deaths, starts, axis=2) / total[..., None]
         shares[..., -1] *= -1
-        return (deaths / (self.cover @ lived)).T, shares
+        return total / (cover @ lived.T[..., None])[..., 0], shares
+
+    def _structure(self, lived: Array) -> Array:
+        """`cover` for each row. In a growing population, the younger part of a wide group counts
+        for more than it does in the life table. The exposures around it show by how much."""
+        size = np.log(self.exposure / (self.cover @ lived).T + 1e-300)
+        apart = self.middles - self.middles[self.wide, None]
+        near = (self.exposure > 0)[:, None] / (1 + (apart / _REACH) ** 4) * self.cover.sum(axis=1)
+        apart = apart - (near * apart).sum(axis=2, keepdims=True) / near.sum(axis=2, keepdims=True)
+        growth = -(near * apart * size[:, None]).sum(axis=2) / (
+            (near * apart**2).sum(axis=2) + 1e-6
+        )
+        cover = np.tile(self.cover, (len(size), 1, 1))
+        age = np.cumsum(self.widths) - self.widths / 2
+        cover[:, self.wide] *= np.exp(-growth.clip(-0.03, 0.05)[..., None] * age)
+        return cover
 
     def judge(self, state: State) -> dict[str, Array]:
         expected = self.exposure * self.rates(state)[0]
