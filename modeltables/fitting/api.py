@@ -50,12 +50,14 @@ def fit(
     Args:
         deaths, exposure: Deaths and person-years lived, with the ages on the last axis and any
             areas before it. A death count may be 0, and NaN is a missing age.
-        ages: The first age of each group. The last group is open, unless there is one more age.
+        ages: The first age of each group, or labels such as "1-4". The last group is open, unless
+            there is one more age.
         sex: "male", "female" or "both", for all areas or for each.
         model, country, year, reference: The prior, as in `lookup`.
         entries, errors: Values that the tables must also have, such as a survey's 5q0, and their
             standard errors. An entry with no error is met exactly.
-        trust: The ages whose deaths are believed, such as range(5, 75) or "5-74". Default: all.
+        trust: The ages whose deaths are believed, as "5-74", "5+", (5, 74) or range(5, 75).
+            It may also be a list of such pairs, or a Boolean for each group. Default: all.
         labels: What tells the areas apart, by name.
         on_error: "raise", or "flag" to make a bad area NaN, with the reason in its status.
         progress: Called with the number of areas done, and their total.
@@ -64,7 +66,7 @@ def fit(
     >>> t = fit(deaths, exposure, ages=[0, 5, 15, 45, 65], sex="female")
     >>> low, high = t.interval("ex")
     >>> [round(e0) for e0 in (low[0], t.ex[0], high[0])]
-    [68, 73, 77]
+    [67, 72, 76]
     """
     check_choice("on_error", on_error, ("raise", "flag"))
     counts, place = {"deaths": deaths, "exposure": exposure}, {"country": country, "year": year}

@@ -55,6 +55,8 @@ def gather(
     **by_row: Any,
 ) -> Areas:
     """With no `model`, each country takes its regional one."""
+    if entries is not None and hasattr(entries, "iloc"):
+        entries = {name: entries[name] for name in entries.keys()}  # noqa: SIM118 (a series too)
     if not isinstance(entries, Mapping | None) or (errors and not entries):
         raise ModelTablesError('give entries by name, as in {"5q0": 0.05}, and errors beside them.')
     nested = {"label": labels, "entry": entries, "error": errors}

@@ -56,7 +56,7 @@ def fit_areas(
             progress(done := done + len(rows), size)
     faults.note(
         (status == NO_FIT)[:, None],
-        lambda row, at: "no table fits both the counts and the entries. Check them.",
+        lambda row, at: "no table fits these counts and any entries. Check them.",
     )
     _raise_first(areas, on_error)
     if count := int((status == "extrapolated").sum()):

@@ -35,8 +35,9 @@ def describe(scores: Array) -> str:
     remedy = "Check the counts there. If they are wrong, leave those ages out of --trust."
     if low and start == 0:
         remedy = (
-            "The register may miss infant deaths. If so, add --trust 5-120, and give a survey's "
-            "5q0 if you have one."
+            "The register may miss infant deaths. If so, add --trust 5+ (in Python, "
+            'trust="5+"), and give '
+            "a survey's 5q0 if you have one."
         )
     ages, side = "age 0" if stop == 1 else ages, "lower" if low else "higher"
     return f"mortality at {ages} is far {side} than the model expects. {remedy}"

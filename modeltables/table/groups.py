@@ -1,13 +1,15 @@
 """The age groups of counts, which may have gaps and need not be those of a life table."""
 
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table.ages import check_ages
 from modeltables.table.arrays import Array
+
+_OLD = 85  # to trust an open group, the trusted ages must reach this one at least
 
 
 class Groups(NamedTuple):
@@ -21,6 +23,11 @@ class Groups(NamedTuple):
         """The last group is open, unless there is one more age than the `width` of the counts."""
         if isinstance(ages, Groups):
             return ages
+        labels = [read_age(age) if isinstance(age, str) else None for age in np.ravel(ages)]
+        ranges = np.array([age[:2] for age in labels if age and not age.from_date]).reshape(-1, 2)
+        if len(ranges) == len(labels) == width and (ranges[:-1, 1] < ranges[1:, 0]).any():
+            following = np.append(ranges[1:, 0], np.inf)  # labels may leave some ages out
+            return Groups(ranges[:, 0], np.where(np.isnan(ranges[:, 1]), following, ranges[:, 1]))
         edges = check_ages(ages).astype(float)
         if len(edges) - width not in (0, 1):
             raise ModelTablesError(
@@ -34,26 +41,46 @@ class Groups(NamedTuple):
         return f"{start:g}" + ("+" if stop == np.inf else f"-{stop - 1:g}" * bool(stop > start + 1))
 
     def trusted(self, trust: Any) -> Array:
-        """`trust` holds ages, or the first and last of them as a pair or as text such as "5-74"."""
+        """Which groups lie within the ages of `trust`, in any form that `fit` takes."""
         if trust is None:
             return np.ones(len(self.start), bool)
-        if isinstance(trust, str) and (ends := re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", trust)):
-            trust = int(ends[1]), int(ends[2])
-        elif isinstance(trust, str):
-            raise ModelTablesError(f'trust is a range of ages such as "5-74", not "{trust}".')
-        pair = isinstance(trust, tuple) and len(trust) == 2
-        ages = check_ages(
-            np.arange(trust[0], trust[1] + 1) if pair else sorted(set(np.ravel(trust)))
-        )
-        begun = np.isin(self.start, ages)
-        whole = begun & (
-            (self.stop <= ages[-1] + 1) | (self.start == ages[-1]) | np.isinf(self.stop)
-        )
-        if (cut := begun & ~whole).any():
-            warn(
-                f"the group {self.name(int(cut.argmax()))} runs past the trusted ages, so its "
-                "counts are not used."
-            )
-        if not whole.any():
+        spans = _spans(trust)
+        if spans is not None:
+            first, last = spans.T[..., None]
+            end = np.where(np.isinf(self.stop), np.maximum(self.start, _OLD), self.stop - 1)
+            whole = ((first <= self.start) & (end <= last)).any(axis=0)
+            if (cut := ((first < self.stop) & (self.start <= last)).any(axis=0) & ~whole).any():
+                warn(
+                    f"only part of the group {self.name(int(cut.argmax()))} is within the trusted "
+                    "ages, so its counts are not used."
+                )
+        elif (whole := np.asarray(trust)).dtype != bool:
+            whole = np.isin(self.start, whole)
+        if whole.shape != self.start.shape or not whole.any():
             raise ModelTablesError("no age group of the counts lies within the trusted ages.")
         return np.asarray(whole)
+
+
+def _spans(trust: Any) -> Array | None:
+    """The first and last age of each range; None for a mask, or the first ages of some groups."""
+    given = trust
+    if isinstance(trust, str):
+        found = [read_age(part) for part in trust.split(",")]
+        trust = [(a.start, np.fmax(a.stop - 1, a.start)) if a else (1, 0) for a in found]
+    elif isinstance(trust, slice) or (isinstance(trust, range) and trust.step == 1):
+        trust = [(trust.start or 0, trust.stop and trust.stop - 1)]
+    try:
+        if np.asarray(trust).dtype == bool:
+            return None
+        ages = np.array(trust, float)
+    except (TypeError, ValueError):
+        ages = np.empty(0)
+    if ages.ndim == 1 and len(ages) > 2:
+        return ages[None, [0, -1]] if (np.diff(ages) == 1).all() else None
+    if ages.shape[-1:] == (2,):
+        ages = np.where(np.isnan(ages), [0, np.inf], ages).reshape(-1, 2)
+        if (ages[:, 0] <= ages[:, 1]).all():
+            return ages
+    raise ModelTablesError(
+        f'trust is a range of ages, the younger first, such as "5-74" or "5+". It is not {given!r}.'
+    )

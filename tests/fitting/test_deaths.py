@@ -73,6 +73,53 @@ def test_a_batch_equals_its_rows_and_pickles():
         close(t[row].interval("ex"), one.interval("ex"), rel=1e-5)
 
 
+@pytest.mark.parametrize("ages", [AGES[:15], np.array([0, 5, 15, 45, 65])])
+def test_wide_groups_allow_for_a_growing_population(ages):
+    alive, at = 1e4 * ALIVE * np.exp(-0.025 * FINE), np.searchsorted(FINE, ages)
+    t = fit(np.add.reduceat(HAZARD * alive, at), np.add.reduceat(alive, at), ages=ages)
+    low, high = t.interval("ex")
+    assert low[0] < E0 < high[0] < low[0] + 2
+
+
+@pytest.mark.parametrize(
+    "trust",
+    [
+        "5-74",
+        [5, 74],
+        range(5, 75),
+        slice(5, 75),
+        np.arange(5, 75),
+        AGES[2:16],
+        "5-29,30-74",
+        [(5, 29), (30, 74)],
+        (AGES >= 5) & (AGES < 75),
+    ],
+)
+def test_every_form_of_trust(trust):
+    deaths, exposure = counts(1e5)
+    only = np.where((AGES >= 5) & (AGES < 75), deaths, np.nan)
+    close(fit(deaths, exposure, trust=trust).qx, fit(only, exposure).qx, rel=1e-9)
+
+
+@pytest.mark.parametrize(("trust", "group"), [((7, None), "5-9"), ("0-69", "65[+]")])
+def test_a_group_that_is_trusted_in_part_is_named(trust, group):
+    with warned(f"only part of the group {group}"):
+        fit(*counts(1e5, AGES[:15]), ages=AGES[:15], trust=trust)
+
+
+def test_labels_may_leave_ages_out():
+    t = fit([3, 14], [950, 1450], ages=["0-4", "45-64"])
+    close(t.qx, fit([3, np.nan, 14], [950, np.nan, 1450], ages=[0, 5, 45, 65]).qx, rel=1e-3)
+
+
+def test_chiangs_limits_survive_regrouping():
+    deaths, exposure = counts(1e4)
+    deaths[1] = 0
+    t = mt.LifeTable.from_counts(deaths, exposure, ages=AGES, sex="male")
+    close(t.with_open_age(60).interval("ex")[1][0], t.interval("ex")[1][0], rel=1e-9)
+    close(t.single_years().interval("qx")[1][2], 1 - 0.025 ** (1 / exposure[1]), rel=1e-9)
+
+
 def test_a_missing_age_is_filled_in():
     deaths, exposure = counts(1e6)
     deaths[9:11] = np.nan
@@ -83,9 +130,9 @@ def test_missing_infants_are_named_and_the_advice_mends_them():
     deaths, exposure = counts(5e6)
     child = 1 - np.interp(5, FINE, ALIVE)
     deaths[0] /= 5
-    with warned("age 0 is far lower .* --trust 5-120"):
+    with warned("age 0 is far lower .* --trust 5[+]"):
         wrong = fit(deaths, exposure)
-    right = fit(deaths, exposure, trust="5-120", entries={"5q0": child})
+    right = fit(deaths, exposure, trust="5+", entries={"5q0": child})
     close(right.entry("5q0"), child, abs=1e-10)
     assert abs(right.ex[0] - E0) < 0.1 < 1 < wrong.ex[0] - E0
     found = right.goodness_of_fit().iloc[0]
@@ -152,7 +199,8 @@ def test_a_bad_area_is_named_and_need_not_stop_the_rest(column, value, words):
     ("keywords", "words"),
     [
         ({"trust": "old"}, "trust is a range of ages"),
-        ({"trust": range(200, 210)}, "no age group"),
+        ({"trust": "74-5"}, "the younger first"),
+        ({"trust": [True, False]}, "no age group"),
         ({"ages": [0, 5]}, "there are 2 ages"),
         ({"sex": "m?"}, "unknown sex"),
         ({"entries": {"5q0": 30}}, "not a usable probability"),
