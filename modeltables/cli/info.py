@@ -87,7 +87,7 @@ def _listing() -> str:
             *text,
             "",
             "For the citation and more, run: modeltables info MODEL",
-            "For a country's own pattern, run: modeltables info COUNTRY",
+            "For a country's own pattern, give its code: modeltables info MEX",
         ]
     )
 

@@ -136,7 +136,8 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
         if given["sex"] is None:
             raise click.UsageError("the sex is missing. Add --sex male, female or both.")
     else:
-        options.forbid("is a column of the file under --input", *OBSERVED, "errors")
+        options.forbid("cannot go with --input. Give the file a column of that name", *OBSERVED)
+        options.forbid("cannot go with --input. Give the file a column such as 5q0_se", "errors")
     options.check_paths(given)
     if given["both_sexes"] is not None:
         options.forbid("cannot go with --both-sexes. Use --paths instead", "interval")

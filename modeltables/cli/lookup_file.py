@@ -67,9 +67,8 @@ class FileLookup:
         if self._bad and not self._skip:
             more = f"\nand {self._bad - _LISTED:,} more." * (self._bad > _LISTED)
             listed = "\n".join(self._faults) + more
-            raise ModelTablesError(
-                f"{listed}\n{counts} are bad. Add --skip-invalid to write the others."
-            )
+            hint = " Add --skip-invalid to write the others." * (self._bad < self._rows)
+            raise ModelTablesError(f"{listed}\n{counts} are bad.{hint}")
         if self._bad == self._rows:
             raise ModelTablesError(f"{self._path}: no row has an answer.")
         notices.warn_of_fit(example or answer, self._place.unnamed, (self._beyond, self._rows))

@@ -34,7 +34,7 @@ class Reference:
             own = tables.take(np.flatnonzero(needed))
             if other := set(own.keys.sexes) - {plan.sex}:
                 raise ModelTablesError(
-                    f"the reference is {other.pop()}, but the lookup is for {plan.sex}. "
+                    f"the reference is {other.pop()}, but the table is for {plan.sex}. "
                     "Give a reference of the same sex."
                 )
             self.slots[rows] = sum(fit.shape[1] for fit in fits) + needed.cumsum()[chosen[rows]] - 1

@@ -43,11 +43,12 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
     if status == NO_REFERENCE:
         return ModelTablesError(
             f"no {request.keys.take(row).sexes[0]} reference has the labels of this row. Add one, "
-            "or check how the labels are spelled."
+            "or check how the labels are spelled. If the references are for several years, "
+            "choose one with --where."
         )
     if status == NO_PARTNER:
         return ModelTablesError(
-            f"this {request.keys.take(row).sexes[0]} row has no partner. To pair the sexes, each "
+            "this row has no partner. To pair the sexes, each "
             "male row needs one female row with the same labels, and both need valid entries."
         )
     plan = answer.job.plans[int(pick(answer.job.groups, row))]

@@ -1,10 +1,11 @@
 """Match the tables of one batch to those of another, or to each other, by their keys."""
 
 from collections.abc import Iterable
+from unicodedata import normalize
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
 from modeltables.table.keys import Keys
 from modeltables.table.labels import distinct, exact, is_time
@@ -15,12 +16,17 @@ def references(rows: Keys, tables: Keys, by_position: bool = True) -> Array | No
 
     Time counts only if the other labels do not tell the tables apart, as a reference is older.
     """
+    shared = shared_labels(rows, tables)
+    timeless = {name: other for name, other in shared.items() if not is_time(name)}
     if len(set(tables.codes.tolist())) == tables.size:  # one for each sex
+        own = np.asarray(by_labels(rows, tables, timeless)) >= 0 if timeless else np.ones(1, bool)
+        if own.any() and not own.all():
+            warn(
+                f"the reference has the labels of only some rows, but it is used for all of them, "
+                f"such as {rows.name(int(own.argmin()))}. Give each area its own, if you have it."
+            )
         by_sex = (tables.codes == np.arange(3)[:, None]).argmax(axis=1)
         return np.asarray(by_sex[rows.codes])
-    own = {str(name).lower(): name for name in tables.labels}
-    shared = {name: own[key] for name in rows.labels if (key := str(name).lower()) in own}
-    timeless = {name: other for name, other in shared.items() if not is_time(name)}
     try:
         paired = np.broadcast_to(np.arange(tables.size).reshape(tables.batch), rows.batch).ravel()
     except ValueError:
@@ -29,17 +35,35 @@ def references(rows: Keys, tables: Keys, by_position: bool = True) -> Array | No
         wanted, held = _numbers([rows.only(names), tables.only(names.values())])
         if by_position and paired is not None and (not timeless or (wanted == held[paired]).all()):
             return None
-        if len(np.unique(held)) == len(held):
-            at = np.full(max(wanted.max(initial=0), held.max()) + 1, -1)
-            at[held] = np.arange(len(held))
-            return np.asarray(at[wanted])
+        if (found := _positions(wanted, held)) is not None:
+            return found
     if not by_position:
         raise ModelTablesError(
             f"there are {tables.size:,} references ({tables.name(0)}; {tables.name(1)}; ...), and "
             "the labels that they share with the rows do not tell them apart. Choose one for each "
-            "sex with --where, or give the label the same name in both files."
+            "sex with --where (in fit, --reference-where), or give the label the same name in both "
+            "files."
         )
     return None
+
+
+def shared_labels(rows: Keys, tables: Keys) -> dict[str, str]:
+    """The name in `tables` of each label of `rows` that both have."""
+    own = {str(name).lower(): name for name in tables.labels}
+    return {name: own[key] for name in rows.labels if (key := str(name).lower()) in own}
+
+
+def by_labels(rows: Keys, tables: Keys, names: dict[str, str]) -> Array | None:
+    """The table with each row's sex and these labels, or -1. None if two tables are alike."""
+    return _positions(*_numbers([rows.only(names), tables.only(names.values())]))
+
+
+def _positions(wanted: Array, held: Array) -> Array | None:
+    if len(np.unique(held)) < len(held):
+        return None
+    at = np.full(max(wanted.max(initial=0), held.max()) + 1, -1)
+    at[held] = np.arange(len(held))
+    return np.asarray(at[wanted])
 
 
 def partners(keys: Keys) -> Array:
@@ -68,10 +92,10 @@ def _numbers(batches: list[Keys]) -> list[Array]:
 
 
 def _codes(columns: Iterable[Array]) -> Array:
-    """The number 604 is the text "604", as one file may hold it either way."""
+    """The number 604 is the text "604", as a file may hold it either way. Case does not count."""
     known: dict[object, int] = {}
     found = []
     for values, codes in map(distinct, columns):
-        words = (exact(str(value).strip()) for value in values)
+        words = (exact(normalize("NFC", str(value).strip().casefold())) for value in values)
         found.append(np.array([known.setdefault(w, len(known)) for w in words], int)[codes].ravel())
     return np.concatenate(found)

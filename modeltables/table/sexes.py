@@ -5,7 +5,7 @@ from numbers import Real
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables.table.keys import SEXES, Keys
 from modeltables.table.matching import partners
 from modeltables.table.patterns import refuse_flagged
@@ -19,6 +19,8 @@ def both_sexes(tables: Tables, sex_ratio: float) -> Tables:
             "the sex ratio must be the number of males for each female, such as 1.05, not "
             f"{sex_ratio}."
         )
+    if tables.ages[0] == 0 and not 0.9 <= sex_ratio <= 1.3:
+        warn(f"a sex ratio of {sex_ratio:g} at birth is unusual. Boys for each girl are near 1.05.")
     refuse_flagged(tables)
     other = partners(tables.keys)
     if (other < 0).any():

@@ -26,7 +26,7 @@ def test_a_file_of_countries_in_pairs():
     close(run_csv(words)["1q0"], t.entry("1q0"))
     close(run_csv(words, "--both-sexes 1.04")["1q0"], t.both_sexes(1.04).entry("1q0"))
     write(PATHS.rpartition("\n")[0])
-    assert "line 2 (PER, 2030, male): this male row has no partner" in run(words, code=1).stderr
+    assert "line 2 (PER, 2030, male): this row has no partner" in run(words, code=1).stderr
     assert "columns are: iso, year" in run("lookup --input t.csv --country-column x", code=1).stderr
 
 
@@ -42,6 +42,7 @@ def test_each_row_takes_the_reference_with_its_labels():
     close(run_csv(words)["1q0"], expected, rel=1e-9)
     write(PATHS.replace("KEN", "UGA"))
     assert "line 3 (UGA, 2030, male): no male reference" in run(words, code=1).stderr
+    assert "used for all of them, such as UGA" in run(words, "--where iso=PER").stderr
     write(PATHS.replace("iso", "place"))
     assert "do not tell them apart" in run(words, code=1).stderr
 

@@ -36,7 +36,7 @@ def test_pairs_meet_every_entry():
 
 
 def test_a_row_without_a_partner_is_named():
-    with refused(r"row 0 \(a, 2030\): this male row has no partner"):
+    with refused(r"row 0 \(a, 2030\): this row has no partner"):
         mt.lookup(ROWS[:3], model="world", paired=True)
     t = mt.lookup(ROWS.assign(e0=[64, 82, 72, -1]), model="world", paired=True, on_error="flag")
     assert [word[:8] for word in t.status] == ["there is", "ok", "ok", "an entry"]

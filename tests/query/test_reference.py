@@ -48,7 +48,7 @@ def test_one_reference_for_each_sex_is_matched_by_sex():
 
 def test_refusals():
     own = national().select(source="CO", year=1980, sex="male")
-    with refused("reference is male, but the lookup is for female"):
+    with refused("reference is male, but the table is for female"):
         mt.lookup(MALE, sex="female", reference=own)
     with refused("too few ages: it ends at age 50"):
         mt.lookup(MALE, sex="male", reference=own.with_open_age(50))
