@@ -1,5 +1,7 @@
 """modeltables fit"""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -17,13 +19,16 @@ _LISTED = 20  # bad areas that are named when nothing is written
 
 
 def _dates(text: str) -> tuple[float, ...]:
-    if len(dates := text.split(",")) != 2:
+    from modeltables.files.census_dates import year_of
+
+    dates = tuple(map(year_of, text.split(",")))
+    if len(dates) != 2 or np.isnan(dates).any():
         raise click.BadParameter(f'"{text}" is not two dates, such as 2000.3,2010.5.')
-    return tuple(map(options.number, dates))
+    return dates
 
 
 @click.command("fit", cls=options.Grouped)
-@options.tables_file
+@options.counts_file
 @ENTRIES
 @options.model_option("world")
 @options.place
@@ -31,6 +36,10 @@ def _dates(text: str) -> tuple[float, ...]:
     "--reference",
     metavar="FILE",
     help="Start from the life tables of this file, such as the nation's.",
+)
+@options.where("--reference-where", "Keep only the rows of --reference that have this label.")
+@options.choice(
+    "--blanks", ("zero", "missing"), "What it means if an age has exposure but no number of deaths."
 )
 @click.option(
     "--trust", metavar="5-74", help="Believe the counts only at these ages. Default: all ages."
@@ -40,6 +49,7 @@ def _dates(text: str) -> tuple[float, ...]:
     metavar="FILE",
     help="Read entries from this file, with one row for each area and sex.",
 )
+@options.indicator
 @click.option(
     "--censuses", is_flag=True, help="FILE holds the population at two censuses, not deaths."
 )
@@ -47,7 +57,7 @@ def _dates(text: str) -> tuple[float, ...]:
     "--years",
     type=_dates,
     metavar="A,B",
-    help="The exact dates of the censuses, as in 2000.3,2010.5. Default: the years in FILE.",
+    help="The exact dates of the censuses, as in 2000.3,2010.5. Default: the dates in FILE.",
 )
 @options.skip_invalid
 @options.paths
@@ -65,21 +75,27 @@ def command(entries: dict[str, float], **given: Any) -> None:
     \b
     Examples:
       modeltables fit districts.csv --country Peru --summary --interval 0.95
-      modeltables fit district.csv --sex male 5q0=0.031 --trust 5-120 --plot fit.png
+      modeltables fit district.csv --sex male 5q0=0.031 --trust 5+ --plot fit.png
       modeltables fit censuses.csv --censuses --years 2000.3,2010.5
     """
     from modeltables.files.counts import read_censuses, read_counts
-    from modeltables.files.read import read_tables
     from modeltables.fitting.api import check_dates, fit_deaths, fit_survivors
     from modeltables.fitting.areas import gather
 
     out, place = Output(given), Place(given)
     _check_usage(entries, given)
-    reading = {name: given[name] for name in options.READING if given[name] is not None}
-    counts = (read_censuses if given["censuses"] else read_counts)(given["file"], **reading)
-    known = {"entries": None, "errors": None} | known_values(entries, given)
-    known |= _from_file(counts, given) if given["input"] else {}
-    keywords, years = place.of(counts["labels"]), given["years"] or counts.pop("years", None)
+    reading = {name: given[name] for name in options.READING if given.get(name) is not None}
+    if given["censuses"]:
+        counts = read_censuses(given["file"], years=given["years"], **reading)
+    else:
+        counts = read_counts(given["file"], blanks=given["blanks"], **reading)
+    known, lacking = (
+        _from_file(counts, given) if given["input"] else (known_values(entries, given), [])
+    )
+    keywords, years = (
+        {"entries": None, "errors": None} | place.of(counts["labels"]),
+        counts.get("years"),
+    )
     if given["censuses"] and keywords["country"] is not None:
         keywords["year"] = check_dates(years)
     if entries and np.size(counts["sex"]) > 1:
@@ -87,11 +103,12 @@ def command(entries: dict[str, float], **given: Any) -> None:
             f"{given['file']} holds {np.size(counts['sex'])} tables, and the entries are for one. "
             "Choose it with --sex and --where, or give the entries of each with --input."
         )
-    reference = given["reference"] and core(read_tables(given["reference"]))
+    reference = given["reference"] and core(_reference(given))
     names = ("first", "second") if given["censuses"] else ("deaths", "exposure")
     keywords |= known | {name: counts[name] for name in ("ages", "labels", "sex")}
     own = {name: counts[name] for name in names}
     areas = gather(own, model=place.model, reference=reference, by_position=False, **keywords)
+    areas.faults |= dict.fromkeys(lacking, f"{given['input']} has no entries for these labels.")
     with progress("Fitting") as advance:
         if given["censuses"]:
             tables = fit_survivors(areas, years, given["trust"], "flag", advance)
@@ -112,9 +129,12 @@ def command(entries: dict[str, float], **given: Any) -> None:
 
 def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     options.check_paths(given)
-    options.forbid("is for rates, but this command reads counts", "scale", "column")
+    if given["reference"] is None:
+        options.forbid("is for --reference", "reference_where")
+    if given["input"] is None:
+        options.forbid("is for --input", "indicators")
     if given["censuses"]:
-        options.forbid("cannot go with --censuses", "exposure", "year", "year_column")
+        options.forbid("cannot go with --censuses", "exposure", "blanks", "year", "year_column")
     else:
         options.forbid("is for --censuses", "years")
     if entries:
@@ -123,31 +143,49 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
         options.forbid("is for typed entries", "errors", *["per_mille"] * (not given["input"]))
 
 
-def _from_file(counts: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """The entries of --input and their errors, in the order of the areas."""
+def _reference(given: dict[str, Any]) -> LifeTable:
+    with _second_file("--sex and --reference-where"):
+        return options.read(
+            given["reference"], {"sex": given["sex"], "where": given["reference_where"]}
+        )
+
+
+@contextmanager
+def _second_file(flags: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelTablesError as error:
+        raise ModelTablesError(
+            f"{error}\nHere only {flags} apply to that file. For anything else, change the file."
+        ) from None
+
+
+def _from_file(counts: dict[str, Any], given: dict[str, Any]) -> tuple[dict[str, Any], list[int]]:
+    """The entries and errors of --input for each area, and the areas that have none."""
     from modeltables.files.entries import read_entries
     from modeltables.query.request import make_request
     from modeltables.table.keys import Keys, sex_codes
-    from modeltables.table.matching import references
+    from modeltables.table.matching import by_labels, shared_labels
 
-    frame = read_entries(
-        given["input"], sex=given["sex"], scale=1000 if given["per_mille"] else None
-    )
+    path, scale = given["input"], 1000 if given["per_mille"] else None
+    with _second_file("--sex, --indicator and --per-mille"):
+        frame = read_entries(path, sex=given["sex"], indicators=given["indicators"], scale=scale)
     request, sex = make_request(frame, {}), sex_codes(counts["sex"])
+    if request.observed:
+        raise ModelTablesError(f"{path}: a fit has no infant adjustment. Give 1q0 or 4q1 instead.")
     areas = Keys(sex.shape, sex, {}).with_labels(counts["labels"])
-    try:
-        rows = np.asarray(references(areas, request.identity, by_position=False))
-    except ModelTablesError:
+    shared = shared_labels(areas, request.identity)
+    rows = by_labels(areas, request.identity, shared)
+    if rows is None or (not shared and areas.size > len(set(areas.codes.tolist()))):
         raise ModelTablesError(
-            f"{given['input']} has several rows for one area and sex. Keep one for each, and give "
-            "the labels the same names in both files."
-        ) from None
-    # An area with no row of its own gets NaN, and is then named as a bad one.
-    held = (rows >= 0) & (request.keys.codes[rows] == areas.codes)
+            f"the rows of {path} cannot be matched to the areas. It needs one row for each area "
+            "and "
+            f"sex, with the labels of {given['file']}: {', '.join([*areas.labels, 'sex'])}."
+        )
     names = [entry.name for entry in request.entries]
-    values = np.where(held, request.block(rows), np.nan).reshape(-1, *sex.shape)
+    entries = dict(zip(names, request.block(rows).reshape(-1, *sex.shape), strict=True))
     errors = {names[at]: error[rows].reshape(sex.shape) for at, error in request.errors.items()}
-    return {"entries": dict(zip(names, values, strict=True)), "errors": errors}
+    return {"entries": entries, "errors": errors}, np.flatnonzero(rows < 0).tolist()
 
 
 def _good_rows(tables: LifeTable, faults: dict[int, str], given: dict[str, Any]) -> Any:

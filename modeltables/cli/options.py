@@ -198,8 +198,7 @@ indicator = click.option(
     help="Use only these entries of the file, as in 5q0,45q15. If the file does not name its "
     "values, this says which entry they are.",
 )
-reading = together(
-    where(),
+_of_rates = together(
     choice(
         "--column",
         ("qx", "mx", "lx", "px", "dx", "deaths"),
@@ -212,6 +211,8 @@ reading = together(
         metavar="N",
         help="The file's rates or probabilities are per N, such as 1000.",
     ),
+)
+_of_any = together(
     click.option(
         "--exposure", metavar="FILE", help="The file of exposures, if the other holds only deaths."
     ),
@@ -245,11 +246,12 @@ reading = together(
         help="Say which ages an unusual label stands for, as in 44565=1-4.",
     ),
 )
-tables_file = together(
+_file = together(
     click.argument("file"),
     sex("Keep only this sex. If the file names no sex, this says which it is."),
-    reading,
 )
+reading = together(where(), _of_rates, _of_any)
+tables_file, counts_file = together(_file, reading), together(_file, where(), _of_any)
 READING = (
     *("sex", "where", "column", "scale", "exposure", "decimal", "encoding", "sheet"),
     *("cells", "roles", "last_row", "age_labels"),

@@ -41,7 +41,7 @@ class Rectangle:
     def refuse(self, measure: str, table: int, age: int, message: str) -> NoReturn:
         """Name the line of a cell, or else of the nearest one in its table."""
         names = [", ".join(filter(None, row)) for row in self.keys.to_numpy()]
-        alike = {name for name in names if _folded(name) == _folded(names[table])}
+        alike = {name for name in names if folded(name) == folded(names[table])}
         if len(alike) > 1:
             spellings = '" and "'.join(sorted(alike))
             message += f' The labels "{spellings}" differ. If they are one table, spell them alike.'
@@ -67,7 +67,7 @@ def label_values(keys: pd.DataFrame) -> dict[str, Array]:
     return labels
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     """Without case, accents or spaces."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
 

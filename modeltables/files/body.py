@@ -147,7 +147,10 @@ class Body:
             return False  # a heading within the rows, as in the UN's workbooks
         if words.is_total(age) or (not age and words.plain(held[0]) == "total"):
             age = age or "Total"
-            self._remark(f'rows whose age is "{age}" are left out.')
+            counted = any(column.measure == "deaths" for column in layout.values)
+            lost = " If they hold many deaths, share those out among the ages first."
+            lost *= counted and not re.match("to|all|ens|ins|t$", words.plain(age))
+            self._remark(f'rows whose age is "{age}" are left out.{lost}')
             return False
         if count > len(cells):
             hint = " A decimal comma needs quotes here." * (self._sheet.delimiter == ",")

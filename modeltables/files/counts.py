@@ -1,76 +1,125 @@
 """Counts by age, as a fit takes them: ages may be missing, and areas may differ in their groups."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import ModelTablesError, warn
-from modeltables.files.arrange import MAX_AGES, identifying, label_values, numbered
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables.files.arrange import MAX_AGES, folded, identifying, label_values, numbered
+from modeltables.files.census_dates import find_censuses
 from modeltables.files.options import Options, options_of
 from modeltables.files.read import read_long
-from modeltables.files.records import Records
+from modeltables.files.records import Records, joined
 from modeltables.files.sheet import Source, naming
 from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
-from modeltables.table.labels import is_time, some_of
 
 _USUALLY_OPEN = 80  # a last row from this age on is an open group, unless its label says not
 
 
-def read_counts(path: Source, *, exposure: Source | None = None, **reading: Any) -> dict[str, Any]:
+def read_counts(
+    path: Source, *, exposure: Source | None = None, blanks: str | None = None, **reading: Any
+) -> dict[str, Any]:
     """Read deaths and exposure by age, as the keywords that `fit` takes.
 
     They are deaths, exposure, ages, sex and labels. `exposure` is a second file, if there is one.
-    The other options are those of `read_tables`.
+    Where there is exposure but no number of deaths, `blanks` says whether that is "zero" or
+    "missing". The other options are those of `read_tables`.
 
     >>> import modeltables as mt
     >>> _ = open("d.csv", "w").write("age,deaths,pop\\n0-14,2,900\\n15-64,6,2100\\n65+,9,130")
     >>> mt.fit(**read_counts("d.csv", sex="male")).goodness_of_fit()["observed"].tolist()
     [17.0]
     """
-    options = options_of(**reading)
-    records = read_long(path, options, exposure)
+    check_choice("blanks", blanks or "missing", ("zero", "missing"))
+    options = _options(reading, "deaths")
+    records, lived = read_long(path, options, exposure)
+    if lived is not None:
+        for own, measure in ((records, "deaths"), (lived, "exposure")):
+            own.values, own.has = {measure: own.values[measure]}, {measure: own.has[measure]}
+        records = joined([("", records), ("", lived)], label_sheets=False)
     with naming(path):
         if missing := [name for name in ("deaths", "exposure") if name not in records.values]:
             raise ModelTablesError(
-                f"it has no column of {' or '.join(missing)}. Name the column with --role, as in "
-                f"--role C={missing[0]}, or give a file of exposures with --exposure. If it holds "
+                f"it has no column of {' or '.join(missing)}. Name the column with --role "
+                f"COLUMN={missing[0]}, or give a file of exposures with --exposure. If it holds "
                 "two censuses, add --censuses."
             )
         keys, groups, counts = _rectangles(records, options, ("deaths", "exposure"))
-    return _keywords(keys, groups, counts)
+    deaths, people = counts["deaths"], counts["exposure"]
+    if lived is not None and (~np.isnan(deaths) & np.isnan(people)).any():
+        groups, sums, whole = _in_common_groups(groups, np.array([deaths, people]))
+        deaths, people = np.where(whole, sums, np.nan)
+        deaths = sums[0] if blanks == "zero" else deaths
+    if (blank := np.isnan(deaths) & (people > 0)).any() and blanks is None:
+        row, group = np.argwhere(blank)[0]
+        warn(
+            f"{blank.sum():,} age groups have exposure but no number of deaths, so they are left "
+            f"out. The first is {_name(keys, row)}, age {groups.name(group)}. If no one died "
+            "there, "
+            "add --blanks zero, or mortality will be too high. If not, --blanks missing says so."
+        )
+    deaths = np.where(blank & (blanks == "zero"), 0, deaths)
+    return _keywords(keys, groups, {"deaths": deaths, "exposure": people})
 
 
-def read_censuses(path: Source, **reading: Any) -> dict[str, Any]:
+def read_censuses(
+    path: Source, *, years: tuple[float, float] | None = None, **reading: Any
+) -> dict[str, Any]:
     """Read the population by age at two dates, as the keywords that `fit_censuses` takes.
 
     They are first, second, ages, years, sex and labels. The file has a column of years, or a column
-    of counts for each year. The options are those of `read_tables`.
+    of counts for each year. `years` gives the exact dates, and chooses among more than two
+    censuses. The other options are those of `read_tables`.
 
     >>> _ = open("c.csv", "w").write("age,2000,2010\\n0-4,510,560\\n5-9,480,530\\n10+,3000,3600")
     >>> read_censuses("c.csv", sex="male")["years"]
     (2000.0, 2010.0)
     """
-    options = replace(options_of(**reading), column="exposure")
-    records = read_long(path, options)
+    options = _options(reading, "exposure")
+    records = read_long(path, options)[0]
     with naming(path):
         if "exposure" not in records.values:
-            raise ModelTablesError("it has no counts of people. Name them with --role C=exposure.")
+            raise ModelTablesError("it has no counts of people. Add --role COLUMN=exposure.")
         keys, groups, counts = _rectangles(records, options, ("exposure",))
-        name, years = _dates(keys)
-        later, keys = (
-            keys[name].astype(str).map(_year).to_numpy() == years[1],
-            keys.drop(columns=name),
-        )
-        area = numbered(keys)
-        people = np.full((2, area.max() + 1, len(groups.start)), np.nan)
-        people[1 * later, area] = counts["exposure"]
-        groups, people = _in_common_groups(groups, people)
+        name, census, years = find_censuses(keys, years)
+    keys, census, given = keys[census >= 0], census[census >= 0], counts["exposure"][census >= 0]
+    area = numbered(keys := keys.drop(columns=name))
+    people = np.full((2, area.max() + 1, len(groups.start)), np.nan)
+    people[census, area] = given
+    groups, sums, whole = _in_common_groups(groups, people)
+    both = dict(zip(("first", "second"), np.where(whole, sums, np.nan), strict=True))
     first = np.unique(area, return_index=True)[1]
-    both = {"first": people[0], "second": people[1]}
     return _keywords(keys.iloc[first], groups, both) | {"years": years}
+
+
+def _options(reading: dict[str, Any], column: str) -> Options:
+    for name in ("scale", "column"):
+        if reading.get(name) is not None:
+            raise ModelTablesError(f"{name} is for a file of rates, not of counts. Leave it out.")
+    return options_of(**reading | {"column": column})
+
+
+def _name(keys: pd.DataFrame, row: int) -> str:
+    return ", ".join(filter(None, keys.iloc[row]))
+
+
+def _check_labels(keys: pd.DataFrame, ages: Array) -> None:
+    """A slip in a label makes an area of a few rows, and takes them from the right one."""
+    for name, labels in keys.iloc[:, :-1].items():
+        odd = ages < ages.max()
+        alike = pd.Series(labels.unique().astype(str))
+        alike = alike[alike.map(folded).duplicated(keep=False)].tolist()
+        if (odd & labels.isin(alike)).any():
+            warn(
+                f'the labels "{alike[0]}" and "{alike[1]}" differ, so they are two areas. If they '
+                "are one, spell them alike."
+            )
+        if (odd & (labels == "")).any() and (labels != "").any():
+            warn(
+                f"some rows have no {name}, so they are an area of their own. Fill those cells in."
+            )
 
 
 def _keywords(keys: pd.DataFrame, groups: Groups, counts: dict[str, Array]) -> dict[str, Any]:
@@ -96,13 +145,15 @@ def _rectangles(
         if (twice := pd.Index(area[rows] * len(edges) + group[rows]).duplicated()).any():
             row = rows[twice.argmax()]
             raise ModelTablesError(
-                f"line {records.line[row]} ({', '.join(filter(None, keys.iloc[row]))}): age "
+                f"line {records.line[row]} ({_name(keys, row)}): age "
                 f"{groups.name(group[row])} is given twice. Remove one, or add a label that tells "
                 "the areas apart."
             )
         counts[measure] = np.full((area.max() + 1, len(edges)), np.nan)
         counts[measure][area[rows], group[rows]] = records.values[measure][rows]
-    return keys.iloc[np.unique(area, return_index=True)[1]], groups, counts
+    _, first, rows = np.unique(area, return_index=True, return_counts=True)
+    _check_labels(keys.iloc[first], rows)
+    return keys.iloc[first], groups, counts
 
 
 def _stops(records: Records, area: Array, last_row: str | None) -> Array:
@@ -138,41 +189,20 @@ def _stops(records: Records, area: Array, last_row: str | None) -> Array:
     return np.where(last[at] & (last_row == "open"), np.inf, stop)
 
 
-def _year(text: str) -> float:
-    """A year such as 2000.3, or a date such as 2000-04-12; NaN for anything else."""
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        date = pd.to_datetime(text, format="ISO8601", errors="coerce")
-        return np.nan if pd.isna(date) else round(date.year + (date.dayofyear - 1) / 365.25, 3)
+def _in_common_groups(groups: Groups, counts: Array) -> tuple[Groups, Array, Array]:
+    """Add up the groups that only some counts split, such as 85-89 and 90+ beside 85+.
 
-
-def _dates(keys: pd.DataFrame) -> tuple[str, tuple[float, float]]:
-    """The label that tells the censuses apart, and their dates."""
-    for name in sorted(keys.columns[:-1], key=lambda name: not is_time(name)):
-        years = sorted(set(map(_year, keys[name].astype(str).unique())))
-        if all(1700 < year < 2300 for year in years):
-            if len(years) == 2:
-                return name, (years[0], years[1])
-            raise ModelTablesError(
-                f"it must hold two censuses, but its dates are {some_of(keys[name])}. Choose two "
-                "with --where, once for each."
-            )
-    raise ModelTablesError(
-        "it does not say when the censuses were taken. Add a column year, or give each census a "
-        "column of counts with its year as the header."
-    )
-
-
-def _in_common_groups(groups: Groups, people: Array) -> tuple[Groups, Array]:
-    """Add up the groups that only some censuses split, such as 85-89 and 90+ beside 85+."""
-    held = ~np.isnan(people)
-    used = Groups(*(edges[held.any(axis=(0, 1))] for edges in groups))
+    The last result says which sums are whole: they have no gap and no overlap.
+    """
+    held = ~np.isnan(counts)
+    seen = np.asarray(held.any(axis=(0, 1)))
+    used = Groups(groups.start[seen], groups.stop[seen])
     starts = np.unique(used.start)
     starts = starts[~((used.start < starts[:, None]) & (starts[:, None] < used.stop)).any(axis=1)]
-    common = Groups(starts, np.append(starts[1:], used.stop.max()))
-    inside = (common.start <= groups.start[:, None]) & (groups.start[:, None] < common.stop)
-    width = np.minimum(groups.stop, 200) - groups.start
-    # With a gap or an overlap there is no sum, and the fit names the age.
-    whole = (held * width) @ inside == np.minimum(common.stop, 200) - starts
-    return common, np.where(whole, np.nan_to_num(people) @ inside, np.nan)
+    inside = np.searchsorted(starts, groups.start, side="right")[:, None] - 1 == range(len(starts))
+    stops = np.where(inside & seen[:, None], groups.stop[:, None], 0).max(axis=0)
+    whole = (
+        held * (groups.stop.clip(max=200) - groups.start) @ inside == stops.clip(max=200) - starts
+    )
+    sums = np.dstack([np.nansum(counts[..., own], axis=2) for own in inside.T])
+    return Groups(starts, stops), sums, whole

@@ -15,6 +15,7 @@ from modeltables.files import words
 from modeltables.files.chunk import Chunk
 from modeltables.files.columns import cells_of, is_numeric
 from modeltables.files.contracts import CONTRACTS, read_contracts
+from modeltables.files.counts import read_counts
 from modeltables.files.entries import entry_names, read_entries
 from modeltables.files.entry_rules import ENTRIES
 from modeltables.files.fertility import read_fertility
@@ -114,6 +115,8 @@ def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, In
             report.summary, report.sexes = _read(source, kind, given, options)
         except ModelTablesError as error:
             report.problem = str(error).replace(f" {HINT}", "")
+            if kind == "tables" and _holds_counts(source, given):
+                report.problem += " modeltables fit can read it, as it needs no whole tables."
     said = (str(w.message) for w in caught or () if issubclass(w.category, ModelTablesWarning))
     report.warnings = list(dict.fromkeys(said))
     if shown.sample is not None and kind != "contracts":
@@ -124,6 +127,15 @@ def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, In
     )
     report.options = list(dict.fromkeys([*report.options, *(f for f in named if " " in f)]))
     return not shown.layout.problem, report
+
+
+def _holds_counts(source: Source, given: dict[str, Any]) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            read_counts(source, **{k: v for k, v in given.items() if k != "convention"})
+    except ModelTablesError:
+        return False
+    return True
 
 
 def _report(kind: str, shown: Found, each: list[Found], options: Options) -> Inspection:

@@ -65,8 +65,10 @@ def read_tables(
     check_choice("convention", convention, CONVENTIONS)
     options = Options(sex, column, scale, where or {}, decimal, encoding, sheet, age_labels or {})
     options = replace(options, cells=cells, roles=roles or {}, last_row=last_row)
-    records = read_long(path, options, exposure)
+    records, lived = read_long(path, options, exposure)
     with naming(path):
+        if exposure is not None and lived is not None:
+            _add_exposure(records, lived, name_of(exposure))
         grid = arrange(records)
         source = choose_source(grid, column if exposure is None else "deaths")
         if scale is not None and source not in ("qx", "mx", "px"):
@@ -76,11 +78,13 @@ def read_tables(
         return assemble(grid, source, convention, last_row)
 
 
-def read_long(path: Source, options: Options, exposure: Source | None = None) -> Records:
-    """A file's records, with those of any file of exposures, and no check that they are whole."""
+def read_long(
+    path: Source, options: Options, exposure: Source | None = None
+) -> tuple[Records, Records | None]:
+    """A file's records, and those of any file of exposures, with no check that they are whole."""
     if exposure is None:
         with naming(path):
-            return read_records(path, options)
+            return read_records(path, options), None
     # The two files have one layout, so the column that holds deaths in one holds exposure there.
     roles = {key: role.replace("deaths", "exposure") for key, role in options.roles.items()}
     with naming(exposure):
@@ -89,8 +93,12 @@ def read_long(path: Source, options: Options, exposure: Source | None = None) ->
     with naming(path):
         records = read_records(path, replace(options, column="deaths"))
         _require(records, "deaths")
-        _add_exposure(records, lived, name_of(exposure))
-    return records
+        if list(records.keys) != list(lived.keys):
+            raise ModelTablesError(
+                f"its labels are {list(records.keys)}, and those of {name_of(exposure)} "
+                f"{list(lived.keys)}."
+            )
+    return records, lived
 
 
 def _require(records: Records, measure: str) -> None:
@@ -100,10 +108,6 @@ def _require(records: Records, measure: str) -> None:
 
 def _add_exposure(deaths: Records, lived: Records, path: str) -> None:
     """Give each record of deaths the exposure that has its labels, sex and age."""
-    if list(deaths.keys) != list(lived.keys):
-        raise ModelTablesError(
-            f"its labels are {list(deaths.keys)}, and those of {path} {list(lived.keys)}."
-        )
     wanted, held = (pd.MultiIndex.from_frame(r.keys.assign(age=r.start)) for r in (deaths, lived))
     if not held.is_unique:
         raise ModelTablesError(f"line {lived.line[held.duplicated()][0]} of {path} repeats an age.")

@@ -56,7 +56,7 @@ def read_records(source: Source, options: Options) -> Records:
                 raise LineError(f'sheet "{found.sheet.name}", {error}') from error.__cause__
     if not parts:
         raise refusals[0]
-    records = _joined(parts, count > 1)
+    records = joined(parts, count > 1)
     for name, labels in records.keys.items():
         # An accent may be stored with its letter or after it.
         texts = labels.cat.categories.tolist()
@@ -107,7 +107,7 @@ def _only(chunk: Chunk, panel: Layout) -> Chunk:
     return replace(chunk, columns=columns, counts=counts).keep(~empty)
 
 
-def _joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
+def joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
     each = [records for _, records in parts]
     label = each[0].layouts[0].sheet_label
     if label_sheets or (label != "sheet" and parts[0][0]):

@@ -56,9 +56,9 @@ _NAMES = {
     r"|esperance de vie|(durchschnittliche )?lebenserwartung|speranza di vita",
     "exposure": r"exposures?( to risk)?|exposicion(es)?|expuestos|person years"
     r"|(mid ?year )?population|(mid ?year )?pop[sn]?|py|n? ?[nk] ?x"
-    r"|poblacion( media| expuesta)?|populacao|bevolkerung|popolazione",
+    r"|poblacion( media| expuesta)?|populacao( residente)?|habitantes|bevolkerung|popolazione",
     "deaths": r"(number of )?deaths|defunciones|muertes|fallecidos|fallecimientos"
-    r"|obitos|deces|gestorbene|sterbefalle|decessi",
+    r"|obitos|mortes|deces|gestorbene|sterbefalle|decessi",
 }
 # These name a column only as a whole header. Within a title they say too little.
 _HEADERS = {

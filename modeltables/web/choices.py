@@ -65,9 +65,11 @@ COLUMNS = {
     "ex": "Life expectancy at this age.",
     "Sx": "The survivorship ratio, for a projection.",
 }
+BLANKS = {"zero": "No one died", "missing": "The number is not known"}
 # The fields that stand for the options which the library's messages name.
 OPTIONS = {
     "--age-label": ("age-label", "Unusual age labels"),
+    "--blanks": ("blanks", "Empty cells of deaths"),
     "--cells": ("cells", "Range of cells"),
     "--column": ("column", "Make the tables from"),
     "--country": ("country", "Country"),

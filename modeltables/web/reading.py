@@ -59,17 +59,17 @@ class Reading:
             found = self._inspected(kind, self._plain)
             return replace(found, summary=None, problem=str(error))
 
-    def read(self, recipe: Recipe, target: str, reader: Callable[..., T]) -> T:
-        """Read the file into `target`, and add its options to the command."""
+    def read(self, recipe: Recipe, target: str, reader: Callable[..., T], **more: Any) -> T:
+        """Read the file into `target`, and add its options, and any `more`, to the command."""
         source: Any = self.file
-        keywords = dict(self.keywords)
+        keywords = self.keywords | more
         if target == "entries":
             source = [self.file, self.second] if self.second else self.file
             recipe.add(input=source)
         else:
             keywords["exposure"] = self.second
             recipe.add(word_of(self.file), exposure=self.second)
-        recipe.add(*self.words)
+        recipe.add(*self.words, **more)
         foreign = ("column", "decimal", "last-row", "age-label")
         for name in foreign if target == "entries" else ("indicator",):
             if self._form[name]:

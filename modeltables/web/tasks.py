@@ -75,7 +75,7 @@ def compare(form: Form, reading: Reading) -> Result:
 
 def fit(form: Form, reading: Reading) -> Result:
     recipe = Recipe("fit")
-    counts = reading.read(recipe, "counts", mt.read_counts)
+    counts = reading.read(recipe, "counts", mt.read_counts, blanks=form["blanks"] or None)
     entries = fields.entries(form, per_mille := form.ticked("per_mille"))
     if entries and (size := np.size(counts["sex"])) > 1:
         form.errors["entries"] = (

@@ -67,13 +67,75 @@ def test_an_early_last_row_is_doubted_and_can_be_closed():
 def test_entries_are_typed_for_one_area_or_read_for_each():
     saved(districts())
     assert "--input" in run("fit d.csv 5q0=0.04", code=1).stderr
-    found = run_csv("fit d.csv --where area=South --trust 5-120 --per-mille 5q0=40 --columns 5q0")
+    found = run_csv("fit d.csv --where area=South --trust 5+ --per-mille 5q0=40 --columns 5q0")
     close(found["5q0"], 0.04, abs=1e-10)
     write("area,sex,5q0\nSouth,male,0.02\nNorth,male,0.04\nNorth,female,0.03")
-    found = run_csv("fit d.csv --trust 5-120 --input t.csv --columns 5q0")
+    found = run_csv("fit d.csv --trust 5+ --input t.csv --columns 5q0")
     close(found["5q0"], [0.04, 0.02], abs=1e-10)
     write("area,sex,5q0\nNorth,female,0.03")
-    assert "5q0 is missing" in run("fit d.csv --input t.csv", code=1).stderr
+    assert "no entries for these labels" in run("fit d.csv --input t.csv", code=1).stderr
+    write("area,sex,5q0\nNORTH,male,0.03")
+    assert "(South, male): t.csv has no" in run("fit d.csv --input t.csv", code=1).stderr
+    write("district,sex,5q0\nNorth,male,0.03")
+    assert "cannot be matched" in run("fit d.csv --input t.csv", code=1).stderr
+
+
+@pytest.mark.parametrize("two_files", [False, True])
+def test_blank_deaths_warn_and_can_be_zeros(two_files):
+    frame = districts(3000)
+    right, words = run_csv("fit", saved(frame), "--columns e0"), "fit d.csv --columns e0"
+    if two_files:
+        words += " --exposure " + saved(frame.drop(columns="deaths"), "p.csv")
+        saved(frame.query("deaths > 0").drop(columns="population"))
+    else:
+        saved(frame.assign(deaths=frame["deaths"].astype(str).replace("0.0", "-")))
+    assert "--blanks zero" in run(words).stderr
+    assert not run(words, "--blanks missing").stderr
+    close(run_csv(words, "--blanks zero")["e0"], right["e0"], rel=1e-9)
+
+
+def test_deaths_in_finer_groups_than_the_population_are_added_up():
+    write("age,population\n0-4,950\n5-64,7500\n65+,580", "p.csv")
+    write("age,deaths\n0,2\n1-4,1\n5-64,20\n65+,33")
+    assert mt.read_counts("t.csv", exposure="p.csv", sex="male")["deaths"].tolist() == [3, 20, 33]
+
+
+@pytest.mark.parametrize(("label", "words"), [("north", "spell them alike"), ("", "have no area")])
+def test_a_slip_in_a_label_warns(label, words):
+    frame = districts()
+    frame.loc[5, "area"] = label
+    assert words in run("fit", saved(frame)).stderr
+
+
+def test_a_reference_is_chosen_by_its_own_option():
+    nation = mt.lookup({"e0": [60, 70]}, sex="male", model="world").with_labels(year=[1980, 2010])
+    mt.write_tables(nation, "n.csv")
+    words = "fit", saved(districts(3000)), "--reference n.csv --columns e0"
+    assert "--reference-where" in run(*words, code=1).stderr
+    t = mt.fit(**mt.read_counts("d.csv"), reference=nation[1])
+    close(run_csv(*words, "--reference-where year=2010")["e0"], t.ex[:, 0], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "years"),
+    [
+        ("Censo 2000,Censo 2010", None),
+        ("first,second", (2000.0, 2010.0)),
+        ("2010,2000,1990", (2000.3, 2010.3)),
+    ],
+)
+def test_the_dates_of_censuses(header, years):
+    order = [2, 1, 0] if header.count(",") == 2 else [1, 2]
+    rows = [",".join([age, *(str(100 + at) for at in order)]) for age in ("0-4", "5-9", "10+")]
+    found = mt.read_censuses(write("\n".join([f"age,{header}", *rows])), sex="male", years=years)
+    assert (found["first"][0], found["second"][0]) == (101, 102)
+    assert found["years"] == (years or (2000, 2010))
+
+
+@pytest.mark.parametrize("command", ["fit d.csv", "table d.csv", "lookup --sex male e0=60"])
+def test_a_level_in_percent_is_refused(command):
+    saved(districts())
+    assert "such as 0.95" in run(command, "--interval 95", code=1).stderr
 
 
 def test_censuses_are_read_long_or_wide():
@@ -89,7 +151,7 @@ def test_censuses_are_read_long_or_wide():
         ]
     )
     close(run_csv("fit", saved(long), "--censuses --sex male --columns e10")["e10"], E10, abs=0.3)
-    assert "5 to 15" in run("fit d.csv --censuses --sex male --years 2000,2002", code=1).stderr
+    assert "two censuses" in run("fit d.csv --censuses --sex male --years 2000,2002", code=1).stderr
     assert "--censuses" in run("fit d.csv --sex male", code=1).stderr
 
 

@@ -281,12 +281,12 @@ def test_life_may_end_in_a_row_of_rates():
 
 
 def test_long_records_need_not_make_whole_tables():
-    records = read_long(write("age,deaths,population\n0,0,90\n10-19,2,0"), Options(sex="male"))
+    records = read_long(write("age,deaths,population\n0,0,90\n10-19,2,0"), Options(sex="male"))[0]
     assert (records.start.tolist(), records.values["exposure"].tolist()) == ([0, 10], [90, 0])
-    records = read_long(write("age,population\n0-4,900\n5+,700"), Options(sex="male"))
+    records = read_long(write("age,population\n0-4,900\n5+,700"), Options(sex="male"))[0]
     assert records.values["exposure"].tolist() == [900, 700]
     path = write("age,men,women\n0-4,900,800\n5+,700,600")
-    records = read_long(path, Options(column="exposure", sex="female"))
+    records = read_long(path, Options(column="exposure", sex="female"))[0]
     assert records.values["exposure"].tolist() == [800, 600]
 
 

@@ -231,7 +231,7 @@ def test_titles():
         ),
         (
             ",Male,Female\nage,qx,qx\n80,.4,.3\n85,1,1\n,Female,Male\nage,qx,qx\n80,.3,.4",
-            "line 5: this block's",
+            "line 5: this block has",
         ),
         (f"qx\nMales\n{rows}Sonora\n{rows}", "line 8: the title over it names no sex"),
         (f"qx\nNote: includes women\n{rows}", "does not say the sex"),

@@ -28,7 +28,7 @@ def test_the_infant_adjustment_gives_the_printed_e0_from_values_per_1000(client)
     close(client.agrees(query)["ex"][0], EXAMPLE["male"][-1], abs=5e-4)
     shown = " ".join(text_of(client.answer(query)["parts"]["detail"]).split())
     assert "1q0 infant mortality 57.920 per 1,000" in shown
-    assert "Infant adjustment: took the observed 4q1" in shown
+    assert "Infant adjustment: the table takes the observed 4q1" in shown
 
 
 def test_other_models_are_drawn_listed_or_left_out_with_a_warning(client):

@@ -160,3 +160,12 @@ def test_an_error_goes_to_its_field(client, more, field, words):
     errors = client.errors(f"file={client.upload('d.csv', COUNTS)}&{more}")
     assert list(errors) == [field]
     assert words in errors[field]
+
+
+def test_empty_cells_of_deaths_can_be_zeros(client):
+    key = client.upload("d.csv", "age,deaths,population\n0-14,-,900\n15-64,6,2100\n65+,9,130")
+    e0 = [
+        client.agrees(f"file={key}&task=fit&sex=male&blanks={meaning}")["ex"][0]
+        for meaning in ("missing", "zero")
+    ]
+    assert e0[0] < e0[1]
