@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from modeltables._errors import ModelTablesError, check_choice, listed
 from modeltables.model import catalogue, storage
 from modeltables.model.contents import Contents
-from modeltables.model.pattern import exact_patterns, stored_patterns
 from modeltables.query import notices
 from modeltables.query.answer import look_up
 from modeltables.table.arrays import Array, frozen
@@ -136,6 +135,8 @@ class Model:
         >>> round(load_model("mexico").pattern(alpha=0, beta=1, sex="male").entry("1q0"), 6)
         0.084236
         """
+        from modeltables.model.pattern import exact_patterns
+
         given = aligned({"alpha": alpha, "beta": beta, "sex": sex})
         return LifeTable(exact_patterns(self._contents, convention=convention, **given))
 
@@ -153,6 +154,8 @@ class Model:
         >>> load_model("mexico").grid("male").batch
         (151, 116)
         """
+        from modeltables.model.pattern import stored_patterns
+
         return LifeTable(stored_patterns(self._contents, sex))
 
     def summary(self) -> "pd.DataFrame":

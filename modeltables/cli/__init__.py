@@ -79,6 +79,8 @@ def program() -> None:
 
 def main() -> None:
     """The entry point of the command."""
+    gc.freeze()  # what is imported stays, so the collector need not go through it again
+    gc.set_threshold(20_000)
     # As an exception, a request to stop removes any half-written file.
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup

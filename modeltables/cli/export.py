@@ -8,7 +8,7 @@ import numpy as np
 from modeltables._api import Model, load_model
 from modeltables.cli import options
 from modeltables.cli.output import Output
-from modeltables.files.write import Columns
+from modeltables.table.arrays import Columns
 
 
 @click.command("export")

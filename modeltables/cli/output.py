@@ -14,8 +14,7 @@ from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, listed, warn
 from modeltables.cli.options import forbid
 from modeltables.cli.terminal import STYLES, about, aligned
-from modeltables.files.write import Columns, format_of, write_columns
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, Columns
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.keys import COLUMNS, beside
 from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
@@ -60,9 +59,13 @@ class Output:
             keep_inputs(path, given)
         if self.path and self._plot and os.path.realpath(self.path) == os.path.realpath(self._plot):
             raise click.UsageError("-o and --plot name the same file. Give each its own.")
-        if self.format is None:
+        if self.format is None and not self.path:
+            self.format = "text"
+        elif self.format is None and self.path:
+            from modeltables.files.write import format_of
+
             try:
-                self.format = format_of(self.path) if self.path else "text"
+                self.format = format_of(self.path)
             except ModelTablesError as error:
                 raise click.UsageError(str(error)) from None
         if self.format in ("xlsx", "parquet") and self.path is None:
@@ -103,6 +106,8 @@ class Output:
 
     def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
         if self.format != "text":
+            from modeltables.files.write import write_columns
+
             write_columns(chunks, self.path, self.format)
             return
         with self._text() as file:

@@ -8,7 +8,7 @@ import numpy as np
 from modeltables._api import load_model, smooth
 from modeltables.cli import options
 from modeltables.cli.output import Output
-from modeltables.files.write import Columns
+from modeltables.table.arrays import Columns
 from modeltables.table.life_table import LifeTable, core
 
 

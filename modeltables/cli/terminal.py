@@ -9,7 +9,7 @@ from typing import IO
 import click
 import numpy as np
 
-from modeltables.files.write import Columns
+from modeltables.table.arrays import Columns
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
 

@@ -4,14 +4,14 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, check_choice, import_extra
 from modeltables.files.delimited import plain, write_delimited
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, Columns
 from modeltables.table.life_table import LifeTable, core
 
 FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
@@ -20,8 +20,6 @@ _CELL_LENGTH = 32_767
 # A spreadsheet reads _x000D_ as the character with that code.
 _NOT_IN_A_CELL = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_"
 _ROWS_AT_ONCE = 20_000
-
-Columns: TypeAlias = Mapping[str, Array]
 
 
 def write_tables(

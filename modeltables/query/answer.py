@@ -11,7 +11,6 @@ from modeltables.model.contents import METHODS, Contents
 from modeltables.query import solve
 from modeltables.query.intervals import Errors, LookupErrors
 from modeltables.query.plan import Plan, plan_for
-from modeltables.query.reference import Reference
 from modeltables.query.request import Request, make_request
 from modeltables.table.arrays import Array
 from modeltables.table.conventions import check_convention
@@ -66,7 +65,9 @@ def look_up(
         job = job if missing is None else job.without(missing < 0, status)
     plans = _plans(models, job, method, convention)
     if reference is not None and chosen is not None:
-        guide = Reference(reference, chosen, job.groups, plans)
+        from modeltables.query.reference import Reference
+
+        guide = job.reference = Reference(reference, chosen, job.groups, plans)
     job.plans, job.guide, job.partners, job.countries = plans, guide, other, countries
     qx, details = solve.solve(job)
     fell_back = any(plan.method != method for plan in plans.values())

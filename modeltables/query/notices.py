@@ -8,7 +8,6 @@ from modeltables._errors import ExtrapolationWarning, ModelTablesError, warn
 from modeltables.model.catalogue import BUILT_IN, FITTED, built_in
 from modeltables.query.answer import Answer
 from modeltables.query.plan import plan_for
-from modeltables.query.refusals import explain
 from modeltables.query.solve import EXTRAPOLATED, NO_PARTNER, NO_PATTERN, OK
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
@@ -34,6 +33,8 @@ def tell(answer: Answer, unnamed: bool, on_error: str) -> None:
 
 def refusal(answer: Answer, row: int) -> ModelTablesError:
     """Why a row has no answer, with a model that has one."""
+    from modeltables.query.refusals import explain
+
     error = explain(answer, row)
     if answer.status[row] != NO_PATTERN or answer.tables.method not in ("grid", "surface"):
         return error

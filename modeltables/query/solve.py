@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables.model import infant
 from modeltables.query.plan import Plan
-from modeltables.query.reference import Reference
 from modeltables.query.request import Request
 from modeltables.table.arrays import Array, blocks, to_hazard
 from modeltables.table.conventions import open_ax, own_closure
 from modeltables.table.meet import to_targets
 from modeltables.table.tables import Tables
+
+if TYPE_CHECKING:
+    from modeltables.query.reference import Reference
 
 STATUS = (
     "ok",
@@ -50,6 +52,7 @@ class Job:
     groups: Array  # the key in `plans` of each row, or one for all
     plans: dict[int, Plan] = field(default_factory=dict)
     guide: Guide | None = None
+    reference: "Reference | None" = None  # the guide, if it is one
     partners: Array | None = None  # the row of the other sex, if they are paired
     countries: Any = None
     unplanned: Array | int = BAD_SEX  # the status of a row that has no plan
@@ -131,9 +134,9 @@ def _pair(job: Job, partners: Array) -> tuple[Job, Array]:
         rows = np.array([male, partners[male]])
         pairing = (job.countries or countries()).pairing
         nudges[rows] = pairing.changes(hazard[rows], job.ages, plan.entries, job.guide is not None)
-        if isinstance(job.guide, Reference):
+        if job.reference is not None:
             nudges[rows] *= distance_from(
-                job.guide.fits.sum(axis=0)[job.guide.slots[rows]], hazard[rows]
+                job.reference.fits.sum(axis=0)[job.reference.slots[rows]], hazard[rows]
             )
     return job.without(answered & ~answered[partners], NO_PARTNER), np.exp(nudges)
 
@@ -175,7 +178,7 @@ def _solve_run(
         hazard = (
             plan.hazards(*located) if job.guide is None else job.guide.hazards(plan, *located, at)
         )
-        if plan.has_further_entries and not isinstance(job.guide, Reference):
+        if plan.has_further_entries and job.reference is None:
             own |= plan.far_from_pick(*located, hazard)
         if nudges is not None:
             hazard = plan.meet(hazard * nudges[at], located[1])

@@ -4,6 +4,7 @@ Public columns have shape (*batch, ages). The arithmetic runs on blocks of shape
 which each age is contiguous and the whole fits the processor's cache.
 """
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from modeltables._errors import ModelTablesError
 
 Array: TypeAlias = NDArray[Any]
+Columns: TypeAlias = Mapping[str, Array]
 
 RADIX = 100_000.0
 _BLOCK_CELLS = 190_000

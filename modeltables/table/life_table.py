@@ -10,16 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables.table import mixed, regroup
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array, frozen
-from modeltables.table.inputs import Inputs
 from modeltables.table.keys import beside
-from modeltables.table.plausible import checked
 from modeltables.table.tables import Tables
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from modeltables.table.inputs import Inputs
 
 FIT_MEASURES = ("observed", "expected", "deviance", "freedom", "error")
 _MOST_VALUES = 100_000_000
@@ -90,8 +89,8 @@ class LifeTable:
         >>> LifeTable.from_qx([0.1, 0.2, 0.3], ages=[70, 75, 80], sex="male").ages.tolist()
         [70, 75, 80, 85]
         """
-        given = Inputs("qx", qx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
-        return LifeTable(checked(given.from_qx()))
+        given = _inputs("qx", qx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
+        return _checked(given.from_qx())
 
     @staticmethod
     def from_lx(
@@ -109,8 +108,8 @@ class LifeTable:
         >>> LifeTable.from_lx([10, 9, 6], ages=[70, 75, 80], sex="male").lx.round().tolist()
         [100000.0, 90000.0, 60000.0]
         """
-        given = Inputs("lx", lx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
-        return LifeTable(checked(given.from_lx()))
+        given = _inputs("lx", lx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
+        return _checked(given.from_lx())
 
     @staticmethod
     def from_mx(
@@ -133,9 +132,9 @@ class LifeTable:
         >>> float(LifeTable.from_mx([0.05, 0.2], ages=[75, 80], sex="male").entry("e80"))
         5.0
         """
-        given = Inputs("mx", mx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
+        given = _inputs("mx", mx, ages, sex, labels, convention, ax=ax, open_ex=open_ex)
         given.warn_if_per_mille()
-        return LifeTable(checked(given.from_mx(conversion)))
+        return _checked(given.from_mx(conversion))
 
     @staticmethod
     def from_counts(
@@ -156,8 +155,8 @@ class LifeTable:
         ([0.05, 0.2], [50.0, 80.0])
         """
         more = {"exposure": exposure, "ax": ax, "open_ex": open_ex}
-        given = Inputs("deaths", deaths, ages, sex, labels, convention, **more)
-        return LifeTable(checked(given.from_counts()))
+        given = _inputs("deaths", deaths, ages, sex, labels, convention, **more)
+        return _checked(given.from_counts())
 
     @staticmethod
     def concat(tables: Iterable["LifeTable"]) -> "LifeTable":
@@ -170,7 +169,9 @@ class LifeTable:
         >>> LifeTable.concat([t, t]).batch
         (2,)
         """
-        return LifeTable(mixed.concat([core(one, "each item", empty=True) for one in tables]))
+        from modeltables.table.mixed import concat
+
+        return LifeTable(concat([core(one, "each item", empty=True) for one in tables]))
 
     @property
     def batch(self) -> tuple[int, ...]:
@@ -307,7 +308,9 @@ class LifeTable:
         >>> t.single_years().ages.tolist()
         [70, 71, 72, 73, 74, 75, 76, 77, 78, 79, 80]
         """
-        return self._regrouped(regroup.split)
+        from modeltables.table.regroup import split
+
+        return self._regrouped(split)
 
     def abridged(self) -> "LifeTable":
         """Merge into the groups 0, 1-4, 5-9 and so on, keeping lx and ex at those ages.
@@ -316,7 +319,9 @@ class LifeTable:
         >>> t.abridged().ages.tolist()
         [70, 75, 80]
         """
-        return self._regrouped(regroup.abridge)
+        from modeltables.table.regroup import abridge
+
+        return self._regrouped(abridge)
 
     def with_open_age(self, age: int) -> "LifeTable":
         """Move the open group down, or up along a Kannisto curve, keeping life expectancy.
@@ -325,7 +330,9 @@ class LifeTable:
         >>> t.with_open_age(95).ages.tolist()
         [70, 75, 80, 85, 90, 95]
         """
-        return self._regrouped(partial(regroup.reopen, age=age))
+        from modeltables.table.regroup import reopen
+
+        return self._regrouped(partial(reopen, age=age))
 
     def with_labels(self, /, **labels: ArrayLike) -> "LifeTable":
         """The same tables with more labels, each of which broadcasts to the batch.
@@ -390,10 +397,23 @@ class LifeTable:
         return as_html(self._tables, repr(self)[1:-1])
 
     def _regrouped(self, change: Callable[[Tables], Tables]) -> "LifeTable":
-        return LifeTable(checked(self._tables.map(change), source=self._tables))
+        return _checked(self._tables.map(change), source=self._tables)
 
     def _each(self, values: Array) -> Any:
         return frozen(np.reshape(values, self.batch)) if self.batch else np.asarray(values).item()
+
+
+# A lookup needs none of the modules that are imported late here, and starts sooner without them.
+def _inputs(*values: Any, **more: Any) -> "Inputs":
+    from modeltables.table.inputs import Inputs
+
+    return Inputs(*values, **more)
+
+
+def _checked(tables: Tables, source: Tables | None = None) -> LifeTable:
+    from modeltables.table.plausible import checked
+
+    return LifeTable(checked(tables, source))
 
 
 def core(table: object, name: str = "tables", *, empty: bool = False) -> Tables:

@@ -11,7 +11,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from modeltables.cli.terminal import STYLES, about, aligned
-from modeltables.files.write import Columns
+from modeltables.table.arrays import Columns
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.life_table import LifeTable, core
 from modeltables.web.result import Result, columns_of

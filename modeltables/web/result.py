@@ -9,7 +9,7 @@ import numpy as np
 
 from modeltables import plots
 from modeltables.cli.output import Output
-from modeltables.files.write import Columns
+from modeltables.table.arrays import Columns
 from modeltables.table.life_table import LifeTable, core
 from modeltables.web.recipe import Recipe
 from modeltables.web.store import Built
