@@ -224,7 +224,7 @@ class LifeTable:
         return self._each(self._tables.endings())
 
     def entry(self, name: str) -> Any:
-        """A quotient such as '45q15' or an expectancy such as 'e0', for each table.
+        """A probability such as '45q15' or a life expectancy such as 'e0', for each table.
 
         >>> t = LifeTable.from_lx([100, 90, 60], ages=[70, 75, 80], sex="male")
         >>> round(t.entry("10q70"), 3)
