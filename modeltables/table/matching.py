@@ -31,6 +31,9 @@ def references(rows: Keys, tables: Keys, by_position: bool = True) -> Array | No
         paired = np.broadcast_to(np.arange(tables.size).reshape(tables.batch), rows.batch).ravel()
     except ValueError:
         paired = None
+    # A label that all the references share, such as their source, tells none of them apart.
+    telling = {name for name, own in shared.items() if len(distinct(tables.labels[own])[0]) > 1}
+    timeless, shared = ({n: o for n, o in d.items() if n in telling} for d in (timeless, shared))
     for names in filter(None, (timeless, shared)):
         wanted, held = _numbers([rows.only(names), tables.only(names.values())])
         if by_position and paired is not None and (not timeless or (wanted == held[paired]).all()):

@@ -83,3 +83,10 @@ def test_the_table_of_both_sexes():
     ).both_sexes().batch == (2,)
     with refused("a, 2030, male has no partner"):
         t[:3].both_sexes()
+
+
+def test_a_label_that_all_references_share_need_not_match():
+    frame = pd.DataFrame({"area": ["a", "b"], "sex": "male", "e0": [60.0, 70.0]})
+    older = mt.lookup(frame.assign(source="census"), model="cd-south")
+    t = mt.lookup(frame.assign(source="survey")[::-1], model="world", reference=older)
+    close(t.qx[::-1], older.qx, rel=1e-5)
