@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.table.labels import exact, some_of
 
 
 def aligned(given: Mapping[str, Any], by_age: Collection[str] = ()) -> Mapping[str, Any]:
@@ -17,38 +18,84 @@ def aligned(given: Mapping[str, Any], by_age: Collection[str] = ()) -> Mapping[s
     if not indexed:
         return given
     found = {**given, **_on_shared_dimensions(given, by_age)}
-    first: dict[int, tuple[str, Any]] = {}
-    for name in indexed:
-        value = found[name]
-        axes = value.axes if hasattr(value, "iloc") else map(value.indexes.get, value.dims)
-        for axis, index in enumerate(axes):
-            place = value.ndim - axis - (name in by_age)  # 0 for the ages
-            if place == 0 and index is not None and _are_the_ages(index, given, value.ndim):
-                in_order = index[index.get_indexer(np.ravel(given["ages"]))]
-                first.setdefault(0, ("ages", in_order))
-            if index is None or index.equals(first.setdefault(place, (name, index))[1]):
-                continue
-            order = _order(name, index, *first[place], are_ages=place == 0)
-            picker = (*[slice(None)] * axis, order)
-            value = found[name] = getattr(value, "iloc", value)[picker if axis else order]
+    ages = np.ravel(given.get("ages", ())).tolist()
+    axes = [
+        (name, axis, index, found[name].ndim - axis - (name in by_age))  # 0 for the ages
+        for name in indexed
+        for axis, index in enumerate(_indexes(found[name]))
+        if name != "ages" and index is not None
+    ]
+    by_label = {
+        name: index[index.get_indexer(ages)]
+        for name, _, index, place in axes
+        if place == 0 and _are_the_ages(index, ages, found[name].ndim)
+    }
+    first: dict[Any, tuple[str, Any]] = (
+        {(0, False): next(iter(by_label.items()))} if by_label else {}
+    )
+    for name, axis, index, place in axes:
+        # Row numbers are not paired with an index of ages, and one row may serve all.
+        numbered = place == 0 and _is_counted(index) and name not in by_label
+        if numbered and _is_shuffled(index, given.get("ages"), bool(by_label)):
+            warn(f"the index of {name} does not follow the ages, so it is paired by position.")
+        kind = "rows" if numbered and by_label else place
+        other, wanted = first.setdefault((kind, len(index) == 1), (name, index))
+        if not index.equals(wanted):
+            order = _order(name, index, other, wanted, are_ages=place == 0)
+            picker = (*[slice(None)] * axis, order) if axis else order
+            found[name] = getattr(found[name], "iloc", found[name])[picker]
     return found
 
 
-def _are_the_ages(index: Any, given: Mapping[str, Any], axes: int) -> bool:
+def _indexes(value: Any) -> list[Any]:
+    if hasattr(value, "iloc"):
+        return list(value.axes)
+    return [value.indexes.get(dim) for dim in getattr(value, "dims", ())]
+
+
+def _is_counted(index: Any) -> bool:
+    return bool(index.dtype.kind == "i" and index.name is None)
+
+
+def _are_the_ages(index: Any, ages: list[Any], axes: int) -> bool:
     """The unnamed index of a series may be row numbers, though they look like single ages."""
-    ages = np.ravel(given.get("ages", ())).tolist()
     numbered = axes == 1 and index.name is None and ages == list(range(len(ages)))
     return not numbered and len(ages) == len({*index}) == len(index) and {*ages} == {*index}
 
 
+def _is_shuffled(index: Any, ages: Any, beside_labels: bool) -> bool:
+    """Whether row numbers might be meant to pair with the ages, but not by position."""
+    own = next(iter(_indexes(ages)), None)
+    if own is not None and {*index} == {*own}:
+        return not index.equals(own)
+    return beside_labels and index.tolist() != list(range(len(index)))
+
+
+def _plain(label: Any) -> object:
+    """1961 is "1961", and an age of 100 is "100+"."""
+    return exact(str(label).rstrip("+"))
+
+
 def _order(name: str, index: Any, other: str, wanted: Any, are_ages: bool) -> Any:
-    at = index.get_indexer(wanted) if index.is_unique and wanted.is_unique else None
-    if at is not None and len(index) == len(wanted) and (at >= 0).all():
-        return at
+    # A series made from a list has the numbers 0, 1, 2 and so on, which its user never chose.
+    fresh = _is_counted(index) and index.tolist() == list(range(len(wanted)))
+    if len(index) == len(wanted):
+        for loose in (False, True):
+            have, need = (own.map(_plain) if loose else own for own in (index, wanted))
+            at = have.get_indexer(need) if have.is_unique and need.is_unique else [-1]
+            # An index of intervals also finds a number within one.
+            if min(at) >= 0 and have[at].tolist() == need.tolist():
+                if fresh:
+                    warn(
+                        f"{name} is paired with {other} by row number, which is not the order in "
+                        "which they stand. To pair them by position, use .to_numpy()."
+                    )
+                return at
     # The rows of two parts of one long frame have different numbers, which say nothing.
-    counted = any(own.dtype.kind == "i" and own.name is None for own in (index, wanted))
-    if (counted or are_ages) and not {*index} & {*wanted}:
-        warn(f"{name} and {other} share no index label, so they are paired by position.")
+    counted = [_is_counted(own) for own in (index, wanted)]
+    apart = (any(counted) or are_ages) and not {*index} & {*wanted}
+    if apart or fresh or (are_ages and sum(counted) == 1):
+        warn(f"{name} and {other} have different index labels, so they are paired by position.")
         return slice(None)
     raise ModelTablesError(
         f"{name} and {other} have different indexes, so their values cannot be paired. Give them "
@@ -57,16 +104,35 @@ def _order(name: str, index: Any, other: str, wanted: Any, are_ages: bool) -> An
 
 
 def _on_shared_dimensions(given: Mapping[str, Any], by_age: Collection[str]) -> dict[str, Any]:
-    """xarray's arrays with the same dimensions in the same order, the ages last."""
-    arrays = {name: value for name, value in given.items() if hasattr(value, "dims")}
-    dims = list(dict.fromkeys(dim for value in arrays.values() for dim in value.dims))
-    age = [value.dims[-1] for name, value in arrays.items() if name in by_age and value.ndim][:1]
-    age = [dim for dim in dims if age and str(dim).lower() in ("age", "ages")] or age
-    for name, value in arrays.items():
-        own = [dim for dim in dims if dim not in age and name != "ages"] + age * (name in by_age)
-        arrays[name] = value.expand_dims([d for d in own if d not in value.dims])
-        arrays[name] = arrays[name].transpose(*own, ...)
-    return arrays
+    """xarray's arrays with the same dimensions in the same order, the ages last.
+
+    Those whose dimensions have no names, or have unlike ones, stay paired by position.
+    """
+    arrays = {
+        name: value
+        for name, value in given.items()
+        if name != "ages" and hasattr(value, "dims")
+        if not all(str(dim).startswith("dim_") for dim in value.dims)
+    }
+    age: dict[str, list[Any]] = {name: [] for name in arrays}
+    for name in (name for name in arrays if name in by_age):
+        known = {"age", "ages", *(str(own[0]).lower() for own in age.values() if own)}
+        dims = arrays[name].dims
+        age[name] = [dim for dim in dims if str(dim).lower() in known][:1] or [dims[-1]]
+    sizes = [{d: n for d, n in v.sizes.items() if d not in age[name]} for name, v in arrays.items()]
+    dims = list(dict.fromkeys(dim for own in sizes for dim in own))
+    shapes = {tuple(own.values()) for own in sizes if own}
+    if len(shapes) == 1 and max(map(len, sizes)) < len(dims):
+        warn(
+            f"the dimensions {some_of(dims)} have different names, so they are paired by position."
+        )
+        return {}
+    return {
+        name: value.expand_dims([d for d in dims if d not in value.dims]).transpose(
+            *(dim for dim in dims if dim not in age[name]), *age[name]
+        )
+        for name, value in arrays.items()
+    }
 
 
 def columns_of(frame: Any) -> dict[str, Any] | None:

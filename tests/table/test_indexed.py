@@ -1,12 +1,14 @@
 """Input that has labels of its own is paired by them, or refused."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import modeltables as mt
 from modeltables import LifeTable
-from tests.support import MALE, close, refused, same_tables, warned
+from tests.support import MALE, close, gompertz_rates, refused, same_tables, warned
 
 ENTRIES = {"area": ["a", "b"], "sex": ["male", "female"], "5q0": [0.02, 0.05], "45q15": [0.2, 0.15]}
 AGES, YEARS = [70, 75, 80], [2000, 2010, 2020]
@@ -80,3 +82,62 @@ def test_the_columns_of_a_frames_tables_do_not_depend_on_its_rows():
 def test_an_index_of_age_labels_follows_the_ages_and_not_the_alphabet(order):
     rates = pd.Series([0.2, 0.3, 0.42, 0.6], ["90-94", "95-99", "100-104", "105+"])
     close(LifeTable.from_mx(rates.iloc[order], ages=rates.index, sex="male").mx, rates, rel=1e-9)
+
+
+SINGLE = pd.DataFrame({"age": range(101), "deaths": 1e4 * gompertz_rates(range(101)), "n": 1e4})
+RESORTED = SINGLE.iloc[::-1].reset_index(drop=True).sort_values("age")
+BY_AGE = SINGLE.set_index("age")
+CUT = SINGLE.groupby(pd.cut(SINGLE["age"], range(102), right=False), observed=True).sum()
+
+
+@pytest.mark.parametrize(
+    ("deaths", "exposure", "ages", "words"),
+    [
+        (BY_AGE["deaths"], BY_AGE["n"][::-1], RESORTED["age"], None),
+        (RESORTED["deaths"], RESORTED["n"], RESORTED["age"], None),
+        (CUT["deaths"], CUT["n"], SINGLE["age"], None),
+        (BY_AGE["deaths"].rename({100: "100+"})[::-1], BY_AGE["n"], range(101), None),
+        (BY_AGE["deaths"], RESORTED["n"], range(101), "does not follow the ages"),
+        (RESORTED["deaths"], RESORTED["n"], SINGLE["age"], "does not follow the ages"),
+    ],
+)
+def test_row_numbers_are_never_taken_for_ages(deaths, exposure, ages, words):
+    with warned(words) if words else warnings.catch_warnings(action="error"):
+        t = LifeTable.from_counts(deaths, exposure, ages=ages, sex="male")
+    close(t.mx, gompertz_rates(range(101)), rel=1e-9)
+
+
+def test_numbers_are_not_looked_up_within_intervals():
+    groups = pd.interval_range(0, 15, freq=5, closed="left")
+    with warned("paired by position"):
+        t = LifeTable.from_counts(
+            pd.Series([30, 50, 150]), pd.Series([1000, 900, 800], groups), ages=AGES, sex="male"
+        )
+    assert t.exposure.tolist() == [1000, 900, 800]
+
+
+def test_one_row_serves_all_and_a_year_may_be_text():
+    t = LifeTable.from_counts(DEATHS, EXPOSURE.loc[[2010]], ages=pd.Series(AGES), sex="male")
+    close(t.mx, DEATHS / [1100, 950, 850], rel=1e-9)
+    t = LifeTable.from_counts(DEATHS, EXPOSURE.rename(str)[::-1], ages=AGES, sex="male")
+    close(t.mx, DEATHS / EXPOSURE, rel=1e-9)
+
+
+def test_xarray_dimensions_with_other_names_are_paired_by_position():
+    xr = pytest.importorskip("xarray")
+    rates, sex = (DEATHS / EXPOSURE).to_numpy(), ["male", "female", "both"]
+    mx = xr.DataArray(rates, dims=["year", "age"])
+    t = LifeTable.from_mx(mx, ages=xr.DataArray(AGES), sex=xr.DataArray(sex))
+    assert (t.batch, t.sex.tolist()) == ((3,), sex)
+    with warned("year, group have different names"):
+        assert LifeTable.from_mx(mx, ages=AGES, sex=xr.DataArray(sex, dims="group")).batch == (3,)
+    people = xr.DataArray(np.ones((3, 3)), dims=["year", "age_group"])
+    close(LifeTable.from_counts(mx, people, ages=AGES, sex="male").mx, rates, rel=1e-9)
+
+
+def test_a_fresh_series_beside_a_sorted_or_filtered_frame_warns():
+    frame, sex = pd.DataFrame({"e0": [60, 65, 70]}), pd.Series(["male", "female"])
+    with warned("paired by position"):
+        assert mt.lookup(frame[1:], sex=sex, model="world").sex.tolist() == ["male", "female"]
+    with warned("by row number"):
+        assert mt.lookup(frame[1::-1], sex=sex, model="world").sex.tolist() == ["female", "male"]
