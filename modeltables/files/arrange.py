@@ -1,6 +1,5 @@
 """Flat records into a rectangle of tables by ages."""
 
-import re
 import unicodedata
 from dataclasses import dataclass
 from typing import NoReturn
@@ -10,7 +9,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files.chunk import LineError
-from modeltables.files.numerals import is_number
+from modeltables.files.numerals import are_integers, is_number
 from modeltables.files.records import Records
 from modeltables.table.arrays import Array
 
@@ -62,8 +61,7 @@ def label_values(keys: pd.DataFrame) -> dict[str, Array]:
     labels = {}
     for name in keys.columns[:-1]:
         texts = keys[name].to_numpy(object)
-        whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text) for text in set(texts))
-        labels[name] = texts.astype(np.int64) if whole else texts
+        labels[name] = texts.astype(np.int64) if are_integers(set(texts)) else texts
     return labels
 
 

@@ -16,6 +16,7 @@ from modeltables.files.entry_rows import EntryRows, RowReader, entry_of
 from modeltables.files.entry_rules import ENTRIES
 from modeltables.files.joining import join, labels_of, name_row
 from modeltables.files.layout import Layout
+from modeltables.files.numerals import are_integers
 from modeltables.files.options import NoRows, Options, label_named, options_of
 from modeltables.files.roles import columns_named
 from modeltables.files.sheet import Source, name_of, naming, rereadable
@@ -68,7 +69,7 @@ def read_entries(
     )
     frame = _joined(list(source) if isinstance(source, list | tuple) else [source], options)
     for name in labels_of(frame):  # as in tables, labels are integers where that changes none
-        if all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", str(text)) for text in frame[name].unique()):
+        if are_integers(frame[name].unique()):
             frame[name] = frame[name].astype(np.int64)
     return frame.drop(columns=LINE)
 

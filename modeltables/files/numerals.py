@@ -95,3 +95,8 @@ def read_column(cells: Array, marks: set[str], *, grouped: bool = False) -> Arra
 def read_decimal(cell: object) -> float | None:
     """A number that is known to be under 1,000, so that any mark is a decimal one."""
     return min(readings(cell).values(), key=abs, default=None)
+
+
+def are_integers(labels: Iterable[object]) -> bool:
+    """Whether no label would change as an integer, as 03 or a very long code would."""
+    return all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", str(label)) for label in labels)
