@@ -9,9 +9,8 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.fitting.counts import Faults
 from modeltables.model.contents import Contents
-from modeltables.model.countries import countries
 from modeltables.model.country_names import find_country
-from modeltables.query.country import find_places
+from modeltables.query.answer import models_of
 from modeltables.query.refusals import bad_value
 from modeltables.query.request import Request, make_request
 from modeltables.table.arrays import Array, as_floats, pick
@@ -104,21 +103,16 @@ def gather(
 def _models(
     request: Request, model: Contents | None, faults: Faults
 ) -> tuple[list[Contents], Array]:
-    if request.country is None:
-        if model is None or request.year is not None:
-            raise ModelTablesError(
-                "a year needs a country. Add the country, or leave the year out."
-            )
-        return [model], np.zeros(request.size, int)
-    places = find_places(request.country, countries(), regional=model is None)
+    models, places = models_of(request, model)
+    if places is None or request.country is None:
+        return models, np.zeros(request.size, int)
     numbers = np.broadcast_to(places.model, request.size)
     for row in np.flatnonzero(numbers < 0).tolist():
         try:
             find_country(pick(request.country, row).item())
         except ModelTablesError as error:
             faults[row] = str(error)
-    regional = (countries().model(name) for name in places.names or ["world"])
-    return [model] if model else list(regional), numbers
+    return models, numbers
 
 
 def _references(keys: Keys, reference: Tables | None, faults: Faults, by_position: bool) -> Array:

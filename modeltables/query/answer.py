@@ -1,7 +1,7 @@
 """The steps of a lookup: rows of entries in, a batch of life tables out."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from modeltables.table.conventions import check_convention
 from modeltables.table.keys import SEXES
 from modeltables.table.matching import partners, references
 from modeltables.table.tables import Ending, Tables
+
+if TYPE_CHECKING:
+    from modeltables.query.country import Places
 
 
 class Answer(NamedTuple):
@@ -107,22 +110,35 @@ def _with_references(
     return request, chosen
 
 
-def _place(
-    request: Request, model: Contents | None, data: Any
-) -> tuple[solve.Job, list[Contents], solve.Guide | None]:
-    """Give each row its model, and find the countries if there are any."""
+def models_of(
+    request: Request, model: Contents | None, data: Any = None
+) -> "tuple[list[Contents], Places | None]":
+    """The models that the rows use, and the rows' countries if they have any."""
     if request.country is None:
         if model is None or request.year is not None:
             raise ModelTablesError(
                 "a year needs a country. Add the country, or leave the year out."
             )
-        return solve.Job(request, model.ages, request.sex), [model], None
+        return [model], None
     from modeltables.model.countries import countries
-    from modeltables.query.country import CountryShape, check_years, find_places
+    from modeltables.query.country import find_places
 
     data = data or countries()
     places = find_places(request.country, data, regional=model is None)
-    models = [model] if model else [data.model(name) for name in places.names or ["world"]]
+    return [model] if model else [data.model(name) for name in places.names or ["world"]], places
+
+
+def _place(
+    request: Request, model: Contents | None, data: Any
+) -> tuple[solve.Job, list[Contents], solve.Guide | None]:
+    """Give each row its model, and the shape of its country if it has one."""
+    models, places = models_of(request, model, data)
+    if places is None:
+        return solve.Job(request, models[0].ages, request.sex), models, None
+    from modeltables.model.countries import countries
+    from modeltables.query.country import CountryShape, check_years
+
+    data = data or countries()
     groups = np.where(request.sex < 0, -1, request.sex + len(SEXES) * places.model)
     job = solve.Job(request, models[0].ages, groups).without(places.model < 0, solve.NO_COUNTRY)
     year = np.array(np.nan) if request.year is None else request.year
