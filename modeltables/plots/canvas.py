@@ -58,6 +58,13 @@ def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
+def band(ax: "Axes", ages: Any, limits: Any, look: dict[str, Any], level: float | None) -> None:
+    """Shade between a line's limits. With a `level`, the legend names the interval."""
+    label = None if level is None else f"{percent(level)} interval"
+    alpha = 0.2 * look.get("alpha", 1)
+    ax.fill_between(ages, *limits, label=label, color=look["color"], alpha=alpha, linewidth=0)
+
+
 def plain_log(axis: Any) -> None:
     """A logarithmic axis with 0.001 for its ticks, rather than a power of ten."""
     axis.set_major_formatter("{x:g}")

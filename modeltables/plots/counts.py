@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, names, percent, plain_log, prepare, style
+from modeltables.plots.canvas import band, finish, names, plain_log, prepare, style
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
 from modeltables.table.life_table import LifeTable, core
@@ -53,9 +53,7 @@ def fitted_rates(
     ):
         look = style(row, drawn.size, name)
         ax.plot(at[:-1], drawn.flat(drawn.mx)[row, :-1], **look)
-        band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
-        label = None if row else f"{percent(interval)} interval"
-        ax.fill_between(at[:-1], *limits[:, row], label=label, **band)
+        band(ax, at[:-1], limits[:, row], look, None if row else interval)
         marks: Any = look | {
             "markersize": 4,
             "fillstyle": "none",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, names, percent, plain_log, prepare, style
+from modeltables.plots.canvas import band, finish, names, percent, plain_log, prepare, style
 from modeltables.projection.series import make_series
 from modeltables.table.entries import parse_entry
 from modeltables.table.life_table import LifeTable, core
@@ -38,9 +38,7 @@ def mortality(
         look, table = style(row, count, name), drawn.take(row)
         ax.plot(table.ages[:-1], table.qx[:-1], **look)
         if limits is not None:
-            band = {"color": look["color"], "alpha": 0.2 * look.get("alpha", 1), "linewidth": 0}
-            label = f"{percent(interval or 0)} interval" if row == 0 else None
-            ax.fill_between(tables.ages[:-1], *limits[:, row, :-1], label=label, **band)
+            band(ax, tables.ages[:-1], limits[:, row, :-1], look, None if row else interval)
     if observed is not None:
         seen = core(observed, "observed")
         for row in range(seen.size):
@@ -135,8 +133,8 @@ def fan_chart(
             marker="o" * (len(future.years) < 2),
             **look,
         )
-        for band in bands:
-            ax.fill_between(future.years, *band[:, group], color=look["color"], alpha=0.13, lw=0)
+        for limits in bands:
+            ax.fill_between(future.years, *limits[:, group], color=look["color"], alpha=0.13, lw=0)
     if observed is not None:
         past = make_series(core(observed, "observed"), 1, "a fan chart")
         for group, values in enumerate(past.tables.entry(chosen.name)):
