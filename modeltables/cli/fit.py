@@ -179,8 +179,7 @@ def _from_file(counts: dict[str, Any], given: dict[str, Any]) -> tuple[dict[str,
     if rows is None or (not shared and areas.size > len(set(areas.codes.tolist()))):
         raise ModelTablesError(
             f"the rows of {path} cannot be matched to the areas. It needs one row for each area "
-            "and "
-            f"sex, with the labels of {given['file']}: {', '.join([*areas.labels, 'sex'])}."
+            f"and sex, with the labels of {given['file']}: {', '.join([*areas.labels, 'sex'])}."
         )
     names = [entry.name for entry in request.entries]
     entries = dict(zip(names, request.block(rows).reshape(-1, *sex.shape), strict=True))

@@ -1,6 +1,6 @@
 """The public functions that fit a life table to counts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from modeltables._api import ModelSource, Unnamed, contents_of
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.fitting.areas import Areas, gather
-from modeltables.fitting.batch import fit_areas
+from modeltables.fitting.batch import Posteriors, Progress, fit_areas
 from modeltables.fitting.censuses import Censuses
 from modeltables.fitting.counts import check_censuses, check_cohorts, check_deaths
 from modeltables.fitting.deaths import Deaths
@@ -21,9 +21,6 @@ from modeltables.table.life_table import LifeTable, core
 
 WORLD = Unnamed("world")
 _ERROR_ROUNDS = 7
-
-Progress = Callable[[int, int], None]
-Posteriors = Callable[[Evidence], Posterior]
 
 
 def fit(
@@ -70,7 +67,7 @@ def fit(
     """
     check_choice("on_error", on_error, ("raise", "flag"))
     counts, place = {"deaths": deaths, "exposure": exposure}, {"country": country, "year": year}
-    areas = gather_areas(counts, ages, model, reference, labels, entries, errors, sex=sex, **place)
+    areas = _gather(counts, ages, model, reference, labels, entries, errors, sex=sex, **place)
     return fit_deaths(areas, trust, on_error, progress)
 
 
@@ -109,11 +106,11 @@ def fit_censuses(
     check_choice("on_error", on_error, ("raise", "flag"))
     counts = {"first": first, "second": second}
     place = {"country": country, "year": None if country is None else check_dates(years)}
-    areas = gather_areas(counts, ages, model, reference, labels, entries, errors, sex=sex, **place)
+    areas = _gather(counts, ages, model, reference, labels, entries, errors, sex=sex, **place)
     return fit_survivors(areas, years, trust, on_error, progress)
 
 
-def gather_areas(
+def _gather(
     counts: dict[str, Any], ages: Any, model: Any, reference: Any, *named: Any, **by_row: Any
 ) -> Areas:
     regional = isinstance(model, Unnamed) and by_row["country"] is not None
@@ -142,9 +139,7 @@ def fit_deaths(areas: Areas, trust: Any, on_error: str, progress: Progress | Non
     def solver(rows: Array, posterior: Posteriors) -> tuple[Posterior, Evidence]:
         return posterior(own := every.take(rows)), own
 
-    return LifeTable(
-        fit_areas(areas, solver, "fit", on_error, progress or (lambda done, total: None))
-    )
+    return LifeTable(fit_areas(areas, solver, "fit", on_error, progress))
 
 
 def fit_survivors(
@@ -156,16 +151,12 @@ def fit_survivors(
     trusted = groups.trusted(trust)
     check_cohorts(first, second, groups, apart, trusted, areas.faults)
 
-    def evidence(rows: Array) -> Censuses:
-        return Censuses.of(first[rows], second[rows], trusted, groups.start, apart, areas.ages)
-
     def solver(rows: Array, posterior: Posteriors) -> tuple[Posterior, Evidence]:
-        found = posterior(own := evidence(rows))
+        own = Censuses.of(first[rows], second[rows], trusted, groups.start, apart, areas.ages)
+        found = posterior(own)
         for _ in range(_ERROR_ROUNDS):
             state = State.of(found.unknowns, areas.ages, areas.keys.codes[rows])
             found = posterior(own := own.with_own_error(state, found.freedom))
         return found, own
 
-    return LifeTable(
-        fit_areas(areas, solver, "censuses", on_error, progress or (lambda done, total: None))
-    )
+    return LifeTable(fit_areas(areas, solver, "censuses", on_error, progress))

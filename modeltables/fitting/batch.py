@@ -21,11 +21,13 @@ from modeltables.table.tables import Ending, Tables
 
 _BLOCK = 500  # areas
 
-Solver = Callable[[Array, Callable[[Evidence], Posterior]], tuple[Posterior, Evidence]]
+Progress = Callable[[int, int], None]
+Posteriors = Callable[[Evidence], Posterior]
+Solver = Callable[[Array, Posteriors], tuple[Posterior, Evidence]]
 
 
 def fit_areas(
-    areas: Areas, solver: Solver, method: str, on_error: str, progress: Callable[[int, int], None]
+    areas: Areas, solver: Solver, method: str, on_error: str, progress: Progress | None
 ) -> Tables:
     """`solver` takes some rows and the way to a posterior, and makes their evidence."""
     size, ages, faults, done = areas.keys.size, areas.ages, areas.faults, 0
@@ -53,7 +55,8 @@ def fit_areas(
             worst = max(
                 worst, (far.max(), rows[far.argmax()], scores[far.argmax()]), key=lambda w: w[0]
             )
-            progress(done := done + len(rows), size)
+            if progress is not None:
+                progress(done := done + len(rows), size)
     faults.note(
         (status == NO_FIT)[:, None],
         lambda row, at: "no table fits these counts and any entries. Check them.",
