@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from modeltables.files.profiles import LEVELS
 from modeltables.files.records import chosen_sexes
 from modeltables.files.survey import Found
 from modeltables.files.titles import sex_in_titles
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, quantile
 from modeltables.table.labels import some_of
 
 LINE, _ENTRY, _VALUE = "\0line", "\0entry", "\0value"  # names that no label can have
@@ -176,7 +175,7 @@ def _bounds(chunk: Chunk, layout: Layout, level: Array) -> dict[str, Array]:
     """Standard errors and 95% limits. Limits of another level become standard errors."""
     found = {role: _numbers(chunk, c) for role in _BOUNDS for c in layout.having(role)[:1]}
     if {"low", "high"} <= found.keys() and (other := level != 0.95).any():
-        spread = 2 * by_word(level, lambda own: NormalDist().inv_cdf((1 + own) / 2), float)
+        spread = 2 * by_word(level, quantile, float)
         errors = found.get("se", np.full(len(level), np.nan))
         found["se"] = np.where(
             other & np.isnan(errors), (found["high"] - found["low"]) / spread, errors

@@ -7,8 +7,8 @@ import numpy as np
 from modeltables.fitting.posterior import Known
 from modeltables.fitting.state import State
 from modeltables.model.contents import EntrySet
-from modeltables.model.residuals import deviations, quantile, widened
-from modeltables.table.arrays import Array, to_quotient
+from modeltables.model.residuals import deviations, widened
+from modeltables.table.arrays import Array, quantile, to_quotient
 from modeltables.table.meet import Meeter
 from modeltables.table.tables import Tables, Uncertainty
 
@@ -33,7 +33,7 @@ class FitErrors(Uncertainty):
         return self._moved(drawn, noise.reshape(drawn.qx.shape), paths)
 
     def _moved(self, drawn: Tables, change: Array, paths: int) -> Tables:
-        centre = np.log(np.column_stack([drawn.hazard(), drawn.ex[:, -1]]))
+        centre = drawn.logs()
         unknowns = centre + change
         if self.exact.any():
             unknowns = self._met(drawn, centre, unknowns, paths)

@@ -43,7 +43,7 @@ def make_prior(
     ends = model.member(sex).ranges.get(LEVEL, np.array([25, 90])).ravel()
     inside = national.e0[(ends[0] <= national.e0) & (national.e0 <= ends[1])]
     levels = np.quantile(inside if len(inside) > 50 else ends, _QUANTILES)
-    plain = _unknowns(look_up(model, {"e0": levels}, sex=sex).tables)
+    plain = look_up(model, {"e0": levels}, sex=sex).tables.logs()
     answered = ~np.isnan(plain[:, 0])
     if answered.sum() < 3:
         raise ModelTablesError(f'model "{model.name}" has too few levels of e0 to be the prior.')
@@ -51,7 +51,7 @@ def make_prior(
     weights = (weights * (1 + _QUANTILES))[answered]  # most users' data are recent
     levels, plain = levels[answered], plain[answered]
     e0 = np.broadcast_to(levels[:, None], (len(levels), kinds.max() + 1))
-    means = _unknowns(look_up(model, {"e0": e0}, sex=sex, reference=reference, **place).tables)
+    means = look_up(model, {"e0": e0}, sex=sex, reference=reference, **place).tables.logs()
     means = means.reshape(*e0.shape, -1).swapaxes(0, 1)
     means = np.where(np.isnan(means), plain, means)
     near = _known_level(national, reference, len(means), **place)[:, None]
@@ -76,10 +76,6 @@ def _crisis(ages: Array) -> Array:
     return np.asarray(np.outer(young, young) * (0.2 * np.eye(len(ages)) + np.exp(-apart / 15)))
 
 
-def _unknowns(tables: Tables) -> Array:
-    return np.asarray(np.log(np.column_stack([tables.hazard(), tables.ex[..., -1].ravel()])))
-
-
 class _National(NamedTuple):
     """The countries' smoothed tables."""
 
@@ -92,7 +88,7 @@ def _national(sex: str) -> _National:
     data = countries()
     tables = data.tables(SEXES.index(sex), np.arange(len(data.codes)))
     usual = look_up(built_in("world"), {"e0": tables.ex[..., 0]}, sex=sex).tables
-    return _National(tables.ex[..., 0], np.nan_to_num(_unknowns(tables) - _unknowns(usual)))
+    return _National(tables.ex[..., 0], np.nan_to_num(tables.logs() - usual.logs()))
 
 
 def _known_level(

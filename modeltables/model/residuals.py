@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
+from modeltables.table.arrays import Array, blocks, quantile, to_hazard, to_quotient
 from modeltables.table.meet import Meeter, sensitivity, solve_each
 from modeltables.table.tables import Tables
 
@@ -39,13 +39,6 @@ class Residuals:
         usual = np.array([quantile(level) for level in LEVELS])
         own = self.widths[int(column == "ex")]
         return np.asarray(normal * np.interp(np.abs(normal), usual, own / usual))
-
-
-def quantile(level: float) -> float:
-    """How many standard deviations on each side hold this share of a normal curve."""
-    from statistics import NormalDist
-
-    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def correction(meeter: Meeter, hazard: Array) -> Array:

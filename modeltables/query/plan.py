@@ -70,7 +70,7 @@ class Plan:
             self.family = self._choose_family(model, member)
         base = self.family.entries
         self.base_rows = [entries.index(entry) for entry in base]
-        self._plain, self.has_further_entries = base == entries, base != entries
+        self._plain = base == entries
         self.infant_ratio = member.infant_ratio
         self.residuals = member.residuals.get((method, base))
         with_reference = self.residuals
@@ -135,7 +135,7 @@ class Plan:
 
     def far_from_pick(self, position: Array, targets: Array, hazard: Array) -> Array | bool:
         """Whether further entries took a pattern further from the pick than observed ones go."""
-        if self.residuals is None:
+        if self._plain or self.residuals is None:
             return False
         picked = self.picked(position, targets)
         usual = np.sqrt(self.residuals.covariance.diagonal()[:-1]) + 0.01

@@ -90,10 +90,7 @@ def solve(job: Job) -> tuple[Array, dict[str, Array]]:
 def effects_of_errors(job: Job, tables: Tables) -> Array:
     """What each entry's standard error does to the log hazards and the log open expectancy."""
 
-    def logs(own: Tables) -> Array:
-        return np.asarray(np.log(np.column_stack([own.hazard(), own.ex[..., -1].ravel()])))
-
-    request, centre, effects = job.request, logs(tables), []
+    request, centre, effects = job.request, tables.logs(), []
     sides = (
         [np.ones(request.size, bool)]
         if job.partners is None
@@ -108,7 +105,7 @@ def effects_of_errors(job: Job, tables: Tables) -> Array:
                     v * (1 + step * todo) if i == at else v for i, v in enumerate(request.values)
                 ]
                 qx = solve(replace(job, request=request.with_values(values)))[0]
-                change = logs(replace(tables, qx=qx.reshape(tables.qx.shape))) - centre
+                change = replace(tables, qx=qx.reshape(tables.qx.shape)).logs() - centre
                 effect[todo] = (change * (error / request.values[at] / step)[:, None])[todo]
         if (np.isnan(effect[:, 0]) & ~np.isnan(centre[:, 0])).any():
             name = request.entries[at].name
@@ -178,8 +175,8 @@ def _solve_run(
         hazard = (
             plan.hazards(*located) if job.guide is None else job.guide.hazards(plan, *located, at)
         )
-        if plan.has_further_entries and job.reference is None:
-            own |= plan.far_from_pick(*located, hazard)
+        if job.reference is None and (far := plan.far_from_pick(*located, hazard)) is not False:
+            own |= far
         if nudges is not None:
             hazard = plan.meet(hazard * nudges[at], located[1])
         if (beyond := plan.beyond_by_pattern(hazard)) is not False:

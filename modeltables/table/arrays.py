@@ -65,3 +65,10 @@ def to_quotient(hazard: Array) -> Array:
     qx: Array = np.expm1(-hazard)
     qx *= -1
     return qx
+
+
+def quantile(level: float) -> float:
+    """How many standard deviations on each side hold this share of a normal curve."""
+    from statistics import NormalDist
+
+    return NormalDist().inv_cdf((1 + level) / 2)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, quantile
 from modeltables.table.tables import Tables, Uncertainty
 
 
@@ -13,14 +13,8 @@ class Chiang(Uncertainty):
     from_counts = True
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
-        from statistics import NormalDist
-
         deaths, exposure = _counts(tables)
-        qx, ex, width = (
-            tables.flat(tables.qx),
-            tables.flat(tables.ex),
-            NormalDist().inv_cdf((1 + level) / 2),
-        )
+        qx, ex, width = (tables.flat(tables.qx), tables.flat(tables.ex), quantile(level))
         variance = np.divide(qx**2 * (1 - qx), deaths, out=0 * qx, where=deaths > 0)
         if column == "qx":
             low, high = (qx + side * width * np.sqrt(variance) for side in (-1, 1))

@@ -132,6 +132,10 @@ class Tables:
         """The hazards of the closed groups, as (rows, groups)."""
         return to_hazard(self.flat(self.qx)[:, :-1])
 
+    def logs(self) -> Array:
+        """The log hazards and the log of the open group's ex, in which errors are measured."""
+        return np.asarray(np.log(np.column_stack([self.hazard(), self.ex[..., -1].ravel()])))
+
     def entry(self, name: str) -> Array:
         entry = parse_entry(name)
         groups = entry.groups(self.ages)
