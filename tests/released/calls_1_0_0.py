@@ -1,14 +1,6 @@
-"""A broad set of calls and commands, whose answers each release must keep.
+"""Calls and commands that release 1.0.0 answered."""
 
-To record a release, install it and run: python -m tests.released tests/data/answers_VERSION.json
-"""
-
-import contextlib
-import json
-import sys
-import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,7 +14,6 @@ from tests.support import (
     gompertz_rates,
     national,
     observed,
-    quietly,
     run_csv,
 )
 
@@ -168,32 +159,3 @@ for words in (
     ("value", *SPP, "--product endowment --age 50 --term 5 --capital 9 --interest 3% --flows"),
 ):
     CALLS["$ " + " ".join(getattr(word, "name", word) for word in words)] = partial(run_csv, *words)
-
-
-def plain(value):
-    """An answer as JSON holds it."""
-    if isinstance(value, LifeTable):
-        frame = value.to_frame().drop(columns=["dx", "Tx", "lx"])
-        details = ("batch", "method", "alpha", "beta", "status", "adjustment", "closure")
-        return plain(frame) | {name: plain(getattr(value, name)) for name in details}
-    if isinstance(value, pd.DataFrame | dict):
-        return {name: plain(value[name]) for name in value}
-    if isinstance(value, np.ndarray | np.generic | pd.Series):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float):
-        return float(f"{value:.10g}") if np.isfinite(value) else None
-    return value
-
-
-def answer(name):
-    return plain(quietly(CALLS[name]))
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        lines = [
-            f"{json.dumps(name)}: {json.dumps(answer(name), separators=',:')}" for name in CALLS
-        ]
-    Path(sys.argv[1]).write_text("{\n" + ",\n".join(lines) + "\n}\n")
