@@ -16,10 +16,10 @@ from modeltables.table.life_table import LifeTable
 if _TYPE_CHECKING:
     from modeltables import curves, plots, projection, valuation
     from modeltables.builder.smooth import Smoothed
-    from modeltables.files.counts import read_censuses, read_counts
-    from modeltables.files.entries import read_entries
-    from modeltables.files.read import read_tables
-    from modeltables.files.write import write_tables
+    from modeltables.files.counts.read import read_censuses, read_counts
+    from modeltables.files.entries.read import read_entries
+    from modeltables.files.tables.read import read_tables
+    from modeltables.files.writing.write import write_tables
     from modeltables.fitting.api import fit, fit_censuses
 
 __all__ = [
@@ -53,12 +53,12 @@ _PARTS = ("curves", "plots", "projection", "valuation")
 _HOMES = {
     "fit": "fitting.api",
     "fit_censuses": "fitting.api",
-    "read_censuses": "files.counts",
-    "read_counts": "files.counts",
-    "read_entries": "files.entries",
+    "read_censuses": "files.counts.read",
+    "read_counts": "files.counts.read",
+    "read_entries": "files.entries.read",
     "Smoothed": "builder.smooth",
-    "read_tables": "files.read",
-    "write_tables": "files.write",
+    "read_tables": "files.tables.read",
+    "write_tables": "files.writing.write",
 }
 
 

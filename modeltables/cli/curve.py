@@ -81,7 +81,7 @@ def _survival(given: dict[str, Any]) -> Ranking:
 
 def _fertility(given: dict[str, Any]) -> Ranking:
     from modeltables.curves import rank_fertility
-    from modeltables.files.fertility import read_fertility
+    from modeltables.files.tables.fertility import read_fertility
 
     options.forbid("is not for fertility", "fit", "sex", "column", "exposure", "ages", "last_row")
     reading = {

@@ -19,7 +19,7 @@ _LISTED = 20  # bad areas that are named when nothing is written
 
 
 def _dates(text: str) -> tuple[float, ...]:
-    from modeltables.files.census_dates import year_of
+    from modeltables.files.counts.census_dates import year_of
 
     dates = tuple(map(year_of, text.split(",")))
     if len(dates) != 2 or np.isnan(dates).any():
@@ -78,7 +78,7 @@ def command(entries: dict[str, float], **given: Any) -> None:
       modeltables fit district.csv --sex male 5q0=0.031 --trust 5+ --plot fit.png
       modeltables fit censuses.csv --censuses --years 2000.3,2010.5
     """
-    from modeltables.files.counts import read_censuses, read_counts
+    from modeltables.files.counts.read import read_censuses, read_counts
     from modeltables.fitting.api import check_dates, fit_deaths, fit_survivors
     from modeltables.fitting.areas import gather
 
@@ -162,7 +162,7 @@ def _second_file(flags: str) -> Iterator[None]:
 
 def _from_file(counts: dict[str, Any], given: dict[str, Any]) -> tuple[dict[str, Any], list[int]]:
     """The entries and errors of --input for each area, and the areas that have none."""
-    from modeltables.files.entries import read_entries
+    from modeltables.files.entries.read import read_entries
     from modeltables.query.request import make_request
     from modeltables.table.keys import Keys, sex_codes
     from modeltables.table.matching import by_labels, shared_labels

@@ -8,8 +8,8 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.cli.place import Place
 from modeltables.cli.terminal import note, progress
-from modeltables.files.entries import entry_names, open_entries
-from modeltables.files.entry_rows import EntryRows
+from modeltables.files.entries.read import entry_names, open_entries
+from modeltables.files.entries.rows import EntryRows
 from modeltables.files.options import options_of
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up

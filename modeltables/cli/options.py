@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from modeltables.files.numerals import read_decimal
+from modeltables.files.vocabulary.numerals import read_decimal
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.keys import SEXES
 from modeltables.table.life_table import LifeTable
@@ -282,7 +282,7 @@ class Grouped(click.Command):
 
 def read(path: str, given: dict[str, Any], **more: Any) -> LifeTable:
     """The tables of a file, under the command's options for reading."""
-    from modeltables.files.read import read_tables
+    from modeltables.files.tables.read import read_tables
 
     options = {
         name: given[name] for name in (*READING, "convention") if given.get(name) is not None

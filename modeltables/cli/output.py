@@ -62,7 +62,7 @@ class Output:
         if self.format is None and not self.path:
             self.format = "text"
         elif self.format is None and self.path:
-            from modeltables.files.write import format_of
+            from modeltables.files.writing.write import format_of
 
             try:
                 self.format = format_of(self.path)
@@ -106,7 +106,7 @@ class Output:
 
     def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
         if self.format != "text":
-            from modeltables.files.write import write_columns
+            from modeltables.files.writing.write import write_columns
 
             write_columns(chunks, self.path, self.format)
             return

@@ -155,8 +155,8 @@ def command(**given: Any) -> None:
 
 def _rows(given: dict[str, Any]) -> "list[ContractRow]":
     from modeltables.files.contracts import ContractRow, read_contracts
+    from modeltables.files.layout.roles import TERMS
     from modeltables.files.options import Options
-    from modeltables.files.roles import TERMS
 
     if (given["product"] is None) == (given["contracts"] is None):
         raise click.UsageError("give --product with its terms, or else --contracts FILE.")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.curves.survival import SurvivalFit, fit_survival, with_parameters
 from modeltables.projection.fit import Fit
-from modeltables.projection.scrutiny import OTHER_METHOD, Forecast, scrutinised
+from modeltables.projection.forecast_checks import OTHER_METHOD, Forecast, scrutinised
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.inputs import Inputs

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.files import words
-from modeltables.files.chunk import Chunk, LineError, is_blank
-from modeltables.files.layout import Column, Layout
-from modeltables.files.numerals import BadCell, is_number, marks_in, read_column
+from modeltables.files.formats.chunk import Chunk, LineError, is_blank
+from modeltables.files.formats.sheet import Sheet, Source, naming
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.roles import TERMS
+from modeltables.files.layout.survey import Found, Purpose, readable, survey
 from modeltables.files.options import Options
-from modeltables.files.roles import TERMS
-from modeltables.files.sheet import Sheet, Source, naming
-from modeltables.files.survey import Found, Purpose, readable, survey
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.numerals import BadCell, is_number, marks_in, read_column
 from modeltables.table.arrays import Array
 
 # Terms that would change a value, each with the cells that mean that it does not.

@@ -11,22 +11,22 @@ from typing import Any, NamedTuple
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choice
-from modeltables.files import words
-from modeltables.files.chunk import Chunk
-from modeltables.files.columns import cells_of, is_numeric
 from modeltables.files.contracts import CONTRACTS, read_contracts
-from modeltables.files.counts import read_counts
-from modeltables.files.entries import entry_names, read_entries
-from modeltables.files.entry_rules import ENTRIES
-from modeltables.files.fertility import read_fertility
-from modeltables.files.layout import Column, Layout
-from modeltables.files.numerals import is_number, read_decimal
+from modeltables.files.counts.read import read_counts
+from modeltables.files.entries.read import entry_names, read_entries
+from modeltables.files.formats.chunk import Chunk
+from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
+from modeltables.files.formats.source import reading_errors
+from modeltables.files.layout.columns import cells_of, is_numeric
+from modeltables.files.layout.entry_rules import ENTRIES
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.survey import HINT, Found, rows_of_numbers, survey
+from modeltables.files.layout.table_rules import TABLES
 from modeltables.files.options import Options, options_of
-from modeltables.files.read import read_tables
-from modeltables.files.sheet import Source, name_of, naming, rereadable
-from modeltables.files.source import reading_errors
-from modeltables.files.survey import HINT, Found, rows_of_numbers, survey
-from modeltables.files.table_rules import TABLES
+from modeltables.files.tables.fertility import read_fertility
+from modeltables.files.tables.read import read_tables
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.numerals import is_number, read_decimal
 from modeltables.table.ages import describe_ages
 from modeltables.table.entries import is_entry
 from modeltables.table.life_table import core

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables.files import words
-from modeltables.files.chunk import by_word
+from modeltables.files.formats.chunk import by_word
+from modeltables.files.vocabulary import words
 from modeltables.table.arrays import Array
 from modeltables.table.keys import SEXES
 from modeltables.table.labels import dates_of, exact, is_time, some_of

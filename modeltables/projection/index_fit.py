@@ -8,9 +8,9 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.projection.fit import Fit, Parameters
+from modeltables.projection.forecast_checks import OTHER_METHOD, Forecast, scrutinised
 from modeltables.projection.processes import Outlook, Process
 from modeltables.projection.rates import MERGE, can_merge
-from modeltables.projection.scrutiny import OTHER_METHOD, Forecast, scrutinised
 from modeltables.projection.series import Series
 from modeltables.projection.spread import ForecastErrors, Link
 from modeltables.table.arrays import Array

@@ -7,7 +7,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.projection.fit import Fit
-from modeltables.projection.scrutiny import Forecast, scrutinised
+from modeltables.projection.forecast_checks import Forecast, scrutinised
 from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import RADIX, Array

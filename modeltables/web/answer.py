@@ -26,7 +26,7 @@ def result_of(page: str, form: Form) -> tuple[Result, int]:
 
     # A result may rest on the models that were built, though a build does not.
     models = () if form["task"] == "build" else tuple(form.store.models)
-    result = form.desk.remember((page, form.key, models), work)
+    result = form.worker.remember((page, form.key, models), work)
     form.check()
     if result.built:
         form.store.add_model(result.built)
@@ -58,7 +58,7 @@ def refusals(form: Form, said: dict[str, Any]) -> Iterator[None]:
         form.errors["result"] = "the memory ran out. Work on fewer tables at once."
     message, warned = (get_template_attribute("macros.html", n) for n in ("message", "warned"))
     said["errors"] = {field: message(text) for field, text in form.errors.items()}
-    said["warnings"] = warned(form.desk.warnings())
+    said["warnings"] = warned(form.worker.warnings())
 
 
 def _show_file(form: Form, said: dict[str, Any]) -> None:

@@ -16,13 +16,13 @@ from modeltables._version import __version__
 from modeltables.table.life_table import core
 from modeltables.web import choices, guard, store
 from modeltables.web.answer import answer, refusals, result_of
-from modeltables.web.desk import Abandoned, Desk
 from modeltables.web.downloads import download
 from modeltables.web.fields import MOST_ENTRIES
 from modeltables.web.form import Form
 from modeltables.web.messages import worded
 from modeltables.web.recipe import SHELL
 from modeltables.web.tasks import TASKS
+from modeltables.web.worker import Abandoned, Worker
 
 _PAGE = "<any(lookup, file):name>"
 
@@ -34,7 +34,7 @@ def create_app(folder: Path) -> Flask:
     >>> client.get("/lookup/answer?model=cd-west&sex=male&entry1=e0&value1=60").json["status"]
     'e0 is 60.000 years'
     """
-    app, kept, desk = Flask(__name__), store.Store(folder), Desk()
+    app, kept, worker = Flask(__name__), store.Store(folder), Worker()
     app.config["MAX_CONTENT_LENGTH"] = store.MOST_BYTES
     app.before_request(guard.refuse_strangers)
     app.after_request(guard.add_headers)
@@ -46,8 +46,8 @@ def create_app(folder: Path) -> Flask:
 
     @contextmanager
     def turn() -> Iterator[Form]:
-        with desk.turn(request.environ.get("waitress.client_disconnected", bool)):
-            yield Form(request.args, kept, desk)
+        with worker.turn(request.environ.get("waitress.client_disconnected", bool)):
+            yield Form(request.args, kept, worker)
 
     @app.get("/", defaults={"name": "lookup"})
     @app.get("/file", defaults={"name": "file"})
@@ -66,11 +66,11 @@ def create_app(folder: Path) -> Flask:
         said: dict[str, Any] = {}
         with turn() as form, refusals(form, said):
             result, row = result_of(name, form)
-            desk.step("Writing the file")
-            before = len(desk.warnings())
+            worker.step("Writing the file")
+            before = len(worker.warnings())
             file_name, content = download(result, row, ending, folder)
             response = send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
-            new = dict.fromkeys(worded(text).text for text in desk.warnings()[before:])
+            new = dict.fromkeys(worded(text).text for text in worker.warnings()[before:])
             response.headers["X-Warnings"] = json.dumps(list(new))
         return (said, 422) if form.errors else response
 
@@ -80,7 +80,7 @@ def create_app(folder: Path) -> Flask:
 
     @app.get("/progress")
     def progress() -> dict[str, Any]:
-        return desk.progress
+        return worker.progress
 
     @app.errorhandler(Abandoned)
     def abandoned(error: Abandoned) -> tuple[str, int]:

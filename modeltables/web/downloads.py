@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from modeltables._errors import ModelTablesError
-from modeltables.files.write import write_columns
+from modeltables.files.writing.write import write_columns
 from modeltables.plots.canvas import save
 from modeltables.web.result import Result, columns_of
 

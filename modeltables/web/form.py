@@ -8,8 +8,8 @@ from werkzeug.datastructures import MultiDict
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.cli import options
-from modeltables.web.desk import Desk
 from modeltables.web.store import Store
+from modeltables.web.worker import Worker
 
 
 class Refused(Exception):
@@ -17,8 +17,8 @@ class Refused(Exception):
 
 
 class Form:
-    def __init__(self, fields: "MultiDict[str, str]", store: Store, desk: Desk) -> None:
-        self.fields, self.store, self.desk = fields, store, desk
+    def __init__(self, fields: "MultiDict[str, str]", store: Store, worker: Worker) -> None:
+        self.fields, self.store, self.worker = fields, store, worker
         self.errors: dict[str, str] = {}
         self.labels: list[str] | None = None  # of the file, once it is read
 

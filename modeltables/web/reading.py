@@ -75,7 +75,7 @@ class Reading:
             if self._form[name]:
                 self._form.errors[name] = f"this does not apply to a file of {target}. Clear it."
         self._form.check()
-        self._form.desk.step("Reading the file")
+        self._form.worker.step("Reading the file")
         with self._form.field("reading"):
             return recipe.call(target, reader, source, **keywords)
         raise Refused
@@ -113,6 +113,6 @@ class Reading:
             yield f"{'column ' * (letter in headers)}{letter}={role}"
 
     def _inspected(self, kind: str | None, keywords: dict[str, Any]) -> Inspection:
-        self._form.desk.step("Reading the file")
+        self._form.worker.step("Reading the file")
         key = self.file, kind, repr(keywords)
-        return self._form.desk.remember(key, lambda: inspect_file(self.file, kind, **keywords))
+        return self._form.worker.remember(key, lambda: inspect_file(self.file, kind, **keywords))

@@ -33,7 +33,7 @@ def look_up(form: Form, reading: Reading) -> Result:
             "Keep fewer rows, or use the modeltables command."
         )
     keywords, about = _pattern(form, recipe, frame, "entries")
-    form.desk.step("Looking up")
+    form.worker.step("Looking up")
     tables = recipe.call("tables", mt.lookup, Named(frame, "entries"), **keywords)
     if keywords["on_error"] and not tables.labels:  # each table keeps the number of its row
         tables = tables.with_labels(table=np.arange(len(tables)))
@@ -57,7 +57,7 @@ def compare(form: Form, reading: Reading) -> Result:
     own = [fields.model_named(form, key) for key in form.store.models]
     models = [*own, *(fields.model_named(form, name) for name in BUILT_IN)] if own else None
     recipe.add(entries=sets, model=models)
-    form.desk.step("Comparing the models")
+    form.worker.step("Comparing the models")
     with form.field("sets" if sets else "task"):
         observed = Named(tables, "tables")
         frame = recipe.call("ranking", mt.compare, observed, entries=sets, models=models)
@@ -86,7 +86,7 @@ def fit(form: Form, reading: Reading) -> Result:
     recipe.add(trust=form["trust"] or None)
     keywords, about = _pattern(form, recipe, counts["labels"], 'counts["labels"]')
     keywords |= {"entries": entries or None, "trust": form["trust"] or None}
-    keywords = {"**": Named(counts, "counts"), **keywords, "progress": form.desk.step("Fitting")}
+    keywords = {"**": Named(counts, "counts"), **keywords, "progress": form.worker.step("Fitting")}
     try:
         fitted, rows = _answered(recipe, recipe.call("tables", mt.fit, **keywords))
     except mt.ModelTablesError as error:
@@ -123,7 +123,7 @@ def build(form: Form, reading: Reading) -> Result:
     role = "standard" if len(set(sexes)) == len(sexes) else "observed"
     if role == "standard":
         recipe.commands[0].insert(1, "--standard")
-    keywords = {role: Named(tables, "tables"), "progress": form.desk.step("Building the model")}
+    keywords = {role: Named(tables, "tables"), "progress": form.worker.step("Building the model")}
     built = Built(recipe.call("model", mt.build_model, **keywords, name=name))
     recipe.add("-o", as_argument(built.file_name))
     recipe.lines.append(f"model.save({literal(built.file_name)})")

@@ -108,7 +108,7 @@ def test_odd_paths():
 
 
 def test_an_endless_pipe_stops_at_the_limit(monkeypatch):
-    monkeypatch.setattr("modeltables.files.source.MAX_BYTES", 2**22)
+    monkeypatch.setattr("modeltables.files.formats.source.MAX_BYTES", 2**22)
     with subprocess.Popen(["yes", "male,0.05"], stdout=subprocess.PIPE) as endless:
         assert "over the limit" in run(f"table /dev/fd/{endless.stdout.fileno()}", code=1).output
         endless.kill()

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import modeltables as mt
-from modeltables.files.entry_names import read_indicator
+from modeltables.files.vocabulary.entry_names import read_indicator
 from tests.support import close, quietly, refused, run, run_csv, warned, write
 
 pytestmark = pytest.mark.filterwarnings("error::modeltables.ModelTablesWarning")

@@ -84,8 +84,10 @@ def test_strict_open_xml():
 
 
 def test_openpyxl_alone_is_enough(monkeypatch):
-    monkeypatch.setattr("modeltables.files.workbook.find_spec", lambda name: name == "openpyxl")
-    monkeypatch.delattr("modeltables.files.workbook.calamine_worker")
+    monkeypatch.setattr(
+        "modeltables.files.formats.workbook.find_spec", lambda name: name == "openpyxl"
+    )
+    monkeypatch.delattr("modeltables.files.formats.workbook.calamine_worker")
     check(workbook({"notes": [["Read me"]], "data": ROWS}))
 
 

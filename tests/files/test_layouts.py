@@ -7,7 +7,7 @@ import pytest
 
 import modeltables as mt
 from modeltables.files.options import Options
-from modeltables.files.read import read_long
+from modeltables.files.tables.read import read_long
 from tests.support import ROOT, close, quietly, refused, run, run_csv, warned, write
 
 CASES = ROOT / "tests" / "cases"

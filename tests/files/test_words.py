@@ -3,7 +3,7 @@ import pytest
 
 import modeltables as mt
 from modeltables._age_labels import read_age
-from modeltables.files.words import measure_in
+from modeltables.files.vocabulary.words import measure_in
 from tests.support import refused, warned, write
 
 

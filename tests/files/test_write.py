@@ -67,7 +67,7 @@ def test_csv_holds_the_same_numbers_with_and_without_pyarrow(monkeypatch):
     pytest.importorskip("pyarrow")
     t = mt.lookup({"e0": np.linspace(50, 70, 1200)}, sex="male", model="world")
     mt.write_tables(t, "with.csv")
-    monkeypatch.setattr("modeltables.files.delimited.find_spec", lambda name: None)
+    monkeypatch.setattr("modeltables.files.writing.delimited.find_spec", lambda name: None)
     mt.write_tables(t, "without.csv")
     for name in ("with.csv", "without.csv"):
         cells = pd.read_csv(name, dtype=object).iloc[:, 2:].astype(float)

@@ -1,0 +1,1 @@
+"""The rows of files to deaths, population and censuses."""

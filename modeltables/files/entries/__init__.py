@@ -1,0 +1,1 @@
+"""The rows of files to entries for a lookup."""

@@ -1,0 +1,208 @@
+"""A publisher's download of indicators, turned into one row a table."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.files.entries.rows import NO_SEX, data_rows
+from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.survey import Found
+from modeltables.files.options import NoRows, Options, Where
+from modeltables.files.tables.records import chosen_sexes
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.entry_names import at_age, indicator_of, symbol_in
+from modeltables.files.vocabulary.numerals import read_decimal
+from modeltables.files.vocabulary.profiles import LEVELS
+from modeltables.files.vocabulary.titles import sex_in_titles
+from modeltables.table.arrays import Array, quantile
+from modeltables.table.labels import some_of
+
+LINE, _ENTRY, _VALUE = "\0line", "\0entry", "\0value"  # names that no label can have
+_BOUNDS = ("se", "low", "high")
+_INTERVAL = re.compile(r"\s*\[.*\]\s*$")  # as in WHO's 48.0 [46.7-49.6]
+
+
+class Download:
+    def __init__(self, found: Found, options: Options) -> None:
+        layout = self._layout = found.layout
+        self._found, self._options = found, options
+        self._series = [layout.series_name] * any(column.series for column in layout.values)
+        self._context = [c for role in ("indicator", "unit", "age") for c in layout.having(role)]
+        self._choosable = layout.labels | {column.name: column.index for column in self._context}
+        self._where = Where(options.where, [*self._choosable, *self._series])
+        self._where.resolve([])
+        self._units: set[float] = set()  # that the file states
+        self._by_sex = False  # whether any indicator, chosen or not, is of one sex
+        self._sex_words: set[str] = set()
+        self._known: dict[str, None] = {}  # the entries met, in order
+        self._unknown: dict[str, None] = {}
+
+    def frame(self) -> pd.DataFrame:
+        """Labels, sex, the entries with any bounds, and LINE. An empty cell is NaN."""
+        layout, wanted = self._layout, self._options.indicators
+        parts = [part for chunk in self._found.chunks for part in self._cells(chunk)]
+        if not parts and self._known and wanted and not self._known.keys() & set(wanted):
+            raise NoRows(f"it has no {' or '.join(wanted)}. It has: {some_of(self._known)}.")
+        if not parts and self._unknown and not self._known:
+            raise ModelTablesError(
+                f"none of its indicators is a known entry: {some_of(self._unknown)}. If the values "
+                f"are all one entry, name it, as in --role {self._span()}=5q0."
+            )
+        if not parts:
+            raise NoRows(self._where.why_none() if self._where.wanted else "it holds no entry.")
+        unknown = [*self._unknown, *(column.name for column in layout.having("unknown"))]
+        if unknown and not wanted:
+            warn(f"these are not known as entries, and were left out: {some_of(unknown)}.")
+        if self._options.scale and (stated := self._units - {self._options.scale}):
+            warn(f"one file says that it is per {min(stated):,g}, so --scale is not used for it.")
+        cells = pd.concat(parts, ignore_index=True)
+        large = cells[cells[_VALUE] > 1]
+        for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
+            raise LineError(
+                f"line {row[LINE]}: {row[_ENTRY]} would be {row[_VALUE]:g}, which is not a "
+                "probability. If the values are per 1,000, add --scale 1000; if percentages, 100."
+            )
+        cells["sex"] = self._sexes(cells["sex"].to_numpy(object), cells[LINE].to_numpy())
+        cells = cells[chosen_sexes(cells["sex"].to_numpy(), self._options.sex, self._where)]
+        return _one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
+
+    def _span(self) -> str:
+        first, last = self._layout.values[0].letter, self._layout.values[-1].letter
+        return first if first == last else f"{first}:{last}"
+
+    def _cells(self, chunk: Chunk) -> Iterator[pd.DataFrame]:
+        """A row for each cell of values."""
+        layout, sex = self._layout, self._layout.place("sex")
+        chunk = data_rows(chunk, layout)
+        if layout.values[0].index > 1:  # then a row of one cell is a note
+            chunk = chunk.keep(np.array([len(filled(row)) > 1 for _, row in chunk.rows()], bool))
+        if sex is not None:
+            self._sex_words.update(by_word(chunk.columns[sex], words.label_text))
+        labels = {name: chunk.columns[at] for name, at in self._choosable.items()}
+        chunk = chunk.keep(self._where.rows(labels, len(chunk.lines)))
+        if (long := chunk.counts > len(chunk.columns)).any():
+            raise LineError(f"line {chunk.lines[long][0]}: it has more cells than the header.")
+        texts = [by_word(chunk.columns[c.index], words.label_text) for c in self._context]
+        rows = zip(*texts, strict=True) if texts else [()] * len(chunk.lines)
+        context, distinct = pd.factorize(pd.Series(list(rows), dtype=object))
+        keys = {
+            name: by_word(chunk.columns[at], words.label_text) for name, at in layout.labels.items()
+        }
+        for column in layout.values if len(chunk.lines) else ():
+            if self._series and not self._where.keeps(layout.series_name, column.series):
+                continue
+            meanings = np.array([self._meaning(column, own) for own in distinct], object)
+            entry, named, scale, level = meanings[context].T
+            if not (keep := entry != "").any():
+                continue
+            own = chunk.keep(keep)
+            found = {name: cells[keep] for name, cells in keys.items()}
+            found |= {name: np.full(keep.sum(), column.series) for name in self._series}
+            found["sex"] = (
+                named[keep] if sex is None else by_word(own.columns[sex], words.label_text)
+            )
+            found |= {LINE: own.lines, _ENTRY: entry[keep]}
+            found[_VALUE] = _numbers(own, column) / scale[keep].astype(float)
+            if len(layout.values) == 1:
+                bounds = _bounds(own, layout, level[keep].astype(float))
+                found |= {f"\0{n}": v / scale[keep].astype(float) for n, v in bounds.items()}
+            yield pd.DataFrame(found)
+
+    def _meaning(self, column: Column, texts: tuple[str, ...]) -> tuple[str, str, float, float]:
+        """The entry, the sex, the unit and the level of the bounds. No entry leaves a row out."""
+        layout, options = self._layout, self._options
+        by_role = {
+            role: [t for c, t in zip(self._context, texts, strict=True) if c.role == role and t]
+            for role in ("indicator", "unit", "age")
+        }
+        names, said = by_role["indicator"], indicator_of(by_role["indicator"])
+        age = "".join(options.age_labels.get(label, label) for label in by_role["age"])
+        entry = at_age(column.measure or said.entry, age)
+        if entry is None:
+            self._unknown |= dict.fromkeys(names[-1:] or [f'age "{age}"'] * bool(age))
+        else:
+            self._known[entry] = None
+            self._by_sex |= (column.sex or said.sex) in ("male", "female")
+        wanted = entry and (entry.partition("_")[0] in (*options.indicators, "observed"))
+        if entry is None or (options.indicators and not wanted):
+            return "", "", 1, np.nan
+        scale = column.scale or indicator_of(by_role["unit"]).scale or said.scale
+        self._units |= {scale} if scale and "q" in entry else set()
+        scale = scale or options.scale
+        symbols = (words.without_sexes(text) for text in (*column.stack, *names))
+        if "q" in entry and not (scale or column.stated or any(map(symbol_in, symbols))):
+            raise ModelTablesError(
+                f'it does not give the unit of "{(names or [column.name])[-1]}". Add --scale 1000 '
+                "if the values are per 1,000, --scale 100 if they are percentages, or --scale 1 "
+                "if they are probabilities."
+            )
+        level = next((LEVELS[name] for name in names if name in LEVELS), layout.level or 0.95)
+        return entry, column.sex or said.sex or "", (scale or 1) if "q" in entry else 1, level
+
+    def _sexes(self, written: Array, lines: Array) -> Array:
+        layout, given = self._layout, self._options.sex
+        if not layout.having("sex") and (unsaid := written == "").any():
+            # Beside columns for men and for women, one that names no sex is of both.
+            beside = "both" if self._by_sex else None
+            usual = beside or layout.sex or sex_in_titles(layout.titles, given) or given
+            if usual is None:
+                raise ModelTablesError(NO_SEX)
+            written = np.where(unsaid, usual, written)
+        meaning = words.read_sexes({*written, *self._sex_words}, given, layout.names)
+        sexes = by_word(written, lambda word: meaning.get(word, ""))
+        if (unknown := sexes == "").any():
+            raise LineError(f"line {lines[unknown][0]}: {words.no_sex(written[unknown][0])}")
+        return sexes
+
+
+def _numbers(chunk: Chunk, column: Column) -> Array:
+    def number(cell: object) -> float:
+        value = read_decimal(_INTERVAL.sub("", cell) if isinstance(cell, str) else cell)
+        return np.inf if value is None else value
+
+    values = by_word(cells := chunk.columns[column.index], number, float)
+    if (bad := np.isinf(values)).any():
+        place = f"line {chunk.lines[bad][0]}, column {column.name}"
+        raise LineError(f'{place}: "{cells[bad][0]}" is not a number. Correct it or empty it.')
+    return values
+
+
+def _bounds(chunk: Chunk, layout: Layout, level: Array) -> dict[str, Array]:
+    """Standard errors and 95% limits. Limits of another level become standard errors."""
+    found = {role: _numbers(chunk, c) for role in _BOUNDS for c in layout.having(role)[:1]}
+    if {"low", "high"} <= found.keys() and (other := level != 0.95).any():
+        spread = 2 * by_word(level, quantile, float)
+        errors = found.get("se", np.full(len(level), np.nan))
+        found["se"] = np.where(
+            other & np.isnan(errors), (found["high"] - found["low"]) / spread, errors
+        )
+        found["low"], found["high"] = (np.where(other, np.nan, found[n]) for n in ("low", "high"))
+    return found
+
+
+def _one_row_a_table(cells: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    cells = cells.sort_values(LINE, kind="stable")
+    table = cells.groupby(keys, sort=False).ngroup().to_numpy()
+    frame = cells.iloc[np.unique(table, return_index=True)[1]][[*keys, LINE]]
+    columns = {}
+    for entry, rows in cells.groupby(_ENTRY, sort=False).indices.items():
+        rows = rows[cells[_VALUE].notna().to_numpy()[rows]]
+        if (twice := pd.Series(table[rows]).duplicated().to_numpy()).any():
+            lines = cells[LINE].to_numpy()[rows[table[rows] == table[rows][twice][0]]]
+            raise LineError(
+                f"line {lines[1]}: {entry} is given twice for the same labels, first on line "
+                f"{lines[0]}. If a column tells the two apart, keep it with --role COLUMN=label. "
+                "If not, leave one out."
+            )
+        for part in (_VALUE, *(f"\0{bound}" for bound in _BOUNDS)):
+            values = cells[part].to_numpy()[rows] if part in cells else np.zeros(0)
+            if part == _VALUE or not np.isnan(values).all():
+                name = entry if part == _VALUE else f"{entry}_{part[1:]}"
+                columns[name] = np.full(len(frame), np.nan)
+                columns[name][table[rows]] = values
+    blank = [name for name in keys if (frame[name] == "").all()]
+    return frame.drop(columns=blank).reset_index(drop=True).assign(**columns)

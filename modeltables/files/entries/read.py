@@ -1,0 +1,258 @@
+"""Files of entries, as frames that a lookup takes."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, listed, warn
+from modeltables.files.entries.indicators import LINE, Download
+from modeltables.files.entries.joining import join, labels_of, name_row
+from modeltables.files.entries.rows import EntryRows, RowReader, entry_of
+from modeltables.files.formats.chunk import ROWS, LineError
+from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
+from modeltables.files.formats.source import reading_errors
+from modeltables.files.layout.entry_rules import ENTRIES
+from modeltables.files.layout.layout import Layout
+from modeltables.files.layout.roles import columns_named
+from modeltables.files.layout.survey import Found, readable, survey
+from modeltables.files.options import NoRows, Options, label_named, options_of
+from modeltables.files.vocabulary.numerals import are_integers
+from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.labels import some_of
+
+_MOST_UNCHOSEN = 4  # a download with more entries than this was not made for one lookup
+
+
+def read_entries(
+    source: Source | Sequence[Source],
+    *,
+    sex: str | None = None,
+    indicators: str | Iterable[str] | None = None,
+    scale: float | None = None,
+    where: Mapping[str, Any] | None = None,
+    cells: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read entries such as 5q0 and e0 into a data frame that `lookup` takes, one row a table.
+
+    The file may be your own, or a download from UNICEF, the World Bank, the UN, WHO or Eurostat.
+    Probabilities come out between 0 and 1. Rows that lack an entry are left out and counted in a
+    warning. Any standard errors or 95% limits are columns such as 5q0_se, 5q0_low and 5q0_high.
+
+    Args:
+        source: A file or a data frame, or a list of them, which are joined on their shared labels.
+        sex: The sex to keep, or the sex of a file that names none.
+        indicators: The entries to keep, such as ["5q0", "45q15"], or what unnamed values are.
+        scale: What the probabilities are per, such as 1000, where the file does not say.
+        where: The rows to keep, by label: {"year": 2020}.
+        cells: The rectangle to read, with its header: "A4:H115".
+        roles: What columns hold, by header or letter: {"Child deaths": "5q0, per 1000"}.
+        sheet: One sheet of a workbook.
+        encoding: The text's encoding, if not UTF-8, UTF-16 or Windows-1252.
+
+    >>> _ = open("a.csv", "w").write("Area,Year,Under-five mortality (per 1000)\\nNorth,2020,25\\n")
+    >>> _ = open("b.csv", "w").write("area,TIME_PERIOD,45q15\\nNorth,2020,0.18\\n")
+    >>> read_entries(["a.csv", "b.csv"], sex="male")
+        Area  Year   sex    5q0  45q15
+    0  North  2020  male  0.025   0.18
+    """
+    given = {"sex": sex, "scale": scale, "where": where, "cells": cells, "roles": roles}
+    options = options_of(
+        **given, sheet=sheet, encoding=encoding, indicators=entry_names(indicators)
+    )
+    frame = _joined(list(source) if isinstance(source, list | tuple) else [source], options)
+    for name in labels_of(frame):  # as in tables, labels are integers where that changes none
+        if are_integers(frame[name].unique()):
+            frame[name] = frame[name].astype(np.int64)
+    return frame.drop(columns=LINE)
+
+
+def entry_names(given: str | Iterable[str] | None) -> list[str]:
+    return [parse_entry(name).name for text in listed(given) for name in re.split("[/,]", text)]
+
+
+@contextmanager
+def open_entries(
+    sources: Sequence[Source], options: Options
+) -> Iterator[tuple[Iterator[EntryRows], int | None]]:
+    """The rows, and about how many there are. One file with a row for each table is streamed."""
+    with ExitStack() as stack:
+        if len(sources) > 1:
+            frame = _joined(sources, options)
+        else:
+            with naming(sources[0]):
+                sheets = readable(stack.enter_context(survey(sources[0], options, ENTRIES)))
+                first, *more = _own_first(list(sheets))
+                if not more and first.layout.one_row_a_table:
+                    rows = RowReader(first, options, chooses=False).rows()
+                    stream = _named(sources[0], rows), first.sheet.size
+                else:
+                    stream, frame = None, _of_sheets([first, *more], options)
+            if stream:
+                yield stream
+                return
+            frame = _as_asked(_complete(frame, name_of(sources[0])), options)
+        lines = frame.pop(LINE).to_numpy()
+        starts = range(0, len(frame), ROWS)
+        yield (
+            (EntryRows(frame[at : at + ROWS], lines[at : at + ROWS], {}) for at in starts),
+            len(frame),
+        )
+
+
+def _own_first(sheets: list[Found]) -> list[Found]:
+    """Beside sheets that name their entries by symbol, others are taken to be working notes."""
+    own = [found for found in sheets if found.layout.one_row_a_table]
+    if own and (others := [f.sheet.name for f in sheets if not f.layout.one_row_a_table]):
+        warn(f"these sheets were left out: {some_of(others)}. To read one, choose it with --sheet.")
+    return own or sheets
+
+
+def _named(source: Source, rows: Iterator[EntryRows]) -> Iterator[EntryRows]:
+    with naming(source):
+        yield from rows
+
+
+def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
+    if not sources:
+        raise ModelTablesError("the list of files is empty. Give one or more.")
+    files, refusals = [], []
+    with ExitStack() as stack:
+        copies = []
+        for source in sources:
+            with naming(source), reading_errors():
+                copies.append(rereadable(source, stack))
+        for source, copy, own in zip(
+            sources, copies, _shared_out(sources, copies, options), strict=True
+        ):
+            with naming(source), survey(copy, own, ENTRIES) as sheets:
+                try:
+                    files.append(
+                        (name_of(source), _of_sheets(_own_first(list(readable(sheets))), own))
+                    )
+                except NoRows as error:
+                    if len(sources) == 1:
+                        raise
+                    refusals.append(f"{name_of(source)}: {error}")
+    if not files:
+        raise ModelTablesError(refusals[0])
+    frame = join([(name, _complete(frame, name)) for name, frame in files])
+    for refusal in refusals:
+        # A file of the other sex is not missed, unless no other file holds its entries.
+        if not options.indicators and len(list(filter(is_entry, frame))) < 2:
+            raise ModelTablesError(refusal)
+        warn(f"{refusal} That file was not used.")
+    return _as_asked(frame, options)
+
+
+def _as_asked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
+    """Labels, sex and entries in that order, if every entry that was asked for is there."""
+    if absent := [name for name in options.indicators if name not in frame]:
+        raise ModelTablesError(f"no file holds {absent[0]} for the rows that were chosen.")
+    entries = [name for name in frame if name not in (LINE, *labels_of(frame))]
+    return frame[[*(name for name in labels_of(frame) if name != "sex"), "sex", *entries, LINE]]
+
+
+def _check_scale(frame: pd.DataFrame, layout: Layout, scale: float) -> None:
+    """--scale may be meant for one file, while another already holds probabilities."""
+    for entry in (c.measure or "" for c in layout.values if not c.scale and c.measure in frame):
+        if is_entry(entry) and "q" in entry and scale > 1 and frame[entry].max() <= 1 / scale:
+            raise ModelTablesError(
+                f"with --scale {scale:g}, its {entry} would be at most "
+                f"{frame[entry].max():g}. Leave --scale out, and give the unit of each column that "
+                f'needs one, as in --role "HEADER=5q0, per {scale:g}".'
+            )
+
+
+def _shared_out(sources: Sequence[Source], copies: list[Source], options: Options) -> list[Options]:
+    """For each of several files, the roles, conditions and entries that concern it."""
+    if len(sources) == 1 or not (options.roles or options.where or options.indicators):
+        return [options] * len(sources)
+    each, bare = [], replace(options, roles={}, indicators=())
+    for source, copy in zip(sources, copies, strict=True):
+        with naming(source), survey(copy, bare, ENTRIES) as sheets:
+            layouts = [found.layout for found in sheets]
+        columns = [column for layout in layouts for column in layout.columns]
+        labels = ["year", *(column.name for column in columns)]
+        roles = {key: role for key, role in options.roles.items() if columns_named(columns, key)}
+        where = {own: v for key, v in options.where.items() if (own := label_named(key, labels))}
+        each.append(replace(options, roles=roles, where=where))
+    for key in options.roles.keys() - {key for own in each for key in own.roles}:
+        raise ModelTablesError(f'--role names "{key}", which is not a column of any of the files.')
+    for key in options.where:
+        if not any(label_named(key, list(own.where)) for own in each):
+            raise ModelTablesError(f"none of the files has a label {key} to choose by.")
+    return each
+
+
+def _of_sheets(sheets: Iterable[Found], options: Options) -> pd.DataFrame:
+    frames, refusals = {}, []
+    for found in sheets:
+        try:
+            frames[found.sheet.name] = _of_sheet(found, options)
+        except NoRows as error:
+            refusals.append(error)
+    if not frames:
+        raise refusals[0]
+    if len(frames) + len(refusals) == 1:
+        return next(iter(frames.values()))
+    label = found.layout.sheet_label
+    label += " of sheet" * any(label in frame for frame in frames.values())
+    frame = pd.concat(frames, names=[label]).reset_index(level=0).reset_index(drop=True)
+    frame[labels_of(frame)] = frame[labels_of(frame)].astype(object).fillna("")
+    return frame
+
+
+def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
+    if found.layout.one_row_a_table:
+        parts = []
+        for rows in RowReader(found, options, chooses=True).rows():
+            for row, fault in sorted(rows.faults.items()):
+                raise LineError(f"line {rows.lines[row]}: {fault}")
+            parts.append(rows.frame.assign(**{LINE: rows.lines}))
+        frame = pd.concat(parts, ignore_index=True)
+        _check_scale(frame, found.layout, options.scale or 1)
+        return frame
+    frame = Download(found, options).frame()
+    entries = list(filter(is_entry, frame))
+    if len(entries) > _MOST_UNCHOSEN and not options.indicators:
+        usual = [name for name in ("5q0", "45q15") if name in entries]
+        example = ",".join(usual) or ("e0" if "e0" in entries else entries[0])
+        raise ModelTablesError(
+            f"it holds {len(entries)} entries: {some_of(entries)}. Choose those to use, as in "
+            f"--indicator {example}."
+        )
+    if absent := [name for name in entries if frame[name].isna().all()]:
+        if absent == entries:
+            raise NoRows("all the cells that were chosen are empty.")
+        warn(f"{', '.join(absent)} has no value in the rows that were chosen, and was left out.")
+    return frame[[name for name in frame if entry_of(name) not in absent]]
+
+
+def _complete(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The rows that have every entry."""
+    entries = list(filter(is_entry, frame))
+    empty = frame[entries].isna()
+    if not (lacking := empty.any(axis=1).to_numpy()).any():
+        return frame
+    hint = " To use fewer entries, choose them with --indicator." * bool(
+        (~empty[lacking]).any(axis=None)
+    )
+    if lacking.all():
+        raise ModelTablesError(
+            f"{name}: no row has all of {', '.join(entries)}.{hint} If a column keeps the entries "
+            "of one table apart, leave it out with --role COLUMN=ignore."
+        )
+    warn(
+        f"{name}: {lacking.sum():,} of {len(frame):,} rows were left out because they have no "
+        f"{' or no '.join(empty.columns[empty.any()])}. "
+        f"The first is {name_row(frame, int(lacking.argmax()))}.{hint}"
+    )
+    return frame[~lacking].reset_index(drop=True)

@@ -1,0 +1,1 @@
+"""Cells to a layout, which says what each column holds."""

@@ -1,0 +1,109 @@
+"""Roles that are stated, by a user or by a publisher's profile, and not guessed."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from modeltables._errors import ModelTablesError
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.options import index_of
+from modeltables.files.vocabulary import words
+from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.keys import COLUMNS, SEXES
+from modeltables.table.labels import some_of
+
+_ROLES = ("age", "sex", "label", "ignore", "width", "indicator", "unit", "values", "dimension")
+_BOUNDS = ("low", "high", "se")
+_MEASURES = (*(name for name in COLUMNS if name != "Sx"), "px", "deaths", "exposure")
+_SYNONYMS = {"population": "exposure", "fx": "mx", "value": "values", "n": "width"}
+TERMS = (
+    *("age", "term", "deferral", "amount", "capital", "contribution"),
+    *("retirement_age", "growth", "benefit_growth"),
+)
+
+
+def parse_role(text: str) -> dict[str, Any]:
+    """The fields of a column that a role such as 'qx, male, per 1000' sets."""
+    found: dict[str, Any] = {}
+    rest = re.sub("(?i)%|percent", " per 100", str(text))
+    if scale := re.search(r"(?i)\bper[ -]?([1-9]\d*(?:[, ]000)*)\b", rest):
+        found["scale"], rest = float(re.sub(r"\D", "", scale[1])), rest.replace(scale[0], " ")
+    for written in filter(None, re.split(r"[\s,;:]+", rest)):
+        word = written if written in _MEASURES else _SYNONYMS.get(written.lower(), written.lower())
+        if word in (*_ROLES, *_BOUNDS):
+            name, value = "role", word
+        elif word in ("year", "period"):
+            name, value, found["name"] = "role", "label", word
+        elif word in SEXES or words.year_in(word):
+            name, value = "sex" if word in SEXES else "series", word
+        elif measure := _measure(word):
+            name, value = "measure", measure
+        else:
+            raise ModelTablesError(
+                f'"{written}" is not a role. A role is age, sex, year, label or ignore, a measure '
+                "such as qx, mx, lx, deaths or exposure, or an entry such as 5q0. A sex or a unit "
+                'may follow, as in "qx, male, per 1000".'
+            )
+        if found.setdefault(name, value) != value:
+            raise ModelTablesError(f'"{text}" gives a column two roles. Choose one.')
+    if not found:
+        raise ModelTablesError("a role is empty. Write one, as in --role B=qx.")
+    if found.setdefault("role", "values") != "values" and found.keys() - {"role", "name"}:
+        raise ModelTablesError(f'"{text}" gives a column two roles. Choose one.')
+    return found
+
+
+def _measure(word: str) -> str | None:
+    entry, _, bound = word.partition("_")
+    if is_entry(entry) and bound in ("", *_BOUNDS):
+        return parse_entry(entry).name + f"_{bound}" * bool(bound)
+    return word if word in (*_MEASURES, *TERMS, "product", "observed_1q0", "observed_4q1") else None
+
+
+def _purposes(measure: str) -> list[str]:
+    """The kinds of file that can hold a measure. Beside ages, ex and qx are entries too."""
+    if measure in _MEASURES:
+        return ["tables"] + ["entries"] * (measure in ("ex", "qx"))
+    return ["contracts" if measure in (*TERMS, "product") else "entries"]
+
+
+def state(column: Column, role: str) -> None:
+    for name, value in parse_role(role).items():
+        setattr(column, name, value)
+    column.stated = True
+
+
+def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
+    """Apply the user's roles. The key "sheet" renames the label that holds the sheets' names."""
+    for key, role in roles.items():
+        measure = parse_role(role).get("measure")
+        if measure and purpose not in _purposes(measure):
+            raise ModelTablesError(
+                f"the role {measure} is for a file of {_purposes(measure)[0]}, but this file is "
+                f"read as one of {purpose}."
+            )
+        chosen = columns_named(layout.columns, str(key))
+        if not chosen and key == "sheet":
+            layout.sheet_label = parse_role(role).get("name", "sheet")
+        elif not chosen:
+            there = some_of(f"{column.letter} ({column.name})" for column in layout.columns)
+            raise ModelTablesError(
+                f'--role names "{key}", which is not a column. There are: {there}.'
+            )
+        for column in chosen:
+            state(column, role)
+
+
+def columns_named(columns: list[Column], key: str) -> list[Column]:
+    """The columns under a header, or at a letter such as B or a range such as B:D."""
+    named = [column for column in columns if key.strip() in (column.name, *column.stack)]
+    ends = re.fullmatch(r"(?:column )?([A-Za-z]{1,3})(?::([A-Za-z]{1,3}))?", key.strip())
+    span = range(index_of(ends[1]), index_of(ends[2] or ends[1]) + 1) if ends else range(0)
+    lettered = [column for column in columns if index_of(column.letter) in span]
+    if named and lettered and key.isupper() and named != lettered:
+        raise ModelTablesError(
+            f'in --role, "{key}" is both a header and the letter of another column. '
+            f'Write "column {named[0].letter}" or "column {key}".'
+        )
+    alike = [c for c in columns if words.plain(key) in filter(None, map(words.plain, c.stack))]
+    return named or (lettered or alike if key.isupper() else alike or lettered)

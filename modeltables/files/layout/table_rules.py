@@ -1,0 +1,236 @@
+"""General rules: what each column of a file of tables is."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
+from typing import Any
+
+from modeltables._age_labels import OLDEST_AGE, read_age
+from modeltables._errors import ModelTablesError, warn
+from modeltables.files.formats.chunk import Chunk, filled
+from modeltables.files.formats.sheet import Sheet
+from modeltables.files.layout.columns import (
+    cells_of,
+    describe,
+    drop_flags,
+    is_numeric,
+    name_series,
+    one_of_each,
+    tell_by_cells,
+)
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.roles import parse_role
+from modeltables.files.layout.survey import HINT, Purpose
+from modeltables.files.options import SOURCES, Options
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.numerals import is_number, readings
+from modeltables.files.vocabulary.titles import measure_in_title, sex_of_sheet
+from modeltables.table.keys import COLUMNS, SEXES
+from modeltables.table.labels import is_time, some_of
+
+
+def _is_header(cells: Sequence[Any]) -> bool:
+    named = filled(cells)
+    has_age = any(words.role_of(c) == "age" or words.hints_at_age(c) for c in named[:200])
+    return (has_age and len(named) > 1) or bool(_ages_across(cells))
+
+
+def _ages_across(cells: Sequence[Any]) -> dict[int, tuple[str | None, str]]:
+    """Headers such as '0, 1-4, 5-9' or 'q0, q1, q5': for each, its measure and age label."""
+    found, starts = {}, []
+    for index, cell in enumerate(cells[:400]):
+        match = re.fullmatch(r"(?:n?([mql])x?[_ ]?(?=\d))?(.*)", str(cell).strip(), re.I | re.S)
+        if match and (age := read_age(match[2])):
+            found[index] = (match[1] and f"{match[1].lower()}x", match[2])
+            starts.append(age.start)
+    steps = {later - age for age, later in pairwise(starts)}
+    return found if len(found) > 4 and steps <= {1, 4, 5, 10} else {}
+
+
+def _is_own(layout: Layout) -> bool:
+    return {"sex", "age", "n", *COLUMNS} <= set(layout.names)
+
+
+def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> None:
+    layout.own_output = _is_own(layout)
+    for column in layout.columns if layout.own_output else ():
+        if column.index < layout.names.index("sex") and not column.stated:  # whatever its name
+            column.role, column.stated = "label", True
+        elif column.name == "ending":
+            column.role = "ending"
+    tell_by_cells(layout.columns, sample)
+    _find_ages(layout, sample)
+    for panel in {column.panel for column in layout.columns}:
+        one_of_each([column for column in layout.columns if column.panel == panel], sample)
+    drop_flags(layout, sample)
+    _tell_counts(layout, sample, options.column)
+    _choose_values(layout, sample, options.column)
+    _tell_lx_from_big_lx(layout, sample, options.column)
+    _choose_duration(layout, sheet)
+    name_series(layout)
+    _choose_labels(layout, sample)
+    over_ages = [c.sex for c in layout.having("age") if c.sex in SEXES and not layout.having("sex")]
+    layout.sex = next(iter(over_ages), sex_of_sheet(sheet.name, sheet.names, options.sex))
+    _read_titles(layout, options.column)
+
+
+def _find_ages(layout: Layout, sample: Chunk) -> None:
+    free = [column for column in layout.columns if not column.stated]
+    if not layout.having("age") and (across := _ages_across(layout.header[0])):
+        for column in (column for column in free if column.index in across):
+            column.role, column.series = "values", ""
+            column.measure, column.age = across[column.index]
+        return
+    hinted = [c for c in free if any(map(words.hints_at_age, c.stack))]
+    hinted += [c for c in free if words.second_role(c.name) == "age"]
+    hinted += [c for c in free[:1] if not c.stack and _are_ages(cells_of(c, sample))]
+    ages = [c for c in layout.having("age") if c.stated] or layout.having("age") or hinted[:1]
+    if not ages:
+        raise ModelTablesError(f"no header row names an age column. {HINT}")
+    ages[0].role, first = "age", sample.columns[ages[0].index]
+    again = [c for c in ages[1:] if c.stated or c.stack[-1:] == ages[0].stack[-1:]]
+    bottom = [column.stack[-1:] for column in layout.columns]
+    lead = [name for name in bottom[: ages[0].index] if name]
+    own_labels = all(bottom[age.index - len(lead) : age.index] == lead for age in again)
+    if (lead and own_labels) or any((sample.columns[c.index] != first).any() for c in again):
+        for c in layout.columns:
+            c.panel = sum(c.index >= age.index - len(lead) * own_labels for age in again)
+            c.panel = None if c.index < ages[0].index and not own_labels else c.panel
+
+
+def _are_ages(cells: list[Any]) -> bool:
+    """R writes ages with no header. A count from 0 or 1 may be the numbers of the rows."""
+    starts = [age.start for age in takewhile(bool, map(read_age, cells)) if age]
+    counted = all(map(is_number, cells[: len(starts)])) and all(a < b for a, b in pairwise(starts))
+    counted = counted and {b - a for a, b in pairwise(starts)} != {5} and starts[:3] != [0, 1, 5]
+    return len(starts) > 2 and not counted
+
+
+def _tell_counts(layout: Layout, sample: Chunk, wanted: str | None) -> None:
+    """Textbooks write Dx for deaths, and Ex, Px or Nx for a population, which its size shows."""
+    measures = {column.measure for column in layout.values}
+    if measures & {"qx", "mx", "lx"} or not (measures & {"dx", "deaths"} or wanted == "exposure"):
+        return
+    free = [column for column in layout.values if not column.stated]
+    for column in free:
+        least = (min(readings(cell).values(), default=0) for cell in cells_of(column, sample))
+        if column.measure in ("ex", "px") and any(size > OLDEST_AGE for size in least):
+            column.measure = "exposure"
+    if wanted == "deaths" or any(column.measure == "exposure" for column in layout.values):
+        for column in free:
+            column.measure = "deaths" if column.measure == "dx" else column.measure
+
+
+def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
+    """Of the columns that may hold values, those that say most clearly that they do."""
+    stated = [column for column in layout.values if column.stated or column.age]
+    free = [c for c in layout.columns if c.role in ("values", "unknown") and c not in stated]
+    generic = [column for column in free if column.role == "values" and not column.measure]
+    if layout.having("sex"):  # as in INE's files, where Total heads the values
+        generic += [column for column in free if column.sex and not column.measure]
+        for column in generic:
+            column.sex = None
+    # "Population" may be a label: the name of an area, or its size beside its rates.
+    named = [c for c in free if c.measure and (c.measure != "exposure" or is_numeric(c, sample))]
+    lived = [column for column in named if column.measure == "exposure"]
+    if wanted != "exposure" and "deaths" not in {column.measure for column in stated + named}:
+        sole = len(named) == 1 and words.plain(named[0].name).startswith("expos")
+        named = [column for column in named if column not in lived or sole]
+    age = layout.place("age") or 0
+    tiers = (
+        stated + named * (not any(column.age for column in stated)),
+        list({column.panel: column for column in generic[::-1]}.values()),
+        [column for column in free if column.sex or words.year_in(column.series)],
+        lived * (wanted is None and not measure_in_title(" ".join(layout.titles))),
+        [c for c in free if c.index > age and is_numeric(c, sample) and not is_time(c.name)],
+    )
+    chosen = next(filter(None, tiers), [])
+    for column in free:
+        spare = column in generic and layout.having("indicator")
+        column.role = "values" if column in chosen else "ignore" if spare else "unknown"
+    if not chosen or {c.panel for c in layout.having("age")} - {c.panel for c in chosen}:
+        raise ModelTablesError(
+            f"no column holds qx, mx, lx, or deaths and exposure, among {some_of(layout.names)}. "
+            + HINT
+        )
+
+
+def _tell_lx_from_big_lx(layout: Layout, sample: Chunk, wanted: str | None) -> None:
+    """lx and Lx differ only by case, which a file may have lost; lx always comes first."""
+    groups: dict[tuple[Any, ...], list[Column]] = {}
+    for c in layout.values:
+        if c.measure == "lx" and not c.stated:
+            groups.setdefault((c.panel, c.sex, c.series, c.age), []).append(c)
+    for group in groups.values():
+        capital = [column for column in group if re.search(r"(?<![A-Za-z])L\W*[xX]", column.name)]
+        if len(group) == 2:
+            (capital if len(capital) == 1 else group)[-1].measure = "Lx"
+        elif capital and wanted != "lx":
+            first = next(filter(is_number, cells_of(group[0], sample)), "")
+            if not re.fullmatch(r"10*(e\d+)?", re.sub(r"[^\de]", "", str(first).lower())):
+                group[0].measure = "Lx"  # it does not start from a radix
+
+
+def _choose_duration(layout: Layout, sheet: Sheet) -> None:
+    """A select table has a column for each year since selection: q[x], q[x]+1, qx+2."""
+    forms = {
+        c.index: re.fullmatch(r"[qlm]_?\W?\[?x\]? ?(?:\+ ?(\d+))?\W?", c.name)
+        for c in layout.columns
+    }
+    select = [(c, int(form[1] or 0)) for c in layout.columns if (form := forms[c.index])]
+    if not (any("[x]" in column.name for column, _ in select) and any(n for _, n in select)):
+        return
+    if not any(column.stated and column.role == "values" for column, _ in select):
+        last, layout.essential = select[-1][0], True
+        raise ModelTablesError(
+            "it is a select table, whose columns are the years since selection. Choose one column, "
+            f"such as the last with --role {last.letter}={last.name[0]}x."
+            + " If another sheet holds the ultimate table, you may choose that with --sheet."
+            * (len(sheet.names) > 1)
+        )
+    for column, later in select:
+        column.role, column.shift = column.role if column.stated else "ignore", later
+
+
+def _choose_labels(layout: Layout, sample: Chunk) -> None:
+    for column in layout.having("unknown"):
+        held = set(map(words.label_text, cells_of(column, sample)))
+        column.role = "label"
+        if (
+            column.sex in ("male", "female") and held and held <= {"0", "1"}
+        ):  # as statisticians code it
+            layout.coded_sex = column
+    names = [(column.panel, column.name) for column in layout.having("label")]
+    if twice := [name for panel, name in names if names.count((panel, name)) > 1]:
+        raise ModelTablesError(
+            f"two columns are named {twice[0]}. Rename one, or leave it out with --role."
+        )
+
+
+def _read_titles(layout: Layout, wanted: str | None) -> None:
+    title = " ".join(layout.titles)
+    layout.title_scale, measure = words.scale_in(title), measure_in_title(title)
+    if layout.by_file_name and not measure:
+        said = parse_role(layout.by_file_name)
+        measure, layout.sex = said["measure"], said.get("sex")
+        if wanted is None and measure in SOURCES:
+            warn(f"the file is read as {layout.sex} {measure}, from its name and layout.")
+    unnamed = [] if layout.having("indicator") else [c for c in layout.values if not c.measure]
+    for column in unnamed:
+        layout.title_measure = measure
+        # A title outranks the caller only where deaths and exposures were swapped.
+        swapped = {wanted, measure} == {"deaths", "exposure"}
+        column.measure = measure if swapped else wanted or measure
+        if column.measure not in SOURCES:
+            raise ModelTablesError(
+                f'no header says whether the values under "{column.name}" are mx, qx or lx. If '
+                f"they are all of one kind, add --column mx, --column qx or --column lx. {HINT}"
+            )
+    if not wanted and layout.series_name == "series" and any(c.series for c in unnamed):
+        warn(
+            f"the title says {measure}, so each of these columns is read as a table of its own: "
+            f"{some_of(c.series for c in unnamed)}. Leave one out with --role COLUMN=ignore."
+        )
+
+
+TABLES = Purpose("tables", _is_header, _is_own, describe, _settle)

@@ -1,0 +1,153 @@
+"""A rectangle of a file's values into life tables."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, RowError, warn
+from modeltables.files.layout.survey import HINT
+from modeltables.files.options import SOURCES
+from modeltables.files.tables.age_ranges import (
+    check_no_gaps,
+    usable_values,
+    with_last_row,
+    without_empty_tables,
+    without_unfinished_cohorts,
+)
+from modeltables.files.tables.arrange import Rectangle
+from modeltables.files.tables.cross_checks import check_deaths, check_result, check_survivors
+from modeltables.table.ages import OLDEST_AGE
+from modeltables.table.arrays import Array
+from modeltables.table.inputs import Inputs, looks_per_mille
+from modeltables.table.life_table import LifeTable, core
+from modeltables.table.mixed import join
+from modeltables.table.plausible import checked
+from modeltables.table.tables import Ending
+
+_SCALE_HINT = "If the values are per 1,000, add --scale 1000; if percentages, 100."
+
+
+def choose_source(grid: Rectangle, column: str | None) -> str:
+    """The column that the tables are made from."""
+    filled = [name for name in grid.record if not np.isnan(grid.values(name)).all()]
+    if column is not None and column not in filled:
+        raise ModelTablesError(f"it has no {column}. Its columns: {', '.join(filled) or 'none'}.")
+    counted = {"deaths", "exposure"} <= set(filled)
+    # Beside qx or lx, a column of deaths is more likely the table's own dx.
+    order = ("deaths",) * (counted and not {"qx", "lx"} & set(filled)) + SOURCES
+    stated = {c.measure for own in grid.records.layouts for c in own.values if c.stated}
+    order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
+    source = column or next((name for name in order if name in filled), None)
+    if source is None:
+        hint = "If Lx stands for survivors, add --column lx." if "Lx" in filled else HINT
+        raise ModelTablesError(f"no column holds qx, mx, lx, or deaths and exposure. {hint}")
+    if source in ("deaths", "exposure") and not counted:
+        raise ModelTablesError(
+            f"it holds {source} alone. Give the file of deaths, and that of exposures with "
+            "--exposure. If another column of this file holds the rest, name it with --role."
+        )
+    if source == "dx" and column is None:
+        check_deaths(grid)
+    return "deaths" if source == "exposure" else source
+
+
+def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None) -> LifeTable:
+    grid = without_unfinished_cohorts(without_empty_tables(grid, source), source)
+    check_no_gaps(grid, source)
+    grid = with_last_row(grid, source, last_row)
+    values, closed = usable_values(grid, source, last_row)
+    used = ~np.isnan(values)
+    columns = {name: grid.values(name) for name in grid.record} | {source: values}
+    labels, sex = grid.labels(), grid.keys["sex"].to_numpy(str)
+    shapes = np.column_stack([np.packbits(used, axis=1), closed.view(np.uint8).reshape(-1, 8)])
+    kinds = np.unique(shapes, axis=0, return_inverse=True)[1].ravel()
+    parts = []
+    for kind in range(kinds.max() + 1):
+        rows = np.flatnonzero(kinds == kind)
+        at = np.flatnonzero(used[rows[0]])
+        own = {name: array[np.ix_(rows, at)] for name, array in columns.items()}
+        ages = np.append(grid.ages[at], closed[rows[0]]) if closed[rows[0]] else grid.ages[at]
+        named = {name: array[rows] for name, array in labels.items()}
+        make = _ended if closed[rows[0]] and (last_row == "end" or source == "dx") else _make
+        try:
+            table = make(source, own, ages, sex=sex[rows], labels=named, convention=convention)
+        except RowError as error:
+            measure = error.column if error.column in grid.record else source
+            fault = error.fault.replace("If it is per 1,000, divide by 1,000.", _SCALE_HINT)
+            grid.refuse(measure, rows[error.row], at[min(error.group, len(at) - 1)], fault)
+        if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
+            fault = f"{source} gives a life expectancy of {table.ex[long][0, 0]:,.0f} years."
+            grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
+        if "lx" in own and source != "lx":
+            check_survivors(grid, rows, own["lx"], table, source)
+        if last_row == "open":
+            table = LifeTable(replace(core(table), ending=Ending()))
+        elif grid.records.final is not None and last_row is None:
+            final = grid.records.final[grid.record[source][rows, at[-1]]]
+            table = LifeTable(replace(core(table), ending=Ending(final)))
+        parts.append((rows, table))
+    check_result(grid, parts)
+    tables = LifeTable(checked(join([(rows, core(table)) for rows, table in parts])))
+    return tables[0] if len(tables) == 1 else tables
+
+
+def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
+    values = own[source]
+    if source == "dx":
+        source, values = "lx", np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+    if source == "px":
+        source, values = "qx", 1 - values
+    if source == "mx" and (high := looks_per_mille(values, ages)).any():
+        row, group = map(int, np.unravel_index(high.argmax(), high.shape))
+        fault = f"mx is {values[row, group]:g} at age {ages[group]:g}. {_SCALE_HINT}"
+        raise RowError("", fault, row, group, "mx")
+    keywords |= {"ages": ages, "ax": _given_ax(own, ages)}
+    if source == "deaths":
+        return LifeTable(Inputs(source, values, exposure=own["exposure"], **keywords).from_counts())
+    return LifeTable(getattr(Inputs(source, values, **keywords), f"from_{source}")())
+
+
+def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
+    """Tables in which all who reach the last closed group die in it."""
+    values, ax, width = own[source], _given_ax(own, ages), ages[-1] - ages[-2]
+    if source in ("lx", "dx"):
+        lx = values if source == "lx" else np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+        ax[ax[:, -1] > width, -1] = np.nan
+        lx, ax = np.pad(lx, ((0, 0), (0, 1))), np.pad(ax, ((0, 0), (0, 1)), constant_values=np.nan)
+        return LifeTable(Inputs("lx", lx, ages, ax=ax, **keywords).from_lx())
+    if source in ("qx", "px"):
+        qx = values.copy() if source == "qx" else 1 - values
+        unused, qx[:, -1] = qx[:, -1] < 1, np.maximum(qx[:, -1], 1)
+    else:  # where all die, the years that they live are the inverse of the rate
+        table = _make(source, own, ages[:-1], **keywords)
+        qx, ax, unused = table.qx, table.ax.copy(), table.ax[:, -1] > width
+    if unused.any():
+        warn(f"life ends in the last row, so its {source} is not used.")
+    ax[ax[:, -1] > width, -1] = np.nan
+    return LifeTable(Inputs("qx", qx, ages, ax=ax, **keywords).from_qx())
+
+
+def _given_ax(own: dict[str, Array], ages: Array) -> Array:
+    """ax as printed, or as Lx implies; and for the open group, its expectancy."""
+    blank = np.full_like(next(iter(own.values())), np.nan)
+    ax, lx, big_lx, mx = (own.get(name, blank) for name in ("ax", "lx", "Lx", "mx"))
+    n = np.diff(ages, append=np.inf)[: blank.shape[1]]
+    wide = np.isfinite(n) & (n > 3)
+    if wide.sum() > 4 and (ax[:, wide] <= 1).all():
+        warn("ax is read as a share of each group's width, since none is above 1.")
+        ax = np.where(np.isfinite(n), ax * np.minimum(n, 1e3), ax)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        following = np.column_stack([lx[:, 1:], blank[:, 0]])
+        implied = (big_lx - n * following) / (lx - following)
+        # With few deaths, the rounding of lx and Lx swamps what they say of ax.
+        sound = (lx - following >= 1e-3 * lx[:, :1]) & (implied > 0) & (implied < n)
+        ax = np.where(np.isnan(ax) & sound, implied, ax)
+        ax[ax == 0] = np.nan  # printed where no one dies
+        if np.isinf(n[-1]):
+            found = [own.get("ex", blank), own.get("Tx", big_lx) / lx, 1 / mx, ax]
+            last = [
+                np.where((f[:, -1] > 0) & np.isfinite(f[:, -1]), f[:, -1], np.nan) for f in found
+            ]
+            ax[:, -1] = np.select([~np.isnan(ex) for ex in last], last, np.nan)
+    return ax

@@ -1,0 +1,214 @@
+"""The rows under the header of a file of tables: which are data, and their ages and numbers."""
+
+import re
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._age_labels import OLDEST_AGE, read_age
+from modeltables._errors import warn
+from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled, is_blank
+from modeltables.files.formats.sheet import Sheet
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.options import Options, Where
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.numerals import (
+    BadCell,
+    is_missing,
+    is_number,
+    marks_in,
+    read_column,
+    read_decimal,
+)
+from modeltables.files.vocabulary.titles import measure_in_title, repeats_title
+from modeltables.table.arrays import Array
+
+_DATES = "some ages were turned into dates by a spreadsheet. They are read as 1-4, 5-9 and 10-14."
+_OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
+
+
+class Body:
+    """Reads chunks into columns: line, start, stop, block, and the file's own by position."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, options: Options, where: Where) -> None:
+        self._sheet, self._layout, self._options, self._where = sheet, layout, options, where
+        self._age, self._sex = layout.place("age"), layout.place("sex")
+        texts = ("label", "sex", "indicator", "ending")
+        self._texts = [column.index for role in texts for column in layout.having(role)]
+        self._header = [list(map(words.plain, filled(row))) for row in layout.header]
+        self._last = (0, np.inf)  # the block and the age of the last row of data
+        self._numeric = [values.index for values in layout.values]
+        self._marks = {options.decimal} if options.decimal else set()
+        self.blocks = [layout.titles]  # the lines of title over each block of rows
+        self._title: list[str] = []
+        self._unlike: dict[int, int] = {}  # blocks whose title names other columns, and its line
+        self._since_title = True  # whether there have been data since the last line of title
+        self._above: dict[int, Any] | None = None  # the last of each label given once a table
+        self._remarked: set[str] = set()
+        self.sex_words: set[str] = set()  # of all rows, since M is told by the others
+
+    def read(self, chunks: Iterable[Chunk]) -> dict[str | int, Array]:
+        parts = [self._read(chunk) for chunk in chunks]
+        return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
+
+    def age(self, cell: object) -> tuple[float, float]:
+        label = words.label_text(cell)
+        age = read_age(self._options.age_labels.get(label, label))
+        if age and age.from_date:
+            self._remark(_DATES)
+        return (np.nan, np.nan) if age is None else (age.start, age.stop)
+
+    def _remark(self, message: str) -> None:
+        """Warn once for the whole file."""
+        if message not in self._remarked:
+            self._remarked.add(message)
+            warn(message)
+
+    def _read(self, chunk: Chunk) -> dict[str | int, Array]:
+        layout = self._layout
+        chunk, found = self._data_rows(chunk)
+        self._fill_down(chunk, found["start"])
+        if self._sex is not None:
+            self.sex_words.update(map(words.label_text, pd.unique(chunk.columns[self._sex])))
+        labels = {name: chunk.columns[at] for name, at in layout.labels.items()}
+        keep = self._where.rows(labels, len(chunk.lines))
+        texts = [
+            c for values in layout.values if (c := chunk.columns[values.index]).dtype == object
+        ]
+        for rows in (500, None):  # the first rows nearly always show the decimal mark
+            self._marks = self._marks or marks_in(chain.from_iterable(c[:rows] for c in texts))
+        if self._marks == {"."}:
+            self._sheet.floats = set(self._numeric)
+        chunk, found = chunk.keep(keep), {name: cells[keep] for name, cells in found.items()}
+        found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
+        found |= {values.index: self._numbers(chunk, values) for values in layout.values}
+        return found | {"line": chunk.lines}
+
+    def _data_rows(self, chunk: Chunk) -> tuple[Chunk, dict[str | int, Array]]:
+        """Drop titles, totals and notes, refuse damaged rows, and read the ages."""
+        layout, size = self._layout, len(chunk.lines)
+        if self._age is not None:
+            start, stop = by_word(chunk.columns[self._age], self.age, float).T
+        else:
+            rows = zip(*(chunk.columns[values.index] for values in layout.values), strict=True)
+            start = stop = np.array([0 if any(map(is_number, r)) else np.nan for r in rows], float)
+        if (widths := layout.place("width")) is not None:
+            width = by_word(chunk.columns[widths], _width, float)
+            stop = np.where(np.isnan(width), stop, start + width)
+        block, data = np.full(size, len(self.blocks) - 1), np.ones(size, bool)
+        unusual = np.isnan(start) | (chunk.counts != len(chunk.columns)) | chunk.notes
+        leads = set(chunk.columns[0][~unusual]) if unusual.any() else set()
+        for at in np.flatnonzero(unusual).tolist():
+            self._since_title |= bool(at and data[at - 1])
+            data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
+            block[at:] = len(self.blocks) - 1
+        self._since_title |= bool(data[-1])
+        for number in self._unlike.keys() & set(block[data].tolist()):
+            fault = "this block has other columns than the first. Read each block with --cells."
+            raise LineError(f"line {self._unlike[number]}: {fault}")
+        self._join_pages(block[data], start[data])
+        return chunk.keep(data), {"start": start[data], "stop": stop[data], "block": block[data]}
+
+    def _join_pages(self, block: Array, start: Array) -> None:
+        """Where the ages go on after lines of text, these were a page break and not a title."""
+        block, start = np.append(self._last[0], block), np.append(self._last[1], start)
+        for at in np.flatnonzero((np.diff(block) > 0) & (start[1:] > start[:-1])):
+            if repeats_title(self.blocks[block[at]], self.blocks[block[at + 1]]):
+                self.blocks[block[at + 1]] = self.blocks[block[at]]
+        self._last = block[-1], start[-1]
+
+    def _is_data(self, chunk: Chunk, at: int, has_age: bool, leads: set[Any]) -> bool:
+        """Judge an unusual row. `leads` are what the first cells of the sound rows hold."""
+        layout, line, count = self._layout, chunk.lines[at], chunk.counts[at]
+        cells = [column[at] for column in chunk.columns]
+        held = filled(cells)
+        has_values = any(is_number(cells[values.index]) for values in layout.values)
+        if has_age and has_values and count == len(cells):
+            return True
+        if chunk.notes[at] or not held or words.repeats(layout.header[0], cells, line):
+            return False
+        if [words.plain(words.label_text(cell)) for cell in held] in self._header:
+            return False
+        if len(held) == 1 and re.fullmatch(r"\d{4}", words.label_text(held[0])):
+            self._add_title(held, line)
+            return False
+        prose = not (has_age or is_number(held[0]) or (cells[0] in leads and len(held) > 1))
+        if prose and (count != len(cells) or (len(held) < count and not has_values)):
+            self._add_title(held, line)
+            return False
+        if prose and not has_values and self._sheet.spaced:
+            return False
+        age_at = self._age or 0
+        age = words.label_text(cells[age_at])
+        if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
+            return False  # a heading within the rows, as in the UN's workbooks
+        if words.is_total(age) or (not age and words.plain(held[0]) == "total"):
+            age = age or "Total"
+            counted = any(column.measure == "deaths" for column in layout.values)
+            lost = " If they hold many deaths, share those out among the ages first."
+            lost *= counted and not re.match("to|all|ens|ins|t$", words.plain(age))
+            self._remark(f'rows whose age is "{age}" are left out.{lost}')
+            return False
+        if count > len(cells):
+            hint = " A decimal comma needs quotes here." * (self._sheet.delimiter == ",")
+            raise LineError(f"line {line}: it has {count} cells, not {len(cells)}.{hint}")
+        if count < len(cells):
+            needed = max(*self._texts, age_at, *self._numeric)
+            if has_age and count > needed and not self._sheet.spaced:
+                return True
+            place = f"line {line}, column {self._name(count)}"
+            raise LineError(f"{place}: it has {count} cells, not {len(cells)}.")
+        hint = f'Correct it, or say what it means with --age-label "{age}=AGES".'
+        hint += " If the table ends before this line, give its range with --cells."
+        if re.search(r"\w[-/]\w|\d{5}", age):
+            hint = f"A spreadsheet may have made a date of 1-4, 5-9 or 10-14. {hint}"
+        place = f"line {line}, column {self._name(age_at)}"
+        raise LineError(f'{place}: "{age}" is not an age up to the limit of {OLDEST_AGE}. {hint}')
+
+    def _name(self, index: int) -> str:
+        return next((c.name for c in self._layout.columns if c.index == index), str(index + 1))
+
+    def _add_title(self, cells: list[Any], line: int) -> None:
+        """A block's lines of title take the place of as many of the last block's."""
+        title, measure = self._sheet.title(cells), self._layout.title_measure
+        known = (words.is_sex(c) or words.measure_in(c) or words.role_of(c) == "age" for c in cells)
+        header = len(cells) > 1 and all(known)
+        if header or (measure and measure_in_title(title) not in (None, measure)):
+            self._unlike.setdefault(len(self.blocks) - (not self._since_title), line)
+        if self._since_title:
+            self._title = []
+            self.blocks.append([])
+        self._title.append(title)
+        self.blocks[-1] = [*self.blocks[-2][: -len(self._title)], *self._title]
+        self._since_title = False
+
+    def _fill_down(self, chunk: Chunk, start: Array) -> None:
+        """Spreadsheets often give a label on a table's first row alone."""
+        if self._above is None:
+            later = start > start.min(initial=np.inf)
+            blank = {at: by_word(chunk.columns[at], is_blank, bool) for at in self._texts}
+            once = (at for at in blank if blank[at][later].all() and not blank[at].all())
+            self._above = dict.fromkeys(once if later.any() else (), "")
+        for index, last in self._above.items():
+            cells = chunk.columns[index] = chunk.columns[index].astype(object)
+            for at, cell in enumerate(cells):
+                cells[at] = last = last if is_blank(cell) else cell
+            self._above[index] = last
+
+    def _numbers(self, chunk: Chunk, values: Column) -> Array:
+        cells, marks = chunk.columns[values.index], self._marks or self._sheet.implied_marks
+        try:
+            # Survivors that all look like 98.765 give one table on either reading.
+            return read_column(cells, marks, grouped=values.measure == "lx" and not marks)
+        except BadCell as bad:
+            raise LineError(f"line {chunk.lines[bad.row]}, column {values.name}: {bad}") from None
+
+
+def _width(cell: object) -> float:
+    value = read_decimal(cell)
+    if value is None:
+        return np.inf if words.plain(cell) in ("", "inf", "w", "open") else np.nan
+    return np.inf if value in _OPEN_WIDTHS else value if value > 0 else np.nan

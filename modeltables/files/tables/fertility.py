@@ -1,0 +1,37 @@
+"""Files of fertility rates, which have the layouts of files of death rates."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from modeltables.files.formats.sheet import naming
+from modeltables.files.options import options_of
+from modeltables.files.tables.arrange import arrange
+from modeltables.files.tables.records import read_records
+from modeltables.table.arrays import Array
+
+
+def read_fertility(
+    path: str | os.PathLike[str], **options: Any
+) -> list[tuple[dict[str, Any], Array, Array]]:
+    """The labels, ages and rates of each schedule."""
+    with naming(path):
+        grid = arrange(read_records(path, options_of(**options, sex="female", column="mx")))
+        if set(grid.record) != {"mx"}:
+            grid.refuse(next(iter(grid.record)), 0, 0, "these are not fertility rates.")
+        rates, held, labels = grid.values("mx"), grid.record["mx"] >= 0, grid.labels()
+        for table, age in np.argwhere(held & ~(rates >= 0)):
+            grid.refuse(
+                "mx", table, age, f"the rate at age {grid.ages[age]:g} is missing or negative."
+            )
+        widths = np.where(np.isfinite(grid.stop), grid.stop - grid.ages, np.nan)
+        for table, age in np.argwhere(np.abs(widths - np.fmin.reduce(widths, axis=1)[:, None]) > 0):
+            fault = (
+                f"the groups must be of one width, but that from age {grid.ages[age]:g} is wider."
+            )
+            grid.refuse("mx", table, age, fault)
+    return [
+        ({name: values[row] for name, values in labels.items()}, grid.ages[at], rates[row, at])
+        for row, at in enumerate(held)
+    ]

@@ -1,0 +1,319 @@
+"""A file of tables as flat records: one for each age of each series of values."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.files.formats.chunk import Chunk, LineError, by_word, is_blank
+from modeltables.files.formats.sheet import Sheet, Source
+from modeltables.files.layout.columns import measure_of_row
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.survey import Found, readable, survey
+from modeltables.files.layout.table_rules import TABLES
+from modeltables.files.options import NoRows, Options, Where
+from modeltables.files.tables.body import Body
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.titles import block_labels, sex_in_titles
+from modeltables.table.arrays import Array
+from modeltables.table.tables import END_OF_LIFE
+
+_Columns = dict[str | int, Array]
+
+
+@dataclass
+class Records:
+    keys: pd.DataFrame  # the labels and, last, sex: all categorical
+    start: Array
+    stop: Array  # NaN where the label does not say, and infinite for an open group
+    line: Array
+    series: Array
+    headers: list[dict[str, str]]  # for each series, the header of each measure
+    values: dict[str, Array]  # by measure, NaN where missing
+    has: dict[str, Array]  # whether the record has a cell for that measure at all
+    layouts: list[Layout]
+    final: Array | None  # whether the file says that life ends with the record's table
+
+
+def read_records(source: Source, options: Options) -> Records:
+    """Every age of every sheet that the options choose, with no check that tables are whole."""
+    parts: list[tuple[str, Records]] = []
+    refusals, count = [], 0
+    with survey(source, options, TABLES) as sheets:
+        for found in readable(sheets):
+            count += 1
+            try:
+                parts += [(found.sheet.name, part) for part in _of_sheet(found, options)]
+            except NoRows as error:
+                refusals.append(error)
+            except ModelTablesError as error:
+                if len(found.sheet.names) < 2 or options.sheet is not None:
+                    raise
+                raise LineError(f'sheet "{found.sheet.name}", {error}') from error.__cause__
+    if not parts:
+        raise refusals[0]
+    records = joined(parts, count > 1)
+    for name, labels in records.keys.items():
+        # An accent may be stored with its letter or after it.
+        texts = labels.cat.categories.tolist()
+        first = {unicodedata.normalize("NFC", text): text for text in texts}
+        if len(first) < len(texts):
+            same = [first[unicodedata.normalize("NFC", text)] for text in texts]
+            records.keys[name] = pd.Categorical(np.array(same, object)[labels.cat.codes])
+    return records
+
+
+def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
+    sheet, layout, conditions = found.sheet, found.layout, dict(options.where)
+    if sheet.name and layout.sheet_label not in layout.labels and layout.sheet_label in conditions:
+        where = Where({"sheet": conditions.pop(layout.sheet_label)}, ["sheet"])
+        if not where.keeps("sheet", sheet.name):
+            raise NoRows(f"no sheet is chosen by --where. There are: {', '.join(sheet.names)}.")
+    options, panels = replace(options, where=conditions), layout.panels()
+    if len(panels) == 1 and len(panels[0].columns) == len(layout.columns):
+        yield _read(sheet, layout, found.chunks, options, set())
+        return
+    chunks, refusals = list(found.chunks), []
+    # M is told by the other sexes, which may stand in another panel.
+    sexes = (chunk.columns[c.index] for chunk in chunks for c in layout.having("sex"))
+    beside = {
+        words.label_text(cell) for cells in sexes for cell in set(cells) if words.is_sex(cell)
+    }
+    for panel in panels:
+        own = [column.index for column in panel.columns]
+        header = [[row[at] for at in own if at < len(row)] for row in panel.header]
+        try:
+            cut = [part for chunk in chunks if len((part := _only(chunk, panel)).lines)]
+            if not cut:
+                raise NoRows("there are no rows under its header.")
+            yield _read(sheet, replace(panel, header=header), cut, options, beside)
+        except NoRows as error:
+            refusals.append(error)
+    if len(refusals) == len(panels):
+        raise refusals[0]
+
+
+def _only(chunk: Chunk, panel: Layout) -> Chunk:
+    """The rows of one of the tables that stand side by side."""
+    blank, own = np.full(len(chunk.lines), "", object), [c.index for c in panel.columns]
+    sole = [column.index for column in panel.columns if column.panel is not None]
+    columns = [cells if at in own else blank for at, cells in enumerate(chunk.columns)]
+    empty = np.all([by_word(columns[at], is_blank, bool) for at in sole], axis=0)
+    counts = np.where(chunk.counts > own[-1], len(columns), chunk.counts)
+    return replace(chunk, columns=columns, counts=counts).keep(~empty)
+
+
+def joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
+    each = [records for _, records in parts]
+    label = each[0].layouts[0].sheet_label
+    if label_sheets or (label != "sheet" and parts[0][0]):
+        label += " of sheet" * any(label in records.keys for records in each)
+        for name, records in parts:
+            records.keys.insert(0, label, pd.Categorical([name] * len(records.line)))
+    if len(each) == 1:
+        return each[0]
+    keys = pd.concat([records.keys.astype(object) for records in each], ignore_index=True)
+    keys["sex"] = keys.pop("sex")
+    measures = dict.fromkeys(measure for records in each for measure in records.values)
+    before = accumulate((len(records.headers) for records in each), initial=0)
+
+    def column(arrays: Iterable[Array | None], absent: float) -> Array:
+        pairs = zip(arrays, each, strict=True)
+        return np.concatenate([np.full(len(r.line), absent) if a is None else a for a, r in pairs])
+
+    return Records(
+        keys.fillna("").astype("category"),
+        start=np.concatenate([records.start for records in each]),
+        stop=np.concatenate([records.stop for records in each]),
+        line=np.concatenate([records.line for records in each]),
+        series=np.concatenate([r.series + n for r, n in zip(each, before, strict=False)]),
+        headers=[headers for records in each for headers in records.headers],
+        values={m: column((r.values.get(m) for r in each), np.nan) for m in measures},
+        has={m: column((r.has.get(m) for r in each), False) for m in measures},
+        layouts=[layout for records in each for layout in records.layouts],
+        final=None
+        if all(r.final is None for r in each)
+        else column((r.final for r in each), False),
+    )
+
+
+def _read(
+    sheet: Sheet, layout: Layout, chunks: Iterable[Chunk], options: Options, beside: set[str]
+) -> Records:
+    named = [layout.series_name] if any(values.series for values in layout.values) else []
+    where = Where(options.where, [*layout.labels, *named])
+    body = Body(sheet, layout, options, where)
+    columns = body.read(chunks)
+    # A series is the columns of one sex and year in a wide file; a long file is one series.
+    groups: dict[tuple[str | None, str, str | None, int], list[Column]] = {}
+    for c in layout.values:
+        if not named or where.keeps(layout.series_name, c.series):
+            groups.setdefault((c.sex, c.series, c.age, c.shift), []).append(c)
+    if not (groups and len(columns["line"])):
+        raise NoRows(where.why_none())
+    series, row = np.indices((len(groups), len(columns["line"]))).reshape(2, -1)
+    header_sex, header_name, header_age, shift = np.array(list(groups), object).T
+
+    used, block = np.unique(columns["block"], return_inverse=True)
+    blocks, block = [body.blocks[at] for at in used], block[row]
+    if all(header_sex):
+        written = header_sex[series]
+    else:
+        written = _written_sexes(layout, columns, row, blocks, block, options.sex)
+        if any(header_sex):
+            written = np.where(header_sex.astype(bool)[series], header_sex[series], written)
+    sexes = _sexes(written, columns["line"][row], body.sex_words | beside, layout, options.sex)
+    titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
+    keep &= chosen_sexes(sexes, options.sex, where)
+    if not keep.any():
+        raise NoRows(where.why_none())
+    series, row = series[keep], row[keep]
+
+    keys = {name: _categories(columns.pop(at))[row] for name, at in layout.labels.items()}
+    keys |= {name: pd.Categorical(header_name[series]) for name in named}
+    keys |= {name: pd.Categorical(labels[keep]) for name, labels in titled.items()}
+    start, stop = columns["start"][row], columns["stop"][row]
+    if not layout.having("age"):
+        start, stop = by_word(header_age, body.age, float)[series].T
+    if any(shift):
+        start, stop = start + shift.astype(int)[series], stop + shift.astype(int)[series]
+    ending = layout.place("ending")
+    records = Records(
+        pd.DataFrame({**keys, "sex": pd.Categorical(sexes[keep])}),
+        start,
+        stop,
+        columns["line"][row],
+        series,
+        headers=[{} for _ in groups],
+        values={},
+        has={},
+        layouts=[layout],
+        final=None if ending is None else columns[ending][row] == END_OF_LIFE,
+    )
+    _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
+    return records
+
+
+def _categories(labels: Array) -> pd.Categorical:
+    """In their order of appearance, as sorting many labels is slow."""
+    return pd.Categorical.from_codes(*pd.factorize(labels))
+
+
+def _written_sexes(
+    layout: Layout,
+    columns: _Columns,
+    row: Array,
+    blocks: list[list[str]],
+    block: Array,
+    given: str | None,
+) -> Array:
+    """The sex of each record whose header names none: in its row, its title or its sheet's name."""
+    if (at := layout.place("sex")) is not None:
+        return np.asarray(columns[at][row])
+    if (coded := layout.coded_sex) and coded in layout.columns:
+        codes = {"1": coded.sex, "0": "male" if coded.sex == "female" else "female"}
+        return by_word(columns[coded.index][row], lambda cell: codes.get(cell, cell))
+    given = given if len(blocks) == 1 and not layout.sex else None
+    titled = [sex_in_titles(lines, given) or layout.sex or "" for lines in blocks]
+    return np.asarray(np.array(titled, object)[block])
+
+
+def _titled(
+    blocks: list[list[str]], block: Array, where: Where, taken: list[str]
+) -> tuple[dict[str, Array], Array]:
+    """The label that the blocks' titles give each record, if they differ, and which to keep."""
+    name, labels = block_labels(blocks)
+    name = f"{name} of block" if name in taken else name
+    where.resolve([name] if labels else [])
+    if not labels:
+        return {}, np.ones(len(block), bool)
+    keep = np.array([where.keeps(name, label) for label in labels])
+    return {name: np.array(labels)[block]}, keep[block]
+
+
+def _sexes(
+    written: Array, line: Array, elsewhere: set[str], layout: Layout, given: str | None
+) -> Array:
+    distinct = {*pd.unique(written), *elsewhere}
+    if distinct == {""}:
+        if given is None:
+            raise ModelTablesError("the file does not say the sex. Add --sex male, female or both.")
+        return np.full(len(written), given, object)
+    meaning = words.read_sexes(distinct, given, layout.names)
+    sexes = by_word(written, lambda word: meaning.get(word, ""))
+    if (unknown := sexes == "").any():
+        at = int(unknown.argmax())
+        if not (named := layout.having("sex") or list(filter(None, [layout.coded_sex]))):
+            if any(column.sex for column in layout.values):
+                bare = next(column for column in layout.values if not column.sex)
+                raise ModelTablesError(
+                    f'the header "{bare.name}" names no sex, as the others do. Add '
+                    f"--role {bare.letter}=both, or leave it out with --role {bare.letter}=ignore."
+                )
+            raise LineError(f"line {line[at]}: the title over it names no sex, as the others do.")
+        name = named[0].name
+        raise LineError(f"line {line[at]}, column {name}: {words.no_sex(written[at])}")
+    return sexes
+
+
+def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
+    keep = np.ones(len(sexes), bool)
+    for wanted in filter(None, ([given] * bool(given), where.wanted.get("sex"))):
+        meant = set(words.read_sexes(wanted, None, ["sex"]).values())
+        keep &= by_word(sexes, meant.__contains__, bool)
+        if not keep.any():
+            there = " and ".join(pd.unique(sexes))
+            raise NoRows(f"it has no {wanted[0]} tables, only {there}.")
+    return keep
+
+
+def _add_measures(
+    records: Records,
+    groups: list[list[Column]],
+    columns: _Columns,
+    row: Array,
+    layout: Layout,
+    scale: float | None,
+) -> None:
+    indicated = {}
+    if (at := layout.place("indicator")) is not None:
+        named = by_word(columns[at], measure_of_row)
+        indicated = {measure: named == measure for measure in pd.unique(named) if measure}
+        if not indicated and not any(column.measure for column in layout.values):
+            name = layout.having("indicator")[0].name
+            raise ModelTablesError(
+                f'no column holds qx, mx, lx, or deaths and exposure, as "{name}" names none of '
+                f'them. If it is only a label, add --role "{name}=label".'
+            )
+    edges = np.searchsorted(records.series, np.arange(len(groups) + 1))
+    for group, headers, start, stop in zip(groups, records.headers, edges, edges[1:], strict=False):
+        for values in group:
+            for measure in [values.measure] if values.measure else indicated:
+                if measure in headers:
+                    raise ModelTablesError(
+                        f'columns "{headers[measure]}" and "{values.name}" both hold {measure}. '
+                        f"Leave one out, as with --role {values.letter}=ignore."
+                    )
+                headers[measure] = values.name
+                if measure not in records.values:
+                    records.values[measure] = np.full(len(row), np.nan)
+                    records.has[measure] = np.zeros(len(row), bool)
+                own = row[start:stop]
+                has = True if values.measure else indicated[measure][own]
+                found = np.where(has, columns[values.index][own], np.nan)
+                if measure in ("mx", "qx", "px"):
+                    found /= scale or values.scale or _title_scale(found, measure, layout)
+                records.has[measure][start:stop], records.values[measure][start:stop] = has, found
+
+
+def _title_scale(values: Array, measure: str, layout: Layout) -> float:
+    """A title's 'per 1,000' may be of anything, so it holds only for values of that size."""
+    scale, largest = layout.title_scale, np.fmax.reduce(values, initial=0)
+    if scale is None or not max(scale / 50, 5) < largest <= scale * (5 if measure == "mx" else 1):
+        return 1
+    warn(f"{measure} is read as per {scale:,g}, from the title.")
+    return scale

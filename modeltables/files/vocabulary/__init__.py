@@ -1,0 +1,1 @@
+"""What words, numerals, titles and publishers' codes mean."""

@@ -1,0 +1,267 @@
+"""What headers and sexes mean, in English, Spanish, Portuguese, French, German and Italian."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables.files.formats.chunk import LineError
+
+_ROLES = {
+    "age": r"(x )?(exact |start ?|lower )?(ages?|edad(es)?)( ?(grp|groups?|interval|class|range))?"
+    r"( ?(start|from|lower|inicial|exacta|simples?|quinquenal|display|name|years|in years|anos"
+    r"|en anos|exact|revolu))?( x)?|x|(grupos?|intervalos?)( quinquenal(es)?)? (de )?edad(es)?"
+    r"( anos| x)*|grupos? etarios?|dim2|(five|ten|single) year age(s| groups)"
+    r"|(grupos? de )?idades?( exatas?| simples)?( anos| x)*|faixas? etarias?|groupes? d ?ages?"
+    r"|(vollendetes )?alter(sgruppen?|sjahre?| in jahren)?( x)?|(class[ei] di )?eta( x)?",
+    "width": r"n|ageint|age ?grp ?span|age span|age interval n|width|interval|amplitud|intervalo",
+    "sex": r"sex|sexo|gender|genero|sex display|sex name|dim1|sexe|sesso|geschlecht|sex sex",
+    "indicator": r"indicator|indicador|measure|medida|variable|function|funcion(es)?|gho display",
+    "values": r"values?|valor(es)?|numeric|factvaluenumeric|rates?|tasas?|n?fx|asfr"
+    r"|fertility( rates?)?|(tasas? (especificas? )?de )?fecundidad"
+    r"|obs value( observation value)?|val|valeur|wert|valore",
+    # Derived from the rest, so no use as values and no label either.
+    "ignore": r"n?sxn?|(survival ratio )?s x( n)?|e x orig|exorig"
+    r"|residual|sex ?id|indicatorcode|probabilita prospettiv[ae] di sopravvivenza"
+    r"|(gho|sex|agegroup) (code|url)|dim\dvaluecode|display value|age( group)? id",
+}
+# These serve where no column has the role, and their cells bear it out.
+_SECOND_ROLES = {
+    "age": r"agegroup code",
+    "sex": r"sex code",
+    "indicator": r"gho code|indicator ?(code|name|indicator)|measure name|indic de|indicateur"
+    r"|indikator|indicatore|element|funzioni biometriche",
+}
+_ERRORS = (
+    r"margins? of error|marge d ?erreur|margen de error|st(andar)?d ?(err(or)?|dev(iation)?)"
+    r"|error (estandar|tipico)|(lower|upper) (bound|limit)|confidence|variance|varianza"
+    r"|9[05] (ci|ui|ic)"
+)
+_BESIDE_SYMBOL = r"m e|s e|error|se|sd|var|cv|[lu]?c[il]|low(er)?|high|upper|ln|log|logit"
+# A life table's columns, however the n and the x are set: nqx, qxn, q(x,n), 5qx.
+_SYMBOL = re.compile(r"(?!(?<=\bx )[ae] x)(?:[n15] ?)?([mqpaldte]) ?x(?: ?n| x n| x 1)?")
+_NAMES = {
+    "mx": r"(central |age specific )?(death|mortality) rates?"
+    r"|ta[sx]as? (centra(le?s?|is) |especificas? )?de mortalidade?"
+    r"|taux de mortalite|sterberaten?|sterbeziffern?|tass[oi] di mortalita",
+    "qx": r"probabilit(y|ies) of (dying|death)|death probabilit(y|ies)"
+    r"|probabilidade?(es|s)? de (morir|muerte|fallecer|morte|morrer)|cocientes? de mortalidad"
+    r"|riesgo de muerte|quotients? de mortalite|probabilites? de deces"
+    r"|sterbewahrscheinlichkeit(en)?|probabilita di morte",
+    "lx": r"(number of )?survivors|sobrevivi?entes|supervivientes|survivante?s( s x)?|uberlebende"
+    r"|sopravviventi",
+    "ex": r"life expectancy|expectation of life|(esperan[zc]a|expectativa) de vida"
+    r"|esperance de vie|(durchschnittliche )?lebenserwartung|speranza di vita",
+    "exposure": r"exposures?( to risk)?|exposicion(es)?|expuestos|person years"
+    r"|(mid ?year )?population|(mid ?year )?pop[sn]?|py|n? ?[nk] ?x"
+    r"|poblacion( media| expuesta)?|populacao( residente)?|habitantes|bevolkerung|popolazione",
+    "deaths": r"(number of )?deaths|defunciones|muertes|fallecidos|fallecimientos"
+    r"|obitos|mortes|deces|gestorbene|sterbefalle|decessi",
+}
+# These name a column only as a whole header. Within a title they say too little.
+_HEADERS = {
+    "qx": r"death probability a",  # with the letter of a footnote
+    "lx": r"number (surviving|alive|of lives( b)?)",
+    "dx": r"number dying|defunciones teoricas",
+    "px": r"probability of surviv(al|ing)|uberlebenswahrscheinlichkeit",
+    "ax": r"promedio de anos vividos el ultimo ano de vida",
+    "Lx": r"poblacion estacionaria|anni vissuti|person years lived between ages x.*",
+    "Tx": r"tiempo por vivir|(number of )?person years lived above age x",
+}
+_AT_AGE = r"( (at|to|between|a|entre|im|vom|all)\b.*\b(x|exatas|exactas)\b.*)?"
+_SEXES = {
+    "male": r"males?|men|man|hombres?|varon(es)?|masculinos?|masc|home(m|ns)|hommes?"
+    r"|(sexe )?masculin|mannlich|manner|maschi(le|o)?",
+    "female": r"females?|women|woman|mujer(es)?|fem[ei]ninos?|fem|fmle|mulher(es)?|femmes?"
+    r"|(sexe )?feminin|weiblich|frauen|femmin(e|a|ile)",
+    "both": r"both( sexes)?|totale?|all|persons|ambos(( os)? sexos)?|btsx|todos|ensemble"
+    r"|(les )?deux sexes|insgesamt|maschi e femmine",
+}
+_LETTERS = {"h": "male", "v": "male", "mle": "male", "f": "female", "w": "female"}
+_LETTERS |= {"b": "both", "t": "both"}
+_CODES = {"1": "male", "2": "female", "3": "both"}
+_SCALE = re.compile(
+    r"\b(?:per|por|por cada|pour|je|pro|x) (100 ?000|10 ?000|1 ?000|mil|mille|thousand|100)\b"
+)
+_NOT_AN_AGE = re.compile(
+    r"total(es|e)?|all( ages)?|todas( las edades)?|unk(nown)?|not stated|ignorad[ao]"
+    r"|(edad )?(no especificad[ao]|desconocida)|idade ignorada|ensemble|insgesamt|t"
+)
+_YEAR = re.compile(
+    r"(?i)[xy]?((?:1[6-9]|2[0-2])\d\d)(?:\.0| \[YR\d{4}\])?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?"
+)
+# What publishers call the labels that files are joined by.
+_KEYS = {
+    "year": r"years?|ani?o|annee|anno|jahr|period[oe]?|time( ?period)?( time period)?|timedim"
+    r"|dim time|year (code|id)",
+    "code": r"ref area( .*)?|(country |area )?code|iso ?3( ?code| alpha code)?|iso code|geo"
+    r"|spatialdim(valuecode)?",
+    "name": r"(country|location|area)( ?name)?|entity|geographic area|pais|geo name short",
+}
+
+
+@lru_cache(maxsize=4096, typed=True)
+def plain(text: object) -> str:
+    """Lower case, without accents, and with one space for any run of punctuation."""
+    spelled = re.sub("\N{PER MILLE SIGN}|%1000", " per 1000", str(text))
+    folded = unicodedata.normalize("NFKD", spelled)
+    return " ".join(re.findall(r"[a-z0-9]+", folded.encode("ascii", "ignore").decode().lower()))
+
+
+def repeats(header: Sequence[Any], cells: Sequence[Any], line: int) -> bool:
+    """Whether a row is the header again, as at a page break."""
+    first, found = ([plain(c) for c in map(label_text, row) if c] for row in (header, cells))
+    if first != found and sorted(first) == sorted(found):
+        raise LineError(f"line {line}: the header comes again, in another order. Split the file.")
+    return first == found
+
+
+def label_text(cell: object) -> str:
+    """A label as it was typed, whatever type a spreadsheet gave it."""
+    if isinstance(cell, float):
+        cell = int(cell) if cell.is_integer() else None if cell != cell else cell
+    return "" if cell is None else str(cell).strip().removesuffix(" 00:00:00")
+
+
+@lru_cache(maxsize=4096, typed=True)
+def role_of(header: object) -> str | None:
+    roles = (role for role, form in _ROLES.items() if re.fullmatch(form, plain(header)))
+    return max(roles, key=lambda role: role == "width", default=None)
+
+
+def second_role(header: object) -> str | None:
+    return next((r for r, form in _SECOND_ROLES.items() if re.fullmatch(form, plain(header))), None)
+
+
+def key_of(header: object) -> str | None:
+    """Whether a label is the year, or the code or the name of an area."""
+    return next((key for key, form in _KEYS.items() if re.fullmatch(form, plain(header))), None)
+
+
+def year_in(header: object) -> str | None:
+    """The year or the period that a header is."""
+    found = _YEAR.fullmatch(label_text(header))
+    return "-".join(filter(None, found.groups())) if found else None
+
+
+def is_total(age: object) -> bool:
+    return _NOT_AN_AGE.fullmatch(plain(age)) is not None
+
+
+def is_error(header: object) -> bool:
+    """Whether a header is that of a margin of error or the like, as m.e.(qx) and nmx_lci are."""
+    symbol, beside = _SYMBOL.pattern, f"({_BESIDE_SYMBOL})"
+    return bool(
+        re.search(rf"\b({_ERRORS})\b", plain(header))
+        or re.fullmatch(f"{beside} {symbol}|{symbol} {beside}", plain(header))
+    )
+
+
+def hints_at_age(header: object) -> bool:
+    """A header such as 'Rango de edad', which serves where none says just 'age'."""
+    parts = plain(header).split()
+    named = 0 < len(parts) < 5 and bool({parts[0], parts[-1]} & {"age", "edad", "idade"})
+    return named and role_of(header) != "ignore"
+
+
+def scale_in(text: object) -> float | None:
+    """The 1,000 of 'per 1,000'."""
+    found = _SCALE.search(plain(text))
+    if found is None:
+        return 100 if "%" in str(text) else None
+    return float(found[1].replace(" ", "")) if found[1][0] == "1" else 1000
+
+
+def without_scale(text: object) -> str:
+    return _SCALE.sub("", plain(text)).strip()
+
+
+def without_sexes(text: object) -> str:
+    return " ".join(re.sub(rf"\b({'|'.join(_SEXES.values())})\b", "", plain(text)).split())
+
+
+def measures_named(text: object) -> list[str]:
+    """The columns that a text names: those by symbol, or else those in words."""
+    symbols = [_of_symbol(found) for found in re.finditer(rf"\b{_SYMBOL.pattern}\b", plain(text))]
+    named = [name for name, form in _NAMES.items() if re.search(rf"\b({form})\b", plain(text))]
+    return list(dict.fromkeys(symbols or named))
+
+
+def _of_symbol(symbol: re.Match[str]) -> str:
+    if symbol[1] == "l" and symbol[0][0] in "n15":
+        return "Lx"
+    return "Tx" if symbol[1] == "t" else f"{symbol[1]}x"
+
+
+@lru_cache(maxsize=4096, typed=True)
+def measure_in(header: object) -> str | None:
+    """The column that a header is, beside any sex and scale."""
+    words = without_sexes(without_scale(header))
+    symbol = re.search(rf"\b{_SYMBOL.pattern}\b", words)
+    described = "(" in str(header) or any(re.search(rf"\b({f})\b", words) for f in _NAMES.values())
+    if symbol and (described or symbol[0] == words):
+        return _of_symbol(symbol)
+    forms = (*_HEADERS.items(), *_NAMES.items())
+    return next((name for name, form in forms if re.fullmatch(f"({form}){_AT_AGE}", words)), None)
+
+
+def indicated_measure(text: str) -> str | None:
+    """The column that a row belongs to, where one column names it and another has the value."""
+    if re.search(r"^Lx$|\bL\(x\)|\(Lx\)", text) or (
+        text.startswith("Lx") and "person" in text.lower()
+    ):
+        return "Lx"
+    return None if is_error(text) else measure_in(text) or next(iter(measures_named(text)), None)
+
+
+def sexes_in(text: object) -> list[str]:
+    """The sexes that a header or a title names."""
+    if re.fullmatch(_SEXES["both"], plain(text)):
+        return ["both"]
+    return [sex for sex, form in _SEXES.items() if re.search(rf"\b({form})\b", plain(text))]
+
+
+@lru_cache(maxsize=4096, typed=True)
+def is_sex(word: object) -> bool:
+    text = plain(word)
+    return text in (*_LETTERS, "m") or any(re.fullmatch(form, text) for form in _SEXES.values())
+
+
+def no_sex(word: object) -> str:
+    fault = f'"{word}" is not a sex' if word else "the sex is missing"
+    return f"{fault}. Write male, female or both."
+
+
+def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]) -> dict[Any, str]:
+    """The sex that each known word means. M is male beside F, and female beside H."""
+    # WHO writes SEX_MLE, and SDMX may write "F: Female".
+    texts = {word: plain(re.sub(r"^SEX_|^\w+:(?=.)", "", str(word))) for word in words}
+    names = set(map(plain, header))
+    english = bool(names & {"sex", "gender", "age"}) and not names & {"sexo", "genero", "edad"}
+    coded = "typelt" in names  # the Human Life-Table Database, which defines its codes
+    found, meaning = set(texts.values()), _LETTERS | _CODES
+    for sex, form in _SEXES.items():
+        meaning |= {text: sex for text in found if re.fullmatch(form, text)}
+    if found & set(_CODES) and not coded:
+        if "0" in found:
+            raise ModelTablesError(
+                "sexes are coded from 0, which is ambiguous. Write male, female or both."
+            )
+        warn("sex codes are read as 1 for male, 2 for female and 3 for both.")
+    if "m" in found:
+        beside = {meaning[text] for text in found & {"f", "w", "h", "v"}}
+        if len(beside) == 1:
+            meaning["m"] = "male" if beside == {"female"} else "female"
+        elif not beside and given in ("male", "female"):
+            meaning["m"] = given
+        elif not beside and english:
+            warn("M is read as male, as the header is in English. --sex female says otherwise.")
+            meaning["m"] = "male"
+        else:
+            raise ModelTablesError(
+                "the sex M is ambiguous here: it may be male or mujer. "
+                + ("Write the sexes out." if beside else "Add --sex male or --sex female.")
+            )
+    return {word: meaning[text] for word, text in texts.items() if text in meaning}
