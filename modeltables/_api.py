@@ -211,7 +211,9 @@ def load_model(model: ModelSource) -> Model:
     if isinstance(model, Model):
         return model
     if not isinstance(model, str | os.PathLike):
-        raise ModelTablesError(f"a model is a name or a path, not {type(model).__name__}.")
+        raise ModelTablesError(
+            "a model is a name or a path, not {kind}.", kind=type(model).__name__
+        )
     return Model(catalogue.find(model))
 
 

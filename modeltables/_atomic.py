@@ -29,9 +29,13 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise ModelTablesError(f"cannot write {path}: {error.strerror or error}.") from error
+        raise ModelTablesError(
+            "cannot write {path}: {strerror}.", path=path, strerror=error.strerror or error
+        ) from error
     except UnicodeEncodeError as error:
-        raise ModelTablesError(f"cannot write {path}: a label is not valid text.") from error
+        raise ModelTablesError(
+            "cannot write {path}: a label is not valid text.", path=path
+        ) from error
 
 
 def _streaming(target: Path, descriptor: int | None) -> Iterator[Path]:

@@ -7,8 +7,18 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from modeltables._messages import Message, about
 
-class ModelTablesError(ValueError):
+
+class _WithMessage(Exception):
+    """It takes a `Message`, or the arguments of one. Its text is the wording for Python."""
+
+    def __init__(self, text: object = "", /, *details: object, **parts: Any) -> None:
+        self.message = text if isinstance(text, Message) else Message(str(text), **parts)
+        super().__init__(str(self.message), *details)
+
+
+class ModelTablesError(_WithMessage, ValueError):
     """Any refusal. The message names the cause and the way out."""
 
 
@@ -20,13 +30,17 @@ class RowError(ModelTablesError):
     """A fault in one table of a batch, located so that a reader can name the file's line."""
 
     def __init__(
-        self, whose: str, fault: str = "", row: int = 0, group: int = 0, column: str = ""
+        self, whose: str, fault: Message, row: int = 0, group: int = 0, column: str = ""
     ) -> None:
-        super().__init__(f"{whose}: {fault}" if fault else whose)
-        self.fault, self.row, self.group, self.column = fault, row, group, column
+        super().__init__(about(whose, fault))
+        self.whose, self.fault = whose, fault
+        self.row, self.group, self.column = row, group, column
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.whose, self.fault, self.row, self.group, self.column)
 
 
-class ModelTablesWarning(UserWarning):
+class ModelTablesWarning(_WithMessage, UserWarning):
     """The result stands, but rests on a choice that the user should know of."""
 
 
@@ -34,24 +48,34 @@ class ExtrapolationWarning(ModelTablesWarning):
     """Entries lie beyond the observed patterns behind the model."""
 
 
-def warn(message: str, category: type[Warning] = ModelTablesWarning) -> None:
-    """Warn at the first caller outside the package."""
+def warn(
+    text: str | Message, category: type[ModelTablesWarning] = ModelTablesWarning, /, **parts: Any
+) -> None:
+    """Warn at the first caller outside the package. The arguments are those of `Message`."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("modeltables."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(category(text, **parts), stacklevel=level)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    """Refuse a value that is not one of the choices."""
+    """Refuse a value of the argument `name` that is not one of the choices."""
     if not isinstance(value, str) or value not in choices:
-        raise ModelTablesError(f"unknown {name} {value!r}. Choose from {', '.join(choices)}.")
+        raise ModelTablesError(
+            "unknown {name} {value!r}. Choose from {choices}.",
+            argument=name,
+            name=name,
+            value=value,
+            choices=", ".join(choices),
+        )
 
 
 def listed(value: Any) -> list[Any]:
     """An argument that may be one thing, several, or None for none."""
+    if value is None:
+        return []
     several = isinstance(value, Iterable) and not isinstance(value, str)
-    return list(value) if several else [] if value is None else [value]
+    return list(value) if several else [value]
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
@@ -59,8 +83,9 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
         raise ModelTablesError(
-            f"this needs {package}, from the extra modeltables[{extra}]. "
-            f"Install it with: pip install {package}"
+            "this needs {package}, from the extra modeltables[{extra}]. "
+            "Install it with: pip install {package}",
+            package=module.partition(".")[0],
+            extra=extra,
         ) from error

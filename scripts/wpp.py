@@ -7,7 +7,7 @@ import numpy as np
 import modeltables as mt
 from modeltables._api import contents_of
 from modeltables.model.country_names import find_country
-from modeltables.table.labels import dates_of
+from modeltables.table.periods import dates_of
 
 MODELS = {
     "world": None,

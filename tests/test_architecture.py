@@ -13,15 +13,17 @@ MODULES = {
     )
     for path in (ROOT / "modeltables").rglob("*.py")
 }
-NUMERICAL = {"table", "model", "builder", "query", "curves", "projection", "valuation"}
-BASE = {"_errors", "_atomic", "_version", "_age_labels"}
+NUMERICAL = {"report", "table", "model", "builder", "query", "curves", "projection", "valuation"}
+BASE = {"_errors", "_messages", "_atomic", "_version", "_age_labels"}
 KNOWS = {
     "table": set(),
     **{part: {"table"} for part in ("model", "projection")},
     **{part: {"table", "projection"} for part in ("curves", "valuation")},
-    **{part: {"table", "model"} for part in ("builder", "query")},
+    "report": {"table", "model"},
+    "builder": {"table", "model"},
+    "query": {"table", "model", "report"},
     "_api": NUMERICAL,
-    "fitting": {"table", "model", "query", "_api"},
+    "fitting": {"table", "model", "query", "report", "_api"},
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
     # The page shares the command's formats and options. "" is the package's own public names.
     "web": {"", "table", "model", "query", "_api", "files", "plots", "cli"},
@@ -40,7 +42,8 @@ def imports(tree):
 
 
 def is_private(name):
-    return name.startswith("_") and not name.endswith("__")
+    of_named_tuples = ("_replace", "_asdict", "_fields")
+    return name.startswith("_") and not name.endswith("__") and name not in of_named_tuples
 
 
 def foreign_private_names(tree):

@@ -59,8 +59,9 @@ class Builder:
         for entries in sets:
             if len(entries) > 2:
                 raise ModelTablesError(
-                    f"a set has one or two entries, not {join_names(entries)}. A lookup meets "
-                    "further entries by itself."
+                    "a set has one or two entries, not {entries}. A lookup meets further entries "
+                    "by itself.",
+                    entries=join_names(entries),
                 )
         members, tasks = {}, []
         for sex in self.standard or self.observed:
@@ -71,8 +72,9 @@ class Builder:
                 ]
         if self.observed and not tasks:
             raise ModelTablesError(
-                f"no set of entries can be fitted ({self.left_out[-1]}). "
-                "To build on one table, give it as the standard."
+                "no set of entries can be fitted ({left_out}). To build on one table, give it as "
+                "the standard.",
+                left_out=self.left_out[-1],
             )
         for done, (fitter, entries) in enumerate(tasks):
             progress(done, len(tasks))
@@ -109,11 +111,13 @@ class Builder:
             )
         for sex in self.observed:
             if self.standard and sex not in self.standard:
-                raise ModelTablesError(f"there are {sex} patterns, but no {sex} standard.")
+                raise ModelTablesError("there are {sex} patterns, but no {sex} standard.", sex=sex)
         for sex, ratio in settings.infant_ratio.items():
             check_choice("sex of an infant ratio", sex, list(self.standard or self.observed))
             if not 0 < ratio < np.inf:
-                raise ModelTablesError(f"the {sex} infant ratio must be above 0, not {ratio:g}.")
+                raise ModelTablesError(
+                    "the {sex} infant ratio must be above 0, not {ratio:g}.", sex=sex, ratio=ratio
+                )
 
     def _choose_ages(self) -> Array:
         """The standard's ages; else abridged ones, as far as half of each sex's patterns reach."""
@@ -142,7 +146,9 @@ class Builder:
             if not self.standard:
                 ages = ages[: np.sort(reach(hazards_on(tables, ages)))[tables.size // 2] + 1]
         if len(ages) < 4:
-            raise ModelTablesError(f"a model needs three closed age groups, not {len(ages) - 1}.")
+            raise ModelTablesError(
+                "a model needs three closed age groups, not {count}.", count=len(ages) - 1
+            )
         if ages[-1] < last:
             self.left_out.append(f"ages past {ages[-1]:g}: {why}")
         return frozen(ages)
@@ -177,7 +183,12 @@ class Builder:
     def _supports(self, fitter: Fitter, entries: EntrySet, sex: str) -> bool:
         obstacle = fitter.obstacle(entries)
         if obstacle and self.settings.entries:
-            raise ModelTablesError(f"cannot fit {sex} {join_names(entries)}: {obstacle}.")
+            raise ModelTablesError(
+                "cannot fit {sex} {entries}: {obstacle}.",
+                sex=sex,
+                entries=join_names(entries),
+                obstacle=obstacle,
+            )
         if obstacle:
             self.left_out.append(f"{sex} {join_names(entries)}: {obstacle}")
         return obstacle is None

@@ -10,10 +10,10 @@ from modeltables.model.contents import EntrySet
 from modeltables.model.infant import corrected_1q0
 from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.entries import parse_entry
-from modeltables.table.labels import dates_of
 from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
 from modeltables.table.meet import to_targets
 from modeltables.table.patterns import entry_values, hazards_on, reach
+from modeltables.table.periods import dates_of
 from modeltables.table.tables import Tables, from_hazards
 
 FOLDS = 5
@@ -49,7 +49,9 @@ def corrected_hazards(tables: Tables, ages: Array, ratio: float | None) -> Array
         q0 = corrected_1q0(to_quotient(hazard[:, 0]), q1, ratio)
         if (q0 >= 1).any():
             name = tables.keys.name(int(np.nanargmax(q0)))
-            raise ModelTablesError(f"{name}: an infant ratio of {ratio:g} takes 1q0 past 1.")
+            raise ModelTablesError(
+                "{name}: an infant ratio of {ratio:g} takes 1q0 past 1.", name=name, ratio=ratio
+            )
         hazard[:, 0] = to_hazard(q0)
     return hazard
 
@@ -95,7 +97,9 @@ def make_sample(tables: Tables, ages: Array, standard: Array, ratio: float | Non
     seen, logits = ~np.isnan(hazard), to_logits(hazard)
     alpha, beta = logit_lines(logits, standard, line_ages(ages))
     if np.isnan(beta).any():
-        raise ModelTablesError(f"{tables.keys.name(int(np.isnan(beta).argmax()))}: too few ages.")
+        raise ModelTablesError(
+            "{table}: too few ages.", table=tables.keys.name(int(np.isnan(beta).argmax()))
+        )
     # A pattern that ends early goes on from its last logit, parallel to its own line.
     last = seen.sum(axis=1) - 1
     start = logits[np.arange(len(last)), last] - beta * standard[last]

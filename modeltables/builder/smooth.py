@@ -77,18 +77,23 @@ def correct(
         logits = to_logits(hazard)
     if (bad := ~(hazard[:, 0] > 0)).any():
         name = tables.keys.name(int(bad.argmax()))
-        raise ModelTablesError(f"{name}: nqx at age 0 must be between 0 and 1 to have a logit.")
+        raise ModelTablesError(
+            "{name}: nqx at age 0 must be between 0 and 1 to have a logit.", name=name
+        )
     alpha, beta = logit_lines(logits, standard, used, fit)
     if (bad := ~(beta > 0)).any():
         name = tables.keys.name(int(bad.argmax()))
         raise ModelTablesError(
-            f"{name}: the table needs two of the fitted ages, with some deaths between them."
+            "{name}: the table needs two of the fitted ages, with some deaths between them.",
+            name=name,
         )
     details = {"alpha": alpha, "beta": beta}
     if fit == "zaba":
         if (bad := (np.isfinite(logits) & used).sum(axis=1) < 5).any():
             name = tables.keys.name(int(bad.argmax()))
-            raise ModelTablesError(f"{name}: Zaba's four parameters need five or more ages.")
+            raise ModelTablesError(
+                "{name}: Zaba's four parameters need five or more ages.", name=name
+            )
         alpha, beta, c, d = fit_zaba(logits, standard, used, alpha, beta)
         standard, details = (
             bent_logits(standard, c, d),
@@ -109,7 +114,9 @@ def smooth_patterns(
     ends = model.ages[1:]
     used = line_ages(model.ages) if ages is None else np.isin(ends, ages)
     if used.sum() < 2:
-        raise ModelTablesError(f"the fit needs two or more of the ages {describe_ages(ends)[:-1]}.")
+        raise ModelTablesError(
+            "the fit needs two or more of the ages {age}.", age=describe_ages(ends)[:-1]
+        )
     sexes, batch = observed.keys.codes, observed.batch
     hazard, logits, standard, bent = np.empty((4, observed.size, len(ends)))
     details: dict[str, Array] = {}

@@ -26,16 +26,21 @@ def standard_ages(table: Tables) -> Array:
     """A given standard's ages, up to the group in which its last survivors die."""
     if table.ages[0] != 0 or table.ages.dtype.kind != "i":
         raise ModelTablesError(
-            f"standard ({table.keys.name(0)}): its ages must be whole years from 0, "
-            f"but they start at {table.ages[0]:g}, {table.ages[1]:g}."
+            "standard ({table}): its ages must be whole years from 0, but they start at {age:g}, "
+            "{other_age:g}.",
+            table=table.keys.name(0),
+            age=table.ages[0],
+            other_age=table.ages[1],
         )
     hazard = table.hazard()
     groups = int(reach(hazard)[0])
     if groups < hazard.shape[1] and (hazard[0, groups] == 0 or groups < 3):
         raise ModelTablesError(
-            f"standard ({table.keys.name(0)}): nqx is {table.qx[groups]:g} at age "
-            f"{table.ages[groups]:g}, so every pattern would have that too. Smooth the "
-            "standard, merge its groups or lower its open age."
+            "standard ({table}): nqx is {qx:g} at age {age:g}, so every pattern would have that "
+            "too. Smooth the standard, merge its groups or lower its open age.",
+            table=table.keys.name(0),
+            qx=table.qx[groups],
+            age=table.ages[groups],
         )
     return table.ages[: groups + 1]
 
@@ -62,7 +67,7 @@ def make_grid(
     standard: Array, sample: Sample | None, alpha: Span | None, beta: Span | None, step: float
 ) -> Grid:
     if not 0 < step < np.inf:
-        raise ModelTablesError(f"the step of the lattice must be above 0, not {step:g}.")
+        raise ModelTablesError("the step of the lattice must be above 0, not {step:g}.", step=step)
     spans = {"alpha": _ALPHA, "beta": _BETA}
     if sample is not None:
         # Two entries ask for a wider range than a line through all ages does.
@@ -73,7 +78,9 @@ def make_grid(
     for name, given in (("alpha", alpha), ("beta", beta)):
         if given is not None:
             if np.shape(given) != (2,):
-                raise ModelTablesError(f"{name} is a low and a high value, not {given}.")
+                raise ModelTablesError(
+                    "{name} is a low and a high value, not {given}.", name=name, given=given
+                )
             spans[name] = given
     counts = []
     for name, (low, high) in spans.items():
@@ -85,8 +92,12 @@ def make_grid(
         counts.append(max(np.ceil((high - low) / step - 1e-9), 1) + 1)
     if (size := counts[0] * counts[1] * len(standard)) > MAX_VALUES:
         raise ModelTablesError(
-            f"a lattice of {counts[0]:,.0f} by {counts[1]:,.0f} patterns holds {size:,.0f} values, "
-            f"over the limit of {MAX_VALUES:,}. Use a larger step or a narrower range."
+            "a lattice of {counts:,.0f} by {other_counts:,.0f} patterns holds {size:,.0f} "
+            "values, over the limit of {max_values:,}. Use a larger step or a narrower range.",
+            counts=counts[0],
+            other_counts=counts[1],
+            size=size,
+            max_values=MAX_VALUES,
         )
     alphas, betas = (
         np.round(low + step * np.arange(count), 12)

@@ -14,6 +14,7 @@ import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning
 from modeltables._version import __version__
+from modeltables.cli import wording
 from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
@@ -26,10 +27,12 @@ class _Program(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+    def get_command(self, ctx: click.Context | None, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = import_module(f"modeltables.cli.{cmd_name}").command
+        if ctx is not None:
+            ctx.meta[wording.COMMAND] = command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -38,7 +41,7 @@ class _Program(click.Group):
                 super().invoke(ctx)
                 sys.stdout.flush()
         except ModelTablesError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(wording.worded(error)) from error
         except MemoryError as error:
             raise click.ClickException(
                 "there is not enough memory. Work on fewer tables at once."
@@ -57,9 +60,10 @@ def _warnings_as_lines() -> Iterator[None]:
     shown = set()
 
     def show(message: object, *details: object, **more: object) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            note(f"Warning: {message}")
+        text = wording.worded(message)
+        if text not in shown:
+            shown.add(text)
+            note(f"Warning: {text}")
 
     with warnings.catch_warnings(action="always", category=ModelTablesWarning):
         warnings.showwarning = show

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from modeltables._api import build_model
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.info import describe
 from modeltables.cli.output import keep_inputs
 from modeltables.cli.terminal import note, progress
@@ -69,7 +69,7 @@ _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", 
 @options.where(
     "--standard-where", "Keep only these rows of the standard, when OBSERVED is given too."
 )
-@options.reading
+@reading.options
 def command(**given: Any) -> None:
     """Build a model from observed patterns, a standard, or both.
 
@@ -97,7 +97,7 @@ def command(**given: Any) -> None:
             own = {"sex": given["sex"]} if sources else dict(given)
             if role == "standard":
                 own["where"] = own.get("where", {}) | given["standard_where"]
-            sources[role] = options.read(path, own)
+            sources[role] = reading.read(path, own)
             note(f"Read {path}: {_contents(core(sources[role]))}.")
     with progress("Fitting") as advance:
         model = build_model(

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from modeltables._api import compare, tables_by_model
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.entries import typed_entries
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
@@ -17,7 +17,7 @@ _OWN = ("file", "more", "sex", "model", "method", "output", "format", "plot")
 
 
 @click.command("compare", cls=options.Grouped)
-@options.tables_file
+@reading.tables_file
 @click.argument("more", nargs=-1, metavar="| ENTRY=VALUE...")
 @click.option(
     "--model",
@@ -66,5 +66,5 @@ def command(**given: Any) -> None:
     if given["more"]:
         raise click.UsageError("give one file of tables, or else entries such as 5q0=0.08.")
     options.forbid("is for entries, not for a file", "plot")
-    ranking = compare(options.read(given["file"], given), entries=given["entries"], **keywords)
+    ranking = compare(reading.read(given["file"], given), entries=given["entries"], **keywords)
     out.frame(ranking, "Root mean square errors under age 85: of ln nqx, and of the years lived.")

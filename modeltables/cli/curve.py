@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from modeltables._errors import ModelTablesError
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.output import Output
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, with_column
@@ -39,7 +39,7 @@ Ranking = list[tuple[dict[str, Any], list[Any]]]
 )
 @options.output
 @options.plot
-@options.tables_file
+@reading.tables_file
 def command(**given: Any) -> None:
     """Fit survival laws or fertility curves, and rank them by error.
 
@@ -73,7 +73,7 @@ def command(**given: Any) -> None:
 def _survival(given: dict[str, Any]) -> Ranking:
     from modeltables.curves import rank_survival
 
-    tables = options.read(given["file"], given)
+    tables = reading.read(given["file"], given)
     keywords = {"laws": given["law"], "ages": given["ages"], "fit": given["fit"]}
     each = tables if tables.batch else [tables]
     return [({**t.labels, "sex": t.sex}, rank_survival(t, **keywords)) for t in each]
@@ -84,7 +84,7 @@ def _fertility(given: dict[str, Any]) -> Ranking:
     from modeltables.files.tables.fertility import read_fertility
 
     options.forbid("is not for fertility", "fit", "sex", "column", "exposure", "ages", "last_row")
-    reading = {
+    how_to_read = {
         name: given[name]
         for name in (
             "where",
@@ -99,7 +99,7 @@ def _fertility(given: dict[str, Any]) -> Ranking:
     }
     return [
         (labels, rank_fertility(rates, laws=given["law"], ages=list(ages)))
-        for labels, ages, rates in read_fertility(given["file"], **reading)
+        for labels, ages, rates in read_fertility(given["file"], **how_to_read)
     ]
 
 

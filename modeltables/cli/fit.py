@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
@@ -28,7 +28,7 @@ def _dates(text: str) -> tuple[float, ...]:
 
 
 @click.command("fit", cls=options.Grouped)
-@options.counts_file
+@reading.counts_file
 @ENTRIES
 @options.model_option("world")
 @options.place
@@ -49,7 +49,7 @@ def _dates(text: str) -> tuple[float, ...]:
     metavar="FILE",
     help="Read entries from this file, with one row for each area and sex.",
 )
-@options.indicator
+@reading.indicator
 @click.option(
     "--censuses", is_flag=True, help="FILE holds the population at two censuses, not deaths."
 )
@@ -84,11 +84,11 @@ def command(entries: dict[str, float], **given: Any) -> None:
 
     out, place = Output(given), Place(given)
     _check_usage(entries, given)
-    reading = {name: given[name] for name in options.READING if given.get(name) is not None}
+    how_to_read = {name: given[name] for name in reading.READING if given.get(name) is not None}
     if given["censuses"]:
-        counts = read_censuses(given["file"], years=given["years"], **reading)
+        counts = read_censuses(given["file"], years=given["years"], **how_to_read)
     else:
-        counts = read_counts(given["file"], blanks=given["blanks"], **reading)
+        counts = read_counts(given["file"], blanks=given["blanks"], **how_to_read)
     known, lacking = (
         _from_file(counts, given) if given["input"] else (known_values(entries, given), [])
     )
@@ -145,7 +145,7 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
 
 def _reference(given: dict[str, Any]) -> LifeTable:
     with _second_file("--sex and --reference-where"):
-        return options.read(
+        return reading.read(
             given["reference"], {"sex": given["sex"], "where": given["reference_where"]}
         )
 
@@ -164,19 +164,23 @@ def _from_file(counts: dict[str, Any], given: dict[str, Any]) -> tuple[dict[str,
     """The entries and errors of --input for each area, and the areas that have none."""
     from modeltables.files.entries.read import read_entries
     from modeltables.query.request import make_request
+    from modeltables.table.identity import shared_names
     from modeltables.table.keys import Keys, sex_codes
-    from modeltables.table.matching import by_labels, shared_labels
+    from modeltables.table.matching import match_keys
 
     path, scale = given["input"], 1000 if given["per_mille"] else None
     with _second_file("--sex, --indicator and --per-mille"):
         frame = read_entries(path, sex=given["sex"], indicators=given["indicators"], scale=scale)
     request, sex = make_request(frame, {}), sex_codes(counts["sex"])
     if request.observed:
-        raise ModelTablesError(f"{path}: a fit has no infant adjustment. Give 1q0 or 4q1 instead.")
+        raise ModelTablesError(
+            "{path}: a fit has no infant adjustment. Give 1q0 or 4q1 instead.", path=path
+        )
     areas = Keys(sex.shape, sex, {}).with_labels(counts["labels"])
-    shared = shared_labels(areas, request.identity)
-    rows = by_labels(areas, request.identity, shared)
-    if rows is None or (not shared and areas.size > len(set(areas.codes.tolist()))):
+    shared = shared_names(areas.labels, request.identity.labels)
+    found = match_keys(areas, request.identity, shared)
+    rows = found.partners
+    if found.is_ambiguous or (not shared and areas.size > len(set(areas.codes.tolist()))):
         raise ModelTablesError(
             f"the rows of {path} cannot be matched to the areas. It needs one row for each area "
             f"and sex, with the labels of {given['file']}: {', '.join([*areas.labels, 'sex'])}."

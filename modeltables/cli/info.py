@@ -42,7 +42,9 @@ def command(model: str | None) -> None:
             text = _country(find_country(model))
         except ModelTablesError as other:
             if "ambiguous" in str(other) or "nearest" in str(other):
-                raise ModelTablesError(f"{error} As a country: {other}") from None
+                raise ModelTablesError(
+                    "{error} As a country: {other}", error=error, other=other
+                ) from None
             raise error from None
     click.echo(text)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.terminal import aligned
 from modeltables.table.labels import some_of
 
@@ -21,8 +21,8 @@ _COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
     ("tables", "entries", "contracts", "fertility"),
     "What the file holds. Default: the first of these that it can be read as.",
 )
-@options.indicator
-@options.tables_file
+@reading.indicator
+@reading.tables_file
 def command(file: str, kind: str | None, **given: Any) -> None:
     """Show how a file is read, and how to correct that.
 

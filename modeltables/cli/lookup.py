@@ -7,7 +7,7 @@ import click
 
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
@@ -64,7 +64,7 @@ _EITHER = ("where", "scale", "age_labels")
     help="Read the entries from this file, or from a pipe if it is -. Repeat it to join several "
     "files on the labels that they share.",
 )
-@options.indicator
+@reading.indicator
 @options.skip_invalid
 @options.table_output
 @options.plot
@@ -76,7 +76,7 @@ _EITHER = ("where", "scale", "age_labels")
     "--input takes the one with its labels. With --input, the options --sheet, --cells, --role and "
     "--encoding are for --input, and the other options for reading are for this file.",
 )
-@options.reading
+@reading.options
 def command(entries: dict[str, float], **given: Any) -> None:
     """Find the life table that has the given entries.
 
@@ -159,7 +159,7 @@ def _reference(given: dict[str, Any]) -> LifeTable | None:
     path, shared = given["reference"], bool(given["input"])
     if path is None:
         return None
-    tables = options.read(path, given, **dict.fromkeys(_ENTRIES_FIRST * shared))
+    tables = reading.read(path, given, **dict.fromkeys(_ENTRIES_FIRST * shared))
     if not shared and tables.batch and len(set(tables.sex)) < len(tables):
         name = core(tables).keys.name
         raise ModelTablesError(

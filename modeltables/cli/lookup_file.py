@@ -70,7 +70,7 @@ class FileLookup:
             hint = " Add --skip-invalid to write the others." * (self._bad < self._rows)
             raise ModelTablesError(f"{listed}\n{counts} are bad.{hint}")
         if self._bad == self._rows:
-            raise ModelTablesError(f"{self._path}: no row has an answer.")
+            raise ModelTablesError("{path}: no row has an answer.", path=self._path)
         notices.warn_of_fit(example or answer, self._place.unnamed, (self._beyond, self._rows))
         done = f"{self._rows - self._bad:,} tables by {join_names(answer.request.entries)}"
         note(f"{done}, method {answer.tables.method}." + f" Left out {counts}." * bool(self._bad))

@@ -82,11 +82,14 @@ def sex(help: str) -> Callable[[F], F]:
 def where(
     name: str = "--where",
     help: str = "Keep only the rows with this label, as in year=2016 or year=1990..2010.",
+    **more: Any,
 ) -> Callable[[F], F]:
-    return click.option(name, multiple=True, metavar="LABEL=VALUE", callback=_conditions, help=help)
+    return click.option(
+        name, multiple=True, metavar="LABEL=VALUE", callback=_conditions, help=help, **more
+    )
 
 
-def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
+def pairs(*names: str, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
     """An option that may be repeated, whose values become a mapping."""
 
     def mapping(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, str]:
@@ -98,7 +101,7 @@ def pairs(*names: str, metavar: str, help: str) -> Callable[[F], F]:
                 )
         return found
 
-    return click.option(*names, multiple=True, metavar=metavar, callback=mapping, help=help)
+    return click.option(*names, multiple=True, metavar=metavar, callback=mapping, help=help, **more)
 
 
 def model_option(default: str) -> Callable[[F], F]:
@@ -190,78 +193,14 @@ table_output = together(
         help="Write only these columns, as in qx,ex or e0,5q0,alpha,status.",
     ),
 )
-indicator = click.option(
-    "--indicator",
-    "indicators",
-    multiple=True,
-    metavar="ENTRY",
-    help="Use only these entries of the file, as in 5q0,45q15. If the file does not name its "
-    "values, this says which entry they are.",
-)
-_of_rates = together(
-    choice(
-        "--column",
-        ("qx", "mx", "lx", "px", "dx", "deaths"),
-        "The column to make the tables from. If the file does not name its values, this says "
-        "what they are.",
-    ),
-    click.option(
-        "--scale",
-        type=float,
-        metavar="N",
-        help="The file's rates or probabilities are per N, such as 1000.",
-    ),
-)
-_of_any = together(
-    click.option(
-        "--exposure", metavar="FILE", help="The file of exposures, if the other holds only deaths."
-    ),
-    choice("--decimal", ".,", "The decimal mark, if the file does not show it.", metavar=".|,"),
-    click.option(
-        "--encoding",
-        metavar="NAME",
-        help="The encoding of the text, if it is not UTF-8, UTF-16 or Windows-1252.",
-    ),
-    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
-    click.option(
-        "--cells", metavar="A4:H115", help="Read only this range of cells, header included."
-    ),
-    pairs(
-        "--role",
-        "roles",
-        metavar="COLUMN=ROLE",
-        help="Say what a column holds, as in B=qx or Alter=age. COLUMN is a header or a letter. "
-        'The roles are listed by "modeltables inspect --help".',
-    ),
-    choice(
-        "--last-row",
-        ("open", "closed", "end"),
-        "Say whether the last row is an open age group, a closed group as wide as the one before "
-        "it, or the end of life.",
-    ),
-    pairs(
-        "--age-label",
-        "age_labels",
-        metavar="LABEL=AGES",
-        help="Say which ages an unusual label stands for, as in 44565=1-4.",
-    ),
-)
-_file = together(
-    click.argument("file"),
-    sex("Keep only this sex. If the file names no sex, this says which it is."),
-)
-reading = together(where(), _of_rates, _of_any)
-tables_file, counts_file = together(_file, reading), together(_file, where(), _of_any)
-READING = (
-    *("sex", "where", "column", "scale", "exposure", "decimal", "encoding", "sheet"),
-    *("cells", "roles", "last_row", "age_labels"),
-)
-
-
 OUTPUT = (
     *("output", "format", "summary", "columns", "interval", "plot", "plot_kind"),
     *("single_years", "abridged", "open_age", "both_sexes"),
 )
+
+
+class ReadingOption(click.Option):
+    """An option that says how a file is read."""
 
 
 class Grouped(click.Command):
@@ -269,25 +208,15 @@ class Grouped(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         titles = dict.fromkeys(OUTPUT, "Output")
-        titles |= dict.fromkeys((*READING[1:], "indicators"), "Reading a file")
         groups: dict[str, list[Any]] = {"Options": [], "Output": [], "Reading a file": []}
         for param in self.get_params(ctx):
             if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
-                groups[titles.get(param.name or "", "Options")].append(record)
+                usual = "Reading a file" if isinstance(param, ReadingOption) else "Options"
+                groups[titles.get(param.name or "", usual)].append(record)
         for title, records in groups.items():
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
-
-
-def read(path: str, given: dict[str, Any], **more: Any) -> LifeTable:
-    """The tables of a file, under the command's options for reading."""
-    from modeltables.files.tables.read import read_tables
-
-    options = {
-        name: given[name] for name in (*READING, "convention") if given.get(name) is not None
-    }
-    return read_tables(path, **options | more)
 
 
 def typed(*names: str) -> list[str]:

@@ -7,6 +7,7 @@ import click
 from modeltables._api import contents_of
 from modeltables._errors import ModelTablesError
 from modeltables.cli.options import forbid, typed
+from modeltables.table.identity import label_named
 from modeltables.table.labels import some_of
 
 
@@ -32,8 +33,7 @@ class Place:
         for name in ("country", "year"):
             found[name] = self._given[name]
             if (column := self._given[f"{name}_column"]) is not None:
-                same = (own for own in labels if own.casefold() == column.casefold())
-                if (own := column if column in labels else next(same, None)) is None:
+                if (own := label_named(column, labels, by_kind=False)) is None:
                     raise ModelTablesError(
                         f'--{name}-column names "{column}", which is not in the file. Its '
                         f"columns are: {some_of(labels)}."

@@ -9,7 +9,7 @@ import click
 
 from modeltables._api import load_model
 from modeltables._errors import warn
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable
 
@@ -125,7 +125,7 @@ _TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot",
 @options.table_output
 @options.plot
 @options.sex("Keep only this sex. If the file names no sex, this says which it is.")
-@options.reading
+@reading.options
 def command(**given: Any) -> None:
     """Forecast life tables from a series labelled by year or period.
 
@@ -139,7 +139,7 @@ def command(**given: Any) -> None:
 
     out, names = Output(given), given["method"]
     _check_usage(given)
-    tables = options.read(given["file"], given)
+    tables = reading.read(given["file"], given)
     tables = tables.abridged() if given["merge_ages"] else tables
     methods = {name: _method(name, given) for name in names or METHODS}
     for setting in (*_SETTINGS, "model"):

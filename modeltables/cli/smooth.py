@@ -6,14 +6,14 @@ import click
 import numpy as np
 
 from modeltables._api import load_model, smooth
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.output import Output
 from modeltables.table.arrays import Columns
 from modeltables.table.life_table import LifeTable, core
 
 
 @click.command("smooth", cls=options.Grouped)
-@options.tables_file
+@reading.tables_file
 @options.model
 @options.choice(
     "--fit",
@@ -41,7 +41,7 @@ def command(**given: Any) -> None:
       modeltables smooth states.csv --where population=Colima --plot logits.png
     """
     out, model = Output(given), load_model(given["model"])
-    observed = options.read(given["file"], given, convention="modern")
+    observed = reading.read(given["file"], given, convention="modern")
     keywords = {name: given[name] for name in ("fit", "ages", "convention")}
     result = smooth(observed, model=model, **keywords)
 

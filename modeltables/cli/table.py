@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.output import Output
 
 
 @click.command("table", cls=options.Grouped)
-@options.tables_file
+@reading.tables_file
 @options.convention
 @options.interval
 @options.regrouping
@@ -33,7 +33,7 @@ def command(**given: Any) -> None:
       modeltables table Deaths_1x1.txt --exposure Exposures_1x1.txt -o tables.xlsx
     """
     out = Output(given)
-    tables = options.read(given["file"], given)
+    tables = reading.read(given["file"], given)
     if given["denuit_goderniaux"]:
         from modeltables.projection import denuit_goderniaux
 

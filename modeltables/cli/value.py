@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, check_choice
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.output import Output
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
@@ -101,7 +101,7 @@ def _rates(text: str) -> list[float]:
 @click.option("--flows", is_flag=True, help="Write the payments of each year.")
 @options.open_age
 @options.output
-@options.tables_file
+@reading.tables_file
 def command(**given: Any) -> None:
     """Value annuities, pure endowments and pensions.
 
@@ -118,7 +118,7 @@ def command(**given: Any) -> None:
 
     money = dict.fromkeys(("premium", "benefit", "present_value", *_RISKS), ".6f")
     out, rows = Output(given, money), _rows(given)
-    tables = options.regroup(options.read(given["file"], given), given)
+    tables = options.regroup(reading.read(given["file"], given), given)
     rates = list(dict.fromkeys(rate for group in given["interest"] for rate in group))
     if given["period"]:
         options.forbid("cannot go with --period", "year", "pricing")
@@ -134,7 +134,7 @@ def command(**given: Any) -> None:
             from modeltables.valuation import longevity_risk
 
             options.forbid("cannot go with --pricing", "flows")
-            pricing = options.read(
+            pricing = reading.read(
                 given["pricing"], {"sex": given["sex"], "where": given["pricing_where"]}
             )
             pricing = options.regroup(pricing, given)
@@ -143,8 +143,14 @@ def command(**given: Any) -> None:
                 len(frame) == len(rows) * len(rates) > len(rates)
             )
     except RowError as error:
-        place = f"{given['contracts']}, line {rows[error.row].line}: " * bool(given["contracts"])
-        raise ModelTablesError(place + error.fault) from None
+        if given["contracts"] is None:
+            raise ModelTablesError(error.fault) from None
+        raise ModelTablesError(
+            "{file}, line {line}: {fault}",
+            file=given["contracts"],
+            line=rows[error.row].line,
+            fault=error.fault,
+        ) from None
     own = [row.labels for row in rows]
     numbers = frame.pop("contract") if len(rows) == 1 else frame["contract"]
     labels = {name: np.array([row[name] for row in own])[numbers] for name in own[0]}
@@ -183,7 +189,7 @@ def _contract(number: int, row: "ContractRow") -> "Contract":
                 raise ModelTablesError(f"this {product} {fault} {name.replace('_', '-')}.")
         return CONTRACTS[product](**terms)
     except ModelTablesError as error:
-        raise RowError("contract", str(error), number) from None
+        raise RowError("contract", error.message, number) from None
 
 
 def _values(
@@ -199,7 +205,7 @@ def _values(
         try:
             survival = basis.survival(contract)
         except ModelTablesError as error:
-            raise RowError("contract", str(error), number) from None
+            raise RowError("contract", error.message, number) from None
         for rate in rates:
             result = balance(contract, survival, rate)
             sums = {

@@ -23,15 +23,21 @@ def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]
     series, points = as_floats(values, name).copy(), check_ages(ages, with_end=False)
     if series.shape != points.shape:
         raise ModelTablesError(
-            f"{name} has shape {series.shape}, but there are {len(points)} ages."
+            "{name} has shape {shape}, but there are {count} ages.",
+            name=name,
+            shape=series.shape,
+            count=len(points),
         )
     if not (good := np.isfinite(series) & (series >= 0)).all():
         at = good.argmin()
         raise ModelTablesError(
-            f"{name} is {series[at]:g} at age {points[at]:g}, but it must be 0 or more."
+            "{name} is {series:g} at age {points:g}, but it must be 0 or more.",
+            name=name,
+            series=series[at],
+            points=points[at],
         )
     if not series.any():
-        raise ModelTablesError(f"{name} is 0 at every age.")
+        raise ModelTablesError("{name} is 0 at every age.", name=name)
     return series, points
 
 
@@ -40,8 +46,12 @@ def even_step(ages: Array, curve: str) -> float:
     if (uneven := ~np.isclose(steps, steps[-1])).any():
         at = uneven.argmax()
         raise ModelTablesError(
-            f"{curve} needs evenly spaced ages, but {ages[at]:g} to {ages[at + 1]:g} is not "
-            f"{steps[-1]:g} years."
+            "{curve} needs evenly spaced ages, but {age:g} to {other_age:g} is not {steps:g} "
+            "years.",
+            curve=curve,
+            age=ages[at],
+            other_age=ages[at + 1],
+            steps=steps[-1],
         )
     return float(steps[-1])
 

@@ -77,7 +77,7 @@ def _fit_logistic(x: Array, y: Array, origin: float) -> Numbers:
 def _fit_groups(x: Array, y: Array, blocks: int) -> Numbers:
     """Gompertz from three blocks, or Makeham from four, by sums of ln y over the blocks."""
     if (y <= 0).any():
-        raise ModelTablesError(f"no one is left at age {x[(y <= 0).argmax()]:g}")
+        raise ModelTablesError("no one is left at age {x:g}", x=x[(y <= 0).argmax()])
     size, step = len(x) // blocks, x[1] - x[0]
     sums = np.log(y).reshape(blocks, size).sum(axis=1)
     first, second = np.diff(sums, blocks - 2)

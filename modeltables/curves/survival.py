@@ -76,12 +76,17 @@ class SurvivalFit(ReadOnly):
             lx = lx / lx[0]
         if (bad := (np.diff(lx, prepend=1) > 0) | ~(lx >= 0)).any():
             raise ModelTablesError(
-                f"{source.keys.name(0)}: the {self.law} curve rises or leaves 0 to 1 at age "
-                f"{points[bad.argmax()]:g}, so it is not a survival curve. Try other ages or laws."
+                "{table}: the {law} curve rises or leaves 0 to 1 at age {points:g}, so it is not "
+                "a survival curve. Try other ages or laws.",
+                table=source.keys.name(0),
+                law=self.law,
+                points=points[bad.argmax()],
             )
         young = wanted[wanted <= first]
         if not np.isin(young, [*source.ages, first]).all():
-            raise ModelTablesError(f"ages under {first:g} come from the data, so use its own.")
+            raise ModelTablesError(
+                "ages under {first:g} come from the data, so use its own.", first=first
+            )
         with np.errstate(divide="ignore"):
             own = -np.log(np.interp([*young, first], source.ages, source.lx) / RADIX)
             start = 1 - to_quotient(-np.log(lx[0]) * own[:-1] / max(own[-1], 1e-300))
@@ -135,13 +140,22 @@ def fit_survival(
             keep &= x > 0
         x, y = x[keep], y[keep]
     if len(x) < (fewest := 8 if law == "composite" else len(rule.names)):
-        raise ModelTablesError(f"{whose}too few ages: {law} needs {fewest}, and has {len(x)}.")
+        raise ModelTablesError(
+            "{whose}too few ages: {law} needs {fewest}, and has {count}.",
+            whose=whose,
+            law=law,
+            fewest=fewest,
+            count=len(x),
+        )
     if rule.blocks and fit == "closed-form":
         even_step(x, law)
         count = len(x) - len(x) % rule.blocks
         if count < len(x) and ages is not None:
             warn(
-                f"{law} takes {rule.blocks} equal blocks of ages, so it stops at {x[count - 1]:g}."
+                "{law} takes {blocks} equal blocks of ages, so it stops at {x:g}.",
+                law=law,
+                blocks=rule.blocks,
+                x=x[count - 1],
             )
         x, y = x[:count], y[:count]
     try:
@@ -151,12 +165,17 @@ def fit_survival(
         if not np.isfinite(numbers).all():
             raise ModelTablesError("its parameters overflow")
     except ModelTablesError as error:
-        raise ModelTablesError(f"{whose}{law} cannot be fitted: {error}.") from None
+        raise ModelTablesError(
+            "{whose}{law} cannot be fitted: {error}.", whose=whose, law=law, error=error
+        ) from None
     named = dict(zip(rule.names, map(float, numbers), strict=True))
     if odd := [name for name in "abc" if rule.blocks and named.get(name, 0) < -1e-12]:
         warn(
-            f"{whose}{law} has {odd[0]} below 0, so it is not a survival curve at some ages. "
-            "Check it before use outside the fitted ones."
+            "{whose}{law} has {odd} below 0, so it is not a survival curve at some ages. Check "
+            "it before use outside the fitted ones.",
+            whose=whose,
+            law=law,
+            odd=odd[0],
         )
     if law == "composite":  # which Makeham's part was fitted to, but which it does not describe
         x, y = x[1:], y[1:]
@@ -205,12 +224,18 @@ def _points(
         y, x = check_series(data, ages, "the series")
         return x, y, None
     if (count := core(data).size) != 1:
-        raise ModelTablesError(f"a law is fitted to one table, not {count}. Select one.")
+        raise ModelTablesError(
+            "a law is fitted to one table, not {count}. Select one.", count=count
+        )
     table = core(data).take(0)
     y, x = check_series(table.lx / RADIX, table.ages, "lx")
     keep = (x <= _LAST_AGE) & (y > 0) if ages is None else np.isin(x, ages)
     if not keep.any():
-        raise ModelTablesError(f"the table has none of those ages: it runs from {x[0]} to {x[-1]}.")
+        raise ModelTablesError(
+            "the table has none of those ages: it runs from {x} to {other_x}.",
+            x=x[0],
+            other_x=x[-1],
+        )
     return x[keep], y[keep], table
 
 

@@ -52,10 +52,12 @@ class Trend:
         on_value, on_time = _LINES[self.form]
         t = (as_floats(year, "year") - self.origin) / self.unit
         if not (t > 0).all():
-            raise ModelTablesError(f"the trend holds only after {self.origin:g}.")
+            raise ModelTablesError("the trend holds only after {origin:g}.", origin=self.origin)
         line = self.intercept + self.slope * on_time(t)
         if on_value is np.reciprocal and (line * (self.intercept + self.slope) <= 0).any():
-            raise ModelTablesError(f"the {self.form} trend passes through infinity. Use another.")
+            raise ModelTablesError(
+                "the {form} trend passes through infinity. Use another.", form=self.form
+            )
         return np.asarray(np.exp(line) if on_value is np.log else on_value(line))
 
 
@@ -81,7 +83,10 @@ def fit_trend(values: ArrayLike, form: str = "best", *, years: Sequence[float]) 
         return best if best.r2 >= _POOR_FIT else fit_trend(v, "two-means", years=years)
     if not _takes(form, v):
         raise ModelTablesError(
-            f"the {form} form cannot take values from {v.min():g} to {v.max():g}."
+            "the {form} form cannot take values from {v:g} to {other_v:g}.",
+            form=form,
+            v=v.min(),
+            other_v=v.max(),
         )
     unit = when[1] - when[0]
     y, t = _LINES[form][0](v), _LINES[form][1]((when - when[0]) / unit + 1)
@@ -123,7 +128,9 @@ def law_trend(
         groups = LifeTable(series.tables)
         fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in groups]
     except ModelTablesError as error:
-        raise ModelTablesError(f"{error} {OTHER_METHOD}") from None
+        raise ModelTablesError(
+            "{error} {other_method}", error=error, other_method=OTHER_METHOD
+        ) from None
     names = list(fits[0][0].parameters)
     forms = dict.fromkeys(names, form if isinstance(form, str) else FORMS[0])
     for name, chosen in ({} if isinstance(form, str) else form).items():
@@ -161,7 +168,9 @@ class _LawTrend(Fit):
             try:
                 paths = {name: self._extend(name, group, years) for name in self._forms}
             except ModelTablesError as error:
-                raise ModelTablesError(f"{series.keys.name(group)}: {error}") from None
+                raise ModelTablesError(
+                    "{table}: {error}", table=series.keys.name(group), error=error
+                ) from None
             source, keys = series.tables[group, -1], series.keys.take(group)
             for at, year in enumerate(years):
                 named = {name: path[at] for name, path in paths.items()}
@@ -180,7 +189,11 @@ class _LawTrend(Fit):
         if not signed.any():
             return np.full(len(years), values[0])
         if not _takes("reciprocal-value", signed):
-            warn(f"{name} crosses {int(name == 'k')} over the years, so its trend is linear.")
+            warn(
+                "{name} crosses {value} over the years, so its trend is linear.",
+                name=name,
+                value=int(name == "k"),
+            )
             return fit_trend(values, "linear", years=fitted).at(years)
         path = np.sign(signed[0]) * fit_trend(np.abs(signed), "exponential", years=fitted).at(years)
         return np.asarray(np.exp(path) if name == "k" else path)

@@ -129,8 +129,10 @@ def _check_labels(labels: dict[str, list[str]], lines: Array) -> None:
                 )
     if numbers := [n for n, cells in labels.items() if all(map(is_number, filter(None, cells)))]:
         warn(
-            f"these columns of numbers are kept as labels, not valued: {', '.join(numbers)}. "
-            f"The terms are {', '.join(TERMS)}."
+            "these columns of numbers are kept as labels, not valued: {numbers}. The terms are "
+            "{terms}.",
+            numbers=", ".join(numbers),
+            terms=", ".join(TERMS),
         )
 
 
@@ -141,7 +143,9 @@ def _data_rows(chunk: Chunk, age_at: int) -> Chunk:
     aged = [is_number(cell) for cell in chunk.columns[age_at]]
     chunk = chunk.keep(~(chunk.notes | prose) | aged)
     if (long := chunk.counts > len(chunk.columns)).any():
-        raise LineError(f"line {chunk.lines[long][0]}: it has more cells than the header.")
+        raise LineError(
+            "line {line}: it has more cells than the header.", line=chunk.lines[long][0]
+        )
     return chunk
 
 
@@ -153,5 +157,7 @@ def _numbers(cells: Array, name: str, marks: set[str], lines: Array) -> Array:
             if isinstance(cells[at], str) and cells[at].strip():
                 raise BadCell(at, cells[at], ambiguous=False)
     except BadCell as bad:
-        raise LineError(f"line {lines[bad.row]}, column {name}: {bad}") from None
+        raise LineError(
+            "line {line}, column {name}: {bad}", line=lines[bad.row], name=name, bad=bad
+        ) from None
     return values

@@ -122,12 +122,14 @@ def check_dates(years: Any) -> float:
     """The middle of the years between the censuses."""
     if np.shape(years) != (2,) or not all(isinstance(year, Real) for year in years):
         raise ModelTablesError(
-            f"years are the dates of the censuses, as (2000.3, 2010.5), not {years}."
+            "years are the dates of the censuses, as (2000.3, 2010.5), not {years}.", years=years
         )
     if not 5 <= round(years[1] - years[0], 1) <= 15:
         raise ModelTablesError(
-            f"the second census must be from 5 to 15 years after the first, but their dates are "
-            f"{years[0]:g} and {years[1]:g}."
+            "the second census must be from 5 to 15 years after the first, but their dates are "
+            "{year:g} and {other_year:g}.",
+            year=years[0],
+            other_year=years[1],
         )
     return float(np.mean(years))
 

@@ -84,7 +84,7 @@ def gather(
     by_row = {name: given[name] for name in by_row} | {"errors": errors}
     request = make_request(entries or {"e0": 1}, by_row, shape[:-1])
     if (request.sex < 0).any():
-        raise ModelTablesError(f"each sex must be one of {', '.join(SEXES)}.")
+        raise ModelTablesError("each sex must be one of {sexes}.", sexes=", ".join(SEXES))
     keys = request.keys.only(()).with_labels(labels) if labels else request.keys
     arrays = [
         np.broadcast_to(a, (*keys.batch, shape[-1])).reshape(keys.size, shape[-1]) for a in arrays
@@ -122,8 +122,10 @@ def _references(keys: Keys, reference: Tables | None, faults: Faults, by_positio
     if chosen is None:
         if reference.batch != keys.batch:
             raise ModelTablesError(
-                f"the references have shape {reference.batch} and the counts {keys.batch}. Give "
-                "one for each sex or for each area, or give both the same labels."
+                "the references have shape {batch} and the counts {other_batch}. Give one for "
+                "each sex or for each area, or give both the same labels.",
+                batch=reference.batch,
+                other_batch=keys.batch,
             )
         return np.arange(keys.size)
     faults.note(chosen[:, None] < 0, lambda row, at: "no reference has these labels.")

@@ -46,7 +46,9 @@ def make_prior(
     plain = look_up(model, {"e0": levels}, sex=sex).tables.logs()
     answered = ~np.isnan(plain[:, 0])
     if answered.sum() < 3:
-        raise ModelTablesError(f'model "{model.name}" has too few levels of e0 to be the prior.')
+        raise ModelTablesError(
+            'model "{model}" has too few levels of e0 to be the prior.', model=model.name
+        )
     weights = np.diff([0, *(_QUANTILES[1:] + _QUANTILES[:-1]) / 2, 1])
     weights = (weights * (1 + _QUANTILES))[answered]  # most users' data are recent
     levels, plain = levels[answered], plain[answered]

@@ -44,7 +44,9 @@ def find_country(text: object) -> Country:
     key, known = _key(text), _by_key()
     if key in _AMBIGUOUS:
         choices = " or ".join(f"{iso} ({known[iso.lower()].name})" for iso in _AMBIGUOUS[key])
-        raise ModelTablesError(f'the country "{text}" is ambiguous. Write {choices}.')
+        raise ModelTablesError(
+            'the country "{text}" is ambiguous. Write {choices}.', text=text, choices=choices
+        )
     if key in known:
         return known[key]
     grouped = key.isdigit() and _FIRST_AGGREGATE <= int(key) < 6000

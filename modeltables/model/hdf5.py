@@ -50,7 +50,9 @@ def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
         with path.open("rb") as raw:
             start = raw.read(len(_SIGNATURE))
     except OSError as error:
-        raise ModelTablesError(f"cannot read the model {path}: {error.strerror}.") from error
+        raise ModelTablesError(
+            "cannot read the model {path}: {strerror}.", path=path, strerror=error.strerror
+        ) from error
     if start != _SIGNATURE:
         raise _foreign(path)
     try:
@@ -69,7 +71,9 @@ def damaged(path: Path, fault: str) -> ModelTablesError:
 
 
 def _foreign(path: Path) -> ModelTablesError:
-    return ModelTablesError(f"{path} is not a modeltables model. Make one with: modeltables build")
+    return ModelTablesError(
+        "{path} is not a modeltables model. Make one with: modeltables build", path=path
+    )
 
 
 def _read_open(file: Any, path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -78,8 +82,11 @@ def _read_open(file: Any, path: Path) -> tuple[dict[str, Any], dict[str, Array]]
     version = int(file.attrs["format_version"])
     if version > VERSION:
         raise ModelTablesError(
-            f"the model {path} has format {version}, newer than format {VERSION}, which this "
-            "release reads. Upgrade modeltables."
+            "the model {path} has format {version}, newer than format {other_version}, which "
+            "this release reads. Upgrade modeltables.",
+            path=path,
+            version=version,
+            other_version=VERSION,
         )
     if version < 1:
         raise damaged(path, f"there is no format {version}")

@@ -29,7 +29,8 @@ def terms(pairs: Array, ages: Array) -> Array:
     if not np.isin(AGES[: _SEEN + 1], ages).all():
         raise ModelTablesError(
             "to pair the sexes, a model needs the ages 0, 1, 5, 10 and so on to 75, but its ages "
-            f"are {describe_ages(ages)}."
+            "are {ages}.",
+            ages=describe_ages(ages),
         )
     starts = np.searchsorted(ages, AGES[: _SEEN + 1])
     men, women = (np.log(np.add.reduceat(h[:, : starts[-1]], starts[:-1], 1)) for h in pairs)

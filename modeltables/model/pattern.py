@@ -20,12 +20,16 @@ def exact_patterns(
         level, slope, codes = np.broadcast_arrays(*given)
     except ValueError:
         shapes = ", ".join(str(array.shape) for array in given)
-        raise ModelTablesError(f"alpha, beta and sex do not broadcast: {shapes}.") from None
+        raise ModelTablesError(
+            "alpha, beta and sex do not broadcast: {shapes}.", shapes=shapes
+        ) from None
     bad = ~(np.isfinite(level) & np.isfinite(slope) & (slope > 0))
     if bad.any():
         raise ModelTablesError(
-            f"alpha={level[bad][0]:g} with beta={slope[bad][0]:g} gives no pattern. Both must be "
-            "finite, and beta must be above 0."
+            "alpha={level:g} with beta={slope:g} gives no pattern. Both must be finite, and beta "
+            "must be above 0.",
+            level=level[bad][0],
+            slope=slope[bad][0],
         )
     standards = np.zeros((len(SEXES), len(model.ages) - 1))
     for code in np.unique(given[2]):

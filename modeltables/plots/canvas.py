@@ -44,7 +44,11 @@ def names(keys: Keys) -> list[str]:
 def style(number: int, count: int, name: str) -> dict[str, Any]:
     """A few lines get a colour and a name each; a crowd is told apart by sex alone."""
     if count > _MOST_DRAWN:
-        raise ModelTablesError(f"a plot takes {_MOST_DRAWN:,} tables at most, not {count:,}.")
+        raise ModelTablesError(
+            "a plot takes {most_drawn:,} tables at most, not {count:,}.",
+            most_drawn=_MOST_DRAWN,
+            count=count,
+        )
     if count > _MOST_NAMED:
         sex = next((at for at, sex in enumerate(SEXES) if re.search(rf"\b{sex}\b", name)), 0)
         look = {"color": f"C{sex}", "alpha": max(count**-0.4, 0.1), "linewidth": 0.8}

@@ -38,7 +38,11 @@ def fitted_rates(
     drawn = core(tables)
     died, lived = np.broadcast_arrays(as_floats(deaths, "deaths"), as_floats(exposure, "exposure"))
     if died.size != drawn.size * died.shape[-1]:
-        raise ModelTablesError(f"there are {drawn.size} tables, but counts of shape {died.shape}.")
+        raise ModelTablesError(
+            "there are {count} tables, but counts of shape {shape}.",
+            count=drawn.size,
+            shape=died.shape,
+        )
     rates = np.divide(died, lived, out=np.full(died.shape, np.nan), where=lived > 0)
     seen, at = (
         _middles(Groups.of(ages, died.shape[-1])),

@@ -33,7 +33,9 @@ def entry_plane(
     """
     pair, loaded = parse_entries(entries), load_model(model)
     if len(pair) != 2:
-        raise ModelTablesError(f"this plot needs two entries, not {join_names(pair)}.")
+        raise ModelTablesError(
+            "this plot needs two entries, not {entries}.", entries=join_names(pair)
+        )
     grid = loaded.grid(sex)
     ax = prepare(ax, pair[0].name, pair[1].name)
     x, y = (grid.entry(entry.name) for entry in pair)

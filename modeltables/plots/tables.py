@@ -61,7 +61,9 @@ def side_by_side(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
     """
     drawn = core(tables)
     if drawn.size > 20:
-        raise ModelTablesError(f"this plot takes 20 tables at most, not {drawn.size:,}.")
+        raise ModelTablesError(
+            "this plot takes 20 tables at most, not {count:,}.", count=drawn.size
+        )
     ax = prepare(
         ax, "Age at the start of the group", "nqx as a ratio to the median of these tables"
     )
@@ -118,7 +120,9 @@ def fan_chart(
     future = make_series(core(forecast), 1, "a fan chart")
     chosen = parse_entry(entry or f"e{forecast.ages[0]}")
     if chosen.is_quotient:
-        raise ModelTablesError(f"a fan chart shows an expectancy, such as e0, not {entry}.")
+        raise ModelTablesError(
+            "a fan chart shows an expectancy, such as e0, not {entry}.", entry=entry
+        )
     usual = (0.5, 0.8, 0.95) if future.tables.uncertainty else ()
     levels = np.ravel(usual if interval is None else interval).tolist()
     at, count = chosen.groups(forecast.ages).start, future.keys.size

@@ -42,8 +42,10 @@ def backtest(
     series = without_thin_ages(make_series(core(tables), 3, "a back-test"), ages)
     if not 1 <= holdout <= len(series.years) - 2:
         raise ModelTablesError(
-            f"with {len(series.years)} years, from 1 to {len(series.years) - 2} can be held out, "
-            f"not {holdout}."
+            "with {count} years, from 1 to {other_count} can be held out, not {holdout}.",
+            count=len(series.years),
+            other_count=len(series.years) - 2,
+            holdout=holdout,
         )
     if not isinstance(methods, Mapping):
         raise ModelTablesError('give the methods by name: {"lee-carter": projection.lee_carter}.')
@@ -60,7 +62,9 @@ def backtest(
                 if not (
                     np.isin(held_years, ahead := np.unique(future.labels["year"]).round(6))
                 ).all():
-                    raise ModelTablesError(f"its steps of {fit.step:g} years miss a held-out year.")
+                    raise ModelTablesError(
+                        "its steps of {step:g} years miss a held-out year.", step=fit.step
+                    )
                 future = future[..., np.isin(ahead, held_years)]
                 # So that a method's score does not depend on which others are tested.
                 forecasts[name] = future.single_years() if (held.n[:-1] == 1).all() else future
@@ -73,7 +77,7 @@ def backtest(
     limits = reduce(np.intersect1d, [table.ages for table in (held, *forecasts.values())])
     scored = np.isin(limits[:-1], limits if ages is None else ages)
     if not scored.any():
-        raise ModelTablesError(f"no age is left to score, of {describe_ages(limits)}.")
+        raise ModelTablesError("no age is left to score, of {ages}.", ages=describe_ages(limits))
 
     def quotients(table: LifeTable) -> Array:
         lx = table.lx[..., np.searchsorted(table.ages, limits)].reshape(*held.batch, -1)
@@ -82,7 +86,10 @@ def backtest(
 
     truth, frames = quotients(held), []
     if zeros := int((truth == 0).sum()):
-        warn(f"{zeros} held-out qx are 0. They count in the RMSE, but not in the relative errors.")
+        warn(
+            "{zeros} held-out qx are 0. They count in the RMSE, but not in the relative errors.",
+            zeros=zeros,
+        )
     span = f"{limits[:-1][scored][0]:g}-{limits[1:][scored][-1] - 1:g}"
     for name, forecast in forecasts.items():
         miss = np.abs(quotients(forecast) - truth)

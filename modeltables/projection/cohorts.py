@@ -54,7 +54,11 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
     if age not in ages:
         raise ModelTablesError(f"age {age} is not among the ages {ages[0]} to {ages[-1]}.")
     if not years[0] - half <= year:
-        raise ModelTablesError(f"the tables start in {years[0] - half:g}, after {year}.")
+        raise ModelTablesError(
+            "the tables start in {year:g}, after {other_year}.",
+            year=years[0] - half,
+            other_year=year,
+        )
     when, at = year + np.arange(count), int(age - ages[0]) + np.arange(count)
     qx = series.tables.qx[..., at]
     past = (when > years[-1] + half) & (at < len(ages) - 1)
@@ -74,9 +78,11 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
             zero = (qx[:, side, lanes] == 0) & ((below != above) if exact else past)
             for group, lane in np.argwhere(zero):
                 raise ModelTablesError(
-                    f"{series.keys.name(group)}: the rate is 0 at age {age + lane} in "
-                    f"{years[side[lane]]:g}, so no trend passes through it. Smooth the rates, "
-                    "or forecast them with lee-carter-poisson."
+                    "{table}: the rate is 0 at age {age} in {year:g}, so no trend passes through "
+                    "it. Smooth the rates, or forecast them with lee-carter-poisson.",
+                    table=series.keys.name(group),
+                    age=age + lane,
+                    year=years[side[lane]],
                 )
         share = place - below
         return np.asarray(logs[:, below, lanes] * (1 - share) + logs[:, above, lanes] * share)

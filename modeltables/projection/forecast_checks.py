@@ -55,7 +55,13 @@ def scrutinised(forecast: Forecast) -> Tables:
         if (new := (size > 1) & ~named).any():
             worst = int(np.where(new, size, 0).argmax())
             count = f" This is so in {new.sum():,} of {keys.size:,} groups." * (keys.size > 1)
-            warn(f"{keys.name(worst)}: {method} {words[worst]}{count}")
+            warn(
+                "{table}: {method} {words}{count}",
+                table=keys.name(worst),
+                method=method,
+                words=words[worst],
+                count=count,
+            )
         # One cause often shows in several ways, but a missed start is a fault of its own.
         named |= new & ("misses" not in words[0])
     if named.all():

@@ -83,7 +83,9 @@ class IndexFit(Fit):
         most = _MOST_VALUES // (self._observed.size * len(years))
         paths = int(paths)
         if not 1 <= paths <= most:
-            raise ModelTablesError(f"paths must be from 1 to {most:,} here, not {paths:,}.")
+            raise ModelTablesError(
+                "paths must be from 1 to {most:,} here, not {paths:,}.", most=most, paths=paths
+            )
         random = np.random.default_rng(seed)
         outlooks = [p.outlook(len(years), drift_error) for _, p in self._indices.processes]
         draws = self._gather([outlook.draw(paths, random) for outlook in outlooks])

@@ -131,8 +131,9 @@ def li_lee(
         rates.series.keys.name(at) for at, term in enumerate(own) if term.still_trending
     ]:
         warn(
-            f"{'; '.join(trending)}: this group is still moving away from the common trend. li-lee "
-            "brings it back, which may not suit these groups."
+            "{trending}: this group is still moving away from the common trend. li-lee brings it "
+            "back, which may not suit these groups.",
+            trending="; ".join(trending),
         )
     total, count = ((logs - a[:, None]) ** 2).sum(axis=(1, 2)), len(a)
     left = [(r**2).sum(axis=(1, 2)) for r in (rest, rest - k[..., None] * b[:, None])]

@@ -49,7 +49,10 @@ def logit_trend(
     used &= ~np.isnan(logits[0, 0])
     if ages is None and (unusable := used & ~np.isfinite(logits).all(axis=(0, 1))).any():
         age, used = limits[1:][unusable][0], used & ~unusable
-        warn(f"in some year none or all have died by age {age:g}, so such ages are not fitted.")
+        warn(
+            "in some year none or all have died by age {age:g}, so such ages are not fitted.",
+            age=age,
+        )
     if used.sum() < 2 or not np.isfinite(base).all():
         raise ModelTablesError("logit-trend needs two or more ages, and a standard with no 0 or 1.")
     if (bad := ~np.isfinite(logits) & used).any():

@@ -39,23 +39,34 @@ def census_exposure(
     if list(years) != list(range(years[0], years[0] + len(died))) or born.shape != (len(died),):
         raise ModelTablesError("deaths and births need one row for each of consecutive years.")
     if years[0] - 1 not in censuses:
-        raise ModelTablesError(f"exposure in {years[0]} needs a census of {years[0] - 1}.")
+        raise ModelTablesError(
+            "exposure in {year} needs a census of {other_year}.",
+            year=years[0],
+            other_year=years[0] - 1,
+        )
     if unused := {*censuses} - {year - 1 for year in years} | {*(after_census or ())} - {*censuses}:
-        raise ModelTablesError(f"the census of {min(unused)} is missing or precedes no year given.")
+        raise ModelTablesError(
+            "the census of {unused} is missing or precedes no year given.", unused=min(unused)
+        )
     exposure, alive = np.empty_like(died), np.zeros(died.shape[1])
     for at, year in enumerate(years):
         if year - 1 in censuses:
             late_deaths, late_births = (after_census or {}).get(year - 1, (0, 0))
             counted = as_floats(censuses[year - 1], "a census")
             if counted.shape != alive.shape or np.shape(late_deaths) not in ((), alive.shape):
-                raise ModelTablesError(f"the census of {year - 1} needs {len(alive)} ages.")
+                raise ModelTablesError(
+                    "the census of {year} needs {count} ages.", year=year - 1, count=len(alive)
+                )
             alive = counted - as_floats(late_deaths, "deaths")
             alive[0] += late_births
         exposure[at] = alive - died[at] / 2
         if not (good := (exposure[at] > 0) & (died[at] >= 0)).all():
             raise ModelTablesError(
-                f"the exposure at age {good.argmin()} in {year} comes to "
-                f"{exposure[at, good.argmin()]:g}. Check the counts, or lower the open age."
+                "the exposure at age {argmin} in {year} comes to {exposure:g}. Check the counts, "
+                "or lower the open age.",
+                argmin=good.argmin(),
+                year=year,
+                exposure=exposure[at, good.argmin()],
             )
         alive = np.array([born[at], *alive[:-2], alive[-2:].sum()]) - died[at]
     return exposure
@@ -71,7 +82,9 @@ def smooth_kernel(values: ArrayLike, *, bandwidth: tuple[float, float]) -> Array
 
     pair = np.array([surface := _surface(values, "values"), np.ones_like(surface)])
     if np.shape(bandwidth) != (2,) or not all(0 < width < np.inf for width in bandwidth):
-        raise ModelTablesError(f"bandwidth is two numbers above 0, not {bandwidth}.")
+        raise ModelTablesError(
+            "bandwidth is two numbers above 0, not {bandwidth}.", bandwidth=bandwidth
+        )
     for axis, width in enumerate(bandwidth, 1):
         reach = min(int(width), pair.shape[axis])
         weights = 1 - (np.arange(-reach, reach + 1) / width) ** 2
@@ -91,11 +104,13 @@ def smooth_thin_plate(values: ArrayLike, *, smoothing: float) -> Array:
 
     surface = _surface(values, "values")
     if not 0 <= smoothing < np.inf:
-        raise ModelTablesError(f"smoothing must be from 0 up, not {smoothing}.")
+        raise ModelTablesError("smoothing must be from 0 up, not {smoothing}.", smoothing=smoothing)
     if min(surface.shape) < 2 or surface.size > _MOST_SPLINE_CELLS:
         raise ModelTablesError(
-            f"a thin plate needs two years and two ages, and takes {_MOST_SPLINE_CELLS:,} cells at "
-            f"most, not {surface.shape}. Use smooth_kernel."
+            "a thin plate needs two years and two ages, and takes {most_spline_cells:,} cells at "
+            "most, not {shape}. Use smooth_kernel.",
+            most_spline_cells=_MOST_SPLINE_CELLS,
+            shape=surface.shape,
         )
     cells = np.indices(surface.shape).reshape(2, -1).T
     # The bending energy's Green function is r^2 ln r / (8 pi), and scipy's kernel r^2 ln r.
@@ -132,7 +147,9 @@ def _close(table: Tables, limit: int, start: int | None, blend: bool) -> Tables:
     if (zero := (qx == 0) & (observed >= starts[0] - 10 * blend)).any():
         row, age = np.argwhere(zero)[0]
         raise ModelTablesError(
-            f"{table.keys.name(row)}: qx is 0 at age {observed[age]}. Lower the open age."
+            "{table}: qx is 0 at age {observed}. Lower the open age.",
+            table=table.keys.name(row),
+            observed=observed[age],
         )
     logs, square = np.log(np.maximum(qx, 1e-300)), (limit - ages) ** 2.0
     slopes, shares = [], []
@@ -163,8 +180,12 @@ def _close(table: Tables, limit: int, start: int | None, blend: bool) -> Tables:
 def _surface(values: ArrayLike, name: str) -> Array:
     surface = as_floats(values, name)
     if surface.ndim != 2 or not surface.size:
-        raise ModelTablesError(f"{name} must have shape (years, ages), not {surface.shape}.")
+        raise ModelTablesError(
+            "{name} must have shape (years, ages), not {shape}.", name=name, shape=surface.shape
+        )
     if not np.isfinite(surface).all():
         year, age = np.argwhere(~np.isfinite(surface))[0]
-        raise ModelTablesError(f"{name} has no number in row {year}, column {age}.")
+        raise ModelTablesError(
+            "{name} has no number in row {year}, column {age}.", name=name, year=year, age=age
+        )
     return surface

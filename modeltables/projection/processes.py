@@ -84,10 +84,15 @@ class Arima:
         if len(order) != 3 or min(order) < 0 or order[1] > 2:
             raise ModelTablesError(
                 "arima must be three whole numbers (p, d, q) from 0 up, with d at most 2, not "
-                f"{order}."
+                "{order}.",
+                order=order,
             )
         if len(index) < sum(order) + 4:
-            raise ModelTablesError(f"too few years: ARIMA{tuple(order)} needs {sum(order) + 4}.")
+            raise ModelTablesError(
+                "too few years: ARIMA{order} needs {count}.",
+                order=tuple(order),
+                count=sum(order) + 4,
+            )
         # On its own scale, a small index is below the optimiser's tolerances.
         self.scale = float(np.diff(index).std()) or 1.0
         if (gaps % 1).any():
@@ -100,7 +105,9 @@ class Arima:
         with warnings.catch_warnings(action="ignore"):  # of starting values; the result is checked
             self.result = model.fit(method_kwargs={"maxiter": 500})
         if not self.result.mle_retvals["converged"]:
-            raise ModelTablesError(f"ARIMA{tuple(order)} did not converge. Try a lower order.")
+            raise ModelTablesError(
+                "ARIMA{order} did not converge. Try a lower order.", order=tuple(order)
+            )
         if order[1] == 0:
             warn("with d = 0, the forecast returns to a straight line through the whole series.")
         named = dict(zip(self.result.param_names, self.result.params, strict=True))

@@ -53,8 +53,10 @@ class Rates:
         at = np.flatnonzero(chosen)
         if len(at) < 2 or at[-1] - at[0] >= len(at):
             raise ModelTablesError(
-                f"{method} needs two or more age groups in a row, out of "
-                f"{describe_ages(tables.ages)}. Give a range, such as 55-89."
+                "{method} needs two or more age groups in a row, out of {ages}. Give a range, "
+                "such as 55-89.",
+                method=method,
+                ages=describe_ages(tables.ages),
             )
         self.columns = slice(at[0], at[-1] + 1)
         self.ages = tables.ages[self.columns]
@@ -83,8 +85,9 @@ class Rates:
     def need_counts(self, purpose: str) -> Array:
         if self.counts is None:
             raise ModelTablesError(
-                f"{purpose} needs deaths and exposure, and these tables have rates alone. "
-                "Give the counts, or use plain lee-carter."
+                "{purpose} needs deaths and exposure, and these tables have rates alone. Give "
+                "the counts, or use plain lee-carter.",
+                purpose=purpose,
             )
         return self.counts
 

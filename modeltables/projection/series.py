@@ -9,8 +9,8 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
 from modeltables.table.keys import Keys
-from modeltables.table.labels import dates_of
 from modeltables.table.patterns import refuse_flagged
+from modeltables.table.periods import dates_of
 from modeltables.table.tables import Tables
 
 _LONGEST_FORECAST = 500  # years
@@ -42,8 +42,11 @@ class Series:
         last = self.years[-1] + self.span / 2
         if not isinstance(to, Real) or not last < float(to) <= last + _LONGEST_FORECAST:
             raise ModelTablesError(
-                f"cannot forecast to {to}: the tables end in {last:g}. "
-                f"Choose a later year, within {_LONGEST_FORECAST}."
+                "cannot forecast to {to}: the tables end in {last:g}. Choose a later year, "
+                "within {longest_forecast}.",
+                to=to,
+                last=last,
+                longest_forecast=_LONGEST_FORECAST,
             )
         count = np.ceil((to - last) / self.step - 1e-9)
         return np.asarray(self.years[-1] + self.step * np.arange(1, count + 1))
@@ -66,7 +69,9 @@ class Series:
 def make_series(tables: Tables, fewest: int, purpose: str) -> Series:
     dates = dates_of(tables.keys.labels)
     if not dates:
-        raise ModelTablesError(f"{purpose} needs tables with a label year, or period as 1970-1975.")
+        raise ModelTablesError(
+            "{purpose} needs tables with a label year, or period as 1970-1975.", purpose=purpose
+        )
     refuse_flagged(tables)
     group = tables.keys.timeless().groups()
     keys = tables.keys.timeless().take(np.unique(group, return_index=True)[1])
@@ -81,12 +86,21 @@ def make_series(tables: Tables, fewest: int, purpose: str) -> Series:
             "Choose groups or years with --where or select."
         )
     if len(years) < fewest:
-        raise ModelTablesError(f"too few years: {purpose} needs {fewest}, and has {len(years)}.")
+        raise ModelTablesError(
+            "too few years: {purpose} needs {fewest}, and has {count}.",
+            purpose=purpose,
+            fewest=fewest,
+            count=len(years),
+        )
     rows = np.empty_like(held)
     rows[group, when] = np.arange(len(group))
     span = max(float(np.diff(pair[:, rows[0, -1]])[0]) for pair in dates)
     ends = {int(part.ages[-1]): own[0] for own, part in tables.parts()}
     if min(ends) < min(max(ends), 100):
         shortest = tables.keys.name(ends[min(ends)])
-        warn(f"every table is closed at {min(ends)}+, where {shortest} ends.")
+        warn(
+            "every table is closed at {ends}+, where {shortest} ends.",
+            ends=min(ends),
+            shortest=shortest,
+        )
     return Series(tables.take(rows), keys, years, span)

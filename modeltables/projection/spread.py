@@ -27,10 +27,10 @@ class Link(NamedTuple):
             return given.from_mx() if self.column == "mx" else given.from_qx()
         except RowError as error:
             raise ModelTablesError(
-                f"the forecast or its limits reach impossible values at age "
-                f"{self.ages[min(error.group, len(self.ages) - 1)]:g} in "
-                f"{years[error.row % len(years)]:g}. "
-                "Fit more years or fewer ages, or forecast fewer years."
+                "the forecast or its limits reach impossible values at age {age:g} in {year:g}. "
+                "Fit more years or fewer ages, or forecast fewer years.",
+                age=self.ages[min(error.group, len(self.ages) - 1)],
+                year=years[error.row % len(years)],
             ) from error
 
 

@@ -44,7 +44,9 @@ def markov(
     series = make_series(core(tables), 2, "markov")
     if len(series.years) > 2:
         warn(
-            f"markov uses the last two tables only, {series.years[-2]:g} and {series.years[-1]:g}."
+            "markov uses the last two tables only, {year:g} and {other_year:g}.",
+            year=series.years[-2],
+            other_year=series.years[-1],
         )
         series = replace(series, tables=series.tables[:, -2:], years=series.years[-2:])
     ages, deaths = series.tables.ages, series.tables.dx / RADIX

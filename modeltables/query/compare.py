@@ -38,8 +38,9 @@ def rank(
     truth = hazards_on(observed, ages)
     if zeros := int((truth == 0).sum()):
         warn(
-            f"{zeros} observed nqx are 0. They count in the error of the years lived, but not in "
-            "that of ln nqx."
+            "{zeros} observed nqx are 0. They count in the error of the years lived, but not in "
+            "that of ln nqx.",
+            zeros=zeros,
         )
     rows, faults = [], []
     for model, entries in product(models, sets):
@@ -53,7 +54,9 @@ def rank(
                     entry.groups(max((p.ages for _, p in observed.parts()), key=len), "the data")
                 answer = look_up(model, given, sex=observed.keys.sexes, method=method)
                 if answer.fell_back:
-                    raise ModelTablesError(f"it has no surface for {join_names(entries)}.")
+                    raise ModelTablesError(
+                        "it has no surface for {entries}.", entries=join_names(entries)
+                    )
                 if (answer.status > EXTRAPOLATED).all():
                     raise explain(answer, 0)
             except ModelTablesError as error:
@@ -63,7 +66,7 @@ def rank(
             rows.append(named | _scores(answer, truth, ages))
     if not rows:
         raise ModelTablesError(
-            f"no model has tables for the entries of these patterns. {faults[0]}"
+            "no model has tables for the entries of these patterns. {faults}", faults=faults[0]
         )
     frame = pd.DataFrame(rows).sort_values("error", kind="stable", ignore_index=True)
     for column, asked in (
@@ -72,7 +75,10 @@ def rank(
         ("entries", list(map(join_names, sets))),
     ):
         for name in set(asked) - set(frame[column]):
-            warn(f"left out: {next(f for f in faults if name in f.split(': ')[0].split(', '))}")
+            warn(
+                "left out: {value}",
+                value=next(f for f in faults if name in f.split(": ")[0].split(", ")),
+            )
     return frame
 
 
@@ -100,9 +106,15 @@ def side_by_side(
                 labels = {"model": model.name, "method": answer.tables.method}
                 found.append(answer.tables.with_keys(answer.tables.keys.with_labels(labels)))
     if not found:
-        raise ModelTablesError(f"no model has a table for these entries: {faults[0][1]}")
+        raise ModelTablesError(
+            "no model has a table for these entries: {faults}", faults=faults[0][1]
+        )
     if faults:
-        warn(f"left out: {', '.join(name for name, _ in faults)}. For the first, {faults[0][1]}")
+        warn(
+            "left out: {value}. For the first, {faults}",
+            value=", ".join((name for name, _ in faults)),
+            faults=faults[0][1],
+        )
     return concat(found)
 
 

@@ -52,7 +52,11 @@ def find_places(country: Array, data: Countries, regional: bool) -> Places:
         )
     if plain:
         taken = 'the model "world"' if regional else "the model alone"
-        warn(f"there is no pattern for {some_of(plain)}, so {taken} is used.")
+        warn(
+            "there is no pattern for {plain}, so {taken} is used.",
+            plain=some_of(plain),
+            taken=taken,
+        )
     names = [name for name in dict.fromkeys(models) if name is not None]
     numbers = np.array([-1 if name is None else names.index(name) for name in models], np.int8)
     return Places(np.array(positions)[codes], numbers[codes], names)
@@ -63,9 +67,11 @@ def check_years(year: Array, data: Countries) -> None:
     first, last = data.years[[0, -1]]
     if (far := (year < first - _LASTS) | (year > last + _LASTS)).any():
         warn(
-            f"the countries' patterns are those of {first - 2.5:.0f}-{last + 2.5:.0f}, so the "
-            f"nearest one is used for {year[far].flat[0]:g}. For a future year, you may leave the "
-            "year out."
+            "the countries' patterns are those of {first:.0f}-{last:.0f}, so the nearest one is "
+            "used for {flat:g}. For a future year, you may leave the year out.",
+            first=first - 2.5,
+            last=last + 2.5,
+            flat=year[far].flat[0],
         )
 
 
@@ -77,7 +83,9 @@ class CountryShape:
 
     def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array:
         if not plan.family.meets:
-            raise ModelTablesError(f"{plan.method} takes no country. Use grid or surface.")
+            raise ModelTablesError(
+                "{method} takes no country. Use grid or surface.", method=plan.method
+            )
         years, count = self._data.years, len(self._data.years)
         place = np.broadcast_to(_at(self._places.position, rows), targets.shape[1])
         factors, low, step = self._factors(plan, place)

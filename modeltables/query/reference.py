@@ -28,22 +28,29 @@ class Reference:
         fits: list[Array] = []
         for group, plan in plans.items():
             if not plan.family.meets:
-                raise ModelTablesError(f"{plan.method} takes no reference. Use grid or surface.")
+                raise ModelTablesError(
+                    "{method} takes no reference. Use grid or surface.", method=plan.method
+                )
             rows = np.broadcast_to(groups == group, chosen.shape)
             needed = np.bincount(chosen[rows], minlength=tables.size) > 0
             own = tables.take(np.flatnonzero(needed))
             if other := set(own.keys.sexes) - {plan.sex}:
                 raise ModelTablesError(
-                    f"the reference is {other.pop()}, but the table is for {plan.sex}. "
-                    "Give a reference of the same sex."
+                    "the reference is {pop}, but the table is for {sex}. Give a reference of the "
+                    "same sex.",
+                    pop=other.pop(),
+                    sex=plan.sex,
                 )
             self.slots[rows] = sum(fit.shape[1] for fit in fits) + needed.cumsum()[chosen[rows]] - 1
             fits.append(np.array(departure(own, plan)))
             if np.isnan(fits[-1][0]).any():
                 name = own.keys.name(int(np.isnan(fits[-1][0]).any(axis=1).argmax()))
                 raise OutsideGridError(
-                    f'no pattern of model "{plan.name}" has the {join_names(plan.family.entries)} '
-                    f"of the reference ({name}). Use another reference or model."
+                    'no pattern of model "{plan}" has the {entries} of the reference ({name}). '
+                    "Use another reference or model.",
+                    plan=plan.name,
+                    entries=join_names(plan.family.entries),
+                    name=name,
                 )
         # The model's log hazards for each reference, and its residual.
         self.fits = np.hstack(fits) if fits else np.empty((2, 0, 0))
@@ -59,7 +66,9 @@ def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
     try:
         hazard = hazards_on(tables, ages)
     except ModelTablesError as error:
-        raise ModelTablesError(f"the reference does not have the model's ages. {error}") from None
+        raise ModelTablesError(
+            "the reference does not have the model's ages. {error}", error=error
+        ) from None
     groups = reach(hazard)
     needed = max([min(_LEAST_REACH, ages[-1]), *(e.stop for e in base if e.is_quotient)])
     if (ages[groups] < needed).any():

@@ -32,7 +32,12 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
     if status == BAD_SEX:
         name = np.broadcast_to(as_labels(request.sex_names), request.keys.batch).flat[row]
         have = " and ".join(model.members)
-        return ModelTablesError(f'the sex is "{name or ""}", but "{model.name}" has {have}.')
+        return ModelTablesError(
+            'the sex is "{name}", but "{model}" has {have}.',
+            name=name or "",
+            model=model.name,
+            have=have,
+        )
     if status == NO_COUNTRY and request.country is not None:
         from modeltables.model.country_names import find_country
 
@@ -66,15 +71,18 @@ def _infant(request: Request, row: int) -> ModelTablesError:
             return not_probability(name, values[row])
     if names := " and ".join(entry.name for entry in request.entries if entry.start < 5):
         return ModelTablesError(
-            f"the infant adjustment would change {names}, given as an entry. Leave out the "
-            "observed 1q0 and 4q1, or use entries that start at age 5 or later."
+            "the infant adjustment would change {names}, given as an entry. Leave out the "
+            "observed 1q0 and 4q1, or use entries that start at age 5 or later.",
+            names=names,
         )
     return ModelTablesError("observed_4q1 is so high that the corrected 1q0 is 1 or more.")
 
 
 def not_probability(name: str, value: float) -> ModelTablesError:
     if np.isnan(value):
-        return ModelTablesError(f"{name} is missing or NaN. Give a probability between 0 and 1.")
+        return ModelTablesError(
+            "{name} is missing or NaN. Give a probability between 0 and 1.", name=name
+        )
     hint = "It must be above 0 and below 1."
     if 1 < value < 1000:
         hint = "If it is per 1,000, divide by 1,000, or add --per-mille to the command."
@@ -89,13 +97,19 @@ def bad_value(entries: EntrySet, values: Array) -> ModelTablesError | None:
         if entry.is_quotient and not 0 < value < 1:
             return not_probability(entry.name, value)
         if not 0 < value < np.inf:
-            return ModelTablesError(f"{entry.name}={value:g} is not a number of years above 0.")
+            return ModelTablesError(
+                "{entry}={value:g} is not a number of years above 0.", entry=entry.name, value=value
+            )
     for (inner, small), (outer, large) in permutations(zip(entries, values, strict=True), 2):
         within = outer.start <= inner.start and inner.stop <= outer.stop < np.inf
         if within and small >= large:
             return OutsideGridError(
-                f"{inner.name}={small:.10g} must be below {outer.name}={large:.10g}, whose ages "
-                "include its own. Check whether they are swapped."
+                "{inner}={small:.10g} must be below {outer}={large:.10g}, whose ages include its "
+                "own. Check whether they are swapped.",
+                inner=inner.name,
+                small=small,
+                outer=outer.name,
+                large=large,
             )
     return None
 
@@ -109,9 +123,15 @@ def no_pattern(plan: Plan, values: Array) -> ModelTablesError:
         group = int(((qx <= 0) | (qx >= 1)).argmax())
         name = Entry(*plan.ages[group : group + 2].tolist()).name
         return OutsideGridError(
-            f'for {given}, the {plan.sex} {plan.method} of model "{plan.name}" gives '
-            f"{name}={qx[group]:.3g} at age {plan.ages[group]:g}, which is not a probability. "
-            "Use the grid or surface method."
+            'for {given}, the {sex} {method} of model "{plan}" gives {name}={qx:.3g} at age '
+            "{age:g}, which is not a probability. Use the grid or surface method.",
+            given=given,
+            sex=plan.sex,
+            method=plan.method,
+            plan=plan.name,
+            name=name,
+            qx=qx[group],
+            age=plan.ages[group],
         )
     start = f'no {plan.sex} pattern of model "{plan.name}" has {given}.'
     if plan.implied:

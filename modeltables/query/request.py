@@ -13,7 +13,8 @@ from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
 from modeltables.table.indexed import aligned, columns_of
 from modeltables.table.keys import Keys, sex_codes
-from modeltables.table.labels import as_labels, dates_of, distinct
+from modeltables.table.labels import as_labels, distinct
+from modeltables.table.periods import period_of
 
 OBSERVED = ("observed_1q0", "observed_4q1")
 _ERROR_COLUMN = re.compile(r"(\d+q\d+|e\d+)_(se|low|high)", re.IGNORECASE)
@@ -72,7 +73,9 @@ def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()
     except ValueError:
         listed = {**arrays, "reference": np.empty(batch)}
         sizes = ", ".join(f"{name} {array.shape}" for name, array in listed.items() if array.ndim)
-        raise ModelTablesError(f"these shapes do not broadcast together: {sizes}.") from None
+        raise ModelTablesError(
+            "these shapes do not broadcast together: {sizes}.", sizes=sizes
+        ) from None
 
     def each(name: str) -> Array:
         return _flat(arrays[name], batch) if arrays[name].ndim else arrays[name]
@@ -101,7 +104,7 @@ def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()
 def _observed(name: str, value: Any) -> Array:
     array = as_floats(np.nan if value is None else value, name)
     if value is not None and not array.ndim and np.isnan(array):
-        raise ModelTablesError(f"{name} is NaN. Give a probability, or leave it out.")
+        raise ModelTablesError("{name} is NaN. Give a probability, or leave it out.", name=name)
     return array
 
 
@@ -111,9 +114,11 @@ def _years(labels: Array) -> Array:
     years = np.full(len(values), np.nan)
     for at, value in enumerate(values):
         if value is not None and value == value and value != "":
-            dates = dates_of({"year": np.array([getattr(value, "year", value)])})
-            if not dates or not _YEARS[0] <= (year := dates[0].mean()) <= _YEARS[1]:
-                raise ModelTablesError(f'"{value}" is not a year. Write it as 1995 or 1995-2000.')
+            period = period_of(getattr(value, "year", value))
+            if period is None or not _YEARS[0] <= (year := sum(period) / 2) <= _YEARS[1]:
+                raise ModelTablesError(
+                    '"{value}" is not a year. Write it as 1995 or 1995-2000.', value=value
+                )
             years[at] = year
     return np.asarray(years[codes])
 
@@ -132,11 +137,14 @@ def _errors(entries: EntrySet, given: Any, columns: Mapping[str, Any]) -> dict[s
         elif len(ends) == 2:
             found[name] = (as_floats(ends[1], name) - as_floats(ends[0], name)) / (2 * 1.959964)
         elif ends:
-            warn(f"{name} has only one of {name}_low and {name}_high, so it is taken as exact.")
+            warn(
+                "{name} has only one of {name}_low and {name}_high, so it is taken as exact.",
+                name=name,
+            )
     for name, error in given.items():
         if parse_entry(name) not in entries:
             raise ModelTablesError(
-                f"there is an error for {name}, which is not one of the entries."
+                "there is an error for {name}, which is not one of the entries.", name=name
             )
         found[parse_entry(name).name] = error
     return {f"error of {name}": error for name, error in found.items()}
@@ -147,8 +155,11 @@ def _checked(entry: Entry, error: Array) -> Array:
     most = 0.5 if entry.is_quotient else 30
     if (bad := (error < 0) | (error > most)).any():
         raise ModelTablesError(
-            f"the standard error of {entry.name} is {error[bad][0]:g}. It must be from 0 to "
-            f"{most}, in the unit of {entry.name} itself."
+            "the standard error of {entry} is {error:g}. It must be from 0 to {most}, in the "
+            "unit of {entry} itself.",
+            entry=entry.name,
+            error=error[bad][0],
+            most=most,
         )
     return np.nan_to_num(error)
 
@@ -170,8 +181,9 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
     """Entries and labels; a frame's sex and observed columns go into `keywords`."""
     if (columns := columns_of(given)) is None:
         raise ModelTablesError(
-            'entries must be a mapping such as {"5q0": 0.05, "45q15": 0.2} or a data frame, '
-            f"not {type(given).__name__}."
+            'entries must be a mapping such as {{"5q0": 0.05, "45q15": 0.2}} or a data frame, '
+            "not {kind}.",
+            kind=type(given).__name__,
         )
     named, labels = {}, {}
     for name, column in columns.items():
@@ -181,7 +193,7 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
         elif key in ("sex", *OBSERVED):
             option = keywords.get(key)
             if option is not None and {*as_labels(column).astype(str)} - {str(option)}:
-                raise ModelTablesError(f"{key} is given both as a column and as an option.")
+                raise ModelTablesError("{key} is given both as a column and as an option.", key=key)
             keywords[key] = column
         elif key.startswith("observed"):
             raise ModelTablesError(f"column {name} is neither {' nor '.join(OBSERVED)}. Rename it.")
@@ -190,8 +202,9 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
                 r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key
             ):
                 warn(
-                    f"column {name} is kept as a label. If it is an entry, write its name exactly, "
-                    "as in 45q15."
+                    "column {name} is kept as a label. If it is an entry, write its name "
+                    "exactly, as in 45q15.",
+                    name=name,
                 )
             labels[name] = column
     return named, labels

@@ -109,7 +109,9 @@ def effects_of_errors(job: Job, tables: Tables) -> Array:
                 effect[todo] = (change * (error / request.values[at] / step)[:, None])[todo]
         if (np.isnan(effect[:, 0]) & ~np.isnan(centre[:, 0])).any():
             name = request.entries[at].name
-            raise ModelTablesError(f"{name} cannot have an error, as the other entries fix it.")
+            raise ModelTablesError(
+                "{name} cannot have an error, as the other entries fix it.", name=name
+            )
         effects.append(effect)
     return np.stack(effects, axis=1)
 
@@ -127,7 +129,9 @@ def _pair(job: Job, partners: Array) -> tuple[Job, Array]:
     male = np.flatnonzero((job.request.sex == 0) & answered & answered[partners])
     for plan in list(job.plans.values())[:1] if len(male) else ():
         if not plan.family.meets:
-            raise ModelTablesError(f"{plan.method} cannot pair the sexes. Use grid or surface.")
+            raise ModelTablesError(
+                "{method} cannot pair the sexes. Use grid or surface.", method=plan.method
+            )
         rows = np.array([male, partners[male]])
         pairing = (job.countries or countries()).pairing
         nudges[rows] = pairing.changes(hazard[rows], job.ages, plan.entries, job.guide is not None)

@@ -24,7 +24,7 @@ def check_ages(values: object, with_end: bool = True) -> Array:
     if ages.ndim != 1 or not ages.size:
         raise ModelTablesError("ages must be a list of the first age of each group.")
     if not (np.isfinite(ages) & (ages >= 0)).all():
-        raise ModelTablesError(f"ages must be numbers from 0 up, not {ages.min():g}.")
+        raise ModelTablesError("ages must be numbers from 0 up, not {ages:g}.", ages=ages.min())
     for before, age in itertools.pairwise(ages):
         if age <= before:
             fault = "is given twice" if age == before else f"comes after {before:g}"
@@ -37,7 +37,9 @@ def _from_labels(labels: Array) -> Array:
     groups = [age for age in map(read_age, labels) if age and not age.from_date]
     if len(groups) < len(labels):
         odd = next(label for label in labels if read_age(label) not in groups)
-        raise ModelTablesError(f'ages must be numbers, or labels such as "1-4", not {odd!r}.')
+        raise ModelTablesError(
+            'ages must be numbers, or labels such as "1-4", not {odd!r}.', odd=odd
+        )
     overlap = 0.0  # 1 where groups are written 75-80, 80-85
     for label, group, following in zip(labels, groups, groups[1:], strict=False):
         overlap = np.nan_to_num(group.stop - following.start, posinf=2)

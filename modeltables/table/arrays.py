@@ -49,7 +49,7 @@ def as_floats(values: Any, name: str) -> Array:
             raise TypeError(f"its type is {array.dtype}")
         return array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
-        raise ModelTablesError(f"{name} must be numbers: {error}.") from None
+        raise ModelTablesError("{name} must be numbers: {error}.", name=name, error=error) from None
 
 
 def to_hazard(qx: Array) -> Array:

@@ -44,8 +44,10 @@ def check_convention(convention: str, ages: Array, *, closed_by_user: bool = Fal
     check_choice("convention", convention, CONVENTIONS)
     if convention == "partida" and not closed_by_user and (ages[0], ages[-1]) != (0, 85):
         raise ModelTablesError(
-            f"the partida convention closes tables that run from 0 to 85+, not from {ages[0]:g} "
-            f"to {ages[-1]:g}+. Use the modern convention."
+            "the partida convention closes tables that run from 0 to 85+, not from {age:g} to "
+            "{other_age:g}+. Use the modern convention.",
+            age=ages[0],
+            other_age=ages[-1],
         )
 
 

@@ -23,7 +23,8 @@ def arriaga(mx: Array, ages: Array) -> tuple[Array, slice]:
     if m.shape[1] < 4 or (np.diff(ages[first:]) != 5).any():
         raise ModelTablesError(
             "Arriaga's conversion needs four or more closed groups of five years from age 5 on, "
-            f"but the ages are {describe_ages(ages)}."
+            "but the ages are {ages}.",
+            ages=describe_ages(ages),
         )
     # The force of mortality at the start of each group, with wide rates as means of their parts.
     start = (3 * m[:, 0] + 13 * m[:, 1] - 5 * m[:, 2] + m[:, 3]) / 12

@@ -55,8 +55,9 @@ def parse_entry(name: str) -> Entry:
     match = _NAME.fullmatch(str(name).strip())
     if match is None:
         raise ModelTablesError(
-            f"{name!r} is not an entry. Name a probability of dying, such as 5q0 or 45q15, or a "
-            "life expectancy, such as e0."
+            "{name!r} is not an entry. Name a probability of dying, such as 5q0 or 45q15, or a "
+            "life expectancy, such as e0.",
+            name=name,
         )
     width, start, age = match.groups()
     return Entry(int(age), np.inf) if age else Entry(int(start), int(start) + int(width))
@@ -70,7 +71,7 @@ def join_names(entries: tuple[Entry, ...]) -> str:
 def parse_entries(names: str) -> tuple[Entry, ...]:
     """A set of entries from '5q0/45q15', quotients first and each kind by age."""
     if not isinstance(names, str):
-        raise ModelTablesError(f'write a set of entries as "5q0/45q15", not {names!r}.')
+        raise ModelTablesError('write a set of entries as "5q0/45q15", not {names!r}.', names=names)
     return in_order(parse_entry(name) for name in re.split(r"[/,]", names))
 
 
@@ -78,5 +79,5 @@ def in_order(entries: Iterable[Entry]) -> tuple[Entry, ...]:
     ordered = tuple(sorted(entries, key=lambda entry: (not entry.is_quotient, entry)))
     for entry, following in pairwise(ordered):
         if entry == following:
-            raise ModelTablesError(f"the entry {entry.name} is given twice.")
+            raise ModelTablesError("the entry {entry} is given twice.", entry=entry.name)
     return ordered

@@ -31,8 +31,10 @@ class Groups(NamedTuple):
         edges = check_ages(ages).astype(float)
         if len(edges) - width not in (0, 1):
             raise ModelTablesError(
-                f"the counts have {width} values for each table, but there are {len(edges)} ages. "
-                "Their last axis must run over the ages."
+                "the counts have {width} values for each table, but there are {count} ages. "
+                "Their last axis must run over the ages.",
+                width=width,
+                count=len(edges),
             )
         return Groups(edges[:width], np.append(edges, np.inf)[1 : width + 1])
 
@@ -51,8 +53,9 @@ class Groups(NamedTuple):
             whole = ((first <= self.start) & (end <= last)).any(axis=0)
             if (cut := ((first < self.stop) & (self.start <= last)).any(axis=0) & ~whole).any():
                 warn(
-                    f"only part of the group {self.name(int(cut.argmax()))} is within the trusted "
-                    "ages, so its counts are not used."
+                    "only part of the group {table} is within the trusted ages, so its counts "
+                    "are not used.",
+                    table=self.name(int(cut.argmax())),
                 )
         elif (whole := np.asarray(trust)).dtype != bool:
             whole = np.isin(self.start, whole)
@@ -82,5 +85,6 @@ def _spans(trust: Any) -> Array | None:
         if (ages[:, 0] <= ages[:, 1]).all():
             return ages
     raise ModelTablesError(
-        f'trust is a range of ages, the younger first, such as "5-74" or "5+". It is not {given!r}.'
+        'trust is a range of ages, the younger first, such as "5-74" or "5+". It is not {given!r}.',
+        given=given,
     )

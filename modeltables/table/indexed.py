@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.table.labels import exact, some_of
+from modeltables.table.identity import key
+from modeltables.table.labels import some_of
 
 
 def aligned(given: Mapping[str, Any], by_age: Collection[str] = ()) -> Mapping[str, Any]:
@@ -37,7 +38,10 @@ def aligned(given: Mapping[str, Any], by_age: Collection[str] = ()) -> Mapping[s
         # Row numbers are not paired with an index of ages, and one row may serve all.
         numbered = place == 0 and _is_counted(index) and name not in by_label
         if numbered and _is_shuffled(index, given.get("ages"), bool(by_label)):
-            warn(f"the index of {name} does not follow the ages, so it is paired by position.")
+            warn(
+                "the index of {name} does not follow the ages, so it is paired by position.",
+                name=name,
+            )
         kind = "rows" if numbered and by_label else place
         other, wanted = first.setdefault((kind, len(index) == 1), (name, index))
         if not index.equals(wanted):
@@ -73,7 +77,7 @@ def _is_shuffled(index: Any, ages: Any, beside_labels: bool) -> bool:
 
 def _plain(label: Any) -> object:
     """1961 is "1961", and an age of 100 is "100+"."""
-    return exact(str(label).rstrip("+"))
+    return key(str(label).rstrip("+"))
 
 
 def _order(name: str, index: Any, other: str, wanted: Any, are_ages: bool) -> Any:
@@ -87,19 +91,27 @@ def _order(name: str, index: Any, other: str, wanted: Any, are_ages: bool) -> An
             if min(at) >= 0 and have[at].tolist() == need.tolist():
                 if fresh:
                     warn(
-                        f"{name} is paired with {other} by row number, which is not the order in "
-                        "which they stand. To pair them by position, use .to_numpy()."
+                        "{name} is paired with {other} by row number, which is not the order in "
+                        "which they stand. To pair them by position, use .to_numpy().",
+                        name=name,
+                        other=other,
                     )
                 return at
     # The rows of two parts of one long frame have different numbers, which say nothing.
     counted = [_is_counted(own) for own in (index, wanted)]
     apart = (any(counted) or are_ages) and not {*index} & {*wanted}
     if apart or fresh or (are_ages and sum(counted) == 1):
-        warn(f"{name} and {other} have different index labels, so they are paired by position.")
+        warn(
+            "{name} and {other} have different index labels, so they are paired by position.",
+            name=name,
+            other=other,
+        )
         return slice(None)
     raise ModelTablesError(
-        f"{name} and {other} have different indexes, so their values cannot be paired. Give them "
-        "the same labels, or use .to_numpy() to pair them by position."
+        "{name} and {other} have different indexes, so their values cannot be paired. Give them "
+        "the same labels, or use .to_numpy() to pair them by position.",
+        name=name,
+        other=other,
     )
 
 
@@ -124,7 +136,8 @@ def _on_shared_dimensions(given: Mapping[str, Any], by_age: Collection[str]) -> 
     shapes = {tuple(own.values()) for own in sizes if own}
     if len(shapes) == 1 and max(map(len, sizes)) < len(dims):
         warn(
-            f"the dimensions {some_of(dims)} have different names, so they are paired by position."
+            "the dimensions {dims} have different names, so they are paired by position.",
+            dims=some_of(dims),
         )
         return {}
     return {
@@ -142,7 +155,7 @@ def columns_of(frame: Any) -> dict[str, Any] | None:
         return None  # not a frame, or a lazy one
     names = list(frame.column_names if hasattr(kind, "column_names") else frame.columns)
     if len(set(names)) < len(names):
-        raise ModelTablesError(f"the frame repeats a column's name: {names}.")
+        raise ModelTablesError("the frame repeats a column's name: {names}.", names=names)
     levels = (
         [n for n in frame.index.names if n not in (None, *names)] if hasattr(kind, "iloc") else []
     )

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, check_choice, warn
+from modeltables._messages import Message
+from modeltables.table import cell_faults
 from modeltables.table.ages import check_ages, next_age
 from modeltables.table.arrays import Array, as_floats, blocks, to_hazard, to_quotient
 from modeltables.table.chiang import Chiang
@@ -45,14 +47,19 @@ class Inputs:
         spare = len(self.ages) - (column.shape[-1] if column.ndim else -1)
         if spare not in ((0,) if name == "lx" else (0, 1)) or not column.shape[-1]:
             raise ModelTablesError(
-                f"{name} has shape {column.shape}, but there are {len(self.ages)} ages. "
-                "Its last axis must run over the ages."
+                "{name} has shape {shape}, but there are {count} ages. Its last axis must run "
+                "over the ages.",
+                name=name,
+                shape=column.shape,
+                count=len(self.ages),
             )
         try:
             self.batch = np.broadcast_shapes(column.shape[:-1], codes.shape)
         except ValueError:
             raise ModelTablesError(
-                f"sex has shape {codes.shape}, but the batch has shape {column.shape[:-1]}."
+                "sex has shape {shape}, but the batch has shape {batch}.",
+                shape=codes.shape,
+                batch=column.shape[:-1],
             ) from None
         own = {key: self.given[f"label {key}"] for key in (() if labels is None else labels)}
         self.keys = Keys(self.batch, np.broadcast_to(codes, self.batch)).with_labels(own)
@@ -65,10 +72,15 @@ class Inputs:
         try:
             return np.broadcast_to(column, shape).copy().reshape(-1, self.width)
         except ValueError:
-            raise ModelTablesError(f"{name} has shape {column.shape}, not {shape}.") from None
+            raise ModelTablesError(
+                "{name} has shape {shape}, not {wanted}.",
+                name=name,
+                shape=column.shape,
+                wanted=shape,
+            ) from None
 
     def refuse(
-        self, bad: Array, say: Callable[[int, int], str], offset: int = 0, column: str = ""
+        self, bad: Array, say: Callable[[int, int], Message], offset: int = 0, column: str = ""
     ) -> None:
         """Raise for the first bad cell, which `say` describes from its row and group."""
         if bad.any():
@@ -76,41 +88,42 @@ class Inputs:
             whose = self.keys.name(row)
             raise RowError(whose, say(row, group + offset), row, group + offset, column)
 
-    def require(self, name: str, values: Array, good: Array, rule: str) -> None:
-        def say(row: int, group: int) -> str:
+    def require(self, name: str, values: Array, good: Array, fault: Message) -> None:
+        """Refuse the first value that is not good. `fault` is given that value and its age."""
+
+        def say(row: int, group: int) -> Message:
             value, age = values[row, group], self.ages[group]
             if np.isnan(value):
-                return f"{name} is missing at age {age:g}."
-            return f"{name} is {value:g} at age {age:g}, but {rule}."
+                return Message("{name} is missing at age {age:g}.", name=name, age=age)
+            return fault.with_values(value=value, age=age)
 
         self.refuse(~good, say, column=name)
 
     def from_qx(self) -> Tables:
         qx, final = self.values, False
-        rule = "a probability must be from 0 to 1. If it is per 1,000, divide by 1,000"
-        self.require("qx", qx, (qx >= 0) & (qx <= 1), rule)
+        self.require("qx", qx, (qx >= 0) & (qx <= 1), cell_faults.NOT_A_PROBABILITY)
         if self.width == len(self.ages):
             if (qx[:, -1] == 1).all():
                 qx, final = qx[:, :-1], True
             else:
                 unclosed = (qx[:, -1] == 1) & (qx[:, :-1] < 1).all(axis=1)
-                rule = "other tables end in 1, an open group. Make them separately, then use concat"
                 last = np.arange(self.width) == self.width - 1
-                self.require("qx", qx, (qx == 1) | ~last | ~unclosed.any(), rule)
+                self.require("qx", qx, (qx == 1) | ~last | ~unclosed.any(), cell_faults.UNLIKE_ENDS)
                 self.ages = check_ages([*self.ages, next_age(self.ages)])
         return self._finish(qx, self._given_ax(), final)
 
     def from_lx(self) -> Tables:
         lx, ages = self.values, self.ages
-        self.require(
-            "lx", lx, np.isfinite(lx) & (lx >= 0), "the number of survivors must be 0 or more"
-        )
-        self.require("lx", lx, lx[:, :1] > 0, "it must be above 0 at the first age")
+        self.require("lx", lx, np.isfinite(lx) & (lx >= 0), cell_faults.NEGATIVE_SURVIVORS)
+        self.require("lx", lx, lx[:, :1] > 0, cell_faults.NO_RADIX)
         self.refuse(
             np.diff(lx) > 0,
-            lambda row, at: (
-                f"lx rises from {lx[row, at - 1]:,.10g} at age {ages[at - 1]:g} "
-                f"to {lx[row, at]:,.10g} at age {ages[at]:g}."
+            lambda row, at: Message(
+                "lx rises from {before:,.10g} at age {younger:g} to {after:,.10g} at age {age:g}.",
+                before=lx[row, at - 1],
+                younger=ages[at - 1],
+                after=lx[row, at],
+                age=ages[at],
             ),
             offset=1,
         )
@@ -121,47 +134,44 @@ class Inputs:
         check_choice("conversion", conversion, ("ax", "reed-merrell", "arriaga"))
         check_convention(self.convention, self.ages, closed_by_user=True)
         rates, ages = self.values, self.ages
-        self.require("mx", rates, np.isfinite(rates) & (rates >= 0), "a rate must be 0 or more")
+        self.require("mx", rates, np.isfinite(rates) & (rates >= 0), cell_faults.NEGATIVE_RATE)
         given = self._given_ax()
         if self.width == len(ages):
             if self.given.get("open_ex") is None:
                 self._drop_placeholder(given, rates[:, -1])
             known = np.isfinite(given[:, -1:])
             good = (rates > 0) | (np.arange(self.width) < self.width - 1) | known
-            self.require("mx", rates, good, "the open group needs deaths. Use a lower open age")
+            self.require("mx", rates, good, cell_faults.NO_OPEN_DEATHS)
             np.divide(1, rates[:, -1:], out=given[:, -1:], where=~known)
         mx, n, own = rates[:, : len(ages) - 1], np.diff(ages), given[:, :-1]
         if conversion != "ax":
             if self.given.get("ax") is not None:
-                raise ModelTablesError(f"the {conversion} conversion sets ax itself. Leave ax out.")
+                raise ModelTablesError(
+                    "the {conversion} conversion sets ax itself. Leave ax out.",
+                    conversion=conversion,
+                )
             hazard, graduated = reed_merrell(mx, ages), slice(0)
             if conversion == "arriaga":
                 hazard, graduated = arriaga(mx, ages)
-                rule = "the rates around it are too irregular for Arriaga's conversion"
-                self.require("mx", mx, ~np.isnan(hazard), rule)
+                self.require("mx", mx, ~np.isnan(hazard), cell_faults.TOO_IRREGULAR)
             qx = to_quotient(hazard)
             with np.errstate(divide="ignore", invalid="ignore"):
                 own[:] = np.where(mx > 1e-8, n + 1 / mx - n / qx, n / 2)
             own[:, graduated] = np.nan  # their rates change, so they no longer tell ax
-            self.require("mx", mx, ~(own >= n), "the Reed-Merrell formula fails in so wide a group")
+            self.require("mx", mx, ~(own >= n), cell_faults.TOO_WIDE)
         else:
             qx, sex = np.empty_like(mx), self.keys.codes
             for rows in blocks(len(mx), len(ages)):
                 hazard = hazard_from_rates(mx[rows].T.copy(), ages, sex[rows], self.convention)
                 qx[rows] = to_quotient(hazard).T
             qx = np.where(np.isnan(own), qx, n * mx / (1 + (n - own) * mx))
-        rule = (
-            "with its ax more would die than are alive. If rates are per 1,000, divide by 1,000; "
-            "otherwise use the modern convention and its own ax"
-        )
-        self.require("mx", mx, qx <= 1 + 1e-12, rule)
+        self.require("mx", mx, qx <= 1 + 1e-12, cell_faults.TOO_MANY_DIE)
         return self._finish(np.minimum(qx, 1), given)
 
     def from_counts(self) -> Tables:
         died, lived = self.values, self.flat(self.given["exposure"], "exposure")
-        self.require("deaths", died, np.isfinite(died) & (died >= 0), "a count must be 0 or more")
-        rule = "a rate needs exposure above 0. Merge that group with a neighbour"
-        self.require("exposure", lived, np.isfinite(lived) & (lived > 0), rule)
+        self.require("deaths", died, np.isfinite(died) & (died >= 0), cell_faults.NEGATIVE_COUNT)
+        self.require("exposure", lived, np.isfinite(lived) & (lived > 0), cell_faults.NO_EXPOSURE)
         self.values = died / lived
         tables = self.from_mx()
         counts = np.full((2, len(died), len(tables.ages)), np.nan)
@@ -172,8 +182,9 @@ class Inputs:
         if (high := looks_per_mille(self.values, self.ages)).any():
             row, group = np.unravel_index(high.argmax(), high.shape)
             warn(
-                f"mx is {self.values[row, group]:g} at age {self.ages[group]:g}. "
-                "If the rates are per 1,000, divide by 1,000."
+                "mx is {value:g} at age {age:g}. If the rates are per 1,000, divide by 1,000.",
+                value=self.values[row, group],
+                age=self.ages[group],
             )
 
     def _given_ax(self) -> Array:
@@ -186,8 +197,7 @@ class Inputs:
         if (open_ex := self.given.get("open_ex")) is not None:
             given[:, -1] = self.flat(as_floats(open_ex, "open_ex")[..., None], "open_ex")[:, 0]
         good = (given > 0) & (given < np.inf) & (given <= np.diff(self.ages, append=np.inf))
-        rule = "it must be above 0 and within the width of its group"
-        self.require("ax", given, good | np.isnan(given), rule)
+        self.require("ax", given, good | np.isnan(given), cell_faults.AX_OUTSIDE)
         return given
 
     def _drop_placeholder(self, ax: Array, rate: Array) -> None:
@@ -197,8 +207,11 @@ class Inputs:
         if (wrong := filled & (rate > 0) & (np.abs(ax[:, -1] * rate - 1) > 0.15)).any():
             row = int(wrong.argmax())
             warn(
-                f"{self.keys.name(row)}: ax is {ax[row, -1]:g} in the open group, but its death "
-                f"rate gives {1 / rate[row]:.3g} years. The rate is used."
+                "{table}: ax is {ax:g} in the open group, but its death rate gives {years:.3g} "
+                "years. The rate is used.",
+                table=self.keys.name(row),
+                ax=ax[row, -1],
+                years=1 / rate[row],
             )
             ax[wrong, -1] = np.nan
 
@@ -227,13 +240,15 @@ def looks_per_mille(mx: Array, ages: Array) -> Array:
     return np.asarray((mx > 3) & (ages[: mx.shape[-1]] < 90))
 
 
-def closure_fault(convention: str, ages: Array) -> str:
+def closure_fault(convention: str, ages: Array) -> Message:
     if own_closure(convention, ages):
-        return (
+        return Message(
             "the partida closure, 6.23 l85 - 11672.27, is not positive when under 1,874 of "
-            "100,000 reach age 85. Use the modern convention."
+            "100,000 reach age 85. Use the modern convention.",
+            argument="convention",
         )
-    return (
-        f"no one dies in the last groups before age {ages[-1]:g}, so the table cannot be closed. "
-        "Give the expectancy of the open group."
+    return Message(
+        "no one dies in the last groups before age {age:g}, so the table cannot be closed. "
+        "Give the expectancy of the open group.",
+        age=ages[-1],
     )

@@ -8,7 +8,8 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table.arrays import Array, pick
-from modeltables.table.labels import as_labels, is_time, matches, some_of
+from modeltables.table.identity import Choice, is_time, kind_of, label_named, numbered
+from modeltables.table.labels import as_labels, some_of
 
 SEXES = ("male", "female", "both")
 COLUMNS = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex", "Sx")
@@ -17,7 +18,7 @@ COLUMNS = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex", "Sx")
 def sex_codes(sex: object, *, strict: bool = True) -> Array:
     """Positions in SEXES. An unknown sex is refused, or is -1 in an array if not `strict`."""
     if sex is None:
-        raise ModelTablesError(f"sex is missing. Choose from {', '.join(SEXES)}.")
+        raise ModelTablesError("sex is missing. Choose from {sexes}.", sexes=", ".join(SEXES))
     if isinstance(sex, str):
         check_choice("sex", sex, SEXES)
         return np.array(SEXES.index(sex), np.int8)
@@ -60,7 +61,8 @@ class Keys(NamedTuple):
     @property
     def sexes(self) -> Array:
         """The name of each table's sex, flat."""
-        return np.asarray(np.array(SEXES + ("",) * bool((self.sex < 0).any()))[self.codes])
+        names = (*SEXES, "") if (self.sex < 0).any() else SEXES
+        return np.asarray(np.array(names)[self.codes])
 
     def with_labels(self, labels: Mapping[str, Any] | None) -> "Keys":
         """The same keys with more labels, checked and copied."""
@@ -68,15 +70,19 @@ class Keys(NamedTuple):
         for name, values in ({} if labels is None else labels).items():
             if name in ("sex", "age", "n", *COLUMNS):
                 raise ModelTablesError(
-                    f"a label cannot be named {name}, because the life table has a column of that "
-                    "name. Rename it."
+                    "a label cannot be named {name}, because the life table has a column of that "
+                    "name. Rename it.",
+                    name=name,
                 )
             array = as_labels(values)
             try:
                 checked[name] = np.broadcast_to(array, self.batch)
             except ValueError:
                 raise ModelTablesError(
-                    f"label {name} has shape {array.shape}, but the batch has shape {self.batch}."
+                    "label {name} has shape {shape}, but the batch has shape {batch}.",
+                    name=name,
+                    shape=array.shape,
+                    batch=self.batch,
                 ) from None
         return Keys(self.batch, self.sex, checked, self.numbered)
 
@@ -108,21 +114,24 @@ class Keys(NamedTuple):
 
     def groups(self) -> Array:
         """Number the tables so that those with the same keys have the same number."""
-        import pandas as pd
-
-        frame = pd.DataFrame(dict(enumerate([self.codes, *map(np.ravel, self.labels.values())])))
-        return np.asarray(frame.groupby(list(frame), sort=False, dropna=False).ngroup())
+        return numbered([self.codes, *self.labels.values()], self.size)
 
     def select(self, wanted: Mapping[str, object]) -> Array:
         """The positions of the tables that have these labels or this sex."""
         known, keep = {**self.labels, "sex": self.sexes}, np.ones(self.size, bool)
-        for name, value in wanted.items():
-            alike = (k for k in (name, *known) if k in known and k.lower() == name.lower())
-            check_choice("label", name := next(alike, name), known)
-            found = matches(known[name], value)
+        for asked, value in wanted.items():
+            name = label_named(asked, known) or asked
+            check_choice("label", name, known)
+            labels = known[name].ravel()
+            values = np.array(value, labels.dtype if labels.dtype.kind == "M" else object).ravel()
+            found = Choice(values, kind_of(name)).among(labels)
             if not (keep & found).any():
-                shown = some_of(known[name].ravel()[keep])
-                raise ModelTablesError(f"no table has {name}={value}. There are: {shown}.")
+                raise ModelTablesError(
+                    "no table has {name}={value}. There are: {others}.",
+                    name=name,
+                    value=value,
+                    others=some_of(labels[keep]),
+                )
             keep &= found
         return np.flatnonzero(keep)
 

@@ -1,19 +1,11 @@
-"""The values of labels: how they are stored, matched, and read as dates."""
+"""The values of labels: how they are stored, counted and listed."""
 
-import re
-from collections.abc import Iterable, Mapping
-from decimal import Decimal, InvalidOperation
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from modeltables.table.arrays import Array
-
-_TIME_NAMES = (
-    *("year", "año", "ano", "anio", "period", "periodo", "período", "time", "midperiod"),
-    *("year1", "year2", "date", "fecha", "time_period", "année", "anno", "jahr"),
-)
-_PERIOD = re.compile(r"(\d{1,4}(?:\.\d+)?)(?:\s*[-/\N{EN DASH}]\s*(\d{4}|\d\d))?")
 
 
 def as_labels(values: Any) -> Array:
@@ -59,42 +51,4 @@ def distinct(values: Array) -> tuple[list[Any], Array]:
 def some_of(values: Iterable[object]) -> str:
     """The first few distinct values, for a message."""
     words = list(dict.fromkeys(map(str, values)))
-    return ", ".join(words[:12]) + ", ..." * (len(words) > 12)
-
-
-def matches(values: Array, wanted: object) -> Array:
-    """Which labels are `wanted`, or in a list of them. The number 2016 matches the text '2016'."""
-    if values.dtype.kind == "M":
-        return np.isin(values.ravel(), np.array(wanted, values.dtype))
-    words, positions = np.unique(values.astype(str), return_inverse=True)
-    asked = np.array(wanted, object).flat
-    keys = {value if isinstance(value, str) else exact(str(value)) for value in asked}
-    hit = np.array([word in keys or exact(word) in keys for word in words.tolist()], bool)
-    found: Array = hit[positions.ravel()]
-    return found
-
-
-def exact(word: str) -> object:
-    """The number that a word spells, if any. As floats, long codes would be rounded together."""
-    try:
-        return number if (number := Decimal(word)).is_finite() else word
-    except InvalidOperation:
-        return word
-
-
-def is_time(name: str) -> bool:
-    """Whether a label's name says that it dates the tables."""
-    return str(name).casefold() in _TIME_NAMES
-
-
-def dates_of(labels: Mapping[str, Array]) -> list[Array]:
-    """The first and last year of each table, as (2, rows), from each label that gives them."""
-    by_name, dates = {str(name).casefold(): values for name, values in labels.items()}, []
-    for values in (by_name[name] for name in _TIME_NAMES if name in by_name):
-        words, positions = np.unique(values.astype(str), return_inverse=True)
-        found = [match for word in words if (match := _PERIOD.fullmatch(word.strip()))]
-        if len(found) == len(words):
-            # 1995-00 ends in 2000.
-            ends = [(float(m[1]), (float(m[2] or m[1]) - float(m[1])) % 100) for m in found]
-            dates.append(np.cumsum(ends, axis=1).T[:, positions.ravel()])
-    return dates
+    return ", ".join(words if len(words) <= 12 else [*words[:12], "..."])

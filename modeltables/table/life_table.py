@@ -281,9 +281,11 @@ class LifeTable:
         """
         most = _MOST_VALUES // max(self.qx.size, 1)
         if not isinstance(paths, Integral) or not 1 <= int(paths) <= most:
-            raise ModelTablesError(f"paths must be from 1 to {most:,} here, not {paths}.")
+            raise ModelTablesError(
+                "paths must be from 1 to {most:,} here, not {paths}.", most=most, paths=paths
+            )
         if not isinstance(seed, Integral) or int(seed) < 0:
-            raise ModelTablesError(f"seed must be a whole number from 0 up, not {seed}.")
+            raise ModelTablesError("seed must be a whole number from 0 up, not {seed}.", seed=seed)
         drawn = LifeTable(self._tables.simulate(paths, np.random.default_rng(seed)))
         return with_column(drawn, "path", np.arange(paths).reshape(-1, *[1] * len(self.batch)))
 
@@ -420,11 +422,12 @@ def core(table: object, name: str = "tables", *, empty: bool = False) -> Tables:
     """The numbers of a user's argument, which must be a LifeTable that holds some."""
     if not isinstance(table, LifeTable):
         raise ModelTablesError(
-            f"{name} must be a LifeTable, not {type(table).__name__}. "
-            "read_tables reads one from a file."
+            "{name} must be a LifeTable, not {kind}. read_tables reads one from a file.",
+            name=name,
+            kind=type(table).__name__,
         )
     if not (empty or table):
-        raise ModelTablesError(f"{name} holds no tables.")
+        raise ModelTablesError("{name} holds no tables.", name=name)
     return table._tables
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
+from modeltables.table.identity import label_named
 from modeltables.table.keys import Keys
 from modeltables.table.regroup import merge
 from modeltables.table.tables import Ending, Parts, Tables, Uncertainty
@@ -84,13 +85,16 @@ def shared(tables: Tables) -> Tables:
 def concat(batches: list[Tables]) -> Tables:
     if not batches:
         raise ModelTablesError("there are no tables to join.")
-    names = {str(name).lower(): name for name in batches[0].keys.labels}
+    names = list(batches[0].keys.labels)
     parts, start = [], 0
     for tables in batches:
         keys = tables.keys
-        if set(keys.labels) != set(names.values()) and len(keys.labels) <= len(names):
+        if set(keys.labels) != set(names) and len(keys.labels) <= len(names):
             # Year and year are one label.
-            labels = {names.get(str(name).lower(), name): v for name, v in keys.labels.items()}
+            labels = {
+                label_named(name, names, by_kind=False) or name: values
+                for name, values in keys.labels.items()
+            }
             tables = tables.with_keys(Keys(keys.batch, keys.sex, labels))
         parts += [(start + rows, part) for rows, part in tables.parts()]
         start += tables.size
@@ -108,7 +112,9 @@ def join(parts: Parts) -> Tables:
     ages = reduce(np.intersect1d, (part.ages for _, part in own))
     if len(ages) < 2:
         each = "; ".join(describe_ages(part.ages) for _, part in own[:4])
-        raise ModelTablesError(f"the tables share no age group ({each}). Take them separately.")
+        raise ModelTablesError(
+            "the tables share no age group ({each}). Take them separately.", each=each
+        )
     view = stack([(rows, merge(part, ages)) for rows, part in own])
     return MixedTables(**_fields(replace(view, ending=_ending(own))), own=own)
 
@@ -120,8 +126,11 @@ def stack(parts: Parts) -> Tables:
         if ({*part.keys.labels}, part.convention) != ({*first.keys.labels}, first.convention):
             raise ModelTablesError(
                 "tables can be joined only under one convention and the same labels, not "
-                f"{first.convention} with {list(first.keys.labels)} and "
-                f"{part.convention} with {list(part.keys.labels)}."
+                "{convention} with {labels} and {other_convention} with {other_labels}.",
+                convention=first.convention,
+                labels=list(first.keys.labels),
+                other_convention=part.convention,
+                other_labels=list(part.keys.labels),
             )
 
     def label(name: str) -> Array:

@@ -13,8 +13,8 @@ from modeltables.table.tables import Tables
 def refuse_flagged(tables: Tables) -> None:
     if (flagged := np.isnan(tables.qx[..., -1])).any():
         raise ModelTablesError(
-            f"{tables.keys.name(int(flagged.argmax()))} has no values, because its lookup or fit "
-            "failed. Leave it out."
+            "{table} has no values, because its lookup or fit failed. Leave it out.",
+            table=tables.keys.name(int(flagged.argmax())),
         )
 
 
@@ -28,8 +28,12 @@ def hazards_on(tables: Tables, ages: Array) -> Array:
         missing = np.setdiff1d(ages[: max(len(wanted), 2)], part.ages)
         if len(missing):
             raise ModelTablesError(
-                f"{tables.keys.name(rows[0])}: no group starts at age {missing[0]:g}. Its ages are "
-                f"{describe_ages(part.ages)}, and the model's are {describe_ages(ages)}."
+                "{table}: no group starts at age {missing:g}. Its ages are {ages}, and the "
+                "model's are {other_ages}.",
+                table=tables.keys.name(rows[0]),
+                missing=missing[0],
+                ages=describe_ages(part.ages),
+                other_ages=describe_ages(ages),
             )
         out[rows, : len(wanted) - 1] = merge(part, wanted).hazard()
     return out

@@ -29,8 +29,8 @@ def merge(table: Tables, ages: Array) -> Tables:
         return table
     if len(ages) < 2:
         raise ModelTablesError(
-            f"merging ages {describe_ages(table.ages)} would leave only one group. A life table "
-            "needs two or more."
+            "merging ages {ages} would leave only one group. A life table needs two or more.",
+            ages=describe_ages(table.ages),
         )
     starts = np.searchsorted(table.ages, ages)
     qx, ax = table.flat(table.qx), table.flat(table.ax)
@@ -63,7 +63,7 @@ def abridge(table: Tables) -> Tables:
 def split(table: Tables) -> Tables:
     """The tables in single years up to their open age."""
     if table.ages.dtype.kind != "i":
-        raise ModelTablesError(f"ages {describe_ages(table.ages)} are not whole years.")
+        raise ModelTablesError("ages {ages} are not whole years.", ages=describe_ages(table.ages))
     if table.ages[0] == 0 and 1 < table.ages[1] <= CHILD_AGES[-1]:
         table = _with_infancy(table)
     ages = np.arange(table.ages[0], table.ages[-1] + 1)
@@ -100,17 +100,24 @@ def reopen(table: Tables, age: int) -> Tables:
     n = next_age(old) - old[-1]
     if not old[-1] < age <= OLDEST_AGE or (age - old[-1]) % n:
         raise ModelTablesError(
-            f"the open group cannot start at {age}. The ages are {describe_ages(old)}: choose "
-            f"one of them, or a later one in steps of {n:g}, up to {OLDEST_AGE}."
+            "the open group cannot start at {age}. The ages are {ages}: choose one of them, or a "
+            "later one in steps of {width:g}, up to {oldest_age}.",
+            age=age,
+            ages=describe_ages(old),
+            width=n,
+            oldest_age=OLDEST_AGE,
         )
     tail = np.arange(old[-1], age + n / 2, n)
     level, slope, factor = fit_kannisto(finite_hazard(table.hazard().T, old), old)
     ax = table.flat(table.ax)
     if (flat := is_constant(slope) & np.isfinite(ax[:, -1])).any():
         warn(
-            f"{table.keys.name(int(flat.argmax()))}: mortality does not rise before age "
-            f"{old[-1]:g}, so a constant hazard extends it, not a Kannisto curve "
-            f"({flat.sum()} of {len(flat)} tables)."
+            "{table}: mortality does not rise before age {old:g}, so a constant hazard extends "
+            "it, not a Kannisto curve ({count} of {other_count} tables).",
+            table=table.keys.name(int(flat.argmax())),
+            old=old[-1],
+            count=flat.sum(),
+            other_count=len(flat),
         )
     # The curve is followed to the oldest age, and scaled to keep the open group's expectancy.
     far = np.arange(old[-1], OLDEST_AGE + n + 1, n)
@@ -140,8 +147,9 @@ def _with_infancy(table: Tables) -> Tables:
     """No curve through wide groups finds the peak at birth, so national tables supply it."""
     young = np.append(CHILD_AGES[table.ages[1] > CHILD_AGES], table.ages[1])
     warn(
-        f"the first group holds ages 0 to {table.ages[1] - 1:g}, so its deaths are shared out as "
-        "in national tables with the same mortality. Give age 0 by itself if you have it."
+        "the first group holds ages 0 to {age:g}, so its deaths are shared out as in national "
+        "tables with the same mortality. Give age 0 by itself if you have it.",
+        age=table.ages[1] - 1,
     )
     total = finite_hazard(table.hazard().T, table.ages)[0]
     hazard = total * child_shares(total, young)

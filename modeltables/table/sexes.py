@@ -17,16 +17,20 @@ def both_sexes(tables: Tables, sex_ratio: float) -> Tables:
     if not isinstance(sex_ratio, Real) or not 0.2 < float(sex_ratio) < 5:
         raise ModelTablesError(
             "the sex ratio must be the number of males for each female, such as 1.05, not "
-            f"{sex_ratio}."
+            "{sex_ratio}.",
+            sex_ratio=sex_ratio,
         )
     if tables.ages[0] == 0 and not 0.9 <= sex_ratio <= 1.3:
-        warn(f"a sex ratio of {sex_ratio:g} at birth is unusual. Boys for each girl are near 1.05.")
+        warn(
+            "a sex ratio of {sex_ratio:g} at birth is unusual. Boys for each girl are near 1.05.",
+            sex_ratio=sex_ratio,
+        )
     refuse_flagged(tables)
     other = partners(tables.keys)
     if (other < 0).any():
         raise ModelTablesError(
-            f"{tables.keys.name(int(other.argmin()))} has no partner. Each male table needs one "
-            "female table with the same labels."
+            "{table} has no partner. Each male table needs one female table with the same labels.",
+            table=tables.keys.name(int(other.argmin())),
         )
     rows = np.flatnonzero(tables.keys.codes == 0)
     sex = np.broadcast_to(tables.keys.sex, tables.batch)

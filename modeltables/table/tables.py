@@ -168,7 +168,8 @@ class Tables:
         """The limits of qx or ex, as (2, *batch, ages)."""
         if np.ndim(level) or not 0 < level <= 0.9999:
             raise ModelTablesError(
-                f"the level of an interval must be from 0 to 0.9999, such as 0.95, not {level}."
+                "the level of an interval must be from 0 to 0.9999, such as 0.95, not {level}.",
+                level=level,
             )
         return self._uncertainty().limits(self, column, level).reshape(2, *self.qx.shape)
 

@@ -8,9 +8,9 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.projection.cohorts import cohort_qx
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import RADIX, Array
-from modeltables.table.labels import dates_of
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.patterns import refuse_flagged
+from modeltables.table.periods import dates_of
 from modeltables.table.regroup import END_AGE, reopen, split
 from modeltables.table.tables import Tables
 from modeltables.valuation.contracts import Contract, reach
@@ -54,14 +54,16 @@ class Basis:
         lives, (years, for_life), age = self._ready[contract.sex], reach(contract), contract.age
         tables, series, first = lives.tables, lives.series, lives.tables.ages[0]
         if age < first:
-            raise ModelTablesError(f"age {age} is before the table's first age, {first}.")
+            raise ModelTablesError(
+                "age {age} is before the table's first age, {first}.", age=age, first=first
+            )
         if age > lives.open_age:
             raise ModelTablesError(
                 f"age {age} is past the table, which ends at {lives.open_age}+. "
                 "Extend it with --open-age."
             )
         if age > lives.last_alive:
-            raise ModelTablesError(f"no one in the table lives to age {age}.")
+            raise ModelTablesError("no one in the table lives to age {age}.", age=age)
         if age + years > lives.open_age:
             raise ModelTablesError(
                 f"the term runs to age {age + years}, past the table, which ends at "

@@ -31,7 +31,9 @@ class Contract(ABC):
             if number is None and name == "term" and isinstance(self, Annuity):
                 continue
             if not isinstance(number, Real) or not np.isfinite(float(number)):
-                raise ModelTablesError(f"{name} must be a number, not {number!r}.")
+                raise ModelTablesError(
+                    "{name} must be a number, not {number!r}.", name=name, number=number
+                )
             if name.endswith("growth"):
                 check_rate(name, float(number))
             elif name in _YEARS:
@@ -41,7 +43,9 @@ class Contract(ABC):
                     )
                 object.__setattr__(self, name, int(float(number)))
             elif number <= 0:
-                raise ModelTablesError(f"{name} must be above 0, not {number}.")
+                raise ModelTablesError(
+                    "{name} must be above 0, not {number}.", name=name, number=number
+                )
 
     @abstractmethod
     def _reach(self) -> tuple[int, bool]: ...
@@ -62,10 +66,15 @@ def payments(contract: Contract, years: Array) -> tuple[tuple[Array, Array], str
 
 def check_rate(name: str, rate: float) -> None:
     if not -1 < rate < np.inf:
-        raise ModelTablesError(f"{name} must be above -100%, but it is {rate:.1%}.")
+        raise ModelTablesError(
+            "{name} must be above -100%, but it is {rate:.1%}.", name=name, rate=rate
+        )
     if rate >= 1:
         raise ModelTablesError(
-            f"{name} is {rate:g}, or {rate:.0%}. For {rate:g}%, give {rate / 100:g}."
+            "{name} is {rate:g}, or {rate:.0%}. For {rate:g}%, give {other_rate:g}.",
+            name=name,
+            rate=rate,
+            other_rate=rate / 100,
         )
 
 
@@ -128,8 +137,10 @@ class Pension(Contract):
         super().__post_init__()
         if self.retirement_age <= self.age:
             raise ModelTablesError(
-                f"retirement_age, {self.retirement_age}, must be above age, {self.age}. "
-                "A pension already in payment is an annuity."
+                "retirement_age, {retirement_age}, must be above age, {age}. A pension already "
+                "in payment is an annuity.",
+                retirement_age=self.retirement_age,
+                age=self.age,
             )
 
     def _reach(self) -> tuple[int, bool]:

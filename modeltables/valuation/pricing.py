@@ -86,8 +86,10 @@ def balance(contract: Contract, survival: Survival, interest: float) -> Valuatio
         first = worth[1 - side] / worth[side]
     if not np.isfinite(first).all():
         raise ModelTablesError(
-            f"the contract has no finite {solves} at {interest:.1%} interest: "
-            "no one lives to a payment, or the discount overflows."
+            "the contract has no finite {solves} at {interest:.1%} interest: no one lives to a "
+            "payment, or the discount overflows.",
+            solves=solves,
+            interest=interest,
         )
     amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in paid])
     amounts[side] *= first[..., None]
@@ -128,7 +130,7 @@ def longevity_risk(
             assumed, lived = priced.survival(contract), actual.survival(contract)
             _check_pairing(assumed, lived)
         except ModelTablesError as error:
-            raise RowError(f"contract {number}", str(error), number) from None
+            raise RowError(f"contract {number}", error.message, number) from None
         k = np.arange(lived.chance.shape[-1])
         paid, solves = payments(contract, k)
         for rate in as_floats(interest, "interest").ravel().tolist():
@@ -157,7 +159,12 @@ def _check_pairing(assumed: Survival, lived: Survival) -> None:
     first, *others = assumed.keys["sex"]
     if others:
         raise ModelTablesError(
-            f"there are {len(others) + 1} pricing tables for it. Give its sex, or select one."
+            "there are {count} pricing tables for it. Give its sex, or select one.",
+            count=len(others) + 1,
         )
     if first != "both" and (wrong := lived.keys["sex"][lived.keys["sex"] != first]).size:
-        raise ModelTablesError(f"the pricing table is {first}, but a projected one is {wrong[0]}.")
+        raise ModelTablesError(
+            "the pricing table is {first}, but a projected one is {wrong}.",
+            first=first,
+            wrong=wrong[0],
+        )

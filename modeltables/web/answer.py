@@ -7,6 +7,7 @@ from typing import Any
 from flask import get_template_attribute, render_template
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message
 from modeltables.table.life_table import core
 from modeltables.web import display, lookup, tasks
 from modeltables.web.form import Form, Refused
@@ -57,7 +58,10 @@ def refusals(form: Form, said: dict[str, Any]) -> Iterator[None]:
     except MemoryError:
         form.errors["result"] = "the memory ran out. Work on fewer tables at once."
     message, warned = (get_template_attribute("macros.html", n) for n in ("message", "warned"))
-    said["errors"] = {field: message(text) for field, text in form.errors.items()}
+    said["errors"] = {
+        field: message(Message(text) if isinstance(text, str) else text)
+        for field, text in form.errors.items()
+    }
     said["warnings"] = warned(form.worker.warnings())
 
 

@@ -19,9 +19,9 @@ from modeltables.web.answer import answer, refusals, result_of
 from modeltables.web.downloads import download
 from modeltables.web.fields import MOST_ENTRIES
 from modeltables.web.form import Form
-from modeltables.web.messages import worded
 from modeltables.web.recipe import SHELL
 from modeltables.web.tasks import TASKS
+from modeltables.web.wording import worded
 from modeltables.web.worker import Abandoned, Worker
 
 _PAGE = "<any(lookup, file):name>"
@@ -70,7 +70,7 @@ def create_app(folder: Path) -> Flask:
             before = len(worker.warnings())
             file_name, content = download(result, row, ending, folder)
             response = send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
-            new = dict.fromkeys(worded(text).text for text in worker.warnings()[before:])
+            new = dict.fromkeys(worded(message).text for message in worker.warnings()[before:])
             response.headers["X-Warnings"] = json.dumps(list(new))
         return (said, 422) if form.errors else response
 

@@ -66,26 +66,6 @@ COLUMNS = {
     "Sx": "The survivorship ratio, for a projection.",
 }
 BLANKS = {"zero": "No one died", "missing": "The number is not known"}
-# The fields that stand for the options which the library's messages name.
-OPTIONS = {
-    "--age-label": ("age-label", "Unusual age labels"),
-    "--blanks": ("blanks", "Empty cells of deaths"),
-    "--cells": ("cells", "Range of cells"),
-    "--column": ("column", "Make the tables from"),
-    "--country": ("country", "Country"),
-    "--decimal": ("decimal", "Decimal mark"),
-    "--encoding": ("encoding", "Text encoding"),
-    "--exposure": ("pick-second", "Second file"),
-    "--indicator": ("indicator", "Entries to use"),
-    "--last-row": ("last-row", "Last row"),
-    "--model": ("model", "Model"),
-    "--role": ("grid", "the list above each column"),
-    "--scale": ("scale", "Unit"),
-    "--sex": ("sex", "Sex"),
-    "--sheet": ("sheet", "Sheet"),
-    "--trust": ("trust", "Ages to trust"),
-    "--where": ("where", "Keep only rows with"),
-}
 EXAMPLES = {
     "Peru in 1995": "by=country&country=Peru&year=1995&sex=female"
     "&entry1=5q0&value1=0.06&entry2=45q15&value2=0.15",

@@ -26,5 +26,5 @@ def download(result: Result, row: int, form: str, folder: Path) -> tuple[str, by
             name = "models"
             write_columns([result.ranking], path, form)
         else:
-            raise ModelTablesError(f"this result cannot be downloaded as {form}.")
+            raise ModelTablesError("this result cannot be downloaded as {form}.", form=form)
         return f"{name}.{form}", path.read_bytes()

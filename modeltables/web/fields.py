@@ -28,8 +28,9 @@ def model_named(form: Form, name: str) -> Named:
     if built := form.store.models.get(name):
         return Named(built.model, literal(built.file_name), as_argument(built.file_name))
     raise ModelTablesError(
-        f'there is no model "{name}". A model that you built is kept only until the page stops, '
-        "or until you build another of the same name. Choose a model from the list."
+        'there is no model "{name}". A model that you built is kept only until the page stops, '
+        "or until you build another of the same name. Choose a model from the list.",
+        name=name,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import click
 from werkzeug.datastructures import MultiDict
@@ -19,7 +20,7 @@ class Refused(Exception):
 class Form:
     def __init__(self, fields: "MultiDict[str, str]", store: Store, worker: Worker) -> None:
         self.fields, self.store, self.worker = fields, store, worker
-        self.errors: dict[str, str] = {}
+        self.errors: dict[str, Any] = {}
         self.labels: list[str] | None = None  # of the file, once it is read
 
     def __getitem__(self, name: str) -> str:
@@ -45,7 +46,7 @@ class Form:
     def choice(self, name: str, choices: Collection[str], default: str = "") -> str:
         with self.field(name):
             if not (self[name] or default):
-                raise ModelTablesError(f"choose one of {', '.join(choices)}.")
+                raise ModelTablesError("choose one of {choices}.", choices=", ".join(choices))
             check_choice(name, self[name] or default, choices)
             return self[name] or default
         return default

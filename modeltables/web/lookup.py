@@ -78,7 +78,11 @@ def _lay_over(result: Result, entries: dict[str, Named], models: list[Named], si
         try:
             other = model.value.lookup(value_of(entries), sex=own.sex)
         except mt.ModelTablesError as error:
-            warn(f'model "{model.value.name}" is left out of the comparison: {error}')
+            warn(
+                'model "{value}" is left out of the comparison: {error}',
+                value=model.value.name,
+                error=error,
+            )
         else:
             others.append((model, other.single_years() if single else other))
     if not others:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from modeltables._errors import ModelTablesError
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.files.inspection import Inspection, inspect_file
 from modeltables.files.options import read_range
 from modeltables.web.form import Form, Refused
@@ -24,8 +24,8 @@ _GONE = "the page no longer has this file, because it was stopped. Choose the fi
 
 @click.command()
 @options.sex("")
-@options.indicator
-@options.reading
+@reading.indicator
+@reading.options
 def _parser() -> None:
     """The fields are understood by the command's own parser, so the two cannot disagree."""
 

@@ -198,7 +198,12 @@ def _answered(recipe: Recipe, tables: LifeTable) -> tuple[LifeTable, list[int]]:
         listed = "; ".join(faults) + "; and others" * int((~good).sum() > 10)
         if not good.any():
             raise mt.ModelTablesError(f"no row has an answer: {listed}.")
-        warn(f"{(~good).sum():,} of {len(good):,} rows were left out: {listed}.")
+        warn(
+            "{count:,} of {other_count:,} rows were left out: {listed}.",
+            count=(~good).sum(),
+            other_count=len(good),
+            listed=listed,
+        )
         recipe.lines.append('tables = tables[[s in ("ok", "extrapolated") for s in tables.status]]')
         tables = tables[good]
     return tables, np.flatnonzero(good).tolist()

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from threading import Lock
 from typing import Any, TypeVar
 
+from modeltables._messages import Message
+
 T = TypeVar("T")
 _REMEMBERED = 8
 
@@ -36,10 +38,14 @@ class Worker:
             self.progress = {}
             self._lock.release()
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """Those of this turn so far, each once."""
-        meant = (w for w in self._caught if issubclass(w.category, UserWarning | RuntimeWarning))
-        return list(dict.fromkeys(str(warning.message) for warning in meant))
+        messages = [
+            getattr(caught.message, "message", None) or Message(str(caught.message))
+            for caught in self._caught
+            if issubclass(caught.category, UserWarning | RuntimeWarning)
+        ]
+        return list({str(message): message for message in messages}.values())
 
     def step(self, label: str) -> Callable[[int, int], None]:
         """Name the work that starts now. The function that is returned reports how far it is."""

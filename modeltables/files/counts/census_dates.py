@@ -8,7 +8,8 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
-from modeltables.table.labels import is_time, some_of
+from modeltables.table.identity import is_time
+from modeltables.table.labels import some_of
 
 _NEAR = 1.5  # years between a census's label and its exact date
 

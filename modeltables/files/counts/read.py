@@ -9,9 +9,10 @@ from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables.files.counts.census_dates import find_censuses
 from modeltables.files.formats.sheet import Source, naming
 from modeltables.files.options import Options, options_of
-from modeltables.files.tables.arrange import MAX_AGES, folded, identifying, label_values, numbered
+from modeltables.files.tables.arrange import MAX_AGES, identifying, label_values, numbered
 from modeltables.files.tables.read import read_long
 from modeltables.files.tables.records import Records, joined
+from modeltables.table import identity
 from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
 
@@ -97,7 +98,9 @@ def read_censuses(
 def _options(reading: dict[str, Any], column: str) -> Options:
     for name in ("scale", "column"):
         if reading.get(name) is not None:
-            raise ModelTablesError(f"{name} is for a file of rates, not of counts. Leave it out.")
+            raise ModelTablesError(
+                "{name} is for a file of rates, not of counts. Leave it out.", name=name
+            )
     return options_of(**reading | {"column": column})
 
 
@@ -109,16 +112,18 @@ def _check_labels(keys: pd.DataFrame, ages: Array) -> None:
     """A slip in a label makes an area of a few rows, and takes them from the right one."""
     for name, labels in keys.iloc[:, :-1].items():
         odd = ages < ages.max()
-        alike = pd.Series(labels.unique().astype(str))
-        alike = alike[alike.map(folded).duplicated(keep=False)].tolist()
+        alike = [text for group in identity.alike(labels.unique()) for text in group]
         if (odd & labels.isin(alike)).any():
             warn(
-                f'the labels "{alike[0]}" and "{alike[1]}" differ, so they are two areas. If they '
-                "are one, spell them alike."
+                'the labels "{alike}" and "{other_alike}" differ, so they are two areas. If they '
+                "are one, spell them alike.",
+                alike=alike[0],
+                other_alike=alike[1],
             )
         if (odd & (labels == "")).any() and (labels != "").any():
             warn(
-                f"some rows have no {name}, so they are an area of their own. Fill those cells in."
+                "some rows have no {name}, so they are an area of their own. Fill those cells in.",
+                name=name,
             )
 
 
@@ -138,16 +143,22 @@ def _rectangles(
     stop = _stops(records, area, options.last_row)
     edges, group = np.unique(np.column_stack([records.start, stop]), axis=0, return_inverse=True)
     if len(edges) > MAX_AGES:
-        raise ModelTablesError(f"it has {len(edges):,} age groups, over the limit of {MAX_AGES}.")
+        raise ModelTablesError(
+            "it has {count:,} age groups, over the limit of {max_ages}.",
+            count=len(edges),
+            max_ages=MAX_AGES,
+        )
     groups, group, counts = Groups(*edges.T), group.ravel(), {}
     for measure in measures:
         rows = np.flatnonzero(records.has[measure])
         if (twice := pd.Index(area[rows] * len(edges) + group[rows]).duplicated()).any():
             row = rows[twice.argmax()]
             raise ModelTablesError(
-                f"line {records.line[row]} ({_name(keys, row)}): age "
-                f"{groups.name(group[row])} is given twice. Remove one, or add a label that tells "
-                "the areas apart."
+                "line {line} ({keys}): age {table} is given twice. Remove one, or add a label "
+                "that tells the areas apart.",
+                line=records.line[row],
+                keys=_name(keys, row),
+                table=groups.name(group[row]),
             )
         counts[measure] = np.full((area.max() + 1, len(edges)), np.nan)
         counts[measure][area[rows], group[rows]] = records.values[measure][rows]

@@ -11,13 +11,14 @@ from modeltables.files.entries.rows import NO_SEX, data_rows
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.survey import Found
-from modeltables.files.options import NoRows, Options, Where
-from modeltables.files.tables.records import chosen_sexes
+from modeltables.files.options import Options
+from modeltables.files.tables.records import chosen_columns, chosen_sexes
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.entry_names import at_age, indicator_of, symbol_in
 from modeltables.files.vocabulary.numerals import read_decimal
 from modeltables.files.vocabulary.profiles import LEVELS
 from modeltables.files.vocabulary.titles import sex_in_titles
+from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array, quantile
 from modeltables.table.labels import some_of
 
@@ -56,10 +57,15 @@ class Download:
             raise NoRows(self._where.why_none() if self._where.wanted else "it holds no entry.")
         unknown = [*self._unknown, *(column.name for column in layout.having("unknown"))]
         if unknown and not wanted:
-            warn(f"these are not known as entries, and were left out: {some_of(unknown)}.")
+            warn(
+                "these are not known as entries, and were left out: {unknown}.",
+                unknown=some_of(unknown),
+            )
         if self._options.scale and (stated := self._units - {self._options.scale}):
             warn(f"one file says that it is per {min(stated):,g}, so --scale is not used for it.")
         cells = pd.concat(parts, ignore_index=True)
+        labels = {name: cells[name].to_numpy() for name in layout.labels}
+        cells = cells[self._where.rows(labels, len(cells))]
         large = cells[cells[_VALUE] > 1]
         for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
             raise LineError(
@@ -85,16 +91,16 @@ class Download:
         labels = {name: chunk.columns[at] for name, at in self._choosable.items()}
         chunk = chunk.keep(self._where.rows(labels, len(chunk.lines)))
         if (long := chunk.counts > len(chunk.columns)).any():
-            raise LineError(f"line {chunk.lines[long][0]}: it has more cells than the header.")
+            raise LineError(
+                "line {line}: it has more cells than the header.", line=chunk.lines[long][0]
+            )
         texts = [by_word(chunk.columns[c.index], words.label_text) for c in self._context]
         rows = zip(*texts, strict=True) if texts else [()] * len(chunk.lines)
         context, distinct = pd.factorize(pd.Series(list(rows), dtype=object))
         keys = {
             name: by_word(chunk.columns[at], words.label_text) for name, at in layout.labels.items()
         }
-        for column in layout.values if len(chunk.lines) else ():
-            if self._series and not self._where.keeps(layout.series_name, column.series):
-                continue
+        for column in chosen_columns(layout, self._where) if len(chunk.lines) else ():
             meanings = np.array([self._meaning(column, own) for own in distinct], object)
             entry, named, scale, level = meanings[context].T
             if not (keep := entry != "").any():
@@ -155,7 +161,11 @@ class Download:
         meaning = words.read_sexes({*written, *self._sex_words}, given, layout.names)
         sexes = by_word(written, lambda word: meaning.get(word, ""))
         if (unknown := sexes == "").any():
-            raise LineError(f"line {lines[unknown][0]}: {words.no_sex(written[unknown][0])}")
+            raise LineError(
+                "line {line}: {written}",
+                line=lines[unknown][0],
+                written=words.no_sex(written[unknown][0]),
+            )
         return sexes
 
 

@@ -1,115 +1,184 @@
 """The entries of several files, side by side in the rows that share their labels."""
 
+from typing import NamedTuple
+
+import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting, all_of
 from modeltables.files.entries.indicators import LINE
 from modeltables.files.entries.rows import entry_of
 from modeltables.files.formats.chunk import by_word
 from modeltables.files.vocabulary import words
+from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry
+from modeltables.table.identity import Match, is_time, kind_of, label_named, match, shared_names
 from modeltables.table.labels import some_of
 
-Named = tuple[str, pd.DataFrame]  # with the name of its file
+
+class EntryFile(NamedTuple):
+    name: Message | str
+    frame: pd.DataFrame
+    names_in_codes: bool = False  # its publisher writes a code as "BRA: Brazil"
+
+    @property
+    def labels(self) -> dict[str, Array]:
+        """As they are compared with those of another file."""
+        labels = {name: self.frame[name].to_numpy() for name in labels_of(self.frame)}
+        for name in labels:
+            if self.names_in_codes and kind_of(name) == "code":
+                labels[name] = by_word(labels[name], _bare_code)
+        return labels
+
+
+def _bare_code(label: object) -> str:
+    return words.label_text(label).partition(":")[0]
 
 
 def labels_of(frame: pd.DataFrame) -> list[str]:
-    return [n for n in frame if not (entry_of(n) or n in (LINE, "observed_1q0", "observed_4q1"))]
+    others = (LINE, "observed_1q0", "observed_4q1")
+    return [name for name in frame if not (entry_of(name) or name in others)]
 
 
 def name_row(frame: pd.DataFrame, row: int) -> str:
     return ", ".join(filter(None, map(words.label_text, frame[labels_of(frame)].iloc[row])))
 
 
-def join(files: list[Named]) -> pd.DataFrame:
+def join(files: list[EntryFile]) -> pd.DataFrame:
     """Files of the same entries, such as one for each sex, are put one under the other first."""
-    names: dict[str, str] = {}
-    groups: dict[frozenset[str], list[Named]] = {}
-    for name, frame in files:
-        kinds = {label: _kind(label, frame) for label in labels_of(frame)}
-        same = {label: names.setdefault(kind, label) for label, kind in kinds.items()}
-        groups.setdefault(frozenset(filter(is_entry, frame)), []).append(
-            (name, frame.rename(columns=same))
-        )
-    joined, *others = map(_stacked, groups.values())
+    by_entries: dict[frozenset[str], EntryFile] = {}
+    for file in files:
+        entries = frozenset(filter(is_entry, file.frame))
+        by_entries[entries] = _under(by_entries[entries], file) if entries in by_entries else file
+    joined, *others = by_entries.values()
     for other in others:
-        joined = f"{joined[0]} and {other[0]}", _beside(joined, other, names)
-    return joined[1]
+        joined = _beside(joined, other)
+    return joined.frame
 
 
-def _kind(label: str, frame: pd.DataFrame) -> str:
-    """One name for each publisher's year, area code and area name."""
-    key = words.key_of(label)
-    first = next((own for own in labels_of(frame) if words.key_of(own) == key), label)
-    if key == "code" and frame[label].astype(str).str.fullmatch(r"\d*").all():
-        return "\0number"  # the UN's, which no ISO code matches
-    if key and first == label:
-        return f"\0{key}"
-    twins = [own for own in labels_of(frame) if own.casefold() == label.casefold()]
-    return label.casefold() if len(twins) == 1 else label
+def _together(first: EntryFile, second: EntryFile, frame: pd.DataFrame) -> EntryFile:
+    names_in_codes = first.names_in_codes or second.names_in_codes
+    return EntryFile(all_of([first.name, second.name]), frame, names_in_codes)
 
 
-def _stacked(files: list[Named]) -> Named:
-    frame = pd.concat([frame for _, frame in files], ignore_index=True)
-    if len(files) > 1:
-        frame[labels_of(frame)] = frame[labels_of(frame)].astype(object).fillna("")
-    return " and ".join(name for name, _ in files), frame
+def _under(first: EntryFile, second: EntryFile) -> EntryFile:
+    # Each file may hold other areas, so their labels need have no value in common.
+    renamed = {other: name for name, other in shared_names(first.labels, second.labels).items()}
+    for name in labels_of(second.frame):
+        free = [other for other in labels_of(first.frame) if other not in renamed.values()]
+        if name not in renamed and (other := label_named(name, free)):
+            renamed[name] = other
+    frame = pd.concat([first.frame, second.frame.rename(columns=renamed)], ignore_index=True)
+    frame[labels_of(frame)] = frame[labels_of(frame)].astype(object).fillna("")
+    return _together(first, second, frame)
 
 
-def _beside(first: Named, second: Named, names: dict[str, str]) -> pd.DataFrame:
-    (one, left), (other, right) = first, second
-    if twice := [name for name in left if name in right and name not in (LINE, *labels_of(left))]:
+def _beside(first: EntryFile, second: EntryFile) -> EntryFile:
+    shared = _shared_labels(first, second)
+    renamed = second.frame.rename(columns={other: name for name, other in shared.items()})
+    second = second._replace(frame=renamed)
+    left_rows, right_rows = _pairs(first, second, list(shared))
+    _warn_of_unpaired(first, left_rows, second)
+    _warn_of_unpaired(second, right_rows, first)
+    left = first.frame.iloc[left_rows].reset_index(drop=True)
+    right = second.frame.drop(columns=[*shared, LINE]).iloc[right_rows].reset_index(drop=True)
+    return _together(first, second, left.join(right))
+
+
+def _shared_labels(first: EntryFile, second: EntryFile) -> dict[str, str]:
+    """The labels to join by. It refuses files whose rows cannot be paired."""
+    for name in first.frame:
+        if name in second.frame and name not in (LINE, *labels_of(first.frame)):
+            raise ModelTablesError(
+                "{first} and {second} both hold {entry}.",
+                remedy="Choose the entries with {choose}, or leave one column out with {roles}.",
+                first=first.name,
+                second=second.name,
+                entry=name,
+                choose=Setting("indicators"),
+                roles=Setting("roles"),
+            )
+    left, right = first.labels, second.labels
+    shared = shared_names(left, right)
+    # The UN's numbers match no ISO code, whatever their column is called.
+    for name, other in list(shared.items()):
+        if kind_of(name) == "code" and _are_numbers(left[name]) != _are_numbers(right[other]):
+            del shared[name]
+    left_areas, right_areas = (
+        [name for name in labels if kind_of(name) and not is_time(name)] for labels in (left, right)
+    )
+    if left_areas and right_areas and shared.keys().isdisjoint(left_areas):
         raise ModelTablesError(
-            f"{one} and {other} both hold {twice[0]}. Choose the entries with --indicator, or "
-            "leave one column out with --role."
+            "{first} names its areas by {left}, and {second} by {right}, so their rows cannot be "
+            "paired. Download both with ISO codes, or give both the same column.",
+            first=first.name,
+            left=left_areas[0],
+            second=second.name,
+            right=right_areas[0],
         )
-    shared = [label for label in labels_of(left) if label in right]
-    areas = [
-        [label for label in frame if words.key_of(label) in ("code", "name")]
-        for frame in (left, right)
-    ]
-    if all(areas) and not {*areas[0]} & {*areas[1]}:
+    return shared
+
+
+def _are_numbers(codes: Array) -> bool:
+    return all(text.isdigit() for text in map(words.label_text, pd.unique(codes)) if text)
+
+
+def _pairs(first: EntryFile, second: EntryFile, shared: list[str]) -> tuple[Array, Array]:
+    """The row in each file of every pair."""
+    found = match(_identifying(first, shared), _identifying(second, shared))
+    if (repeated := _repeated_on_both_sides(found)).any():
         raise ModelTablesError(
-            f"{one} names its areas by {areas[0][0]}, and {other} by {areas[1][0]}, so their rows "
-            "cannot be paired. Download both with ISO codes, or give both the same column."
+            "{first} and {second} both have several rows for {row}, so they cannot be paired. "
+            "Give the labels that tell those rows apart the same name in both files, or choose "
+            "rows with {where}.",
+            first=first.name,
+            second=second.name,
+            row=name_row(first.frame[shared], int(repeated.argmax())),
+            where=Setting("where"),
         )
-    keys = [
-        _keys(frame, shared, names.get("\0code"), names.get("\0name")) for frame in (left, right)
-    ]
-    repeated = [own[own.duplicated()] for own in keys]
-    if (both := repeated[0].isin(repeated[1])).any():
-        raise ModelTablesError(
-            f"{one} and {other} both have several rows for "
-            f"{name_row(left[shared], both.idxmax())}, so they cannot be paired. Give the labels "
-            "that tell those rows apart the same name in both files, or choose rows with --where."
-        )
-    rows = [pd.DataFrame({"key": own, side: range(len(own))}) for side, own in enumerate(keys)]
-    pairs = rows[0].merge(rows[1], on="key")
+    left, right = (pd.DataFrame({"number": side}).reset_index() for side in found[:2])
+    pairs = left.merge(right, on="number")
     if pairs.empty:
         raise ModelTablesError(
-            f"no row of {one} has the same {', '.join(shared)} as a row of {other}. Their first "
-            f"rows are ({name_row(left[shared], 0)}) and ({name_row(right[shared], 0)})."
+            "no row of {first} has the same {labels} as a row of {second}. Their first rows are "
+            "({left}) and ({right}).",
+            first=first.name,
+            second=second.name,
+            labels=", ".join(shared),
+            left=name_row(first.frame[shared], 0),
+            right=name_row(second.frame[shared], 0),
         )
-    for side, (name, frame) in enumerate((first, second)):
-        if len(alone := frame.index.difference(pairs[side])):
-            warn(
-                f"{len(alone):,} of the {len(frame):,} rows of {name} have no partner in the other "
-                f"file, and were left out. The first is {name_row(frame, alone[0])}."
-            )
-        if pairs[side].duplicated().any():
-            own = [label for label in labels_of((right, left)[side]) if label not in shared]
-            warn(f"a row of {name} is used for several rows that differ by {some_of(own)}.")
-    found = left.iloc[pairs[0]].reset_index(drop=True)
-    return found.join(right.drop(columns=[*shared, LINE]).iloc[pairs[1]].reset_index(drop=True))
+    return pairs["index_x"].to_numpy(), pairs["index_y"].to_numpy()
 
 
-def _keys(frame: pd.DataFrame, shared: list[str], code: str | None, name: str | None) -> pd.Series:
+def _identifying(file: EntryFile, shared: list[str]) -> dict[str, Array]:
     """Publishers spell a country's name in different ways, so it counts only where no code is."""
-    texts = pd.DataFrame({n: by_word(frame[n].to_numpy(), words.label_text) for n in shared})
-    if code in shared:  # SDMX may write "BRA: Brazil"
-        texts[code] = texts[code].str.partition(":")[0]
-    if name in shared:
-        texts[name] = by_word(texts[name].to_numpy(), lambda text: words.plain(text) or text)
-        if code in shared:
-            texts.loc[texts[code] != "", name] = ""
-    return pd.Series(list(map("\0".join, texts.to_numpy())), dtype=object)
+    labels = {name: values for name, values in file.labels.items() if name in shared}
+    code, area = (next((n for n in shared if kind_of(n) == k), None) for k in ("code", "name"))
+    if code and area:
+        labels[area] = np.where(by_word(labels[code], words.label_text) == "", labels[area], "")
+    return {name: labels[name] for name in shared}
+
+
+def _repeated_on_both_sides(found: Match) -> Array:
+    left, right = pd.Series(found.left), pd.Series(found.right)
+    return np.asarray(left.duplicated() & left.isin(right[right.duplicated()]))
+
+
+def _warn_of_unpaired(file: EntryFile, rows: Array, other: EntryFile) -> None:
+    if len(alone := np.setdiff1d(np.arange(len(file.frame)), rows)):
+        warn(
+            "{count:,} of the {total:,} rows of {file} have no partner in the other file, and "
+            "were left out. The first is {row}.",
+            count=len(alone),
+            total=len(file.frame),
+            file=file.name,
+            row=name_row(file.frame, alone[0]),
+        )
+    if len(np.unique(rows)) < len(rows):
+        warn(
+            "a row of {file} is used for several rows that differ by {labels}.",
+            file=file.name,
+            labels=some_of(name for name in labels_of(other.frame) if name not in file.frame),
+        )

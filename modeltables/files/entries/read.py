@@ -11,7 +11,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, listed, warn
 from modeltables.files.entries.indicators import LINE, Download
-from modeltables.files.entries.joining import join, labels_of, name_row
+from modeltables.files.entries.joining import EntryFile, join, labels_of, name_row
 from modeltables.files.entries.rows import EntryRows, RowReader, entry_of
 from modeltables.files.formats.chunk import ROWS, LineError
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
@@ -20,8 +20,9 @@ from modeltables.files.layout.entry_rules import ENTRIES
 from modeltables.files.layout.layout import Layout
 from modeltables.files.layout.roles import columns_named
 from modeltables.files.layout.survey import Found, readable, survey
-from modeltables.files.options import NoRows, Options, label_named, options_of
+from modeltables.files.options import Options, options_of
 from modeltables.files.vocabulary.numerals import are_integers
+from modeltables.files.where import NoRows, label_named
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.labels import some_of
 
@@ -134,28 +135,30 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
         ):
             with naming(source), survey(copy, own, ENTRIES) as sheets:
                 try:
-                    files.append(
-                        (name_of(source), _of_sheets(_own_first(list(readable(sheets))), own))
-                    )
+                    chosen = _own_first(list(readable(sheets)))
+                    frame = _of_sheets(chosen, own)
+                    files.append(EntryFile(name_of(source), frame, chosen[0].layout.names_in_codes))
                 except NoRows as error:
                     if len(sources) == 1:
                         raise
                     refusals.append(f"{name_of(source)}: {error}")
     if not files:
         raise ModelTablesError(refusals[0])
-    frame = join([(name, _complete(frame, name)) for name, frame in files])
+    frame = join([file._replace(frame=_complete(file.frame, file.name)) for file in files])
     for refusal in refusals:
         # A file of the other sex is not missed, unless no other file holds its entries.
         if not options.indicators and len(list(filter(is_entry, frame))) < 2:
             raise ModelTablesError(refusal)
-        warn(f"{refusal} That file was not used.")
+        warn("{refusal} That file was not used.", refusal=refusal)
     return _as_asked(frame, options)
 
 
 def _as_asked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
     """Labels, sex and entries in that order, if every entry that was asked for is there."""
     if absent := [name for name in options.indicators if name not in frame]:
-        raise ModelTablesError(f"no file holds {absent[0]} for the rows that were chosen.")
+        raise ModelTablesError(
+            "no file holds {absent} for the rows that were chosen.", absent=absent[0]
+        )
     entries = [name for name in frame if name not in (LINE, *labels_of(frame))]
     return frame[[*(name for name in labels_of(frame) if name != "sex"), "sex", *entries, LINE]]
 
@@ -188,7 +191,7 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
         raise ModelTablesError(f'--role names "{key}", which is not a column of any of the files.')
     for key in options.where:
         if not any(label_named(key, list(own.where)) for own in each):
-            raise ModelTablesError(f"none of the files has a label {key} to choose by.")
+            raise ModelTablesError("none of the files has a label {key} to choose by.", key=key)
     return each
 
 
@@ -232,11 +235,14 @@ def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
     if absent := [name for name in entries if frame[name].isna().all()]:
         if absent == entries:
             raise NoRows("all the cells that were chosen are empty.")
-        warn(f"{', '.join(absent)} has no value in the rows that were chosen, and was left out.")
+        warn(
+            "{absent} has no value in the rows that were chosen, and was left out.",
+            absent=", ".join(absent),
+        )
     return frame[[name for name in frame if entry_of(name) not in absent]]
 
 
-def _complete(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+def _complete(frame: pd.DataFrame, name: object) -> pd.DataFrame:
     """The rows that have every entry."""
     entries = list(filter(is_entry, frame))
     empty = frame[entries].isna()

@@ -10,12 +10,13 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.files.formats.chunk import Chunk, by_word, filled
 from modeltables.files.layout.layout import Layout
 from modeltables.files.layout.survey import Found
-from modeltables.files.options import NoRows, Options, Where
+from modeltables.files.options import Options
 from modeltables.files.tables.records import chosen_sexes
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number, read_decimal, read_plain
 from modeltables.files.vocabulary.titles import sex_in_titles
 from modeltables.files.vocabulary.words import label_text
+from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry
 
@@ -63,7 +64,7 @@ def data_rows(chunk: Chunk, layout: Layout) -> Chunk:
         )
         prose = at == closing and len(held) == 1 and len(str(held[0]).split()) > 3
         if prose and not note:
-            warn(f'line {chunk.lines[at]} is taken as a note: "{held[0]}".')
+            warn('line {line} is taken as a note: "{held}".', line=chunk.lines[at], held=held[0])
         like = layout.one_row_a_table or label_text(cells[entries[-1]]) in header
         again = like and words.repeats(layout.header[0], cells, chunk.lines[at])
         data[at] = not (note or prose or again)
@@ -96,6 +97,7 @@ class RowReader:
             if len(rows.lines):
                 empty = False
                 yield rows
+        self._where.warn_of_near_spellings()
         if empty and (self._where.wanted or self._chooses):
             raise NoRows(
                 self._where.why_none() if self._where.wanted else "it has no row of that sex."

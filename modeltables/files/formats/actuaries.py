@@ -26,7 +26,7 @@ def whole_text(lines: Iterable[str]) -> list[str]:
     for line in lines:
         if (size := size + len(line)) > MAX_TEXT:
             limit = f"{MAX_TEXT >> 20} MiB for a table of the Society of Actuaries"
-            raise ModelTablesError(f"it is over the limit of {limit}.")
+            raise ModelTablesError("it is over the limit of {limit}.", limit=limit)
         held.append(line)
     return held
 
@@ -54,7 +54,9 @@ def tables_in(rows: Iterable[Row]) -> dict[str, Iterator[Row]]:
 def _header(notes: dict[str, str], columns: list[str]) -> list[str]:
     content, factor = notes.get("content type", ""), notes.get("scaling factor", "0").strip()
     if _NOT_MORTALITY.search(plain(content)):
-        raise ModelTablesError(f'its content is "{content}", not probabilities of dying.')
+        raise ModelTablesError(
+            'its content is "{content}", not probabilities of dying.', content=content
+        )
     if factor not in ("", "0"):
         raise ModelTablesError(
             f"its scaling factor is {factor}, and only 0 is known. Copy the ages and the rates "
@@ -75,7 +77,9 @@ def xtbml_rows(text: str) -> Iterator[list[Any]]:
     try:
         root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
-        raise ModelTablesError(f"it is cut short or damaged ({error}). Copy it again.") from error
+        raise ModelTablesError(
+            "it is cut short or damaged ({error}). Copy it again.", error=error
+        ) from error
     yield ["Table Name", root.findtext(".//{*}TableName", "")]
     yield ["Content Type", root.findtext(".//{*}ContentType", "")]
     for table in root.iterfind("{*}Table"):
@@ -88,10 +92,12 @@ def xtbml_rows(text: str) -> Iterator[list[Any]]:
                 outer, inner = axis.get("t"), cell.get("t", "")
                 age, column = (inner, "1") if outer is None else (outer, inner)
                 if column in rates.setdefault(age, {}):
-                    raise ModelTablesError(f"age {age} is given twice in one table.")
+                    raise ModelTablesError("age {age} is given twice in one table.", age=age)
                 rates[age][column] = cell.text or ""
         columns = sorted({c for row in rates.values() for c in row}, key=lambda c: c.zfill(9))
         if len(columns) * len(rates) > MAX_TEXT:
-            raise ModelTablesError(f"a table is over the limit of {MAX_TEXT:,} cells.")
+            raise ModelTablesError(
+                "a table is over the limit of {max_text:,} cells.", max_text=MAX_TEXT
+            )
         yield ["Row\\Column", *columns]
         yield from ([age, *(row.get(c, "") for c in columns)] for age, row in rates.items())

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, about
 from modeltables.files.formats import actuaries, source, text, typed
 from modeltables.files.formats.chunk import Chunk, LineError, Row, chunks_of, is_blank, whole_rows
 from modeltables.files.formats.workbook import open_workbook
@@ -63,7 +64,11 @@ class Sheet:
     def chunks(self, first: int, width: int) -> Iterator[Chunk]:
         """The rows from the `first` of the head on. They can be read once."""
         if width > MAX_COLUMNS:
-            raise ModelTablesError(f"it has {width:,} columns, over the limit of {MAX_COLUMNS:,}.")
+            raise ModelTablesError(
+                "it has {width:,} columns, over the limit of {max_columns:,}.",
+                width=width,
+                max_columns=MAX_COLUMNS,
+            )
         if self.typed is not None:
             yield from self.typed
             return
@@ -101,8 +106,11 @@ def naming(given: Source) -> Iterator[None]:
     try:
         yield
     except ModelTablesError as error:
-        joint = "," if isinstance(error, LineError) else ":"
-        raise ModelTablesError(f"{name_of(given)}{joint} {error}") from error.__cause__
+        if isinstance(error, LineError):
+            named = Message("{file}, {fault}", file=name_of(given), fault=error)
+        else:
+            named = about(name_of(given), error)
+        raise ModelTablesError(named) from error.__cause__
 
 
 def rereadable(given: Source, stack: ExitStack) -> Source:
@@ -126,7 +134,7 @@ def _open(
     if not isinstance(given, str | os.PathLike):
         if (columns := columns_of(given)) is None:
             kind = type(given).__name__
-            raise ModelTablesError(f"give a file's path or a data frame, not {kind}.")
+            raise ModelTablesError("give a file's path or a data frame, not {kind}.", kind=kind)
         return _typed(typed.frame_columns(columns))
     path = Path(rereadable(given, stack))
     kind = source.kind_of(path)
@@ -158,7 +166,9 @@ def _open(
 
 def _of_book(book: dict[str, Iterator[Row]], wanted: str | None) -> Iterator[Sheet]:
     if wanted is not None and wanted not in book:
-        raise ModelTablesError(f"it has no sheet {wanted!r}. Its sheets: {', '.join(book)}.")
+        raise ModelTablesError(
+            "it has no sheet {wanted!r}. Its sheets: {book}.", wanted=wanted, book=", ".join(book)
+        )
     for name in book if wanted is None else [wanted]:
         yield Sheet([], iter(()), name, list(book)).with_rows(book[name])
 

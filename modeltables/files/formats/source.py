@@ -58,18 +58,23 @@ def kind_of(path: Path) -> str:
 
 def check_size(unpacked: int, path: Path | None = None) -> None:
     if unpacked > MAX_BYTES:
-        raise ModelTablesError(f"it is over the limit of {MAX_BYTES >> 30} GiB unpacked. Split it.")
+        raise ModelTablesError(
+            "it is over the limit of {max_bytes} GiB unpacked. Split it.", max_bytes=MAX_BYTES >> 30
+        )
     if path and unpacked > max(_ALWAYS_ALLOWED, _MAX_PACKING * path.stat().st_size):
         raise ModelTablesError(
-            f"it unpacks to over {_MAX_PACKING} times its size, which is the limit. "
-            "If it is a table, unpack it first."
+            "it unpacks to over {max_packing} times its size, which is the limit. If it is a "
+            "table, unpack it first.",
+            max_packing=_MAX_PACKING,
         )
 
 
 def check_stream(block: bytes, before: int) -> None:
     """Stop a pipe at the limits, before it fills the disk."""
     if before + len(block) > MAX_BYTES:
-        raise ModelTablesError(f"it is over the limit of {MAX_BYTES >> 30} GiB. Split it.")
+        raise ModelTablesError(
+            "it is over the limit of {max_bytes} GiB. Split it.", max_bytes=MAX_BYTES >> 30
+        )
     if not before and len(block) == MAX_LINE and not block.strip(b"\0"):
         raise ModelTablesError("it holds binary data, not a table.")
 
@@ -79,9 +84,13 @@ def reading_errors() -> Iterator[None]:
     try:
         yield
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
-        raise ModelTablesError(f"it is cut short or damaged ({error}). Copy it again.") from error
+        raise ModelTablesError(
+            "it is cut short or damaged ({error}). Copy it again.", error=error
+        ) from error
     except OSError as error:
-        raise ModelTablesError(f"cannot read it: {error.strerror or error}.") from error
+        raise ModelTablesError(
+            "cannot read it: {strerror}.", strerror=error.strerror or error
+        ) from error
 
 
 @contextmanager
@@ -95,7 +104,9 @@ def _unpacked(path: Path, kind: str) -> Iterator[IO[bytes]]:
         # The World Bank packs two files of notes beside its data.
         names = [name for name in names if not re.search(r"^Metadata_|/$", name)] or names
         if len(names) != 1:
-            raise ModelTablesError(f"the archive holds {len(names)} files. Unpack the one to read.")
+            raise ModelTablesError(
+                "the archive holds {count} files. Unpack the one to read.", count=len(names)
+            )
         with archive.open(names[0]) as file:
             yield file
 
@@ -114,7 +125,7 @@ def open_text(path: Path, kind: str, encoding: str | None) -> Iterator[tuple[IO[
         try:
             lines = _scan(path, kind, name, guessed=not chosen and name == "cp1252")
         except LookupError:
-            raise ModelTablesError(f"there is no text encoding {name!r}.") from None
+            raise ModelTablesError("there is no text encoding {name!r}.", name=name) from None
         except UnicodeError:
             continue
         with _unpacked(path, kind) as file, io.TextIOWrapper(file, name, newline="") as text:
@@ -144,7 +155,9 @@ def _scan(path: Path, kind: str, encoding: str, guessed: bool) -> int:
             if size == len(block):
                 is_markup = text.lstrip().startswith(("[", "{", "<"))
             if not ends and len(block) == MAX_LINE and not is_markup:
-                raise ModelTablesError(f"a line is over the limit of {MAX_LINE >> 20} MiB.")
+                raise ModelTablesError(
+                    "a line is over the limit of {max_line} MiB.", max_line=MAX_LINE >> 20
+                )
             lines += ends
     decoder.decode(b"", final=True)
     return lines

@@ -66,7 +66,7 @@ def split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]
             yield line, list(map(unguard, cells)) if "'" in "".join(cells) else cells
             line = first + reader.line_num
     except csv.Error as error:
-        raise LineError(f"line {line}: {error}.") from error
+        raise LineError("line {line}: {error}.", line=line, error=error) from error
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
@@ -130,6 +130,8 @@ def json_rows(text: str) -> Iterator[Row]:
             raise ValueError("they do not share their fields")
         rows = [[record.get(name) for name in names] for record in records]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise ModelTablesError(f"it is not a JSON list of records ({error}).") from error
+        raise ModelTablesError(
+            "it is not a JSON list of records ({error}).", error=error
+        ) from error
     rows = [[str(c) if isinstance(c, list | dict) else c for c in row] for row in rows]
     return enumerate([names, *rows], 1)

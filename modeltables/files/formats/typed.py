@@ -64,7 +64,9 @@ def parquet_columns(path: Path) -> Typed:
                 yield file
         except (arrow.ArrowException, OSError) as error:
             which = "it" if part == path else part.name
-            raise ModelTablesError(f"{which} is cut short or damaged ({error}).") from error
+            raise ModelTablesError(
+                "{which} is cut short or damaged ({error}).", which=which, error=error
+            ) from error
 
     def plain(name: str, column: Any) -> Array:
         if arrow.types.is_dictionary(column.type):

@@ -66,8 +66,9 @@ def _by_calamine(path: Path, kind: str, wanted: str | None, stack: ExitStack) ->
         said = done.stderr.decode(errors="replace").strip()
         if done.returncode < 0 or re.search("(?i)memory|too (large|many)|exceed|limit", said):
             raise ModelTablesError(
-                f"its cells need more than the limit of {calamine_worker.MEMORY >> 30} GiB of "
-                "memory. Delete any stray cells far from the table, or save it as CSV."
+                "its cells need more than the limit of {memory} GiB of memory. Delete any stray "
+                "cells far from the table, or save it as CSV.",
+                memory=calamine_worker.MEMORY >> 30,
             )
         what = "an old .xls workbook" if kind == "xls" else "a workbook"
         raise ModelTablesError(
@@ -122,4 +123,4 @@ def _guarded() -> Iterator[None]:
     except ModelTablesError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise
-        raise ModelTablesError(f"the workbook is damaged ({error}).") from error
+        raise ModelTablesError("the workbook is damaged ({error}).", error=error) from error

@@ -131,7 +131,9 @@ def name_series(layout: Layout) -> None:
     sexed = {sex: c for c in layout.values if not c.sex for sex in words.sexes_in(c.series)}
     if sexed.keys() >= {"male", "female"} and not layout.having("sex"):
         roles = " ".join(f'--role "{sexed[sex].words[0]}={sex}"' for sex in ("male", "female"))
-        raise ModelTablesError(f"its headers seem to name the sexes. If they do, add {roles}.")
+        raise ModelTablesError(
+            "its headers seem to name the sexes. If they do, add {roles}.", roles=roles
+        )
     if all(map(words.year_in, series)):
         layout.series_name = "period" if any("-" in name for name in series) else "year"
 

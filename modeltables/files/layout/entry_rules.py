@@ -22,6 +22,7 @@ from modeltables.files.vocabulary.entry_names import at_age, indicator_of, read_
 from modeltables.files.vocabulary.numerals import is_number
 from modeltables.files.vocabulary.titles import sex_of_sheet
 from modeltables.table.entries import is_entry
+from modeltables.table.identity import kind_of
 
 _UNIT = re.compile(r"units?( of)?( measure.*)?|unit[ae]|unidade?|metric name")
 # These change with the indicator, so as labels they would keep the entries of a table apart.
@@ -92,7 +93,9 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     names = [c.measure or c.name for c in layout.columns if c.role in ("label", "sex")]
     names += [column.measure or "" for column in layout.values if layout.one_row_a_table]
     if twice := [name for name in names if names.count(name) > 1]:
-        raise ModelTablesError(f"two columns are named {twice[0]}. Rename or remove one.")
+        raise ModelTablesError(
+            "two columns are named {twice}. Rename or remove one.", twice=twice[0]
+        )
 
 
 def _settle_plain(
@@ -165,7 +168,7 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
 def _is_measured(column: Column, sample: Chunk) -> bool:
     """Numbers with decimals are neither codes nor years."""
     whole = all(words.label_text(cell).isdigit() for cell in cells_of(column, sample))
-    return is_numeric(column, sample) and not whole and not words.key_of(column.name)
+    return is_numeric(column, sample) and not whole and not kind_of(column.name)
 
 
 def _name_unnamed(column: Column, layout: Layout, options: Options) -> None:

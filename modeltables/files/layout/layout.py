@@ -50,6 +50,7 @@ class Layout:
     sheet_label: str = "sheet"
     title_measure: str | None = None  # if the values have no other name
     title_scale: float | None = None
+    names_in_codes: bool = False  # as in SDMX, where a code may be written "BRA: Brazil"
     own_output: bool = False
     one_row_a_table: bool = False  # of entries, so that rows can be read as they come
     problem: str | None = None  # why the sheet cannot be read so

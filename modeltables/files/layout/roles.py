@@ -40,16 +40,17 @@ def parse_role(text: str) -> dict[str, Any]:
             name, value = "measure", measure
         else:
             raise ModelTablesError(
-                f'"{written}" is not a role. A role is age, sex, year, label or ignore, a measure '
-                "such as qx, mx, lx, deaths or exposure, or an entry such as 5q0. A sex or a unit "
-                'may follow, as in "qx, male, per 1000".'
+                '"{written}" is not a role. A role is age, sex, year, label or ignore, a measure '
+                "such as qx, mx, lx, deaths or exposure, or an entry such as 5q0. A sex or a "
+                'unit may follow, as in "qx, male, per 1000".',
+                written=written,
             )
         if found.setdefault(name, value) != value:
-            raise ModelTablesError(f'"{text}" gives a column two roles. Choose one.')
+            raise ModelTablesError('"{text}" gives a column two roles. Choose one.', text=text)
     if not found:
         raise ModelTablesError("a role is empty. Write one, as in --role B=qx.")
     if found.setdefault("role", "values") != "values" and found.keys() - {"role", "name"}:
-        raise ModelTablesError(f'"{text}" gives a column two roles. Choose one.')
+        raise ModelTablesError('"{text}" gives a column two roles. Choose one.', text=text)
     return found
 
 
@@ -79,8 +80,11 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
         measure = parse_role(role).get("measure")
         if measure and purpose not in _purposes(measure):
             raise ModelTablesError(
-                f"the role {measure} is for a file of {_purposes(measure)[0]}, but this file is "
-                f"read as one of {purpose}."
+                "the role {measure} is for a file of {other_measure}, but this file is read as "
+                "one of {purpose}.",
+                measure=measure,
+                other_measure=_purposes(measure)[0],
+                purpose=purpose,
             )
         chosen = columns_named(layout.columns, str(key))
         if not chosen and key == "sheet":

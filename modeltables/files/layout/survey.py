@@ -16,7 +16,7 @@ from modeltables.files.layout.nested import unnested
 from modeltables.files.layout.roles import correct, parse_role
 from modeltables.files.options import Options, letter_of
 from modeltables.files.vocabulary.numerals import is_number
-from modeltables.files.vocabulary.profiles import apply_profile
+from modeltables.files.vocabulary.profiles import apply_profile, is_sdmx
 from modeltables.files.vocabulary.words import label_text, year_in
 from modeltables.table.labels import some_of
 
@@ -74,6 +74,7 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
     for column, (name, role) in zip(layout.columns[::-1], nested[::-1], strict=False):
         column.name, column.stack, column.role = name, [name], role
         layout.columns[0].role = "ignore"
+    layout.names_in_codes = is_sdmx(layout)
     if not purpose.is_own(layout):
         apply_profile(layout, purpose.name, file_name)
     try:

@@ -25,8 +25,9 @@ from modeltables.files.options import SOURCES, Options
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number, readings
 from modeltables.files.vocabulary.titles import measure_in_title, sex_of_sheet
+from modeltables.table.identity import is_time
 from modeltables.table.keys import COLUMNS, SEXES
-from modeltables.table.labels import is_time, some_of
+from modeltables.table.labels import some_of
 
 
 def _is_header(cells: Sequence[Any]) -> bool:
@@ -214,7 +215,11 @@ def _read_titles(layout: Layout, wanted: str | None) -> None:
         said = parse_role(layout.by_file_name)
         measure, layout.sex = said["measure"], said.get("sex")
         if wanted is None and measure in SOURCES:
-            warn(f"the file is read as {layout.sex} {measure}, from its name and layout.")
+            warn(
+                "the file is read as {sex} {measure}, from its name and layout.",
+                sex=layout.sex,
+                measure=measure,
+            )
     unnamed = [] if layout.having("indicator") else [c for c in layout.values if not c.measure]
     for column in unnamed:
         layout.title_measure = measure

@@ -22,8 +22,10 @@ def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
     if not empty.any():
         return grid
     warn(
-        f"{grid.name(int(empty.argmax()))}: no {source} at all ({empty.sum():,} such tables were "
-        "left out)."
+        "{table}: no {source} at all ({count:,} such tables were left out).",
+        table=grid.name(int(empty.argmax())),
+        source=source,
+        count=empty.sum(),
     )
     return _only(grid, ~empty)
 
@@ -37,8 +39,12 @@ def without_unfinished_cohorts(grid: Rectangle, source: str) -> Rectangle:
     if unfinished.all() or not missing[:, grid.ages < _SHORTEST].any():
         return grid
     warn(
-        f"{unfinished.sum():,} of {len(unfinished):,} cohorts were left out because they lack ages "
-        f"below {_THIN_AGE}. The first is {grid.name(int(unfinished.argmax()))}."
+        "{count:,} of {other_count:,} cohorts were left out because they lack ages below "
+        "{thin_age}. The first is {table}.",
+        count=unfinished.sum(),
+        other_count=len(unfinished),
+        thin_age=_THIN_AGE,
+        table=grid.name(int(unfinished.argmax())),
     )
     return _only(grid, ~unfinished)
 
@@ -131,8 +137,13 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
     if short.any():
         table = int(short.argmax())
         warn(
-            f"{grid.name(table)}: no usable {source} at age {cut_age[table]:g}, so the convention "
-            f"closes the table before it ({short.sum():,} of {len(short):,} tables end early)."
+            "{table}: no usable {source} at age {cut_age:g}, so the convention closes the table "
+            "before it ({count:,} of {other_count:,} tables end early).",
+            table=grid.name(table),
+            source=source,
+            cut_age=cut_age[table],
+            count=short.sum(),
+            other_count=len(short),
         )
     values[order >= cut[:, None]] = np.nan
     if source == "lx" and last_row != "end":
@@ -155,8 +166,9 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
         end[cut_off] = grid.ages[last[cut_off] + 1]
         table = int(cut_off.argmax())
         warn(
-            f"{grid.name(table)}: it stops at age {ages[table]:g} with no open group, "
-            "so the convention closes it."
+            "{table}: it stops at age {age:g} with no open group, so the convention closes it.",
+            table=grid.name(table),
+            age=ages[table],
         )
     single = ages - grid.ages[before] == 1
     if (young := unmarked & ~cut_off & (ages < np.where(single, 90, 80))).any():
@@ -177,5 +189,9 @@ def _last_values(grid: Rectangle, source: str, values: Array, stated: Array) -> 
     is_open = np.isinf(stated) & ~(values > 1)
     if (odd := is_open & (values >= 0) & (values != _CERTAIN_DEATH[source])).any():
         name = grid.name(int(odd.argmax()))
-        warn(f"{name}: everyone dies in an open group, so its {source} is not used.")
+        warn(
+            "{name}: everyone dies in an open group, so its {source} is not used.",
+            name=name,
+            source=source,
+        )
     return np.where(is_open, _CERTAIN_DEATH[source], values)

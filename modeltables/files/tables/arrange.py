@@ -1,6 +1,5 @@
 """Flat records into a rectangle of tables by ages."""
 
-import unicodedata
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -8,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, all_of, in_turn
 from modeltables.files.formats.chunk import LineError
 from modeltables.files.tables.records import Records
 from modeltables.files.vocabulary.numerals import are_integers, is_number
 from modeltables.table.arrays import Array
+from modeltables.table.identity import alike, spelling
 
 MAX_AGES = 400
 
@@ -37,20 +38,29 @@ class Rectangle:
         words = [word for word in self.keys.iloc[table] if word]
         return ", ".join(words if len(words) < 6 else [*words[:2], "...", *words[-3:]])
 
-    def refuse(self, measure: str, table: int, age: int, message: str) -> NoReturn:
+    def refuse(self, measure: str, table: int, age: int, message: Message | str) -> NoReturn:
         """Name the line of a cell, or else of the nearest one in its table."""
         names = [", ".join(filter(None, row)) for row in self.keys.to_numpy()]
-        alike = {name for name in names if folded(name) == folded(names[table])}
-        if len(alike) > 1:
-            spellings = '" and "'.join(sorted(alike))
-            message += f' The labels "{spellings}" differ. If they are one table, spell them alike.'
+        for group in (group for group in alike(names) if spelling(names[table]) in group):
+            spellings = all_of(f'"{name}"' for name in sorted(group))
+            hint = Message(
+                "The labels {spellings} differ. If they are one table, spell them alike.",
+                spellings=spellings,
+            )
+            message = in_turn([message, hint])
         held = np.flatnonzero(self.record[measure][table] >= 0)
         if not len(held):
-            raise ModelTablesError(f"{self.name(table)}: {message}")
+            raise ModelTablesError("{table}: {message}", table=self.name(table), message=message)
         at = self.record[measure][table, held[np.abs(held - age - 0.1).argmin()]]
         column = self.records.headers[self.records.series[at]][measure]
         line = self.records.line[at]
-        raise LineError(f"line {line}, column {column} ({self.name(table)}): {message}")
+        raise LineError(
+            "line {line}, column {column} ({table}): {message}",
+            line=line,
+            column=column,
+            table=self.name(table),
+            message=message,
+        )
 
     def labels(self) -> dict[str, Array]:
         return label_values(self.keys)
@@ -65,15 +75,14 @@ def label_values(keys: pd.DataFrame) -> dict[str, Array]:
     return labels
 
 
-def folded(name: str) -> str:
-    """Without case, accents or spaces."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
-
-
 def arrange(records: Records) -> Rectangle:
     ages, age = np.unique(records.start, return_inverse=True)
     if len(ages) > MAX_AGES:
-        raise ModelTablesError(f"it has {len(ages):,} ages, over the limit of {MAX_AGES}.")
+        raise ModelTablesError(
+            "it has {count:,} ages, over the limit of {max_ages}.",
+            count=len(ages),
+            max_ages=MAX_AGES,
+        )
     keys = identifying(records.keys, age, records.has)
     table = numbered(keys)
     if all(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, warn
+from modeltables._messages import Message, Setting
 from modeltables.files.layout.survey import HINT
 from modeltables.files.options import SOURCES
 from modeltables.files.tables.age_ranges import (
@@ -25,7 +26,9 @@ from modeltables.table.mixed import join
 from modeltables.table.plausible import checked
 from modeltables.table.tables import Ending
 
-_SCALE_HINT = "If the values are per 1,000, add --scale 1000; if percentages, 100."
+_SCALE_HINT = Message(
+    "If the values are per 1,000, add {scale}; if percentages, 100.", scale=Setting("scale", 1000)
+)
 
 
 def choose_source(grid: Rectangle, column: str | None) -> str:
@@ -74,11 +77,20 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
             table = make(source, own, ages, sex=sex[rows], labels=named, convention=convention)
         except RowError as error:
             measure = error.column if error.column in grid.record else source
-            fault = error.fault.replace("If it is per 1,000, divide by 1,000.", _SCALE_HINT)
+            fault = error.fault
+            if fault.argument == "qx":
+                fault = fault.with_remedy(_SCALE_HINT)
             grid.refuse(measure, rows[error.row], at[min(error.group, len(at) - 1)], fault)
         if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
-            fault = f"{source} gives a life expectancy of {table.ex[long][0, 0]:,.0f} years."
-            grid.refuse(source, rows[long][0], at[0], f"{fault} Check --column and --scale.")
+            fault = Message(
+                "{source} gives a life expectancy of {years:,.0f} years.",
+                remedy="Check {column} and {scale}.",
+                source=source,
+                years=table.ex[long][0, 0],
+                column=Setting("column"),
+                scale=Setting("scale"),
+            )
+            grid.refuse(source, rows[long][0], at[0], fault)
         if "lx" in own and source != "lx":
             check_survivors(grid, rows, own["lx"], table, source)
         if last_row == "open":
@@ -100,7 +112,12 @@ def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> L
         source, values = "qx", 1 - values
     if source == "mx" and (high := looks_per_mille(values, ages)).any():
         row, group = map(int, np.unravel_index(high.argmax(), high.shape))
-        fault = f"mx is {values[row, group]:g} at age {ages[group]:g}. {_SCALE_HINT}"
+        fault = Message(
+            "mx is {value:g} at age {age:g}.",
+            remedy=_SCALE_HINT,
+            value=values[row, group],
+            age=ages[group],
+        )
         raise RowError("", fault, row, group, "mx")
     keywords |= {"ages": ages, "ax": _given_ax(own, ages)}
     if source == "deaths":
@@ -123,7 +140,7 @@ def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> 
         table = _make(source, own, ages[:-1], **keywords)
         qx, ax, unused = table.qx, table.ax.copy(), table.ax[:, -1] > width
     if unused.any():
-        warn(f"life ends in the last row, so its {source} is not used.")
+        warn("life ends in the last row, so its {source} is not used.", source=source)
     ax[ax[:, -1] > width, -1] = np.nan
     return LifeTable(Inputs("qx", qx, ages, ax=ax, **keywords).from_qx())
 

@@ -13,7 +13,7 @@ from modeltables._errors import warn
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled, is_blank
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.layout import Column, Layout
-from modeltables.files.options import Options, Where
+from modeltables.files.options import Options
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import (
     BadCell,
@@ -24,6 +24,7 @@ from modeltables.files.vocabulary.numerals import (
     read_decimal,
 )
 from modeltables.files.vocabulary.titles import measure_in_title, repeats_title
+from modeltables.files.where import Where
 from modeltables.table.arrays import Array
 
 _DATES = "some ages were turned into dates by a spreadsheet. They are read as 1-4, 5-9 and 10-14."
@@ -204,7 +205,12 @@ class Body:
             # Survivors that all look like 98.765 give one table on either reading.
             return read_column(cells, marks, grouped=values.measure == "lx" and not marks)
         except BadCell as bad:
-            raise LineError(f"line {chunk.lines[bad.row]}, column {values.name}: {bad}") from None
+            raise LineError(
+                "line {line}, column {values}: {bad}",
+                line=chunk.lines[bad.row],
+                values=values.name,
+                bad=bad,
+            ) from None
 
 
 def _width(cell: object) -> float:

@@ -95,22 +95,30 @@ def read_long(
         _require(records, "deaths")
         if list(records.keys) != list(lived.keys):
             raise ModelTablesError(
-                f"its labels are {list(records.keys)}, and those of {name_of(exposure)} "
-                f"{list(lived.keys)}."
+                "its labels are {keys}, and those of {file} {other_keys}.",
+                keys=list(records.keys),
+                file=name_of(exposure),
+                other_keys=list(lived.keys),
             )
     return records, lived
 
 
 def _require(records: Records, measure: str) -> None:
     if measure not in records.values:
-        raise ModelTablesError(f"it holds {', '.join(records.values)}, not {measure}.")
+        raise ModelTablesError(
+            "it holds {values}, not {measure}.", values=", ".join(records.values), measure=measure
+        )
 
 
 def _add_exposure(deaths: Records, lived: Records, path: str) -> None:
     """Give each record of deaths the exposure that has its labels, sex and age."""
     wanted, held = (pd.MultiIndex.from_frame(r.keys.assign(age=r.start)) for r in (deaths, lived))
     if not held.is_unique:
-        raise ModelTablesError(f"line {lived.line[held.duplicated()][0]} of {path} repeats an age.")
+        raise ModelTablesError(
+            "line {line} of {path} repeats an age.",
+            line=lived.line[held.duplicated()][0],
+            path=path,
+        )
     at = held.get_indexer(wanted)
     if (at < 0).any():
         row = int(at.argmin())

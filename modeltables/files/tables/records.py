@@ -1,9 +1,9 @@
 """A file of tables as flat records: one for each age of each series of values."""
 
-import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, compress
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,13 @@ from modeltables.files.layout.columns import measure_of_row
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.survey import Found, readable, survey
 from modeltables.files.layout.table_rules import TABLES
-from modeltables.files.options import NoRows, Options, Where
+from modeltables.files.options import Options
 from modeltables.files.tables.body import Body
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.titles import block_labels, sex_in_titles
+from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array
+from modeltables.table.identity import spelling
 from modeltables.table.tables import END_OF_LIFE
 
 _Columns = dict[str | int, Array]
@@ -53,25 +55,35 @@ def read_records(source: Source, options: Options) -> Records:
             except ModelTablesError as error:
                 if len(found.sheet.names) < 2 or options.sheet is not None:
                     raise
-                raise LineError(f'sheet "{found.sheet.name}", {error}') from error.__cause__
+                raise LineError(
+                    'sheet "{sheet}", {error}', sheet=found.sheet.name, error=error
+                ) from error.__cause__
     if not parts:
         raise refusals[0]
     records = joined(parts, count > 1)
     for name, labels in records.keys.items():
-        # An accent may be stored with its letter or after it.
-        texts = labels.cat.categories.tolist()
-        first = {unicodedata.normalize("NFC", text): text for text in texts}
-        if len(first) < len(texts):
-            same = [first[unicodedata.normalize("NFC", text)] for text in texts]
-            records.keys[name] = pd.Categorical(np.array(same, object)[labels.cat.codes])
+        records.keys[name] = _spelled_alike(labels)
     return records
+
+
+def _spelled_alike(labels: pd.Series) -> pd.Series | pd.Categorical:
+    """Labels that no reader could tell apart, as by a no-break space, become the plainest one."""
+    texts = labels.cat.categories.tolist()
+    spellings = list(map(spelling, texts))
+    counts = Counter(spellings)
+    if len(counts) == len(texts):
+        return labels
+    same = [
+        plain if counts[plain] > 1 else text for text, plain in zip(texts, spellings, strict=True)
+    ]
+    return pd.Categorical(np.array(same, object)[labels.cat.codes])
 
 
 def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
     sheet, layout, conditions = found.sheet, found.layout, dict(options.where)
     if sheet.name and layout.sheet_label not in layout.labels and layout.sheet_label in conditions:
         where = Where({"sheet": conditions.pop(layout.sheet_label)}, ["sheet"])
-        if not where.keeps("sheet", sheet.name):
+        if not where.keeps("sheet", sheet.names)[list(sheet.names).index(sheet.name)]:
             raise NoRows(f"no sheet is chosen by --where. There are: {', '.join(sheet.names)}.")
     options, panels = replace(options, where=conditions), layout.panels()
     if len(panels) == 1 and len(panels[0].columns) == len(layout.columns):
@@ -150,9 +162,8 @@ def _read(
     columns = body.read(chunks)
     # A series is the columns of one sex and year in a wide file; a long file is one series.
     groups: dict[tuple[str | None, str, str | None, int], list[Column]] = {}
-    for c in layout.values:
-        if not named or where.keeps(layout.series_name, c.series):
-            groups.setdefault((c.sex, c.series, c.age, c.shift), []).append(c)
+    for c in chosen_columns(layout, where):
+        groups.setdefault((c.sex, c.series, c.age, c.shift), []).append(c)
     if not (groups and len(columns["line"])):
         raise NoRows(where.why_none())
     series, row = np.indices((len(groups), len(columns["line"]))).reshape(2, -1)
@@ -169,6 +180,8 @@ def _read(
     sexes = _sexes(written, columns["line"][row], body.sex_words | beside, layout, options.sex)
     titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
     keep &= chosen_sexes(sexes, options.sex, where)
+    labels = {name: columns[at] for name, at in layout.labels.items()}
+    keep &= where.rows(labels, len(columns["line"]))[row]
     if not keep.any():
         raise NoRows(where.why_none())
     series, row = series[keep], row[keep]
@@ -231,7 +244,7 @@ def _titled(
     where.resolve([name] if labels else [])
     if not labels:
         return {}, np.ones(len(block), bool)
-    keep = np.array([where.keeps(name, label) for label in labels])
+    keep = np.array(where.keeps(name, labels))
     return {name: np.array(labels)[block]}, keep[block]
 
 
@@ -254,10 +267,25 @@ def _sexes(
                     f'the header "{bare.name}" names no sex, as the others do. Add '
                     f"--role {bare.letter}=both, or leave it out with --role {bare.letter}=ignore."
                 )
-            raise LineError(f"line {line[at]}: the title over it names no sex, as the others do.")
+            raise LineError(
+                "line {line}: the title over it names no sex, as the others do.", line=line[at]
+            )
         name = named[0].name
-        raise LineError(f"line {line[at]}, column {name}: {words.no_sex(written[at])}")
+        raise LineError(
+            "line {line}, column {name}: {written}",
+            line=line[at],
+            name=name,
+            written=words.no_sex(written[at]),
+        )
     return sexes
+
+
+def chosen_columns(layout: Layout, where: Where) -> list[Column]:
+    """The columns of values whose year or name meets the conditions."""
+    if not any(column.series for column in layout.values):
+        return layout.values
+    kept = where.keeps(layout.series_name, [column.series for column in layout.values])
+    return list(compress(layout.values, kept))
 
 
 def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
@@ -267,7 +295,7 @@ def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
         keep &= by_word(sexes, meant.__contains__, bool)
         if not keep.any():
             there = " and ".join(pd.unique(sexes))
-            raise NoRows(f"it has no {wanted[0]} tables, only {there}.")
+            raise NoRows("it has no {wanted} tables, only {there}.", wanted=wanted[0], there=there)
     return keep
 
 
@@ -315,5 +343,5 @@ def _title_scale(values: Array, measure: str, layout: Layout) -> float:
     scale, largest = layout.title_scale, np.fmax.reduce(values, initial=0)
     if scale is None or not max(scale / 50, 5) < largest <= scale * (5 if measure == "mx" else 1):
         return 1
-    warn(f"{measure} is read as per {scale:,g}, from the title.")
+    warn("{measure} is read as per {scale:,g}, from the title.", measure=measure, scale=scale)
     return scale

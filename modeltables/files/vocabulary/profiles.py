@@ -205,6 +205,11 @@ def role_of_code(text: str) -> str | None:
     return role and role + " male" * (".MA" in text) + " female" * (".FE" in text)
 
 
+def is_sdmx(layout: Layout) -> bool:
+    """Whether a file has the headers of SDMX, the format of UNICEF, Eurostat and others."""
+    return any(re.fullmatch("ref area.*|obs value.*", plain(name)) for name in layout.names)
+
+
 def apply_profile(layout: Layout, purpose: str, file_name: str) -> None:
     """State the roles that the publisher of a file is known to use, if it is recognised."""
     names = list(map(plain, layout.names))

@@ -21,7 +21,11 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
         sexes = words.sexes_in(re.sub(r"(?i)\b(all|todos|persons|man)\b", "", line))
         if sexes and (sexes == ["both"] or len(sexes := [s for s in sexes if s != "both"]) == 1):
             if not given:
-                warn(f'the title "{line}" is taken to mean the sex "{sexes[0]}".')
+                warn(
+                    'the title "{line}" is taken to mean the sex "{sexes}".',
+                    line=line,
+                    sexes=sexes[0],
+                )
             elif sexes[0] not in (given, "both"):
                 warn(f'the title "{line}" seems to say {sexes[0]}, but --sex {given} is used.')
             return given or sexes[0]

@@ -8,6 +8,7 @@ from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.files.formats.chunk import LineError
+from modeltables.table.identity import name_key
 
 _ROLES = {
     "age": r"(x )?(exact |start ?|lower )?(ages?|edad(es)?)( ?(grp|groups?|interval|class|range))?"
@@ -92,14 +93,6 @@ _NOT_AN_AGE = re.compile(
 _YEAR = re.compile(
     r"(?i)[xy]?((?:1[6-9]|2[0-2])\d\d)(?:\.0| \[YR\d{4}\])?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?"
 )
-# What publishers call the labels that files are joined by.
-_KEYS = {
-    "year": r"years?|ani?o|annee|anno|jahr|period[oe]?|time( ?period)?( time period)?|timedim"
-    r"|dim time|year (code|id)",
-    "code": r"ref area( .*)?|(country |area )?code|iso ?3( ?code| alpha code)?|iso code|geo"
-    r"|spatialdim(valuecode)?",
-    "name": r"(country|location|area)( ?name)?|entity|geographic area|pais|geo name short",
-}
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -112,9 +105,11 @@ def plain(text: object) -> str:
 
 def repeats(header: Sequence[Any], cells: Sequence[Any], line: int) -> bool:
     """Whether a row is the header again, as at a page break."""
-    first, found = ([plain(c) for c in map(label_text, row) if c] for row in (header, cells))
+    first, found = ([name_key(c) for c in map(label_text, row) if c] for row in (header, cells))
     if first != found and sorted(first) == sorted(found):
-        raise LineError(f"line {line}: the header comes again, in another order. Split the file.")
+        raise LineError(
+            "line {line}: the header comes again, in another order. Split the file.", line=line
+        )
     return first == found
 
 
@@ -133,11 +128,6 @@ def role_of(header: object) -> str | None:
 
 def second_role(header: object) -> str | None:
     return next((r for r, form in _SECOND_ROLES.items() if re.fullmatch(form, plain(header))), None)
-
-
-def key_of(header: object) -> str | None:
-    """Whether a label is the year, or the code or the name of an area."""
-    return next((key for key, form in _KEYS.items() if re.fullmatch(form, plain(header))), None)
 
 
 def year_in(header: object) -> str | None:

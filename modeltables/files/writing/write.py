@@ -94,7 +94,8 @@ def _workbook(chunks: Iterable[Columns], path: Path) -> None:
         held.append(chunk)
         if (size := size + len(next(iter(chunk.values())))) > _SHEET_ROWS:
             raise ModelTablesError(
-                f"a sheet holds {_SHEET_ROWS:,} rows, and there are more. Write CSV or Parquet."
+                "a sheet holds {sheet_rows:,} rows, and there are more. Write CSV or Parquet.",
+                sheet_rows=_SHEET_ROWS,
             )
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("tables")
@@ -106,8 +107,9 @@ def _workbook(chunks: Iterable[Columns], path: Path) -> None:
             return value
         if len(str(value)) > _CELL_LENGTH or re.search(_NOT_IN_A_CELL, str(value)):
             raise ModelTablesError(
-                f"a workbook cannot hold the label {str(value)[:40]!r}: it is too long, or has a "
-                "control character. Write CSV or Parquet."
+                "a workbook cannot hold the label {value!r}: it is too long, or has a control "
+                "character. Write CSV or Parquet.",
+                value=str(value)[:40],
             )
         text = openpyxl.cell.WriteOnlyCell(sheet, str(value))
         text.data_type = "s"  # or a label that starts with = would be run as a formula

@@ -1,0 +1,91 @@
+"""The options that say how a file is read."""
+
+from functools import partial
+from typing import Any
+
+import click
+
+from modeltables.cli.options import ReadingOption, choice, pairs, sex, together, where
+from modeltables.table.life_table import LifeTable
+
+_option = partial(click.option, cls=ReadingOption)
+_choice: Any = partial(choice, cls=ReadingOption)
+_pairs: Any = partial(pairs, cls=ReadingOption)
+
+indicator = _option(
+    "--indicator",
+    "indicators",
+    multiple=True,
+    metavar="ENTRY",
+    help="Use only these entries of the file, as in 5q0,45q15. If the file does not name its "
+    "values, this says which entry they are.",
+)
+_of_rates = together(
+    _choice(
+        "--column",
+        ("qx", "mx", "lx", "px", "dx", "deaths"),
+        "The column to make the tables from. If the file does not name its values, this says "
+        "what they are.",
+    ),
+    _option(
+        "--scale",
+        type=float,
+        metavar="N",
+        help="The file's rates or probabilities are per N, such as 1000.",
+    ),
+)
+_of_any = together(
+    _option(
+        "--exposure", metavar="FILE", help="The file of exposures, if the other holds only deaths."
+    ),
+    _choice("--decimal", ".,", "The decimal mark, if the file does not show it.", metavar=".|,"),
+    _option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of the text, if it is not UTF-8, UTF-16 or Windows-1252.",
+    ),
+    _option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
+    _option("--cells", metavar="A4:H115", help="Read only this range of cells, header included."),
+    _pairs(
+        "--role",
+        "roles",
+        metavar="COLUMN=ROLE",
+        help="Say what a column holds, as in B=qx or Alter=age. COLUMN is a header or a letter. "
+        'The roles are listed by "modeltables inspect --help".',
+    ),
+    _choice(
+        "--last-row",
+        ("open", "closed", "end"),
+        "Say whether the last row is an open age group, a closed group as wide as the one before "
+        "it, or the end of life.",
+    ),
+    _pairs(
+        "--age-label",
+        "age_labels",
+        metavar="LABEL=AGES",
+        help="Say which ages an unusual label stands for, as in 44565=1-4.",
+    ),
+)
+_file = together(
+    click.argument("file"),
+    sex("Keep only this sex. If the file names no sex, this says which it is."),
+)
+options = together(where(cls=ReadingOption), _of_rates, _of_any)
+tables_file, counts_file = (
+    together(_file, options),
+    together(_file, where(cls=ReadingOption), _of_any),
+)
+READING = (
+    *("sex", "where", "column", "scale", "exposure", "decimal", "encoding", "sheet"),
+    *("cells", "roles", "last_row", "age_labels"),
+)
+
+
+def read(path: str, given: dict[str, Any], **more: Any) -> LifeTable:
+    """The tables of a file, under the command's options for reading."""
+    from modeltables.files.tables.read import read_tables
+
+    options = {
+        name: given[name] for name in (*READING, "convention") if given.get(name) is not None
+    }
+    return read_tables(path, **options | more)

@@ -1,0 +1,87 @@
+"""The library's messages for the user of the page, who sets fields."""
+
+import re
+from typing import NamedTuple
+
+from modeltables._messages import Message, Setting, in_turn
+
+_MOST_LINES = 25
+
+
+class Field(NamedTuple):
+    id: str
+    label: str
+
+
+# The field that stands for each of the library's settings.
+FIELDS = {
+    "age_labels": Field("age-label", "Unusual age labels"),
+    "blanks": Field("blanks", "Empty cells of deaths"),
+    "cells": Field("cells", "Range of cells"),
+    "column": Field("column", "Make the tables from"),
+    "country": Field("country", "Country"),
+    "country_column": Field("country_column", "Column of countries"),
+    "decimal": Field("decimal", "Decimal mark"),
+    "encoding": Field("encoding", "Text encoding"),
+    "exposure": Field("pick-second", "Second file"),
+    "indicators": Field("indicator", "Entries to use"),
+    "last_row": Field("last-row", "Last row"),
+    "model": Field("model", "Model"),
+    "per_mille": Field("per_mille", "Probabilities are per 1,000"),
+    "roles": Field("role", "Other roles"),
+    "scale": Field("scale", "Unit"),
+    "sex": Field("sex", "Sex"),
+    "sheet": Field("sheet", "Sheet"),
+    "skip_invalid": Field("skip_invalid", "Leave out bad rows"),
+    "trust": Field("trust", "Ages to trust"),
+    "where": Field("where", "Keep only rows with"),
+    "year": Field("year", "Year"),
+}
+_GRID = Field("grid", "Roles of the columns")
+
+
+class Worded(NamedTuple):
+    text: str
+    fields: list[Field]  # those that it names, for links to them
+
+
+def worded(message: Message) -> Worded:
+    """A message as the page shows it.
+
+    >>> said = worded(Message("no sex is named. Use {male}.", male=Setting("sex", "male")))
+    >>> said.text, said.fields[0].id
+    ('No sex is named. Use "male" in the field "Sex".', 'sex')
+    """
+    named = [_field_of(setting) for setting in message.settings() if setting.name in FIELDS]
+    text = _shortened(message.worded(_spelled))
+    if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[a-z]+ ", text):  # not qx, e0 or a file's name
+        text = text[0].upper() + text[1:]
+    return Worded(text, list(dict.fromkeys(named)))
+
+
+def _spelled(setting: Setting) -> str | None:
+    return str(_as_field(setting)) if setting.name in FIELDS else None
+
+
+def _field_of(setting: Setting) -> Field:
+    return _GRID if setting.name == "roles" and setting.value is None else FIELDS[setting.name]
+
+
+def _as_field(setting: Setting) -> Message:
+    field = _field_of(setting)
+    if field is _GRID:
+        return Message("the list above each column")
+    if setting.value is True:
+        return Message('the box "{label}"', label=field.label)
+    if setting.value is None:
+        return Message('the field "{label}"', label=field.label)
+    typed = "; ".join(setting.typed())
+    return Message('"{value}" in the field "{label}"', value=typed, label=field.label)
+
+
+def _shortened(text: str) -> str:
+    lines = text.split("\n")
+    if len(lines) <= _MOST_LINES:
+        return text
+    rest = Message("Lines that are not shown: {count:,}.", count=len(lines) - _MOST_LINES)
+    return str(in_turn([*lines[:_MOST_LINES], rest], "\n"))
