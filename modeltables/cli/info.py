@@ -12,8 +12,8 @@ from modeltables.cli.terminal import aligned
 from modeltables.model.catalogue import GROUPS
 from modeltables.model.contents import METHODS
 from modeltables.model.countries import countries
-from modeltables.model.country_names import Country, find_country
-from modeltables.query.country import KEPT
+from modeltables.model.country_names import Country, UnclearCountryError, find_country
+from modeltables.query.departures import KEPT
 from modeltables.table.ages import describe_ages
 
 _MOST_LEFT_OUT = 20
@@ -40,11 +40,11 @@ def command(model: str | None) -> None:
             raise
         try:
             text = _country(find_country(model))
-        except ModelTablesError as other:
-            if "ambiguous" in str(other) or "nearest" in str(other):
-                raise ModelTablesError(
-                    "{error} As a country: {other}", error=error, other=other
-                ) from None
+        except UnclearCountryError as unclear:
+            raise ModelTablesError(
+                "{as_model} As a country: {as_country}", as_model=error, as_country=unclear
+            ) from None
+        except ModelTablesError:
             raise error from None
     click.echo(text)
 

@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, one_of
 from modeltables.model.catalogue import GRIDS
 
 _FIRST_AGGREGATE = 900  # the UN's codes from here on are groups of countries
@@ -39,13 +40,20 @@ class Country(NamedTuple):
     model: str
 
 
+class UnclearCountryError(ModelTablesError):
+    """A text that may well mean a country: it fits several, or is nearly the name of one."""
+
+
 def find_country(text: object) -> Country:
     """The country that a code or a name stands for."""
     key, known = _key(text), _by_key()
     if key in _AMBIGUOUS:
-        choices = " or ".join(f"{iso} ({known[iso.lower()].name})" for iso in _AMBIGUOUS[key])
-        raise ModelTablesError(
-            'the country "{text}" is ambiguous. Write {choices}.', text=text, choices=choices
+        choices = (f"{iso} ({known[iso.lower()].name})" for iso in _AMBIGUOUS[key])
+        raise UnclearCountryError(
+            'the country "{text}" is ambiguous. Write {choices}.',
+            argument="country",
+            text=text,
+            choices=one_of(choices),
         )
     if key in known:
         return known[key]
@@ -53,14 +61,29 @@ def find_country(text: object) -> Country:
     worded = key and all(map(_REGION_WORDS.fullmatch, key.split())) and not key.isdigit()
     if grouped or worded or key in _REGION_CODES.split():
         return Country(0, "", str(text), "world")
+    raise _unknown(text)
+
+
+def _unknown(text: object) -> ModelTablesError:
     from difflib import get_close_matches
 
-    near = dict.fromkeys(known[word] for word in get_close_matches(key, known, 5, 0.65))
-    names = ", ".join(f"{country.name} ({country.iso})" for country in list(near)[:3])
-    fault = f'there is no country "{text}"' if key else "the country is missing"
-    raise ModelTablesError(
-        f"{fault}. {f'The nearest names are {names}. ' * bool(names and not key.isdigit())}"
+    key, known = _key(text), _by_key()
+    how = Message(
         "Give an ISO code such as PER, a UN code such as 604, or a name in English or Spanish."
+    )
+    if not key:
+        return ModelTablesError("the country is missing.", remedy=how, argument="country")
+    near = dict.fromkeys(known[word] for word in get_close_matches(key, known, 5, 0.65))
+    if key.isdigit() or not near:
+        return ModelTablesError(
+            'there is no country "{text}".', remedy=how, argument="country", text=text
+        )
+    return UnclearCountryError(
+        'there is no country "{text}". The nearest names are {names}.',
+        remedy=how,
+        argument="country",
+        text=text,
+        names=", ".join(f"{country.name} ({country.iso})" for country in list(near)[:3]),
     )
 
 

@@ -7,20 +7,14 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.model.countries import Countries
 from modeltables.model.country_names import find_country
-from modeltables.model.lattice import Lattice
+from modeltables.query.departures import Departures
 from modeltables.query.plan import Plan
-from modeltables.query.reference import departure
 from modeltables.table.arrays import Array
-from modeltables.table.keys import SEXES
 from modeltables.table.labels import distinct, some_of
-from modeltables.table.meet import coordinates, to_targets
-from modeltables.table.patterns import entry_values
 
-# The share of a departure that is kept. It does best on later national tables.
-KEPT = 0.7
-_LASTS = 17.5  # years
-_LEVELS = 16  # with no year, a departure is drawn at this many levels of the first entry
-_NEAR = 0.12  # of a country's range of levels: the scale on which periods count as near
+_LASTS = 17.5  # years for which the first and the last pattern serve without a warning
+_HALF_PERIOD = 2.5  # a pattern's year is the middle of five
+_UNKNOWN = -1
 
 
 class Places(NamedTuple):
@@ -33,46 +27,61 @@ class Places(NamedTuple):
 
 def find_places(country: Array, data: Countries, regional: bool) -> Places:
     """Unless `regional`, every row takes the one model that the caller named."""
-    values, codes = distinct(country)
-    known = {code: at for at, code in enumerate(data.codes)}
-    positions, plain = [], []
-    models: list[str | None] = []
-    for value in values:
+    texts, text_of_row = distinct(country)
+    position_of_code = {code: position for position, code in enumerate(data.codes)}
+    positions = np.full(len(texts), len(data.codes))
+    model_numbers = np.full(len(texts), _UNKNOWN, np.int8)
+    number_of_model: dict[str, int] = {}
+    without_pattern = []
+    for at, text in enumerate(texts):
         try:
-            found = find_country(value)
+            place = find_country(text)
         except ModelTablesError:  # the row is refused, and `refusals` asks again why
-            positions.append(len(known))
-            models.append(None)
             continue
-        positions.append(known.get(found.code, len(known)))
-        if found.code not in known:
-            plain.append(found.name)
-        models.append(
-            (data.models[known[found.code]] if found.code in known else "world") * regional
-        )
-    if plain:
-        taken = 'the model "world"' if regional else "the model alone"
+        if place.code in position_of_code:
+            positions[at] = position_of_code[place.code]
+            model = data.models[positions[at]]
+        else:
+            without_pattern.append(place.name)
+            model = "world"
+        if regional:
+            model_numbers[at] = number_of_model.setdefault(model, len(number_of_model))
+        else:
+            model_numbers[at] = 0
+    _warn_of_no_pattern(without_pattern, regional)
+    return Places(positions[text_of_row], model_numbers[text_of_row], list(number_of_model))
+
+
+def _warn_of_no_pattern(names: list[str], regional: bool) -> None:
+    if names and regional:
         warn(
-            "there is no pattern for {plain}, so {taken} is used.",
-            plain=some_of(plain),
-            taken=taken,
+            'there is no pattern for {places}, so the model "world" is used.',
+            argument="country",
+            places=some_of(names),
         )
-    names = [name for name in dict.fromkeys(models) if name is not None]
-    numbers = np.array([-1 if name is None else names.index(name) for name in models], np.int8)
-    return Places(np.array(positions)[codes], numbers[codes], names)
+    elif names:
+        warn(
+            "there is no pattern for {places}, so the model alone is used.",
+            argument="country",
+            places=some_of(names),
+        )
 
 
 def check_years(year: Array, data: Countries) -> None:
     """A pattern lasts some time, so the nearest one serves for a little outside their years."""
     first, last = data.years[[0, -1]]
-    if (far := (year < first - _LASTS) | (year > last + _LASTS)).any():
-        warn(
-            "the countries' patterns are those of {first:.0f}-{last:.0f}, so the nearest one is "
-            "used for {flat:g}. For a future year, you may leave the year out.",
-            first=first - 2.5,
-            last=last + 2.5,
-            flat=year[far].flat[0],
-        )
+    too_early, too_late = year < first - _LASTS, year > last + _LASTS
+    if not (too_early | too_late).any():
+        return
+    warn(
+        "the countries' patterns are those of {first:.0f}-{last:.0f}, so the nearest one is "
+        "used for {year:g}.",
+        remedy="For a future year, you may leave the year out." if too_late.any() else None,
+        argument="year",
+        first=first - _HALF_PERIOD,
+        last=last + _HALF_PERIOD,
+        year=year[too_late if too_late.any() else too_early].flat[0],
+    )
 
 
 class CountryShape:
@@ -84,45 +93,20 @@ class CountryShape:
     def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array:
         if not plan.family.meets:
             raise ModelTablesError(
-                "{method} takes no country. Use grid or surface.", method=plan.method
+                "{method} takes no country. Use grid or surface.",
+                argument="method",
+                method=plan.method,
             )
-        years, count = self._data.years, len(self._data.years)
-        place = np.broadcast_to(_at(self._places.position, rows), targets.shape[1])
-        factors, low, step = self._factors(plan, place)
-        along = (_at(self._year, rows) - years[0]) / (years[1] - years[0])
-        along = np.broadcast_to(along.clip(0, count - 1), place.shape)
-        if np.isnan(along).any():
-            level = coordinates(plan.entries[:1], targets[:1])[0]
-            level = ((level - low[place]) / step[place]).clip(0, _LEVELS - 1)
-            along = np.where(np.isnan(along), count + level, along)
+        count = targets.shape[1]
+        country = _of_rows(self._places.position, rows, count)
+        year = _of_rows(self._year, rows, count)
+        if self._data not in plan.countries:
+            plan.countries[self._data] = Departures(self._data, plan)
         hazard = plan.family.hazards(position)
-        hazard *= factors.blend((place * (count + _LEVELS) + along)[None])
+        hazard *= plan.countries[self._data].factors(country, year, targets)
         return plan.meet(hazard, targets)
 
-    def _factors(self, plan: Plan, places: Array) -> tuple[Lattice, Array, Array]:
-        """For each country, its factors by year and then by level. They are made when needed."""
-        data, count = self._data, len(self._data.years)
-        if data not in plan.countries:
-            nodes = np.ones(((len(data.codes) + 1) * (count + _LEVELS), len(plan.ages) - 1))
-            ready = np.arange(len(data.codes) + 1) == len(data.codes)
-            plan.countries[data] = Lattice(nodes), 0.0 * ready, 1.0 + 0 * ready, ready
-        factors, low, step, ready = plan.countries[data]
-        if not ready[places].all():
-            new = np.unique(places[~ready[places]])
-            tables = data.tables(SEXES.index(plan.sex), new).parts()[0][1]
-            # A model that has no pattern like the country's gives no departure from it.
-            logs = np.nan_to_num(departure(tables, plan)[1]).reshape(len(new), count, -1)
-            first = plan.entries[:1]
-            levels = coordinates(first, to_targets(first, entry_values(tables, first)))
-            levels = np.nan_to_num(levels).reshape(len(new), count)
-            low[new], span = levels.min(axis=1), np.ptp(levels, axis=1) + 1e-9
-            step[new], shares = span / (_LEVELS - 1), (levels - low[new, None]) / span[:, None]
-            weights = np.exp(-np.abs(np.linspace(0, 1, _LEVELS)[:, None] - shares[:, None]) / _NEAR)
-            by_level = weights / weights.sum(axis=2, keepdims=True) @ logs
-            nodes = factors.nodes.reshape(-1, count + _LEVELS, logs.shape[-1])
-            nodes[new], ready[new] = np.exp(KEPT * np.hstack([logs, by_level])), True
-        return factors, low, step
 
-
-def _at(values: Array, rows: Any) -> Array:
-    return np.asarray(values[rows]) if values.ndim else values
+def _of_rows(values: Array, rows: Any, count: int) -> Array:
+    """The values of some rows, where there may be one value for all."""
+    return np.broadcast_to(values[rows] if values.ndim else values, count)

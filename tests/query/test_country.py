@@ -1,10 +1,13 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import modeltables as mt
+from modeltables.model.countries import countries
+from modeltables.query.answer import look_up
 from tests.support import close, entries_of, observed, quietly, refused, same_tables, warned
 
 PAIR = {"5q0": 0.05, "45q15": 0.2}
@@ -121,3 +124,32 @@ def test_a_year_far_from_the_patterns_warns():
     with warned("nearest one is used for 1800"):
         early = mt.lookup({"e0": 50}, sex="male", country="PER", year=1800)
     close(early.qx, mt.lookup({"e0": 50}, sex="male", country="PER", year=1950).qx)
+
+
+def test_only_a_late_year_gets_advice_about_the_future():
+    for year, ending in ((1900, r"for 1900\.$"), (2100, "For a future year")):
+        with warned(ending) as caught:
+            mt.lookup({"e0": 60}, sex="male", country="PER", year=year)
+        assert caught[0].message.message.argument == "year"
+
+
+def test_a_year_takes_the_pattern_of_that_year():
+    """A made-up country has a hump at age 20 in 1990 alone, which fades evenly to each side."""
+    years = np.array([1980.0, 1990, 2000])
+    departures = np.zeros((3, 1, 3, 21))
+    departures[:, :, 1, 5] = 0.5
+    levels = np.broadcast_to(np.log(-np.log1p(-np.array([0.05, 0.2]))), (3, 1, 3, 2))
+    made_up = replace(
+        countries(),
+        codes=[604],
+        models=["world"],
+        years=years,
+        levels=levels,
+        departures=departures,
+    )
+    year = [1980, 1987.5, 1990, 1992.5, 2000]
+    hazard = look_up(
+        None, PAIR, sex="male", country=604, year=year, countries=made_up
+    ).tables.hazard()
+    hump = np.log(hazard[:, 5] / hazard[:, 6])
+    close((hump - hump[0]) / 0.5, [0, 0.75 * 0.7, 0.7, 0.75 * 0.7, 0], abs=0.02)
