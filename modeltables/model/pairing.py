@@ -12,7 +12,7 @@ from modeltables._errors import ModelTablesError
 from modeltables.model.contents import EntrySet
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
-from modeltables.table.entries import join_names
+from modeltables.table.entries import join_names, parse_entries
 
 AGES = np.array([0, 1, *range(5, 101, 5)])
 _SEEN = 16  # the groups under age 75, which nearly every model has
@@ -21,7 +21,8 @@ _BANDS = [0, 2, 4, 9, 13]
 
 def key(entries: EntrySet, guided: bool) -> str:
     """The name of a regression. It is `guided` if a country or a reference gave the shape."""
-    return join_names(entries).replace("/", "_") + "_guided" * guided
+    name = join_names(entries).replace("/", "_")
+    return f"{name}_guided" if guided else name
 
 
 def terms(pairs: Array, ages: Array) -> Array:
@@ -30,6 +31,7 @@ def terms(pairs: Array, ages: Array) -> Array:
         raise ModelTablesError(
             "to pair the sexes, a model needs the ages 0, 1, 5, 10 and so on to 75, but its ages "
             "are {ages}.",
+            argument="paired",
             ages=describe_ages(ages),
         )
     starts = np.searchsorted(ages, AGES[: _SEEN + 1])
@@ -49,7 +51,7 @@ class Pairing(NamedTuple):
         """What to add to the log hazards, as (2, pairs, groups)."""
         name = key(entries, guided)
         if name not in self.matrices:
-            name = ("e0" if len(entries) == 1 else "5q0_45q15") + "_guided" * guided
+            name = key(parse_entries("e0" if len(entries) == 1 else "5q0/45q15"), guided)
         change = (terms(pairs, ages) @ self.matrices[name]).reshape(pairs.shape[1], 2, -1)
         groups = np.searchsorted(AGES[:-1], ages[:-1], side="right") - 1
         return np.asarray(change[..., groups].swapaxes(0, 1))

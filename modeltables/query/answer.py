@@ -75,7 +75,7 @@ def look_up(
     qx, details = solve.solve(job)
     fell_back = any(plan.method != method for plan in plans.values())
     batch, worst = request.keys.batch, int(details["status"].max(initial=0))
-    guided = "reference" if reference is not None else "country" * (guide is not None)
+    guided = "" if guide is None else "country" if reference is None else "reference"
     errors = LookupErrors({g: Errors.of(plan) for g, plan in plans.items()}, job.groups, guided)
     tables = Tables(
         job.ages,
@@ -117,7 +117,8 @@ def models_of(
     if request.country is None:
         if model is None or request.year is not None:
             raise ModelTablesError(
-                "a year needs a country. Add the country, or leave the year out."
+                "a year needs a country. Add the country, or leave the year out.",
+                argument="year",
             )
         return [model], None
     from modeltables.model.countries import countries

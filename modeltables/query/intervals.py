@@ -43,13 +43,13 @@ class Errors(NamedTuple):
         plain, guided = self.plain, self.with_reference
         if plain is None or guided is None or plain.patterns < _FEWEST_RESIDUALS:
             raise ModelTablesError(
-                'there are no residuals for {asked} by {entries} in model "{model}", so there is '
-                "no interval. It needs a model built on {fewest_residuals} or more patterns "
+                'there are no residuals for {method} by {entries} in model "{model}", so there is '
+                "no interval. It needs a model built on {fewest} or more patterns "
                 "with those entries.",
-                asked=self.asked[2],
+                method=self.asked[2],
                 entries=join_names(self.asked[1]),
                 model=self.model,
-                fewest_residuals=_FEWEST_RESIDUALS,
+                fewest=_FEWEST_RESIDUALS,
             )
         own = guided if guide == "reference" else plain
         if guide == "country":  # it tells less of a province than the province's own table does

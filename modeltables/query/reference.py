@@ -29,16 +29,19 @@ class Reference:
         for group, plan in plans.items():
             if not plan.family.meets:
                 raise ModelTablesError(
-                    "{method} takes no reference. Use grid or surface.", method=plan.method
+                    "{method} takes no reference. Use grid or surface.",
+                    argument="method",
+                    method=plan.method,
                 )
             rows = np.broadcast_to(groups == group, chosen.shape)
             needed = np.bincount(chosen[rows], minlength=tables.size) > 0
             own = tables.take(np.flatnonzero(needed))
             if other := set(own.keys.sexes) - {plan.sex}:
                 raise ModelTablesError(
-                    "the reference is {pop}, but the table is for {sex}. Give a reference of the "
-                    "same sex.",
-                    pop=other.pop(),
+                    "the reference is {reference_sex}, but the table is for {sex}. Give a "
+                    "reference of the same sex.",
+                    argument="reference",
+                    reference_sex=other.pop(),
                     sex=plan.sex,
                 )
             self.slots[rows] = sum(fit.shape[1] for fit in fits) + needed.cumsum()[chosen[rows]] - 1
@@ -46,9 +49,10 @@ class Reference:
             if np.isnan(fits[-1][0]).any():
                 name = own.keys.name(int(np.isnan(fits[-1][0]).any(axis=1).argmax()))
                 raise OutsideGridError(
-                    'no pattern of model "{plan}" has the {entries} of the reference ({name}). '
+                    'no pattern of model "{model}" has the {entries} of the reference ({name}). '
                     "Use another reference or model.",
-                    plan=plan.name,
+                    argument="reference",
+                    model=plan.name,
                     entries=join_names(plan.family.entries),
                     name=name,
                 )
@@ -67,16 +71,27 @@ def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
         hazard = hazards_on(tables, ages)
     except ModelTablesError as error:
         raise ModelTablesError(
-            "the reference does not have the model's ages. {error}", error=error
+            "the reference does not have the model's ages. {error}",
+            argument="reference",
+            error=error,
         ) from None
     groups = reach(hazard)
     needed = max([min(_LEAST_REACH, ages[-1]), *(e.stop for e in base if e.is_quotient)])
     if (ages[groups] < needed).any():
         row = int(groups.argmin())
-        why = "ends" if np.isnan(hazard[row, groups[row]]) else "has an nqx of 0 or 1"
+        too_few = {"name": tables.keys.name(row), "age": ages[groups[row]], "needed": needed}
+        if np.isnan(hazard[row, groups[row]]):
+            raise ModelTablesError(
+                "the reference ({name}) has too few ages: it ends at age {age:g}, and must run "
+                "from 0 to {needed:g} at least.",
+                argument="reference",
+                **too_few,
+            )
         raise ModelTablesError(
-            f"the reference ({tables.keys.name(row)}) has too few ages: it {why} at age "
-            f"{ages[groups[row]]:g}, and must run from 0 to {needed:g} at least."
+            "the reference ({name}) has too few ages: it has an nqx of 0 or 1 at age {age:g}, and "
+            "must run from 0 to {needed:g} at least.",
+            argument="reference",
+            **too_few,
         )
     hazard = hazards_on(tables.map(partial(_carried_on, top=int(ages[-1]))), ages)
     groups = reach(hazard)

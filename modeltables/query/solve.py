@@ -110,7 +110,9 @@ def effects_of_errors(job: Job, tables: Tables) -> Array:
         if (np.isnan(effect[:, 0]) & ~np.isnan(centre[:, 0])).any():
             name = request.entries[at].name
             raise ModelTablesError(
-                "{name} cannot have an error, as the other entries fix it.", name=name
+                "{name} cannot have an error, as the other entries fix it.",
+                argument="errors",
+                name=name,
             )
         effects.append(effect)
     return np.stack(effects, axis=1)
@@ -130,7 +132,9 @@ def _pair(job: Job, partners: Array) -> tuple[Job, Array]:
     for plan in list(job.plans.values())[:1] if len(male) else ():
         if not plan.family.meets:
             raise ModelTablesError(
-                "{method} cannot pair the sexes. Use grid or surface.", method=plan.method
+                "{method} cannot pair the sexes. Use grid or surface.",
+                argument="method",
+                method=plan.method,
             )
         rows = np.array([male, partners[male]])
         pairing = (job.countries or countries()).pairing

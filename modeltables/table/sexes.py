@@ -18,11 +18,13 @@ def both_sexes(tables: Tables, sex_ratio: float) -> Tables:
         raise ModelTablesError(
             "the sex ratio must be the number of males for each female, such as 1.05, not "
             "{sex_ratio}.",
+            argument="sex_ratio",
             sex_ratio=sex_ratio,
         )
     if tables.ages[0] == 0 and not 0.9 <= sex_ratio <= 1.3:
         warn(
             "a sex ratio of {sex_ratio:g} at birth is unusual. Boys for each girl are near 1.05.",
+            argument="sex_ratio",
             sex_ratio=sex_ratio,
         )
     refuse_flagged(tables)
