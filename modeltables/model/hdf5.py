@@ -13,11 +13,13 @@ import numpy as np
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 from modeltables.table.arrays import Array, frozen
 
 FORMAT = b"modeltables"
 VERSION = 1
 MAX_BYTES = 512 * 2**20
+_MAX_FILE_BYTES = 2 * MAX_BYTES  # a larger file is never read into memory
 _MAX_OBJECTS = 10_000
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _FILTERS = (h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE)
@@ -46,33 +48,62 @@ def write(path: str | os.PathLike[str], manifest: dict[str, Any], arrays: dict[s
 
 
 def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
+    image = _image(path)
     try:
-        with path.open("rb") as raw:
-            start = raw.read(len(_SIGNATURE))
-    except OSError as error:
-        raise ModelTablesError(
-            "cannot read the model {path}: {strerror}.", path=path, strerror=error.strerror
-        ) from error
-    if start != _SIGNATURE:
-        raise _foreign(path)
-    try:
-        # Through Python's own file, HDF5 takes no lock and does not clash with one that is open.
-        with path.open("rb") as raw, h5py.File(raw, "r") as file:
+        # From memory, HDF5 takes no lock and does not clash with a file that is open. Given a
+        # Python file that it fails to open, it keeps that file and crashes the program at exit.
+        with h5py.File(h5py.h5f.open_file_image(image)) as file:
             return _read_open(file, path)
     except ModelTablesError:
         raise
     except (OSError, KeyError, RuntimeError, TypeError, ValueError, OverflowError) as error:
-        fault = "it is cut short" if "truncated" in str(error) else "HDF5 cannot read it"
-        raise damaged(path, fault) from error
+        if _is_cut_short(image):
+            raise damaged(path, Message("It is cut short.")) from error
+        raise damaged(path, Message("HDF5 cannot read it.")) from error
 
 
-def damaged(path: Path, fault: str) -> ModelTablesError:
-    return ModelTablesError(f"the model {path} is damaged: {fault}. Copy or build it again.")
+def _image(path: Path) -> bytes:
+    """The bytes of an HDF5 file."""
+    try:
+        with path.open("rb") as raw:
+            if raw.read(len(_SIGNATURE)) != _SIGNATURE:
+                raise _foreign(path)
+            if path.stat().st_size > _MAX_FILE_BYTES:
+                raise _foreign(path)
+            raw.seek(0)
+            return raw.read()
+    except OSError as error:
+        raise ModelTablesError(
+            "cannot read the model {path}: {reason}.",
+            argument="model",
+            path=path,
+            reason=error.strerror,
+        ) from error
+
+
+def _is_cut_short(image: bytes) -> bool:
+    """Whether a file ends before the address that its superblock gives for its end."""
+    version = image[8:9]
+    start = 28 if version >= b"\x02" else 40
+    return len(image) < max(int.from_bytes(image[start : start + 8], "little"), start + 20)
+
+
+def damaged(path: Path, fault: Message) -> ModelTablesError:
+    return ModelTablesError(
+        "the model {path} is damaged. {fault}",
+        remedy="Copy or build it again.",
+        argument="model",
+        path=path,
+        fault=fault,
+    )
 
 
 def _foreign(path: Path) -> ModelTablesError:
     return ModelTablesError(
-        "{path} is not a modeltables model. Make one with: modeltables build", path=path
+        "{path} is not a modeltables model.",
+        remedy="Make one with: modeltables build",
+        argument="model",
+        path=path,
     )
 
 
@@ -82,31 +113,33 @@ def _read_open(file: Any, path: Path) -> tuple[dict[str, Any], dict[str, Array]]
     version = int(file.attrs["format_version"])
     if version > VERSION:
         raise ModelTablesError(
-            "the model {path} has format {version}, newer than format {other_version}, which "
-            "this release reads. Upgrade modeltables.",
+            "the model {path} has format {version}, newer than format {known}, which "
+            "this release reads.",
+            remedy="Upgrade modeltables.",
+            argument="model",
             path=path,
             version=version,
-            other_version=VERSION,
+            known=VERSION,
         )
     if version < 1:
-        raise damaged(path, f"there is no format {version}")
+        raise damaged(path, Message("There is no format {version}.", version=version))
     datasets = _datasets(file, path)
 
     def load(name: str, kinds: str) -> Array:
         if name not in datasets or datasets[name].dtype.kind not in kinds:
-            raise damaged(path, f"it lacks {name}")
+            raise damaged(path, Message("It lacks {name}.", name=name))
         array = np.empty(datasets[name].shape, datasets[name].dtype)
         datasets[name].read(h5py.h5s.ALL, h5py.h5s.ALL, array)
         return frozen(array)
 
     text = load("manifest", "S").item()
     if hashlib.sha256(text).hexdigest().encode() != _text(file.attrs["manifest_sha256"]):
-        raise damaged(path, "the checksum of its manifest does not match")
+        raise damaged(path, Message("The checksum of its manifest does not match."))
     manifest = json.loads(text)
     arrays = {name: load(name, "f") for name in manifest["sha256"]}
     for name, array in arrays.items():
         if _checksum(array) != manifest["sha256"][name]:
-            raise damaged(path, f"the checksum of {name} does not match")
+            raise damaged(path, Message("The checksum of {name} does not match.", name=name))
     return manifest, arrays
 
 
@@ -119,24 +152,28 @@ def _datasets(file: Any, path: Path) -> dict[str, Any]:
         return len(links) > _MAX_OBJECTS or None  # a true value ends the visit
 
     if file.id.links.visit(note, info=True):
-        raise damaged(path, f"it holds over {_MAX_OBJECTS:,} objects")
+        raise damaged(path, Message("It holds over {most:,} objects.", most=_MAX_OBJECTS))
     datasets, total = {}, 0
     for link, kind in links.items():
         name = link.decode(errors="replace")
         if kind != h5py.h5l.TYPE_HARD:
-            raise damaged(path, f"{name} is a link to another place or file")
+            raise damaged(path, Message("{name} is a link to another place or file.", name=name))
         item = h5py.h5o.open(file.id, link)
         if not isinstance(item, h5py.h5d.DatasetID):
             continue
         storage = item.get_create_plist()
         if storage.get_external_count() or storage.get_layout() == h5py.h5d.VIRTUAL:
-            raise damaged(path, f"{name} keeps its data in another file")
+            raise damaged(path, Message("{name} keeps its data in another file.", name=name))
         if any(storage.get_filter(i)[0] not in _FILTERS for i in range(storage.get_nfilters())):
-            raise damaged(path, f"{name} needs a filter other than gzip and shuffle")
+            fault = Message("{name} needs a filter other than gzip and shuffle.", name=name)
+            raise damaged(path, fault)
         chunk = storage.get_chunk() if storage.get_layout() == h5py.h5d.CHUNKED else ()
         total += max(math.prod(item.shape), math.prod(chunk)) * item.dtype.itemsize
         if total > MAX_BYTES:
-            raise damaged(path, f"with {name} it is too large, over {MAX_BYTES >> 20} MiB")
+            fault = Message(
+                "With {name} it is too large, over {most} MiB.", name=name, most=MAX_BYTES >> 20
+            )
+            raise damaged(path, fault)
         datasets[name] = item
     return datasets
 

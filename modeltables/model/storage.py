@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import check_choice
+from modeltables._messages import Message
 from modeltables.model import hdf5
 from modeltables.model.contents import METHODS, Contents, Member
 from modeltables.model.grid import Grid
@@ -43,7 +44,8 @@ def load(path: Path) -> Contents:
         name, method = str(manifest["name"]), manifest["default_method"]
         return Contents(name, ages, method, dict(manifest["origin"]), members)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise hdf5.damaged(path, f"its parts do not agree ({error})") from error
+        fault = Message("Its parts do not agree ({detail}).", detail=error)
+        raise hdf5.damaged(path, fault) from error
 
 
 def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:

@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -25,7 +27,7 @@ def virtual(file):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda f: None, "it lacks male/grid/hazards"),
+        (lambda f: None, "It lacks male/grid/hazards"),
         (lambda f: f.create_dataset(GRID, data=np.ones((3, 3, 3), "f4")), "checksum of male/grid"),
         (lambda f: f.create_dataset(GRID, (10**6, 10**6, 18), "f4", chunks=(9, 9, 9)), "too large"),
         (lambda f: f.update({GRID: h5py.ExternalLink("other.h5", "x")}), "link to another"),
@@ -55,6 +57,14 @@ def test_files_that_are_no_model(path):
         mt.load_model("missing.h5")
     with refused("cannot read"):
         mt.load_model(".")
+
+
+@pytest.mark.parametrize("length", [9, 50, 3000, -1])
+def test_the_command_ends_in_good_order_on_a_file_that_is_cut_short(path, length):
+    path.write_bytes(path.read_bytes()[:length])
+    words = ["-m", "modeltables", "lookup", "e0=60", "--sex", "male", "--model", path.resolve()]
+    done = subprocess.run([sys.executable, *words], capture_output=True, text=True, cwd=ROOT)
+    assert (done.returncode, "cut short" in done.stderr) == (1, True), done.stderr
 
 
 def test_a_flipped_byte_is_refused_or_harmless(path):

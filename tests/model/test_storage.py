@@ -41,7 +41,7 @@ def test_format_1_still_gives_its_answers(case):
 def test_parts_that_disagree_are_refused():
     manifest, arrays = hdf5.read(DATA / "format_1.h5")
     hdf5.write("m.h5", manifest, arrays | {"male/standard": np.zeros(3)})
-    with refused("damaged: its parts do not agree"):
+    with refused("damaged. Its parts do not agree"):
         mt.load_model("m.h5")
 
 
