@@ -45,7 +45,7 @@ def corrected_hazards(tables: Tables, ages: Array, ratio: float | None) -> Array
     hazard = hazards_on(tables, ages)
     hazard[np.arange(hazard.shape[1]) >= reach(hazard)[:, None]] = np.nan
     if ratio is not None:
-        q1 = to_quotient(hazard[:, parse_entry("4q1").groups(ages, "the model")].sum(axis=1))
+        q1 = to_quotient(hazard[:, parse_entry("4q1").groups(ages)].sum(axis=1))
         q0 = corrected_1q0(to_quotient(hazard[:, 0]), q1, ratio)
         if (q0 >= 1).any():
             name = tables.keys.name(int(np.nanargmax(q0)))

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, all_of
 from modeltables.model.contents import Contents
 from modeltables.model.storage import load
 
@@ -51,15 +52,24 @@ def find(model: str | os.PathLike[str]) -> Contents:
     if isinstance(model, str) and not os.path.isfile(path) and (name := _named(model)):  # noqa: PTH113
         return built_in(name)
     if not os.path.lexists(path):
-        from difflib import get_close_matches
-
-        words = {name.split("-", 1)[-1]: name for name in _SPELLINGS} | {n: n for n in BUILT_IN}
-        near = dict.fromkeys(words[word] for word in get_close_matches(str(model).lower(), words))
-        hint = f"The nearest names are {', '.join(near)}. " if near else ""
-        raise ModelTablesError(
-            f'there is no model "{model}". {hint}Give a file, or one of {", ".join(BUILT_IN)}.'
-        )
+        raise _unknown(str(model))
     return load(path)
+
+
+def _unknown(model: str) -> ModelTablesError:
+    from difflib import get_close_matches
+
+    words = {name.split("-", 1)[-1]: name for name in _SPELLINGS} | {n: n for n in BUILT_IN}
+    near = list(dict.fromkeys(words[word] for word in get_close_matches(model.lower(), words)))
+    remedies = []
+    if len(near) == 1:
+        remedies.append(Message("The nearest name is {name}.", name=near[0]))
+    elif near:
+        remedies.append(Message("The nearest names are {names}.", names=all_of(near)))
+    remedies.append(Message("Give a file, or one of {names}.", names=", ".join(BUILT_IN)))
+    return ModelTablesError(
+        'there is no model "{model}".', remedy=remedies, argument="model", model=model
+    )
 
 
 @cache

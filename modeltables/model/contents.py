@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables._messages import Message, Setting, all_of
 from modeltables.model.grid import Grid
 from modeltables.model.regression import Regression
 from modeltables.model.residuals import Residuals
@@ -51,29 +52,39 @@ class Contents:
     def member(self, sex: str) -> Member:
         if sex not in self.members:
             raise ModelTablesError(
-                f'model "{self.name}" has no patterns for sex "{sex}". '
-                f"It has {' and '.join(self.members)}."
+                'model "{model}" has no patterns for sex "{sex}". It has {sexes}.',
+                argument="sex",
+                model=self.name,
+                sex=sex,
+                sexes=all_of(self.members),
             )
         return self.members[sex]
 
     @cached_property
     def tails(self) -> Array | None:
         """Every sex's tail, as a life table takes them."""
-        own = [getattr(self.members.get(sex), "tail", None) for sex in SEXES]
-        if all(tail is None for tail in own):
+        tails = [getattr(self.members.get(sex), "tail", None) for sex in SEXES]
+        if all(tail is None for tail in tails):
             return None
-        return np.array([np.full(2, np.nan) if tail is None else tail for tail in own]).T
+        return np.array([np.full(2, np.nan) if tail is None else tail for tail in tails]).T
 
     def regression(self, sex: str, method: str, entries: EntrySet) -> Regression:
         check_choice("regression", method, METHODS[2:])
         fits = self.member(sex).regressions
-        if (method, entries) not in fits:
-            have = [join_names(stored) for name, stored in fits if name == method]
-            raise ModelTablesError(
-                f'model "{self.name}" has no {method} for {join_names(entries)}. '
-                + (f"It has one for {', '.join(have)}." if have else "Use the grid method.")
-            )
-        return fits[method, entries]
+        if (method, entries) in fits:
+            return fits[method, entries]
+        if stored := [join_names(names) for name, names in fits if name == method]:
+            remedy = Message("It has one for {sets}.", sets=", ".join(stored))
+        else:
+            remedy = Message("Use {grid}.", grid=Setting("method", "grid"))
+        raise ModelTablesError(
+            'model "{model}" has no {method} for {entries}.',
+            remedy=remedy,
+            argument="method",
+            model=self.name,
+            method=method,
+            entries=join_names(entries),
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Contents, (self.name, self.ages, self.default_method, self.origin, self.members)

@@ -16,7 +16,7 @@ def corrected_1q0(q0: Array, q1: Array, ratio: float | None) -> Array:
 
 def adjust(hazard: Array, ages: Array, q0: Array, q1: Array, ratio: float | None) -> Array:
     """Step 2, in place on (rows, groups) hazards; NaN is not observed. Returns the outcomes."""
-    child = hazard[:, parse_entry("4q1").groups(ages, "the model")]
+    child = hazard[:, parse_entry("4q1").groups(ages)]
     total = child.sum(axis=1)
     own_q0, own_q1 = to_quotient(hazard[:, 0]), to_quotient(total)
     infant = corrected_1q0(q0, q1, ratio)

@@ -26,10 +26,10 @@ def exact_patterns(
     bad = ~(np.isfinite(level) & np.isfinite(slope) & (slope > 0))
     if bad.any():
         raise ModelTablesError(
-            "alpha={level:g} with beta={slope:g} gives no pattern. Both must be finite, and beta "
+            "alpha={alpha:g} with beta={beta:g} gives no pattern. Both must be finite, and beta "
             "must be above 0.",
-            level=level[bad][0],
-            slope=slope[bad][0],
+            alpha=level[bad][0],
+            beta=slope[bad][0],
         )
     standards = np.zeros((len(SEXES), len(model.ages) - 1))
     for code in np.unique(given[2]):

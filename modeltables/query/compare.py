@@ -51,7 +51,7 @@ def rank(
         ):
             try:
                 for entry in entries:
-                    entry.groups(max((p.ages for _, p in observed.parts()), key=len), "the data")
+                    entry.groups(max((p.ages for _, p in observed.parts()), key=len))
                 answer = look_up(model, given, sex=observed.keys.sexes, method=method)
                 if answer.fell_back:
                     raise ModelTablesError(

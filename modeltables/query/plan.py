@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, Setting
 from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.model.dense import Dense
 from modeltables.model.derived import LEVEL, picking_entries, with_surface
@@ -63,7 +64,7 @@ class Plan:
             method = "grid"
         self.entries, self.method, self._tail = entries, method, member.tail
         for entry in entries:
-            entry.groups(self.ages, f'model "{model.name}"')
+            entry.groups(self.ages, model.name)
         with np.errstate(all="ignore"):
             if method == "surface" and (base := _picking(member, entries)) not in member.surfaces:
                 member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
@@ -186,12 +187,18 @@ class Plan:
                 return grid_family(member.grid, lattice, self._meeter(base))
             except FoldError:
                 continue
-        way_out = "Use other entries, such as one probability for children and one for adults"
         if _picking(member, self.entries):
-            way_out = "Use the surface method"
+            remedy = Message("Use {surface}.", surface=Setting("method", "surface"))
+        else:
+            remedy = Message(
+                "Use other entries, such as one probability for children and one for adults."
+            )
         raise ModelTablesError(
-            f'{join_names(self.entries)} does not identify a pattern in the grid of model "'
-            f'{self.name}": different patterns share the same values. {way_out}.'
+            '{entries} does not identify a pattern in the grid of model "{model}": different '
+            "patterns share the same values.",
+            remedy=remedy,
+            entries=join_names(self.entries),
+            model=self.name,
         )
 
     def _add_further_entries(self, standard: Array) -> None:

@@ -1,11 +1,13 @@
 """Why a row has no answer, and what would have one."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, OutsideGridError
+from modeltables._messages import Message, Setting, all_of
 from modeltables.model.contents import EntrySet
 from modeltables.model.regression import AgeRegressions
 from modeltables.query.answer import Answer
@@ -31,12 +33,12 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
     request, status, model = answer.request, answer.status[row], answer.model(row)
     if status == BAD_SEX:
         name = np.broadcast_to(as_labels(request.sex_names), request.keys.batch).flat[row]
-        have = " and ".join(model.members)
         return ModelTablesError(
-            'the sex is "{name}", but "{model}" has {have}.',
-            name=name or "",
+            'the sex is "{sex}", but "{model}" has {sexes}.',
+            argument="sex",
+            sex=name or "",
             model=model.name,
-            have=have,
+            sexes=all_of(model.members),
         )
     if status == NO_COUNTRY and request.country is not None:
         from modeltables.model.country_names import find_country
@@ -47,14 +49,22 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
             return error
     if status == NO_REFERENCE:
         return ModelTablesError(
-            f"no {request.keys.take(row).sexes[0]} reference has the labels of this row. Add one, "
-            "or check how the labels are spelled. If the references are for several years, "
-            "choose one with --where."
+            'no reference of sex "{sex}" has the labels of this row.',
+            remedy=[
+                Message("Add one, or check how the labels are spelled."),
+                Message(
+                    "If the references are for several years, choose one with {where}.",
+                    where=Setting("where", python="`select`"),
+                ),
+            ],
+            argument="reference",
+            sex=request.keys.take(row).sexes[0],
         )
     if status == NO_PARTNER:
         return ModelTablesError(
             "this row has no partner. To pair the sexes, each "
-            "male row needs one female row with the same labels, and both need valid entries."
+            "male row needs one female row with the same labels, and both need valid entries.",
+            argument="paired",
         )
     plan = answer.job.plans[int(pick(answer.job.groups, row))]
     if status == BAD_CLOSURE:
@@ -66,29 +76,50 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
 
 
 def _infant(request: Request, row: int) -> ModelTablesError:
-    for name, values in zip(OBSERVED, request.observed or (), strict=True):
-        if values[row] <= 0 or values[row] >= 1:
-            return not_probability(name, values[row])
-    if names := " and ".join(entry.name for entry in request.entries if entry.start < 5):
+    observed = {
+        name: values[row]
+        for name, values in zip(OBSERVED, request.observed or (), strict=True)
+        if not np.isnan(values[row])
+    }
+    for name, value in observed.items():
+        if not 0 < value < 1:
+            return not_probability(name, value, argument=name)
+    if changed := [entry.name for entry in request.entries if entry.start < 5]:
         return ModelTablesError(
-            "the infant adjustment would change {names}, given as an entry. Leave out the "
-            "observed 1q0 and 4q1, or use entries that start at age 5 or later.",
-            names=names,
+            "the infant adjustment would change {entries}, which you gave.",
+            remedy="Leave out the observed 1q0 and 4q1, or use entries that start at age 5 or "
+            "later.",
+            argument=next(iter(observed)),
+            entries=all_of(changed),
         )
-    return ModelTablesError("observed_4q1 is so high that the corrected 1q0 is 1 or more.")
+    return ModelTablesError(
+        "observed_4q1 is so high that the corrected 1q0 is 1 or more.", argument="observed_4q1"
+    )
 
 
-def not_probability(name: str, value: float) -> ModelTablesError:
+def not_probability(name: str, value: float, argument: str | None = None) -> ModelTablesError:
     if np.isnan(value):
         return ModelTablesError(
-            "{name} is missing or NaN. Give a probability between 0 and 1.", name=name
+            "{name} is missing or NaN. Give a probability between 0 and 1.",
+            argument=argument,
+            name=name,
         )
-    hint = "It must be above 0 and below 1."
     if 1 < value < 1000:
-        hint = "If it is per 1,000, divide by 1,000, or add --per-mille to the command."
-    if 1 < value < 100:
-        hint += " If it is a percentage, divide by 100."
-    return ModelTablesError(f"{name}={value:.10g} is not a usable probability. {hint}")
+        remedies = [
+            Message("If it is per 1,000, divide by 1,000."),
+            Message("You can also add {setting}.", setting=Setting("per_mille", True, python="")),
+        ]
+        if value < 100:
+            remedies.append(Message("If it is a percentage, divide by 100."))
+    else:
+        remedies = [Message("It must be above 0 and below 1.")]
+    return ModelTablesError(
+        "{name}={value:.10g} is not a usable probability.",
+        remedy=remedies,
+        argument=argument,
+        name=name,
+        value=value,
+    )
 
 
 def bad_value(entries: EntrySet, values: Array) -> ModelTablesError | None:
@@ -116,39 +147,66 @@ def bad_value(entries: EntrySet, values: Array) -> ModelTablesError | None:
 
 def no_pattern(plan: Plan, values: Array) -> ModelTablesError:
     """Explain valid entries that the plan cannot answer."""
-    entries = plan.entries
-    given = " with ".join(f"{e.name}={v:.10g}" for e, v in zip(entries, values, strict=True))
+    pairs = zip(plan.entries, values, strict=True)
+    given = all_of(f"{entry.name}={value:.10g}" for entry, value in pairs)
     if isinstance(plan.family, AgeRegressions):
-        qx = plan.family.quotients(plan.locate(to_targets(entries, values[:, None]))[0])[0]
+        qx = plan.family.quotients(plan.locate(to_targets(plan.entries, values[:, None]))[0])[0]
         group = int(((qx <= 0) | (qx >= 1)).argmax())
-        name = Entry(*plan.ages[group : group + 2].tolist()).name
         return OutsideGridError(
-            'for {given}, the {sex} {method} of model "{plan}" gives {name}={qx:.3g} at age '
-            "{age:g}, which is not a probability. Use the grid or surface method.",
+            'for {given} and sex "{sex}", the {method} of model "{model}" gives {entry}={qx:.3g} '
+            "at age {age:g}, which is not a probability.",
+            remedy="Use the grid or surface method.",
             given=given,
             sex=plan.sex,
             method=plan.method,
-            plan=plan.name,
-            name=name,
+            model=plan.name,
+            entry=Entry(*plan.ages[group : group + 2].tolist()).name,
             qx=qx[group],
             age=plan.ages[group],
         )
-    start = f'no {plan.sex} pattern of model "{plan.name}" has {given}.'
+    names = {"model": plan.name, "given": given}
+    if plan.sex == "male":
+        fault = Message('no male pattern of model "{model}" has {given}.', **names)
+    elif plan.sex == "female":
+        fault = Message('no female pattern of model "{model}" has {given}.', **names)
+    else:
+        fault = Message('no pattern for both sexes of model "{model}" has {given}.', **names)
+    return OutsideGridError(fault.with_remedy(_what_has_an_answer(plan, values)))
+
+
+def _what_has_an_answer(plan: Plan, values: Array) -> Message:
+    entries = plan.entries
     if plan.implied:
-        names = " and ".join(entries[row].name for row in plan.implied)
-        return OutsideGridError(
-            f"{start} The other probabilities fix {names}, which must agree with them to 1e-10. "
-            "Leave it out."
+        return Message(
+            "The other probabilities fix {entries}, which must agree with them to 1e-10. "
+            "Leave out what they fix.",
+            entries=all_of(entries[row].name for row in plan.implied),
         )
-    for free in reversed([*plan.base_rows, *sorted({*range(len(entries))} - {*plan.base_rows})]):
+    further = [row for row in range(len(entries)) if row not in plan.base_rows]
+    for free in reversed([*plan.base_rows, *further]):
         if span := _span(plan, values[:, None], free):
-            others = " and ".join(e.name for row, e in enumerate(entries) if row != free)
-            lead = f"With that {others}, " if others else "In this model "
-            return OutsideGridError(f"{start} {lead}{entries[free].name} can be {span}.")
-    trials = np.meshgrid(*(_candidates(entries[row], 40) for row in range(1, min(len(entries), 2))))
-    if len(entries) == 2 and (span := _span(plan, np.array([trials[0], trials[0]]), 0)):
-        return OutsideGridError(f"{start} In this model {entries[0].name} can be about {span}.")
-    return OutsideGridError(f"{start} Check each value, or give fewer entries.")
+            limits = {"entry": entries[free].name, **span._asdict()}
+            if len(entries) == 1:
+                return Message("In this model {entry} can be from {low:f} to {high:f}.", **limits)
+            return Message(
+                "With that {others}, {entry} can be from {low:f} to {high:f}.",
+                others=all_of(entry.name for entry in entries if entry != entries[free]),
+                **limits,
+            )
+    if len(entries) == 2:
+        trials = np.tile(_candidates(entries[1], 40), (2, 1))
+        if span := _span(plan, trials, 0):
+            return Message(
+                "In this model {entry} can be from about {low:f} to {high:f}.",
+                entry=entries[0].name,
+                **span._asdict(),
+            )
+    return Message("Check each value, or give fewer entries.")
+
+
+class _Span(NamedTuple):
+    low: Decimal
+    high: Decimal
 
 
 def _candidates(entry: Entry, count: int) -> Array:
@@ -157,7 +215,7 @@ def _candidates(entry: Entry, count: int) -> Array:
     return np.linspace(0.5, 120, count)
 
 
-def _span(plan: Plan, rows: Array, free: int) -> str | None:
+def _span(plan: Plan, rows: Array, free: int) -> _Span | None:
     """The values of one entry that have an answer with any of `rows`, found by trying them."""
 
     def answered(candidates: Array) -> Array:
@@ -169,15 +227,15 @@ def _span(plan: Plan, rows: Array, free: int) -> str | None:
         return np.flatnonzero(good.reshape(-1, len(candidates)).any(axis=0))
 
     coarse = _candidates(plan.entries[free], 400)
-    found = answered(coarse)
-    if not len(found):
+    good = answered(coarse)
+    if not len(good):
         return None
     ends = []
-    for at, outward, rounding in ((found[0], -1, ROUND_CEILING), (found[-1], 1, ROUND_FLOOR)):
+    for at, outward, rounding in ((good[0], -1, ROUND_CEILING), (good[-1], 1, ROUND_FLOOR)):
         fine = np.linspace(coarse[at], coarse[np.clip(at + outward, 0, len(coarse) - 1)], 64)
         end = fine[answered(fine).max(initial=0)]
         # The nearest round number may be the end itself. If not, the one inside it has an answer.
         nearest = Context(prec=3).create_decimal(end)
         inside = Context(prec=3, rounding=rounding).create_decimal(end)
         ends.append(nearest if len(answered(np.array([float(nearest)]))) else inside)
-    return f"from {ends[0]:f} to {ends[1]:f}"
+    return _Span(*ends)

@@ -48,10 +48,10 @@ class Request(NamedTuple):
         return np.array([values[rows] for values in self.values])
 
     def with_values(self, values: list[Array]) -> "Request":
-        return Request(self.entries, self.keys, values, *self[3:])
+        return self._replace(values=values)
 
     def unobserved(self) -> "Request":
-        return Request(*self[:5], None, *self[6:])
+        return self._replace(observed=None)
 
 
 def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()) -> Request:
@@ -104,7 +104,9 @@ def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()
 def _observed(name: str, value: Any) -> Array:
     array = as_floats(np.nan if value is None else value, name)
     if value is not None and not array.ndim and np.isnan(array):
-        raise ModelTablesError("{name} is NaN. Give a probability, or leave it out.", name=name)
+        raise ModelTablesError(
+            "{name} is NaN. Give a probability, or leave it out.", argument=name, name=name
+        )
     return array
 
 
@@ -117,7 +119,9 @@ def _years(labels: Array) -> Array:
             period = period_of(getattr(value, "year", value))
             if period is None or not _YEARS[0] <= (year := sum(period) / 2) <= _YEARS[1]:
                 raise ModelTablesError(
-                    '"{value}" is not a year. Write it as 1995 or 1995-2000.', value=value
+                    '"{value}" is not a year. Write it as 1995 or 1995-2000.',
+                    argument="year",
+                    value=value,
                 )
             years[at] = year
     return np.asarray(years[codes])
@@ -126,28 +130,31 @@ def _years(labels: Array) -> Array:
 def _errors(entries: EntrySet, given: Any, columns: Mapping[str, Any]) -> dict[str, Any]:
     """Standard errors, from the argument or from columns such as 5q0_se, 5q0_low and 5q0_high."""
     if not isinstance(given, Mapping):
-        raise ModelTablesError('give errors by entry, as in {"5q0": 0.004}.')
+        raise ModelTablesError('give errors by entry, as in {"5q0": 0.004}.', argument="errors")
     if not (columns or given):
         return {}
-    own, found = {name.lower(): column for name, column in columns.items()}, {}
+    columns = {name.lower(): column for name, column in columns.items()}
+    errors = {}
     for name in (entry.name for entry in entries):
-        ends = [own[key] for key in (f"{name}_low", f"{name}_high") if key in own]
-        if f"{name}_se" in own:
-            found[name] = own[f"{name}_se"]
+        ends = [columns[key] for key in (f"{name}_low", f"{name}_high") if key in columns]
+        if f"{name}_se" in columns:
+            errors[name] = columns[f"{name}_se"]
         elif len(ends) == 2:
-            found[name] = (as_floats(ends[1], name) - as_floats(ends[0], name)) / (2 * 1.959964)
+            errors[name] = (as_floats(ends[1], name) - as_floats(ends[0], name)) / (2 * 1.959964)
         elif ends:
             warn(
-                "{name} has only one of {name}_low and {name}_high, so it is taken as exact.",
-                name=name,
+                "{entry} has only one of {entry}_low and {entry}_high, so it is taken as exact.",
+                entry=name,
             )
     for name, error in given.items():
         if parse_entry(name) not in entries:
             raise ModelTablesError(
-                "there is an error for {name}, which is not one of the entries.", name=name
+                "there is an error for {entry}, which is not one of the entries.",
+                argument="errors",
+                entry=name,
             )
-        found[parse_entry(name).name] = error
-    return {f"error of {name}": error for name, error in found.items()}
+        errors[parse_entry(name).name] = error
+    return {f"error of {name}": error for name, error in errors.items()}
 
 
 def _checked(entry: Entry, error: Array) -> Array:
@@ -157,6 +164,7 @@ def _checked(entry: Entry, error: Array) -> Array:
         raise ModelTablesError(
             "the standard error of {entry} is {error:g}. It must be from 0 to {most}, in the "
             "unit of {entry} itself.",
+            argument="errors",
             entry=entry.name,
             error=error[bad][0],
             most=most,
@@ -193,10 +201,14 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
         elif key in ("sex", *OBSERVED):
             option = keywords.get(key)
             if option is not None and {*as_labels(column).astype(str)} - {str(option)}:
-                raise ModelTablesError("{key} is given both as a column and as an option.", key=key)
+                raise ModelTablesError(
+                    "{name} is given both as a column and as an option.", argument=key, name=key
+                )
             keywords[key] = column
         elif key.startswith("observed"):
-            raise ModelTablesError(f"column {name} is neither {' nor '.join(OBSERVED)}. Rename it.")
+            raise ModelTablesError(
+                "column {name} is neither observed_1q0 nor observed_4q1. Rename it.", name=name
+            )
         else:
             if not _ERROR_COLUMN.fullmatch(key) and re.search(
                 r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key

@@ -32,18 +32,35 @@ class Entry(NamedTuple):
     def fits(self, ages: Array) -> bool:
         return self.start in ages and (not self.is_quotient or self.stop in ages)
 
-    def groups(self, ages: Array, owner: str = "the table") -> slice:
-        """The closed groups that the entry depends on."""
-        if self.start < ages[0]:
-            raise ModelTablesError(f"{owner} has no {self.name}: its first age is {ages[0]:g}.")
+    def groups(self, ages: Array, model: str | None = None) -> slice:
+        """The closed groups that the entry depends on, in a table or in the model of this name."""
         if not self.fits(ages):
-            raise ModelTablesError(
-                f"{owner} has no {self.name}, which needs a group that starts at age "
-                f"{self.stop if self.start in ages else self.start:g}. "
-                f"Its ages are {describe_ages(ages)}."
-            )
+            raise self._misfit(ages, model)
         first, last = np.searchsorted(ages, [self.start, min(self.stop, ages[-1])]).tolist()
         return slice(first, last)
+
+    def _misfit(self, ages: Array, model: str | None) -> ModelTablesError:
+        if self.start < ages[0]:
+            return ModelTablesError(
+                "the table has no {entry}: its first age is {age:g}.", entry=self.name, age=ages[0]
+            )
+        values = {
+            "entry": self.name,
+            "age": self.stop if self.start in ages else self.start,
+            "ages": describe_ages(ages),
+        }
+        if model is None:
+            return ModelTablesError(
+                "the table has no {entry}, which needs a group that starts at age {age:g}. "
+                "Its ages are {ages}.",
+                **values,
+            )
+        return ModelTablesError(
+            'model "{model}" has no {entry}, which needs a group that starts at age {age:g}. '
+            "Its ages are {ages}.",
+            model=model,
+            **values,
+        )
 
 
 def is_entry(name: object) -> bool:

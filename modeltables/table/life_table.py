@@ -282,10 +282,15 @@ class LifeTable:
         most = _MOST_VALUES // max(self.qx.size, 1)
         if not isinstance(paths, Integral) or not 1 <= int(paths) <= most:
             raise ModelTablesError(
-                "paths must be from 1 to {most:,} here, not {paths}.", most=most, paths=paths
+                "paths must be from 1 to {most:,} here, not {paths}.",
+                argument="paths",
+                most=most,
+                paths=paths,
             )
         if not isinstance(seed, Integral) or int(seed) < 0:
-            raise ModelTablesError("seed must be a whole number from 0 up, not {seed}.", seed=seed)
+            raise ModelTablesError(
+                "seed must be a whole number from 0 up, not {seed}.", argument="seed", seed=seed
+            )
         drawn = LifeTable(self._tables.simulate(paths, np.random.default_rng(seed)))
         return with_column(drawn, "path", np.arange(paths).reshape(-1, *[1] * len(self.batch)))
 

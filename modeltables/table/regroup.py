@@ -102,6 +102,7 @@ def reopen(table: Tables, age: int) -> Tables:
         raise ModelTablesError(
             "the open group cannot start at {age}. The ages are {ages}: choose one of them, or a "
             "later one in steps of {width:g}, up to {oldest_age}.",
+            argument="open_age",
             age=age,
             ages=describe_ages(old),
             width=n,
@@ -112,12 +113,12 @@ def reopen(table: Tables, age: int) -> Tables:
     ax = table.flat(table.ax)
     if (flat := is_constant(slope) & np.isfinite(ax[:, -1])).any():
         warn(
-            "{table}: mortality does not rise before age {old:g}, so a constant hazard extends "
-            "it, not a Kannisto curve ({count} of {other_count} tables).",
+            "{table}: mortality does not rise before age {age:g}, so a constant hazard extends "
+            "it, not a Kannisto curve (tables affected: {count} of {total}).",
             table=table.keys.name(int(flat.argmax())),
-            old=old[-1],
+            age=old[-1],
             count=flat.sum(),
-            other_count=len(flat),
+            total=len(flat),
         )
     # The curve is followed to the oldest age, and scaled to keep the open group's expectancy.
     far = np.arange(old[-1], OLDEST_AGE + n + 1, n)

@@ -30,7 +30,7 @@ def test_a_users_file_outranks_a_new_name():
 
 
 def test_an_unknown_name_gets_the_nearest():
-    with refused("nearest names are cd-west"):
+    with refused("nearest name is cd-west"):
         mt.load_model("wset")
     with refused('no model "west.h5"'):
         mt.load_model("west.h5")

@@ -59,3 +59,27 @@ def test_the_range_offered_is_the_true_one(model):
 def test_a_quotient_that_the_others_fix_is_accepted_when_it_agrees():
     entries = {"1q0": 0.04, "4q1": 0.01, "5q0": 1 - 0.96 * 0.99, "45q15": 0.2}
     close(mt.lookup(entries, sex="male", model="world").qx[:2], [0.04, 0.01], abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("entries", "more", "argument"),
+    [
+        ({"e0": 60}, {"country": "PER", "year": "soon"}, "year"),
+        (MALE, {"sex": "both"}, "sex"),
+        (MALE, {"sex": ["male", "both"]}, "sex"),
+        ({"30q5": 0.3, "40q35": 0.9}, {"convention": "partida"}, "convention"),
+        (MALE, {"observed_1q0": 58}, "observed_1q0"),
+        (MALE, {"observed_1q0": np.nan}, "observed_1q0"),
+        (MALE, {"observed_1q0": 0.05, "observed_4q1": 0.9}, "observed_4q1"),
+        ({"e0": 60}, {"observed_4q1": 0.02}, "observed_4q1"),
+    ],
+)
+def test_the_argument_at_fault_is_named(entries, more, argument):
+    with refused(".") as caught:
+        quietly(mt.lookup, entries, **{"sex": "male", **more})
+    assert caught.value.message.argument == argument
+
+
+def test_a_refusal_for_both_sexes_is_a_sentence():
+    with refused('no pattern for both sexes of model "world" has e0=300\\.'):
+        mt.lookup({"e0": 300}, sex="both", model="world")
