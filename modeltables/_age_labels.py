@@ -68,7 +68,8 @@ def _decoded(text: str) -> str:
     if code is None or text[0].isdigit():
         return re.sub(r"(?i)^(age)?lt", "<", text)
     sign = {"lt": "<", "ge": ">="}.get((code[1] or "").lower(), "")
-    return sign + "-".join(filter(None, code.group(2, 3))) + "+" * bool(code[4])
+    ages = "-".join(filter(None, code.group(2, 3)))
+    return f"{sign}{ages}+" if code[4] else sign + ages
 
 
 def _age_from_date(text: str) -> Age | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from modeltables.cli import options, reading
 from modeltables.cli.terminal import aligned
+from modeltables.cli.wording import as_option, worded
 from modeltables.table.labels import some_of
 
 if TYPE_CHECKING:
@@ -84,13 +85,15 @@ def _facts(found: "Inspection") -> list[str]:
 
 
 def _outcome(found: "Inspection") -> list[str]:
-    lines = [
-        f"It gives {found.summary}" if found.summary else f"It cannot be read yet. {found.problem}"
-    ]
-    lines += [f"Warning: {message}" for message in found.warnings]
-    if found.options:
-        lines += ["", "Options to try:", *(f"  {option}" for option in found.options)]
-    if any(word in option for option in found.options for word in ("MEASURE", "ENTRY", "SEX")):
+    if found.summary:
+        lines = [worded(found.summary)]
+    else:
+        lines = [f"It cannot be read yet. {worded(found.problem)}"]
+    lines += [f"Warning: {worded(message)}" for message in found.warnings]
+    flags = list(filter(None, map(as_option, found.options)))
+    if flags:
+        lines += ["", "Options to try:", *(f"  {flag}" for flag in flags)]
+    if any(word in flag for flag in flags for word in ("MEASURE", "ENTRY", "SEX")):
         lines.append(
             "Replace MEASURE by qx, mx, lx, deaths, exposure or ignore, ENTRY by an entry such as "
             "5q0, and SEX by male, female or both."

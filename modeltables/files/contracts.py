@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting
 from modeltables.files.formats.chunk import Chunk, LineError, is_blank
 from modeltables.files.formats.sheet import Sheet, Source, naming
 from modeltables.files.layout.layout import Column, Layout
@@ -62,8 +63,9 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     names = [_name(column) for column in layout.columns if column.role != "ignore"]
     if not {"product", "age"} <= set(names):
         raise ModelTablesError(
-            "no header row names a product and an age. Say which columns they are, as in "
-            "--contracts-role A=product --contracts-role B=age."
+            "no header row names a product and an age.",
+            remedy="Say which columns they are, as in {roles}.",
+            roles=Setting("roles", {"A": "product", "B": "age"}),
         )
     if len(set(names)) < len(names):
         raise ModelTablesError("two columns have the same name. Rename one.")
@@ -123,9 +125,13 @@ def _check_labels(labels: dict[str, list[str]], lines: Array) -> None:
         for line, cell in zip(lines, cells, strict=True) if usual else ():
             if cell and not re.fullmatch(usual[0], words.plain(cell)):
                 raise LineError(
-                    f'line {line}: {name} is "{cell}", but {name} is a term that cannot be valued. '
-                    "Payments are yearly, in advance, on one life. If the column is only a label, "
-                    f'add --contracts-role "{name}=label".'
+                    'line {line}: {name} is "{cell}", but {name} is a term that cannot be valued. '
+                    "Payments are yearly, in advance, on one life.",
+                    remedy="If the column is only a label, add {role}.",
+                    line=line,
+                    name=name,
+                    cell=cell,
+                    role=Setting("roles", {name: "label"}),
                 )
     if numbers := [n for n, cells in labels.items() if all(map(is_number, filter(None, cells)))]:
         warn(
@@ -158,6 +164,6 @@ def _numbers(cells: Array, name: str, marks: set[str], lines: Array) -> Array:
                 raise BadCell(at, cells[at], ambiguous=False)
     except BadCell as bad:
         raise LineError(
-            "line {line}, column {name}: {bad}", line=lines[bad.row], name=name, bad=bad
+            "line {line}, column {column}: {fault}", line=lines[bad.row], column=name, fault=bad
         ) from None
     return values

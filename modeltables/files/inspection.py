@@ -1,7 +1,5 @@
 """How a file is read, as a plain value that a command or a page can show."""
 
-import re
-import shlex
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -11,6 +9,8 @@ from typing import Any, NamedTuple
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choice
+from modeltables._messages import Message, Setting, in_turn
+from modeltables.files import summaries
 from modeltables.files.contracts import CONTRACTS, read_contracts
 from modeltables.files.counts.read import read_counts
 from modeltables.files.entries.read import entry_names, read_entries
@@ -27,15 +27,10 @@ from modeltables.files.tables.fertility import read_fertility
 from modeltables.files.tables.read import read_tables
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number, read_decimal
-from modeltables.table.ages import describe_ages
-from modeltables.table.entries import is_entry
 from modeltables.table.life_table import core
 
 KINDS = {"tables": TABLES, "entries": ENTRIES, "contracts": CONTRACTS, "fertility": TABLES}
 _SHOWN = 6  # rows of data
-_FLAG = re.compile(
-    r'--[a-z-]+(?: (?:"[^"]*"|\S*[=\d]\S*|[.,](?= )|(?:[qmld]x|male|female|both)\b))?'
-)
 
 
 class ColumnReport(NamedTuple):
@@ -56,10 +51,10 @@ class Inspection:
     scales: list[float]  # the units that the file or the options state
     unknown: list[str]  # the letters of the columns that are not understood
     sexes: list[str] = field(default_factory=list)
-    summary: str | None = None  # what is read, or else
-    problem: str | None = None  # why nothing is
-    warnings: list[str] = field(default_factory=list)
-    options: list[str] = field(default_factory=list)  # to try, as the command spells them
+    summary: Message | None = None  # a sentence on what is read, or else
+    problem: Message | None = None  # why nothing is
+    warnings: list[Message] = field(default_factory=list)
+    options: list[Setting] = field(default_factory=list)  # to try; capitals are to be filled in
 
 
 def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspection:
@@ -69,10 +64,10 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
     that the file can be read as. Only a file with no cells to show raises an error.
 
     >>> _ = open("t.csv", "w").write("Alder,Dodelighed\\n75-79,0.05\\n80+,0.2\\n")
-    >>> inspect_file("t.csv").options
-    ['--role A=age', '--role Dodelighed=MEASURE']
-    >>> inspect_file("t.csv", roles={"A": "age", "B": "mx, male"}).summary
-    '1 life table, ages 75, 80+. In the first (male), e75 is 8.32.'
+    >>> [option.value for option in inspect_file("t.csv").options]
+    [{'A': 'age'}, {'Dodelighed': 'MEASURE'}]
+    >>> print(inspect_file("t.csv", roles={"A": "age", "B": "mx, male"}).summary)
+    It gives 1 life table (male), ages 75, 80+. Its e75 is 8.32.
     """
     given = {name: value for name, value in given.items() if not _is_unset(value)}
     if kind is not None:
@@ -88,8 +83,21 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
             if tried[-1][1].summary:
                 break
     found = max(tried, key=lambda own: (bool(own[1].summary), own[0]))[1]
-    found.problem = found.problem and found.problem.replace(name_of(copy), name_of(source), 1)
+    if found.problem:
+        found.problem = _for_report(found.problem, name_of(copy), name_of(source))
     return found
+
+
+def _for_report(message: Message, copy: str, source: str) -> Message:
+    """A refusal without the advice to inspect, and naming the source instead of its copy."""
+    values: dict[str, Any] = {}
+    for name, value in message.values.items():
+        if isinstance(value, Message):
+            values[name] = _for_report(value, copy, source)
+        elif isinstance(value, str) and value == copy:
+            values[name] = source
+    remedies = [remedy for remedy in message.remedies if remedy is not HINT]
+    return message.with_values(**values).with_remedy(remedies)
 
 
 def _is_unset(value: object) -> bool:
@@ -114,18 +122,17 @@ def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, In
         try:
             report.summary, report.sexes = _read(source, kind, given, options)
         except ModelTablesError as error:
-            report.problem = str(error).replace(f" {HINT}", "")
+            report.problem = error.message
             if kind == "tables" and _holds_counts(source, given):
-                report.problem += " modeltables fit can read it, as it needs no whole tables."
-    said = (str(w.message) for w in caught or () if issubclass(w.category, ModelTablesWarning))
-    report.warnings = list(dict.fromkeys(said))
+                fit = Message("modeltables fit can read it, as it needs no whole tables.")
+                report.problem = in_turn([report.problem, fit])
+    said = [w.message for w in caught or () if isinstance(w.message, ModelTablesWarning)]
+    report.warnings = list({str(warning): warning.message for warning in said}.values())
     if shown.sample is not None and kind != "contracts":
         report.options = list(_roles_to_try(shown.layout, shown.sample, kind, bool(report.problem)))
-    named = (
-        flag.rstrip(".,") if len(flag) > 11 else flag
-        for flag in _FLAG.findall(report.problem or "")
-    )
-    report.options = list(dict.fromkeys([*report.options, *(f for f in named if " " in f)]))
+    for setting in report.problem.settings() if report.problem else ():
+        if setting.value is not None and setting not in report.options:
+            report.options.append(setting)
     return not shown.layout.problem, report
 
 
@@ -167,35 +174,26 @@ def _report(kind: str, shown: Found, each: list[Found], options: Options) -> Ins
 
 def _read(
     source: Source, kind: str, given: dict[str, Any], options: Options
-) -> tuple[str, list[str]]:
+) -> tuple[Message, list[str]]:
     """A sentence on what the file gives, and its sexes."""
 
     def without(*names: str) -> dict[str, Any]:
         return {name: value for name, value in given.items() if name not in names}
 
-    def count(number: int, what: str) -> str:
-        return f"{number:,} {what}{'s' * (number != 1)}"
-
     if kind == "tables":
         tables = read_tables(source, **without("indicators"))
-        first, keys = tables[0] if tables.batch else tables, core(tables).keys
-        return (
-            f"{count(keys.size, 'life table')}, ages {describe_ages(first.ages)}. In the first "
-            f"({keys.name(0)}), e{first.ages[0]:g} is {first.ex[0]:.2f}."
-        ), list(dict.fromkeys(map(str, keys.sexes)))
+        sexes = list(dict.fromkeys(map(str, core(tables).keys.sexes)))
+        return summaries.of_tables(tables), sexes
     if kind == "entries":
         frame = read_entries(
             source, **without("column", "exposure", "decimal", "last_row", "age_labels")
         )
-        firsts = ", ".join(f"{name} is {frame[name].iloc[0]:g}" for name in frame if is_entry(name))
-        return f"{count(len(frame), 'row')} of entries. In the first, {firsts}.", list(
-            frame["sex"].unique()
-        )
+        return summaries.of_entries(frame), list(frame["sex"].unique())
     if kind == "fertility":
         schedules = read_fertility(source, **without("sex", "column", "exposure", "indicators"))
-        return f"{count(len(schedules), 'schedule')} of fertility.", ["female"]
+        return summaries.of_fertility(len(schedules)), ["female"]
     rows = read_contracts(source, options)
-    return f"{count(len(rows), 'contract')}.", sorted({row.terms["sex"] for row in rows} - {None})
+    return summaries.of_contracts(len(rows)), sorted({row.terms["sex"] for row in rows} - {None})
 
 
 def _unknown(layout: Layout, sample: Chunk | None) -> list[Column]:
@@ -210,7 +208,7 @@ def _unknown(layout: Layout, sample: Chunk | None) -> list[Column]:
     return [c for c in layout.columns if c.role == "unknown" or c in unnamed or c in doubtful]
 
 
-def _roles_to_try(layout: Layout, sample: Chunk, kind: str, refused: bool) -> Iterator[str]:
+def _roles_to_try(layout: Layout, sample: Chunk, kind: str, refused: bool) -> Iterator[Setting]:
     """Roles that the cells suggest. A word in capitals is for the user to fill in."""
     unknown, lacks_age = _unknown(layout, sample), kind != "entries" and not layout.having("age")
     for column in (*unknown, *layout.having("label")) if refused else ():
@@ -222,9 +220,9 @@ def _roles_to_try(layout: Layout, sample: Chunk, kind: str, refused: bool) -> It
             and min(ages) % 1 == 0 < ages[1] - ages[0]
         ):
             unknown, lacks_age = [other for other in unknown if other != column], False
-            yield f"--role {column.letter}=age"
+            yield Setting("roles", {column.letter: "age"})
         elif cells and not layout.having("sex") and all(map(words.is_sex, cells)):
-            yield f"--role {column.letter}=sex"
+            yield Setting("roles", {column.letter: "sex"})
     roles: dict[str, str] = {}
     for column in (column for column in unknown if is_numeric(column, sample)):
         text = [*column.stack[-1:], column.letter][0]
@@ -233,7 +231,7 @@ def _roles_to_try(layout: Layout, sample: Chunk, kind: str, refused: bool) -> It
             roles.setdefault(key, "ENTRY" if kind == "entries" else _likely(column, sample))
     for key, role in list(roles.items())[:8]:
         several = sum(other == role for other in roles.values()) > 1 and role != "MEASURE"
-        yield "--role " + shlex.quote(f"{key}={role}{',SEX' * (several and kind == 'tables')}")
+        yield Setting("roles", {key: f"{role},SEX" if several and kind == "tables" else role})
 
 
 def _likely(column: Column, sample: Chunk) -> str:

@@ -46,7 +46,7 @@ def test_the_value_behind_it():
 @pytest.mark.parametrize(
     ("text", "more", "said"),
     [
-        ("area,sex,5q0\nA,male,0.03", "", "1 row of entries. In the first, 5q0 is 0.03."),
+        ("area,sex,5q0\nA,male,0.03", "", "1 row of entries, in which 5q0 is 0.03."),
         ("product,age,term\nannuity,65,5", "", "1 contract."),
         ("age,fx\n15-19,0.1\n20-24,0.2", "--kind fertility", "1 schedule of fertility."),
         ("Entity,Code,Year,Infant mortality rate\nA,AAA,2020,3", "", "  --scale 100\n"),

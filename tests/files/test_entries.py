@@ -89,15 +89,15 @@ def test_years_across_with_empty_cells():
 
 
 def test_a_unit_is_never_guessed():
-    with refused("does not give the unit.*--scale 100"):
+    with refused("does not give the unit.*scale=100"):
         mt.read_entries(write(PERCENT))
-    with refused("5q0 would be 3.*--scale"):
+    with refused("5q0 would be 3.*scale=1000"):
         mt.read_entries("t.csv", roles={"D": "5q0"})
     for options in ({"scale": 100}, {"roles": {"D": "5q0, %"}}):
         assert rows(mt.read_entries("t.csv", **options))[0] == ["A", "AAA", 2019, "both", 0.03]
     with refused("no male tables, only both"):
         mt.read_entries("t.csv", scale=100, sex="male")
-    with warned("per 1,000, so --scale is not used"):
+    with warned("per 1,000, so `scale=` is not used"):
         assert mt.read_entries(write(CHILD), scale=100)["5q0"][0] == 0.03
 
 
@@ -113,7 +113,7 @@ def test_the_uns_indicators():
     assert rows(mt.read_entries(path, sex="both")) == [
         [9, "A", "2015-2020", "both", 72, 0.02, 0.025]
     ]
-    with warned("2 of 3 rows.*--indicator"):
+    with warned("2 of 3 rows.*indicators="):
         mt.read_entries(path)
     with refused("no 45q15. It has: e0, 1q0, 5q0"):
         mt.read_entries(path, indicators="45q15")
@@ -124,9 +124,9 @@ def test_eurostat():
     text = "freq,unit,sex,age,geo\\TIME_PERIOD\t2019 \n" + "".join(
         f"A,YR,F,{age},XX\t{ex} e\n" for age, ex in ages.items()
     )
-    with refused("5 entries.*--indicator e0"):
+    with refused('5 entries.*indicators="e0"'):
         mt.read_entries(write(text, "demo_mlexpec.tsv"))
-    with refused("names an entry.*--indicator e0"):
+    with refused('names an entry.*indicators="e0"'):
         mt.read_entries(write(text))
     for name in ("demo_mlexpec.tsv", "t.csv"):
         assert rows(mt.read_entries(name, indicators=["e0", "e65"])) == [
@@ -177,7 +177,7 @@ def test_beside_a_symbol_other_columns_are_labels():
         (CHILD + CHILD.splitlines()[1], "line 5: 5q0 is given twice.*first on line 2"),
         (CHILD.replace(",25,", ",2S,"), 'line 3, column OBS_VALUE: "2S" is not a number'),
         (CHILD.replace(",M,", ",X,"), 'line 2: "X" is not a sex'),
-        ("sex,indicator,value\nmale,Stunting,4", "known entry: Stunting.*--role C=5q0"),
+        ("sex,indicator,value\nmale,Stunting,4", 'known entry: Stunting.*"C": "5q0"'),
         ("sex,5q0\nmale,x", 'line 2: "x" in column 5q0'),
     ],
 )
@@ -200,7 +200,7 @@ def test_downloads_are_joined_on_code_year_and_sex():
 
 def test_joins_that_would_mislead():
     child, own = write(PERCENT, "c.csv"), write("code,year,sex,45q15\nAAA,2019,both,0.2", "o.csv")
-    with refused("its 45q15 would be at most 0.002.*--role"):
+    with refused("its 45q15 would be at most 0.002.*roles="):
         mt.read_entries([child, own], scale=100)
     found = quietly(
         mt.read_entries, [child, own], roles={"Under-five mortality rate": "5q0 per 100"}
@@ -268,7 +268,7 @@ def test_bounds_by_their_roles():
     path = write("sex,5q0 (per 1000),e0,from,to\nmale,30,70,25,36")
     found = mt.read_entries(path, roles={"from": "5q0_low", "to": "5q0_high"})
     assert rows(found) == [["male", 0.03, 70, 0.025, 0.036]]
-    with refused("--role COLUMN=5q0_low"):
+    with refused('"COLUMN": "5q0_low"'):
         mt.read_entries(path, roles={"from": "low", "to": "high"})
 
 

@@ -165,7 +165,7 @@ def test_the_csv_of_the_society_of_actuaries():
     t = mt.read_tables(write(NOTES + ULTIMATE, encoding="cp1252"))
     assert (t.sex, t.labels, t.qx.tolist()) == ("female", {}, [0.3, 0.5, 1])
     path = write(f"{NOTES}Table # ,1\nRow\\Column,1,2\n97,0.1,0.2\n98,0.2,0.4\n\n{ULTIMATE}")
-    with refused("select table.*--sheet"):
+    with refused("select table.*sheet="):
         mt.read_tables(path)
     same_tables(mt.read_tables(path, sheet="2"), t)
     with refused('"Projection Scale", not probabilities'):
@@ -189,7 +189,7 @@ def test_xtbml():
     select = "".join(
         f'<Axis t="{x}"><Axis><Y t="1">0.1</Y><Y t="2">0.{x}</Y></Axis></Axis>' for x in (80, 81)
     )
-    with refused("select table.*--role C=qx"):
+    with refused('select table.*"C": "qx"'):
         mt.read_tables(xtbml(select))
     t = quietly(mt.read_tables, "t.csv", roles={"C": "qx"})
     close([t.ages[0], t.qx[1]], [81, 0.81])

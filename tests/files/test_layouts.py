@@ -115,7 +115,7 @@ def test_names_over_repeated_columns():
     text = ",North,,South,\nage,qx,lx,qx,lx\n85,.5,100,.4,100\n90+,1,50,1,60"
     assert mt.read_tables(write(text), sex="male").labels["series"].tolist() == ["North", "South"]
     path = write(text.replace("North", "Male lives").replace("South", "Female lives"))
-    with refused('--role "Male lives=male" --role "Female lives=female"'):
+    with refused('"Male lives": "male", "Female lives": "female"'):
         mt.read_tables(path, sex="male")
     t = mt.read_tables(path, roles={"Male lives": "male", "Female lives": "female"})
     assert (t.sex.tolist(), t.qx[:, 0].round(9).tolist()) == (["male", "female"], [0.5, 0.4])
@@ -127,7 +127,7 @@ def test_a_sex_coded_as_0_and_1():
 
 def test_row_numbers_are_not_taken_for_ages():
     path = write(",mx\n" + "".join(f"{row},0.{row + 10}\n" for row in range(18)))
-    with refused("no header row names an age.*--role"):
+    with refused("no header row names an age.*roles="):
         mt.read_tables(path, sex="male")
     assert quietly(mt.read_tables, path, sex="male", roles={"A": "age"}).ages[-1] == 17
 
@@ -229,7 +229,7 @@ def test_two_spellings_of_one_label():
 @pytest.mark.parametrize("name", ["東京都", "大阪府", "全国"])
 def test_shift_jis_is_suspected(name):
     path = write(f"area,age,qx\n{name},75,.3\n{name},80,1", encoding="shift_jis")
-    with pytest.raises((mt.ModelTablesWarning, mt.ModelTablesError), match="--encoding"):
+    with pytest.raises((mt.ModelTablesWarning, mt.ModelTablesError), match="encoding="):
         mt.read_tables(path, sex="male")
     assert mt.read_tables(path, sex="male", encoding="shift_jis").labels == {"area": name}
 

@@ -69,7 +69,7 @@ def test_another_code_page_is_suspected():
         CLEAN.replace("México", "\u041f\u0435\u0440\u0443").replace("ó", "o").replace("á", "a"),
         encoding="cp1251",
     )
-    with warned("--encoding"):
+    with warned("encoding="):
         mt.read_tables(path)
     assert mt.read_tables(path, encoding="cp1251").labels["region"] == "\u041f\u0435\u0440\u0443"
 

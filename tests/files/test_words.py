@@ -73,7 +73,7 @@ def test_headers(header, measure):
 
 def test_a_lone_m():
     path = write("sexo,edad,mx\nM,80,0.1\nM,85,0.2")
-    with refused("M is ambiguous.*--sex"):
+    with refused("M is ambiguous.*sex="):
         mt.read_tables(path)
     assert mt.read_tables(path, sex="female").sex == "female"
     with warned("M is read as male"):

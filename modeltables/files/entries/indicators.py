@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting, one_of
 from modeltables.files.entries.rows import NO_SEX, data_rows
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
 from modeltables.files.layout.layout import Column, Layout
@@ -47,14 +48,22 @@ class Download:
         layout, wanted = self._layout, self._options.indicators
         parts = [part for chunk in self._found.chunks for part in self._cells(chunk)]
         if not parts and self._known and wanted and not self._known.keys() & set(wanted):
-            raise NoRows(f"it has no {' or '.join(wanted)}. It has: {some_of(self._known)}.")
+            raise NoRows(
+                "it has no {wanted}. It has: {entries}.",
+                wanted=one_of(wanted),
+                entries=some_of(self._known),
+            )
         if not parts and self._unknown and not self._known:
             raise ModelTablesError(
-                f"none of its indicators is a known entry: {some_of(self._unknown)}. If the values "
-                f"are all one entry, name it, as in --role {self._span()}=5q0."
+                "none of its indicators is a known entry: {indicators}.",
+                remedy="If the values are all one entry, name it, as in {role}.",
+                indicators=some_of(self._unknown),
+                role=Setting("roles", {self._span(): "5q0"}),
             )
+        if not parts and self._where.wanted:
+            raise NoRows(self._where.why_none())
         if not parts:
-            raise NoRows(self._where.why_none() if self._where.wanted else "it holds no entry.")
+            raise NoRows("it holds no entry.")
         unknown = [*self._unknown, *(column.name for column in layout.having("unknown"))]
         if unknown and not wanted:
             warn(
@@ -62,15 +71,23 @@ class Download:
                 unknown=some_of(unknown),
             )
         if self._options.scale and (stated := self._units - {self._options.scale}):
-            warn(f"one file says that it is per {min(stated):,g}, so --scale is not used for it.")
+            warn(
+                "one file says that it is per {unit:,g}, so {scale} is not used for it.",
+                unit=min(stated),
+                scale=Setting("scale"),
+            )
         cells = pd.concat(parts, ignore_index=True)
         labels = {name: cells[name].to_numpy() for name in layout.labels}
         cells = cells[self._where.rows(labels, len(cells))]
         large = cells[cells[_VALUE] > 1]
         for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
             raise LineError(
-                f"line {row[LINE]}: {row[_ENTRY]} would be {row[_VALUE]:g}, which is not a "
-                "probability. If the values are per 1,000, add --scale 1000; if percentages, 100."
+                "line {line}: {entry} would be {value:g}, which is not a probability.",
+                remedy="If the values are per 1,000, add {scale}; if percentages, 100.",
+                line=row[LINE],
+                entry=row[_ENTRY],
+                value=row[_VALUE],
+                scale=Setting("scale", 1000),
             )
         cells["sex"] = self._sexes(cells["sex"].to_numpy(object), cells[LINE].to_numpy())
         cells = cells[chosen_sexes(cells["sex"].to_numpy(), self._options.sex, self._where)]
@@ -142,9 +159,14 @@ class Download:
         symbols = (words.without_sexes(text) for text in (*column.stack, *names))
         if "q" in entry and not (scale or column.stated or any(map(symbol_in, symbols))):
             raise ModelTablesError(
-                f'it does not give the unit of "{(names or [column.name])[-1]}". Add --scale 1000 '
-                "if the values are per 1,000, --scale 100 if they are percentages, or --scale 1 "
-                "if they are probabilities."
+                'it does not give the unit of "{name}".',
+                remedy="Add {per_mille} if the values are per 1,000, {percent} if they are "
+                "percentages, or {plain} if they are probabilities.",
+                argument="scale",
+                name=(names or [column.name])[-1],
+                per_mille=Setting("scale", 1000),
+                percent=Setting("scale", 100),
+                plain=Setting("scale", 1),
             )
         level = next((LEVELS[name] for name in names if name in LEVELS), layout.level or 0.95)
         return entry, column.sex or said.sex or "", (scale or 1) if "q" in entry else 1, level
@@ -162,9 +184,9 @@ class Download:
         sexes = by_word(written, lambda word: meaning.get(word, ""))
         if (unknown := sexes == "").any():
             raise LineError(
-                "line {line}: {written}",
+                "line {line}: {fault}",
                 line=lines[unknown][0],
-                written=words.no_sex(written[unknown][0]),
+                fault=words.no_sex(written[unknown][0]),
             )
         return sexes
 
@@ -176,8 +198,12 @@ def _numbers(chunk: Chunk, column: Column) -> Array:
 
     values = by_word(cells := chunk.columns[column.index], number, float)
     if (bad := np.isinf(values)).any():
-        place = f"line {chunk.lines[bad][0]}, column {column.name}"
-        raise LineError(f'{place}: "{cells[bad][0]}" is not a number. Correct it or empty it.')
+        raise LineError(
+            'line {line}, column {column}: "{cell}" is not a number. Correct it or empty it.',
+            line=chunk.lines[bad][0],
+            column=column.name,
+            cell=cells[bad][0],
+        )
     return values
 
 
@@ -204,9 +230,13 @@ def _one_row_a_table(cells: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         if (twice := pd.Series(table[rows]).duplicated().to_numpy()).any():
             lines = cells[LINE].to_numpy()[rows[table[rows] == table[rows][twice][0]]]
             raise LineError(
-                f"line {lines[1]}: {entry} is given twice for the same labels, first on line "
-                f"{lines[0]}. If a column tells the two apart, keep it with --role COLUMN=label. "
-                "If not, leave one out."
+                "line {line}: {entry} is given twice for the same labels, first on line {first}.",
+                remedy="If a column tells the two apart, keep it with {label}. "
+                "If not, leave one out.",
+                line=lines[1],
+                entry=entry,
+                first=lines[0],
+                label=Setting("roles", {"COLUMN": "label"}),
             )
         for part in (_VALUE, *(f"\0{bound}" for bound in _BOUNDS)):
             values = cells[part].to_numpy()[rows] if part in cells else np.zeros(0)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, listed, warn
+from modeltables._messages import Message, Setting, about, one_of
 from modeltables.files.entries.indicators import LINE, Download
 from modeltables.files.entries.joining import EntryFile, join, labels_of, name_row
 from modeltables.files.entries.rows import EntryRows, RowReader, entry_of
@@ -112,7 +113,12 @@ def _own_first(sheets: list[Found]) -> list[Found]:
     """Beside sheets that name their entries by symbol, others are taken to be working notes."""
     own = [found for found in sheets if found.layout.one_row_a_table]
     if own and (others := [f.sheet.name for f in sheets if not f.layout.one_row_a_table]):
-        warn(f"these sheets were left out: {some_of(others)}. To read one, choose it with --sheet.")
+        warn(
+            "these sheets were left out: {sheets}.",
+            remedy="To read one, choose it with {sheet}.",
+            sheets=some_of(others),
+            sheet=Setting("sheet"),
+        )
     return own or sheets
 
 
@@ -141,7 +147,7 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
                 except NoRows as error:
                     if len(sources) == 1:
                         raise
-                    refusals.append(f"{name_of(source)}: {error}")
+                    refusals.append(about(name_of(source), error))
     if not files:
         raise ModelTablesError(refusals[0])
     frame = join([file._replace(frame=_complete(file.frame, file.name)) for file in files])
@@ -157,20 +163,27 @@ def _as_asked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
     """Labels, sex and entries in that order, if every entry that was asked for is there."""
     if absent := [name for name in options.indicators if name not in frame]:
         raise ModelTablesError(
-            "no file holds {absent} for the rows that were chosen.", absent=absent[0]
+            "no file holds {entry} for the rows that were chosen.",
+            argument="indicators",
+            entry=absent[0],
         )
     entries = [name for name in frame if name not in (LINE, *labels_of(frame))]
     return frame[[*(name for name in labels_of(frame) if name != "sex"), "sex", *entries, LINE]]
 
 
 def _check_scale(frame: pd.DataFrame, layout: Layout, scale: float) -> None:
-    """--scale may be meant for one file, while another already holds probabilities."""
+    """The scale may be meant for one file, while another already holds probabilities."""
     for entry in (c.measure or "" for c in layout.values if not c.scale and c.measure in frame):
         if is_entry(entry) and "q" in entry and scale > 1 and frame[entry].max() <= 1 / scale:
             raise ModelTablesError(
-                f"with --scale {scale:g}, its {entry} would be at most "
-                f"{frame[entry].max():g}. Leave --scale out, and give the unit of each column that "
-                f'needs one, as in --role "HEADER=5q0, per {scale:g}".'
+                "with {scale}, its {entry} would be at most {largest:g}.",
+                remedy="Leave the scale out, and give the unit of each column that needs one, "
+                "as in {role}.",
+                argument="scale",
+                scale=Setting("scale", scale),
+                entry=entry,
+                largest=frame[entry].max(),
+                role=Setting("roles", {"HEADER": f"5q0, per {scale:g}"}),
             )
 
 
@@ -188,10 +201,17 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
         where = {own: v for key, v in options.where.items() if (own := label_named(key, labels))}
         each.append(replace(options, roles=roles, where=where))
     for key in options.roles.keys() - {key for own in each for key in own.roles}:
-        raise ModelTablesError(f'--role names "{key}", which is not a column of any of the files.')
+        raise ModelTablesError(
+            '{roles} names "{key}", which is not a column of any of the files.',
+            argument="roles",
+            roles=Setting("roles"),
+            key=key,
+        )
     for key in options.where:
         if not any(label_named(key, list(own.where)) for own in each):
-            raise ModelTablesError("none of the files has a label {key} to choose by.", key=key)
+            raise ModelTablesError(
+                "none of the files has a label {name} to choose by.", argument="where", name=key
+            )
     return each
 
 
@@ -207,7 +227,8 @@ def _of_sheets(sheets: Iterable[Found], options: Options) -> pd.DataFrame:
     if len(frames) + len(refusals) == 1:
         return next(iter(frames.values()))
     label = found.layout.sheet_label
-    label += " of sheet" * any(label in frame for frame in frames.values())
+    if any(label in frame for frame in frames.values()):
+        label += " of sheet"
     frame = pd.concat(frames, names=[label]).reset_index(level=0).reset_index(drop=True)
     frame[labels_of(frame)] = frame[labels_of(frame)].astype(object).fillna("")
     return frame
@@ -218,7 +239,7 @@ def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
         parts = []
         for rows in RowReader(found, options, chooses=True).rows():
             for row, fault in sorted(rows.faults.items()):
-                raise LineError(f"line {rows.lines[row]}: {fault}")
+                raise LineError("line {line}: {fault}", line=rows.lines[row], fault=fault)
             parts.append(rows.frame.assign(**{LINE: rows.lines}))
         frame = pd.concat(parts, ignore_index=True)
         _check_scale(frame, found.layout, options.scale or 1)
@@ -229,16 +250,20 @@ def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
         usual = [name for name in ("5q0", "45q15") if name in entries]
         example = ",".join(usual) or ("e0" if "e0" in entries else entries[0])
         raise ModelTablesError(
-            f"it holds {len(entries)} entries: {some_of(entries)}. Choose those to use, as in "
-            f"--indicator {example}."
+            "it holds {count} entries: {entries}.",
+            remedy="Choose those to use, as in {example}.",
+            argument="indicators",
+            count=len(entries),
+            entries=some_of(entries),
+            example=Setting("indicators", example),
         )
     if absent := [name for name in entries if frame[name].isna().all()]:
         if absent == entries:
             raise NoRows("all the cells that were chosen are empty.")
-        warn(
-            "{absent} has no value in the rows that were chosen, and was left out.",
-            absent=", ".join(absent),
-        )
+        for entry in absent:
+            warn(
+                "{entry} has no value in the rows that were chosen, and was left out.", entry=entry
+            )
     return frame[[name for name in frame if entry_of(name) not in absent]]
 
 
@@ -248,17 +273,29 @@ def _complete(frame: pd.DataFrame, name: object) -> pd.DataFrame:
     empty = frame[entries].isna()
     if not (lacking := empty.any(axis=1).to_numpy()).any():
         return frame
-    hint = " To use fewer entries, choose them with --indicator." * bool(
-        (~empty[lacking]).any(axis=None)
-    )
+    remedies = []
+    if (~empty[lacking]).any(axis=None):
+        choose = Setting("indicators")
+        remedies.append(Message("To use fewer entries, choose them with {choose}.", choose=choose))
     if lacking.all():
+        leave_out = Message(
+            "If a column keeps the entries of one table apart, leave it out with {ignore}.",
+            ignore=Setting("roles", {"COLUMN": "ignore"}),
+        )
         raise ModelTablesError(
-            f"{name}: no row has all of {', '.join(entries)}.{hint} If a column keeps the entries "
-            "of one table apart, leave it out with --role COLUMN=ignore."
+            "{file}: no row has all of {entries}.",
+            remedy=[*remedies, leave_out],
+            file=name,
+            entries=", ".join(entries),
         )
     warn(
-        f"{name}: {lacking.sum():,} of {len(frame):,} rows were left out because they have no "
-        f"{' or no '.join(empty.columns[empty.any()])}. "
-        f"The first is {name_row(frame, int(lacking.argmax()))}.{hint}"
+        "{file}: {count:,} of {total:,} rows were left out because they have no {entries}. "
+        "The first is {row}.",
+        remedy=remedies,
+        file=name,
+        count=lacking.sum(),
+        total=len(frame),
+        entries=one_of(empty.columns[empty.any()]),
+        row=name_row(frame, int(lacking.argmax())),
     )
     return frame[~lacking].reset_index(drop=True)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import Chunk, by_word, filled
 from modeltables.files.layout.layout import Layout
 from modeltables.files.layout.survey import Found
@@ -20,14 +21,21 @@ from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry
 
-NO_SEX = "it has no sex column. Add one, or --sex male, female or both."
+NO_SEX = Message(
+    "it has no sex column.",
+    remedy="Add one, or use {male}, {female} or {both}.",
+    argument="sex",
+    male=Setting("sex", "male"),
+    female=Setting("sex", "female"),
+    both=Setting("sex", "both"),
+)
 
 
 @dataclass
 class EntryRows:
     frame: pd.DataFrame  # as Model.lookup takes it
     lines: Array
-    faults: dict[int, str]  # by position: rows that could not be read, whose entries are NaN
+    faults: dict[int, Message]  # by position: rows that could not be read, whose entries are NaN
 
     @staticmethod
     def join(parts: "list[EntryRows]") -> "EntryRows":
@@ -64,7 +72,7 @@ def data_rows(chunk: Chunk, layout: Layout) -> Chunk:
         )
         prose = at == closing and len(held) == 1 and len(str(held[0]).split()) > 3
         if prose and not note:
-            warn('line {line} is taken as a note: "{held}".', line=chunk.lines[at], held=held[0])
+            warn('line {line} is taken as a note: "{text}".', line=chunk.lines[at], text=held[0])
         like = layout.one_row_a_table or label_text(cells[entries[-1]]) in header
         again = like and words.repeats(layout.header[0], cells, chunk.lines[at])
         data[at] = not (note or prose or again)
@@ -73,7 +81,7 @@ def data_rows(chunk: Chunk, layout: Layout) -> Chunk:
 
 
 class RowReader:
-    """A row of another sex than --sex is a fault, unless `chooses`: then it is left out."""
+    """A row of another sex than the one given is a fault, unless `chooses`: then it is left out."""
 
     def __init__(self, found: Found, options: Options, chooses: bool) -> None:
         self._found, self._options, self._chooses = found, options, chooses
@@ -90,7 +98,12 @@ class RowReader:
         if not self._layout.having("sex") and self._sex is None:
             raise ModelTablesError(NO_SEX)
         if self._titled not in (None, self._sex):
-            raise ModelTablesError(f"its title says {self._titled}, but --sex is {self._sex}.")
+            raise ModelTablesError(
+                "its title says {titled}, but {given} was given.",
+                argument="sex",
+                titled=self._titled,
+                given=Setting("sex", self._sex),
+            )
         empty = True
         for chunk in self._found.chunks:
             rows = self._read(data_rows(chunk, self._layout))
@@ -98,10 +111,10 @@ class RowReader:
                 empty = False
                 yield rows
         self._where.warn_of_near_spellings()
-        if empty and (self._where.wanted or self._chooses):
-            raise NoRows(
-                self._where.why_none() if self._where.wanted else "it has no row of that sex."
-            )
+        if empty and self._where.wanted:
+            raise NoRows(self._where.why_none())
+        if empty and self._chooses:
+            raise NoRows("it has no row of that sex.")
         if empty:
             raise ModelTablesError("there are no rows under its header.")
 
@@ -113,7 +126,11 @@ class RowReader:
         entries = [column for column in layout.values if is_entry(column.measure)]
         uneven = (chunk.counts > len(chunk.columns)) | (chunk.counts <= entries[-1].index)
         faults = {
-            int(at): f"it has {chunk.counts[at]} cells, not {len(chunk.columns)}."
+            int(at): Message(
+                "it has {count} cells, not {width}.",
+                count=chunk.counts[at],
+                width=len(chunk.columns),
+            )
             for at in np.flatnonzero(uneven)
         }
         frame, scales = {}, {column.measure: column.scale for column in entries}
@@ -146,7 +163,7 @@ class RowReader:
         except NoRows:
             return np.asarray(sexes == "")
 
-    def _read_sexes(self, cells: Array, faults: dict[int, str]) -> Array:
+    def _read_sexes(self, cells: Array, faults: dict[int, Message]) -> Array:
         written = by_word(cells, label_text)
         if not self._sex_words >= set(written):
             self._sex_words |= set(written)
@@ -158,17 +175,25 @@ class RowReader:
         for at in np.flatnonzero((sexes == "") | (sexes != (self._sex or sexes))):
             fault = words.no_sex(written[at])
             if sexes[at]:
-                fault = f"it is {sexes[at]}, but --sex is {self._sex}."
+                fault = Message(
+                    "it is {sex}, but {given} was given.",
+                    sex=sexes[at],
+                    given=Setting("sex", self._sex),
+                )
             faults.setdefault(int(at), fault)
         return sexes
 
 
-def decimals(cells: Array, name: str, faults: dict[int, str]) -> Array:
+def decimals(cells: Array, name: str, faults: dict[int, Message]) -> Array:
     if (plain := read_plain(cells)) is not None:
         return plain
     values = [read_decimal(cell) for cell in cells]
     for at, value in enumerate(values):
         if value is None:
-            hint = " Write a probability, not a percentage." * ("%" in str(cells[at]))
-            faults.setdefault(at, f'"{cells[at]}" in column {name} is not a number.{hint}')
+            fault = Message(
+                '"{cell}" in column {column} is not a number.', cell=cells[at], column=name
+            )
+            if "%" in str(cells[at]):
+                fault = fault.with_remedy("Write a probability, not a percentage.")
+            faults.setdefault(at, fault)
     return np.array(values, float)

@@ -6,6 +6,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Setting
 from modeltables.files.formats.chunk import Row
 from modeltables.files.vocabulary.words import plain
 
@@ -25,8 +26,10 @@ def whole_text(lines: Iterable[str]) -> list[str]:
     held, size = [], 0
     for line in lines:
         if (size := size + len(line)) > MAX_TEXT:
-            limit = f"{MAX_TEXT >> 20} MiB for a table of the Society of Actuaries"
-            raise ModelTablesError("it is over the limit of {limit}.", limit=limit)
+            raise ModelTablesError(
+                "it is over the limit of {limit} MiB for a table of the Society of Actuaries.",
+                limit=MAX_TEXT >> 20,
+            )
         held.append(line)
     return held
 
@@ -59,8 +62,10 @@ def _header(notes: dict[str, str], columns: list[str]) -> list[str]:
         )
     if factor not in ("", "0"):
         raise ModelTablesError(
-            f"its scaling factor is {factor}, and only 0 is known. Copy the ages and the rates "
-            "to a new file, and give their unit with --scale."
+            "its scaling factor is {factor}, and only 0 is known.",
+            remedy="Copy the ages and the rates to a new file, and give their unit with {scale}.",
+            factor=factor,
+            scale=Setting("scale"),
         )
     rows = notes.get("axisname", "Age")
     if len(columns) == 1:
@@ -96,8 +101,6 @@ def xtbml_rows(text: str) -> Iterator[list[Any]]:
                 rates[age][column] = cell.text or ""
         columns = sorted({c for row in rates.values() for c in row}, key=lambda c: c.zfill(9))
         if len(columns) * len(rates) > MAX_TEXT:
-            raise ModelTablesError(
-                "a table is over the limit of {max_text:,} cells.", max_text=MAX_TEXT
-            )
+            raise ModelTablesError("a table is over the limit of {limit:,} cells.", limit=MAX_TEXT)
         yield ["Row\\Column", *columns]
         yield from ([age, *(row.get(c, "") for c in columns)] for age, row in rates.items())

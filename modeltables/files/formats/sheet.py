@@ -65,9 +65,9 @@ class Sheet:
         """The rows from the `first` of the head on. They can be read once."""
         if width > MAX_COLUMNS:
             raise ModelTablesError(
-                "it has {width:,} columns, over the limit of {max_columns:,}.",
+                "it has {width:,} columns, over the limit of {limit:,}.",
                 width=width,
-                max_columns=MAX_COLUMNS,
+                limit=MAX_COLUMNS,
             )
         if self.typed is not None:
             yield from self.typed
@@ -90,7 +90,9 @@ def open_sheets(
         if not isinstance(opened, Sheet):
             sheets = _of_book(opened, options.sheet)
         elif options.sheet is not None:
-            raise ModelTablesError("it is not a workbook, so it has no sheet to choose.")
+            raise ModelTablesError(
+                "it is not a workbook, so it has no sheet to choose.", argument="sheet"
+            )
         else:
             sheets = iter([opened])
         yield (_cropped(sheet, options.cells) if options.cells else sheet for sheet in sheets)
@@ -167,7 +169,10 @@ def _open(
 def _of_book(book: dict[str, Iterator[Row]], wanted: str | None) -> Iterator[Sheet]:
     if wanted is not None and wanted not in book:
         raise ModelTablesError(
-            "it has no sheet {wanted!r}. Its sheets: {book}.", wanted=wanted, book=", ".join(book)
+            "it has no sheet {wanted!r}. Its sheets: {sheets}.",
+            argument="sheet",
+            wanted=wanted,
+            sheets=", ".join(book),
         )
     for name in book if wanted is None else [wanted]:
         yield Sheet([], iter(()), name, list(book)).with_rows(book[name])

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 
 MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**20
@@ -59,13 +60,13 @@ def kind_of(path: Path) -> str:
 def check_size(unpacked: int, path: Path | None = None) -> None:
     if unpacked > MAX_BYTES:
         raise ModelTablesError(
-            "it is over the limit of {max_bytes} GiB unpacked. Split it.", max_bytes=MAX_BYTES >> 30
+            "it is over the limit of {limit} GiB unpacked. Split it.", limit=MAX_BYTES >> 30
         )
     if path and unpacked > max(_ALWAYS_ALLOWED, _MAX_PACKING * path.stat().st_size):
         raise ModelTablesError(
-            "it unpacks to over {max_packing} times its size, which is the limit. If it is a "
+            "it unpacks to over {limit} times its size, which is the limit. If it is a "
             "table, unpack it first.",
-            max_packing=_MAX_PACKING,
+            limit=_MAX_PACKING,
         )
 
 
@@ -73,7 +74,7 @@ def check_stream(block: bytes, before: int) -> None:
     """Stop a pipe at the limits, before it fills the disk."""
     if before + len(block) > MAX_BYTES:
         raise ModelTablesError(
-            "it is over the limit of {max_bytes} GiB. Split it.", max_bytes=MAX_BYTES >> 30
+            "it is over the limit of {limit} GiB. Split it.", limit=MAX_BYTES >> 30
         )
     if not before and len(block) == MAX_LINE and not block.strip(b"\0"):
         raise ModelTablesError("it holds binary data, not a table.")
@@ -89,7 +90,7 @@ def reading_errors() -> Iterator[None]:
         ) from error
     except OSError as error:
         raise ModelTablesError(
-            "cannot read it: {strerror}.", strerror=error.strerror or error
+            "cannot read it: {reason}.", reason=error.strerror or error
         ) from error
 
 
@@ -125,14 +126,18 @@ def open_text(path: Path, kind: str, encoding: str | None) -> Iterator[tuple[IO[
         try:
             lines = _scan(path, kind, name, guessed=not chosen and name == "cp1252")
         except LookupError:
-            raise ModelTablesError("there is no text encoding {name!r}.", name=name) from None
+            raise ModelTablesError(
+                "there is no text encoding {name!r}.", argument="encoding", name=name
+            ) from None
         except UnicodeError:
             continue
         with _unpacked(path, kind) as file, io.TextIOWrapper(file, name, newline="") as text:
             yield text, lines
         return
-    tried = chosen or "UTF-8 or Windows-1252"
-    raise ModelTablesError(f"it is not {tried} text. Save it as UTF-8, or add --encoding.")
+    remedy = Message("Save it as UTF-8, or add {encoding}.", encoding=Setting("encoding"))
+    if chosen:
+        raise ModelTablesError("it is not {encoding} text.", remedy=remedy, encoding=chosen)
+    raise ModelTablesError("it is not UTF-8 or Windows-1252 text.", remedy=remedy)
 
 
 def _scan(path: Path, kind: str, encoding: str, guessed: bool) -> int:
@@ -147,8 +152,9 @@ def _scan(path: Path, kind: str, encoding: str, guessed: bool) -> int:
                 raise ModelTablesError("it holds binary data, not a table.")
             if guessed and _NOT_WESTERN.search(block):
                 warn(
-                    "the text was read as Windows-1252, but it looks like another encoding. "
-                    "If the labels are garbled, name the right one with --encoding."
+                    "the text was read as Windows-1252, but it looks like another encoding.",
+                    remedy="If the labels are garbled, name the right one with {encoding}.",
+                    encoding=Setting("encoding"),
                 )
                 guessed = False
             ends = text.count("\n") or text.count("\r")
@@ -156,7 +162,7 @@ def _scan(path: Path, kind: str, encoding: str, guessed: bool) -> int:
                 is_markup = text.lstrip().startswith(("[", "{", "<"))
             if not ends and len(block) == MAX_LINE and not is_markup:
                 raise ModelTablesError(
-                    "a line is over the limit of {max_line} MiB.", max_line=MAX_LINE >> 20
+                    "a line is over the limit of {limit} MiB.", limit=MAX_LINE >> 20
                 )
             lines += ends
     decoder.decode(b"", final=True)

@@ -62,7 +62,7 @@ def split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]
         for cells in reader:
             # A long note may be in quotes, but rows of numbers may not.
             if first + reader.line_num > line + 6 and _holds_rows(max(cells, key=len), delimiter):
-                raise csv.Error("a quote opens here and is not closed")
+                raise LineError("line {line}: a quote opens here and is not closed.", line=line)
             yield line, list(map(unguard, cells)) if "'" in "".join(cells) else cells
             line = first + reader.line_num
     except csv.Error as error:
@@ -127,8 +127,10 @@ def json_rows(text: str) -> Iterator[Row]:
         records = records["value"] if isinstance(records, dict) else records  # as OData has it
         names = list(dict.fromkeys(name for record in records for name in record))
         if len(names) * len(records) > max(_QUICK_CELLS, len(text)):
-            raise ValueError("they do not share their fields")
+            raise ModelTablesError("it is a JSON list of records that do not share their fields.")
         rows = [[record.get(name) for name in names] for record in records]
+    except ModelTablesError:
+        raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise ModelTablesError(
             "it is not a JSON list of records ({error}).", error=error

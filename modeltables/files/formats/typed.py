@@ -46,9 +46,10 @@ def stata_columns(path: Path) -> Typed:
         with warnings.catch_warnings(action="ignore"):  # of the encoding of old versions
             frame = pd.read_stata(path)
     except Exception as error:  # pandas lets through whatever its unpacking raises
-        why = str(error) or "it is damaged, or too large for the memory"
-        fault = f"it cannot be read as a Stata file ({why}). Export it from Stata as CSV."
-        raise ModelTablesError(fault) from error
+        raise ModelTablesError(
+            "it cannot be read as a Stata file ({reason}). Export it from Stata as CSV.",
+            reason=str(error) or type(error).__name__,
+        ) from error
     return frame_columns(dict(frame.items()))
 
 
@@ -63,9 +64,12 @@ def parquet_columns(path: Path) -> Typed:
             with parquet.ParquetFile(part, buffer_size=2**20, pre_buffer=False) as file:
                 yield file
         except (arrow.ArrowException, OSError) as error:
-            which = "it" if part == path else part.name
+            if part == path:
+                raise ModelTablesError(
+                    "it is cut short or damaged ({error}).", error=error
+                ) from error
             raise ModelTablesError(
-                "{which} is cut short or damaged ({error}).", which=which, error=error
+                "{part} is cut short or damaged ({error}).", part=part.name, error=error
             ) from error
 
     def plain(name: str, column: Any) -> Array:

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from modeltables._errors import ModelTablesError, import_extra
+from modeltables._messages import Message
 from modeltables.files.formats import calamine_worker
 from modeltables.files.formats.chunk import Row
 
@@ -70,10 +71,16 @@ def _by_calamine(path: Path, kind: str, wanted: str | None, stack: ExitStack) ->
                 "cells far from the table, or save it as CSV.",
                 memory=calamine_worker.MEMORY >> 30,
             )
-        what = "an old .xls workbook" if kind == "xls" else "a workbook"
+        remedy = Message("Open it in a spreadsheet program and save it again.")
+        reason = said.rpartition(": ")[2]
+        if kind == "xls":
+            raise ModelTablesError(
+                "it is an old .xls workbook that is damaged or locked ({reason}).",
+                remedy=remedy,
+                reason=reason,
+            )
         raise ModelTablesError(
-            f"it is {what} that is damaged or locked ({said.rpartition(': ')[2]}). "
-            "Open it in a spreadsheet program and save it again."
+            "it is a workbook that is damaged or locked ({reason}).", remedy=remedy, reason=reason
         )
 
     def rows(number: int) -> Iterator[Row]:

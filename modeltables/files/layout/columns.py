@@ -6,6 +6,7 @@ from typing import Any
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Setting
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.vocabulary import words
@@ -130,9 +131,11 @@ def name_series(layout: Layout) -> None:
     series = {column.series for column in layout.values}
     sexed = {sex: c for c in layout.values if not c.sex for sex in words.sexes_in(c.series)}
     if sexed.keys() >= {"male", "female"} and not layout.having("sex"):
-        roles = " ".join(f'--role "{sexed[sex].words[0]}={sex}"' for sex in ("male", "female"))
+        roles = {sexed[sex].words[0]: sex for sex in ("male", "female")}
         raise ModelTablesError(
-            "its headers seem to name the sexes. If they do, add {roles}.", roles=roles
+            "its headers seem to name the sexes.",
+            remedy="If they do, add {roles}.",
+            roles=Setting("roles", roles),
         )
     if all(map(words.year_in, series)):
         layout.series_name = "period" if any("-" in name for name in series) else "year"

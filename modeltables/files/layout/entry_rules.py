@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.columns import (
@@ -93,9 +94,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     names = [c.measure or c.name for c in layout.columns if c.role in ("label", "sex")]
     names += [column.measure or "" for column in layout.values if layout.one_row_a_table]
     if twice := [name for name in names if names.count(name) > 1]:
-        raise ModelTablesError(
-            "two columns are named {twice}. Rename or remove one.", twice=twice[0]
-        )
+        raise ModelTablesError("two columns are named {name}. Rename or remove one.", name=twice[0])
 
 
 def _settle_plain(
@@ -152,14 +151,17 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
     elif any(column.series for column in chosen):
         layout.series_name = "year"
     if not chosen:
-        raise ModelTablesError(f"no header row names an entry, such as 5q0. {HINT}")
+        raise ModelTablesError("no header row names an entry, such as 5q0.", remedy=HINT)
     scales = {column.measure: column.scale for column in chosen}
     for column in (column for column in chosen if "_" in (column.measure or "")):
         column.scale = column.scale or scales.get(str(column.measure).partition("_")[0])
     if len(chosen) > 1 and any(map(layout.having, ("se", "low", "high"))):
         raise ModelTablesError(
-            "it has bounds beside several columns of values. Say which entry each belongs to, as "
-            "in --role COLUMN=5q0_low, or leave them out with --role COLUMN=ignore."
+            "it has bounds beside several columns of values.",
+            remedy="Say which entry each belongs to, as in {bound}, "
+            "or leave them out with {ignore}.",
+            bound=Setting("roles", {"COLUMN": "5q0_low"}),
+            ignore=Setting("roles", {"COLUMN": "ignore"}),
         )
     for column in chosen if not indicators else ():
         _name_unnamed(column, layout, options)
@@ -183,9 +185,13 @@ def _name_unnamed(column: Column, layout: Layout, options: Options) -> None:
     elif not column.measure and {name[0] for name in options.indicators} == {"e"}:
         column.measure = "ex"
     if not column.measure:
+        name_it = Message(
+            "If they are all one entry, name it, as in {entry}.", entry=Setting("indicators", "e0")
+        )
         raise ModelTablesError(
-            f'no header row names an entry, such as 5q0, for the values under "{column.name}". If '
-            f"they are all one entry, name it, as in --indicator e0. {HINT}"
+            'no header row names an entry, such as 5q0, for the values under "{header}".',
+            remedy=[name_it, HINT],
+            header=column.name,
         )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from modeltables._messages import Message
 from modeltables.files.options import letter_of
 
 
@@ -53,7 +54,7 @@ class Layout:
     names_in_codes: bool = False  # as in SDMX, where a code may be written "BRA: Brazil"
     own_output: bool = False
     one_row_a_table: bool = False  # of entries, so that rows can be read as they come
-    problem: str | None = None  # why the sheet cannot be read so
+    problem: Message | None = None  # why the sheet cannot be read so
     essential: bool = False  # the other sheets may not be read without this one
 
     def having(self, role: str) -> list[Column]:

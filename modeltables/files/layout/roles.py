@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Setting
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import index_of
 from modeltables.files.vocabulary import words
@@ -43,21 +44,31 @@ def parse_role(text: str) -> dict[str, Any]:
                 '"{written}" is not a role. A role is age, sex, year, label or ignore, a measure '
                 "such as qx, mx, lx, deaths or exposure, or an entry such as 5q0. A sex or a "
                 'unit may follow, as in "qx, male, per 1000".',
+                argument="roles",
                 written=written,
             )
         if found.setdefault(name, value) != value:
-            raise ModelTablesError('"{text}" gives a column two roles. Choose one.', text=text)
+            raise ModelTablesError(
+                '"{text}" gives a column two roles. Choose one.', argument="roles", text=text
+            )
     if not found:
-        raise ModelTablesError("a role is empty. Write one, as in --role B=qx.")
+        raise ModelTablesError(
+            "a role is empty. Write one, as in {example}.",
+            argument="roles",
+            example=Setting("roles", {"B": "qx"}),
+        )
     if found.setdefault("role", "values") != "values" and found.keys() - {"role", "name"}:
-        raise ModelTablesError('"{text}" gives a column two roles. Choose one.', text=text)
+        raise ModelTablesError(
+            '"{text}" gives a column two roles. Choose one.', argument="roles", text=text
+        )
     return found
 
 
 def _measure(word: str) -> str | None:
     entry, _, bound = word.partition("_")
     if is_entry(entry) and bound in ("", *_BOUNDS):
-        return parse_entry(entry).name + f"_{bound}" * bool(bound)
+        name = parse_entry(entry).name
+        return f"{name}_{bound}" if bound else name
     return word if word in (*_MEASURES, *TERMS, "product", "observed_1q0", "observed_4q1") else None
 
 
@@ -80,19 +91,23 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
         measure = parse_role(role).get("measure")
         if measure and purpose not in _purposes(measure):
             raise ModelTablesError(
-                "the role {measure} is for a file of {other_measure}, but this file is read as "
-                "one of {purpose}.",
+                "the role {measure} is for a file of {other_kind}, but this file is read as "
+                "one of {kind}.",
+                argument="roles",
                 measure=measure,
-                other_measure=_purposes(measure)[0],
-                purpose=purpose,
+                other_kind=_purposes(measure)[0],
+                kind=purpose,
             )
         chosen = columns_named(layout.columns, str(key))
         if not chosen and key == "sheet":
             layout.sheet_label = parse_role(role).get("name", "sheet")
         elif not chosen:
-            there = some_of(f"{column.letter} ({column.name})" for column in layout.columns)
             raise ModelTablesError(
-                f'--role names "{key}", which is not a column. There are: {there}.'
+                '{roles} names "{key}", which is not a column. There are: {columns}.',
+                argument="roles",
+                roles=Setting("roles"),
+                key=key,
+                columns=some_of(f"{column.letter} ({column.name})" for column in layout.columns),
             )
         for column in chosen:
             state(column, role)
@@ -106,8 +121,12 @@ def columns_named(columns: list[Column], key: str) -> list[Column]:
     lettered = [column for column in columns if index_of(column.letter) in span]
     if named and lettered and key.isupper() and named != lettered:
         raise ModelTablesError(
-            f'in --role, "{key}" is both a header and the letter of another column. '
-            f'Write "column {named[0].letter}" or "column {key}".'
+            'in {roles}, "{key}" is both a header and the letter of another column. '
+            'Write "column {letter}" or "column {key}".',
+            argument="roles",
+            roles=Setting("roles"),
+            key=key,
+            letter=named[0].letter,
         )
     alike = [c for c in columns if words.plain(key) in filter(None, map(words.plain, c.stack))]
     return named or (lettered or alike if key.isupper() else alike or lettered)

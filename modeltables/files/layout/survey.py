@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import HeaderTest, Sheet, Source, name_of, open_sheets
 from modeltables.files.layout.header import find_header, header_rows, titles_over
@@ -20,10 +21,13 @@ from modeltables.files.vocabulary.profiles import apply_profile, is_sdmx
 from modeltables.files.vocabulary.words import label_text, year_in
 from modeltables.table.labels import some_of
 
-HINT = (
-    "Run modeltables inspect on the file to see how it is read, and correct that with --cells "
-    "or --role."
+HINT = Message(
+    "Run modeltables inspect on the file to see how it is read, and correct that with {cells} "
+    "or {roles}.",
+    cells=Setting("cells"),
+    roles=Setting("roles"),
 )
+_EMPTY = Message("it is empty.")
 
 
 class Purpose(NamedTuple):
@@ -54,7 +58,9 @@ def survey(source: Source, options: Options, purpose: Purpose) -> Iterator[Itera
 
 def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -> Found:
     if not sheet.head:
-        problem = f"the cells {options.cells} are empty." if options.cells else "it is empty."
+        problem = _EMPTY
+        if options.cells:
+            problem = Message("the cells {cells} are empty.", argument="cells", cells=options.cells)
         return Found(sheet, Layout(problem=problem), None, iter(()))
     header = find_header(sheet, purpose.is_header)
     rows = header_rows(sheet, header)
@@ -83,7 +89,7 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
             raise ModelTablesError("there are no rows under its header.")
         purpose.settle(layout, sample, sheet, options)
     except ModelTablesError as error:
-        layout.problem = str(error)
+        layout.problem = error.message
     return Found(sheet, layout, sample, chain([sample] if sample else [], chunks))
 
 
@@ -107,10 +113,14 @@ def readable(sheets: Iterator[Found]) -> Iterator[Found]:
         else:
             refused.append((rows_of_numbers(found.sheet), found.sheet.name, found.layout.problem))
     if not count:
-        _, name, problem = max(refused, key=lambda own: own[0], default=(0, "", "it is empty."))
-        raise ModelTablesError(f'in sheet "{name}", ' * (len(refused) > 1) + problem)
+        _, name, problem = max(refused, key=lambda sheet: sheet[0], default=(0, "", _EMPTY))
+        if len(refused) > 1:
+            raise ModelTablesError('in sheet "{sheet}", {fault}', sheet=name, fault=problem)
+        raise ModelTablesError(problem)
     if left := [name for size, name, _ in refused if size > 4]:
         warn(
-            f"these sheets hold numbers but could not be read, and were left out: {some_of(left)}. "
-            "To see why, choose one with --sheet."
+            "these sheets hold numbers but could not be read, and were left out: {sheets}.",
+            remedy="To see why, choose one with {sheet}.",
+            sheets=some_of(left),
+            sheet=Setting("sheet"),
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 from modeltables._age_labels import OLDEST_AGE, read_age
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting, one_of
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.columns import (
@@ -87,7 +88,7 @@ def _find_ages(layout: Layout, sample: Chunk) -> None:
     hinted += [c for c in free[:1] if not c.stack and _are_ages(cells_of(c, sample))]
     ages = [c for c in layout.having("age") if c.stated] or layout.having("age") or hinted[:1]
     if not ages:
-        raise ModelTablesError(f"no header row names an age column. {HINT}")
+        raise ModelTablesError("no header row names an age column.", remedy=HINT)
     ages[0].role, first = "age", sample.columns[ages[0].index]
     again = [c for c in ages[1:] if c.stated or c.stack[-1:] == ages[0].stack[-1:]]
     bottom = [column.stack[-1:] for column in layout.columns]
@@ -151,8 +152,9 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
         column.role = "values" if column in chosen else "ignore" if spare else "unknown"
     if not chosen or {c.panel for c in layout.having("age")} - {c.panel for c in chosen}:
         raise ModelTablesError(
-            f"no column holds qx, mx, lx, or deaths and exposure, among {some_of(layout.names)}. "
-            + HINT
+            "no column holds qx, mx, lx, or deaths and exposure, among {headers}.",
+            remedy=HINT,
+            headers=some_of(layout.names),
         )
 
 
@@ -183,11 +185,17 @@ def _choose_duration(layout: Layout, sheet: Sheet) -> None:
         return
     if not any(column.stated and column.role == "values" for column, _ in select):
         last, layout.essential = select[-1][0], True
+        role = Setting("roles", {last.letter: f"{last.name[0]}x"})
+        remedies = [Message("Choose one column, such as the last with {role}.", role=role)]
+        if len(sheet.names) > 1:
+            remedies.append(
+                Message(
+                    "If another sheet holds the ultimate table, you may choose that with {sheet}.",
+                    sheet=Setting("sheet"),
+                )
+            )
         raise ModelTablesError(
-            "it is a select table, whose columns are the years since selection. Choose one column, "
-            f"such as the last with --role {last.letter}={last.name[0]}x."
-            + " If another sheet holds the ultimate table, you may choose that with --sheet."
-            * (len(sheet.names) > 1)
+            "it is a select table, whose columns are the years since selection.", remedy=remedies
         )
     for column, later in select:
         column.role, column.shift = column.role if column.stated else "ignore", later
@@ -204,7 +212,10 @@ def _choose_labels(layout: Layout, sample: Chunk) -> None:
     names = [(column.panel, column.name) for column in layout.having("label")]
     if twice := [name for panel, name in names if names.count((panel, name)) > 1]:
         raise ModelTablesError(
-            f"two columns are named {twice[0]}. Rename one, or leave it out with --role."
+            "two columns are named {name}.",
+            remedy="Rename one, or leave it out with {roles}.",
+            name=twice[0],
+            roles=Setting("roles"),
         )
 
 
@@ -227,14 +238,23 @@ def _read_titles(layout: Layout, wanted: str | None) -> None:
         swapped = {wanted, measure} == {"deaths", "exposure"}
         column.measure = measure if swapped else wanted or measure
         if column.measure not in SOURCES:
+            choices = one_of(Setting("column", name) for name in ("mx", "qx", "lx"))
             raise ModelTablesError(
-                f'no header says whether the values under "{column.name}" are mx, qx or lx. If '
-                f"they are all of one kind, add --column mx, --column qx or --column lx. {HINT}"
+                'no header says whether the values under "{header}" are mx, qx or lx.',
+                remedy=[
+                    Message("If they are all of one kind, add {choices}.", choices=choices),
+                    HINT,
+                ],
+                header=column.name,
             )
     if not wanted and layout.series_name == "series" and any(c.series for c in unnamed):
         warn(
-            f"the title says {measure}, so each of these columns is read as a table of its own: "
-            f"{some_of(c.series for c in unnamed)}. Leave one out with --role COLUMN=ignore."
+            "the title says {measure}, so each of these columns is read as a table of its own: "
+            "{headers}.",
+            remedy="Leave one out with {ignore}.",
+            measure=measure,
+            headers=some_of(column.series for column in unnamed),
+            ignore=Setting("roles", {"COLUMN": "ignore"}),
         )
 
 

@@ -202,7 +202,9 @@ def role_of_code(text: str) -> str | None:
     """The role that an indicator's code stands for. SDMX may put a name after a colon."""
     known = (r for form, r in _CODES.items() if re.fullmatch(f"({form})(:.*)?", text))
     role = next(known, None)
-    return role and role + " male" * (".MA" in text) + " female" * (".FE" in text)
+    if role and (sex := re.search(r"\.(MA|FE)\b", text)):
+        return f"{role} male" if sex[1] == "MA" else f"{role} female"
+    return role
 
 
 def is_sdmx(layout: Layout) -> bool:

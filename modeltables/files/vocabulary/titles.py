@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from modeltables._errors import warn
+from modeltables._messages import Setting
 from modeltables.files.formats.chunk import is_note
 from modeltables.files.vocabulary import words
 
@@ -22,12 +23,17 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
         if sexes and (sexes == ["both"] or len(sexes := [s for s in sexes if s != "both"]) == 1):
             if not given:
                 warn(
-                    'the title "{line}" is taken to mean the sex "{sexes}".',
+                    'the title "{line}" is taken to mean the sex "{sex}".',
                     line=line,
-                    sexes=sexes[0],
+                    sex=sexes[0],
                 )
             elif sexes[0] not in (given, "both"):
-                warn(f'the title "{line}" seems to say {sexes[0]}, but --sex {given} is used.')
+                warn(
+                    'the title "{line}" seems to say {sex}, but {given} is used.',
+                    line=line,
+                    sex=sexes[0],
+                    given=Setting("sex", given),
+                )
             return given or sexes[0]
     return None
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import LineError
 from modeltables.table.identity import name_key
 
@@ -219,9 +220,10 @@ def is_sex(word: object) -> bool:
     return text in (*_LETTERS, "m") or any(re.fullmatch(form, text) for form in _SEXES.values())
 
 
-def no_sex(word: object) -> str:
-    fault = f'"{word}" is not a sex' if word else "the sex is missing"
-    return f"{fault}. Write male, female or both."
+def no_sex(word: object) -> Message:
+    if not word:
+        return Message("the sex is missing. Write male, female or both.")
+    return Message('"{word}" is not a sex. Write male, female or both.', word=word)
 
 
 def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]) -> dict[Any, str]:
@@ -247,11 +249,20 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
         elif not beside and given in ("male", "female"):
             meaning["m"] = given
         elif not beside and english:
-            warn("M is read as male, as the header is in English. --sex female says otherwise.")
+            warn(
+                "M is read as male, as the header is in English.",
+                remedy="If it means female, add {female}.",
+                female=Setting("sex", "female"),
+            )
             meaning["m"] = "male"
         else:
+            choose = Message(
+                "Add {male} or {female}.",
+                male=Setting("sex", "male"),
+                female=Setting("sex", "female"),
+            )
+            remedy = Message("Write the sexes out.") if beside else choose
             raise ModelTablesError(
-                "the sex M is ambiguous here: it may be male or mujer. "
-                + ("Write the sexes out." if beside else "Add --sex male or --sex female.")
+                "the sex M is ambiguous here: it may be male or mujer.", remedy=remedy
             )
     return {word: meaning[text] for word, text in texts.items() if text in meaning}

@@ -10,6 +10,7 @@ from typing import IO, Any
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, check_choice, import_extra
+from modeltables._messages import Setting, one_of
 from modeltables.files.writing.delimited import plain, write_delimited
 from modeltables.table.arrays import Array, Columns
 from modeltables.table.life_table import LifeTable, core
@@ -42,8 +43,11 @@ def format_of(path: str | os.PathLike[str]) -> str:
     suffix = Path(path).suffix.lower().lstrip(".")
     if suffix not in FORMATS:
         raise ModelTablesError(
-            f"the name {path} does not say its format. End it in .{', .'.join(FORMATS)}, "
-            "or give --format."
+            "the name {path} does not say its format. End it in {endings}.",
+            remedy="Or give {format}.",
+            path=path,
+            endings=one_of(f".{name}" for name in FORMATS),
+            format=Setting("format"),
         )
     return suffix
 
@@ -84,7 +88,8 @@ def _text(chunks: Iterable[Columns], file: IO[str], format: str) -> None:
     names, encode = list(next(rows)), json.JSONEncoder(ensure_ascii=False, default=str).encode
     file.write("[")
     for number, row in enumerate(rows):
-        file.write(f"{',' * bool(number)}\n{encode(dict(zip(names, row, strict=True)))}")
+        file.write(",\n" if number else "\n")
+        file.write(encode(dict(zip(names, row, strict=True))))
     file.write("\n]\n")
 
 
@@ -94,8 +99,8 @@ def _workbook(chunks: Iterable[Columns], path: Path) -> None:
         held.append(chunk)
         if (size := size + len(next(iter(chunk.values())))) > _SHEET_ROWS:
             raise ModelTablesError(
-                "a sheet holds {sheet_rows:,} rows, and there are more. Write CSV or Parquet.",
-                sheet_rows=_SHEET_ROWS,
+                "a sheet holds {limit:,} rows, and there are more. Write CSV or Parquet.",
+                limit=_SHEET_ROWS,
             )
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("tables")
@@ -107,9 +112,9 @@ def _workbook(chunks: Iterable[Columns], path: Path) -> None:
             return value
         if len(str(value)) > _CELL_LENGTH or re.search(_NOT_IN_A_CELL, str(value)):
             raise ModelTablesError(
-                "a workbook cannot hold the label {value!r}: it is too long, or has a control "
+                "a workbook cannot hold the label {label!r}: it is too long, or has a control "
                 "character. Write CSV or Parquet.",
-                value=str(value)[:40],
+                label=str(value)[:40],
             )
         text = openpyxl.cell.WriteOnlyCell(sheet, str(value))
         text.data_type = "s"  # or a label that starts with = would be run as a formula
