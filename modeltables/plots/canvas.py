@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modeltables._atomic import whole_file
-from modeltables._errors import ModelTablesError, import_extra
+from modeltables._errors import ModelTablesError, import_extra, warn
 from modeltables.table.keys import SEXES, Keys
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_NAMED = 10
 _MOST_DRAWN = 6000
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
 def prepare(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
@@ -53,9 +55,13 @@ def style(number: int, count: int, name: str) -> dict[str, Any]:
         sex = next((at for at, sex in enumerate(SEXES) if re.search(rf"\b{sex}\b", name)), 0)
         look = {"color": f"C{sex}", "alpha": max(count**-0.4, 0.1), "linewidth": 0.8}
         return {**look, "label": SEXES[sex] if name else None}
-    # matplotlib reads $ as mathematics, and hides a label that starts with an underscore.
-    label = " " * name.startswith("_") + name.replace("$", r"\$")
-    return {"color": f"C{number}", "label": label}
+    return {"color": f"C{number}", "label": as_text(name)}
+
+
+def as_text(label: str) -> str:
+    """A user's label, in a form that matplotlib shows as it is and that an SVG file can hold."""
+    label = _NOT_IN_XML.sub(" ", label).replace("$", r"\$")  # a $ would start mathematics
+    return f" {label}" if label.startswith("_") else label  # a legend would hide it
 
 
 def percent(level: float) -> str:
@@ -86,5 +92,22 @@ def save(draw: Callable[..., object], path: str | os.PathLike[str]) -> None:
     """Write what `draw(ax=...)` draws, with no need of a screen."""
     figure = import_extra("matplotlib.figure", "plot").Figure((7.5, 4.8), layout="constrained")
     draw(ax=figure.add_subplot())
-    with whole_file(path) as scratch:
+    with whole_file(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # matplotlib warns once for each letter
         figure.savefig(scratch, format=Path(path).suffix[1:].lower(), dpi=130)
+    if _lacks_letters(figure):
+        warn("the plot's font lacks some letters of the labels, so they are drawn as boxes.")
+
+
+def _lacks_letters(figure: Any) -> bool:
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            families = text.get_fontproperties().get_family()
+            fonts = [get_font(findfont(FontProperties(family=[name]))) for name in families]
+            for letter in text.get_text().replace("\n", ""):
+                if not any(font.get_char_index(ord(letter)) for font in fonts):
+                    return True
+    return False

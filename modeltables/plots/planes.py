@@ -6,7 +6,7 @@ import numpy as np
 
 from modeltables._api import ModelSource, contents_of, load_model
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, plain_log, prepare, style
+from modeltables.plots.canvas import as_text, finish, plain_log, prepare
 from modeltables.table.arrays import to_quotient
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.life_table import LifeTable
@@ -70,5 +70,5 @@ def entry_plane(
             scale("log")
             plain_log(axis)
     ax.grid(False)
-    ax.set_title(style(0, 1, f'Model "{loaded.name}", {sex}')["label"], loc="left")
+    ax.set_title(as_text(f'Model "{loaded.name}", {sex}'), loc="left")
     return finish(ax)

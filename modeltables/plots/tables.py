@@ -134,7 +134,7 @@ def fan_chart(
             future.years,
             future.tables.ex[group, :, at],
             "--",
-            marker="o" * (len(future.years) < 2),
+            marker="o" if len(future.years) < 2 else "",
             **look,
         )
         for limits in bands:
