@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from modeltables._api import build_model
+from modeltables._api import build_model, contents_of
 from modeltables.cli import options, reading
-from modeltables.cli.info import describe
 from modeltables.cli.output import keep_inputs
 from modeltables.cli.terminal import note, progress
+from modeltables.report.models import describe
 from modeltables.table.ages import describe_ages
 from modeltables.table.life_table import core
 from modeltables.table.tables import Tables
@@ -108,11 +108,13 @@ def command(**given: Any) -> None:
             progress=advance,
         )
     model.save(given["output"])
-    click.echo(describe(model))
+    click.echo(describe(contents_of(model)))
     note(f"Wrote {given['output']}.")
 
 
 def _contents(tables: Tables) -> str:
     counts = ", ".join(f"{n:,} {sex}" for sex, n in Counter(tables.keys.sexes).items())
     ages = " or ".join(describe_ages(part.ages) for _, part in tables.parts()[:5])
-    return f"{tables.size:,} table{'s' * (tables.size > 1)} ({counts}), ages {ages}"
+    if tables.size == 1:
+        return f"1 table ({counts}), ages {ages}"
+    return f"{tables.size:,} tables ({counts}), ages {ages}"

@@ -10,6 +10,7 @@ from modeltables.cli import options, reading
 from modeltables.cli.entries import typed_entries
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
+from modeltables.report.text import RANKING_STYLES
 from modeltables.table.entries import is_entry
 from modeltables.table.life_table import core
 
@@ -51,7 +52,7 @@ def command(**given: Any) -> None:
     """
     from modeltables.query.compare import headlines
 
-    out = Output(given, {"error": ".4f", "years_error": ".3f"})
+    out = Output(given, RANKING_STYLES)
     keywords = {"models": given["model"], "methods": given["method"]}
     if is_entry(given["file"].partition("=")[0]) and not Path(given["file"]).exists():
         options.forbid("is for a file of tables", *(name for name in given if name not in _OWN))

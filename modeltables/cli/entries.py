@@ -7,6 +7,7 @@ import click
 
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options
+from modeltables.cli.wording import worded
 from modeltables.table.entries import in_order, parse_entry
 
 
@@ -16,7 +17,7 @@ def typed_entries(given: Iterable[str]) -> dict[str, float]:
     try:
         in_order(parse_entry(name) for name, _ in pairs)
     except ModelTablesError as error:
-        raise click.BadParameter(str(error)) from None
+        raise click.BadParameter(worded(error)) from None
     return {parse_entry(name).name: options.number(value) for name, value in pairs}
 
 

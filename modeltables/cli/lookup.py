@@ -1,7 +1,8 @@
 """modeltables lookup"""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -11,12 +12,17 @@ from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
+from modeltables.cli.terminal import note, progress
+from modeltables.cli.wording import other_file, worded
 from modeltables.model.contents import METHODS
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
 from modeltables.query.request import OBSERVED
 from modeltables.table.entries import join_names
 from modeltables.table.life_table import LifeTable, core
+
+if TYPE_CHECKING:
+    from modeltables.files.options import Options
 
 # With both --input and --reference, the first are for the entries and the others for the reference.
 _ENTRIES_FIRST = ("sheet", "encoding", "cells", "roles")
@@ -90,35 +96,65 @@ def command(entries: dict[str, float], **given: Any) -> None:
       modeltables lookup --input entries.csv --country-column iso3 --paired -o tables.csv
       modeltables lookup --model world --input child.csv --input adult.xls -o tables.csv
     """
-    out, paths = Output(given), given["input"]
+    out = Output(given)
     _check_usage(entries, given)
-    place, reference = Place(given, bool(paths)), _reference(given)
+    place, reference = Place(given, has_file=not entries), _reference(given)
     keywords = {name: given[name] for name in ("method", "convention", "paired")}
     keywords["reference"] = None if reference is None else core(reference)
-    if not paths:
-        scale = 1000 if given["per_mille"] else 1
-        keywords |= {name: given[name] / scale for name in OBSERVED if given[name] is not None}
-        keywords |= known_values(entries, given) | place.of({})
-        answer = look_up(place.model, sex=given["sex"], **keywords)
-        notices.tell(answer, place.unnamed, "raise")
-        batches: Iterator[LifeTable] = iter([LifeTable(answer.tables)])
-        method, names = answer.tables.method, "/".join(entries)
-        heading = f'Model "{answer.model(0).name}"{place.words}, method {method}, by {names}.'
-        if method not in METHODS[:2]:
-            heading += " With a regression, the table's values may differ from the ones you gave."
+    if entries:
+        found = _of_typed_entries(entries, place, keywords, given)
     else:
-        from modeltables.cli.lookup_file import FileLookup
-
-        whole = given["paired"] or given["both_sexes"] is not None or given["paths"] is not None
-        run = FileLookup(place, paths, _for_entries(given), given["skip_invalid"], keywords)
-        batches, heading = run.batches(whole), f"{place.title}{place.words}."
-    batches = (_finished(batch, given) for batch in batches)
+        found = _of_files(place, keywords, given)
+    batches: Iterable[LifeTable] = (_finished(batch, given) for batch in found.batches)
     if given["plot"] is not None:
         tables = LifeTable.concat(batches)
-        answer = run.last if paths else answer
-        _draw(out, tables, answer, reference, given)
-        batches = iter([tables])
-    out.tables(batches, heading)
+        out.plot(partial(_draw, tables, found.last_answer(), reference, given))
+        batches = [tables]
+    out.tables(batches, found.heading)
+
+
+class _Found(NamedTuple):
+    heading: str
+    batches: Iterable[LifeTable]
+    last_answer: Callable[[], Answer]  # known once the batches have been taken
+
+
+def _of_typed_entries(
+    entries: dict[str, float], place: Place, keywords: dict[str, Any], given: dict[str, Any]
+) -> _Found:
+    scale = 1000 if given["per_mille"] else 1
+    observed = {name: given[name] / scale for name in OBSERVED if given[name] is not None}
+    keywords = keywords | observed | known_values(entries, given) | place.of({})
+    answer = look_up(place.model, sex=given["sex"], **keywords)
+    tables = notices.tell(answer, place.unnamed, "raise")
+    model, names = answer.model(0).name, "/".join(entries)
+    heading = f'Model "{model}"{place.words}, method {tables.method}, by {names}.'
+    if tables.method not in ("grid", "surface"):
+        heading += " With a regression, the table's values may differ from the ones you gave."
+    return _Found(heading, [LifeTable(tables)], lambda: answer)
+
+
+def _of_files(place: Place, keywords: dict[str, Any], given: dict[str, Any]) -> _Found:
+    from modeltables.files.file_lookup import FileLookup
+
+    run = FileLookup(
+        given["input"],
+        _options_for_entries(given),
+        place.model,
+        place.unnamed,
+        place.rows,
+        given["skip_invalid"],
+        keywords,
+    )
+    # These need rows that may be far apart in the file.
+    whole = given["paired"] or given["both_sexes"] is not None or given["paths"] is not None
+
+    def batches() -> Iterator[LifeTable]:
+        with progress("Looking up") as advance:
+            yield from run.batches(whole, advance)
+        note(worded(run.outcome()))
+
+    return _Found(f"{place.title}{place.words}.", batches(), lambda: run.last)
 
 
 def _finished(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
@@ -149,43 +185,60 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
             options.forbid("cannot go with --per-mille", "scale")
 
 
-def _for_entries(given: dict[str, Any]) -> dict[str, Any]:
-    """The options that say how the files of --input are read."""
-    names = ("sex", "indicators", *_ENTRIES_FIRST, *_EITHER * (given["reference"] is None))
-    return {name: given[name] for name in names} | ({"scale": 1000} if given["per_mille"] else {})
+def _options_for_entries(given: dict[str, Any]) -> "Options":
+    """How the files of --input are read."""
+    from modeltables.files.entries.read import entry_names
+    from modeltables.files.options import options_of
+
+    names = ["sex", *_ENTRIES_FIRST]
+    if given["reference"] is None:
+        names += _EITHER
+    settings = {name: given[name] for name in names}
+    if given["per_mille"]:
+        settings["scale"] = 1000
+    return options_of(**settings, indicators=entry_names(given["indicators"]))
 
 
 def _reference(given: dict[str, Any]) -> LifeTable | None:
-    path, shared = given["reference"], bool(given["input"])
+    path = given["reference"]
     if path is None:
         return None
-    tables = reading.read(path, given, **dict.fromkeys(_ENTRIES_FIRST * shared))
-    if not shared and tables.batch and len(set(tables.sex)) < len(tables):
-        name = core(tables).keys.name
+    if given["input"]:
+        applying = [name for name in reading.READING if name not in _ENTRIES_FIRST]
+        with other_file(**{name: name for name in applying}):
+            return reading.read(path, given, **dict.fromkeys(_ENTRIES_FIRST))
+    tables = reading.read(path, given)
+    if tables.batch and len(set(tables.sex)) < len(tables):
         raise ModelTablesError(
-            f"{path} holds {len(tables)} tables ({name(0)}; {name(1)}; ...). "
-            "Choose one for each sex with --where."
+            "{file} holds {count} tables ({first}; {second}; ...). Choose one for each sex "
+            "with --where.",
+            file=path,
+            count=len(tables),
+            first=core(tables).keys.name(0),
+            second=core(tables).keys.name(1),
         )
     return tables
 
 
 def _draw(
-    out: Output, tables: LifeTable, answer: Answer, reference: Any, given: dict[str, Any]
+    tables: LifeTable,
+    answer: Answer,
+    reference: LifeTable | None,
+    given: dict[str, Any],
+    plots: Any,
+    ax: Any,
 ) -> None:
-    def draw(plots: Any, ax: Any) -> None:
-        if given["plot_kind"] == "lx":
-            plots.survivors(tables, ax=ax)
-        elif given["plot_kind"] == "qx":
-            observed = reference and options.regroup(
-                reference if given["single_years"] else reference.abridged(), given
-            )
-            plots.mortality(tables, observed=observed, interval=out.level, ax=ax)
-        elif len(set(tables.sex)) > 1:
-            raise ModelTablesError("the grid is drawn for one sex, and the file has several.")
-        elif len(answer.models) > 1:
-            raise ModelTablesError("the grid is drawn for one model. Choose it with --model.")
-        else:
-            model, names = Model(answer.models[0]), join_names(answer.request.entries)
-            plots.entry_plane(model, names, sex=str(tables.sex[0]), tables=tables, ax=ax)
-
-    out.plot(draw)
+    if given["plot_kind"] == "lx":
+        plots.survivors(tables, ax=ax)
+    elif given["plot_kind"] == "qx":
+        if reference is not None:
+            reference = reference if given["single_years"] else reference.abridged()
+            reference = options.regroup(reference, given)
+        plots.mortality(tables, observed=reference, interval=given["interval"], ax=ax)
+    elif len(set(tables.sex)) > 1:
+        raise ModelTablesError("the grid is drawn for one sex, and the file has several.")
+    elif len(answer.models) > 1:
+        raise ModelTablesError("the grid is drawn for one model. Choose it with --model.")
+    else:
+        model, names = Model(answer.models[0]), join_names(answer.request.entries)
+        plots.entry_plane(model, names, sex=str(tables.sex[0]), tables=tables, ax=ax)

@@ -7,11 +7,14 @@ from typing import Any, TypeVar
 
 import click
 
-from modeltables.files.vocabulary.numerals import read_decimal
+from modeltables._errors import ModelTablesError
+from modeltables.cli.wording import worded
+from modeltables.files import typed_settings
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.keys import SEXES
 from modeltables.table.life_table import LifeTable
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -24,13 +27,20 @@ def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     return apply
 
 
-def number(text: str | float) -> float:
-    """A number with either decimal mark."""
-    value = read_decimal(text)
-    if value is None:
-        hint = " Write a probability, not a percentage." * ("%" in str(text))
-        raise click.BadParameter(f'"{text}" is not a number.{hint}')
-    return value
+def as_parser(read: Callable[[Any], T]) -> Callable[[Any], T]:
+    """One of the library's readers of typed text, whose refusals become errors of usage."""
+
+    def parse(text: Any) -> T:
+        try:
+            return read(text)
+        except ModelTablesError as error:
+            raise click.BadParameter(worded(error)) from None
+
+    parse.__name__ = read.__name__  # click names the type by it
+    return parse
+
+
+number, pair = as_parser(typed_settings.number), as_parser(typed_settings.pair)
 
 
 def rate(text: str | float) -> float:
@@ -49,19 +59,12 @@ def integers(text: str) -> list[int]:
     return found
 
 
-def pair(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not (equals and name.strip()):
-        raise click.BadParameter(f'"{text}" is not NAME=VALUE.')
-    return name.strip(), value.strip()
-
-
 def _conditions(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, list[Any]]:
-    where: dict[str, list[Any]] = {}
-    for name, value in map(pair, given):
-        ends = re.fullmatch(r"(\d{1,4})\.\.(\d{1,4})", value)
-        where.setdefault(name, []).append(range(int(ends[1]), int(ends[2]) + 1) if ends else value)
-    return where
+    return as_parser(typed_settings.conditions)(given)
+
+
+def _mapping(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, str]:
+    return as_parser(typed_settings.mapping)(given)
 
 
 def picture(text: str) -> str:
@@ -92,16 +95,9 @@ def where(
 def pairs(*names: str, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
     """An option that may be repeated, whose values become a mapping."""
 
-    def mapping(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for name, value in map(pair, given):
-            if found.setdefault(name, value) != value:
-                raise click.BadParameter(
-                    f'"{name}" is given twice. Give it once, with all its parts in one value.'
-                )
-        return found
-
-    return click.option(*names, multiple=True, metavar=metavar, callback=mapping, help=help, **more)
+    return click.option(
+        *names, multiple=True, metavar=metavar, callback=_mapping, help=help, **more
+    )
 
 
 def model_option(default: str) -> Callable[[F], F]:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,13 +12,15 @@ import numpy as np
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, listed, warn
 from modeltables.cli.options import forbid
-from modeltables.cli.terminal import STYLES, about, aligned
-from modeltables.table.arrays import Array, Columns
-from modeltables.table.entries import is_entry, parse_entry
+from modeltables.cli.wording import worded
+from modeltables.report import columns
+from modeltables.report.headings import heading as heading_of
+from modeltables.report.text import aligned
+from modeltables.table.arrays import Columns
+from modeltables.table.entries import is_entry
 from modeltables.table.keys import COLUMNS, beside
-from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
+from modeltables.table.life_table import LifeTable, core
 
-_DETAILS = ("alpha", "beta", "c", "d", *FIT_MEASURES, "status", "adjustment", "closure", "ending")
 _INPUTS = (
     "file",
     "input",
@@ -41,10 +42,36 @@ def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
                 raise click.UsageError(f"{path} is an input too. Write to another file.")
 
 
-def _value(tables: LifeTable, name: str) -> Any:
-    if is_entry(name):
-        return tables.entry(name)
-    return getattr(tables, name) if hasattr(LifeTable, name) else core(tables).detail(name)
+def _check_paths(path: str | None, plot: str | None, given: Mapping[str, Any]) -> None:
+    keep_inputs(path, given)
+    keep_inputs(plot, given)
+    if path and plot and os.path.realpath(path) == os.path.realpath(plot):
+        raise click.UsageError("-o and --plot name the same file. Give each its own.")
+
+
+def _format(chosen: str | None, path: str | None) -> str:
+    if chosen in ("xlsx", "parquet") and path is None:
+        raise click.UsageError(f"--format {chosen} needs a file. Add -o FILE.")
+    if chosen or not path:
+        return chosen or "text"
+    from modeltables.files.writing.write import format_of
+
+    try:
+        return format_of(path)
+    except ModelTablesError as error:
+        raise click.UsageError(worded(error)) from None
+
+
+def _column_names(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",") if name.strip()]
+    known = (*COLUMNS, *columns.DETAILS)
+    for name in names:
+        if name not in known and not is_entry(name):
+            raise click.UsageError(
+                f"there is no column {name}. Choose from {', '.join(known)} and entries such as "
+                "e0 and 5q0."
+            )
+    return names
 
 
 class Output:
@@ -52,33 +79,11 @@ class Output:
 
     def __init__(self, given: Mapping[str, Any], styles: Mapping[str, str] | None = None) -> None:
         self.path = None if given["output"] == "-" else given["output"]
-        self.format = given["format"]
         self.level: Any = given.get("interval")
-        self._plot, self._styles = given.get("plot"), {**STYLES, **(styles or {})}
-        for path in (self.path, self._plot):
-            keep_inputs(path, given)
-        if self.path and self._plot and os.path.realpath(self.path) == os.path.realpath(self._plot):
-            raise click.UsageError("-o and --plot name the same file. Give each its own.")
-        if self.format is None and not self.path:
-            self.format = "text"
-        elif self.format is None and self.path:
-            from modeltables.files.writing.write import format_of
-
-            try:
-                self.format = format_of(self.path)
-            except ModelTablesError as error:
-                raise click.UsageError(str(error)) from None
-        if self.format in ("xlsx", "parquet") and self.path is None:
-            raise click.UsageError(f"--format {self.format} needs a file. Add -o FILE.")
-        self.names = [
-            name.strip() for name in (given.get("columns") or "").split(",") if name.strip()
-        ]
-        for name in self.names:
-            if name not in (*COLUMNS, *_DETAILS) and not is_entry(name):
-                raise click.UsageError(
-                    f"there is no column {name}. Choose from {', '.join(COLUMNS + _DETAILS)} "
-                    "and entries such as e0 and 5q0."
-                )
+        self._plot, self._styles = given.get("plot"), styles
+        _check_paths(self.path, self._plot, given)
+        self.format = _format(given["format"], self.path)
+        self.names = _column_names(given.get("columns") or "")
         by_age = [name for name in self.names if name in COLUMNS]
         if given.get("summary") and by_age:
             raise click.UsageError(
@@ -102,7 +107,7 @@ class Output:
 
     def frame(self, frame: Any, heading: str = "") -> None:
         """Write a data frame or a mapping of columns."""
-        self.chunks([{str(name): np.asarray(frame[name]) for name in frame}], heading)
+        self.chunks([columns.of_frame(frame)], heading)
 
     def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
         if self.format != "text":
@@ -124,9 +129,10 @@ class Output:
     ) -> None:
         """`extra` gives further columns, with a value for each age of each table."""
         if self.summary:
-            self.chunks(map(self._summary, batches), heading)
+            rows = (columns.summary(batch, self.names, self.level) for batch in batches)
+            self.chunks(rows, heading)
         elif self.format != "text":
-            self.chunks(beside(self._long(batch), extra(batch)) for batch in batches)
+            self.chunks(self._by_age(batch, extra(batch)) for batch in batches)
         else:
             with self._text() as file:
                 before = f"{heading}\n" if heading else ""
@@ -135,52 +141,17 @@ class Output:
                         click.echo(before + text, file)
                         before = "\n"
 
+    def _by_age(self, batch: LifeTable, extra: Columns) -> Columns:
+        return beside(columns.by_age(batch, self.names, self.level), extra)
+
     def _blocks(self, batch: LifeTable, extra: Columns) -> Iterator[str]:
-        data = beside(self._long(batch), extra)
-        names = [name for name in list(data)[list(data).index("age") :] if name != "ending"]
+        """Each table under its heading."""
+        data = columns.without_labels(self._by_age(batch, extra))
         ends = np.flatnonzero(np.isnan(data["n"])) + 1
         for row, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
-            block = {name: data[name][start:stop] for name in names}
-            lines = aligned(block, self._styles)
-            yield "\n".join([*about(LifeTable(core(batch).take(row))), "", *lines])
-
-    def _long(self, batch: LifeTable) -> Columns:
-        data = core(batch).long([n for n in self.names if n in COLUMNS] or COLUMNS, self.level)
-        each = self._per_table(batch, [name for name in self.names if name not in COLUMNS])
-        if each:
-            sizes = np.diff(np.flatnonzero(np.isnan(data["n"])), prepend=-1)
-            data |= {name: np.repeat(values, sizes) for name, values in each.items()}
-        return data
-
-    def _summary(self, batch: LifeTable) -> Columns:
-        names = self.names
-        if not names:
-            usual = [f"e{batch.ages[0]:g}", "1q0", "5q0", "45q15", "e60"]
-            names = [
-                n for n in dict.fromkeys(usual) if is_entry(n) and parse_entry(n).fits(batch.ages)
-            ]
-            names += [name for name in _DETAILS if name in core(batch).details]
-        data = core(batch).keys.columns() | self._per_table(batch, names)
-        interval = cache(batch.interval)  # entries share a column
-        for entry in map(parse_entry, filter(is_entry, () if self.level is None else names)):
-            groups = entry.groups(batch.ages)
-            if not entry.is_quotient or groups.stop == groups.start + 1:
-                limits = interval("qx" if entry.is_quotient else "ex", self.level)
-                for side, limit in zip(("low", "high"), limits, strict=True):
-                    data = beside(data, {f"{entry.name}_{side}": limit[..., groups.start].ravel()})
-            elif self.names:
-                warn(
-                    f"{entry.name} spans several age groups, so it has no interval. To see its "
-                    "uncertainty, use --paths."
-                )
-        return data
-
-    def _per_table(self, batch: LifeTable, names: list[str]) -> dict[str, Array]:
-        return {
-            # A label such as the UN's E0 keeps its column.
-            name + "_table" * (name in batch.labels): np.ravel(_value(batch, name))
-            for name in names
-        }
+            top = map(worded, heading_of(LifeTable(core(batch).take(row))))
+            block = {name: values[start:stop] for name, values in data.items()}
+            yield "\n".join([*top, "", *aligned(block, self._styles)])
 
     @contextmanager
     def _text(self) -> Iterator[IO[str] | None]:

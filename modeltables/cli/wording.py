@@ -12,6 +12,7 @@ from modeltables._messages import Message, Setting
 # Keys of the context's `meta`, which the program and its command share.
 COMMAND = "modeltables.command"
 _RENAMED = "modeltables.renamed"
+_OTHERWISE = {"reference_where": "where"}  # for a command that has no option of the first name
 
 
 def worded(said: object) -> str:
@@ -24,10 +25,9 @@ def as_option(setting: Setting) -> str | None:
     """The option for a setting, or None if the command that is running has none."""
     meta = click.get_current_context().meta
     name = meta[_RENAMED].get(setting.name) if _RENAMED in meta else setting.name
-    for param in meta[COMMAND].params:
-        if param.name == name and isinstance(param, click.Option):
-            return _with_value(max(param.opts, key=len), setting)
-    return None
+    options = {p.name: p for p in meta[COMMAND].params if isinstance(p, click.Option)}
+    option = options.get(name) or options.get(_OTHERWISE.get(name))
+    return None if option is None else _with_value(max(option.opts, key=len), setting)
 
 
 def _with_value(flag: str, setting: Setting) -> str:

@@ -1,0 +1,77 @@
+"""The columns in which a batch of life tables is shown or written."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import warn
+from modeltables._messages import Setting
+from modeltables.table.arrays import Array, Columns
+from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.figures import headline_entries
+from modeltables.table.keys import COLUMNS, beside
+from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
+
+DETAILS = ("alpha", "beta", "c", "d", *FIT_MEASURES, "status", "adjustment", "closure", "ending")
+
+
+def by_age(tables: LifeTable, names: Sequence[str] = (), level: float | None = None) -> Columns:
+    """One row for each age of each table. Entries and details among `names` are repeated."""
+    columns = core(tables).long([name for name in names if name in COLUMNS] or COLUMNS, level)
+    for_each_table = _for_each_table(tables, [name for name in names if name not in COLUMNS])
+    if for_each_table:
+        sizes = np.diff(np.flatnonzero(np.isnan(columns["n"])), prepend=-1)
+        columns |= {name: np.repeat(values, sizes) for name, values in for_each_table.items()}
+    return columns
+
+
+def without_labels(columns: Columns) -> Columns:
+    """Of the columns by age, those that stand under a table's heading."""
+    names = list(columns)
+    return {name: columns[name] for name in names[names.index("age") :] if name != "ending"}
+
+
+def summary(tables: LifeTable, names: Sequence[str] = (), level: float | None = None) -> Columns:
+    """One row for each table: the entries and details in `names`, or else the usual ones."""
+    usual = [name for name in DETAILS if name in core(tables).details]
+    shown = names or [*headline_entries(tables.ages), *usual]
+    columns = core(tables).keys.columns() | _for_each_table(tables, shown)
+    if level is None:
+        return columns
+    interval = cache(tables.interval)  # entries share a column
+    for entry in map(parse_entry, filter(is_entry, shown)):
+        groups = entry.groups(tables.ages)
+        if not entry.is_quotient or groups.stop == groups.start + 1:
+            low, high = interval("qx" if entry.is_quotient else "ex", level)
+            limits = {f"{entry.name}_low": low, f"{entry.name}_high": high}
+            columns = beside(columns, {n: v[..., groups.start].ravel() for n, v in limits.items()})
+        elif names:
+            warn(
+                "{entry} spans several age groups, so it has no interval.",
+                remedy="To see its uncertainty, use {paths}.",
+                entry=entry.name,
+                paths=Setting("paths", python="simulate()"),
+            )
+    return columns
+
+
+def of_frame(frame: Any) -> Columns:
+    """The columns of a data frame or a mapping."""
+    return {str(name): np.asarray(frame[name]) for name in frame}
+
+
+def _for_each_table(tables: LifeTable, names: Sequence[str]) -> dict[str, Array]:
+    columns = {}
+    for name in names:
+        # A label such as the UN's E0 keeps its column.
+        header = f"{name}_table" if name in tables.labels else name
+        columns[header] = np.ravel(_value(tables, name))
+    return columns
+
+
+def _value(tables: LifeTable, name: str) -> Any:
+    if is_entry(name):
+        return tables.entry(name)
+    return getattr(tables, name) if hasattr(LifeTable, name) else core(tables).detail(name)

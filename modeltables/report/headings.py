@@ -1,0 +1,67 @@
+"""The sentences that stand over one life table."""
+
+import numpy as np
+
+from modeltables._messages import Message
+from modeltables.table.life_table import LifeTable, core
+
+
+def heading(table: LifeTable) -> list[Message]:
+    """Its name and e0, its convention, and then any notes on its fit or its infant adjustment."""
+    convention = Message(
+        "Convention {convention}; open group {age:g}+, closure {closure}.",
+        convention=table.convention,
+        age=table.ages[-1],
+        closure=table.closure,
+    )
+    return [_first_line(table), convention, *filter(None, (_fit(table), _adjustment(table)))]
+
+
+def _first_line(table: LifeTable) -> Message:
+    tables, facts = core(table), []
+    if np.isfinite(table.alpha):
+        parameters = [name for name in ("alpha", "beta", "c", "d") if name in tables.details]
+        facts += [f"{name} {tables.detail(name):.6f}" for name in parameters]
+    facts.append(f"e{table.ages[0]:g} {table.ex[0]:.3f}")
+    if table.status != "ok":
+        facts.append(table.status)
+    return Message("{table}: {facts}", table=tables.keys.name(0), facts=", ".join(facts))
+
+
+def _fit(table: LifeTable) -> Message | None:
+    if "deviance" not in core(table).details:
+        return None
+    if table.method == "censuses":
+        line = Message(
+            "People at the second census: {observed:,.0f} observed, {expected:,.1f} expected. "
+            "Deviance {deviance:.1f} on {freedom:.1f} degrees of freedom."
+        )
+    else:
+        line = Message(
+            "Deaths: {observed:,.0f} observed, {expected:,.1f} expected. Deviance {deviance:.1f} "
+            "on {freedom:.1f} degrees of freedom."
+        )
+    names = ("observed", "expected", "deviance", "freedom")
+    return line.with_values(**{name: float(core(table).detail(name)) for name in names})
+
+
+def _adjustment(table: LifeTable) -> Message | None:
+    if table.adjustment == "kept":
+        return Message(
+            "Infant adjustment: the model's 1q0 and 4q1 stay. They are replaced only if the "
+            "observed 4q1 differs by more than 10%, or if a higher 1q0 is given alone."
+        )
+    if table.adjustment == "replaced":
+        return Message(
+            "Infant adjustment: the table takes the observed 4q1 = {child:.6f} and the corrected "
+            "1q0 = {infant:.6f}.",
+            child=table.entry("4q1"),
+            infant=table.entry("1q0"),
+        )
+    if table.adjustment == "raised":
+        return Message(
+            "Infant adjustment: the model's 1q0 was raised to the observed value, "
+            "1q0 = {infant:.6f}.",
+            infant=table.entry("1q0"),
+        )
+    return None
