@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 
@@ -25,8 +26,9 @@ KNOWS = {
     "_api": NUMERICAL,
     "fitting": {"table", "model", "query", "report", "_api"},
     **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
-    # The page shares the command's formats and options. "" is the package's own public names.
-    "web": {"", "table", "model", "query", "_api", "files", "plots", "cli"},
+    # "" is the package's own public names.
+    "web": {"", "table", "model", "query", "report", "_api", "files", "plots"},
+    "cli": {"", *NUMERICAL, "_api", "fitting", "files", "plots", "web"},
 }
 
 
@@ -73,6 +75,25 @@ def test_imports_point_one_way(part):
     for name in names:
         parts = {f"{imported}.".split(".")[1] for imported in imports(MODULES[name])}
         assert parts <= {part, *KNOWS[part], *BASE}, name
+
+
+def test_the_fronts_stay_apart():
+    """The command starts the page's server, and knows nothing else of it."""
+    of_the_page = {
+        (name, imported)
+        for name, tree in MODULES.items()
+        for imported in imports(tree)
+        if imported.startswith("modeltables.web") and not name.startswith("modeltables.web")
+    }
+    assert of_the_page == {("modeltables.cli.serve", "modeltables.web.server")}
+    with_click = {
+        name.split(".")[1]
+        for name, tree in MODULES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        and re.search(r"\bclick\b", ast.unparse(node))
+    }
+    assert with_click == {"cli"}
 
 
 def test_there_is_no_import_circle():

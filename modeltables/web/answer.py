@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import get_template_attribute, render_template
 
-from modeltables._errors import ModelTablesError, warn
+from modeltables._errors import warn
 from modeltables._messages import Message
 from modeltables.table.life_table import core
 from modeltables.web import display, lookup, tasks
@@ -20,15 +20,17 @@ def result_of(page: str, form: Form) -> tuple[Result, int]:
 
     def work() -> Result:
         if page == "lookup":
-            return lookup.look_up(form)
-        task = form.choice("task", tasks.TASKS)
-        form.check()
-        return tasks.TASKS[task].run(form, Reading(form))
+            result = lookup.look_up(form)
+        else:
+            task = form.choice("task", tasks.TASKS)
+            form.check()
+            result = tasks.TASKS[task].run(form, Reading(form))
+        form.check()  # here, so that the result of a form with errors is not remembered
+        return result
 
     # A result may rest on the models that were built, though a build does not.
     models = () if form["task"] == "build" else tuple(form.store.models)
     result = form.worker.remember((page, form.key, models), work)
-    form.check()
     if result.built:
         form.store.add_model(result.built)
     row = form.fields.get("shown", 0, int)
@@ -56,28 +58,22 @@ def refusals(form: Form, said: dict[str, Any]) -> Iterator[None]:
         with suppress(Refused), form.field("result"):
             yield
     except MemoryError:
-        form.errors["result"] = "the memory ran out. Work on fewer tables at once."
+        form.errors["result"] = Message("the memory ran out. Work on fewer tables at once.")
     message, warned = (get_template_attribute("macros.html", n) for n in ("message", "warned"))
-    said["errors"] = {
-        field: message(Message(text) if isinstance(text, str) else text)
-        for field, text in form.errors.items()
-    }
+    said["errors"] = {field: message(fault) for field, fault in form.errors.items()}
     said["warnings"] = warned(form.worker.warnings())
 
 
 def _show_file(form: Form, said: dict[str, Any]) -> None:
     reading, task = Reading(form), tasks.TASKS.get(form["task"])
-    try:
+    with form.step("reading"):
         found = reading.inspect(task.kind if task else None)
         if found.kind == "contracts":  # the page does not value them
             found = reading.inspect("tables")
-    except ModelTablesError as error:
-        form.errors["reading"] = str(error)
-        raise Refused from error
     if not task:
         said["task"] = tasks.likely_task(found)
-        if not said["task"]:
-            form.errors["reading"] = str(found.problem)
+        if not said["task"] and found.problem:
+            form.errors["reading"] = found.problem
             for warning in found.warnings:
                 warn(warning)
     for part in ("grid", "sheets"):
@@ -98,7 +94,7 @@ def _show_result(page: str, form: Form, width: int, said: dict[str, Any]) -> Non
     for part in ("heading", "listing", "detail"):
         said["parts"][part] = render_template(f"{part}.html", result=result, row=row, **known)
     first = shown.headlines[0] if shown and shown.headlines and not listing else None
-    said["status"] = f"{first.name} is {first.value} {first.unit}" if first else result.title
+    said["status"] = str(first.sentence if first else result.title)
     said["shown"] = row
     if result.built:
         said["models"] = {key: own.model.name for key, own in form.store.models.items()}

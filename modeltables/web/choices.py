@@ -79,7 +79,7 @@ EXAMPLES = {
 def title_of(name: str) -> str:
     """A built-in model in words."""
     if name in FITTED:
-        return name.replace("-", " ").title() + ", 1950-73" * (name == "mexico")
+        return "Mexico, 1950-73" if name == "mexico" else name.replace("-", " ").title()
     credit = built_in(name).origin["credit"].split(". ")[0]
     return str(credit).replace("United Nations", "UN").replace("The log", "Log")
 

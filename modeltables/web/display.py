@@ -1,8 +1,7 @@
-"""A result as text and a picture, in the command's own formats."""
+"""A result as text and a picture."""
 
 import base64
 import io
-import re
 import warnings
 from typing import Any, NamedTuple
 
@@ -10,14 +9,17 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from modeltables.cli.terminal import STYLES, about, aligned
+from modeltables._messages import Message
+from modeltables.report import columns as report_columns
+from modeltables.report.headings import heading
+from modeltables.report.text import RANKING_STYLES, as_texts
 from modeltables.table.arrays import Columns
-from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.entries import Entry, parse_entry
+from modeltables.table.figures import headline_entries
 from modeltables.table.life_table import LifeTable, core
-from modeltables.web.result import Result, columns_of
+from modeltables.web.result import Result
 
 MOST_LISTED = 500
-_STYLES = {**STYLES, "error": ".4f", "years_error": ".3f"}
 _DOTS = 96  # to an inch of the screen
 _LOOK: Any = {
     "svg.fonttype": "none",
@@ -26,10 +28,10 @@ _LOOK: Any = {
     "legend.edgecolor": "none",
 }
 _WORDS = {
-    "e0": "life expectancy at birth",
-    "1q0": "infant mortality",
-    "5q0": "under-five mortality",
-    "45q15": "adult mortality",
+    "e0": Message("life expectancy at birth"),
+    "1q0": Message("infant mortality"),
+    "5q0": Message("under-five mortality"),
+    "45q15": Message("adult mortality"),
 }
 
 
@@ -41,10 +43,14 @@ class Grid(NamedTuple):
 
 class Headline(NamedTuple):
     name: str
-    meaning: str
+    meaning: Message
     value: str
-    unit: str
-    limits: str
+    unit: Message | str
+    limits: Message | None
+
+    @property
+    def sentence(self) -> Message:
+        return Message("{name} is {value} {unit}", name=self.name, value=self.value, unit=self.unit)
 
 
 class Picture(NamedTuple):
@@ -58,32 +64,32 @@ class Shown(NamedTuple):
 
     name: str
     headlines: list[Headline]
-    notes: list[str]  # on the infant adjustment or the fit
-    facts: list[str]
+    notes: list[Message]  # on the infant adjustment or the fit
+    facts: list[Message]
     grid: Grid
 
 
 def grid(columns: Columns) -> Grid:
-    cells = [_texts(name, values) for name, values in columns.items()]
+    cells = [as_texts(name, values, RANKING_STYLES) for name, values in columns.items()]
     numeric = [values.dtype.kind in "fiu" for values in columns.values()]
     return Grid(list(columns), numeric, list(zip(*cells, strict=True)))
 
 
 def listing(tables: LifeTable) -> Grid:
     """One row for each of the first tables of a batch."""
-    return grid(columns_of(tables[:MOST_LISTED], summary=True))
+    return grid(report_columns.summary(tables[:MOST_LISTED]))
 
 
 def shown(result: Result, row: int) -> Shown:
     table = result.table(row)
-    columns = columns_of(table, interval=result.level)
-    by_age = {name: columns[name] for name in list(columns)[list(columns).index("age") :]}
-    by_age.pop("ending", None)
-    summary = columns_of(table, summary=True)
-    names = [name for name in summary if is_entry(name) and name not in table.labels]
-    headlines = [_headline(name, summary[name], by_age, result.per_mille) for name in names]
-    name, (first, closing, *notes) = core(result.tables).keys.name(row), about(table)
-    return Shown(name, headlines, notes, [first, closing], grid(by_age))
+    by_age = report_columns.without_labels(report_columns.by_age(table, level=result.level))
+    headlines = [
+        _headline(name, table.entry(name), by_age, result.per_mille)
+        for name in headline_entries(table.ages)
+    ]
+    first, convention, *notes = heading(table)
+    name = core(result.tables).keys.name(row)
+    return Shown(name, headlines, notes, [first, convention], grid(by_age))
 
 
 def picture(result: Result, row: int, space: int) -> Picture:
@@ -99,26 +105,32 @@ def picture(result: Result, row: int, space: int) -> Picture:
         if legend := ax.get_legend():  # it covers the lines of the grid
             legend.set_frame_on(True)
         figure.savefig(file, format="svg")
-    valid = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", file.getvalue())
-    coded = base64.b64encode(valid.encode()).decode()
+    coded = base64.b64encode(file.getvalue().encode()).decode()
     return Picture(f"data:image/svg+xml;base64,{coded}", width, height)
 
 
-def _texts(name: str, values: np.ndarray) -> list[str]:
-    return [text.strip() for text in aligned({name: values}, _STYLES)[1:]]
-
-
-def _headline(name: str, value: np.ndarray, by_age: Columns, per_mille: bool) -> Headline:
+def _headline(name: str, value: float, by_age: Columns, per_mille: bool) -> Headline:
     entry = parse_entry(name)
-    column, at = "qx" if entry.is_quotient else "ex", by_age["age"] == entry.start
-    if entry.is_quotient:  # only an entry that is one row of the table has limits
-        at &= by_age["n"] == entry.stop - entry.start
-    limits = [by_age[own][at] for own in (f"{column}_low", f"{column}_high") if own in by_age]
-    figures, unit = np.concatenate([value, *limits]), "" if entry.is_quotient else "years"
-    if per_mille and entry.is_quotient:
-        column, figures, unit = "ex", 1000 * figures, "per 1,000"  # three decimals keep each digit
-    first, *ends = _texts(column, figures)
-    limited = " to ".join(ends) * (len(set(ends)) > 1)  # an entry that was given is exact
-    return Headline(
-        name, _WORDS.get(name, f"life expectancy at {entry.start}"), first, unit, limited
-    )
+    figures = np.array([value, *_limits(entry, by_age)])
+    unit: Message | str = ""
+    if not entry.is_quotient:
+        texts, unit = as_texts("ex", figures), Message("years")
+    elif per_mille:  # three decimals keep each digit
+        texts, unit = as_texts("ex", 1000 * figures), Message("per 1,000")
+    else:
+        texts = as_texts("qx", figures)
+    limits = None
+    if len(set(texts[1:])) > 1:  # an entry that was given is exact
+        limits = Message("{low} to {high}", low=texts[1], high=texts[2])
+    meaning = _WORDS.get(name, Message("life expectancy at {age}", age=entry.start))
+    return Headline(name, meaning, texts[0], unit, limits)
+
+
+def _limits(entry: Entry, by_age: Columns) -> list[float]:
+    """Only an entry that is one row of the table has limits."""
+    column = "qx" if entry.is_quotient else "ex"
+    row = by_age["age"] == entry.start
+    if entry.is_quotient:
+        row &= by_age["n"] == entry.stop - entry.start
+    names = (f"{column}_low", f"{column}_high")
+    return [limit for name in names if name in by_age for limit in by_age[name][row]]

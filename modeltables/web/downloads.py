@@ -6,7 +6,8 @@ from pathlib import Path
 from modeltables._errors import ModelTablesError
 from modeltables.files.writing.write import write_columns
 from modeltables.plots.canvas import save
-from modeltables.web.result import Result, columns_of
+from modeltables.report import columns
+from modeltables.web.result import Result
 
 
 def download(result: Result, row: int, form: str, folder: Path) -> tuple[str, bytes]:
@@ -21,7 +22,7 @@ def download(result: Result, row: int, form: str, folder: Path) -> tuple[str, by
             save(lambda ax: result.plot(row, ax), path)
         elif form in ("xlsx", "csv") and tables is not None:
             name = "life-tables" if tables.batch else "life-table"
-            write_columns([columns_of(tables, interval=result.level)], path, form)
+            write_columns([columns.by_age(tables, level=result.level)], path, form)
         elif form in ("xlsx", "csv") and result.ranking:
             name = "models"
             write_columns([result.ranking], path, form)

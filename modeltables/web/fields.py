@@ -1,12 +1,13 @@
 """The groups of fields that several tasks share, as keywords of the library."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message
 from modeltables.model.catalogue import BUILT_IN, built_in
 from modeltables.model.countries import countries
 from modeltables.model.country_names import find_country
@@ -34,24 +35,34 @@ def model_named(form: Form, name: str) -> Named:
     )
 
 
-def pattern(form: Form) -> tuple[dict[str, Any], str]:
-    """The model, or the country and year; and a sentence that says which."""
-    if (
-        form.choice("by", ("model", "country"), "country" if form["country"] else "model")
-        == "model"
-    ):
-        with form.field("model"):
-            model = model_named(form, form["model"] or "world")
-            return {"model": model}, f'The model is "{model.value.name}".'
-        return {}, ""
+class Pattern(NamedTuple):
+    keywords: dict[str, Any]  # the model, or the country and year
+    about: Message
+
+
+def pattern(form: Form) -> Pattern:
+    """Where the age pattern comes from."""
+    by = form.choice("by", ("model", "country"), "country" if form["country"] else "model")
+    with form.field(by):
+        return _of_model(form) if by == "model" else _of_country(form)
+    return Pattern({}, Message(""))
+
+
+def _of_model(form: Form) -> Pattern:
+    model = model_named(form, form["model"] or "world")
+    return Pattern({"model": model}, Message('The model is "{model}".', model=model.value.name))
+
+
+def _of_country(form: Form) -> Pattern:
     year = int(form["year"]) if re.fullmatch(r"[0-9]{4}", form["year"]) else form["year"] or None
-    with form.field("country"):
-        country = find_country(form["country"])
-        when = f", the year is {year}," * bool(year)
-        used = country.model if country.code in countries().codes else "world"
-        said = f'The country is {country.name}{when} and the model is "{used}".'
-        return {"country": country.name, "year": year}, said
-    return {}, ""
+    country = find_country(form["country"])
+    model = country.model if country.code in countries().codes else "world"
+    if year is None:
+        about = Message('The country is {country} and the model is "{model}".')
+    else:
+        about = Message('The country is {country}, the year is {year}, and the model is "{model}".')
+    about = about.with_values(country=country.name, year=year, model=model)
+    return Pattern({"country": country.name, "year": year}, about)
 
 
 def entries(form: Form, per_mille: bool) -> dict[str, Named]:
@@ -74,10 +85,14 @@ def measure(form: Form, field: str, entry: str, per_mille: bool) -> Named | None
     scaled = per_mille and parse_entry(entry).is_quotient
     value = typed / 1000 if scaled else typed
     if fault := bad_value((parse_entry(entry),), np.array([value])):
-        limits = f"{entry} per 1,000 must be above 0 and below 1,000, but it is {form[field]}."
-        form.errors[field] = limits if scaled else str(fault)
+        per_1000 = Message(
+            "{entry} per 1,000 must be above 0 and below 1,000, but it is {typed}.",
+            entry=entry,
+            typed=form[field],
+        )
+        form.errors[field] = per_1000 if scaled else fault.message
         return None
-    return Named(value, literal(typed) + " / 1000" * scaled, literal(typed))
+    return Named(value, f"{literal(typed)} / 1000" if scaled else literal(typed), literal(typed))
 
 
 def as_words(given: dict[str, Named]) -> list[str]:
@@ -100,7 +115,7 @@ def level(form: Form, recipe: Recipe, tables: LifeTable) -> float | None:
     try:
         tables.interval("qx", float(chosen))
     except ModelTablesError as error:
-        warn(str(error))
+        warn(error.message)
         return None
     recipe.add(interval=chosen)
     recipe.lines.append(f'low, high = tables.interval("ex", {chosen})')

@@ -1,14 +1,13 @@
 """The fields of an address, and what is wrong with each."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
-import click
 from werkzeug.datastructures import MultiDict
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables.cli import options
+from modeltables._messages import Message
+from modeltables.files import typed_settings
 from modeltables.web.store import Store
 from modeltables.web.worker import Worker
 
@@ -20,7 +19,7 @@ class Refused(Exception):
 class Form:
     def __init__(self, fields: "MultiDict[str, str]", store: Store, worker: Worker) -> None:
         self.fields, self.store, self.worker = fields, store, worker
-        self.errors: dict[str, Any] = {}
+        self.errors: dict[str, Message] = {}
         self.labels: list[str] | None = None  # of the file, once it is read
 
     def __getitem__(self, name: str) -> str:
@@ -36,8 +35,17 @@ class Form:
         """Keep a refusal for this field and go on, so that all errors show at once."""
         try:
             yield
-        except (ModelTablesError, click.UsageError) as error:
-            self.errors.setdefault(name, getattr(error, "message", str(error)))
+        except ModelTablesError as error:
+            self.errors.setdefault(name, error.message)
+
+    @contextmanager
+    def step(self, usual_field: str, by_argument: Mapping[str, str] = {}) -> Iterator[None]:
+        """Stop at a refusal, and show it at the field of the argument at fault."""
+        try:
+            yield
+        except ModelTablesError as error:
+            self.errors[by_argument.get(error.message.argument or "", usual_field)] = error.message
+            raise Refused from error
 
     def check(self) -> None:
         if self.errors:
@@ -56,5 +64,5 @@ class Form:
 
     def number(self, name: str) -> float | None:
         with self.field(name):
-            return options.number(self[name]) if self[name] else None
+            return typed_settings.number(self[name]) if self[name] else None
         return None

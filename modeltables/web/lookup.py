@@ -1,25 +1,36 @@
 """The page "Look up": one table from typed entries."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import modeltables as mt
 from modeltables._errors import warn
+from modeltables._messages import Message, all_of, in_turn
 from modeltables.plots.canvas import finish, style
 from modeltables.query.request import OBSERVED
+from modeltables.report import columns
 from modeltables.table.conventions import CONVENTIONS
+from modeltables.table.entries import parse_entry
 from modeltables.web import choices, fields
-from modeltables.web.form import Form, Refused
+from modeltables.web.form import Form
 from modeltables.web.recipe import Named, Recipe, literal, value_of
-from modeltables.web.result import Result, columns_of_frame
+from modeltables.web.result import Result
 
 _MOST_COMPARED = 9  # the plot has ten colours
+_FIELD_OF_ARGUMENT = {
+    "year": "year",
+    "sex": "sex",
+    "convention": "convention",
+    **dict.fromkeys(OBSERVED, "infant"),
+}
 
 
 def look_up(form: Form) -> Result:
     per_mille = form.ticked("per_mille")
     entries = fields.entries(form, per_mille)
     if not (entries or form.errors):
-        form.errors["value1"] = "give the value of at least one entry."
+        form.errors["value1"] = Message("give the value of at least one entry.")
     pattern, about = fields.pattern(form)
     convention = form.choice("convention", CONVENTIONS, "modern")
     keywords = {
@@ -33,40 +44,49 @@ def look_up(form: Form) -> Result:
 
     recipe = Recipe("lookup", *fields.as_words(entries))
     recipe.add(per_mille=per_mille, **keywords)
-    try:
+    with form.step("entries", _FIELD_OF_ARGUMENT), _in_units_of_one(per_mille):
         tables = recipe.call("tables", mt.lookup, entries, **keywords)
-    except mt.ModelTablesError as error:
-        unit = " This message gives probabilities per 1, not per 1,000." * per_mille
-        form.errors[_field_of(str(error))] = f"{error}{unit * ('q' in str(error))}"
-        raise Refused from error
     tables = fields.regrouped(form, recipe, tables)
-    given = " and ".join(
-        f"{name} = {value.word}" + " per 1,000" * (per_mille and "q" in name)
-        for name, value in entries.items()
-    )
-    title = f"Life table of {'both sexes' if sex == 'both' else f'{sex}s'} with {given}"
+    title = _title(sex, entries, per_mille)
     result = Result(title, about, recipe, tables, fields.level(form, recipe, tables), per_mille)
     if others:
         _lay_over(result, entries, others, form.ticked("single_years"))
     return result
 
 
-def _field_of(message: str) -> str:
-    """The field that a refusal of the library is about."""
-    marks = {
-        "is not a year": "year",
-        "infant adjustment": "infant",
-        "observed_": "infant",
-        'for sex "': "sex",
-        "convention": "convention",
+@contextmanager
+def _in_units_of_one(per_mille: bool) -> Iterator[None]:
+    """A refusal of the entries shows their values, in the library's unit."""
+    try:
+        yield
+    except mt.OutsideGridError as error:
+        if not per_mille:
+            raise
+        unit = Message("This message gives probabilities per 1, not per 1,000.")
+        raise mt.OutsideGridError(in_turn([error, unit])) from error
+
+
+def _title(sex: str, entries: dict[str, Named], per_mille: bool) -> Message:
+    given = []
+    for name, value in entries.items():
+        if per_mille and parse_entry(name).is_quotient:
+            given.append(Message("{entry} = {value} per 1,000", entry=name, value=value.word))
+        else:
+            given.append(Message("{entry} = {value}", entry=name, value=value.word))
+    titles = {
+        "male": Message("Life table of males with {entries}"),
+        "female": Message("Life table of females with {entries}"),
+        "both": Message("Life table of both sexes with {entries}"),
     }
-    return next((field for mark, field in marks.items() if mark in message), "entries")
+    return titles[sex].with_values(entries=all_of(given))
 
 
 def _others(form: Form) -> list[Named]:
     with form.field("compare"):
         if len(names := dict.fromkeys(form.fields.getlist("compare"))) > _MOST_COMPARED:
-            raise mt.ModelTablesError(f"the plot takes {_MOST_COMPARED} other models at most.")
+            raise mt.ModelTablesError(
+                "the plot takes {most} other models at most.", most=_MOST_COMPARED
+            )
         return [fields.model_named(form, name) for name in names]
     return []
 
@@ -93,8 +113,8 @@ def _lay_over(result: Result, entries: dict[str, Named], models: list[Named], si
     recipe.add(sex=own.sex, model=models)
     frame = recipe.call("others", mt.compare, entries, sex=own.sex, models=models)
     recipe.lines.append("print(others)")
-    result.ranking = columns_of_frame(frame)
-    result.ranking_about = (
+    result.ranking = columns.of_frame(frame)
+    result.ranking_about = Message(
         "Each model is given the same entries, with no country and no infant adjustment, under "
         "the modern convention."
     )
@@ -112,7 +132,7 @@ def _lay_over(result: Result, entries: dict[str, Named], models: list[Named], si
         f"ax = mt.plots.mortality(tables{result.interval_keyword})",
         f"for model in {literal(models)}:",
         f"    other = mt.lookup({literal(entries)}, sex={literal(own.sex)}, model=model)",
-        *["    other = other.single_years()"] * single,
+        *(["    other = other.single_years()"] if single else []),
         '    ax.plot(other.ages[:-1], other.qx[:-1], "--", label=model)',
         "ax.legend()",
     ]

@@ -36,15 +36,18 @@ class Recipe:
                     self.commands[-1] += ["--" + name.replace("_", "-")]
                     self.commands[-1] += [] if value is True else [word_of(value)]
 
+    def name_the_file(self, option: str) -> None:
+        """Make the first command's file the value of an option."""
+        self.commands[0].insert(1, f"--{option}")
+
     def call(self, target: str, function: Callable[..., T], /, *values: Any, **keywords: Any) -> T:
         """Call a function of the package and write the call down, so that the two agree."""
         keywords = {name: value for name, value in keywords.items() if value is not None}
         # A keyword named ** stands for a mapping that is unpacked, and progress is not shown.
-        shown = [literal(value) for value in values] + [
-            f"{name}{'=' * (name != '**')}{literal(value)}"
-            for name, value in keywords.items()
-            if name != "progress"
-        ]
+        shown = [literal(value) for value in values]
+        for name, value in keywords.items():
+            if name != "progress":
+                shown.append(f"**{literal(value)}" if name == "**" else f"{name}={literal(value)}")
         start = f"{target} = mt.{function.__name__}("
         line = f"{start}{', '.join(shown)})"
         tall = [start, *(f"    {argument}," for argument in shown), ")"]

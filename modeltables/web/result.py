@@ -1,14 +1,11 @@
 """What a task gives, before it is shown or downloaded."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import click
-import numpy as np
-
 from modeltables import plots
-from modeltables.cli.output import Output
+from modeltables._messages import Message
 from modeltables.table.arrays import Columns
 from modeltables.table.life_table import LifeTable, core
 from modeltables.web.recipe import Recipe
@@ -17,14 +14,14 @@ from modeltables.web.store import Built
 
 @dataclass
 class Result:
-    title: str
-    about: str
+    title: Message
+    about: Message
     recipe: Recipe
     tables: LifeTable | None = None
     level: float | None = None
     per_mille: bool = False
     ranking: Columns = field(default_factory=dict)  # models side by side
-    ranking_about: str = ""
+    ranking_about: Message | None = None
     built: Built | None = None
     description: str = ""  # of that model
     # For a plot other than the usual: how to draw one row of the tables, and the Python for it.
@@ -52,23 +49,4 @@ class Result:
 
     @property
     def interval_keyword(self) -> str:
-        return f", interval={self.level}" * bool(self.level)
-
-
-class _Kept(Output):
-    """The command's output, kept instead of written."""
-
-    def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
-        (self.columns,) = chunks
-
-
-def columns_of(tables: LifeTable, **options: Any) -> Columns:
-    """The columns that the command writes, under options such as summary=True."""
-    with click.Context(click.Command(None)):
-        output = _Kept({"output": None, "format": "csv", **options})
-    output.tables([tables])
-    return output.columns
-
-
-def columns_of_frame(frame: Any) -> Columns:
-    return {str(name): np.asarray(frame[name]) for name in frame}
+        return f", interval={self.level}" if self.level else ""

@@ -14,6 +14,7 @@ from typing import Any
 from waitress import create_server, wasyncore
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, Setting
 from modeltables.web.app import create_app
 from modeltables.web.store import MOST_BYTES
 
@@ -58,11 +59,14 @@ def _listen(port: int) -> socket.socket:
     try:
         return socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        fault = (
-            "is in use. If the page is already running, open its address in your browser"
-            if error.errno == errno.EADDRINUSE
-            else f"cannot be used: {os.strerror(error.errno or 0)}"
-        )
-        raise ModelTablesError(
-            f"port {port} {fault}. To take any free port, add --port 0."
-        ) from error
+        if error.errno == errno.EADDRINUSE:
+            fault = Message(
+                "port {port} is in use. If the page is already running, open its address in your "
+                "browser.",
+                port=port,
+            )
+        else:
+            cause = os.strerror(error.errno or 0)
+            fault = Message("port {port} cannot be used: {cause}.", port=port, cause=cause)
+        remedy = Message("To take any free port, add {any_port}.", any_port=Setting("port", 0))
+        raise ModelTablesError(fault.with_remedy(remedy)) from error

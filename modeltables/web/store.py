@@ -67,4 +67,4 @@ class Store:
 
 def as_argument(name: str) -> str:
     """A file's name in a form that a command cannot take for an option or a pipe."""
-    return "./" * name.startswith("-") + name
+    return f"./{name}" if name.startswith("-") else name

@@ -65,7 +65,7 @@ def test_a_table_with_no_interval_is_shown_and_says_why(client):
 @pytest.mark.parametrize(
     ("query", "field", "words"),
     [
-        ("sex=male&entry1=5q0&value1=50", "value1", 'tick "Probabilities are per 1,000"'),
+        ("sex=male&entry1=5q0&value1=50", "value1", 'the box "Probabilities are per 1,000"'),
         ("sex=male&entry1=5q0&value1=1500&per_mille=yes", "value1", "below 1,000, but it is 1500"),
         ("sex=male&entry1=q5&value1=0.1", "value1", "is not an entry"),
         ("sex=male", "value1", "at least one entry"),
@@ -85,6 +85,11 @@ def test_an_error_goes_to_its_field(client, query, field, words):
     errors = client.errors(query)
     assert list(errors) == [field]
     assert words in errors[field]
+
+
+@pytest.mark.parametrize("bad", ["single_years=perhaps", "interval=0.3"])
+def test_a_bad_field_is_refused_every_time(client, bad):
+    assert [list(client.errors(f"{CHILD}&{bad}")) for _ in range(2)] == [[bad.split("=")[0]]] * 2
 
 
 def test_all_bad_fields_are_named_at_once(client):

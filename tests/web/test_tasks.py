@@ -50,9 +50,9 @@ def test_two_files_of_entries_are_joined(client):
 def test_bad_rows_are_left_out_only_when_asked_and_the_others_keep_their_numbers(client):
     key = client.upload("e.csv", "sex,e0\nmale,60\nmale,160\nmale,70\n")
     query = f"file={key}&task=lookup"
-    assert 'tick "Leave out bad rows"' in client.errors(query)["result"]
+    assert 'the box "Leave out bad rows"' in client.errors(query)["result"]
     query += "&skip_invalid=yes"
-    assert "1 of 3 rows were left out: 1, male" in client.answer(query)["warnings"]
+    assert "Left out 1 of 3 rows:\nrow 1: no male pattern" in client.answer(query)["warnings"]
     assert client.agrees(query)["table"].unique().tolist() == [0, 2]
 
 
@@ -111,7 +111,7 @@ def test_deaths_are_fitted(client, more):
 def test_after_a_bad_area_the_plot_shows_the_chosen_areas_own_deaths(client):
     key = client.upload("d.csv", COUNTS.replace("North,5-14,0,900", "North,5-14,4,0"))
     query = f"file={key}&task=fit&sex=male"
-    assert 'tick "Leave out bad rows"' in client.errors(query)["task"]
+    assert 'the box "Leave out bad rows"' in client.errors(query)["task"]
     query += "&skip_invalid=yes"
     assert client.agrees(query)["area"].unique().tolist() == ["South"]
     assert run_python(client.code(query, "python"))["deaths"][0] == 6
@@ -146,7 +146,7 @@ def test_the_address_of_a_model_that_was_replaced_gives_no_other_numbers(client,
 @pytest.mark.parametrize(
     ("more", "field", "words"),
     [
-        ("task=fit", "reading", "On this page,\n--sex is the field Sex."),
+        ("task=fit", "reading", 'in the field "Sex"'),
         ("task=fit&sex=male&cells=top", "cells", "not a range of cells"),
         ("task=fit&sex=male&where=North", "where", "NAME=VALUE"),
         ("task=fit&sex=male&trust=old", "trust", "5-74"),
