@@ -39,7 +39,9 @@ class Options:
                 check_choice(name, getattr(self, name), choices)
         if self.scale is not None and not 0 < self.scale < np.inf:
             raise ModelTablesError(
-                "the scale must be above 0, such as 1000, not {scale}.", scale=self.scale
+                "the scale must be above 0, such as 1000, not {scale}.",
+                argument="scale",
+                scale=self.scale,
             )
 
 
@@ -69,5 +71,6 @@ def read_range(cells: str) -> tuple[range, slice]:
     raise ModelTablesError(
         '"{cells}" is not a range of cells. Give the top left cell of the header and the bottom '
         "right cell of the data, as in A4:H115.",
+        argument="cells",
         cells=cells,
     )

@@ -89,6 +89,7 @@ class Where:
             if seen and not any(seen.values()):
                 return Message(
                     "no row has {name}={wanted}. There are: {labels}.",
+                    argument="where",
                     name=name,
                     wanted=some_of(map(_shown, self.wanted[name])),
                     labels=some_of(seen),

@@ -40,7 +40,9 @@ class Groups(NamedTuple):
 
     def name(self, group: int) -> str:
         start, stop = self.start[group], self.stop[group]
-        return f"{start:g}" + ("+" if stop == np.inf else f"-{stop - 1:g}" * bool(stop > start + 1))
+        if stop == np.inf:
+            return f"{start:g}+"
+        return f"{start:g}-{stop - 1:g}" if stop > start + 1 else f"{start:g}"
 
     def trusted(self, trust: Any) -> Array:
         """Which groups lie within the ages of `trust`, in any form that `fit` takes."""
@@ -53,14 +55,16 @@ class Groups(NamedTuple):
             whole = ((first <= self.start) & (end <= last)).any(axis=0)
             if (cut := ((first < self.stop) & (self.start <= last)).any(axis=0) & ~whole).any():
                 warn(
-                    "only part of the group {table} is within the trusted ages, so its counts "
+                    "only part of the group {group} is within the trusted ages, so its counts "
                     "are not used.",
-                    table=self.name(int(cut.argmax())),
+                    group=self.name(int(cut.argmax())),
                 )
         elif (whole := np.asarray(trust)).dtype != bool:
             whole = np.isin(self.start, whole)
         if whole.shape != self.start.shape or not whole.any():
-            raise ModelTablesError("no age group of the counts lies within the trusted ages.")
+            raise ModelTablesError(
+                "no age group of the counts lies within the trusted ages.", argument="trust"
+            )
         return np.asarray(whole)
 
 
@@ -86,5 +90,6 @@ def _spans(trust: Any) -> Array | None:
             return ages
     raise ModelTablesError(
         'trust is a range of ages, the younger first, such as "5-74" or "5+". It is not {given!r}.',
+        argument="trust",
         given=given,
     )

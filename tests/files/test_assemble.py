@@ -46,7 +46,7 @@ def table(column, *cells):
             ["70,3,100", "75,2,0", "80,9,50"],
             "line 3, column exposure.*exposure is 0 at age 75",
         ),
-        ("value", ["70,0.03", "75,0.05"], "no header says whether.*--column"),
+        ("value", ["70,0.03", "75,0.05"], "no header says whether.*column="),
     ],
 )
 def test_a_fault_is_named_by_line_and_column(column, cells, message):

@@ -171,7 +171,7 @@ def test_corrections_that_make_no_sense(options, message):
 
 def test_an_unused_column_beside_a_contradicted_expectancy():
     path = write("age,qx,other,ex\n70,0.02,0.2,12\n75,0.03,0.3,9\n80+,1,1,7")
-    with refused("prints e70 = 12.*not used: other.*--role"), warned("not used"):
+    with refused("prints e70 = 12.*not used: other.*roles="), warned("not used"):
         mt.read_tables(path, sex="male")
     # 5 * (1 + 0.8) / 2 + 5 * (0.8 + 0.56) / 2 + 0.56 * 7 is 11.82, by trapezia.
     t = quietly(mt.read_tables, path, sex="male", roles={"other": "qx"})
@@ -180,7 +180,7 @@ def test_an_unused_column_beside_a_contradicted_expectancy():
 
 def test_an_unused_column_beside_an_implausible_table():
     rows = "".join(f"{age}-{age + 4},0.0001,0.{age + 10},\n" for age in range(0, 100, 5))
-    with refused("implausible.*--role"), warned("not used"):
+    with refused("implausible.*roles="), warned("not used"):
         mt.read_tables(write(f"age,qx,other,ex\n{rows}100+,1,1,2"), sex="male")
 
 
@@ -192,7 +192,7 @@ def test_deaths_beside_a_population(header):
 
 def test_deaths_that_could_be_dx():
     path = write((CASES / "Dx_pops.csv").read_text().replace("pops", "residents"))
-    with refused('--role "residents=exposure"'), warned("not used"):
+    with refused('"residents": "exposure"'), warned("not used"):
         mt.read_tables(path, sex="male")
     with warned("deaths of a population.*--exposure"):
         mt.read_tables(CASES / "Dx_alone.csv", sex="male")
@@ -292,7 +292,7 @@ def test_long_records_need_not_make_whole_tables():
 
 def test_survivors_that_contradict_the_column_used():
     path = write("Males, qx\nage,lx,spread (qx)\n85,100,0.3\n90,50,0.4\n95+,10,1")
-    with warned("lx disagrees with its qx.*--column lx"):
+    with warned("lx disagrees with its qx.*column=.lx"):
         mt.read_tables(path)
     close(mt.read_tables(path, column="lx").qx, [0.5, 0.8, 1], rel=1e-12)
 
@@ -326,7 +326,7 @@ def test_a_sex_over_the_ages_is_not_overruled(top):
 
 def test_indicators_that_name_no_measure():
     path = write("variable,age,value\nours,85,0.3\nours,90+,1")
-    with refused('--role "variable=label"'):
+    with refused('"variable": "label"'):
         mt.read_tables(path, sex="male")
     t = mt.read_tables(path, sex="male", column="qx", roles={"variable": "label"})
     assert (t.labels, t.qx[0]) == ({"variable": "ours"}, 0.3)

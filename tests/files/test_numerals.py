@@ -24,7 +24,7 @@ def test_separators(deaths, exposure):
 
 
 def test_an_ambiguous_mark_needs_the_option():
-    with refused(r'line 2, column deaths: "1.234" is ambiguous.*--decimal'):
+    with refused(r'line 2, column deaths: "1.234" is ambiguous.*decimal='):
         counts("1.234", "56.789")
     assert counts("1.234", "56.789", decimal=",") == (1234, 56789)
     assert counts("1.234", "56.789", decimal=".") == (1.234, 56.789)

@@ -67,7 +67,7 @@ def test_hmd_deaths_and_exposures():
     close(
         mt.read_tables(deaths, exposure=exposure, sex="male").mx, [0.06, 0.1, 0.16, 0.3], rel=1e-12
     )
-    with refused("deaths alone.*--exposure"):
+    with refused("deaths alone.*exposure="):
         mt.read_tables(deaths)
     with refused("holds exposure, not deaths|holds deaths, not exposure"):
         mt.read_tables(exposure, exposure=deaths)
@@ -80,7 +80,7 @@ def test_hmd_life_table_with_and_without_its_title():
     assert (
         mt.read_tables(write("Atlantis, Life tables (period 1x1), Total\n\n" + body)).sex == "both"
     )
-    with refused("does not say the sex. Add --sex"):
+    with refused("does not say the sex. Add sex="):
         mt.read_tables(write(body))
 
 
@@ -249,7 +249,7 @@ def test_titles():
 
 def test_tables_that_are_empty_or_cut_short():
     text = "year,age,mx\n1950-1954,90,0.2\n1950-1954,95,0.3\n1950-1954,100+,0.5\n1959+,90,0.2\n1959+,95,0.3\n1990,90,.\n1990,95,."
-    with warned("1990, male: no mx at all"), warned("stops at age 95 with no open group"):
+    with warned("1990, male: it has no mx at all"), warned("stops at age 95 with no open group"):
         assert mt.read_tables(write(text), sex="male").closure.tolist() == ["given", "kannisto"]
     assert quietly(
         mt.read_tables, "t.csv", sex="male", where={"year": range(1950, 1960)}
@@ -268,3 +268,10 @@ def test_titles_of_several_lines():
     assert mt.read_tables(
         write(f"Males\n2010\n{rows}2020\n{rows}"), where={"year": 2020}
     ).labels == {"year": 2020}
+
+
+def test_deaths_of_part_of_a_group_are_not_set_against_all_its_people():
+    write("age,deaths\n0-4,7\n5-9,2\n10-14,\n15+,40", "d.csv")
+    write("age,population\n0-4,500\n5-14,900\n15+,3000", "p.csv")
+    counts = quietly(mt.read_counts, "d.csv", exposure="p.csv", sex="male")
+    np.testing.assert_array_equal(counts["deaths"], [7, np.nan, 40])

@@ -84,6 +84,6 @@ def test_a_lone_m():
 
 def test_a_date_that_cannot_be_recovered():
     path = write("age,qx\n0,0.1\n3-Mar,0.05\n5-84,0.6\n85+,1")
-    with refused('line 3, column age: "3-Mar".*--age-label'):
+    with refused('line 3, column age: "3-Mar".*age_labels='):
         mt.read_tables(path, sex="male")
     assert mt.read_tables(path, sex="male", age_labels={"3-Mar": "1-4"}).ages[1] == 1

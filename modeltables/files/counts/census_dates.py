@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting
 from modeltables.table.arrays import Array
 from modeltables.table.identity import is_time
 from modeltables.table.labels import some_of
@@ -25,7 +26,12 @@ def year_of(text: str) -> float:
         if month > 12:
             day, month = month, day
         elif month != day <= 12:
-            warn(f'in the date "{text}", the day is taken to come first. If not, add --years.')
+            warn(
+                'in the date "{date}", the day is taken to come first.',
+                remedy="If it does not, give the dates with {years}.",
+                date=text,
+                years=Setting("years"),
+            )
     else:
         return np.nan
     try:
@@ -48,8 +54,10 @@ def find_censuses(
         misses = np.abs(dates[:, None] - (years or np.inf))
         if years is None or (misses.min(axis=0) > _NEAR).any() or len(dates) < 2:
             raise ModelTablesError(
-                f"a fit needs two censuses, but the file has these: {some_of(labels)}. Choose two "
-                "of them with --years, as in --years 2000,2010."
+                "a fit needs two censuses, but the file has these: {dates}.",
+                remedy="Choose two of them with {years}.",
+                dates=some_of(labels),
+                years=Setting("years"),
             )
         first, second = misses.argmin(axis=0)
         return name, np.select([codes == first, codes == second], [0, 1], -1), years
@@ -57,5 +65,7 @@ def find_censuses(
         return "series", pd.factorize(keys["series"])[0], years  # two columns, the earlier first
     raise ModelTablesError(
         "it does not say when the censuses were taken. Add a column year, or put the years in the "
-        "headers of the counts. If it has just two columns of counts, --years is enough."
+        "headers of the counts.",
+        remedy="If it has just two columns of counts, {years} is enough.",
+        years=Setting("years"),
     )

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Message, Setting
 from modeltables.files.counts.census_dates import find_censuses
 from modeltables.files.formats.sheet import Source, naming
 from modeltables.files.options import Options, options_of
+from modeltables.files.tables.age_ranges import warn_of_open_group
 from modeltables.files.tables.arrange import MAX_AGES, identifying, label_values, numbered
 from modeltables.files.tables.read import read_long
 from modeltables.files.tables.records import Records, joined
@@ -17,6 +19,17 @@ from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
 
 _USUALLY_OPEN = 80  # a last row from this age on is an open group, unless its label says not
+_FOR_A_MISSING_COLUMN = (
+    Message(
+        "Name the column with {roles}, or give a file of exposures with {exposure}.",
+        roles=Setting("roles"),
+        exposure=Setting("exposure"),
+    ),
+    Message(
+        "If it holds two censuses, use {censuses}.",
+        censuses=Setting("censuses", True, python="`read_censuses`"),
+    ),
+)
 
 
 def read_counts(
@@ -43,9 +56,9 @@ def read_counts(
     with naming(path):
         if missing := [name for name in ("deaths", "exposure") if name not in records.values]:
             raise ModelTablesError(
-                f"it has no column of {' or '.join(missing)}. Name the column with --role "
-                f"COLUMN={missing[0]}, or give a file of exposures with --exposure. If it holds "
-                "two censuses, add --censuses."
+                "it has no column of {measure}.",
+                remedy=_FOR_A_MISSING_COLUMN,
+                measure=missing[0],
             )
         keys, groups, counts = _rectangles(records, options, ("deaths", "exposure"))
     deaths, people = counts["deaths"], counts["exposure"]
@@ -56,10 +69,15 @@ def read_counts(
     if (blank := np.isnan(deaths) & (people > 0)).any() and blanks is None:
         row, group = np.argwhere(blank)[0]
         warn(
-            f"{blank.sum():,} age groups have exposure but no number of deaths, so they are left "
-            f"out. The first is {_name(keys, row)}, age {groups.name(group)}. If no one died "
-            "there, "
-            "add --blanks zero, or mortality will be too high. If not, --blanks missing says so."
+            "{count:,} age groups have exposure but no number of deaths, so they are left out. "
+            "The first is {area}, age {group}.",
+            remedy="If no one died there, add {zero}, or mortality will be too high. If not, "
+            "{missing} says so.",
+            count=blank.sum(),
+            area=_name(keys, row),
+            group=groups.name(group),
+            zero=Setting("blanks", "zero"),
+            missing=Setting("blanks", "missing"),
         )
     deaths = np.where(blank & (blanks == "zero"), 0, deaths)
     return _keywords(keys, groups, {"deaths": deaths, "exposure": people})
@@ -82,7 +100,11 @@ def read_censuses(
     records = read_long(path, options)[0]
     with naming(path):
         if "exposure" not in records.values:
-            raise ModelTablesError("it has no counts of people. Add --role COLUMN=exposure.")
+            raise ModelTablesError(
+                "it has no counts of people.",
+                remedy="Name their column with {roles}.",
+                roles=Setting("roles"),
+            )
         keys, groups, counts = _rectangles(records, options, ("exposure",))
         name, census, years = find_censuses(keys, years)
     keys, census, given = keys[census >= 0], census[census >= 0], counts["exposure"][census >= 0]
@@ -182,18 +204,18 @@ def _stops(records: Records, area: Array, last_row: str | None) -> Array:
     if gap.any():
         first = gap.argmax()
         warn(
-            f"age {start[first]:g} is followed by {start[first] + width[first]:g}, so the ages "
-            f"from {start[first] + usual[first]:g} to there are taken as missing. If it is one "
-            f"wide group, write it as {start[first]:g}-{start[first] + width[first] - 1:g}."
+            "age {age:g} is followed by {following:g}, so the ages from {end:g} to there are taken "
+            "as missing. If it is one wide group, write it as {age:g}-{last:g}.",
+            age=start[first],
+            following=start[first] + width[first],
+            end=start[first] + usual[first],
+            last=start[first] + width[first] - 1,
         )
     width = np.where(gap, usual, width)
     if last_row in ("closed", "end"):
         width[last] = np.roll(width, 1)[last]
     elif last_row is None and (early := unsaid & last & (start < _USUALLY_OPEN)).any():
-        warn(
-            f"the last row is taken as the open group {start[early][0]:g}+. If it is a closed "
-            "group, add --last-row closed."
-        )
+        warn_of_open_group(start[early][0])
     stop = np.where(
         np.isnan(records.stop), np.nan_to_num(start + width, nan=np.inf)[at], records.stop
     )

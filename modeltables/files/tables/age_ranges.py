@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from modeltables._errors import warn
+from modeltables._messages import Message, Setting
 from modeltables.files.tables.arrange import Rectangle
 from modeltables.table.ages import next_age
 from modeltables.table.arrays import Array
@@ -13,7 +14,7 @@ from modeltables.table.arrays import Array
 # From this age a missing value shows that no one was left, and ends the table.
 _THIN_AGE = 85
 _SHORTEST = 50  # a table whose values stop before this age is damaged, or an unfinished cohort
-_OTHERS = " Correct the table, or choose others with --where."
+_OTHERS = Message("Correct the table, or choose others with {where}.", where=Setting("where"))
 _CERTAIN_DEATH = {"qx": 1, "px": 0}
 
 
@@ -22,7 +23,7 @@ def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
     if not empty.any():
         return grid
     warn(
-        "{table}: no {source} at all ({count:,} such tables were left out).",
+        "{table}: it has no {source} at all. Tables left out for that reason: {count:,}.",
         table=grid.name(int(empty.argmax())),
         source=source,
         count=empty.sum(),
@@ -39,10 +40,10 @@ def without_unfinished_cohorts(grid: Rectangle, source: str) -> Rectangle:
     if unfinished.all() or not missing[:, grid.ages < _SHORTEST].any():
         return grid
     warn(
-        "{count:,} of {other_count:,} cohorts were left out because they lack ages below "
+        "{count:,} of {total:,} cohorts were left out because they lack ages below "
         "{thin_age}. The first is {table}.",
         count=unfinished.sum(),
-        other_count=len(unfinished),
+        total=len(unfinished),
         thin_age=_THIN_AGE,
         table=grid.name(int(unfinished.argmax())),
     )
@@ -75,9 +76,11 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
     for table in np.sort(np.unique(shapes, axis=0, return_index=True)[1]):
         at = np.flatnonzero(present[table])
         if len(at) < 2:
-            grid.refuse(source, table, 0, f"a table needs {source} at two or more ages.")
+            fault = Message("a table needs {source} at two or more ages.", source=source)
+            grid.refuse(source, table, 0, fault)
         if at[0] > 0:
-            grid.refuse(source, table, 0, f"age {grid.ages[0]:g} is missing.{_OTHERS}")
+            fault = Message("age {age:g} is missing.", remedy=_OTHERS, age=grid.ages[0])
+            grid.refuse(source, table, 0, fault)
         ages, stated = grid.ages[at], grid.stop[table, at]
         if (
             source != "lx"
@@ -92,11 +95,19 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
             unsaid = np.isnan(stated[group])
             end = guessed[group] if unsaid else stated[group]
             if end > following + 1:  # 5-10 may mean up to the tenth birthday
-                fault = f"age {following:g} lies within the group that starts at {age:g}."
+                fault = Message(
+                    "age {age:g} lies within the group that starts at {start:g}.",
+                    age=following,
+                    start=age,
+                )
                 grid.refuse(source, table, at[group], fault)
             if end < following:
-                hint = " If the groups are uneven, give their widths in a column n." * int(unsaid)
-                grid.refuse(source, table, at[group], f"age {end:g} is missing.{hint}")
+                fault = Message("age {age:g} is missing.", age=end)
+                if unsaid:
+                    fault = fault.with_remedy(
+                        "If the groups are uneven, give their widths in a column n."
+                    )
+                grid.refuse(source, table, at[group], fault)
 
 
 def _usual_ends(ages: Array, has_infancy: bool) -> Array:
@@ -131,19 +142,20 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
     )
     if (bad := short & (hole & (cut_age < _THIN_AGE) | (source == "dx"))).any():
         table = int(bad.argmax())
-        grid.refuse(
-            source, table, cut[table], f"{source} is missing at age {cut_age[table]:g}.{_OTHERS}"
+        fault = Message(
+            "{source} is missing at age {age:g}.", remedy=_OTHERS, source=source, age=cut_age[table]
         )
+        grid.refuse(source, table, cut[table], fault)
     if short.any():
         table = int(short.argmax())
         warn(
             "{table}: no usable {source} at age {cut_age:g}, so the convention closes the table "
-            "before it ({count:,} of {other_count:,} tables end early).",
+            "before it ({count:,} of {total:,} tables end early).",
             table=grid.name(table),
             source=source,
             cut_age=cut_age[table],
             count=short.sum(),
-            other_count=len(short),
+            total=len(short),
         )
     values[order >= cut[:, None]] = np.nan
     if source == "lx" and last_row != "end":
@@ -172,12 +184,18 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
         )
     single = ages - grid.ages[before] == 1
     if (young := unmarked & ~cut_off & (ages < np.where(single, 90, 80))).any():
-        age = ages[young.argmax()]
-        warn(
-            f"the last group, from age {age:g}, is taken as open. If it is not, add "
-            "--last-row closed. If it is, --last-row open says so."
-        )
+        warn_of_open_group(ages[young.argmax()])
     return values, np.where(np.isfinite(end), end, 0)
+
+
+def warn_of_open_group(age: float) -> None:
+    warn(
+        "the last group, from age {age:g}, is taken as open.",
+        remedy="If it is not, add {closed}. If it is, {open} says so.",
+        age=age,
+        closed=Setting("last_row", "closed"),
+        open=Setting("last_row", "open"),
+    )
 
 
 def _last_values(grid: Rectangle, source: str, values: Array, stated: Array) -> Array:

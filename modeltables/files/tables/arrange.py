@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message, all_of, in_turn
+from modeltables._messages import Message, Setting, all_of, in_turn
 from modeltables.files.formats.chunk import LineError
 from modeltables.files.tables.records import Records
 from modeltables.files.vocabulary.numerals import are_integers, is_number
@@ -38,7 +38,7 @@ class Rectangle:
         words = [word for word in self.keys.iloc[table] if word]
         return ", ".join(words if len(words) < 6 else [*words[:2], "...", *words[-3:]])
 
-    def refuse(self, measure: str, table: int, age: int, message: Message | str) -> NoReturn:
+    def refuse(self, measure: str, table: int, age: int, message: Message) -> NoReturn:
         """Name the line of a cell, or else of the nearest one in its table."""
         names = [", ".join(filter(None, row)) for row in self.keys.to_numpy()]
         for group in (group for group in alike(names) if spelling(names[table]) in group):
@@ -106,13 +106,13 @@ def arrange(records: Records) -> Rectangle:
         twice = rows[at[table[rows], age[rows]] != rows]
         if len(twice):
             row = twice[0]
-            grid.refuse(
-                measure,
-                table[row],
-                age[row],
-                f"age {ages[age[row]]:g} is given twice, first on line {records.line[row]}. "
-                "Remove one, or add a label that tells the tables apart.",
+            fault = Message(
+                "age {age:g} is given twice, first on line {line}. Remove one, or add a label "
+                "that tells the tables apart.",
+                age=ages[age[row]],
+                line=records.line[row],
             )
+            grid.refuse(measure, table[row], age[row], fault)
     return grid
 
 
@@ -163,7 +163,10 @@ def identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.Dat
     kept = [n for n in keys.columns if n in needed or tables_and_cells([*needed, n])[0] == count]
     if unused := [name for name in keys.columns if name not in kept]:
         warn(
-            f"these columns were not used, because they change with age and their meaning is not "
-            f"known: {', '.join(unused)}. Say what one holds with --role COLUMN=ROLE."
+            "these columns were not used, because they change with age and their meaning is not "
+            "known: {columns}.",
+            remedy="Say what one holds with {roles}.",
+            columns=", ".join(unused),
+            roles=Setting("roles"),
         )
     return keys[kept]

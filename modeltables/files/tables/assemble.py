@@ -35,7 +35,14 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
     """The column that the tables are made from."""
     filled = [name for name in grid.record if not np.isnan(grid.values(name)).all()]
     if column is not None and column not in filled:
-        raise ModelTablesError(f"it has no {column}. Its columns: {', '.join(filled) or 'none'}.")
+        if not filled:
+            raise ModelTablesError("it has no {column}, and no other values.", column=column)
+        raise ModelTablesError(
+            "it has no {column}. Its columns: {columns}.",
+            argument="column",
+            column=column,
+            columns=", ".join(filled),
+        )
     counted = {"deaths", "exposure"} <= set(filled)
     # Beside qx or lx, a column of deaths is more likely the table's own dx.
     order = ("deaths",) * (counted and not {"qx", "lx"} & set(filled)) + SOURCES
@@ -43,12 +50,19 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
     order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
     source = column or next((name for name in order if name in filled), None)
     if source is None:
-        hint = "If Lx stands for survivors, add --column lx." if "Lx" in filled else HINT
-        raise ModelTablesError(f"no column holds qx, mx, lx, or deaths and exposure. {hint}")
+        if "Lx" in filled:
+            remedy = Message("If Lx stands for survivors, add {lx}.", lx=Setting("column", "lx"))
+        else:
+            remedy = HINT
+        raise ModelTablesError("no column holds qx, mx, lx, or deaths and exposure.", remedy=remedy)
     if source in ("deaths", "exposure") and not counted:
         raise ModelTablesError(
-            f"it holds {source} alone. Give the file of deaths, and that of exposures with "
-            "--exposure. If another column of this file holds the rest, name it with --role."
+            "it holds {source} alone.",
+            remedy="Give the file of deaths, and that of exposures with {exposure}. If another "
+            "column of this file holds the rest, name it with {roles}.",
+            source=source,
+            exposure=Setting("exposure"),
+            roles=Setting("roles"),
         )
     if source == "dx" and column is None:
         check_deaths(grid)

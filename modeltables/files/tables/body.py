@@ -10,6 +10,7 @@ import pandas as pd
 
 from modeltables._age_labels import OLDEST_AGE, read_age
 from modeltables._errors import warn
+from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled, is_blank
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.layout import Column, Layout
@@ -27,7 +28,9 @@ from modeltables.files.vocabulary.titles import measure_in_title, repeats_title
 from modeltables.files.where import Where
 from modeltables.table.arrays import Array
 
-_DATES = "some ages were turned into dates by a spreadsheet. They are read as 1-4, 5-9 and 10-14."
+_DATES = Message(
+    "some ages were turned into dates by a spreadsheet. They are read as 1-4, 5-9 and 10-14."
+)
 _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
 
 
@@ -48,7 +51,7 @@ class Body:
         self._unlike: dict[int, int] = {}  # blocks whose title names other columns, and its line
         self._since_title = True  # whether there have been data since the last line of title
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
-        self._remarked: set[str] = set()
+        self._remarked: set[tuple[object, ...]] = set()
         self.sex_words: set[str] = set()  # of all rows, since M is told by the others
 
     def read(self, chunks: Iterable[Chunk]) -> dict[str | int, Array]:
@@ -62,10 +65,10 @@ class Body:
             self._remark(_DATES)
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
 
-    def _remark(self, message: str) -> None:
+    def _remark(self, message: Message) -> None:
         """Warn once for the whole file."""
-        if message not in self._remarked:
-            self._remarked.add(message)
+        if (key := (message.template, *message.values.values())) not in self._remarked:
+            self._remarked.add(key)
             warn(message)
 
     def _read(self, chunk: Chunk) -> dict[str | int, Array]:
@@ -108,8 +111,12 @@ class Body:
             block[at:] = len(self.blocks) - 1
         self._since_title |= bool(data[-1])
         for number in self._unlike.keys() & set(block[data].tolist()):
-            fault = "this block has other columns than the first. Read each block with --cells."
-            raise LineError(f"line {self._unlike[number]}: {fault}")
+            raise LineError(
+                "line {line}: this block has other columns than the first.",
+                remedy="Read each block with {cells}.",
+                line=self._unlike[number],
+                cells=Setting("cells"),
+            )
         self._join_pages(block[data], start[data])
         return chunk.keep(data), {"start": start[data], "stop": stop[data], "block": block[data]}
 
@@ -147,27 +154,30 @@ class Body:
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
         if words.is_total(age) or (not age and words.plain(held[0]) == "total"):
-            age = age or "Total"
-            counted = any(column.measure == "deaths" for column in layout.values)
-            lost = " If they hold many deaths, share those out among the ages first."
-            lost *= counted and not re.match("to|all|ens|ins|t$", words.plain(age))
-            self._remark(f'rows whose age is "{age}" are left out.{lost}')
+            self._remark(Message('rows whose age is "{age}" are left out.', age=age or "Total"))
             return False
         if count > len(cells):
-            hint = " A decimal comma needs quotes here." * (self._sheet.delimiter == ",")
-            raise LineError(f"line {line}: it has {count} cells, not {len(cells)}.{hint}")
+            fault = Message(
+                "line {line}: it has {count} cells, not {width}.",
+                line=line,
+                count=count,
+                width=len(cells),
+            )
+            if self._sheet.delimiter == ",":
+                fault = fault.with_remedy("A decimal comma needs quotes here.")
+            raise LineError(fault)
         if count < len(cells):
             needed = max(*self._texts, age_at, *self._numeric)
             if has_age and count > needed and not self._sheet.spaced:
                 return True
-            place = f"line {line}, column {self._name(count)}"
-            raise LineError(f"{place}: it has {count} cells, not {len(cells)}.")
-        hint = f'Correct it, or say what it means with --age-label "{age}=AGES".'
-        hint += " If the table ends before this line, give its range with --cells."
-        if re.search(r"\w[-/]\w|\d{5}", age):
-            hint = f"A spreadsheet may have made a date of 1-4, 5-9 or 10-14. {hint}"
-        place = f"line {line}, column {self._name(age_at)}"
-        raise LineError(f'{place}: "{age}" is not an age up to the limit of {OLDEST_AGE}. {hint}')
+            raise LineError(
+                "line {line}, column {column}: it has {count} cells, not {width}.",
+                line=line,
+                column=self._name(count),
+                count=count,
+                width=len(cells),
+            )
+        raise _no_age(age, line, self._name(age_at))
 
     def _name(self, index: int) -> str:
         return next((c.name for c in self._layout.columns if c.index == index), str(index + 1))
@@ -206,11 +216,34 @@ class Body:
             return read_column(cells, marks, grouped=values.measure == "lx" and not marks)
         except BadCell as bad:
             raise LineError(
-                "line {line}, column {values}: {bad}",
+                "line {line}, column {column}: {fault}",
                 line=chunk.lines[bad.row],
-                values=values.name,
-                bad=bad,
+                column=values.name,
+                fault=bad.message,
             ) from None
+
+
+def _no_age(label: str, line: int, column: str) -> LineError:
+    remedies = [
+        Message(
+            "Correct it, or say what it means with {meaning}.",
+            meaning=Setting("age_labels", {label: "AGES"}),
+        ),
+        Message(
+            "If the table ends before this line, give its range with {cells}.",
+            cells=Setting("cells"),
+        ),
+    ]
+    if re.search(r"\w[-/]\w|\d{5}", label):
+        remedies.insert(0, Message("A spreadsheet may have made a date of 1-4, 5-9 or 10-14."))
+    return LineError(
+        'line {line}, column {column}: "{label}" is not an age up to the limit of {oldest}.',
+        remedy=remedies,
+        line=line,
+        column=column,
+        label=label,
+        oldest=OLDEST_AGE,
+    )
 
 
 def _width(cell: object) -> float:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 from modeltables.files.tables.arrange import Rectangle
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
@@ -22,15 +23,23 @@ def check_deaths(grid: Rectangle) -> None:
         return
     if grid.unused:
         raise ModelTablesError(
-            f'"{header}" may be the deaths of a population, and the column "{grid.unused[0]}" is '
-            f'not understood. If that is the exposure, add --role "{grid.unused[0]}=exposure". '
-            f'If "{header}" is the dx of a life table, add --column dx.'
+            '"{header}" may be the deaths of a population, and the column "{unused}" is not '
+            "understood.",
+            remedy='If that is the exposure, add {role}. If "{header}" is the dx of a life table, '
+            "add {dx}.",
+            header=header,
+            unused=grid.unused[0],
+            role=Setting("roles", {grid.unused[0]: "exposure"}),
+            dx=Setting("column", "dx"),
         )
     if grid.ages[0] == 0 or re.search(r"D\W*[xX]", header):
         warn(
-            f'"{header}" is read as the dx of a life table, although it does not add up to a '
-            "radix such as 100,000. If these are the deaths of a population, the result is wrong: "
-            "give its exposures with --exposure. If not, --column dx says so."
+            '"{header}" is read as the dx of a life table, although it does not add up to a '
+            "radix such as 100,000. If these are the deaths of a population, the result is wrong.",
+            remedy="In that case give its exposures with {exposure}. If not, {dx} says so.",
+            header=header,
+            exposure=Setting("exposure"),
+            dx=Setting("column", "dx"),
         )
 
 
@@ -40,8 +49,11 @@ def check_survivors(grid: Rectangle, rows: Array, lx: Array, table: LifeTable, s
         gap = np.abs(lx / lx[:, :1] - table.lx[:, : lx.shape[1]] / table.lx[:, :1])
     if (off := (gap > 0.05).any(axis=1)).any():
         warn(
-            f"{grid.name(rows[off][0])}: the file's lx disagrees with its {source}, which was "
-            "used. To use lx instead, add --column lx."
+            "{table}: the file's lx disagrees with its {source}, which was used.",
+            remedy="To use lx instead, add {lx}.",
+            table=grid.name(rows[off][0]),
+            source=source,
+            lx=Setting("column", "lx"),
         )
 
 
@@ -56,15 +68,31 @@ def check_result(grid: Rectangle, parts: list[tuple[Array, LifeTable]]) -> None:
     odd = (first < 20) & ((ours + first < low) | (ours + first > high)) & ~(gap <= _CONTRADICTION)
     wrong = odd | (gap > _CONTRADICTION) if grid.unused else np.zeros(0, bool)
     at = int(wrong.argmax() if wrong.any() else (gap > _ROUNDING).argmax())
-    said = (
-        f"the file prints e{first:g} = {printed[at]:g}, but its other columns give {ours[at]:.2f}"
+    fault = Message(
+        "the file prints e{age:g} = {printed:g}, but its other columns give {ours:.2f}.",
+        age=first,
+        printed=printed[at],
+        ours=ours[at],
     )
     if wrong.any():
-        said = said if gap[at] > 0 else f"e{first:g} would be {ours[at]:.1f}, which is implausible"
+        if not gap[at] > 0:
+            fault = Message(
+                "e{age:g} would be {ours:.1f}, which is implausible.", age=first, ours=ours[at]
+            )
         raise ModelTablesError(
-            f"{grid.name(at)}: {said}. These columns of numbers were not used: "
-            f"{', '.join(grid.unused)}. Say what they hold with --role, or that they are not "
-            f'needed, as in --role "{grid.unused[0]}=ignore".'
+            "{table}: {fault} These columns of numbers were not used: {columns}.",
+            remedy="Say what they hold with {roles}, or that they are not needed, as in {ignore}.",
+            table=grid.name(at),
+            fault=fault,
+            columns=", ".join(grid.unused),
+            roles=Setting("roles"),
+            ignore=Setting("roles", {grid.unused[0]: "ignore"}),
         )
     if count := (gap > _ROUNDING).sum():
-        warn(f"{grid.name(at)}: {said} ({count:,} of {len(gap):,} tables differ).")
+        warn(
+            "{table}: {fault} Tables that differ: {count:,} of {total:,}.",
+            table=grid.name(at),
+            fault=fault,
+            count=count,
+            total=len(gap),
+        )

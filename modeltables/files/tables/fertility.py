@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from modeltables._messages import Message
 from modeltables.files.formats.sheet import naming
 from modeltables.files.options import options_of
 from modeltables.files.tables.arrange import arrange
@@ -19,16 +20,16 @@ def read_fertility(
     with naming(path):
         grid = arrange(read_records(path, options_of(**options, sex="female", column="mx")))
         if set(grid.record) != {"mx"}:
-            grid.refuse(next(iter(grid.record)), 0, 0, "these are not fertility rates.")
+            grid.refuse(next(iter(grid.record)), 0, 0, Message("these are not fertility rates."))
         rates, held, labels = grid.values("mx"), grid.record["mx"] >= 0, grid.labels()
         for table, age in np.argwhere(held & ~(rates >= 0)):
-            grid.refuse(
-                "mx", table, age, f"the rate at age {grid.ages[age]:g} is missing or negative."
-            )
+            fault = Message("the rate at age {age:g} is missing or negative.", age=grid.ages[age])
+            grid.refuse("mx", table, age, fault)
         widths = np.where(np.isfinite(grid.stop), grid.stop - grid.ages, np.nan)
         for table, age in np.argwhere(np.abs(widths - np.fmin.reduce(widths, axis=1)[:, None]) > 0):
-            fault = (
-                f"the groups must be of one width, but that from age {grid.ages[age]:g} is wider."
+            fault = Message(
+                "the groups must be of one width, but that from age {age:g} is wider.",
+                age=grid.ages[age],
             )
             grid.refuse("mx", table, age, fault)
     return [

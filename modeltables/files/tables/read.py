@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables._messages import Setting
 from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options
 from modeltables.files.tables.arrange import arrange
 from modeltables.files.tables.assemble import assemble, choose_source
 from modeltables.files.tables.records import Records, read_records
 from modeltables.table.conventions import CONVENTIONS
+from modeltables.table.identity import match, shared_names
 from modeltables.table.life_table import LifeTable
 
 
@@ -36,8 +37,7 @@ def read_tables(
 ) -> LifeTable:
     """Read the life tables of a file or a data frame, long or wide.
 
-    The result is a flat batch with the file's labels, or a single table if it holds one. A refusal
-    names the option that settles it as the command spells it: --scale is `scale`.
+    The result is a flat batch with the file's labels, or a single table if it holds one.
 
     Args:
         path: A text file (which may be packed with gzip or zip), a workbook, a Parquet, JSON,
@@ -73,7 +73,10 @@ def read_tables(
         source = choose_source(grid, column if exposure is None else "deaths")
         if scale is not None and source not in ("qx", "mx", "px"):
             raise ModelTablesError(
-                f"--scale applies to qx and mx, but the tables come from {source}."
+                "{scale} applies to qx and mx, but the tables come from {source}.",
+                argument="scale",
+                scale=Setting("scale"),
+                source=source,
             )
         return assemble(grid, source, convention, last_row)
 
@@ -93,13 +96,15 @@ def read_long(
     with naming(path):
         records = read_records(path, replace(options, column="deaths"))
         _require(records, "deaths")
-        if list(records.keys) != list(lived.keys):
+        shared = shared_names(dict(records.keys.items()), dict(lived.keys.items()))
+        if not len(shared) == len(records.keys.columns) == len(lived.keys.columns):
             raise ModelTablesError(
                 "its labels are {keys}, and those of {file} {other_keys}.",
                 keys=list(records.keys),
                 file=name_of(exposure),
                 other_keys=list(lived.keys),
             )
+    lived.keys = lived.keys[list(shared.values())].set_axis(list(shared), axis=1)
     return records, lived
 
 
@@ -112,19 +117,18 @@ def _require(records: Records, measure: str) -> None:
 
 def _add_exposure(deaths: Records, lived: Records, path: str) -> None:
     """Give each record of deaths the exposure that has its labels, sex and age."""
-    wanted, held = (pd.MultiIndex.from_frame(r.keys.assign(age=r.start)) for r in (deaths, lived))
-    if not held.is_unique:
-        raise ModelTablesError(
-            "line {line} of {path} repeats an age.",
-            line=lived.line[held.duplicated()][0],
-            path=path,
-        )
-    at = held.get_indexer(wanted)
+    rows = match(*(dict(side.keys.items()) | {"age": side.start} for side in (deaths, lived)))
+    if rows.is_ambiguous:
+        raise ModelTablesError("{path} repeats an age.", path=path)
+    at = rows.partners
     if (at < 0).any():
         row = int(at.argmin())
         raise ModelTablesError(
-            f"{path} has no exposure for line {deaths.line[row]}. "
-            "Choose the rows that both files hold with --where."
+            "{path} has no exposure for line {line}.",
+            remedy="Choose the rows that both files hold with {where}.",
+            path=path,
+            line=deaths.line[row],
+            where=Setting("where"),
         )
     deaths.values["exposure"] = lived.values["exposure"][at]
     deaths.has["exposure"] = np.ones(len(at), bool)

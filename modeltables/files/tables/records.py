@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting, all_of
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, is_blank
 from modeltables.files.formats.sheet import Sheet, Source
 from modeltables.files.layout.columns import measure_of_row
@@ -84,7 +85,11 @@ def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
     if sheet.name and layout.sheet_label not in layout.labels and layout.sheet_label in conditions:
         where = Where({"sheet": conditions.pop(layout.sheet_label)}, ["sheet"])
         if not where.keeps("sheet", sheet.names)[list(sheet.names).index(sheet.name)]:
-            raise NoRows(f"no sheet is chosen by --where. There are: {', '.join(sheet.names)}.")
+            raise NoRows(
+                "no sheet is chosen by {where}. There are: {sheets}.",
+                where=Setting("where"),
+                sheets=", ".join(sheet.names),
+            )
     options, panels = replace(options, where=conditions), layout.panels()
     if len(panels) == 1 and len(panels[0].columns) == len(layout.columns):
         yield _read(sheet, layout, found.chunks, options, set())
@@ -123,7 +128,8 @@ def joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
     each = [records for _, records in parts]
     label = each[0].layouts[0].sheet_label
     if label_sheets or (label != "sheet" and parts[0][0]):
-        label += " of sheet" * any(label in records.keys for records in each)
+        if any(label in records.keys for records in each):
+            label = f"{label} of sheet"
         for name, records in parts:
             records.keys.insert(0, label, pd.Categorical([name] * len(records.line)))
     if len(each) == 1:
@@ -254,7 +260,14 @@ def _sexes(
     distinct = {*pd.unique(written), *elsewhere}
     if distinct == {""}:
         if given is None:
-            raise ModelTablesError("the file does not say the sex. Add --sex male, female or both.")
+            raise ModelTablesError(
+                "the file does not say the sex.",
+                remedy="Add {male}, {female} or {both}.",
+                argument="sex",
+                male=Setting("sex", "male"),
+                female=Setting("sex", "female"),
+                both=Setting("sex", "both"),
+            )
         return np.full(len(written), given, object)
     meaning = words.read_sexes(distinct, given, layout.names)
     sexes = by_word(written, lambda word: meaning.get(word, ""))
@@ -264,18 +277,20 @@ def _sexes(
             if any(column.sex for column in layout.values):
                 bare = next(column for column in layout.values if not column.sex)
                 raise ModelTablesError(
-                    f'the header "{bare.name}" names no sex, as the others do. Add '
-                    f"--role {bare.letter}=both, or leave it out with --role {bare.letter}=ignore."
+                    'the header "{header}" names no sex, as the others do.',
+                    remedy="Add {both}, or leave it out with {ignore}.",
+                    header=bare.name,
+                    both=Setting("roles", {bare.letter: "both"}),
+                    ignore=Setting("roles", {bare.letter: "ignore"}),
                 )
             raise LineError(
                 "line {line}: the title over it names no sex, as the others do.", line=line[at]
             )
-        name = named[0].name
         raise LineError(
-            "line {line}, column {name}: {written}",
+            "line {line}, column {column}: {fault}",
             line=line[at],
-            name=name,
-            written=words.no_sex(written[at]),
+            column=named[0].name,
+            fault=words.no_sex(written[at]),
         )
     return sexes
 
@@ -294,8 +309,12 @@ def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
         meant = set(words.read_sexes(wanted, None, ["sex"]).values())
         keep &= by_word(sexes, meant.__contains__, bool)
         if not keep.any():
-            there = " and ".join(pd.unique(sexes))
-            raise NoRows("it has no {wanted} tables, only {there}.", wanted=wanted[0], there=there)
+            raise NoRows(
+                "it has no {wanted} tables, only {sexes}.",
+                argument="sex",
+                wanted=wanted[0],
+                sexes=all_of(pd.unique(sexes)),
+            )
     return keep
 
 
@@ -314,8 +333,11 @@ def _add_measures(
         if not indicated and not any(column.measure for column in layout.values):
             name = layout.having("indicator")[0].name
             raise ModelTablesError(
-                f'no column holds qx, mx, lx, or deaths and exposure, as "{name}" names none of '
-                f'them. If it is only a label, add --role "{name}=label".'
+                'no column holds qx, mx, lx, or deaths and exposure, as "{column}" names none of '
+                "them.",
+                remedy="If it is only a label, add {label}.",
+                column=name,
+                label=Setting("roles", {name: "label"}),
             )
     edges = np.searchsorted(records.series, np.arange(len(groups) + 1))
     for group, headers, start, stop in zip(groups, records.headers, edges, edges[1:], strict=False):
@@ -323,8 +345,12 @@ def _add_measures(
             for measure in [values.measure] if values.measure else indicated:
                 if measure in headers:
                     raise ModelTablesError(
-                        f'columns "{headers[measure]}" and "{values.name}" both hold {measure}. '
-                        f"Leave one out, as with --role {values.letter}=ignore."
+                        'columns "{first}" and "{second}" both hold {measure}.',
+                        remedy="Leave one out, as with {ignore}.",
+                        first=headers[measure],
+                        second=values.name,
+                        measure=measure,
+                        ignore=Setting("roles", {values.letter: "ignore"}),
                     )
                 headers[measure] = values.name
                 if measure not in records.values:

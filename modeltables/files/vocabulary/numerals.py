@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from modeltables._messages import Message, Setting
 from modeltables.table.arrays import Array
 
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
@@ -22,11 +23,17 @@ _FORMS = {
 
 class BadCell(Exception):
     def __init__(self, row: int, cell: object, ambiguous: bool) -> None:
-        fault = (
-            "is ambiguous: its point or comma may mark decimals or thousands. "
-            "Say which mark is the decimal one with --decimal . or --decimal ,"
-        )
-        super().__init__(f'"{cell}" {fault if ambiguous else "is not a number."}')
+        if ambiguous:
+            self.message = Message(
+                '"{cell}" is ambiguous: its point or comma may mark decimals or thousands.',
+                remedy="Say which mark is the decimal one with {point} or {comma}",
+                cell=cell,
+                point=Setting("decimal", "."),
+                comma=Setting("decimal", ","),
+            )
+        else:
+            self.message = Message('"{cell}" is not a number.', cell=cell)
+        super().__init__(self.message)
         self.row = row
 
 
