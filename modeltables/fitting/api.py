@@ -1,26 +1,23 @@
 """The public functions that fit a life table to counts."""
 
 from collections.abc import Mapping
-from numbers import Real
+from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from modeltables._api import ModelSource, Unnamed, contents_of
-from modeltables._errors import ModelTablesError, check_choice
-from modeltables.fitting.areas import Areas, gather
-from modeltables.fitting.batch import Posteriors, Progress, fit_areas
-from modeltables.fitting.censuses import Censuses
-from modeltables.fitting.counts import check_censuses, check_cohorts, check_deaths
-from modeltables.fitting.deaths import Deaths
-from modeltables.fitting.posterior import Evidence, Posterior
-from modeltables.fitting.state import State
-from modeltables.table.arrays import Array
-from modeltables.table.life_table import LifeTable, core
+from modeltables._api import ModelSource, Unnamed
+from modeltables._errors import check_choice
+from modeltables.fitting.areas import gather
+from modeltables.fitting.batch import Progress, fit_areas
+from modeltables.fitting.census_counts import check_censuses, check_dates
+from modeltables.fitting.censuses import fit_to_censuses
+from modeltables.fitting.deaths import Deaths, fit_to_deaths
+from modeltables.fitting.faults import check_deaths
+from modeltables.report.bad_rows import ON_ERROR
+from modeltables.table.life_table import LifeTable
 
 WORLD = Unnamed("world")
-_ERROR_ROUNDS = 7
 
 
 def fit(
@@ -33,9 +30,11 @@ def fit(
     country: ArrayLike | None = None,
     year: ArrayLike | None = None,
     reference: LifeTable | None = None,
-    entries: Mapping[str, ArrayLike] | None = None,
-    errors: Mapping[str, ArrayLike] | None = None,
+    entries: Any = None,
+    errors: Any = None,
     trust: Any = None,
+    population: ArrayLike | None = None,
+    population_ages: ArrayLike | None = None,
     labels: Mapping[str, Any] | None = None,
     on_error: str = "raise",
     progress: Progress | None = None,
@@ -52,11 +51,14 @@ def fit(
         sex: "male", "female" or "both", for all areas or for each.
         model, country, year, reference: The prior, as in `lookup`.
         entries, errors: Values that the tables must also have, such as a survey's 5q0, and their
-            standard errors. An entry with no error is met exactly.
+            standard errors, by name. An entry with no error is met exactly. `entries` may be the
+            frame of `read_entries`, whose rows are matched to the areas by sex and labels.
         trust: The ages whose deaths are believed, as "5-74", "5+", (5, 74) or range(5, 75).
             It may also be a list of such pairs, or a Boolean for each group. Default: all.
+        population, population_ages: The population in finer age groups than the deaths.
         labels: What tells the areas apart, by name.
-        on_error: "raise", or "flag" to make a bad area NaN, with the reason in its status.
+        on_error: "raise"; "flag", to make a bad area NaN with the reason in its status; or "skip",
+            to leave it out with a warning.
         progress: Called with the number of areas done, and their total.
 
     >>> deaths, exposure = [2, 0, 3, 9, 24], [400, 900, 2000, 1100, 350]
@@ -65,10 +67,21 @@ def fit(
     >>> [round(e0) for e0 in (low[0], t.ex[0], high[0])]
     [67, 72, 76]
     """
-    check_choice("on_error", on_error, ("raise", "flag"))
-    counts, place = {"deaths": deaths, "exposure": exposure}, {"country": country, "year": year}
-    areas = _gather(counts, ages, model, reference, labels, entries, errors, sex=sex, **place)
-    return fit_deaths(areas, trust, on_error, progress)
+    check_choice("on_error", on_error, ON_ERROR)
+    areas = gather(
+        {"deaths": deaths, "exposure": exposure},
+        ages,
+        by_area={"sex": sex, "country": country, "year": year},
+        labels=labels,
+        model=model,
+        reference=reference,
+        entries=entries,
+        errors=errors,
+    )
+    died, lived = areas.counts["deaths"], areas.counts["exposure"]
+    died, lived = check_deaths(died, lived, areas.groups, areas.faults)
+    evidence = Deaths.of(died, lived, areas.groups.trusted(trust), areas.groups, areas.ages)
+    return LifeTable(fit_areas(areas, partial(fit_to_deaths, evidence), "fit", on_error, progress))
 
 
 def fit_censuses(
@@ -76,13 +89,13 @@ def fit_censuses(
     second: ArrayLike,
     *,
     ages: ArrayLike,
-    years: tuple[float, float],
+    years: ArrayLike,
     sex: ArrayLike,
     model: ModelSource = WORLD,
     country: ArrayLike | None = None,
     reference: LifeTable | None = None,
-    entries: Mapping[str, ArrayLike] | None = None,
-    errors: Mapping[str, ArrayLike] | None = None,
+    entries: Any = None,
+    errors: Any = None,
     trust: Any = None,
     labels: Mapping[str, Any] | None = None,
     on_error: str = "raise",
@@ -91,8 +104,8 @@ def fit_censuses(
     """Fit the life table of the years between two censuses of a closed population.
 
     `first` and `second` are the counts by age, with an open last group. `years` are their dates,
-    from 5 to 15 years apart. `trust` refers to ages at the second census. The other arguments are
-    those of `fit`.
+    from 5 to 15 years apart: one pair, or a pair for each area. `trust` refers to ages at the
+    second census. The other arguments are those of `fit`.
 
     Migration and a change in coverage look like mortality. Censuses say little of childhood, so
     give 5q0 among the `entries` if you have it.
@@ -103,62 +116,19 @@ def fit_censuses(
     >>> round(t.entry("e10")), round(true.entry("e10"))
     (57, 57)
     """
-    check_choice("on_error", on_error, ("raise", "flag"))
-    counts = {"first": first, "second": second}
-    place = {"country": country, "year": None if country is None else check_dates(years)}
-    areas = _gather(counts, ages, model, reference, labels, entries, errors, sex=sex, **place)
-    return fit_survivors(areas, years, trust, on_error, progress)
-
-
-def _gather(
-    counts: dict[str, Any], ages: Any, model: Any, reference: Any, *named: Any, **by_row: Any
-) -> Areas:
-    regional = isinstance(model, Unnamed) and by_row["country"] is not None
-    own = None if reference is None else core(reference, "reference")
-    return gather(counts, ages, None if regional else contents_of(model), own, *named, **by_row)
-
-
-def check_dates(years: Any) -> float:
-    """The middle of the years between the censuses."""
-    if np.shape(years) != (2,) or not all(isinstance(year, Real) for year in years):
-        raise ModelTablesError(
-            "years are the dates of the censuses, as (2000.3, 2010.5), not {years}.", years=years
-        )
-    if not 5 <= round(years[1] - years[0], 1) <= 15:
-        raise ModelTablesError(
-            "the second census must be from 5 to 15 years after the first, but their dates are "
-            "{year:g} and {other_year:g}.",
-            year=years[0],
-            other_year=years[1],
-        )
-    return float(np.mean(years))
-
-
-def fit_deaths(areas: Areas, trust: Any, on_error: str, progress: Progress | None) -> LifeTable:
-    deaths, exposure = check_deaths(areas.counts[0], areas.counts[1], areas.groups, areas.faults)
-    every = Deaths.of(deaths, exposure, areas.groups.trusted(trust), *areas.groups, areas.ages)
-
-    def solver(rows: Array, posterior: Posteriors) -> tuple[Posterior, Evidence]:
-        return posterior(own := every.take(rows)), own
-
-    return LifeTable(fit_areas(areas, solver, "fit", on_error, progress))
-
-
-def fit_survivors(
-    areas: Areas, years: Any, trust: Any, on_error: str, progress: Progress | None
-) -> LifeTable:
-    check_dates(years)
-    (first, second), groups, apart = areas.counts, areas.groups, float(years[1] - years[0])
-    check_censuses(first, second, groups, apart, areas.faults)
-    trusted = groups.trusted(trust)
-    check_cohorts(first, second, groups, apart, trusted, areas.faults)
-
-    def solver(rows: Array, posterior: Posteriors) -> tuple[Posterior, Evidence]:
-        own = Censuses.of(first[rows], second[rows], trusted, groups.start, apart, areas.ages)
-        found = posterior(own)
-        for _ in range(_ERROR_ROUNDS):
-            state = State.of(found.unknowns, areas.ages, areas.keys.codes[rows])
-            found = posterior(own := own.with_own_error(state, found.freedom))
-        return found, own
-
-    return LifeTable(fit_areas(areas, solver, "censuses", on_error, progress))
+    check_choice("on_error", on_error, ON_ERROR)
+    dates = check_dates(years)
+    middle = None if country is None else dates.mean(axis=-1)
+    areas = gather(
+        {"first": first, "second": second},
+        ages,
+        by_area={"sex": sex, "country": country, "year": middle},
+        labels=labels,
+        model=model,
+        reference=reference,
+        entries=entries,
+        errors=errors,
+    )
+    counts = check_censuses(areas, dates, areas.groups.trusted(trust))
+    solver = partial(fit_to_censuses, counts)
+    return LifeTable(fit_areas(areas, solver, "censuses", on_error, progress, counts.design))

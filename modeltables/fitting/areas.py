@@ -6,137 +6,162 @@ from typing import Any
 
 import numpy as np
 
+from modeltables._api import ModelSource, Unnamed, contents_of
 from modeltables._errors import ModelTablesError
-from modeltables.fitting.counts import Faults
+from modeltables._messages import Message, all_of, one_of
+from modeltables.fitting.entries import AreaEntries, sort_entries
+from modeltables.fitting.faults import Faults
 from modeltables.model.contents import Contents
 from modeltables.model.country_names import find_country
 from modeltables.query.answer import models_of
-from modeltables.query.refusals import bad_value
 from modeltables.query.request import Request, make_request
 from modeltables.table.arrays import Array, as_floats, pick
 from modeltables.table.groups import Groups
 from modeltables.table.indexed import aligned
 from modeltables.table.keys import SEXES, Keys
+from modeltables.table.life_table import LifeTable, core
 from modeltables.table.matching import references
-from modeltables.table.meet import membership
 from modeltables.table.tables import Tables
+
+
+class ReferenceFile(LifeTable):
+    """References whose order no one chose, so that only labels may pair them with the areas."""
 
 
 @dataclass
 class Areas:
-    """The arguments that every fit takes, broadcast into rows."""
+    """The arguments that every fit takes. Each array has a row for each area."""
 
-    counts: list[Array]  # each (rows, groups)
+    counts: dict[str, Array]  # each (rows, groups)
     groups: Groups
     keys: Keys
-    request: Request  # holds the entries, if there are any, and the country
-    has_entries: bool
+    country: Array | None
+    year: Array | None
+    entries: AreaEntries | None
     models: list[Contents]
-    model: Array  # the position of each row's
+    model_of_row: Array  # a position in `models`
     reference: Tables | None
-    chosen: Array  # the reference of each row
+    reference_of_row: Array  # a position in `reference`
     faults: Faults
 
     @property
     def ages(self) -> Array:
+        """The ages of the fitted tables."""
         return self.models[0].ages
 
 
 def gather(
     counts: dict[str, Any],
     ages: Any,
-    model: Contents | None,
-    reference: Tables | None,
+    *,
+    by_area: dict[str, Any],
     labels: Mapping[str, Any] | None,
-    entries: Mapping[str, Any] | None,
-    errors: Mapping[str, Any] | None,
-    by_position: bool = True,
-    **by_row: Any,
+    model: ModelSource,
+    reference: LifeTable | None,
+    entries: Any,
+    errors: Any,
 ) -> Areas:
-    """With no `model`, each country takes its regional one."""
-    if entries is not None and hasattr(entries, "iloc"):
-        entries = {name: entries[name] for name in entries.keys()}  # noqa: SIM118 (a series too)
-    if not isinstance(entries, Mapping | None) or (errors and not entries):
-        raise ModelTablesError('give entries by name, as in {"5q0": 0.05}, and errors beside them.')
-    nested = {"label": labels, "entry": entries, "error": errors}
-    flat = {
-        f"{kind} {name}": own[name]
-        for kind, own in nested.items()
-        if own is not None
-        for name in own
-    }
-    given = aligned(
-        {"ages": () if isinstance(ages, Groups) else ages, **counts, **by_row, **flat},
-        ("ages", *counts),
+    """`by_area` holds the sex, the country and the year."""
+    is_regional = isinstance(model, Unnamed) and by_area["country"] is not None
+    named_model = None if is_regional else contents_of(model)
+    labels = {} if labels is None else {name: labels[name] for name in labels}
+    given = sort_entries(entries, errors, labels)
+    ages, counts, (by_area, labels, entries, errors) = _aligned(
+        ages, counts, plain=by_area, label=labels, entry=given.by_name, error=given.errors_by_name
     )
-    labels, entries, errors = (
-        {name: given[f"{kind} {name}"] for name in (() if own is None else own)}
-        for kind, own in nested.items()
-    )
-    arrays = [as_floats(given[name], name) for name in counts]
-    try:
-        shape = np.broadcast_shapes((1,), *(array.shape for array in arrays))
-    except ValueError:
-        sizes = " and ".join(str(array.shape) for array in arrays)
-        raise ModelTablesError(
-            f"{' and '.join(counts)} have the shapes {sizes}, which differ."
-        ) from None
-    by_row = {name: given[name] for name in by_row} | {"errors": errors}
-    request = make_request(entries or {"e0": 1}, by_row, shape[:-1])
+    counts = {name: as_floats(values, name) for name, values in counts.items()}
+    *batch, width = _common_shape(counts)
+
+    # A request needs an entry. Without any, it only broadcasts the sex, country and year.
+    request = make_request(entries or {"e0": 1}, by_area | {"errors": errors}, tuple(batch))
     if (request.sex < 0).any():
-        raise ModelTablesError("each sex must be one of {sexes}.", sexes=", ".join(SEXES))
+        raise ModelTablesError("each sex must be {sexes}.", argument="sex", sexes=one_of(SEXES))
     keys = request.keys.only(()).with_labels(labels) if labels else request.keys
-    arrays = [
-        np.broadcast_to(a, (*keys.batch, shape[-1])).reshape(keys.size, shape[-1]) for a in arrays
-    ]
+
     faults = Faults()
-    models, numbers = _models(request, model, faults)
-    chosen = _references(keys, reference, faults, by_position)
-    if entries:
-        _check_entries(request, models[0].ages, faults)
-    groups = Groups.of(ages, shape[-1])
+    models, model_of_row = _models(request, named_model, faults)
+    reference_of_row = _reference_of_row(keys, reference, faults)
     return Areas(
-        arrays, groups, keys, request, bool(entries), models, numbers, reference, chosen, faults
+        counts={name: in_rows(values, keys, width) for name, values in counts.items()},
+        groups=Groups.of(ages, width),
+        keys=keys,
+        country=None if request.country is None else np.broadcast_to(request.country, keys.size),
+        year=None if request.year is None else np.broadcast_to(request.year, keys.size),
+        entries=given.for_areas(request, keys, models[0].ages, faults),
+        models=models,
+        model_of_row=model_of_row,
+        reference=None if reference is None else core(reference),
+        reference_of_row=reference_of_row,
+        faults=faults,
     )
+
+
+def in_rows(values: Array, keys: Keys, width: int) -> Array:
+    """Values with a last axis of this width, as (rows, width)."""
+    return np.broadcast_to(values, (*keys.batch, width)).reshape(keys.size, width)
+
+
+def _aligned(
+    ages: Any, counts: dict[str, Any], **by_kind: Mapping[str, Any]
+) -> tuple[Any, dict[str, Any], list[dict[str, Any]]]:
+    """The same arguments, with those that have an index all in one order."""
+
+    def title(kind: str, name: str) -> str:
+        return name if kind == "plain" else f"{kind} {name}"
+
+    arguments = {"ages": () if isinstance(ages, Groups) else ages, **counts}
+    for kind, values in by_kind.items():
+        arguments |= {title(kind, name): values[name] for name in values}
+    ordered = aligned(arguments, ("ages", *counts))
+    return (
+        ages if isinstance(ages, Groups) else ordered["ages"],
+        {name: ordered[name] for name in counts},
+        [{name: ordered[title(kind, name)] for name in by_kind[kind]} for kind in by_kind],
+    )
+
+
+def _common_shape(counts: dict[str, Array]) -> tuple[int, ...]:
+    shapes = [values.shape for values in counts.values()]
+    try:
+        return np.broadcast_shapes((1,), *shapes)
+    except ValueError:
+        raise ModelTablesError(
+            "{names} have the shapes {shapes}, which differ.",
+            names=all_of(counts),
+            shapes=all_of(shapes),
+        ) from None
 
 
 def _models(
     request: Request, model: Contents | None, faults: Faults
 ) -> tuple[list[Contents], Array]:
+    """With no `model`, each country takes its regional one."""
     models, places = models_of(request, model)
     if places is None or request.country is None:
         return models, np.zeros(request.size, int)
-    numbers = np.broadcast_to(places.model, request.size)
-    for row in np.flatnonzero(numbers < 0).tolist():
+    model_of_row = np.broadcast_to(places.model, request.size)
+    for row in np.flatnonzero(model_of_row < 0).tolist():
         try:
             find_country(pick(request.country, row).item())
         except ModelTablesError as error:
-            faults[row] = str(error)
-    return models, numbers
+            faults[row] = error.message
+    return models, model_of_row
 
 
-def _references(keys: Keys, reference: Tables | None, faults: Faults, by_position: bool) -> Array:
+def _reference_of_row(keys: Keys, reference: LifeTable | None, faults: Faults) -> Array:
     if reference is None:
         return np.zeros(keys.size, int)
-    chosen = references(keys, reference.keys, by_position)
-    if chosen is None:
-        if reference.batch != keys.batch:
-            raise ModelTablesError(
-                "the references have shape {batch} and the counts {other_batch}. Give one for "
-                "each sex or for each area, or give both the same labels.",
-                batch=reference.batch,
-                other_batch=keys.batch,
-            )
-        return np.arange(keys.size)
-    faults.note(chosen[:, None] < 0, lambda row, at: "no reference has these labels.")
-    return chosen
-
-
-def _check_entries(request: Request, ages: Array, faults: Faults) -> None:
-    sums = membership(tuple(entry for entry in request.entries if entry.is_quotient), ages)
-    if len(sums) and np.linalg.matrix_rank(sums) < len(sums):
-        raise ModelTablesError("some of the entries follow from the others. Leave one out.")
-    values = request.block(slice(None))
-    limit = np.array([1 if entry.is_quotient else np.inf for entry in request.entries])[:, None]
-    for row in np.flatnonzero(~((values > 0) & (values < limit)).all(axis=0)).tolist():
-        faults.setdefault(row, str(bad_value(request.entries, values[:, row])))
+    by_position = not isinstance(reference, ReferenceFile)
+    positions = references(keys, core(reference, "reference").keys, by_position)
+    if positions is not None:
+        faults.note_rows(positions < 0, Message("no reference has these labels."))
+        return positions
+    if reference.batch != keys.batch:
+        raise ModelTablesError(
+            "the references have shape {references} and the counts {counts}. Give one for "
+            "each sex or for each area, or give both the same labels.",
+            argument="reference",
+            references=reference.batch,
+            counts=keys.batch,
+        )
+    return np.arange(keys.size)

@@ -1,133 +1,155 @@
 """Fit a batch of areas, a block of like ones at a time."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.fitting import scrutiny
+from modeltables._messages import Message, about, in_turn
+from modeltables.fitting import unusual_ages
 from modeltables.fitting.areas import Areas
-from modeltables.fitting.counts import BAD_COUNTS, NO_FIT
 from modeltables.fitting.errors import FitErrors
-from modeltables.fitting.posterior import Evidence, Known, Posterior, find_posterior
-from modeltables.fitting.prior import Prior, make_prior
-from modeltables.fitting.state import State
+from modeltables.fitting.posterior import Block, Fitted
+from modeltables.fitting.prior import Guides, Prior, make_prior
+from modeltables.report.bad_rows import LISTED, leave_out, refusal
 from modeltables.table.arrays import Array, to_quotient
-from modeltables.table.entries import Entry
-from modeltables.table.keys import SEXES, Keys
-from modeltables.table.meet import Meeter, coordinates, to_targets
+from modeltables.table.identity import numbered
+from modeltables.table.keys import SEXES
 from modeltables.table.tables import Ending, Tables
 
+BAD_COUNTS, NO_FIT = "the counts cannot be used", "the fit did not settle"
 _BLOCK = 500  # areas
 
 Progress = Callable[[int, int], None]
-Posteriors = Callable[[Evidence], Posterior]
-Solver = Callable[[Array, Posteriors], tuple[Posterior, Evidence]]
+Solver = Callable[[Block], Fitted]
+
+
+class _Results:
+    """What is kept of each area while the blocks are fitted."""
+
+    def __init__(self, areas: Areas) -> None:
+        size, unknowns = areas.keys.size, len(areas.ages)
+        self.areas = areas
+        self.unknowns = np.full((size, unknowns), np.nan)
+        self.covariance = np.zeros((size, unknowns, unknowns), np.float32)
+        self.status = np.full(size, BAD_COUNTS)
+        self.measures: dict[str, Array] = {}
+        self.worst_score, self.worst_doubt = 1.0, Message("")
+
+    def add(self, block: Block, fitted: Fitted) -> None:
+        rows, posterior = block.rows, fitted.posterior
+        self.unknowns[rows], self.covariance[rows] = posterior.unknowns, posterior.covariance
+        for name, values in fitted.measures.items():
+            self.measures.setdefault(name, np.full(len(self.status), np.nan))[rows] = values
+        scores = unusual_ages.band_scores(posterior.usual, block.ages)
+        farthest, is_lost = np.abs(scores).max(axis=1), np.isnan(posterior.unknowns[:, 0])
+        self.status[rows] = np.select([is_lost, farthest > 1], [NO_FIT, "extrapolated"], "ok")
+        if farthest.max() > self.worst_score:
+            worst = farthest.argmax()
+            doubt = about(self.areas.keys.name(rows[worst]), unusual_ages.describe(scores[worst]))
+            self.worst_score, self.worst_doubt = farthest[worst], doubt
+
+    def warn_of_doubts(self) -> None:
+        doubted, total = int((self.status == "extrapolated").sum()), len(self.status)
+        if doubted and total == 1:
+            warn(self.worst_doubt)
+        elif doubted:
+            count = Message(
+                "Tables with such ages, and the status extrapolated: {doubted:,} of {total:,}.",
+                doubted=doubted,
+                total=total,
+            )
+            warn(in_turn([self.worst_doubt, count]))
+
+    def tables(self, method: str) -> Tables:
+        areas, values = self.areas, np.exp(self.unknowns)
+        batch, shape = areas.keys.batch, (*areas.keys.batch, len(areas.ages))
+        qx, ax = to_quotient(values), np.full(values.shape, np.nan)
+        qx[:, -1] = np.where(np.isnan(values[:, -1]), np.nan, 1)
+        ax[:, -1] = values[:, -1]
+        if areas.entries is None:
+            errors = FitErrors(self.covariance, (), np.ones((len(values), 0), bool))
+        else:
+            errors = FitErrors(self.covariance, areas.entries.names, areas.entries.errors.T == 0)
+        details = self.measures | {"status": self.status}
+        return Tables(
+            areas.ages,
+            qx.reshape(shape),
+            areas.keys,
+            given_ax=ax.reshape(shape),
+            ending=Ending(source=np.array("fitted")),
+            method=method,
+            details={name: column.reshape(batch) for name, column in details.items()},
+            uncertainty=errors,
+        )
 
 
 def fit_areas(
-    areas: Areas, solver: Solver, method: str, on_error: str, progress: Progress | None
+    areas: Areas,
+    solver: Solver,
+    method: str,
+    on_error: str,
+    progress: Progress | None,
+    design: Array | None = None,
 ) -> Tables:
-    """`solver` takes some rows and the way to a posterior, and makes their evidence."""
-    size, ages, faults, done = areas.keys.size, areas.ages, areas.faults, 0
-    _raise_first(areas, on_error)
-    unknowns = np.full((size, len(ages)), np.nan)
-    covariance = np.zeros((size, len(ages), len(ages)), np.float32)
-    status, details = np.full(size, BAD_COUNTS), dict[str, Array]()
-    worst = (1.0, 0, np.zeros(0))
+    """Only rows with the same `design` reach the solver in one block."""
+    if on_error == "raise":
+        _refuse_bad_areas(areas)
+    results, done = _Results(areas), 0
     with np.errstate(all="ignore"):
-        for rows, sex, prior in _blocks(areas):
-            known = _known(areas, rows, sex)
-            code = np.array(sex)
-            posterior = partial(find_posterior, prior, known=known, ages=ages, sex=code)
-            found, evidence = solver(rows, posterior)
-            unknowns[rows], covariance[rows] = found.unknowns, found.covariance
-            judged = evidence.judge(State.of(found.unknowns, ages, code))
-            judged["freedom"] = judged.pop("groups") - found.freedom
-            for name, values in judged.items():
-                details.setdefault(name, np.full(size, np.nan))[rows] = values
-            scores = np.nan_to_num(scrutiny.surprises(found, ages))
-            far = np.abs(scores).max(axis=1)
-            status[rows] = np.select(
-                [np.isnan(found.unknowns[:, 0]), far > 1], [NO_FIT, "extrapolated"], "ok"
-            )
-            worst = max(
-                worst, (far.max(), rows[far.argmax()], scores[far.argmax()]), key=lambda w: w[0]
-            )
+        for block in _blocks(areas, design):
+            results.add(block, solver(block))
+            done += len(block.rows)
             if progress is not None:
-                progress(done := done + len(rows), size)
-    faults.note(
-        (status == NO_FIT)[:, None],
-        lambda row, at: "no table fits these counts and any entries. Check them.",
-    )
-    _raise_first(areas, on_error)
-    if count := int((status == "extrapolated").sum()):
-        others = f" {count:,} of {size:,} tables have such ages, and the status extrapolated."
-        warn(f"{areas.keys.name(worst[1])}: {scrutiny.describe(worst[2])}" + others * (size > 1))
-    return _tables(areas, unknowns, covariance, details | {"status": status}, method)
+                progress(done, areas.keys.size)
+    no_fit = Message("no table fits these counts and any entries. Check them.")
+    areas.faults.note_rows(results.status == NO_FIT, no_fit)
+    if on_error == "raise":
+        _refuse_bad_areas(areas)
+    tables = results.tables(method)
+    if on_error == "skip" and areas.faults:
+        leave_out(_named_faults(areas), areas.keys.size)
+        tables = tables.take(np.setdiff1d(np.arange(tables.size), list(areas.faults)))
+    results.warn_of_doubts()
+    return tables
 
 
-def _raise_first(areas: Areas, on_error: str) -> None:
-    if areas.faults and on_error == "raise":
-        row, size = min(areas.faults), areas.keys.size
-        more = f' Bad areas: {len(areas.faults):,} of {size:,}; on_error="flag" keeps the others.'
-        raise ModelTablesError(f"{areas.keys.name(row)}: {areas.faults[row]}" + more * (size > 1))
+def _named_faults(areas: Areas, most: int | None = None) -> list[Message]:
+    return [about(areas.keys.name(row), areas.faults[row]) for row in sorted(areas.faults)[:most]]
 
 
-def _blocks(areas: Areas) -> Iterator[tuple[Array, int, Prior]]:
-    """Rows of one model and sex, with their prior."""
-    request, kind = areas.request, areas.keys.codes + len(SEXES) * areas.model
+def _refuse_bad_areas(areas: Areas) -> None:
+    if areas.faults:
+        faults = _named_faults(areas, LISTED)
+        raise ModelTablesError(refusal(faults, len(areas.faults), areas.keys.size))
+
+
+def _blocks(areas: Areas, design: Array | None) -> Iterator[Block]:
+    """The rows that have no fault, in blocks of one model and sex."""
+    alike = [areas.model_of_row, areas.keys.codes, *([] if design is None else [design])]
+    kind = numbered(alike, areas.keys.size)
     kind[list(areas.faults)] = -1
-    for number in np.unique(kind[kind >= 0]).tolist():
-        model, sex = areas.models[number // len(SEXES)], number % len(SEXES)
-        every = np.flatnonzero(kind == number)
-        for rows in np.array_split(every, -(-len(every) // _BLOCK)):
-            place = {
-                name: np.broadcast_to(values, request.size)[rows]
-                for name in ("country", "year")
-                if (values := getattr(request, name)) is not None
-            }
-            kinds = Keys((len(rows),), np.array(0), place | {"": areas.chosen[rows]}).groups()
-            first = np.unique(kinds, return_index=True)[1]
-            reference = areas.reference and areas.reference.take(areas.chosen[rows[first]])
-            if reference is not None:
-                reference = reference.with_keys(reference.keys.only(()))
-            own = {name: values[first] for name, values in place.items()}
-            yield rows, sex, make_prior(model, SEXES[sex], kinds, reference, **own)
+    for number in np.unique(kind[kind >= 0]):
+        of_kind = np.flatnonzero(kind == number)
+        sex = int(areas.keys.codes[of_kind[0]])
+        for rows in np.array_split(of_kind, -(-len(of_kind) // _BLOCK)):
+            entries = areas.entries and areas.entries.evidence(rows, areas.ages, sex)
+            yield Block(rows, areas.ages, np.array(sex), _prior(areas, rows, sex), entries)
 
 
-def _known(areas: Areas, rows: Array, sex: int) -> Known | None:
-    if not areas.has_entries:
-        return None
-    request, entries = areas.request, areas.request.entries
-    values, errors = request.block(rows), np.zeros((len(entries), len(rows)))
-    targets = to_targets(entries, values)
-    for at, error in request.errors.items():
-        errors[at] = error[rows] / (
-            (1 - values[at]) * targets[at] if entries[at].is_quotient else 1
-        )
-    meeter = Meeter(entries, areas.ages, sex, "modern", None)
-    return Known(meeter, coordinates(entries, targets).T, errors.T**2)
-
-
-def _tables(
-    areas: Areas, unknowns: Array, covariance: Array, details: dict[str, Array], method: str
-) -> Tables:
-    request, batch, values = areas.request, areas.keys.batch, np.exp(unknowns)
-    qx, ax = to_quotient(values), np.full(values.shape, np.nan)
-    qx[:, -1], ax[:, -1] = np.where(np.isnan(values[:, -1]), np.nan, 1), values[:, -1]
-    entries: tuple[Entry, ...] = request.entries if areas.has_entries else ()
-    exact = np.ones((len(values), len(entries)), bool)
-    for at, error in request.errors.items():
-        exact[:, at] = error == 0
-    return Tables(
-        areas.ages,
-        qx.reshape(*batch, len(areas.ages)),
-        areas.keys,
-        given_ax=ax.reshape(*batch, len(areas.ages)),
-        ending=Ending(source=np.array("fitted")),
-        method=method,
-        details={name: column.reshape(batch) for name, column in details.items()},
-        uncertainty=FitErrors(covariance, entries, exact),
+def _prior(areas: Areas, rows: Array, sex: int) -> Prior:
+    """It is made once for all the rows that have the same country, year and reference."""
+    columns = [areas.reference_of_row, areas.country, areas.year]
+    kind = numbered([column[rows] for column in columns if column is not None], len(rows))
+    first = rows[np.unique(kind, return_index=True)[1]]
+    reference = None
+    if areas.reference is not None:
+        reference = areas.reference.take(areas.reference_of_row[first])
+        reference = reference.with_keys(reference.keys.only(()))
+    guides = Guides(
+        size=len(first),
+        reference=reference,
+        country=None if areas.country is None else areas.country[first],
+        year=None if areas.year is None else areas.year[first],
     )
+    return make_prior(areas.models[areas.model_of_row[rows[0]]], SEXES[sex], guides).take(kind)

@@ -5,11 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import xlogy
 
-from modeltables.fitting.state import State, passed
+from modeltables.fitting.posterior import Block, Fitted, find_posterior
+from modeltables.fitting.state import State, Weighed, cumulative_weights
 from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.groups import Groups
 
 _OLD = 90
 _REACH = 15  # years: the groups this near to a wide one show how fast its population grew
+
+
+def fit_to_deaths(all_deaths: "Deaths", block: Block) -> Fitted:
+    deaths = all_deaths.take(block.rows)
+    posterior = find_posterior(block, deaths)
+    return Fitted(posterior, deaths.measures(block.state(posterior.unknowns), posterior.parameters))
 
 
 @dataclass(frozen=True)
@@ -23,15 +31,14 @@ class Deaths:
     widths: Array  # of the pieces
     within: Array  # the model's group of each piece
     cover: Array  # (groups of the data, pieces)
-    passed: Array  # to the start of each piece, and a year into the last
+    to_cumulative: Array  # to the start of each piece, and a year into the last
     middles: Array  # of the groups of the data
     wide: Array  # those whose rate depends much on the age structure within them
     doubt: Array  # the variance that this leaves in each log rate
 
     @staticmethod
-    def of(
-        deaths: Array, exposure: Array, trusted: Array, start: Array, stop: Array, ages: Array
-    ) -> "Deaths":
+    def of(deaths: Array, exposure: Array, trusted: Array, groups: Groups, ages: Array) -> "Deaths":
+        start, stop = groups
         edges = np.unique([*ages, *start, *stop[np.isfinite(stop)]])
         within = np.searchsorted(ages, edges, side="right") - 1
         cover = 1.0 * ((start[:, None] <= edges) & (edges < stop[:, None]))
@@ -39,22 +46,24 @@ class Deaths:
         width = np.where(np.isinf(stop), np.maximum(_OLD - start, 5), stop - start)
         is_wide = width > np.where(np.isinf(stop), 10, 5)
         doubt = (np.where(np.isinf(stop), 0.004 * (width - 5), 0.001 * width) * is_wide) ** 2
-        pieces, wide = (np.diff(ends), within, cover, passed(ages, ends)), np.flatnonzero(is_wide)
+        pieces, wide = (
+            (np.diff(ends), within, cover, cumulative_weights(ages, ends)),
+            np.flatnonzero(is_wide),
+        )
         return Deaths(deaths, exposure, trusted, ages, *pieces, start + width * 0.45, wide, doubt)
 
     def take(self, rows: Array) -> "Deaths":
         return replace(self, deaths=self.deaths[rows], exposure=self.exposure[rows])
 
-    def weigh(self, state: State) -> tuple[Array, Array, Array]:
-        """The slopes of the log expected deaths, their weights, and the weighted misses."""
+    def weigh(self, state: State) -> Weighed:
         rates, slopes = self.rates(state)
         expected = self.exposure * rates * self.trusted
         kept = 1 / (1 + self.doubt * self.deaths)
-        return slopes, kept * expected, kept * (self.deaths * self.trusted - expected)
+        return Weighed(slopes, kept * expected, kept * (self.deaths * self.trusted - expected))
 
     def rates(self, state: State) -> tuple[Array, Array]:
         """The table's rate in each group of the data, and the slopes of its logarithm."""
-        total = (self.passed @ state.hazards()).clip(max=600)
+        total = (self.to_cumulative @ state.hazards()).clip(max=600)
         hazard, alive = np.diff(total, axis=0) + 1e-300, np.exp(-total[:-1])
         died = alive * to_quotient(hazard)
         died[-1] = alive[-1]
@@ -86,9 +95,13 @@ class Deaths:
         cover[:, self.wide] *= np.exp(-growth.clip(-0.03, 0.05)[..., None] * age)
         return cover
 
-    def judge(self, state: State) -> dict[str, Array]:
+    def measures(self, state: State, parameters: Array) -> dict[str, Array]:
         expected = self.exposure * self.rates(state)[0]
         ratio = np.divide(self.deaths, expected, out=np.ones_like(expected), where=expected > 0)
         deviance = 2 * (xlogy(self.deaths, ratio) - self.deaths + expected) @ self.trusted
-        totals = {"observed": self.deaths.sum(axis=1), "expected": expected.sum(axis=1)}
-        return totals | {"deviance": deviance, "groups": (self.exposure > 0) @ (1.0 * self.trusted)}
+        return {
+            "observed": self.deaths.sum(axis=1),
+            "expected": expected.sum(axis=1),
+            "deviance": deviance,
+            "freedom": (self.exposure > 0) @ (1.0 * self.trusted) - parameters,
+        }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from modeltables.fitting.posterior import Known
+from modeltables.fitting.entries import EntryEvidence, measure
 from modeltables.fitting.state import State
 from modeltables.model.contents import EntrySet
 from modeltables.model.residuals import deviations, widened
@@ -52,10 +52,6 @@ class FitErrors(Uncertainty):
     def _met(self, drawn: Tables, centre: Array, unknowns: Array, paths: int) -> Array:
         """A draw misses an exact entry a little, as the entry is not linear in the unknowns."""
         sex, exact = drawn.keys.codes, np.tile(self.exact, (paths, 1))
-        known = Known(
-            Meeter(self.entries, drawn.ages, 0, "modern", None), 0.0 * exact, 1.0 * ~exact
-        )
-        known = Known(
-            known.meeter, -known.misses(State.of(centre, drawn.ages, sex))[0], known.variances
-        )
-        return known.met(unknowns, sex)
+        meeter = Meeter(self.entries, drawn.ages, 0, "modern", None)
+        values = measure(meeter, State.of(centre, drawn.ages, sex))[0]
+        return EntryEvidence(meeter, values, variances=1.0 * ~exact).met(unknowns, sex)

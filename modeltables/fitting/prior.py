@@ -1,7 +1,7 @@
 """What a model expects of a table: a mixture of normal laws, one for each level of mortality."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from modeltables.model.countries import countries
 from modeltables.model.derived import LEVEL
 from modeltables.query.answer import look_up
 from modeltables.query.country import find_places
-from modeltables.query.plan import Plan, plan_for
+from modeltables.query.plan import plan_for
 from modeltables.table.arrays import Array
 from modeltables.table.keys import SEXES
 from modeltables.table.tables import Tables
@@ -29,50 +29,158 @@ _OWN_ERROR = ([0, 1, 5, 20, 40], [0.06, 0.13, 0.14, 0.08, 0.04])
 
 
 class Prior(NamedTuple):
-    means: Array  # (rows, levels, unknowns)
-    weights: Array  # (rows, levels)
-    precisions: Array  # (levels, unknowns, unknowns)
-    pooled: Array  # the precision of the one normal law that is most like an even mixture
+    """Each area has the same laws, with means and weights of its own. The last law is wide."""
+
+    means: Array  # (rows, laws, unknowns)
+    weights: Array  # (rows, laws)
+    precisions: Array  # (laws, unknowns, unknowns)
+    broad_precision: Array  # of the one normal law that is most like an even mixture
+
+    @property
+    def centre(self) -> Array:
+        return np.asarray((self.weights[:, None] @ self.means)[:, 0])
+
+    def take(self, rows: Array) -> "Prior":
+        return self._replace(means=self.means[rows], weights=self.weights[rows])
 
 
-def make_prior(
-    model: Contents, sex: str, kinds: Array, reference: Tables | None, **place: Any
-) -> Prior:
-    """Row i takes the reference, and the country and year of `place`, at position kinds[i]."""
-    national, plan = _national(sex), plan_for(model, sex, LEVEL, model.default_method, "modern")
+class Guides(NamedTuple):
+    """What is known of some areas before their counts. Each is flat, with a row for each area."""
+
+    size: int
+    reference: Tables | None
+    country: Array | None
+    year: Array | None
+
+
+class _Levels(NamedTuple):
+    e0: Array
+    patterns: Array  # the model's own unknowns: (levels, unknowns)
+    weights: Array  # for an area whose level is not known
+
+
+def make_prior(model: Contents, sex: str, guides: Guides) -> Prior:
+    levels = _choose_levels(model, sex)
+    means = _patterns(model, sex, levels, guides)
+    weights = _weights(levels, known_level(sex, guides))
+    covariances = _covariances(model, sex, levels, guides)
+
+    broad = covariances.mean(axis=0) + np.cov(levels.patterns.T) / 2
+    wide_mean, wide_covariance = weights[:, None] @ means, broad + crisis(model.ages)
+    return Prior(
+        means=np.hstack([means, wide_mean]),
+        weights=np.column_stack([weights * (1 - _UNUSUAL), np.full(guides.size, _UNUSUAL)]),
+        precisions=np.linalg.inv([*covariances, wide_covariance]),
+        broad_precision=np.linalg.inv(broad),
+    )
+
+
+def _choose_levels(model: Contents, sex: str) -> _Levels:
+    """Levels of e0 that the model has, and that countries have had."""
+    national_e0 = _national(sex).e0
     ends = model.member(sex).ranges.get(LEVEL, np.array([25, 90])).ravel()
-    inside = national.e0[(ends[0] <= national.e0) & (national.e0 <= ends[1])]
-    levels = np.quantile(inside if len(inside) > 50 else ends, _QUANTILES)
-    plain = look_up(model, {"e0": levels}, sex=sex).tables.logs()
-    answered = ~np.isnan(plain[:, 0])
+    inside = national_e0[(ends[0] <= national_e0) & (national_e0 <= ends[1])]
+    e0 = np.quantile(inside if len(inside) > 50 else ends, _QUANTILES)
+    patterns = look_up(model, {"e0": e0}, sex=sex).tables.logs()
+    answered = ~np.isnan(patterns[:, 0])
     if answered.sum() < 3:
         raise ModelTablesError(
-            'model "{model}" has too few levels of e0 to be the prior.', model=model.name
+            'model "{model}" has too few levels of e0 to be the prior.',
+            argument="model",
+            model=model.name,
         )
-    weights = np.diff([0, *(_QUANTILES[1:] + _QUANTILES[:-1]) / 2, 1])
-    weights = (weights * (1 + _QUANTILES))[answered]  # most users' data are recent
-    levels, plain = levels[answered], plain[answered]
-    e0 = np.broadcast_to(levels[:, None], (len(levels), kinds.max() + 1))
-    means = look_up(model, {"e0": e0}, sex=sex, reference=reference, **place).tables.logs()
-    means = means.reshape(*e0.shape, -1).swapaxes(0, 1)
-    means = np.where(np.isnan(means), plain, means)
-    near = _known_level(national, reference, len(means), **place)[:, None]
-    nearness = np.gradient(levels) / (1 + ((levels - near) / _NEAR) ** 2 / 6) ** 3.5  # Student's t
-    weights = np.where(np.isnan(near), weights, nearness)
-    guided = 1.0 if reference is not None else 0.5 if place.get("country") is not None else 0.0
-    covariances = _covariances(plan, guided, national, levels)
+    shares = np.diff([0, *(_QUANTILES[1:] + _QUANTILES[:-1]) / 2, 1])
+    weights = shares * (1 + _QUANTILES)  # most users' data are recent
+    return _Levels(e0[answered], patterns[answered], weights[answered])
+
+
+def _patterns(model: Contents, sex: str, levels: _Levels, guides: Guides) -> Array:
+    """The pattern of each area's country or reference at each level: (rows, levels, unknowns)."""
+    e0 = np.broadcast_to(levels.e0[:, None], (len(levels.e0), guides.size))
+    answer = look_up(
+        model,
+        {"e0": e0},
+        sex=sex,
+        reference=guides.reference,
+        country=guides.country,
+        year=guides.year,
+    )
+    patterns = answer.tables.logs().reshape(*e0.shape, -1).swapaxes(0, 1)
+    return np.where(np.isnan(patterns), levels.patterns, patterns)
+
+
+def _weights(levels: _Levels, known_e0: Array) -> Array:
+    """Where a level is known, the weights follow Student's t around it."""
+    distance = (levels.e0 - known_e0[:, None]) / _NEAR
+    nearness = np.gradient(levels.e0) / (1 + distance**2 / 6) ** 3.5
+    weights = np.where(np.isnan(nearness), levels.weights, nearness)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def known_level(sex: str, guides: Guides) -> Array:
+    """The e0 of the reference, or of the country in its year; NaN if there is neither."""
+    if guides.reference is not None:
+        return np.ravel(guides.reference.entry("e0"))
+    if guides.country is None or guides.year is None:
+        return np.full(guides.size, np.nan)
+    data = countries()
+    by_country = np.vstack([_national(sex).e0, np.nan * data.years])  # the last has no pattern
+    histories = by_country[find_places(guides.country, data, False).position]
+    return np.array(
+        [np.interp(year, data.years, e0) for year, e0 in zip(guides.year, histories, strict=True)]
+    )
+
+
+def _covariances(model: Contents, sex: str, levels: _Levels, guides: Guides) -> Array:
+    """How tables differ from the pattern at each level: (levels, unknowns, unknowns)."""
+    if guides.reference is not None:
+        guided = 1.0
+    elif guides.country is not None:
+        guided = 0.5
+    else:
+        guided = 0.0
+    share = _LOCAL * (1 - guided)
+    of_model = _errors_of_model(model, sex, guided)
+    of_countries = _errors_of_countries(sex, levels.e0, model.ages)
+    at_each_age = np.diag(np.interp(model.ages, *_OWN_ERROR) ** 2)
+    shapes = _WIDER * ((1 - share) * of_model + share * of_countries) + at_each_age
+
     # Each law reaches to its neighbours, and the two at the ends reach far beyond the model.
-    steps = np.gradient(plain, axis=0) * np.array([1, *[0.55] * (len(levels) - 2), 0.8])[:, None]
-    covariances += steps[:, :, None] * steps[:, None]
-    pooled = covariances.mean(axis=0) + np.cov(plain.T) / 2
-    weights /= weights.sum(axis=1, keepdims=True)
-    means = np.hstack([means, weights[:, None] @ means])
-    weights = np.column_stack([weights * (1 - _UNUSUAL), np.full(len(weights), _UNUSUAL)])
-    precisions = np.linalg.inv([*covariances, pooled + _crisis(plan.ages)])
-    return Prior(means[kinds], weights[kinds], precisions, np.linalg.inv(pooled))
+    reach = np.array([1, *[0.55] * (len(levels.e0) - 2), 0.8])
+    steps = np.gradient(levels.patterns, axis=0) * reach[:, None]
+    return np.asarray(shapes + steps[:, :, None] * steps[:, None])
 
 
-def _crisis(ages: Array) -> Array:
+def _errors_of_model(model: Contents, sex: str, guided: float) -> Array:
+    """Its errors given e0. `guided` is 1 with a reference, and 0 with nothing to guide it."""
+    plan = plan_for(model, sex, LEVEL, model.default_method, "modern")
+    if plan.residuals is None or plan.residuals.patterns < 30:
+        plan = plan_for(built_in("world"), sex, LEVEL, "surface", "modern")
+    alone, with_reference = (
+        np.zeros(()) if errors is None else errors.covariance.astype(float)
+        for errors in (plan.residuals, plan.with_reference)
+    )
+    return _at_other_ages((1 - guided) * alone + guided * with_reference, plan.ages, model.ages)
+
+
+def _errors_of_countries(sex: str, e0: Array, ages: Array) -> Array:
+    """The covariance of the countries' tables near each level."""
+    national = _national(sex)
+    nearness = np.exp(-0.5 * ((national.e0.ravel() - e0[:, None]) / _BAND) ** 2) + 1e-12
+    nearness /= nearness.sum(axis=1, keepdims=True)
+    covariances = (national.departures.T * nearness[:, None]) @ national.departures
+    return _at_other_ages(covariances, built_in("world").ages, ages)
+
+
+def _at_other_ages(covariance: Array, ages: Array, new_ages: Array) -> Array:
+    """The last unknown, an expectancy, moves against the hazards."""
+    weights = np.array([np.interp(new_ages, ages, unit) for unit in np.eye(len(ages))]).T
+    weights[-1] *= -1
+    weights[:, -1] *= -1
+    return np.asarray(weights @ covariance @ weights.T)
+
+
+def crisis(ages: Array) -> Array:
     """What widens the last law, so that enough data can show a war or an epidemic in full."""
     young, apart = np.interp(ages, [30, 60], [1, 0.3]), np.abs(ages[:, None] - ages)
     return np.asarray(np.outer(young, young) * (0.2 * np.eye(len(ages)) + np.exp(-apart / 15)))
@@ -91,43 +199,3 @@ def _national(sex: str) -> _National:
     tables = data.tables(SEXES.index(sex), np.arange(len(data.codes)))
     usual = look_up(built_in("world"), {"e0": tables.ex[..., 0]}, sex=sex).tables
     return _National(tables.ex[..., 0], np.nan_to_num(tables.logs() - usual.logs()))
-
-
-def _known_level(
-    national: _National, reference: Tables | None, count: int, country: Any = None, year: Any = None
-) -> Array:
-    """The e0 of the reference, or of the country in its year; NaN if there is neither."""
-    if reference is not None:
-        return np.ravel(reference.entry("e0"))
-    if country is None or year is None:
-        return np.full(count, np.nan)
-    data = countries()
-    e0 = np.vstack([national.e0, np.nan * data.years])[find_places(country, data, False).position]
-    return np.array([np.interp(y, data.years, own) for y, own in zip(year, e0, strict=True)])
-
-
-def _covariances(plan: Plan, guided: float, national: _National, levels: Array) -> Array:
-    """The model's own errors given e0, with the shape that they have at each level."""
-    world = plan_for(built_in("world"), plan.sex, LEVEL, "surface", "modern")
-    known = world if plan.residuals is None or plan.residuals.patterns < 30 else plan
-    plain, with_reference = (
-        np.zeros(()) if own is None else own.covariance.astype(float)
-        for own in (known.residuals, known.with_reference)
-    )
-    own = _moved((1 - guided) * plain + guided * with_reference, known.ages, plan.ages)
-    near = np.exp(-0.5 * ((national.e0.ravel() - levels[:, None]) / _BAND) ** 2) + 1e-12
-    near /= near.sum(axis=1, keepdims=True)
-    local = _moved(
-        (national.departures.T * near[:, None]) @ national.departures, world.ages, plan.ages
-    )
-    share = _LOCAL * (1 - guided)
-    alone = np.diag(np.interp(plan.ages, *_OWN_ERROR) ** 2)
-    return np.asarray(_WIDER * ((1 - share) * own + share * local) + alone)
-
-
-def _moved(covariance: Array, ages: Array, onto: Array) -> Array:
-    """A covariance at other ages. The last unknown, an expectancy, moves against the hazards."""
-    weights = np.array([np.interp(onto, ages, unit) for unit in np.eye(len(ages))]).T
-    weights[-1] *= -1
-    weights[:, -1] *= -1
-    return np.asarray(weights @ covariance @ weights.T)

@@ -32,9 +32,23 @@ class State(NamedTuple):
         return np.vstack([self.hazard, 1 / (self.open_ex * (1 + 0.095 * self.open_ex))])
 
 
-def passed(ages: Array, exact: Array) -> Array:
+class Weighed(NamedTuple):
+    """What some observations say of a state, as a problem of weighted least squares."""
+
+    slopes: Array  # (rows, observations, unknowns): of each expected value
+    weights: Array  # (rows, observations): one over the variance
+    weighted_misses: Array  # (rows, observations): the weight, times observed less expected
+
+
+def cumulative_weights(ages: Array, exact_ages: Array) -> Array:
     """Weights that turn `State.hazards` into the cumulative hazard at exact ages."""
-    n = np.diff(ages)
-    slope = np.interp(ages[:-1] + n / 2, *_SLOPES) + 1e-9
-    closed = np.expm1(slope * (exact[:, None] - ages[:-1]).clip(0, n)) / np.expm1(slope * n)
-    return np.column_stack([closed, np.expm1(_OLD_SLOPE * (exact - ages[-1]).clip(0)) / _OLD_SLOPE])
+    widths = np.diff(ages)
+    slopes = np.interp(ages[:-1] + widths / 2, *_SLOPES) + 1e-9
+    years_in_closed = (exact_ages[:, None] - ages[:-1]).clip(0, widths)
+    years_in_open = (exact_ages - ages[-1]).clip(0)
+    return np.column_stack(
+        [
+            np.expm1(slopes * years_in_closed) / np.expm1(slopes * widths),
+            np.expm1(_OLD_SLOPE * years_in_open) / _OLD_SLOPE,
+        ]
+    )

@@ -9,7 +9,10 @@ from modeltables._errors import ModelTablesError
 from modeltables.plots.canvas import band, finish, names, plain_log, prepare, style
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
+from modeltables.table.identity import shared_names
+from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.life_table import LifeTable, core
+from modeltables.table.matching import match_keys
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,10 +28,13 @@ def fitted_rates(
     ax: "Axes | None" = None,
     sex: Any = None,
     labels: Any = None,
+    population: Any = None,
+    population_ages: Any = None,
 ) -> "Axes":
     """The observed death rates under the fitted line and its band. Zeros stand on the lower edge.
 
-    `sex` and `labels` are not needed, but let you pass on all that `read_counts` gives.
+    You can pass on all that `read_counts` gives. If the tables are those of only some areas, `sex`
+    and `labels` find their counts. The finer `population` is not drawn.
 
     >>> import modeltables as mt
     >>> counts = {"deaths": [2, 0, 30], "exposure": [400, 900, 1450], "ages": [0, 5, 45]}
@@ -37,6 +43,8 @@ def fitted_rates(
     """
     drawn = core(tables)
     died, lived = np.broadcast_arrays(as_floats(deaths, "deaths"), as_floats(exposure, "exposure"))
+    if sex is not None and (rows := _rows_of(drawn.keys, died.shape[:-1], sex, labels)) is not None:
+        died, lived = (counts.reshape(-1, counts.shape[-1])[rows] for counts in (died, lived))
     if died.size != drawn.size * died.shape[-1]:
         raise ModelTablesError(
             "there are {count} tables, but counts of shape {shape}.",
@@ -44,7 +52,7 @@ def fitted_rates(
             shape=died.shape,
         )
     rates = np.divide(died, lived, out=np.full(died.shape, np.nan), where=lived > 0)
-    seen, at = (
+    observed_at, at = (
         _middles(Groups.of(ages, died.shape[-1])),
         _middles(Groups.of(tables.ages, len(tables.ages))),
     )
@@ -52,7 +60,7 @@ def fitted_rates(
     limits = np.reshape(tables.interval("qx", interval), (2, *qx.shape))[..., :-1]
     limits = limits / (n - (n - years[:, :-1]) * limits)
     ax = prepare(ax, "Age at the middle of the group", "Death rate (nmx)")
-    for row, (name, own) in enumerate(
+    for row, (name, observed) in enumerate(
         zip(names(drawn.keys), rates.reshape(drawn.size, -1), strict=True)
     ):
         look = style(row, drawn.size, name)
@@ -63,14 +71,21 @@ def fitted_rates(
             "fillstyle": "none",
             "label": None if row else "observed",
         }
-        ax.plot(seen[own > 0], own[own > 0], "o", **marks)
-        if (none := seen[own == 0]).size:
+        ax.plot(observed_at[observed > 0], observed[observed > 0], "o", **marks)
+        if (none := observed_at[observed == 0]).size:
             edge = {"transform": ax.get_xaxis_transform(), "label": None if row else "no deaths"}
             ax.plot(none, 0.015 + 0.02 * (row % 3) + 0 * none, "v", **marks | edge)
     ax.set_yscale("log", nonpositive="mask")
     ax.margins(y=0.09)
     plain_log(ax.yaxis)
     return finish(ax)
+
+
+def _rows_of(tables: Keys, batch: tuple[int, ...], sex: Any, labels: Any) -> Array | None:
+    """The row of the counts for each table, if the labels tell."""
+    areas = Keys(batch, sex_codes(sex)).with_labels(labels)
+    match = match_keys(tables, areas, shared_names(tables.labels, areas.labels))
+    return None if match.is_ambiguous or (match.partners < 0).any() else match.partners
 
 
 def _middles(groups: Groups) -> Array:

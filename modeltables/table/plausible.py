@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables._errors import warn
+from modeltables._messages import Message, Setting, about, in_turn
 from modeltables.table import fitted
 from modeltables.table.arrays import RADIX, Array
 from modeltables.table.conventions import finite_hazard
@@ -19,74 +20,109 @@ _LARGEST_FALL = 0.75  # an old-age rate, as a share of an earlier one
 
 
 class Fault(NamedTuple):
-    """`size` is above 1 for each table that has the fault. `words` describe the worst."""
+    """`size` is above 1 for each table that has the fault. `message` describes the worst."""
 
     kind: str
     size: Array
-    words: str
-    remedy: str
+    message: Message
 
 
-def checked(tables: Tables, source: Tables | None = None, advice: str | None = None) -> Tables:
+def checked(tables: Tables, source: Tables | None = None, advice: Message | None = None) -> Tables:
     """Warn once, of the worst table. `advice` takes the place of the usual remedies.
 
     For tables made from a `source`, its own faults were reported before, and ax is not the user's.
     """
-    found = list(_faults(tables))
-    known = {"ax", *(f.kind for _, f in _faults(source))} if found and source else set()
-    worst: dict[str, tuple[float, str]] = {}
-    faulty = np.zeros(tables.size, bool)
-    for rows, (kind, size, words, remedy) in found:
-        if kind not in known:
-            faulty[rows] |= size > 1
-            message = f"{tables.keys.name(int(rows[size.argmax()]))}: {words} {advice or remedy}"
-            worst[kind] = max(worst.get(kind, (0, "")), (size.max(), message))
-    if worst:
-        count = f" {faulty.sum():,} of {tables.size:,} tables are in doubt." * (tables.size > 1)
-        warn(" ".join(message for _, message in worst.values()) + count)
+    faults = list(faults_of(tables))
+    if faults and source:
+        reported = {"ax", *(fault.kind for _, fault in faults_of(source))}
+        faults = [(rows, fault) for rows, fault in faults if fault.kind not in reported]
+    largest: dict[str, float] = {}
+    messages: dict[str, Message] = {}
+    is_doubted = np.zeros(tables.size, bool)
+    for rows, (kind, size, message) in faults:
+        is_doubted[rows] |= size > 1
+        if size.max() > largest.get(kind, 0):
+            name = tables.keys.name(int(rows[size.argmax()]))
+            largest[kind] = size.max()
+            messages[kind] = about(name, message.with_remedy(advice) if advice else message)
+    if messages and tables.size == 1:
+        warn(in_turn(messages.values()))
+    elif messages:
+        count = Message(
+            "{doubted:,} of {total:,} tables are in doubt.",
+            doubted=is_doubted.sum(),
+            total=tables.size,
+        )
+        warn(in_turn([*messages.values(), count]))
     return tables
 
 
-def _faults(tables: Tables) -> Iterator[tuple[Array, Fault]]:
+def faults_of(tables: Tables) -> Iterator[tuple[Array, Fault]]:
+    """Each fault that some table has, with the flat positions that its sizes refer to."""
     for rows, part in tables.parts() if tables.size else ():
         with np.errstate(all="ignore"):
-            found = [*_open_group(part), *_ax(part), *_falling(part)]
-        yield from ((rows, fault) for fault in found if fault.size.max() > 1)
+            faults = [*_early_end(part), *_open_group(part), *_ax(part), *_falling(part)]
+        yield from ((rows, fault) for fault in faults if fault.size.max() > 1)
+
+
+def _early_end(tables: Tables) -> Iterator[Fault]:
+    if tables.ages[-1] < _YOUNGEST_SAFE_CLOSURE:
+        message = Message(
+            "the data end at age {age:g}, so life expectancy rests on a long extrapolation.",
+            remedy="Give older ages, or the expectancy of the open group.",
+            age=tables.ages[-1],
+        )
+        yield Fault("young", 2.0 * (tables.endings() != "given") * (tables.lx[:, -1] > 0), message)
 
 
 def _open_group(tables: Tables) -> Iterator[Fault]:
-    ages, age, ex = tables.ages, tables.ages[-1], tables.ex[:, -1]
-    given, alive = tables.endings() == "given", tables.lx[:, -1] / RADIX
-    if age < _YOUNGEST_SAFE_CLOSURE:
-        words = f"the data end at age {age:g}, so life expectancy rests on a long extrapolation."
-        remedy = "Give older ages, or the expectancy of the open group."
-        yield Fault("young", 2.0 * ~given * (alive > 0), words, remedy)
-    high = np.full(tables.size, np.interp(age, _AGES, _MOST_YEARS))
-    hazard = finite_hazard(tables.hazard().T, ages)
-    # The rate in the open group is seldom over four times that of the five years before.
-    near = ages[:-1] >= min(age - 5, ages[-2])
-    low = np.minimum(np.diff(ages)[near].sum() / hazard[near].sum(axis=0) / 4, high / 8)
-    if fitted.can_regress(ages):
-        usual = fitted.regressed_expectancy(hazard, ages, tables.keys.codes)
-        low, high = np.fmin(usual, high) / 1.8, np.where(given, np.fmin(1.4 * usual, high), high)
-    excess = np.maximum(ex - high, (low - ex) * given) * ~tables.ending.final
-    size = np.nan_to_num(excess * alive / _SMALLEST_EFFECT)
+    age, ex, is_given = tables.ages[-1], tables.ex[:, -1], tables.endings() == "given"
+    least, most = _open_expectancies(tables, is_given)
+    excess = np.maximum(ex - most, (least - ex) * is_given) * ~tables.ending.final
+    size = np.nan_to_num(excess * tables.lx[:, -1] / RADIX / _SMALLEST_EFFECT)
     row = int(size.argmax())
-    words = f"life expectancy at {age:g}+ is {ex[row]:,.1f} years, but it should be "
-    if not given[row]:
-        words = f"mortality rises so little before age {age:g} that the closure gives "
-        words += f"{ex[row]:.1f} more years."
-        remedy = "Check the old ages, or give the expectancy of the open group."
-    elif ex[row] > high[row]:
-        words += f"under {high[row]:.1f}."
-        remedy = (
-            "If the last row is not an open group, add --last-row closed, or in Python give one "
-            "more age. If it misses deaths, leave that row out."
+    if not is_given[row]:
+        message = Message(
+            "mortality rises so little before age {age:g} that the closure gives {ex:.1f} more "
+            "years.",
+            remedy="Check the old ages, or give the expectancy of the open group.",
+            age=age,
+            ex=ex[row],
+        )
+    elif ex[row] > most[row]:
+        closed = Setting("last_row", "closed", python="one more age than there are values")
+        message = Message(
+            "life expectancy at {age:g}+ is {ex:,.1f} years, but it should be under {most:.1f}.",
+            remedy=[
+                Message("If the last row is not an open group, use {closed}.", closed=closed),
+                Message("If the last row misses deaths, leave it out."),
+            ],
+            age=age,
+            ex=ex[row],
+            most=most[row],
         )
     else:
-        words += f"over {low[row]:.1f}."
-        remedy = "Check the last row, or leave out its ax and ex."
-    yield Fault("open", size, words, remedy)
+        message = Message(
+            "life expectancy at {age:g}+ is {ex:,.1f} years, but it should be over {least:.1f}.",
+            remedy="Check the last row, or leave out its ax and ex.",
+            age=age,
+            ex=ex[row],
+            least=least[row],
+        )
+    yield Fault("open", size, message)
+
+
+def _open_expectancies(tables: Tables, is_given: Array) -> tuple[Array, Array]:
+    """The least and the most years that the open group can have, after these closed ones."""
+    ages, age = tables.ages, tables.ages[-1]
+    most = np.full(tables.size, np.interp(age, _AGES, _MOST_YEARS))
+    hazard = finite_hazard(tables.hazard().T, ages)
+    if fitted.can_regress(ages):
+        usual = fitted.regressed_expectancy(hazard, ages, tables.keys.codes)
+        return np.fmin(usual, most) / 1.8, np.where(is_given, np.fmin(1.4 * usual, most), most)
+    # The rate in the open group is seldom over four times that of the five years before.
+    near = ages[:-1] >= min(age - 5, ages[-2])
+    return np.minimum(np.diff(ages)[near].sum() / hazard[near].sum(axis=0) / 4, most / 8), most
 
 
 def _ax(tables: Tables) -> Iterator[Fault]:
@@ -100,11 +136,17 @@ def _ax(tables: Tables) -> Iterator[Fault]:
     size = np.nan_to_num(off.sum(axis=1)) / _SMALLEST_EFFECT
     row = int(size.argmax())
     group = int(off[row].argmax())
-    ax, remedy = tables.given_ax[row, group], "Correct ax, or leave it out."
+    ax, remedy = tables.given_ax[row, group], Message("Correct ax, or leave it out.")
     if ax <= 1:
-        remedy = "These look like shares of each group. Give ax in years, or leave it out."
-    words = f"ax is {ax:g} at age {starts[group]:g}, in a group of {n[group]:g} years."
-    yield Fault("ax", size, words, remedy)
+        remedy = Message("These look like shares of each group. Give ax in years, or leave it out.")
+    message = Message(
+        "ax is {ax:g} at age {age:g}, in a group of {width:g} years.",
+        remedy=remedy,
+        ax=ax,
+        age=starts[group],
+        width=n[group],
+    )
+    yield Fault("ax", size, message)
 
 
 def _falling(tables: Tables) -> Iterator[Fault]:
@@ -121,9 +163,11 @@ def _falling(tables: Tables) -> Iterator[Fault]:
     seen = tables.lx[:, edges[:-1]] > RADIX / 1000
     fall = np.nan_to_num(seen * _LARGEST_FALL * peak / margin / np.maximum(rate, 1e-9))
     row, group = np.unravel_index(fall.argmax(), fall.shape)
-    words = (
-        f"the death rate falls with age, from {peak[row, group]:.3g} to {rate[row, group]:.3g} at "
-        f"age {tables.ages[edges[group]]:g}."
+    message = Message(
+        "the death rate falls with age, from {peak:.3g} to {rate:.3g} at age {age:g}.",
+        remedy="Ages may be overstated or deaths missing. Check the old ages, or leave them out.",
+        peak=peak[row, group],
+        rate=rate[row, group],
+        age=tables.ages[edges[group]],
     )
-    remedy = "Ages may be overstated or deaths missing. Check the old ages, or leave them out."
-    yield Fault("falling", fall.max(axis=1), words, remedy)
+    yield Fault("falling", fall.max(axis=1), message)

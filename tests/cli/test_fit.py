@@ -46,7 +46,7 @@ def test_one_bad_area_need_not_stop_the_rest(column, value, words):
     frame = districts()
     frame.loc[3, column] = value
     said = run("fit", saved(frame), code=1).stderr
-    assert "(North, male)" in said
+    assert "North, male: " in said
     assert words in said
     assert run_csv("fit d.csv --skip-invalid --summary")["area"].tolist() == ["South"]
 
@@ -75,7 +75,7 @@ def test_entries_are_typed_for_one_area_or_read_for_each():
     write("area,sex,5q0\nNorth,female,0.03")
     assert "no entries for these labels" in run("fit d.csv --input t.csv", code=1).stderr
     write("area,sex,5q0\nNORTH,male,0.03")
-    assert "(South, male): t.csv has no" in run("fit d.csv --input t.csv", code=1).stderr
+    assert "South, male: there are no entries" in run("fit d.csv --input t.csv", code=1).stderr
     write("district,sex,5q0\nNorth,male,0.03")
     assert "cannot be matched" in run("fit d.csv --input t.csv", code=1).stderr
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import modeltables as mt
+from modeltables.table.groups import Groups
 from tests.fitting.test_deaths import ALIVE, FINE
 from tests.support import close, refused
 
@@ -55,3 +56,25 @@ def test_cohorts_that_grow_are_named():
 def test_the_dates_are_checked(years):
     with refused("from 5 to 15 years"):
         fit(census(0), census(10), years)
+
+
+def test_a_low_open_group_is_spread_as_in_a_growing_population():
+    ages = np.arange(0, 65, 5)
+    close(fit(census(0, ages), census(10, ages), ages=ages).entry("e10"), E10, abs=0.5)
+
+
+def test_the_prior_is_that_of_the_middle_year():
+    """Cambodia's men had an e0 under 20 in 1975-80, and of about 48 in 1985 (WPP 2019)."""
+    nothing = np.full(len(STARTS), 1e-9)
+    close(fit(nothing, nothing, (1977.5, 1992.5), country="KHM").ex[0], 48, abs=4)
+
+
+def test_each_area_has_its_own_groups_and_dates():
+    tens = np.arange(0, 80, 10)
+    alone = [fit(census(0), census(10)), fit(census(0, tens), census(7, tens), (2003, 2010), tens)]
+    starts, stops = np.r_[STARTS, tens], np.r_[STARTS[1:], np.inf, tens[1:], np.inf]
+    first, second = np.full((2, 2, len(starts)), np.nan)
+    first[0, :18], second[0, :18] = census(0), census(10)
+    first[1, 18:], second[1, 18:] = census(0, tens), census(7, tens)
+    together = fit(first, second, [(2000, 2010), (2003, 2010)], Groups(starts, stops))
+    close(together.qx, [table.qx for table in alone], rel=1e-9)

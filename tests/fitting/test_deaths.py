@@ -130,7 +130,7 @@ def test_missing_infants_are_named_and_the_advice_mends_them():
     deaths, exposure = counts(5e6)
     child = 1 - np.interp(5, FINE, ALIVE)
     deaths[0] /= 5
-    with warned("age 0 is far lower .* --trust 5[+]"):
+    with warned("age 0 is far lower .* trust=.5[+]"):
         wrong = fit(deaths, exposure)
     right = fit(deaths, exposure, trust="5+", entries={"5q0": child})
     close(right.entry("5q0"), child, abs=1e-10)
@@ -223,3 +223,12 @@ def test_chiangs_interval_agrees_with_redrawn_deaths():
         close((high - low)[:-1], 2 * 1.96 * getattr(others, column).std(axis=0)[:-1], rel=0.12)
     qx = t.qx[5]
     close(t.interval("qx")[1][5], qx + 1.959964 * qx * np.sqrt((1 - qx) / deaths[5]), rel=1e-6)
+
+
+@pytest.mark.parametrize("model", ["world", "mexico"])
+def test_more_deaths_before_the_open_group_mean_fewer_years_in_it(model):
+    ages = mt.load_model(model).ages
+    deaths, exposure = counts(1e7, ages)
+    more = deaths * np.interp(ages, [50, 80], [1, 1.3])
+    both = quietly(fit, [deaths, more], exposure, ages=ages, model=model, trust=ages < ages[-1])
+    assert both.ex[1, -1] < 0.97 * both.ex[0, -1]
