@@ -102,7 +102,9 @@ def fit_areas(
             done += len(block.rows)
             if progress is not None:
                 progress(done, areas.keys.size)
-    no_fit = Message("no table fits these counts and any entries. Check them.")
+    no_fit = Message("no table fits these counts. Check them.")
+    if areas.entries is not None:
+        no_fit = Message("no table fits these counts and entries. Check them.", argument="entries")
     areas.faults.note_rows(results.status == NO_FIT, no_fit)
     if on_error == "raise":
         _refuse_bad_areas(areas)

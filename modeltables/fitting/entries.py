@@ -1,6 +1,7 @@
 """Entries beside the counts, such as a survey's 5q0: how they are given, and what they weigh."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from modeltables.query.refusals import bad_value
 from modeltables.query.request import Request, make_request
 from modeltables.table.arrays import Array
 from modeltables.table.columns import expectancies
-from modeltables.table.entries import is_entry
+from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.identity import label_named, shared_names
 from modeltables.table.indexed import columns_of
 from modeltables.table.keys import Keys
@@ -127,7 +128,8 @@ def sort_entries(entries: Any, errors: Any, labels: Mapping[str, Any]) -> GivenE
     columns = columns_of(entries)
     if columns is not None and _has_labels(entries, columns, labels):
         has_sex = any(name.strip().lower() == "sex" for name in columns)
-        frame = make_request(entries, {"sex": None if has_sex else "both", "errors": errors})
+        with _about_entries():
+            frame = make_request(entries, {"sex": None if has_sex else "both", "errors": errors})
         return GivenEntries({}, {}, frame, has_sex)
     entries = _by_name(entries)
     if (
@@ -138,6 +140,9 @@ def sort_entries(entries: Any, errors: Any, labels: Mapping[str, Any]) -> GivenE
         raise ModelTablesError(
             'give entries by name, as in {"5q0": 0.05}, and errors beside them.', argument="entries"
         )
+    with _about_entries():
+        for name in entries:
+            parse_entry(name)
     return GivenEntries(entries, errors)
 
 
@@ -188,8 +193,19 @@ def _rows_of_frame(frame: Request, has_sex: bool, areas: Keys) -> Array:
     return match.partners
 
 
+@contextmanager
+def _about_entries() -> Iterator[None]:
+    try:
+        yield
+    except ModelTablesError as error:
+        raise ModelTablesError(
+            "{fault}", argument=error.message.argument or "entries", fault=error
+        ) from None
+
+
 def _check(entries: AreaEntries, ages: Array, faults: Faults) -> None:
-    sums = membership(tuple(entry for entry in entries.names if entry.is_quotient), ages)
+    with _about_entries():
+        sums = membership(entries.names, ages)[[entry.is_quotient for entry in entries.names]]
     if len(sums) and np.linalg.matrix_rank(sums) < len(sums):
         raise ModelTablesError(
             "some of the entries follow from the others. Leave one out.", argument="entries"

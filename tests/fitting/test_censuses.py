@@ -64,9 +64,11 @@ def test_a_low_open_group_is_spread_as_in_a_growing_population():
 
 
 def test_the_prior_is_that_of_the_middle_year():
-    """Cambodia's men had an e0 under 20 in 1975-80, and of about 48 in 1985 (WPP 2019)."""
     nothing = np.full(len(STARTS), 1e-9)
-    close(fit(nothing, nothing, (1977.5, 1992.5), country="KHM").ex[0], 48, abs=4)
+    years = [(1962.5, 1977.5), (1967.5, 1972.5), (1962.5, 1967.5)]
+    long, short, earlier = (fit(nothing, nothing, pair, country="KOR").ex[0] for pair in years)
+    close(long, short, abs=0.01)
+    assert earlier < short - 1
 
 
 def test_each_area_has_its_own_groups_and_dates():
