@@ -6,8 +6,8 @@ import click
 import numpy as np
 
 from modeltables.cli import options, reading
-from modeltables.cli.terminal import aligned
 from modeltables.cli.wording import as_option, worded
+from modeltables.report.text import aligned
 from modeltables.table.labels import some_of
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def _cells(found: "Inspection") -> list[str]:
     for at, column in enumerate(found.columns[:_COLUMNS_SHOWN]):
         grid[column.letter] = np.array([_short(cells[at], _CELL) for _, cells in found.rows])
     more = len(found.columns) - _COLUMNS_SHOWN
-    return aligned(grid) + [f"({more} more columns are not shown.)"] * (more > 0)
+    return aligned(grid) + [f"(Columns that are not shown: {more:,}.)"] * (more > 0)
 
 
 def _columns(found: "Inspection") -> list[str]:
@@ -66,7 +66,7 @@ def _columns(found: "Inspection") -> list[str]:
         "Role": np.array([column.role for column in listed]),
         "Header": np.array([_short(column.header, 60) for column in listed]),
     }
-    return aligned(grid) + [f"({more} more columns are not listed.)"] * (more > 0)
+    return aligned(grid) + [f"(Columns that are not listed: {more:,}.)"] * (more > 0)
 
 
 def _facts(found: "Inspection") -> list[str]:

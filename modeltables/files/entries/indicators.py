@@ -1,6 +1,7 @@
 """A publisher's download of indicators, turned into one row a table."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting, one_of
+from modeltables.files.entries.limit import check_rows
 from modeltables.files.entries.rows import NO_SEX, data_rows
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
 from modeltables.files.layout.layout import Column, Layout
@@ -42,11 +44,15 @@ class Download:
         self._sex_words: set[str] = set()
         self._known: dict[str, None] = {}  # the entries met, in order
         self._unknown: dict[str, None] = {}
+        self._rows: Counter[tuple[str, str]] = Counter()  # by entry and sex
 
     def frame(self) -> pd.DataFrame:
         """Labels, sex, the entries with any bounds, and LINE. An empty cell is NaN."""
         layout, wanted = self._layout, self._options.indicators
-        parts = [part for chunk in self._found.chunks for part in self._cells(chunk)]
+        parts = []
+        for part in (part for chunk in self._found.chunks for part in self._cells(chunk)):
+            parts.append(part)
+            self._count(part)
         if not parts and self._known and wanted and not self._known.keys() & set(wanted):
             raise NoRows(
                 "it has no {wanted}. It has: {entries}.",
@@ -92,6 +98,14 @@ class Download:
         cells["sex"] = self._sexes(cells["sex"].to_numpy(object), cells[LINE].to_numpy())
         cells = cells[chosen_sexes(cells["sex"].to_numpy(), self._options.sex, self._where)]
         return _one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
+
+    def _count(self, part: pd.DataFrame) -> None:
+        """There are at least as many rows as values of any one entry."""
+        # The sexes are told only at the end, so where one is chosen, each is counted apart.
+        chooses = self._options.sex or "sex" in self._where.wanted
+        sexes = part["sex"].tolist() if chooses else [""] * len(part)
+        self._rows.update(zip(part[_ENTRY].tolist(), sexes, strict=True))
+        check_rows(max(self._rows.values()))
 
     def _span(self) -> str:
         first, last = self._layout.values[0].letter, self._layout.values[-1].letter

@@ -167,7 +167,16 @@ def _repeated_on_both_sides(found: Match) -> Array:
 
 
 def _warn_of_unpaired(file: EntryFile, rows: Array, other: EntryFile) -> None:
-    if len(alone := np.setdiff1d(np.arange(len(file.frame)), rows)):
+    alone = np.setdiff1d(np.arange(len(file.frame)), rows)
+    if len(alone) == 1:
+        warn(
+            "1 of the {total:,} rows of {file} has no partner in the other file, and was left "
+            "out. It is {row}.",
+            total=len(file.frame),
+            file=file.name,
+            row=name_row(file.frame, alone[0]),
+        )
+    elif len(alone):
         warn(
             "{count:,} of the {total:,} rows of {file} have no partner in the other file, and "
             "were left out. The first is {row}.",

@@ -13,6 +13,7 @@ from modeltables._errors import ModelTablesError, listed, warn
 from modeltables._messages import Message, Setting, about, one_of
 from modeltables.files.entries.indicators import LINE, Download
 from modeltables.files.entries.joining import EntryFile, join, labels_of, name_row
+from modeltables.files.entries.limit import check_rows
 from modeltables.files.entries.rows import EntryRows, RowReader, entry_of
 from modeltables.files.formats.chunk import ROWS, LineError
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
@@ -151,6 +152,8 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
     if not files:
         raise ModelTablesError(refusals[0])
     frame = join([file._replace(frame=_complete(file.frame, file.name)) for file in files])
+    with naming(sources[-1]):
+        check_rows(len(frame))
     for refusal in refusals:
         # A file of the other sex is not missed, unless no other file holds its entries.
         if not options.indicators and len(list(filter(is_entry, frame))) < 2:
@@ -222,6 +225,7 @@ def _of_sheets(sheets: Iterable[Found], options: Options) -> pd.DataFrame:
             frames[found.sheet.name] = _of_sheet(found, options)
         except NoRows as error:
             refusals.append(error)
+        check_rows(sum(map(len, frames.values())))
     if not frames:
         raise refusals[0]
     if len(frames) + len(refusals) == 1:
@@ -288,14 +292,24 @@ def _complete(frame: pd.DataFrame, name: object) -> pd.DataFrame:
             file=name,
             entries=", ".join(entries),
         )
-    warn(
-        "{file}: {count:,} of {total:,} rows were left out because they have no {entries}. "
-        "The first is {row}.",
-        remedy=remedies,
-        file=name,
-        count=lacking.sum(),
-        total=len(frame),
-        entries=one_of(empty.columns[empty.any()]),
-        row=name_row(frame, int(lacking.argmax())),
-    )
+    values = {
+        "file": name,
+        "total": len(frame),
+        "entries": one_of(empty.columns[empty.any()]),
+        "row": name_row(frame, int(lacking.argmax())),
+    }
+    if lacking.sum() == 1:
+        warn(
+            "{file}: 1 of {total:,} rows was left out because it has no {entries}. It is {row}.",
+            remedy=remedies,
+            **values,
+        )
+    else:
+        warn(
+            "{file}: {count:,} of {total:,} rows were left out because they have no {entries}. "
+            "The first is {row}.",
+            remedy=remedies,
+            count=lacking.sum(),
+            **values,
+        )
     return frame[~lacking].reset_index(drop=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
+from modeltables.files.entries.limit import check_rows
 from modeltables.files.formats.chunk import Chunk, by_word, filled
 from modeltables.files.layout.layout import Layout
 from modeltables.files.layout.survey import Found
@@ -104,18 +105,19 @@ class RowReader:
                 titled=self._titled,
                 given=Setting("sex", self._sex),
             )
-        empty = True
+        kept = 0
         for chunk in self._found.chunks:
             rows = self._read(data_rows(chunk, self._layout))
+            kept += len(rows.lines)
+            check_rows(kept)
             if len(rows.lines):
-                empty = False
                 yield rows
         self._where.warn_of_near_spellings()
-        if empty and self._where.wanted:
+        if not kept and self._where.wanted:
             raise NoRows(self._where.why_none())
-        if empty and self._chooses:
+        if not kept and self._chooses:
             raise NoRows("it has no row of that sex.")
-        if empty:
+        if not kept:
             raise ModelTablesError("there are no rows under its header.")
 
     def _read(self, chunk: Chunk) -> EntryRows:
@@ -127,7 +129,7 @@ class RowReader:
         uneven = (chunk.counts > len(chunk.columns)) | (chunk.counts <= entries[-1].index)
         faults = {
             int(at): Message(
-                "it has {count} cells, not {width}.",
+                "the header has {width} cells, but this row has {count}.",
                 count=chunk.counts[at],
                 width=len(chunk.columns),
             )

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import lzma
 import re
 import zipfile
 import zlib
@@ -18,12 +19,16 @@ MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**20
 # Tables pack some tenfold. Only files made to exhaust memory come near this.
 _MAX_PACKING, _ALWAYS_ALLOWED = 400, 64 * 2**20
-# An accent in UTF-8, a run of high bytes that no Western word has, or a word in Shift-JIS.
+# An accent in UTF-8, a run of high bytes that no Western word has, a word in Shift-JIS, or a
+# syllable in the Korean or Chinese code page.
 _NOT_WESTERN = re.compile(
-    rb"[a-z]\xc3[\xa0-\xbf]|[\xc0-\xff][\xa1-\xff]{3}|(?:[\x81-\x9f\xe0-\xea][\x40-\xfc])"
+    rb"[a-z]\xc3[\xa0-\xbf]|[\xa1-\xff]{4}|(?:[\x81-\x9f\xe0-\xea][\x40-\xfc])"
     rb"[\x81-\x84\x86-\x90\x93\x95-\x99][\x40-\xfc]|[\x81-\x9f][\x40-\xfc][\x91-\x9f][\x40-\xfc]"
     rb"|(?:^|[,;\t\n])[\x81-\x9f][\x40-\xfc][,;\t\r\n]"
+    rb"|[\xb0-\xb9\xbc-\xbe][\xa1-\xfe]|\xbf[\xa1-\xbf]"
+    rb"|(?:^|[,;\t\n\"])[\xa1-\xfe]{2}[,;\t\r\n\"]"
 )
+_ENCRYPTED = 1  # among the flags of a file in a zip archive
 _PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 _STARTS = {
     rb"\xd0\xcf\x11\xe0": "xls",
@@ -47,6 +52,7 @@ def kind_of(path: Path) -> str:
     with path.open("rb") as file:
         start = file.read(16)
     if start.startswith(b"PK\x03\x04"):
+        _check_packing(path)
         with zipfile.ZipFile(path) as archive:
             check_size(sum(item.file_size for item in archive.infolist()), path)
             return next(
@@ -55,6 +61,21 @@ def kind_of(path: Path) -> str:
     kind = next((kind for form, kind in _STARTS.items() if re.match(form, start)), "text")
     check_size(path.stat().st_size)
     return kind
+
+
+def _check_packing(path: Path) -> None:
+    """Python opens any archive, but unpacks only some."""
+    remedy = Message("Unpack it with another program, and give the file that is in it.")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            for item in archive.infolist():
+                if item.flag_bits & _ENCRYPTED:
+                    raise ModelTablesError("it is locked with a password.", remedy=remedy)
+                archive.open(item).close()
+    except (NotImplementedError, UnicodeError) as error:
+        raise ModelTablesError(
+            "it is packed in a way that cannot be read, such as Deflate64.", remedy=remedy
+        ) from error
 
 
 def check_size(unpacked: int, path: Path | None = None) -> None:
@@ -84,7 +105,7 @@ def check_stream(block: bytes, before: int) -> None:
 def reading_errors() -> Iterator[None]:
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile) as error:
         raise ModelTablesError(
             "it is cut short or damaged ({error}). Copy it again.", error=error
         ) from error

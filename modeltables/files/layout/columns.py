@@ -12,6 +12,7 @@ from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number, readings
 from modeltables.files.vocabulary.profiles import role_of_code
+from modeltables.table.identity import name_key
 
 
 def cells_of(column: Column, sample: Chunk) -> list[Any]:
@@ -27,7 +28,7 @@ def _parts(column: Column) -> list[str]:
     """The texts of a header, with qx_2010, mxF or '2010 male' in two."""
     texts: list[str] = []
     for text in column.stack:
-        parts = re.fullmatch(r"(.+?)(?:[\s_.]+|(?<=^[mql]x))([^\s_.]+)", text)
+        parts = re.fullmatch(r"(.{1,200}?)(?:[\s_.]+|(?<=^[mql]x))([^\s_.]+)", text)
         whole = words.measure_in(text) or words.is_sex(text)
         pairs = (parts.groups(), parts.groups()[::-1]) if parts and not whole else ()
         known = (
@@ -151,12 +152,12 @@ def _drop_rivals(group: list[Column]) -> None:
         (lambda c: c.stated, "ignore"),
         (
             lambda c: (
-                c.measure in (None, "exposure") or not {*map(words.plain, c.words)} - {"estimate"}
+                c.measure in (None, "exposure") or not {*map(name_key, c.words)} - {"estimate"}
             ),
             "unknown",
         ),
     ):
         if len(group) > 1 and (kept := list(filter(better, group))):
-            for column in group:
-                column.role = column.role if column in kept else role
+            for column in set(group) - set(kept):
+                column.role = role
             group = kept

@@ -1,6 +1,7 @@
 """General rules: what each column of a file of entries is."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -93,7 +94,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
         _settle_download(layout, sample, options)
     names = [c.measure or c.name for c in layout.columns if c.role in ("label", "sex")]
     names += [column.measure or "" for column in layout.values if layout.one_row_a_table]
-    if twice := [name for name in names if names.count(name) > 1]:
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise ModelTablesError("two columns are named {name}. Rename or remove one.", name=twice[0])
 
 
@@ -139,13 +140,12 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
     if not chosen and len(options.indicators) == 1:  # the one column that can hold that entry
         numeric = [c for c in free if c.role == "unknown" and _is_measured(c, sample)]
         chosen = numeric if len(numeric) == 1 else []
-    for column in layout.columns:
-        if column in chosen:
-            column.role = "values"
-        elif column in generic:
-            column.role = "ignore"
-        elif column.role == "unknown":
-            column.role = "unknown" if _is_measured(column, sample) else "label"
+    for column in generic:
+        column.role = "ignore"
+    for column in chosen:
+        column.role = "values"
+    for column in layout.having("unknown"):
+        column.role = "unknown" if _is_measured(column, sample) else "label"
     if any("-" in column.series for column in chosen):
         layout.series_name = "period"
     elif any(column.series for column in chosen):

@@ -1,5 +1,6 @@
 """General rules: which rows of a sheet are its header, and which are titles."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from modeltables.files.formats.chunk import filled, is_blank
 from modeltables.files.formats.sheet import HeaderTest, Sheet
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number
+from modeltables.table.identity import name_key
 
 Cells = Sequence[Any]
 
@@ -113,8 +115,8 @@ def _names_repeats(cells: Cells, main: Cells) -> bool:
     """Whether a row has one name over each run of the same measures."""
     measures = list(filter(None, map(words.measure_in, main)))
     under = [below for cell, below in zip(cells, main, strict=False) if not is_blank(cell)]
-    alike = len(under) > 1 and len(set(map(words.plain, under))) == 1
-    return alike and {measures.count(measure) for measure in measures} == {len(filled(cells))}
+    alike = len(under) > 1 and len(set(map(name_key, under))) == 1
+    return alike and set(Counter(measures).values()) == {len(filled(cells))}
 
 
 def titles_over(sheet: Sheet, header: Header) -> list[str]:

@@ -6,7 +6,7 @@ from modeltables._messages import Message
 from modeltables.files.options import letter_of
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     index: int
     letter: str

@@ -10,6 +10,7 @@ from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import index_of
 from modeltables.files.vocabulary import words
 from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.identity import name_key
 from modeltables.table.keys import COLUMNS, SEXES
 from modeltables.table.labels import some_of
 
@@ -128,5 +129,5 @@ def columns_named(columns: list[Column], key: str) -> list[Column]:
             key=key,
             letter=named[0].letter,
         )
-    alike = [c for c in columns if words.plain(key) in filter(None, map(words.plain, c.stack))]
+    alike = [c for c in columns if name_key(key) in map(name_key, c.stack)]
     return named or (lettered or alike if key.isupper() else alike or lettered)

@@ -1,6 +1,7 @@
 """General rules: what each column of a file of tables is."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from typing import Any
@@ -126,7 +127,8 @@ def _tell_counts(layout: Layout, sample: Chunk, wanted: str | None) -> None:
 def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
     """Of the columns that may hold values, those that say most clearly that they do."""
     stated = [column for column in layout.values if column.stated or column.age]
-    free = [c for c in layout.columns if c.role in ("values", "unknown") and c not in stated]
+    free = [*layout.values, *layout.having("unknown")]
+    free = sorted(set(free) - set(stated), key=lambda column: column.index)
     generic = [column for column in free if column.role == "values" and not column.measure]
     if layout.having("sex"):  # as in INE's files, where Total heads the values
         generic += [column for column in free if column.sex and not column.measure]
@@ -137,7 +139,7 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
     lived = [column for column in named if column.measure == "exposure"]
     if wanted != "exposure" and "deaths" not in {column.measure for column in stated + named}:
         sole = len(named) == 1 and words.plain(named[0].name).startswith("expos")
-        named = [column for column in named if column not in lived or sole]
+        named = [column for column in named if column.measure != "exposure" or sole]
     age = layout.place("age") or 0
     tiers = (
         stated + named * (not any(column.age for column in stated)),
@@ -146,10 +148,10 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
         lived * (wanted is None and not measure_in_title(" ".join(layout.titles))),
         [c for c in free if c.index > age and is_numeric(c, sample) and not is_time(c.name)],
     )
-    chosen = next(filter(None, tiers), [])
+    chosen = set(next(filter(None, tiers), []))
+    spare = set(generic if layout.having("indicator") else ())
     for column in free:
-        spare = column in generic and layout.having("indicator")
-        column.role = "values" if column in chosen else "ignore" if spare else "unknown"
+        column.role = "values" if column in chosen else "ignore" if column in spare else "unknown"
     if not chosen or {c.panel for c in layout.having("age")} - {c.panel for c in chosen}:
         raise ModelTablesError(
             "no column holds qx, mx, lx, or deaths and exposure, among {headers}.",
@@ -209,8 +211,8 @@ def _choose_labels(layout: Layout, sample: Chunk) -> None:
             column.sex in ("male", "female") and held and held <= {"0", "1"}
         ):  # as statisticians code it
             layout.coded_sex = column
-    names = [(column.panel, column.name) for column in layout.having("label")]
-    if twice := [name for panel, name in names if names.count((panel, name)) > 1]:
+    names = Counter((column.panel, column.name) for column in layout.having("label"))
+    if twice := [name for (_, name), count in names.items() if count > 1]:
         raise ModelTablesError(
             "two columns are named {name}.",
             remedy="Rename one, or leave it out with {roles}.",

@@ -7,6 +7,7 @@ from modeltables._errors import warn
 from modeltables._messages import Setting
 from modeltables.files.formats.chunk import is_note
 from modeltables.files.vocabulary import words
+from modeltables.table.identity import name_key
 
 
 def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None:
@@ -48,7 +49,7 @@ def _alone_in(line: str) -> str | None:
 
 def sex_of_sheet(name: str, names: Sequence[str], given: str | None) -> str | None:
     """The sex in a sheet's name. Against a `given` sex it counts only if other sheets name one."""
-    letters = {words.plain(own) for own in names}
+    letters = {name_key(own) for own in names}
     if len(name) == 1 and "m" in letters and len(letters & {"f", "h", "w"}) == 1:
         return words.read_sexes([own for own in names if words.is_sex(own)], None, []).get(name)
     sexes = {own: _alone_in(own.replace("_", ",")) for own in names}

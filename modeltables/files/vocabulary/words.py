@@ -98,7 +98,11 @@ _YEAR = re.compile(
 
 @lru_cache(maxsize=4096, typed=True)
 def plain(text: object) -> str:
-    """Lower case, without accents, and with one space for any run of punctuation."""
+    """The words to look up in the vocabulary: in lower case, without accents or punctuation.
+
+    Other scripts are left out, so that a header in two languages is known by its Latin part.
+    Texts are therefore never compared or named by this, but by `identity.name_key`.
+    """
     spelled = re.sub("\N{PER MILLE SIGN}|%1000", " per 1000", str(text))
     folded = unicodedata.normalize("NFKD", spelled)
     return " ".join(re.findall(r"[a-z0-9]+", folded.encode("ascii", "ignore").decode().lower()))

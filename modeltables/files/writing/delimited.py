@@ -31,7 +31,7 @@ def write_delimited(chunks: Iterable[Mapping[str, Array]], file: IO[str], delimi
     for number, chunk in enumerate(chunks):
         names, size = list(chunk), len(next(iter(chunk.values())))
         if number == 0:
-            file.write(delimiter.join(_quoted(guard(str(n)), delimiter) for n in names) + "\n")
+            file.write(delimiter.join(_quoted(guard(str(n))) for n in names) + "\n")
             hasten = size * len(names) >= _WORTH_PYARROW and find_spec("pyarrow") is not None
         # A label is text, even if it is a number: 2020.0 must be spelled one way throughout.
         keys = names.index("sex") if "sex" in names else 0
@@ -51,15 +51,16 @@ def _runs(values: Array) -> tuple[list[str], Array]:
     return texts, np.cumsum(starts) - 1
 
 
-def _quoted(text: str, delimiter: str) -> str:
-    special = re.search(f'[{delimiter}"\r\n]', text)
+def _quoted(text: str) -> str:
+    """A spreadsheet may part the cells at any of these marks, whatever the file's own is."""
+    special = re.search('[,;\t"\r\n]', text)
     return '"{}"'.format(text.replace('"', '""')) if special else text
 
 
 def _by_python(columns: list[Any], delimiter: str) -> str:
     def cells(column: Any) -> Iterable[str]:
         if isinstance(column, tuple):
-            return list(np.array([_quoted(t, delimiter) for t in column[0]], object)[column[1]])
+            return list(np.array([_quoted(t) for t in column[0]], object)[column[1]])
         return ["" if value != value else repr(value) for value in column.tolist()]
 
     return "\n".join(map(delimiter.join, zip(*map(cells, columns), strict=True))) + "\n"
@@ -70,7 +71,7 @@ def _by_pyarrow(columns: list[Any], delimiter: str) -> str:
     from pyarrow import csv
 
     words = "".join(text for column in columns if isinstance(column, tuple) for text in column[0])
-    quoting = "none" if _quoted(words, delimiter) == words else "needed"
+    quoting = "none" if _quoted(words) == words else "needed"
     arrays = [
         pa.array(c[0], pa.string()).take(c[1])
         if isinstance(c, tuple)
