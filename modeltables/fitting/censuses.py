@@ -123,4 +123,4 @@ def _in_cohorts(counts: Array, starts: Array, edges: Array) -> Array:
     curve = PchipInterpolator(starts, np.log(above + 1e-9), axis=1)
     cohorts = -np.diff(np.exp(curve(edges.clip(max=starts[-1]))), axis=1)
     cohorts[:, edges[:-1] >= starts[-1]] = counts[:, -1:]
-    return cohorts
+    return np.asarray(cohorts)

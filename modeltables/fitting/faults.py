@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from modeltables._messages import Message
 from modeltables.table.arrays import Array
@@ -12,7 +13,7 @@ from modeltables.table.groups import Groups
 class Faults(dict[int, Message]):
     """The first fault of each bad row."""
 
-    def note_rows(self, is_bad: Array, fault: Message) -> None:
+    def note_rows(self, is_bad: ArrayLike, fault: Message) -> None:
         for row in np.flatnonzero(is_bad).tolist():
             self.setdefault(row, fault)
 

@@ -66,7 +66,8 @@ def test_a_low_open_group_is_spread_as_in_a_growing_population():
 def test_the_prior_is_that_of_the_middle_year():
     nothing = np.full(len(STARTS), 1e-9)
     years = [(1962.5, 1977.5), (1967.5, 1972.5), (1962.5, 1967.5)]
-    long, short, earlier = (fit(nothing, nothing, pair, country="KOR").ex[0] for pair in years)
+    tables = fit(nothing, nothing, years, country=["KOR"] * 3, trust="20-24")
+    long, short, earlier = tables.ex[:, 0]
     close(long, short, abs=0.01)
     assert earlier < short - 1
 
