@@ -37,6 +37,9 @@ class Member:
     residuals: dict[tuple[str, EntrySet], Residuals] = field(default_factory=dict)
     roughness: float = 0.0  # in log hazards: how much rougher real tables are than its patterns
     floor: str | None = None  # a built-in model whose limits its own are no narrower than
+    levels: Array | None = None  # the e0 of level 1, level 2 and so on
+    childhood: str | None = None  # the Coale-Demeny family whose split of ages 1-4 it takes
+    formula: EntrySet | None = None  # the pair whose surface holds every pattern of the model
 
 
 @dataclass(frozen=True, eq=False)

@@ -73,7 +73,7 @@ class GridPlane(_GridFamily):
 
     def __init__(self, grid: Grid, lattice: Lattice, meeter: Meeter) -> None:
         super().__init__(grid, lattice, meeter)
-        self.exact = bool(meeter.quotient.all())
+        self.exact = bool(meeter.additive.all())
         nodes = lattice.nodes
         values = np.hstack([meeter.measure(nodes[rows].T) for rows in blocks(*nodes.shape)])
         self._cells = _cell_inverses(values.reshape(2, *lattice.shape), grid)

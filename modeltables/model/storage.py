@@ -10,12 +10,14 @@ from modeltables._errors import check_choice
 from modeltables._messages import Message
 from modeltables.model import hdf5
 from modeltables.model.contents import METHODS, Contents, Member
+from modeltables.model.derived import LEVEL
 from modeltables.model.grid import Grid
 from modeltables.model.regression import Regression
 from modeltables.model.residuals import LEVELS, Residuals
 from modeltables.model.surface import Surface
 from modeltables.table.ages import check_ages
 from modeltables.table.arrays import Array, frozen
+from modeltables.table.childhood import FAMILIES
 from modeltables.table.conventions import is_regressed
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.keys import SEXES
@@ -76,6 +78,9 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         "closure": "convention",
         "roughness": member.roughness,
         "floor": member.floor,
+        "levels": None if member.levels is None else member.levels.tolist(),
+        "childhood": member.childhood,
+        "formula": member.formula and join_names(member.formula),
         "ranges": [
             {"entries": join_names(entries), "corners": corners.tolist()}
             for entries, corners in member.ranges.items()
@@ -108,6 +113,9 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Arra
         None if tail is None else _shaped(tail, 2),
         roughness=float(part.get("roughness", 0)),
         floor=part.get("floor"),
+        levels=None if part.get("levels") is None else _shaped(part["levels"], -1),
+        childhood=part.get("childhood"),
+        formula=None if part.get("formula") is None else parse_entries(part["formula"]),
     )
     for item in part["ranges"]:
         entries = parse_entries(item["entries"])
@@ -136,7 +144,22 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Arra
             member.residuals[item["method"], parse_entries(item["entries"])] = Residuals(
                 covariance, widths, float(item["error"]), int(item["patterns"])
             )
+    _check_published(member)
     return member
+
+
+def _check_published(member: Member) -> None:
+    """The keys of a published system must agree with its surfaces."""
+    if member.childhood is not None:
+        check_choice("childhood", member.childhood, FAMILIES)
+    if member.levels is not None and not (
+        LEVEL in member.surfaces and (np.diff(member.levels) > 0).all()
+    ):
+        raise ValueError("levels")
+    if member.formula is not None and (
+        member.formula not in member.surfaces or len(member.formula) != 2
+    ):
+        raise ValueError("formula")
 
 
 def _shaped(values: Any, *shape: int) -> Array:

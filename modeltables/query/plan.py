@@ -15,26 +15,39 @@ from modeltables.model.derived import LEVEL, picking_entries, with_surface
 from modeltables.model.family import Family
 from modeltables.model.grid import FoldError, grid_family
 from modeltables.model.lattice import Lattice
+from modeltables.model.levels import Levels
 from modeltables.model.observed_range import ObservedRange
 from modeltables.model.regression import regression_family
 from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
 from modeltables.table.arrays import Array
+from modeltables.table.childhood import FAMILIES
 from modeltables.table.entries import join_names
 from modeltables.table.keys import SEXES
 from modeltables.table.logit import from_logits
-from modeltables.table.meet import OPEN_ELASTICITY, Meeter, coordinates, membership
+from modeltables.table.meet import OPEN_ELASTICITY, Meeter, coordinates, to_targets
+from modeltables.table.meet_inside import InsideMeeter
+from modeltables.table.patterns import entry_values
+from modeltables.table.tables import Tables
 
 _CACHED_PLANS = 64
 _FAR = 5  # standard deviations
 
 
-def plan_for(model: Contents, sex: str, entries: EntrySet, method: str, convention: str) -> "Plan":
-    key = (sex, entries, method, convention)
+def plan_for(
+    model: Contents,
+    sex: str,
+    entries: EntrySet,
+    method: str,
+    convention: str,
+    by_level: bool = False,
+) -> "Plan":
+    """If `by_level`, e0 stands for one of Coale and Demeny's levels."""
+    key = (sex, entries, method, convention, by_level)
     plan: Plan | None = model.cache.get(key)
     if plan is None:
         if len(model.cache) >= _CACHED_PLANS:
             model.cache.clear()
-        plan = model.cache[key] = Plan(model, sex, entries, method, convention)
+        plan = model.cache[key] = Plan(model, *key)
     return plan
 
 
@@ -52,23 +65,56 @@ def _picking(member: Member, entries: EntrySet) -> EntrySet:
     return stored[0] if stored else picking_entries(member, (outer,) if nested else entries)
 
 
+def _check_levels(model: str, member: Member, method: str) -> None:
+    if member.levels is None:
+        raise ModelTablesError(
+            'model "{model}" has no levels.',
+            remedy="Choose a family of Coale and Demeny, such as with {west}.",
+            argument="model",
+            model=model,
+            west=Setting("model", "cd-west"),
+        )
+    if method != "surface":
+        raise ModelTablesError(
+            "the method {method} takes no level.",
+            remedy="Use {surface}.",
+            argument="method",
+            method=method,
+            surface=Setting("method", "surface"),
+        )
+
+
 class Plan:
     """One or two entries pick a pattern of a family, which then moves to meet them all."""
 
     def __init__(
-        self, model: Contents, sex: str, entries: EntrySet, method: str, convention: str
+        self,
+        model: Contents,
+        sex: str,
+        entries: EntrySet,
+        method: str,
+        convention: str,
+        by_level: bool = False,
     ) -> None:
         self.name, self.ages, self.sex, self.convention = model.name, model.ages, sex, convention
         member = model.member(sex)
         if method == "surface" and not all(_picking(m, entries) for m in model.members.values()):
             method = "grid"
         self.entries, self.method, self._tail = entries, method, member.tail
+        self._childhood = FAMILIES.index(member.childhood) if member.childhood else np.nan
+        if by_level:
+            _check_levels(model.name, member, method)
+        self._inside = any(entry.cuts(self.ages) for entry in entries)
         for entry in entries:
-            entry.groups(self.ages, model.name)
+            if not entry.cuts(self.ages):
+                entry.groups(self.ages, model.name)
         with np.errstate(all="ignore"):
-            if method == "surface" and (base := _picking(member, entries)) not in member.surfaces:
-                member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
-            self.family = self._choose_family(model, member)
+            if method == "surface":
+                member, base = self._with_surface(member, by_level)
+                self.family: Family = SurfaceFamily(base, member.surfaces[base])
+            else:
+                self.family = self._choose_family(model, member)
+        self.levels = self._find_levels(member)
         base = self.family.entries
         self.base_rows = [entries.index(entry) for entry in base]
         self._plain = base == entries
@@ -81,7 +127,7 @@ class Plan:
             with_reference = member.residuals.get(("reference", base), self.residuals)
         self.base_meeter = self.meeter = self._meeter(base)
         self._met_rows = self.base_rows
-        self._implied: list[tuple[int, Array]] = []
+        self.implied: list[int] = []  # quotients that follow from the others, and are only checked
         self._add_further_entries(from_logits(member.standard))
         self._find_ranges(member)
         self.with_reference, self.roughness, self.floor = (
@@ -122,10 +168,39 @@ class Plan:
     def meet(self, hazard: Array, targets: Array) -> Array:
         """Move patterns until they have all the entries."""
         hazard = self.meeter.meet(hazard, targets if self._plain else targets[self._met_rows])
-        for row, member in self._implied:
-            missed = np.abs(np.exp(-hazard @ member) - np.exp(-targets[row]))
-            hazard[missed > 1e-10] = np.nan
+        if self.implied:
+            fixed = self._implied_meeter.measure(hazard.T)
+            missed = np.abs(np.exp(-fixed) - np.exp(-targets[self.implied]))
+            hazard[(missed > 1e-10).any(axis=0)] = np.nan
         return hazard
+
+    def restore(self, hazard: Array, targets: Array) -> None:
+        """After the infant adjustment, meet again any entry inside a group, in place.
+
+        The split of a group into years depends on its neighbours, so such an entry has moved.
+        """
+        if self._inside:
+            hazard[:] = self._meeter(self.meeter.entries).meet(hazard, targets[self._met_rows])
+
+    def details(self, position: Array) -> dict[str, Array]:
+        """What a table keeps of its place in the family."""
+        details = {}
+        if (parameters := self.family.parameters(position)) is not None:
+            details["alpha"], details["beta"] = parameters
+        if self.levels is not None:
+            details["level"] = self.levels.at(position)
+        if not np.isnan(self._childhood):
+            details["family"] = np.full(position.shape[1], float(self._childhood))
+        return details
+
+    def targets_of(self, tables: Tables, entries: EntrySet) -> Array:
+        """The targets that other tables have, with NaN where their ages cannot give one."""
+        values = entry_values(tables, entries)
+        for row, entry in enumerate(entries):
+            for rows, part in tables.parts() if entry.cuts(self.ages) else ():
+                if entry.cuts(part.ages):
+                    values[row, rows] = part.entry(entry.name)
+        return to_targets(entries, values)
 
     def beyond_by_pattern(self, hazard: Array) -> Array | bool:
         """For entries whose range was not recorded: whether the pattern's own are beyond theirs."""
@@ -156,21 +231,31 @@ class Plan:
         ]
         return reduce(np.logical_or, each) if each else False
 
-    @property
-    def implied(self) -> list[int]:
-        """The quotients that follow from the others, and can only be checked."""
-        return [row for row, _ in self._implied]
-
     def _meeter(self, entries: EntrySet, directions: Array | None = None) -> Meeter:
-        return Meeter(
-            entries, self.ages, SEXES.index(self.sex), self.convention, self._tail, directions
-        )
+        settings = self.ages, SEXES.index(self.sex), self.convention, self._tail, directions
+        if any(entry.cuts(self.ages) for entry in entries):
+            return InsideMeeter(entries, *settings, family=self._childhood)
+        return Meeter(entries, *settings)
+
+    def _with_surface(self, member: Member, by_level: bool) -> tuple[Member, EntrySet]:
+        """The member with a surface that picks a pattern for the entries, and its own entries."""
+        base = LEVEL if by_level else _picking(member, self.entries)
+        # A level is the same table under any convention, though its e0 is not the stored one.
+        if base not in member.surfaces or (by_level and self.convention != "modern"):
+            member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
+        return member, base
+
+    def _find_levels(self, member: Member) -> Levels | None:
+        family = self.family
+        if member.levels is None or not isinstance(family, SurfaceFamily):
+            return None
+        if len(family.entries) > 1:
+            return None
+        modern = Meeter(LEVEL, self.ages, SEXES.index(self.sex), "modern", self._tail)
+        return Levels(member.levels, family, modern, self._meeter(LEVEL))
 
     def _choose_family(self, model: Contents, member: Member) -> Family:
         entries, method = self.entries, self.method
-        if method == "surface":
-            base = _picking(member, entries)
-            return SurfaceFamily(base, member.surfaces[base])
         if method == "grid":
             return self._grid_family(model, member)
         fit = model.regression(self.sex, method, entries)
@@ -205,15 +290,17 @@ class Plan:
         """Meet each by the least change in log hazards, as the model's residuals weigh change."""
         if self._plain:
             return
-        member, rows = membership(self.entries, self.ages), list(self.base_rows)
+        member, rows = self._meeter(self.entries).member, list(self.base_rows)
         for row, entry in enumerate(self.entries):
             if row in rows:
                 continue
             sums = member[[r for r in (*rows, row) if self.entries[r].is_quotient]]
             if entry.is_quotient and np.linalg.matrix_rank(sums) < len(sums):
-                self._implied.append((row, member[row]))
+                self.implied.append(row)
             else:
                 rows.append(row)
+        if self.implied:
+            self._implied_meeter = self._meeter(tuple(self.entries[row] for row in self.implied))
         entries = tuple(self.entries[row] for row in rows)
         weight = np.eye(len(self.ages))
         if self.residuals is not None:

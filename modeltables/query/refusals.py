@@ -1,5 +1,6 @@
 """Why a row has no answer, and what would have one."""
 
+import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import permutations
 from typing import NamedTuple
@@ -71,8 +72,26 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
         return ModelTablesError(closure_fault(plan.convention, model.ages))
     if status == BAD_INFANT:
         return _infant(request, row)
+    if request.levels is not None and (error := _bad_level(plan, request.levels[row])):
+        return error
     values = request.block(slice(row, row + 1))[:, 0]
     return bad_value(request.entries, values) or no_pattern(plan, values)
+
+
+def _bad_level(plan: Plan, level: float) -> ModelTablesError | None:
+    if np.isnan(level):
+        return ModelTablesError("the level is missing or NaN.")
+    if plan.levels is None or not np.isnan(plan.levels.e0(np.array(level))):
+        return None
+    return OutsideGridError(
+        'model "{model}" has no level {level:g}. Its published levels are 1 to {last}, and it '
+        "extends them from {low} to {high}.",
+        model=plan.name,
+        level=level,
+        last=plan.levels.published,
+        low=math.ceil(plan.levels.lowest),
+        high=math.floor(plan.levels.highest),
+    )
 
 
 def _infant(request: Request, row: int) -> ModelTablesError:
@@ -84,7 +103,9 @@ def _infant(request: Request, row: int) -> ModelTablesError:
     for name, value in observed.items():
         if not 0 < value < 1:
             return not_probability(name, value, argument=name)
-    if changed := [entry.name for entry in request.entries if entry.start < 5]:
+    if changed := [
+        name for name, entry in zip(request.names, request.entries, strict=True) if entry.start < 5
+    ]:
         return ModelTablesError(
             "the infant adjustment would change {entries}, which you gave.",
             remedy="Leave out the observed 1q0 and 4q1, or use entries that start at age 5 or "

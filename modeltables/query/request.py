@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,12 @@ from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct
 from modeltables.table.periods import period_of
 
+if TYPE_CHECKING:
+    from modeltables.query.plan import Plan
+
 OBSERVED = ("observed_1q0", "observed_4q1")
 _ERROR_COLUMN = re.compile(r"(\d+q\d+|e\d+)_(se|low|high)", re.IGNORECASE)
+LEVEL_NAME = "level"
 _YEARS = (1750, 2300)
 
 
@@ -33,6 +37,7 @@ class Request(NamedTuple):
     errors: dict[int, Array]  # standard errors, by the position of their entry
     country: Array | None
     year: Array | None
+    levels: Array | None = None  # Coale and Demeny's, if they stand in the place of e0
 
     @property
     def size(self) -> int:
@@ -43,6 +48,12 @@ class Request(NamedTuple):
         """The keys that say which population a row is."""
         return self.keys.only(n for n in self.keys.labels if not _ERROR_COLUMN.fullmatch(n))
 
+    @property
+    def names(self) -> list[str]:
+        """The entries as the user names them."""
+        names = [entry.name for entry in self.entries]
+        return names if self.levels is None else [LEVEL_NAME if n == "e0" else n for n in names]
+
     def block(self, rows: slice | Array) -> Array:
         """The entries of some rows, as (entries, rows)."""
         return np.array([values[rows] for values in self.values])
@@ -50,15 +61,36 @@ class Request(NamedTuple):
     def with_values(self, values: list[Array]) -> "Request":
         return self._replace(values=values)
 
+    def with_e0_of_levels(self, groups: Array, plans: Mapping[int, "Plan"]) -> "Request":
+        """Each level replaced by the e0 that it has in its row's plan, or by NaN."""
+        if self.levels is None:
+            return self
+        e0 = np.full(self.size, np.nan)
+        for group, plan in plans.items():
+            if plan.levels is not None:
+                rows = np.broadcast_to(groups == group, self.size)
+                e0[rows] = plan.levels.e0(self.levels[rows])
+        named = zip(self.names, self.values, strict=True)
+        return self.with_values([e0 if is_level(name) else values for name, values in named])
+
     def unobserved(self) -> "Request":
         return self._replace(observed=None)
 
 
-def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()) -> Request:
-    """`by_row` holds the other arguments of a lookup; `batch` is a further shape to join."""
+def make_request(
+    given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = (), *, levels: bool = False
+) -> Request:
+    """`by_row` holds the other arguments of a lookup; `batch` is a further shape to join.
+
+    If `levels`, a level may be an entry. It takes the place of e0, until a plan converts it.
+    """
     keywords = {name: value for name, value in by_row.items() if value is not None}
     named, labels = (given, None) if isinstance(given, Mapping) else _split(given, keywords)
-    entries, names = _sorted(tuple(named))
+    if levels and labels and not named:  # beside entries, a column of that name is only a label
+        named = {name: labels.pop(name) for name in list(labels) if is_level(name)}
+    entries, names, level = _sorted(tuple(named), levels)
+    if level is not None:
+        _refuse_error_of_level(keywords.get("errors"), labels or {})
     errors = _errors(entries, keywords.pop("errors", {}), labels or {})
     found = aligned({**named, **keywords, **errors})
     arrays = {name: as_floats(found[name], name) for name in (*names, *errors)}
@@ -98,6 +130,7 @@ def make_request(given: Any, by_row: dict[str, Any], batch: tuple[int, ...] = ()
         {at: _checked(entries[at], _flat(e, batch)) for at, e in by_entry.items() if e is not None},
         each("country") if "country" in place else None,
         _years(each("year")) if "year" in place else None,
+        None if level is None else _flat(arrays[level], batch),
     )
 
 
@@ -172,13 +205,32 @@ def _checked(entry: Entry, error: Array) -> Array:
     return np.nan_to_num(error)
 
 
+def is_level(name: object) -> bool:
+    return isinstance(name, str) and name.strip().lower() == LEVEL_NAME
+
+
+def _refuse_error_of_level(errors: Any, columns: Mapping[str, Any]) -> None:
+    names = [*(errors if isinstance(errors, Mapping) else ()), *columns]
+    if any(re.fullmatch("level|e0|(level|e0)_(se|low|high)", str(n).lower()) for n in names):
+        raise ModelTablesError(
+            "a level cannot have a standard error.",
+            remedy="Give e0 with its error instead of the level.",
+            argument="errors",
+        )
+
+
 @lru_cache(maxsize=512)
-def _sorted(names: tuple[str, ...]) -> tuple[EntrySet, list[str]]:
+def _sorted(names: tuple[str, ...], levels: bool) -> tuple[EntrySet, list[str], str | None]:
+    """The entries in order, the name of each, and the name that is a level, if one is."""
     if not names:
         raise ModelTablesError("there are no entries. Name one or more, such as 5q0 and 45q15.")
-    by_entry = {parse_entry(name): name for name in names}
-    entries = in_order(map(parse_entry, names))
-    return entries, [by_entry[entry] for entry in entries]
+    level = next(filter(is_level, names), None) if levels else None
+    entries = [parse_entry("e0" if name == level else name) for name in names]
+    if level is not None and entries.count(parse_entry("e0")) > 1:
+        raise ModelTablesError("a level stands for an e0. Give only one of the two.")
+    name_of = dict(zip(entries, names, strict=True))
+    ordered = in_order(entries)
+    return ordered, [name_of[entry] for entry in ordered], level
 
 
 def _flat(array: Array, batch: tuple[int, ...]) -> Array:

@@ -32,6 +32,17 @@ class Entry(NamedTuple):
     def fits(self, ages: Array) -> bool:
         return self.start in ages and (not self.is_quotient or self.stop in ages)
 
+    def cuts(self, ages: Array) -> bool:
+        """Whether it starts or ends inside a closed group, and single years can give it.
+
+        They cannot inside a group that starts at birth, as nothing there shows the infants' share.
+        """
+        if ages.dtype.kind != "i" or self.fits(ages):
+            return False
+        ends = (self.start, self.stop) if self.is_quotient else (self.start,)
+        first_cut = ages[1] if ages[0] == 0 else ages[0]
+        return all(age == ages[0] or first_cut <= age <= ages[-1] for age in ends)
+
     def groups(self, ages: Array, model: str | None = None) -> slice:
         """The closed groups that the entry depends on, in a table or in the model of this name."""
         if not self.fits(ages):
@@ -46,7 +57,7 @@ class Entry(NamedTuple):
             )
         values = {
             "entry": self.name,
-            "age": self.stop if self.start in ages else self.start,
+            "age": self.stop if self.start in ages or ages[-1] < self.stop < np.inf else self.start,
             "ages": describe_ages(ages),
         }
         if model is None:

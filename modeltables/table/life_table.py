@@ -64,6 +64,9 @@ class LifeTable:
     )
     alpha = _detail("alpha", "The level in the logit system, or NaN if the table is not from it.")
     beta = _detail("beta", "The slope in the logit system, or NaN if the table is not from it.")
+    level = _detail(
+        "level", "Coale and Demeny's level, or NaN in a table from any other model."
+    )
     status = _detail("status", "'ok', 'extrapolated', or the reason why a flagged row is NaN.")
     adjustment = _detail(
         "adjustment", "What the infant adjustment did: 'none', 'kept', 'replaced' or 'raised'."
@@ -226,6 +229,8 @@ class LifeTable:
     def entry(self, name: str) -> Any:
         """A probability such as '45q15' or a life expectancy such as 'e0', for each table.
 
+        If it starts or ends inside a group, as '2q0' or 'e62' may, it is that of `single_years`.
+
         >>> t = LifeTable.from_lx([100, 90, 60], ages=[70, 75, 80], sex="male")
         >>> round(t.entry("10q70"), 3)
         0.4
@@ -310,6 +315,9 @@ class LifeTable:
 
     def single_years(self) -> "LifeTable":
         """Split the closed groups into single years, smoothly, keeping lx and ex at their ages.
+
+        Only e5 and e10 move, by some thousandths of a year. A table from a Coale-Demeny family
+        splits ages 1-4 as that family does.
 
         >>> t = LifeTable.from_mx([0.03, 0.05, 0.2], ages=[70, 75, 80], sex="male")
         >>> t.single_years().ages.tolist()

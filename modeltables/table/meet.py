@@ -73,15 +73,17 @@ class Meeter:
     ) -> None:
         self.entries, self.ages, self.convention = entries, ages, convention
         self.sex, self.tail = np.array(sex), tail
-        self.member = membership(entries, ages)
+        self.member = self._membership()
         self.quotient = np.array([entry.is_quotient for entry in entries])
-        moves = self.member.copy() if directions is None else directions
+        # Which entries are sums of whole groups' hazards.
+        self.additive = self.quotient & [entry.fits(ages) for entry in entries]
+        moves = self._scalings() if directions is None else directions
         if directions is None:
             moves[~self.quotient, -3:] = 1  # the closure follows the last groups
         self.directions = np.column_stack([moves, -OPEN_ELASTICITY * moves[:, -1]])
         # Quotients that share no age are met by one scaling, which is Newton's first step.
         self._apart: list[int] = []
-        for row in np.flatnonzero(self.quotient & (moves == self.member).all(axis=1)).tolist():
+        for row in np.flatnonzero(self.additive & (moves == self.member).all(axis=1)).tolist():
             if not (self.member[self._apart] @ self.member[row]).any():
                 self._apart.append(row)
         # Its last row is the ages under none of them.
@@ -116,6 +118,19 @@ class Meeter:
             return hazard
         return self._newton(hazard.T.copy(), coordinates(self.entries, targets))
 
+    def _membership(self) -> Array:
+        return membership(self.entries, self.ages)
+
+    def _scalings(self) -> Array:
+        """For each entry, the groups that it touches, unless that makes two entries alike."""
+        touched = np.ceil(self.member)
+        if len(np.unique(touched, axis=0)) < len(touched):
+            return self.member.copy()
+        return np.asarray(touched)
+
+    def _first_group(self, entry: Entry) -> int:
+        return int(np.searchsorted(self.ages, entry.start, side="right")) - 1
+
     def _evaluate(self, hazard: Array) -> tuple[Array, Array | None, Array | None]:
         targets = self.member @ hazard
         if self.quotient.all():
@@ -124,21 +139,24 @@ class Meeter:
         last = open_ax(hazard, self.ages, self.sex, self.convention, self.tail)
         ex = expectancies(to_quotient(hazard), ax, last, self.ages)
         for row in np.flatnonzero(~self.quotient):
-            targets[row] = ex[self.entries[row].groups(self.ages).start]
+            targets[row] = ex[self._first_group(self.entries[row])]
         return targets, ax, ex
 
     def slopes(self, hazard: Array, targets: Array, ax: Array | None, ex: Array | None) -> Array:
         """As `gradient`, for patterns whose targets, ax and ex are already known."""
         gradient = np.zeros((len(self.entries), len(self.ages), hazard.shape[1]))
-        own = None if ax is None or ex is None else sensitivity(hazard, ax, ex, self.ages)
+        effect = None if ax is None or ex is None else sensitivity(hazard, ax, ex, self.ages)
         for row, entry in enumerate(self.entries):
-            groups = entry.groups(self.ages)
-            if own is None or entry.is_quotient:
-                gradient[row, groups] = hazard[groups] / targets[row]
+            share, first = self.member[row], self._first_group(entry)
+            if effect is None or entry.is_quotient:
+                np.multiply(hazard, share[:, None], out=gradient[row, :-1])
+                gradient[row] /= targets[row]
             else:
-                before = np.tri(len(self.ages), len(hazard), -1)[groups.start :] * -self.member[row]
-                np.exp(before @ hazard, out=gradient[row, groups.start :])
-                gradient[row] *= own
+                before = np.tri(len(self.ages), len(hazard), -1)[first:] * -share
+                np.exp(before @ hazard, out=gradient[row, first:])
+                gradient[row] *= effect
+                if not entry.fits(self.ages):  # only a part of its first group counts
+                    gradient[row, first] *= share[first]
         return gradient
 
     def _newton(self, start: Array, goal: Array) -> Array:

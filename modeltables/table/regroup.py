@@ -8,7 +8,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table import columns
 from modeltables.table.ages import OLDEST_AGE, abridged_ages, check_ages, describe_ages, next_age
-from modeltables.table.arrays import Array, blocks, to_hazard, to_quotient
+from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.closure import (
     GOMPERTZ,
     curve_names,
@@ -18,6 +18,7 @@ from modeltables.table.closure import (
 )
 from modeltables.table.conventions import closed_ax, finite_hazard
 from modeltables.table.fitted import CHILD_AGES, child_shares
+from modeltables.table.single_years import deaths, single_ax
 from modeltables.table.tables import Ending, Tables, Uncertainty
 
 END_AGE = 100
@@ -37,7 +38,7 @@ def merge(table: Tables, ages: Array) -> Tables:
     merged_qx, merged_ax = qx[:, starts], ax[:, starts]
     for group, (start, stop) in enumerate(itertools.pairwise(starts)):
         if stop > start + 1:
-            dx = _deaths(qx[:, start:stop])
+            dx = deaths(qx[:, start:stop])
             died = dx.sum(axis=1)
             lived = (dx * (table.ages[start:stop] - ages[group] + ax[:, start:stop])).sum(axis=1)
             middle = np.full_like(died, (ages[group + 1] - ages[group]) / 2)
@@ -69,25 +70,11 @@ def split(table: Tables) -> Tables:
     ages = np.arange(table.ages[0], table.ages[-1] + 1)
     if len(ages) == len(table.ages):
         return table
-    starts, n = table.ages[:-1] - ages[0], np.diff(table.ages)
-    group = np.repeat(np.arange(len(n)), n)
-    hazard, old_ax = table.hazard(), table.flat(table.ax)
-    qx, ax = np.empty((len(hazard), len(group))), np.empty((len(hazard), len(ages)))
-    for rows in blocks(len(hazard), len(ages)):
-        total = finite_hazard(hazard[rows].T, table.ages)
-        single = _spread(total, table.ages, group)
-        # Where everyone dies, the last of them do so in the group's last year.
-        single[starts + n - 1] += np.where(np.isinf(hazard[rows].T), np.inf, 0)
-        q = to_quotient(single)
-        # Within a group, all years share the one ax that keeps its person-years.
-        dx = _deaths(q.T, starts).T
-        whole_years = np.add.reduceat(dx * (ages[:-1] - table.ages[group])[:, None], starts)
-        died = np.add.reduceat(dx, starts)
-        with np.errstate(invalid="ignore"):
-            part = np.where(died > 0, old_ax[rows, :-1].T - whole_years / died, 0.5)
-        part[n > 1] = part[n > 1].clip(0.25, 0.75)
-        part[n == 1] = old_ax[rows, :-1].T[n == 1]
-        qx[rows], ax[rows, :-1] = q.T, part[group].T
+    old_ax = table.flat(table.ax)
+    qx, ax = np.empty((table.size, len(ages) - 1)), np.empty((table.size, len(ages)))
+    for rows, hazard in table.single_hazards():
+        block = to_quotient(hazard)
+        qx[rows], ax[rows, :-1] = block.T, single_ax(block, old_ax[rows, :-1].T, table.ages).T
     ax[:, -1] = old_ax[:, -1]
     return _on_ages(table, ages, qx, ax)
 
@@ -158,42 +145,6 @@ def _with_infancy(table: Tables) -> Tables:
     qx = np.hstack([to_quotient(hazard).T, table.flat(table.qx)[:, 1:-1]])
     ages = np.concatenate([young, table.ages[2:]])
     return _on_ages(table, ages, qx, np.hstack([ax.T, table.flat(table.ax)[:, 1:]]))
-
-
-def _deaths(qx: Array, starts: Array | None = None) -> Array:
-    """Deaths by age of one entrant, or of one entrant at each of `starts`."""
-    alive = np.ones_like(qx)
-    for age in range(1, qx.shape[1]):
-        if starts is None or age not in starts:
-            alive[:, age] = alive[:, age - 1] * (1 - qx[:, age - 1])
-    return np.asarray(alive * qx)
-
-
-def _spread(total: Array, ages: Array, group: Array) -> Array:
-    """Single-year hazards that add up to a block of group totals.
-
-    Log rates follow a shape-preserving curve, which cannot make waves as a spline does, through
-    one point a group. The points move until each group has its total.
-    """
-    from scipy.interpolate import PchipInterpolator
-
-    n, starts = np.diff(ages), ages[:-1] - ages[0]
-    if len(n) == 1:
-        return np.asarray(total[group] / n[0])
-    # Log rates are near linear in log age through childhood, and in age after it.
-    years = np.arange(ages[0], ages[-1]) + 0.5
-    at = np.log(years) + years / 10
-    knots = np.add.reduceat(at, starts) / n
-    rate = np.nan_to_num(total) / n[:, None]
-    # A group with no deaths stands in at the table's lowest rate, and is scaled back to 0.
-    lowest = np.where(rate > 0, rate, 1).min(axis=0)
-    wanted = np.log(np.maximum(rate, lowest))
-    points = wanted.copy()
-    for _ in range(12):
-        single = np.exp(PchipInterpolator(knots, points)(at))
-        sums = np.add.reduceat(single, starts)
-        points += wanted - np.log(sums / n[:, None])
-    return np.asarray(single * (total / sums)[group])
 
 
 def _on_ages(

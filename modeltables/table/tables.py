@@ -1,7 +1,7 @@
 """The numbers of a batch of life tables. The inner parts of the package pass this type."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -12,8 +12,9 @@ from modeltables._errors import ModelTablesError
 from modeltables.table import columns
 from modeltables.table.arrays import RADIX, Array, blocks, frozen, pick, to_hazard, to_quotient
 from modeltables.table.conventions import closure_names, finite_hazard, open_ax
-from modeltables.table.entries import parse_entry
+from modeltables.table.entries import Entry, parse_entry
 from modeltables.table.keys import COLUMNS, Keys, beside
+from modeltables.table.single_years import single_expectancies, single_hazards
 
 Parts: TypeAlias = list[tuple[Array, "Tables"]]
 END_OF_LIFE = "end of life"
@@ -138,10 +139,18 @@ class Tables:
 
     def entry(self, name: str) -> Array:
         entry = parse_entry(name)
+        if entry.cuts(self.ages):
+            return self._entry_inside(entry)
         groups = entry.groups(self.ages)
         if entry.is_quotient:
             return to_quotient(to_hazard(self.qx[..., groups]).sum(axis=-1))
         return np.asarray(self.ex[..., groups.start])
+
+    def single_hazards(self) -> Iterator[tuple[slice, Array]]:
+        """Some rows at a time, with the hazards of their single years as (years, rows)."""
+        hazard, sex, family = self.hazard(), self.keys.codes, self.detail("family").ravel()
+        for rows in blocks(self.size, int(self.ages[-1] - self.ages[0]) + 1):
+            yield rows, single_hazards(hazard[rows].T, self.ages, sex[rows], family[rows])
 
     def detail(self, name: str) -> Array:
         values = self.details.get(name, np.array(_WORDED.get(name, np.nan)))
@@ -227,6 +236,19 @@ class Tables:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_columns": {}}
+
+    def _entry_inside(self, entry: Entry) -> Array:
+        """The entry that the tables have in single years."""
+        values, first = np.empty(self.size), self.ages[0]
+        for rows, hazard in self.single_hazards():
+            if entry.is_quotient:
+                under = hazard[entry.start - first : int(entry.stop) - first]
+                values[rows] = to_quotient(under.sum(axis=0))
+            else:
+                ax = self.flat(self.ax)[rows].T
+                ex = single_expectancies(hazard, ax[:-1], ax[-1], self.ages)
+                values[rows] = ex[entry.start - first]
+        return values.reshape(self.batch)
 
     def _uncertainty(self) -> Uncertainty:
         if self.uncertainty is None:

@@ -17,7 +17,7 @@ from tests.support import MALE, close, quietly, refused
         ({**MALE, "30q5": -0.1}, {}, "30q5=-0.1 is not"),
         ({**MALE, "30q5": np.nan}, {}, "30q5 is missing or NaN"),
         ({"e0": -3}, {}, "e0=-3 is not a number of years"),
-        ({"3q0": 0.1, "45q15": 0.2}, {}, 'model "mexico" has no 3q0'),
+        ({"5q0": 0.1, "e87": 4}, {}, 'model "mexico" has no e87'),
         ({"5x0": 0.1}, {}, "not an entry"),
         ({"5q0": 0.1, "5Q0": 0.1}, {}, "5q0 is given twice"),
         ({}, {}, "no entries"),

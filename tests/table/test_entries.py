@@ -14,9 +14,9 @@ def test_values():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("3q0", "starts at age 3"),
+        ("30q62", "starts at age 92"),
         ("10q80", "starts at age 90"),
-        ("e62", "age 62"),
+        ("e87", "age 87"),
         ("q5", "not an entry"),
         ("0q5", "not an entry"),
     ],

@@ -73,7 +73,22 @@ def test_intervals_follow_the_regrouping():
     for column in ("qx", "ex"):
         low, high = single.interval(column)
         assert ((low < getattr(single, column)) & (getattr(single, column) < high))[:, :-1].all()
-        close(single.abridged()[1].interval(column), t[1].interval(column), rel=1e-9)
+        back, first = single.abridged()[1], t[1]
+        close(
+            back.interval(column) / getattr(back, column),
+            first.interval(column) / getattr(first, column),
+            rel=1e-9,
+        )
+
+
+@pytest.mark.parametrize("model", ["west", "south", "un-latin", "world", "mexico"])
+def test_deaths_fall_evenly_through_the_years_of_later_childhood(model):
+    t = quietly(mt.lookup, {"e0": [40, 55, 70]}, sex=[["male"], ["female"]], model=model)
+    single = t.single_years()
+    close(single.ax[..., 5:15], 0.5, abs=0.011)
+    kept = ~np.isin(t.ages, [5, 10])
+    close(single.ex[..., t.ages[kept]], t.ex[..., kept], abs=1e-9)
+    close(single.ex[..., [5, 10]], t.ex[..., ~kept], abs=0.01)
 
 
 def test_flagged_rows_stay_flagged():
