@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, listed
+from modeltables._messages import Setting
 from modeltables.model import catalogue, storage
 from modeltables.model.contents import Contents
 from modeltables.query import notices
 from modeltables.query.answer import look_up
+from modeltables.report.bad_rows import ON_ERROR
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import parse_entries
 from modeltables.table.indexed import aligned
@@ -99,7 +101,8 @@ class Model:
             reference: A table whose shape to keep: one for each sex, or a batch. A batch is matched
                 to the rows of a frame by their shared labels and sex, or else it broadcasts.
             convention: "modern", "partida" or "coale-demeny".
-            on_error: "raise", or "flag" to make a bad row NaN, with the reason in its status.
+            on_error: "raise"; "flag" to make a bad row NaN, with the reason in its status; or
+                "skip" to leave the bad rows out, and name them in a warning.
             country: An ISO code, a UN code, or a name in English or Spanish. The tables take that
                 country's own pattern, unless there is a reference.
             year: The year of that pattern. Without it, the years with the nearest entries are used.
@@ -212,7 +215,7 @@ def load_model(model: ModelSource) -> Model:
         return model
     if not isinstance(model, str | os.PathLike):
         raise ModelTablesError(
-            "a model is a name or a path, not {kind}.", kind=type(model).__name__
+            "a model is a name or a path, not {kind}.", argument="model", kind=type(model).__name__
         )
     return Model(catalogue.find(model))
 
@@ -269,12 +272,11 @@ def lookup(
 def _look_up(
     model: Contents | None, entries: Entries, on_error: str, unnamed: bool = False, **keywords: Any
 ) -> LifeTable:
-    check_choice("on_error", on_error, ("raise", "flag"))
+    check_choice("on_error", on_error, ON_ERROR)
     if keywords["reference"] is not None:
         keywords["reference"] = core(keywords["reference"], "reference")
     answer = look_up(model, entries, **keywords)
-    notices.tell(answer, unnamed, on_error)
-    return LifeTable(answer.tables)
+    return LifeTable(notices.tell(answer, unnamed, on_error))
 
 
 def build_model(
@@ -317,7 +319,11 @@ def build_model(
     from modeltables.builder.builder import Builder, Settings
 
     if not isinstance(infant_ratio, Mapping | None):
-        raise ModelTablesError('give infant_ratio by sex, as in {"male": 2.3, "female": 1.8}.')
+        raise ModelTablesError(
+            "give the infant ratio by sex, as in {example}.",
+            argument="infant_ratio",
+            example=Setting("infant_ratio", {"male": 2.3, "female": 1.8}),
+        )
     sets, ratios = listed(entries), {sex: float(k) for sex, k in (infant_ratio or {}).items()}
     settings = Settings(sets, alpha, beta, step, ratios, average, logit_correction)
     given = {"observed": observed, "standard": standard, "background": background}
@@ -376,7 +382,12 @@ def compare(
     if isinstance(observed, Mapping):
         return headlines(core(tables_by_model(observed, sex, models, methods)))
     if sex is not None:
-        raise ModelTablesError("sex is for entries. Tables have their own: choose with select.")
+        raise ModelTablesError(
+            "sex is for entries. Tables have their own.",
+            remedy="Choose among them with {choose}.",
+            argument="sex",
+            choose=Setting("where", python="select()"),
+        )
     sets = [parse_entries(names) for names in listed(entries) or ["5q0/45q15"]]
     return rank(core(observed, "observed"), _compared(models), listed(methods), sets)
 

@@ -1,22 +1,18 @@
 """modeltables info"""
 
-import textwrap
 from pathlib import Path
 
 import click
 import numpy as np
 
-from modeltables._api import Model, contents_of, load_model
+from modeltables._api import contents_of, load_model
 from modeltables._errors import ModelTablesError
-from modeltables.cli.terminal import aligned
 from modeltables.model.catalogue import GROUPS
-from modeltables.model.contents import METHODS
 from modeltables.model.countries import countries
 from modeltables.model.country_names import Country, UnclearCountryError, find_country
 from modeltables.query.departures import KEPT
-from modeltables.table.ages import describe_ages
-
-_MOST_LEFT_OUT = 20
+from modeltables.report.models import describe
+from modeltables.report.text import aligned
 
 
 @click.command("info")
@@ -34,7 +30,7 @@ def command(model: str | None) -> None:
         click.echo(_listing())
         return
     try:
-        text = describe(load_model(model))
+        text = describe(contents_of(model))
     except ModelTablesError as error:
         if Path(model).exists() or Path(model).suffix:
             raise
@@ -92,44 +88,3 @@ def _listing() -> str:
             "For a country's own pattern, give its code: modeltables info MEX",
         ]
     )
-
-
-def describe(model: Model) -> str:
-    origin = model.origin
-    lines = [f'Model "{model.name}", built by {origin.get("software")}.']
-    lines += textwrap.wrap(str(origin.get("credit", "")), 90)
-    lines += ["", f"Ages {describe_ages(model.ages)}. Default method {model.default_method}."]
-    if "departures" in origin:
-        lines += ["", "Where it departs from the print:"]
-        for departure in origin["departures"]:
-            lines += textwrap.wrap(departure, 90, initial_indent="- ", subsequent_indent="  ")
-        heading = "The published range, and the error in ln nqx on national tables of 1950-2020:"
-    else:
-        lines += _fitted(model)
-        heading = "The observed range, and each method's error in ln nqx on held-out patterns:"
-    summary = model.summary()
-    if len(summary):
-        unused = [name for name in METHODS if "departures" in origin and summary[name].isna().all()]
-        columns = {name: summary[name].to_numpy() for name in summary if name not in unused}
-        lines += ["", heading, "", *aligned(columns, dict.fromkeys(METHODS, ".3f"))]
-    return "\n".join(lines)
-
-
-def _fitted(model: Model) -> list[str]:
-    origin = model.origin
-    lines = [
-        f"Standard: {origin.get('standard')}. Logit correction before the regressions: "
-        f"{'on' if origin.get('logit_correction') else 'off'}."
-    ]
-    for sex, member in contents_of(model).members.items():
-        alpha, beta, ratio = member.grid.alpha, member.grid.beta, member.infant_ratio
-        lines.append(
-            f"{sex}: {member.patterns:,} observed patterns; alpha {alpha[0]:g} to {alpha[-1]:g} "
-            f"and beta {beta[0]:g} to {beta[-1]:g}, by {alpha[1] - alpha[0]:.6g}"
-            + (f"; infant ratio {ratio:g}." if ratio else ".")
-        )
-    left_out = list(origin.get("left_out", ()))
-    lines += [f"Left out {why}." for why in left_out[:_MOST_LEFT_OUT]]
-    if len(left_out) > _MOST_LEFT_OUT:
-        lines.append(f"Left out {len(left_out) - _MOST_LEFT_OUT:,} more.")
-    return lines
