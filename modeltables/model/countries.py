@@ -39,9 +39,17 @@ class Countries:
     def model(self, name: str) -> Contents:
         return self.fitted.get(name) or built_in(name)
 
-    def tables(self, sex: int, chosen: Array) -> Tables:
-        """The smoothed tables of the countries at these positions: batch (countries, years)."""
-        hazard = np.exp(self.departures[sex, chosen].astype(float))
+    def node_of_year(self, year: Array) -> Array:
+        """The position of each year among `years`, or of the nearest of them. NaN stays NaN."""
+        node = (year - self.years[0]) / (self.years[1] - self.years[0])
+        return np.asarray(node.clip(0, len(self.years) - 1))
+
+    def tables(self, sex: int, chosen: Array, kept: float = 1) -> Tables:
+        """The smoothed tables of the countries at these positions: batch (countries, years).
+
+        They have their own 5q0 and 45q15, and the share `kept` of their departure at those.
+        """
+        hazard = np.exp(kept * self.departures[sex, chosen].astype(float))
         models = np.array(self.models)[chosen]
         for name in np.unique(models):
             model, rows = self.model(name), models == name

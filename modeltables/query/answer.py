@@ -40,6 +40,15 @@ class Answer(NamedTuple):
         groups = self.job.groups
         return self.models[max(int(groups[row] if groups.ndim else groups), 0) // len(SEXES)]
 
+    def ask_for_years(self) -> None:
+        """Warn if a country's pattern depends much on a year that was not given."""
+        if self.request.country is None:
+            return
+        from modeltables.query.country import CountryShape
+
+        if isinstance(self.job.guide, CountryShape):
+            self.job.guide.ask_for_years(self.job.plans, self.job.groups, self.request)
+
 
 def look_up(
     model: Contents | None,

@@ -8,9 +8,12 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.model.countries import Countries
 from modeltables.model.country_names import find_country
 from modeltables.query.departures import Departures
+from modeltables.query.paths import Paths, has_one_entry
 from modeltables.query.plan import Plan
+from modeltables.query.request import Request
 from modeltables.table.arrays import Array
 from modeltables.table.labels import distinct, some_of
+from modeltables.table.meet import to_targets
 
 _LASTS = 17.5  # years for which the first and the last pattern serve without a warning
 _HALF_PERIOD = 2.5  # a pattern's year is the middle of five
@@ -85,7 +88,7 @@ def check_years(year: Array, data: Countries) -> None:
 
 
 class CountryShape:
-    """Multiplies each row's hazards by its country's departure, at its year or its level."""
+    """Gives each row the pattern of its country, at its year or else at its level."""
 
     def __init__(self, data: Countries, places: Places, year: Array) -> None:
         self._data, self._places, self._year = data, places, year
@@ -100,11 +103,33 @@ class CountryShape:
         count = targets.shape[1]
         country = _of_rows(self._places.position, rows, count)
         year = _of_rows(self._year, rows, count)
+        return plan.meet(self._shapes(plan).hazards(position, country, year, targets), targets)
+
+    def ask_for_years(self, plans: dict[int, Plan], groups: Array, request: Request) -> None:
+        """Warn of rows with no year, whose countries had very different patterns at their level."""
+        undated = np.broadcast_to(np.isnan(self._year), request.size)
+        unclear: set[int] = set()
+        for group, plan in plans.items():
+            rows = np.flatnonzero(undated & (groups == group))
+            if len(rows) and isinstance(paths := self._shapes(plan), Paths):
+                country = _of_rows(self._places.position, rows, len(rows))
+                with np.errstate(all="ignore"):
+                    targets = to_targets(plan.entries, request.block(rows))
+                    unclear.update(np.unique(country[paths.has_two_patterns(country, targets)]))
+        if unclear:
+            warn(
+                "at this level of mortality, the age pattern of {countries} has been very "
+                "different in different years, so an average is used. Give the year.",
+                argument="year",
+                countries=some_of(find_country(self._data.codes[c]).name for c in sorted(unclear)),
+            )
+
+    def _shapes(self, plan: Plan) -> Paths | Departures:
         if self._data not in plan.countries:
-            plan.countries[self._data] = Departures(self._data, plan)
-        hazard = plan.family.hazards(position)
-        hazard *= plan.countries[self._data].factors(country, year, targets)
-        return plan.meet(hazard, targets)
+            kind = Paths if has_one_entry(plan) else Departures
+            plan.countries[self._data] = kind(self._data, plan)
+        shapes: Paths | Departures = plan.countries[self._data]
+        return shapes
 
 
 def _of_rows(values: Array, rows: Any, count: int) -> Array:

@@ -1,4 +1,4 @@
-"""How each country's mortality departs from the patterns of one plan."""
+"""How each country's mortality departs from the patterns that several entries pick."""
 
 import numpy as np
 
@@ -33,18 +33,16 @@ class Departures:
         self._lowest_level, self._level_step = np.zeros(places), np.ones(places)
         self._is_ready = np.arange(places) == len(data.codes)
 
-    def factors(self, country: Array, year: Array, targets: Array) -> Array:
-        """For each row, as (rows, groups). A row with no year goes by the level of its entries."""
+    def hazards(self, position: Array, country: Array, year: Array, targets: Array) -> Array:
+        """A pattern for each row. One with no year goes by the level of its first entry."""
         if not self._is_ready[country].all():
             self._prepare(np.unique(country[~self._is_ready[country]]))
-        node = self._node_of_year(year)
+        node = self._data.node_of_year(year)
         if np.isnan(node).any():
             node = np.where(np.isnan(node), self._node_of_level(country, targets), node)
-        return self._lattice.blend((country * self._nodes_each + node)[None])
-
-    def _node_of_year(self, year: Array) -> Array:
-        years = self._data.years
-        return np.asarray(((year - years[0]) / (years[1] - years[0])).clip(0, len(years) - 1))
+        hazard = self._plan.family.hazards(position)
+        hazard *= self._lattice.blend((country * self._nodes_each + node)[None])
+        return hazard
 
     def _node_of_level(self, country: Array, targets: Array) -> Array:
         level = coordinates(self._plan.entries[:1], targets[:1])[0]
