@@ -76,6 +76,7 @@ def look_up(
     for missing, status in ((chosen, solve.NO_REFERENCE), (other, solve.NO_PARTNER)):
         job = job if missing is None else job.without(missing < 0, status)
     plans = _plans(models, job, method, convention)
+    request = job.request = request.with_e0_of_levels(job.groups, plans)
     if reference is not None and chosen is not None:
         from modeltables.query.reference import Reference
 
@@ -108,12 +109,12 @@ def _with_references(
     entries: Any, by_row: dict[str, Any], reference: Tables | None, by_position: bool
 ) -> tuple[Request, Array | None]:
     """The request, and the reference of each row: by labels if they tell, or else by position."""
-    request = make_request(entries, by_row)
+    request = make_request(entries, by_row, levels=True)
     if reference is None:
         return request, None
     chosen = references(request.identity, reference.keys, by_position)
     if chosen is None:
-        request = make_request(entries, by_row, reference.batch)
+        request = make_request(entries, by_row, reference.batch, levels=True)
         chosen = np.arange(reference.size).reshape(reference.batch)
         chosen = np.broadcast_to(chosen, request.keys.batch).ravel()
     return request, chosen
@@ -159,8 +160,9 @@ def _place(
 def _plans(models: list[Contents], job: solve.Job, method: str, convention: str) -> dict[int, Plan]:
     """A sex that the model lacks flags its rows, but is refused at once if it is the only one."""
     plans, groups = {}, job.groups
+    entries, by_level = job.request.entries, job.request.levels is not None
     for group in np.flatnonzero(np.bincount(groups + 1)[1:]) if groups.ndim else [int(groups)]:
         model, sex = models[group // len(SEXES)], SEXES[group % len(SEXES)]
         if sex in model.members or not job.request.sex.ndim:
-            plans[int(group)] = plan_for(model, sex, job.request.entries, method, convention)
+            plans[int(group)] = plan_for(model, sex, entries, method, convention, by_level)
     return plans

@@ -8,8 +8,7 @@ from modeltables.query.plan import Plan
 from modeltables.query.reference import departure
 from modeltables.table.arrays import Array
 from modeltables.table.keys import SEXES
-from modeltables.table.meet import coordinates, to_targets
-from modeltables.table.patterns import entry_values
+from modeltables.table.meet import coordinates
 
 # The share of a departure that is kept. It does best on later national tables.
 KEPT = 0.7
@@ -56,9 +55,7 @@ class Departures:
         by_year = np.nan_to_num(departure(tables, plan)[1]).reshape(*shape, -1)
 
         first_entry = plan.entries[:1]
-        levels = coordinates(
-            first_entry, to_targets(first_entry, entry_values(tables, first_entry))
-        )
+        levels = coordinates(first_entry, plan.targets_of(tables, first_entry))
         levels = np.nan_to_num(levels).reshape(shape)
         lowest, span = levels.min(axis=1), np.ptp(levels, axis=1) + 1e-9
         by_level = _weights_of_years((levels - lowest[:, None]) / span[:, None]) @ by_year

@@ -12,8 +12,7 @@ from modeltables.query.plan import Plan
 from modeltables.query.reference import departure
 from modeltables.table.arrays import Array
 from modeltables.table.keys import SEXES
-from modeltables.table.meet import coordinates, to_targets
-from modeltables.table.patterns import entry_values
+from modeltables.table.meet import coordinates
 
 _STEPS = 48
 _TRIED = 600  # values of the entry, to find the model's range
@@ -116,8 +115,7 @@ class Paths:
         tables = self._data.tables(SEXES.index(plan.sex), countries, _KEPT_DETAIL).parts()[0][1]
         # A model that has no pattern like the country's gives no departure from it.
         departures = np.nan_to_num(departure(tables, plan)[1])
-        entries = plan.family.entries
-        steps = np.nan_to_num(self._steps(to_targets(entries, entry_values(tables, entries))))
+        steps = np.nan_to_num(self._steps(plan.targets_of(tables, plan.family.entries)))
         return departures.reshape(*shape, -1), steps.clip(0, _STEPS - 1).reshape(shape)
 
     def _held_balance(self, own_steps: Array) -> Array:

@@ -9,8 +9,7 @@ from modeltables._errors import ModelTablesError, OutsideGridError
 from modeltables.query.plan import Plan
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
-from modeltables.table.meet import to_targets
-from modeltables.table.patterns import entry_values, hazards_on, reach
+from modeltables.table.patterns import hazards_on, reach
 from modeltables.table.regroup import abridge, reopen
 from modeltables.table.tables import Tables
 
@@ -95,7 +94,7 @@ def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:
         )
     hazard = hazards_on(tables.map(partial(_carried_on, top=int(ages[-1]))), ages)
     groups = reach(hazard)
-    targets = to_targets(base, entry_values(tables, base))
+    targets = plan.targets_of(tables, base)
     with np.errstate(all="ignore"):
         fitted = np.log(plan.family.predict(targets, plan.base_meeter))
         residual = np.log(hazard) - fitted

@@ -173,9 +173,7 @@ def _solve_run(
         targets[:, status > 0] = np.nan
     position, beyond = plan.locate(targets)
     status |= beyond
-    details = {"status": status}
-    if (parameters := plan.family.parameters(position)) is not None:
-        details["alpha"], details["beta"] = parameters
+    details = {"status": status, **plan.details(position)}
     if request.observed:
         details["adjustment"] = np.zeros_like(status)
     for part in blocks(len(status), len(plan.ages)):
@@ -192,7 +190,7 @@ def _solve_run(
         np.maximum(own, NO_PATTERN, out=own, where=np.isnan(hazard[:, 0]))
         if request.observed:
             q0, q1 = (values[at] for values in request.observed)
-            details["adjustment"][part] = _adjust_infants(plan, hazard, q0, q1, own)
+            details["adjustment"][part] = _adjust_infants(plan, hazard, located[1], q0, q1, own)
         if own_closure(plan.convention, plan.ages):
             unclosed = open_ax(hazard.T, plan.ages, plan.meeter.sex, plan.convention) <= 0
             own[unclosed & (own < NO_PATTERN)] = BAD_CLOSURE
@@ -207,8 +205,11 @@ def _within(rows: Rows, part: slice) -> Rows:
     return rows[part]
 
 
-def _adjust_infants(plan: Plan, hazard: Array, q0: Array, q1: Array, status: Array) -> Array:
+def _adjust_infants(
+    plan: Plan, hazard: Array, targets: Array, q0: Array, q1: Array, status: Array
+) -> Array:
     outcomes = infant.adjust(hazard, plan.ages, q0, q1, plan.infant_ratio)
+    plan.restore(hazard, targets)
     bad = (q0 <= 0) | (q0 >= 1) | (q1 <= 0) | (q1 >= 1) | ~np.isfinite(hazard[:, 0])
     if any(entry.start < 5 for entry in plan.entries):
         bad |= outcomes > 0

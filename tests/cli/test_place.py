@@ -41,7 +41,7 @@ def test_each_row_takes_the_reference_with_its_labels():
     ]
     close(run_csv(words)["1q0"], expected, rel=1e-9)
     write(PATHS.replace("KEN", "UGA"))
-    assert "line 3 (UGA, 2030, male): no male reference" in run(words, code=1).stderr
+    assert 'line 3 (UGA, 2030, male): no reference of sex "male"' in run(words, code=1).stderr
     assert "used for all of them, such as UGA" in run(words, "--where iso=PER").stderr
     write(PATHS.replace("iso", "place"))
     assert "do not tell them apart" in run(words, code=1).stderr

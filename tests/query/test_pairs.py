@@ -63,7 +63,7 @@ def test_references_are_matched_by_labels_and_sex(count):
 
 
 def test_a_row_without_a_reference_is_named():
-    with refused(r"row 1 \(z, 2030\): no female reference has the labels"):
+    with refused(r"row 1 \(z, 2030\): no reference of sex .female. has the labels"):
         mt.lookup(ROWS.assign(area=list("azba")), model="world", reference=base())
 
 
