@@ -17,7 +17,6 @@ from modeltables.model.contents import Contents
 from modeltables.model.countries import FILE, PAIR, Countries
 from modeltables.model.country_names import find_country
 from modeltables.query.answer import look_up
-from modeltables.query.solve import distance_from
 from modeltables.table.entries import parse_entries
 from modeltables.table.keys import SEXES
 from modeltables.table.life_table import core
@@ -72,7 +71,7 @@ def fit_pairing(tables: mt.LifeTable, model: Contents, sets: tuple[str, ...]) ->
         miss = np.hstack(np.log([core(own[rows]).hazard() for own in (male, female)] / apart))
         terms = pairing.terms(apart, model.ages)
         if guided:
-            terms = terms * distance_from(np.log([old.hazard() for old in older]), apart)
+            terms = terms - pairing.terms(np.array([old.hazard() for old in older]), model.ages)
         kept = ~np.isnan(miss).any(axis=1)
         terms, miss = terms[kept], miss[kept]
         ridge = 1e-3 * len(terms) * np.eye(terms.shape[1])

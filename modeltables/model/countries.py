@@ -13,7 +13,7 @@ import numpy as np
 from modeltables.model import hdf5
 from modeltables.model.catalogue import GRIDS, built_in
 from modeltables.model.contents import Contents
-from modeltables.model.pairing import Pairing
+from modeltables.model.pairing import Pairing, terms
 from modeltables.model.surface import SurfaceFamily
 from modeltables.table.arrays import Array
 from modeltables.table.entries import parse_entries
@@ -60,6 +60,11 @@ class Countries:
             own = meeter.meet(usual * hazard[rows].reshape(usual.shape), targets)
             hazard[rows] = own.reshape(rows.sum(), len(self.years), -1)
         return from_hazards(hazard, self.model("world").ages, np.array(sex))
+
+    def terms_of_pairs(self, chosen: Array) -> Array:
+        """What pairs the sexes in the countries at these positions: (countries, years, terms)."""
+        hazard = np.array([self.tables(sex, chosen).hazard() for sex in (0, 1)])
+        return terms(hazard, self.model("world").ages).reshape(len(chosen), len(self.years), -1)
 
     def save(self, path: Path, credit: str) -> None:
         manifest: dict[str, Any] = {"credit": credit, "codes": self.codes, "models": self.models}

@@ -1,7 +1,8 @@
 """What the table of one sex says of the other's.
 
 The two sexes are first looked up apart. A regression on their sex ratio and level then gives the
-change that brings both nearer to national tables.
+change that brings both nearer to national tables. Where a country or a reference guides the pair,
+the regression is on how the pair differs from the guide's own, so that its sex pattern is kept.
 """
 
 from typing import NamedTuple
@@ -44,14 +45,22 @@ def terms(pairs: Array, ages: Array) -> Array:
     return np.column_stack([np.ones(len(ratio)), ratio, bands + 4, level**2, level * gap])
 
 
+def level_of(regressors: Array) -> Array:
+    """From `terms`: the mean log hazard of each pair, apart from a constant."""
+    return np.asarray(regressors[..., 1 + _SEEN : 1 + _SEEN + len(_BANDS)].mean(axis=-1))
+
+
 class Pairing(NamedTuple):
     matrices: dict[str, Array]  # (terms, 2 groups): the change for men, and then for women
 
-    def changes(self, pairs: Array, ages: Array, entries: EntrySet, guided: bool) -> Array:
-        """What to add to the log hazards, as (2, pairs, groups)."""
+    def changes(self, regressors: Array, ages: Array, entries: EntrySet, guided: bool) -> Array:
+        """What to add to the log hazards, as (2, pairs, groups).
+
+        `regressors` are the `terms` of the pairs, less those of their guides if `guided`.
+        """
         name = key(entries, guided)
         if name not in self.matrices:
             name = key(parse_entries("e0" if len(entries) == 1 else "5q0/45q15"), guided)
-        change = (terms(pairs, ages) @ self.matrices[name]).reshape(pairs.shape[1], 2, -1)
+        change = (regressors @ self.matrices[name]).reshape(len(regressors), 2, len(AGES) - 1)
         groups = np.searchsorted(AGES[:-1], ages[:-1], side="right") - 1
         return np.asarray(change[..., groups].swapaxes(0, 1))

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError, check_choice
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Setting
 from modeltables.model import infant
 from modeltables.model.contents import METHODS, Contents
 from modeltables.query import solve
@@ -83,6 +84,15 @@ def look_up(
         guide = job.reference = Reference(reference, chosen, job.groups, plans)
     job.plans, job.guide, job.partners, job.countries = plans, guide, other, countries
     qx, details = solve.solve(job)
+    if paired and guide is None and "departures" in models[0].origin:
+        warn(
+            'pairing the sexes has changed the age patterns of model "{model}", so these are not '
+            "its published tables.",
+            remedy="For those, leave out {paired}.",
+            argument="paired",
+            model=models[0].name,
+            paired=Setting("paired", True),
+        )
     fell_back = any(plan.method != method for plan in plans.values())
     batch, worst = request.keys.batch, int(details["status"].max(initial=0))
     guided = "" if guide is None else "country" if reference is None else "reference"

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.model import pairing
 from modeltables.model.countries import Countries
 from modeltables.model.country_names import find_country
 from modeltables.query.departures import Departures
-from modeltables.query.paths import Paths, has_one_entry
+from modeltables.query.paths import Paths, has_one_entry, weights_of_years
 from modeltables.query.plan import Plan
 from modeltables.query.request import Request
 from modeltables.table.arrays import Array
@@ -104,6 +105,25 @@ class CountryShape:
         country = _of_rows(self._places.position, rows, count)
         year = _of_rows(self._year, rows, count)
         return plan.meet(self._shapes(plan).hazards(position, country, year, targets), targets)
+
+    def terms_of_pairs(self, pairs: Array, terms: Array) -> Array:
+        data, males = self._data, pairs[0]
+        countries, country = np.unique(
+            _of_rows(self._places.position, males, len(males)), return_inverse=True
+        )
+        by_year = np.full((len(countries), len(data.years), terms.shape[1]), np.nan)
+        if (has_pattern := countries < len(data.codes)).any():
+            by_year[has_pattern] = data.terms_of_pairs(countries[has_pattern])
+
+        levels = pairing.level_of(by_year)[country]
+        distance = np.abs(levels - pairing.level_of(terms)[:, None])
+        at_level = weights_of_years(distance[..., None], np.ptp(levels, axis=1))[..., 0]
+        node = data.node_of_year(_of_rows(self._year, males, len(males)))[:, None]
+        at_year = (1 - np.abs(node - np.arange(len(data.years)))).clip(0)
+        weights = np.where(np.isnan(node), at_level, at_year)
+        return np.asarray(
+            sum(weights[:, [year]] * by_year[country, year] for year in range(len(data.years)))
+        )
 
     def ask_for_years(self, plans: dict[int, Plan], groups: Array, request: Request) -> None:
         """Warn of rows with no year, whose countries had very different patterns at their level."""

@@ -92,7 +92,7 @@ class Paths:
         kept = _KEPT_FAR + (1 - _KEPT_FAR) * np.exp(-((distance / _FAR) ** 2))
         dated = self._model + kept[..., None] * departures[:, :, None]
 
-        weights = _weights_of_years(distance, np.ptp(own_levels, axis=1))
+        weights = weights_of_years(distance, np.ptp(own_levels, axis=1))
         undated = np.einsum("cys,cysg->csg", weights, dated)[:, None]
         # From each end in turn, so that neither of two patterns at one level prevails.
         undated = (self._falling(undated, 0) + self._falling(undated, _STEPS - 1)) / 2
@@ -172,8 +172,11 @@ def _path_of_model(plan: Plan) -> tuple[Array, Array]:
     return np.interp(chosen, np.arange(_TRIED), tried), at_steps
 
 
-def _weights_of_years(distance: Array, span: Array) -> Array:
-    """For each country and step, weights that favour the years whose level is nearest."""
+def weights_of_years(distance: Array, span: Array) -> Array:
+    """For each country and step, weights that favour the years whose level is nearest.
+
+    `distance` is (countries, years, steps), and `span` is the range of each country's levels.
+    """
     further = distance - distance.min(axis=1, keepdims=True)
     weights = np.exp(-further / (_NEAR_YEARS * span[:, None, None] + 1e-9))
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, OutsideGridError
+from modeltables.model import pairing
 from modeltables.query.plan import Plan
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
@@ -32,6 +33,7 @@ class Reference:
                     argument="method",
                     method=plan.method,
                 )
+            self._ages = plan.ages
             rows = np.broadcast_to(groups == group, chosen.shape)
             needed = np.bincount(chosen[rows], minlength=tables.size) > 0
             own = tables.take(np.flatnonzero(needed))
@@ -61,6 +63,9 @@ class Reference:
     def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array:
         fitted, residual = self.fits.take(self.slots[rows], axis=1)
         return plan.meet(plan.carried(position, targets, fitted, residual), targets)
+
+    def terms_of_pairs(self, pairs: Array, terms: Array) -> Array:
+        return pairing.terms(np.exp(self.fits.sum(axis=0))[self.slots[pairs]], self._ages)
 
 
 def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:

@@ -34,7 +34,6 @@ OK, EXTRAPOLATED, NO_PATTERN, BAD_ENTRY, BAD_SEX, BAD_INFANT, BAD_CLOSURE = rang
 NO_COUNTRY, NO_REFERENCE, NO_PARTNER = range(7, 10)
 # Locating works on single columns, so it takes more rows at a time than the patterns do.
 _LOCATED_ROWS = 16_384
-_NEAR_REFERENCE = 0.05  # in log hazards: at this distance from it, half of the pairing applies
 
 Rows = slice | Array
 
@@ -43,6 +42,9 @@ class Guide(Protocol):
     """What gives rows a shape of their own: a reference, or a country."""
 
     def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array: ...
+
+    def terms_of_pairs(self, pairs: Array, terms: Array) -> Array:
+        """The `pairing.terms` of its own two sexes for pairs of rows that have these, or NaN."""
 
 
 @dataclass
@@ -120,36 +122,37 @@ def effects_of_errors(job: Job, tables: Tables) -> Array:
 
 def _pair(job: Job, partners: Array) -> tuple[Job, Array]:
     """Look the sexes up apart, and find the factors that bring each pair together."""
+    apart = replace(job, request=job.request.unobserved(), partners=None)
+    hazard = to_hazard(solve(apart)[0][:, :-1])
+    answered = ~np.isnan(hazard[:, 0])
+    males = np.flatnonzero((job.request.sex == 0) & answered & answered[partners])
+    changes = np.zeros_like(hazard)
+    if len(males):
+        pairs = np.array([males, partners[males]])
+        changes[pairs] = _changes_of_pairs(job, pairs, hazard[pairs])
+    return job.without(answered & ~answered[partners], NO_PARTNER), np.exp(changes)
+
+
+def _changes_of_pairs(job: Job, pairs: Array, hazard: Array) -> Array:
+    """`pairs` are the rows of the males and of the females, and `hazard` is (2, pairs, groups)."""
+    from modeltables.model import pairing
     from modeltables.model.countries import countries
 
-    apart = replace(job, request=job.request.unobserved(), partners=None)
-    hazard, nudges = (
-        to_hazard(solve(apart)[0][:, :-1]),
-        np.zeros((len(partners), len(job.ages) - 1)),
-    )
-    answered = ~np.isnan(hazard[:, 0])
-    male = np.flatnonzero((job.request.sex == 0) & answered & answered[partners])
-    for plan in list(job.plans.values())[:1] if len(male) else ():
-        if not plan.family.meets:
-            raise ModelTablesError(
-                "{method} cannot pair the sexes. Use grid or surface.",
-                argument="method",
-                method=plan.method,
-            )
-        rows = np.array([male, partners[male]])
-        pairing = (job.countries or countries()).pairing
-        nudges[rows] = pairing.changes(hazard[rows], job.ages, plan.entries, job.guide is not None)
-        if job.reference is not None:
-            nudges[rows] *= distance_from(
-                job.reference.fits.sum(axis=0)[job.reference.slots[rows]], hazard[rows]
-            )
-    return job.without(answered & ~answered[partners], NO_PARTNER), np.exp(nudges)
-
-
-def distance_from(reference: Array, hazard: Array) -> Array:
-    """From 0 to 1 for each pair, so that the references' own entries give them back."""
-    distance = np.sqrt(((np.log(hazard) - reference) ** 2).mean(axis=(0, 2)))[:, None]
-    return np.asarray(distance / (distance + _NEAR_REFERENCE))
+    plan = next(iter(job.plans.values()))
+    if not plan.family.meets:
+        raise ModelTablesError(
+            "{method} cannot pair the sexes. Use grid or surface.",
+            argument="method",
+            method=plan.method,
+        )
+    regressions = (job.countries or countries()).pairing
+    terms = pairing.terms(hazard, job.ages)
+    changes = regressions.changes(terms, job.ages, plan.entries, guided=False)
+    if job.guide is None:
+        return changes
+    from_guide = terms - job.guide.terms_of_pairs(pairs, terms)
+    guided = regressions.changes(from_guide, job.ages, plan.entries, guided=True)
+    return np.where(np.isnan(guided), changes, guided)
 
 
 def _runs(job: Job) -> Iterator[tuple[Plan, Rows]]:

@@ -17,4 +17,4 @@ def test_other_entries_take_the_regression_of_as_many_entries_and_the_same_guide
 ):
     intercept = np.eye(24, 1) * np.ones(42)
     pairing = Pairing({name: value * intercept for name, value in CHANGES.items()})
-    close(pairing.changes(np.full((2, 1, 21), 0.01), AGES, parse_entries(names), guided), change)
+    close(pairing.changes(np.eye(1, 24), AGES, parse_entries(names), guided), change)

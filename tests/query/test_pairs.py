@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import modeltables as mt
-from tests.support import close, quietly, refused, same_tables
+from tests.support import close, quietly, refused, same_tables, warned
+
+SEXES = ["male", "female"]
 
 ROWS = pd.DataFrame(
     {
@@ -90,3 +92,36 @@ def test_a_label_that_all_references_share_need_not_match():
     older = mt.lookup(frame.assign(source="census"), model="cd-south")
     t = mt.lookup(frame.assign(source="survey")[::-1], model="world", reference=older)
     close(t.qx[::-1], older.qx, rel=1e-5)
+
+
+@pytest.mark.parametrize("year", [2003, None])
+def test_india_keeps_the_higher_child_mortality_of_its_girls(year):
+    t = mt.lookup({"e0": [62.5, 64.7]}, sex=SEXES, country="IND", year=year, paired=True)
+    close(t.entry("5q0"), [0.080, 0.088], abs=0.005)  # the UN's tables of 2000-05
+    assert t.entry("5q0")[1] > 1.03 * t.entry("5q0")[0]
+
+
+def test_references_keep_their_sex_pattern_at_other_entries():
+    older = mt.lookup({"e0": [60, 62], "5q0": [0.09, 0.11]}, sex=SEXES, model="asia")
+    t = mt.lookup({"e0": [64, 66.5]}, sex=SEXES, model="asia", reference=older, paired=True)
+    assert t.entry("5q0")[1] > 1.1 * t.entry("5q0")[0]
+
+
+def test_a_gap_in_e0_that_the_country_never_had_leaves_its_boys_above_its_girls():
+    apart, paired = (
+        mt.lookup({"e0": [70, 71]}, sex=SEXES, country="PER", year=2005, paired=paired).qx[:, 0]
+        for paired in (False, True)
+    )
+    assert apart[0] < apart[1]
+    assert paired[0] > paired[1]
+
+
+def test_a_place_with_no_pattern_is_paired_as_its_model_is():
+    entries = {"e0": [[64, 65], [64, 65]]}
+    t = quietly(mt.lookup, entries, sex=SEXES, country=[["AND"], ["PER"]], paired=True)
+    close(t.qx[0], mt.lookup(entries, sex=SEXES, model="world", paired=True).qx[0], rel=1e-5)
+
+
+def test_a_published_table_is_not_bent_in_silence():
+    with warned('"cd-west", so these are not its published tables. For those, leave out paired'):
+        mt.lookup(ROWS[::3], model="west", paired=True)
