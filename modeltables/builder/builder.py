@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Message, Setting, about
 from modeltables._version import __version__
 from modeltables.builder import standard as standards
 from modeltables.builder.fitting import Fitter
@@ -46,7 +47,7 @@ class Settings:
 class Builder:
     def __init__(self, sources: dict[str, Tables], settings: Settings) -> None:
         self.sources, self.settings = sources, settings
-        self.left_out: list[str] = []
+        self.left_out: list[Message] = []
         self.observed, self.standard, self.background = (
             _by_sex(sources[name]) if name in sources else {}
             for name in ("observed", "standard", "background")
@@ -72,9 +73,9 @@ class Builder:
                 ]
         if self.observed and not tasks:
             raise ModelTablesError(
-                "no set of entries can be fitted ({left_out}). To build on one table, give it as "
-                "the standard.",
-                left_out=self.left_out[-1],
+                "no set of entries can be fitted: {fault}",
+                remedy="To build on one table, give it as the standard.",
+                fault=self.left_out[-1],
             )
         for done, (fitter, entries) in enumerate(tasks):
             progress(done, len(tasks))
@@ -101,8 +102,14 @@ class Builder:
         for sex, tables in self.standard.items():
             if tables.size > 1:
                 raise ModelTablesError(
-                    f"the standard has {tables.size} {sex} tables ({tables.keys.name(0)}; "
-                    f"{tables.keys.name(1)}; ...). Choose one for each sex, with --where or select."
+                    "the standard has {count} {sex} tables ({first}; {second}; ...).",
+                    remedy="Choose one for each sex, with {select}.",
+                    argument="standard",
+                    count=tables.size,
+                    sex=sex,
+                    first=tables.keys.name(0),
+                    second=tables.keys.name(1),
+                    select=Setting("standard_where", python="select()"),
                 )
         if self.background and not self.background.keys() & self.observed.keys():
             raise ModelTablesError(
@@ -113,7 +120,7 @@ class Builder:
             if self.standard and sex not in self.standard:
                 raise ModelTablesError("there are {sex} patterns, but no {sex} standard.", sex=sex)
         for sex, ratio in settings.infant_ratio.items():
-            check_choice("sex of an infant ratio", sex, list(self.standard or self.observed))
+            check_choice("sex", sex, list(self.standard or self.observed))
             if not 0 < ratio < np.inf:
                 raise ModelTablesError(
                     "the {sex} infant ratio must be above 0, not {ratio:g}.", sex=sex, ratio=ratio
@@ -125,23 +132,26 @@ class Builder:
             own = [standards.standard_ages(tables[0]) for tables in self.standard.values()]
             ages = np.array(sorted(set.intersection(*(set(a.tolist()) for a in own))))
             last = max(tables.ages[-1] for tables in self.standard.values())
-            why = "the standard gives no logits past it for every sex"
+            cut = Message("ages past {age:g}: the standard gives no logits past it for every sex.")
         else:
             parts = [part for tables in self.observed.values() for _, part in tables.parts()]
             last = max(part.ages[-1] for part in parts)
             ages = abridged_ages(np.arange(int(last) + 1))
             if not any(1 in part.ages for part in parts):
                 ages = ages[ages != 1]
-            why = "under half of the patterns go further"
+            cut = Message("ages past {age:g}: under half of the patterns go further.")
         for group in (self.observed, self.background):
             for sex, tables in group.items():
                 group[sex] = usable(tables, ages, self._leave_out_pattern)
         for sex, tables in self.observed.items():
             if tables.size < FEWEST_PATTERNS:
                 raise ModelTablesError(
-                    f"too few patterns for a regression: {tables.size} usable {sex} patterns, "
-                    f"where it needs {FEWEST_PATTERNS}. To build on one table, give it as the "
-                    "standard." + "".join(f" Left out {why}." for why in self.left_out[:1])
+                    "too few patterns for a regression: {count} usable {sex} patterns, where it "
+                    "needs {fewest}. To build on one table, give it as the standard.",
+                    remedy=[Message("Left out {why}", why=why) for why in self.left_out[:1]],
+                    count=tables.size,
+                    sex=sex,
+                    fewest=FEWEST_PATTERNS,
                 )
             if not self.standard:
                 ages = ages[: np.sort(reach(hazards_on(tables, ages)))[tables.size // 2] + 1]
@@ -150,12 +160,12 @@ class Builder:
                 "a model needs three closed age groups, not {count}.", count=len(ages) - 1
             )
         if ages[-1] < last:
-            self.left_out.append(f"ages past {ages[-1]:g}: {why}")
+            self.left_out.append(cut.with_values(age=ages[-1]))
         return frozen(ages)
 
-    def _leave_out_pattern(self, why: str) -> None:
+    def _leave_out_pattern(self, why: Message) -> None:
         self.left_out.append(why)
-        warn(f"left out {why}.")
+        warn("left out {why}", why=why)
 
     def _start(self, sex: str) -> tuple[Member, Fitter | None]:
         """A member with its standard and grid, and what will fit the rest."""
@@ -184,13 +194,13 @@ class Builder:
         obstacle = fitter.obstacle(entries)
         if obstacle and self.settings.entries:
             raise ModelTablesError(
-                "cannot fit {sex} {entries}: {obstacle}.",
+                "cannot fit {sex} {entries}: {obstacle}",
                 sex=sex,
                 entries=join_names(entries),
                 obstacle=obstacle,
             )
         if obstacle:
-            self.left_out.append(f"{sex} {join_names(entries)}: {obstacle}")
+            self.left_out.append(about(f"{sex} {join_names(entries)}", obstacle))
         return obstacle is None
 
     def _origin(self, credit: str) -> dict[str, Any]:
@@ -204,7 +214,7 @@ class Builder:
                 name: {"tables": tables.size, "sha256": _fingerprint(tables)}
                 for name, tables in self.sources.items()
             },
-            "left_out": self.left_out,
+            "left_out": [str(why).removesuffix(".") for why in self.left_out],
         }
 
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from modeltables._messages import Message
 from modeltables.builder.calibration import corners, measure
 from modeltables.builder.carry import fit_carry, reference_pairs
 from modeltables.builder.monotone import with_falling_e0
@@ -38,17 +39,20 @@ class Fitter:
                 sample.tables, self.ages, member.standard, member.infant_ratio, used, "halves"
             )[0]
 
-    def obstacle(self, entries: EntrySet) -> str | None:
+    def obstacle(self, entries: EntrySet) -> Message | None:
         """Why the patterns cannot support these entries, if so."""
         targets = self.sample.targets(entries)
         points = coordinates(entries, targets[:, self.own & ~np.isnan(targets).any(axis=0)])
         age = max(e.stop if e.is_quotient else self.ages[-1] for e in entries)
         if points.shape[1] < FEWEST_PATTERNS:
-            return (
-                f"{points.shape[1]} patterns reach age {age:g}, and a fit needs {FEWEST_PATTERNS}"
+            return Message(
+                "a fit needs {fewest} patterns that reach age {age:g}, and there are {count}.",
+                fewest=FEWEST_PATTERNS,
+                age=age,
+                count=points.shape[1],
             )
         if np.linalg.eigvalsh(np.atleast_2d(np.cov(points)))[0] < 1e-10:
-            return "the patterns do not vary enough in them"
+            return Message("the patterns do not vary enough in them.")
         return None
 
     def fit(self, entries: EntrySet) -> None:

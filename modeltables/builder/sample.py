@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 from modeltables.model.contents import EntrySet
 from modeltables.model.infant import corrected_1q0
 from modeltables.table.arrays import Array, to_hazard, to_quotient
@@ -23,7 +24,7 @@ _THIN_AGE = 80
 _ALL_DIE = 1 - 1e-12  # past this, a quotient no longer tells its hazard
 
 
-def usable(tables: Tables, ages: Array, leave_out: Callable[[str], None]) -> Tables:
+def usable(tables: Tables, ages: Array, leave_out: Callable[[Message], None]) -> Tables:
     """The tables whose log hazards can be fitted."""
     hazard = hazards_on(tables, ages)
     first = np.minimum(reach(hazard), hazard.shape[1] - 1)
@@ -31,12 +32,22 @@ def usable(tables: Tables, ages: Array, leave_out: Callable[[str], None]) -> Tab
     bad = ((value == 0) | np.isinf(value)) & (ages[first] < _THIN_AGE)
     flagged = np.isnan(hazard[:, 0])
     for row in np.flatnonzero(bad).tolist():
-        fault = f"nqx is {int(value[row] > 0)} at age {ages[first[row]]:g}"
         leave_out(
-            f"{tables.keys.name(row)}: {fault}, but the fit needs a value above 0 and below 1"
+            Message(
+                "{table}: nqx is {value} at age {age:g}, but the fit needs a value above 0 and "
+                "below 1.",
+                table=tables.keys.name(row),
+                value=int(value[row] > 0),
+                age=ages[first[row]],
+            )
         )
     for row in np.flatnonzero(flagged).tolist():
-        leave_out(f"{tables.keys.name(row)}: it has no values, because its lookup or fit failed")
+        leave_out(
+            Message(
+                "{table}: it has no values, because its lookup or fit failed.",
+                table=tables.keys.name(row),
+            )
+        )
     return tables.take(np.flatnonzero(~bad & ~flagged))
 
 

@@ -26,11 +26,11 @@ def standard_ages(table: Tables) -> Array:
     """A given standard's ages, up to the group in which its last survivors die."""
     if table.ages[0] != 0 or table.ages.dtype.kind != "i":
         raise ModelTablesError(
-            "standard ({table}): its ages must be whole years from 0, but they start at {age:g}, "
-            "{other_age:g}.",
+            "standard ({table}): its ages must be whole years from 0, but they start at "
+            "{first:g}, {second:g}.",
             table=table.keys.name(0),
-            age=table.ages[0],
-            other_age=table.ages[1],
+            first=table.ages[0],
+            second=table.ages[1],
         )
     hazard = table.hazard()
     groups = int(reach(hazard)[0])
@@ -84,20 +84,29 @@ def make_grid(
             spans[name] = given
     counts = []
     for name, (low, high) in spans.items():
-        if not (0 if name == "beta" else -np.inf) < low < high < np.inf:
+        if name == "beta" and not 0 < low < high < np.inf:
             raise ModelTablesError(
-                f"{name} must run from low to high{', above 0' * (name == 'beta')}, "
-                f"not from {low:g} to {high:g}."
+                "beta must run from low to high, above 0, not from {low:g} to {high:g}.",
+                argument=name,
+                low=low,
+                high=high,
+            )
+        if not -np.inf < low < high < np.inf:
+            raise ModelTablesError(
+                "alpha must run from low to high, not from {low:g} to {high:g}.",
+                argument=name,
+                low=low,
+                high=high,
             )
         counts.append(max(np.ceil((high - low) / step - 1e-9), 1) + 1)
     if (size := counts[0] * counts[1] * len(standard)) > MAX_VALUES:
         raise ModelTablesError(
-            "a lattice of {counts:,.0f} by {other_counts:,.0f} patterns holds {size:,.0f} "
-            "values, over the limit of {max_values:,}. Use a larger step or a narrower range.",
-            counts=counts[0],
-            other_counts=counts[1],
+            "a lattice of {alphas:,.0f} by {betas:,.0f} patterns holds {size:,.0f} values, "
+            "over the limit of {most:,}. Use a larger step or a narrower range.",
+            alphas=counts[0],
+            betas=counts[1],
             size=size,
-            max_values=MAX_VALUES,
+            most=MAX_VALUES,
         )
     alphas, betas = (
         np.round(low + step * np.arange(count), 12)

@@ -1,6 +1,7 @@
 """modeltables build"""
 
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from modeltables._api import build_model, contents_of
 from modeltables.cli import options, reading
 from modeltables.cli.output import keep_inputs
 from modeltables.cli.terminal import note, progress
+from modeltables.cli.wording import other_file
 from modeltables.report.models import describe
 from modeltables.table.ages import describe_ages
 from modeltables.table.life_table import core
@@ -97,7 +99,9 @@ def command(**given: Any) -> None:
             own = {"sex": given["sex"]} if sources else dict(given)
             if role == "standard":
                 own["where"] = own.get("where", {}) | given["standard_where"]
-            sources[role] = reading.read(path, own)
+            further = {"sex": "sex"} | ({"where": "standard_where"} if role == "standard" else {})
+            with other_file(**further) if sources else nullcontext():
+                sources[role] = reading.read(path, own)
             note(f"Read {path}: {_contents(core(sources[role]))}.")
     with progress("Fitting") as advance:
         model = build_model(

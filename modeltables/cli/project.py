@@ -161,8 +161,11 @@ def command(**given: Any) -> None:
     heading = f"Method {fit.method}, fitted to {fit.years[0]:g}-{fit.years[-1]:g}"
     heading += f' on model "{given["model"]}".' if given["model"] else "."
     if given["parameters"]:
-        unit = f" A drift is the change over {fit.step:g} year(s)."
-        out.frame(fit.to_frame(), heading + unit * isinstance(fit, projection.IndexFit))
+        if isinstance(fit, projection.IndexFit) and fit.step == 1:
+            heading += " A drift is the change over one year."
+        elif isinstance(fit, projection.IndexFit):
+            heading += f" A drift is the change over {fit.step:g} years."
+        out.frame(fit.to_frame(), heading)
         return
     future = _forecast(fit, given)
     if given["cohort"]:

@@ -61,7 +61,8 @@ def command(**given: Any) -> None:
         residual[result.residuals.index, np.searchsorted(table.ages, ages)] = result.residuals[
             "residual"
         ]
-        names = () if out.format == "text" else ("alpha", "beta", *"cd" * (given["fit"] == "zaba"))
+        parameters = ("alpha", "beta", "c", "d") if given["fit"] == "zaba" else ("alpha", "beta")
+        names = () if out.format == "text" else parameters
         line = {name: np.repeat(getattr(result, name), len(table.ages)) for name in names}
         return {} if out.names else {**line, "residual": residual.ravel()}
 

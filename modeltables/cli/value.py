@@ -9,6 +9,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError, RowError, check_choice
 from modeltables.cli import options, reading
 from modeltables.cli.output import Output
+from modeltables.cli.wording import other_file
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
 
@@ -134,14 +135,14 @@ def command(**given: Any) -> None:
             from modeltables.valuation import longevity_risk
 
             options.forbid("cannot go with --pricing", "flows")
-            pricing = reading.read(
-                given["pricing"], {"sex": given["sex"], "where": given["pricing_where"]}
-            )
+            with other_file(sex="sex", where="pricing_where"):
+                chosen = {"sex": given["sex"], "where": given["pricing_where"]}
+                pricing = reading.read(given["pricing"], chosen)
             pricing = options.regroup(pricing, given)
             frame = longevity_risk(contracts, tables, pricing=pricing, interest=rates, **keywords)
-            heading += " A negative risk is a loss." + _totals(frame) * (
-                len(frame) == len(rows) * len(rates) > len(rates)
-            )
+            heading += " A negative risk is a loss."
+            if len(rows) > 1 and len(frame) == len(rows) * len(rates):
+                heading += _totals(frame)
     except RowError as error:
         if given["contracts"] is None:
             raise ModelTablesError(error.fault) from None
@@ -173,7 +174,9 @@ def _rows(given: dict[str, Any]) -> "list[ContractRow]":
     options.forbid("is a column of the file under --contracts", *TERMS)
     own = {name: given[f"contracts_{name}"] for name in ("sheet", "cells")}
     own |= {"sex": given["sex"], "decimal": given["decimal"], "roles": given["contracts_role"]}
-    return read_contracts(given["contracts"], Options(**own))
+    renamed = {"roles": "contracts_role", "sheet": "contracts_sheet", "cells": "contracts_cells"}
+    with other_file(**renamed, sex="sex", decimal="decimal"):
+        return read_contracts(given["contracts"], Options(**own))
 
 
 def _contract(number: int, row: "ContractRow") -> "Contract":
@@ -184,9 +187,11 @@ def _contract(number: int, row: "ContractRow") -> "Contract":
         check_choice("product", product := terms.pop("product"), CONTRACTS)
         takes = {field.name: field.default is MISSING for field in fields(CONTRACTS[product])}
         for name in sorted({*terms} ^ {*takes}):
-            if takes.get(name, True):
-                fault = "needs" if name in takes else "has no"
-                raise ModelTablesError(f"this {product} {fault} {name.replace('_', '-')}.")
+            named = {"product": product, "term": name.replace("_", "-")}
+            if name not in takes:
+                raise ModelTablesError("this {product} has no {term}.", **named)
+            if takes[name]:
+                raise ModelTablesError("this {product} needs {term}.", **named)
         return CONTRACTS[product](**terms)
     except ModelTablesError as error:
         raise RowError("contract", error.message, number) from None

@@ -12,7 +12,8 @@ from modeltables._messages import Message, Setting
 # Keys of the context's `meta`, which the program and its command share.
 COMMAND = "modeltables.command"
 _RENAMED = "modeltables.renamed"
-_OTHERWISE = {"reference_where": "where"}  # for a command that has no option of the first name
+# The option to name if the command has none for the setting itself.
+_OTHERWISE = {"reference_where": "where"}
 
 
 def worded(said: object) -> str:
@@ -25,8 +26,10 @@ def as_option(setting: Setting) -> str | None:
     """The option for a setting, or None if the command that is running has none."""
     meta = click.get_current_context().meta
     name = meta[_RENAMED].get(setting.name) if _RENAMED in meta else setting.name
+    if name is None:
+        return None
     options = {p.name: p for p in meta[COMMAND].params if isinstance(p, click.Option)}
-    option = options.get(name) or options.get(_OTHERWISE.get(name))
+    option = options.get(name) or options.get(_OTHERWISE.get(name, ""))
     return None if option is None else _with_value(max(option.opts, key=len), setting)
 
 

@@ -31,10 +31,10 @@ def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]
     if not (good := np.isfinite(series) & (series >= 0)).all():
         at = good.argmin()
         raise ModelTablesError(
-            "{name} is {series:g} at age {points:g}, but it must be 0 or more.",
+            "{name} is {value:g} at age {age:g}, but it must be 0 or more.",
             name=name,
-            series=series[at],
-            points=points[at],
+            value=series[at],
+            age=points[at],
         )
     if not series.any():
         raise ModelTablesError("{name} is 0 at every age.", name=name)
@@ -46,12 +46,11 @@ def even_step(ages: Array, curve: str) -> float:
     if (uneven := ~np.isclose(steps, steps[-1])).any():
         at = uneven.argmax()
         raise ModelTablesError(
-            "{curve} needs evenly spaced ages, but {age:g} to {other_age:g} is not {steps:g} "
-            "years.",
+            "{curve} needs evenly spaced ages, but {age:g} to {following:g} is not {step:g} years.",
             curve=curve,
             age=ages[at],
-            other_age=ages[at + 1],
-            steps=steps[-1],
+            following=ages[at + 1],
+            step=steps[-1],
         )
     return float(steps[-1])
 

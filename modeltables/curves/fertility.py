@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from modeltables._errors import ModelTablesError, check_choice, listed
+from modeltables._messages import Setting
 from modeltables.curves.data import ReadOnly, check_series, even_step, percent_error
 from modeltables.table.arrays import Array, as_floats
 
@@ -102,8 +103,11 @@ def fit_fertility(rates: ArrayLike, law: str, *, ages: Sequence[float]) -> Ferti
         )
     if observed.max() > 1:
         raise ModelTablesError(
-            f"fertility is {observed.max():g} a year at age {starts[observed.argmax()]:g}. "
-            "If it is per 1,000, divide by 1,000, or add --scale 1000 to the command."
+            "fertility is {rate:g} a year at age {age:g}. If it is per 1,000, divide by 1,000.",
+            remedy="You can also use {scale}.",
+            rate=observed.max(),
+            age=starts[observed.argmax()],
+            scale=Setting("scale", 1000, python=""),
         )
     if starts.dtype.kind != "i":
         raise ModelTablesError("give each group's first age, such as 15, and not its middle.")

@@ -49,10 +49,10 @@ def _composite(x: Array, *parameters: float) -> tuple[Array, Array]:
 def _line(x: Array, y: Array) -> tuple[float, float]:
     """The intercept, and the fall for each year, of a least-squares line."""
     if len(x) < 2:
-        raise ModelTablesError("too few ages have a value that it can use")
+        raise ModelTablesError("too few ages have a value that it can use.")
     slope, intercept = np.polyfit(x, y, 1)
     if not slope < -1e-14:
-        raise ModelTablesError("the values do not fall with age")
+        raise ModelTablesError("the values do not fall with age.")
     return intercept, -slope
 
 
@@ -65,7 +65,7 @@ def _fit_exponential(x: Array, y: Array, origin: float) -> Numbers:
     usable = (x > origin) & (y > 0)
     rate = np.mean(-np.log(y[usable]) / (x[usable] - origin)) if usable.any() else 0
     if not rate > 0:
-        raise ModelTablesError("the values do not fall with age")
+        raise ModelTablesError("the values do not fall with age.")
     return float(np.exp(rate * origin)), float(rate)
 
 
@@ -77,12 +77,12 @@ def _fit_logistic(x: Array, y: Array, origin: float) -> Numbers:
 def _fit_groups(x: Array, y: Array, blocks: int) -> Numbers:
     """Gompertz from three blocks, or Makeham from four, by sums of ln y over the blocks."""
     if (y <= 0).any():
-        raise ModelTablesError("no one is left at age {x:g}", x=x[(y <= 0).argmax()])
+        raise ModelTablesError("no one is left at age {age:g}.", age=x[(y <= 0).argmax()])
     size, step = len(x) // blocks, x[1] - x[0]
     sums = np.log(y).reshape(blocks, size).sum(axis=1)
     first, second = np.diff(sums, blocks - 2)
     if abs(first) < 1e-12 or second / first <= 0 or abs(second / first - 1) < 1e-9:
-        raise ModelTablesError("the hazard does not grow geometrically over these ages")
+        raise ModelTablesError("the hazard does not grow geometrically over these ages.")
     growth = second / first  # over one block
     b = np.log(growth) / (size * step)
     log_b = first * np.expm1(b * step) / (growth - 1) ** (blocks - 1)
@@ -97,10 +97,10 @@ def _fit_composite(x: Array, y: Array, origin: float) -> Numbers:
     base = _fit_groups(x, y, 4)
     residual = (y - _makeham(x, *base)[0])[1:4]
     if len(x) < 8 or not ((residual > 0).all() or (residual < 0).all()):
-        raise ModelTablesError("Makeham's residuals at the young ages do not share a sign")
+        raise ModelTablesError("Makeham's residuals at the young ages do not share a sign.")
     first, second = np.diff(np.log(np.abs(residual)))
     if not second < first < 0:
-        raise ModelTablesError("Makeham's residuals at the young ages do not die away")
+        raise ModelTablesError("Makeham's residuals at the young ages do not die away.")
     v = np.log(second / first) / (x[2] - x[1])
     u = -first / (np.exp(v * x[2]) - np.exp(v * x[1]))
     return (*base, residual[0] * np.exp(u * np.exp(v * x[1])), u, v)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, listed, warn
+from modeltables._messages import Message, about, in_turn
 from modeltables.curves.data import ReadOnly, check_series, even_step, percent_error
 from modeltables.curves.laws import LAWS, Law, Numbers
 from modeltables.table.ages import check_ages
@@ -76,11 +77,12 @@ class SurvivalFit(ReadOnly):
             lx = lx / lx[0]
         if (bad := (np.diff(lx, prepend=1) > 0) | ~(lx >= 0)).any():
             raise ModelTablesError(
-                "{table}: the {law} curve rises or leaves 0 to 1 at age {points:g}, so it is not "
-                "a survival curve. Try other ages or laws.",
+                "{table}: the {law} curve rises or leaves 0 to 1 at age {age:g}, so it is not a "
+                "survival curve.",
+                remedy="Try other ages or laws.",
                 table=source.keys.name(0),
                 law=self.law,
-                points=points[bad.argmax()],
+                age=points[bad.argmax()],
             )
         young = wanted[wanted <= first]
         if not np.isin(young, [*source.ages, first]).all():
@@ -141,21 +143,25 @@ def fit_survival(
         x, y = x[keep], y[keep]
     if len(x) < (fewest := 8 if law == "composite" else len(rule.names)):
         raise ModelTablesError(
-            "{whose}too few ages: {law} needs {fewest}, and has {count}.",
-            whose=whose,
-            law=law,
-            fewest=fewest,
-            count=len(x),
+            _of_table(
+                source,
+                Message(
+                    "too few ages: {law} needs {fewest}, and has {count}.",
+                    law=law,
+                    fewest=fewest,
+                    count=len(x),
+                ),
+            )
         )
     if rule.blocks and fit == "closed-form":
         even_step(x, law)
         count = len(x) - len(x) % rule.blocks
         if count < len(x) and ages is not None:
             warn(
-                "{law} takes {blocks} equal blocks of ages, so it stops at {x:g}.",
+                "{law} takes {blocks} equal blocks of ages, so it stops at {age:g}.",
                 law=law,
                 blocks=rule.blocks,
-                x=x[count - 1],
+                age=x[count - 1],
             )
         x, y = x[:count], y[:count]
     try:
@@ -163,23 +169,31 @@ def fit_survival(
             estimate = rule.estimate if fit == "closed-form" else partial(_least_squares, rule)
             numbers = estimate(x.astype(float), y, origin)
         if not np.isfinite(numbers).all():
-            raise ModelTablesError("its parameters overflow")
+            raise ModelTablesError("its parameters overflow.")
     except ModelTablesError as error:
         raise ModelTablesError(
-            "{whose}{law} cannot be fitted: {error}.", whose=whose, law=law, error=error
+            _of_table(source, Message("{law} cannot be fitted: {fault}", law=law, fault=error))
         ) from None
     named = dict(zip(rule.names, map(float, numbers), strict=True))
     if odd := [name for name in "abc" if rule.blocks and named.get(name, 0) < -1e-12]:
         warn(
-            "{whose}{law} has {odd} below 0, so it is not a survival curve at some ages. Check "
-            "it before use outside the fitted ones.",
-            whose=whose,
-            law=law,
-            odd=odd[0],
+            _of_table(
+                source,
+                Message(
+                    "{law} has {parameter} below 0, so it is not a survival curve at some ages. "
+                    "Check it before use outside the fitted ones.",
+                    law=law,
+                    parameter=odd[0],
+                ),
+            )
         )
     if law == "composite":  # which Makeham's part was fitted to, but which it does not describe
         x, y = x[1:], y[1:]
     return SurvivalFit(law, named, x, y, source)
+
+
+def _of_table(source: Tables | None, fault: Message) -> Message:
+    return fault if source is None else about(source.keys.name(0), fault)
 
 
 def rank_survival(
@@ -205,11 +219,11 @@ def rank_survival(
         try:
             fits.append(fit_survival(data, law, ages=ages, fit=fit))
         except ModelTablesError as error:
-            faults.append(str(error))
+            faults.append(error.message)
     if not fits:
-        raise ModelTablesError(" ".join(faults))
+        raise ModelTablesError(in_turn(faults))
     for fault in faults:
-        warn(f"left out: {fault}")
+        warn("left out: {fault}", fault=fault)
     scored = x >= max((found.ages[0] for found in fits if found.law == "composite"), default=0)
     fits = [replace(found, ages=x[scored], observed=y[scored]) for found in fits]
     return sorted(fits, key=lambda found: found.error)
@@ -232,9 +246,9 @@ def _points(
     keep = (x <= _LAST_AGE) & (y > 0) if ages is None else np.isin(x, ages)
     if not keep.any():
         raise ModelTablesError(
-            "the table has none of those ages: it runs from {x} to {other_x}.",
-            x=x[0],
-            other_x=x[-1],
+            "the table has none of those ages: it runs from {first} to {last}.",
+            first=x[0],
+            last=x[-1],
         )
     return x[keep], y[keep], table
 
@@ -262,5 +276,5 @@ def _least_squares(rule: Law, x: Array, y: Array, origin: float) -> Numbers:
         misses, start / unit, x_scale="jac", xtol=1e-12, ftol=1e-10, gtol=1e-14, max_nfev=5000
     )
     if not result.success:
-        raise ModelTablesError("least squares did not converge")
+        raise ModelTablesError("least squares did not converge.")
     return tuple(result.x * unit)

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import about, in_turn
 from modeltables.curves.survival import SurvivalFit, fit_survival, with_parameters
+from modeltables.projection import remedies
 from modeltables.projection.fit import Fit
-from modeltables.projection.forecast_checks import OTHER_METHOD, Forecast, scrutinised
+from modeltables.projection.forecast_checks import Forecast, checked_forecast
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.inputs import Inputs
@@ -83,10 +85,10 @@ def fit_trend(values: ArrayLike, form: str = "best", *, years: Sequence[float]) 
         return best if best.r2 >= _POOR_FIT else fit_trend(v, "two-means", years=years)
     if not _takes(form, v):
         raise ModelTablesError(
-            "the {form} form cannot take values from {v:g} to {other_v:g}.",
+            "the {form} form cannot take values from {lowest:g} to {highest:g}.",
             form=form,
-            v=v.min(),
-            other_v=v.max(),
+            lowest=v.min(),
+            highest=v.max(),
         )
     unit = when[1] - when[0]
     y, t = _LINES[form][0](v), _LINES[form][1]((when - when[0]) / unit + 1)
@@ -128,13 +130,11 @@ def law_trend(
         groups = LifeTable(series.tables)
         fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in groups]
     except ModelTablesError as error:
-        raise ModelTablesError(
-            "{error} {other_method}", error=error, other_method=OTHER_METHOD
-        ) from None
+        raise ModelTablesError(in_turn([error, remedies.OTHER_METHOD])) from None
     names = list(fits[0][0].parameters)
     forms = dict.fromkeys(names, form if isinstance(form, str) else FORMS[0])
     for name, chosen in ({} if isinstance(form, str) else form).items():
-        check_choice(f"parameter of {law}", name, names)
+        check_choice("parameter", name, names)
         forms[name] = chosen
     for chosen in forms.values():
         check_choice("form", chosen, FORMS)
@@ -158,9 +158,8 @@ class _LawTrend(Fit):
         try:
             future, start = self._tables(years), self._tables(self.years[-1:])
         except ModelTablesError as error:
-            fault = str(error).removesuffix(" Try other ages or laws.")
-            raise ModelTablesError(f"{fault} {OTHER_METHOD}") from None
-        return LifeTable(scrutinised(Forecast(self._series, start, future, years)))
+            raise ModelTablesError(error.message.with_remedy(remedies.OTHER_METHOD)) from None
+        return LifeTable(checked_forecast(Forecast(self._series, start, future, years)))
 
     def _tables(self, years: Array) -> Tables:
         series, lx = self._series, []
@@ -168,9 +167,7 @@ class _LawTrend(Fit):
             try:
                 paths = {name: self._extend(name, group, years) for name in self._forms}
             except ModelTablesError as error:
-                raise ModelTablesError(
-                    "{table}: {error}", table=series.keys.name(group), error=error
-                ) from None
+                raise ModelTablesError(about(series.keys.name(group), error)) from None
             source, keys = series.tables[group, -1], series.keys.take(group)
             for at, year in enumerate(years):
                 named = {name: path[at] for name, path in paths.items()}

@@ -47,9 +47,7 @@ def style(number: int, count: int, name: str) -> dict[str, Any]:
     """A few lines get a colour and a name each; a crowd is told apart by sex alone."""
     if count > _MOST_DRAWN:
         raise ModelTablesError(
-            "a plot takes {most_drawn:,} tables at most, not {count:,}.",
-            most_drawn=_MOST_DRAWN,
-            count=count,
+            "a plot takes {most:,} tables at most, not {count:,}.", most=_MOST_DRAWN, count=count
         )
     if count > _MOST_NAMED:
         sex = next((at for at, sex in enumerate(SEXES) if re.search(rf"\b{sex}\b", name)), 0)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 from modeltables.plots.canvas import band, finish, names, percent, plain_log, prepare, style
 from modeltables.projection.series import make_series
 from modeltables.table.entries import parse_entry
@@ -117,7 +118,7 @@ def fan_chart(
     >>> len(fan_chart(mt.projection.lee_carter(past).forecast(2050), observed=past).collections)
     3
     """
-    future = make_series(core(forecast), 1, "a fan chart")
+    future = make_series(core(forecast), 1, Message("a fan chart"))
     chosen = parse_entry(entry or f"e{forecast.ages[0]}")
     if chosen.is_quotient:
         raise ModelTablesError(
@@ -140,7 +141,7 @@ def fan_chart(
         for limits in bands:
             ax.fill_between(future.years, *limits[:, group], color=look["color"], alpha=0.13, lw=0)
     if observed is not None:
-        past = make_series(core(observed, "observed"), 1, "a fan chart")
+        past = make_series(core(observed, "observed"), 1, Message("a fan chart"))
         for group, values in enumerate(past.tables.entry(chosen.name)):
             colour = looks.get(past.keys.name(group), {"color": "0.2"})["color"]
             ax.plot(past.years, values, ".-", color=colour)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables._messages import Message, in_turn
 from modeltables.projection.fit import Fit
 from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.rates import without_thin_ages
@@ -39,12 +40,12 @@ def backtest(
     >>> backtest(past, {"lee-carter": mt.projection.lee_carter}, holdout=1).columns.tolist()
     ['method', 'rmse', 'mape', 'ages']
     """
-    series = without_thin_ages(make_series(core(tables), 3, "a back-test"), ages)
+    series = without_thin_ages(make_series(core(tables), 3, Message("a back-test")), ages)
     if not 1 <= holdout <= len(series.years) - 2:
         raise ModelTablesError(
-            "with {count} years, from 1 to {other_count} can be held out, not {holdout}.",
+            "with {count} years, from 1 to {most} can be held out, not {holdout}.",
             count=len(series.years),
-            other_count=len(series.years) - 2,
+            most=len(series.years) - 2,
             holdout=holdout,
         )
     if not isinstance(methods, Mapping):
@@ -69,9 +70,9 @@ def backtest(
                 # So that a method's score does not depend on which others are tested.
                 forecasts[name] = future.single_years() if (held.n[:-1] == 1).all() else future
         except ModelTablesError as error:
-            faults[name] = f"{name} is left out: {error}"
+            faults[name] = Message("{method} is left out: {fault}", method=name, fault=error)
     if not forecasts:
-        raise ModelTablesError(" ".join(["no method can be tested.", *faults.values()]))
+        raise ModelTablesError(in_turn([Message("no method can be tested."), *faults.values()]))
     for fault in faults.values():
         warn(fault)
     limits = reduce(np.intersect1d, [table.ages for table in (held, *forecasts.values())])
@@ -87,8 +88,8 @@ def backtest(
     truth, frames = quotients(held), []
     if zeros := int((truth == 0).sum()):
         warn(
-            "{zeros} held-out qx are 0. They count in the RMSE, but not in the relative errors.",
-            zeros=zeros,
+            "{count} held-out qx are 0. They count in the RMSE, but not in the relative errors.",
+            count=zeros,
         )
     span = f"{limits[:-1][scored][0]:g}-{limits[1:][scored][-1] - 1:g}"
     for name, forecast in forecasts.items():

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import expit, gammaln, logit, xlogy
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables.projection import remedies
 from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
-from modeltables.projection.rates import Rates
+from modeltables.projection.rates import ALL_DIE, NO_DEATHS, Rates
 from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.life_table import LifeTable, core
@@ -36,15 +37,20 @@ def cbd(
     rates = Rates(tables, _AGES if by_default else ages, "cbd", closed=True, hold=not by_default)
     if by_default:
         span = f"{rates.limits[0]:g}-{rates.limits[-1] - 1:g}"
-        warn(f"cbd is for old ages, so it is fitted to {span}. To fit other ages, add --ages.")
+        warn(
+            "cbd is for old ages, so it is fitted to {span}.",
+            remedy="To fit other ages, use {ages}.",
+            span=span,
+            ages=remedies.AGES,
+        )
     n = np.diff(rates.limits)
     middle = rates.ages + (n - 1) / 2  # the single age that stands for each group
     design = np.array([np.ones(len(n)), middle - middle.mean()])
     yearly = to_quotient(to_hazard(rates.qx) / n)
-    rates.refuse(rates.qx == 1, "everyone dies")
+    rates.refuse(rates.qx == 1, ALL_DIE)
     scores = {"mean_age": np.full(len(rates.qx), middle.mean())}
     if rates.counts is None:
-        rates.refuse(rates.qx == 0, "the rate is 0")
+        rates.refuse(rates.qx == 0, NO_DEATHS)
         indices = logit(yearly) @ np.linalg.pinv(design)
     else:
         deaths, exposure = rates.counts
@@ -86,6 +92,9 @@ def _binomial(rates: Rates, deaths: Array, entrants: Array, design: Array) -> Ar
             return indices
     group, year = np.argwhere(moving)[0]
     raise ModelTablesError(
-        f"{rates.series.keys.name(group)}: cbd did not converge for {rates.series.years[year]:g}, "
-        "which may have too few deaths. Leave that year out with --where."
+        "{group}: cbd did not converge for {year:g}, which may have too few deaths.",
+        remedy="Leave that year out with {select}.",
+        group=rates.series.keys.name(group),
+        year=rates.series.years[year],
+        select=remedies.SELECT,
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables._messages import Message, Setting
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array
 from modeltables.table.keys import beside
@@ -26,7 +27,7 @@ def cohort(tables: LifeTable, *, age: int, year: int, beyond: str | None = None)
     >>> cohort(periods, age=90, year=2020).qx.round(6).tolist()
     [0.2, 0.3, 1.0]
     """
-    series = make_series(core(tables), 2, "a cohort")
+    series = make_series(core(tables), 2, Message("a cohort"))
     series = replace(series, tables=split(series.tables))
     ages = series.tables.ages[series.tables.ages >= age]
     qx = cohort_qx(series, age, year, len(ages), beyond)
@@ -49,24 +50,29 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
     Between tables, rates move geometrically. A period's table holds out to the series' ends.
     """
     if beyond is not None:
-        check_choice("rule beyond the last year", beyond, BEYOND)
+        check_choice("beyond", beyond, BEYOND)
     ages, years, half = series.tables.ages, series.years, series.span / 2
     if age not in ages:
         raise ModelTablesError(f"age {age} is not among the ages {ages[0]} to {ages[-1]}.")
     if not years[0] - half <= year:
         raise ModelTablesError(
-            "the tables start in {year:g}, after {other_year}.",
-            year=years[0] - half,
-            other_year=year,
+            "the tables start in {first:g}, after {year}.", first=years[0] - half, year=year
         )
     when, at = year + np.arange(count), int(age - ages[0]) + np.arange(count)
     qx = series.tables.qx[..., at]
     past = (when > years[-1] + half) & (at < len(ages) - 1)
     if past.any() and beyond is None:
         raise ModelTablesError(
-            f"the cohort aged {age} in {year} needs tables up to {when[past][-1]}, but they end in "
-            f"{years[-1] + half:g}. Forecast further, or choose a rule with --beyond: hold keeps "
-            "the last year's mortality, and trend extends the change of the last twenty years."
+            "the cohort aged {age} in {year} needs tables up to {needed}, but they end in "
+            "{last:g}.",
+            remedy="Forecast further, or choose a rule with {beyond}: hold keeps the last "
+            "year's mortality, and trend extends the change of the last twenty "
+            "years.",
+            age=age,
+            year=year,
+            needed=when[past][-1],
+            last=years[-1] + half,
+            beyond=Setting("beyond"),
         )
     logs = np.log(np.maximum(2 * qx / (2 - qx), 1e-300))
 
@@ -78,9 +84,9 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
             zero = (qx[:, side, lanes] == 0) & ((below != above) if exact else past)
             for group, lane in np.argwhere(zero):
                 raise ModelTablesError(
-                    "{table}: the rate is 0 at age {age} in {year:g}, so no trend passes through "
+                    "{group}: the rate is 0 at age {age} in {year:g}, so no trend passes through "
                     "it. Smooth the rates, or forecast them with lee-carter-poisson.",
-                    table=series.keys.name(group),
+                    group=series.keys.name(group),
                     age=age + lane,
                     year=years[side[lane]],
                 )

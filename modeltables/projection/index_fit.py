@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables._messages import Message
+from modeltables.projection import remedies
 from modeltables.projection.fit import Fit, Parameters
-from modeltables.projection.forecast_checks import OTHER_METHOD, Forecast, scrutinised
+from modeltables.projection.forecast_checks import Forecast, checked_forecast
 from modeltables.projection.processes import Outlook, Process
-from modeltables.projection.rates import MERGE, can_merge
+from modeltables.projection.rates import can_merge
 from modeltables.projection.series import Series
 from modeltables.projection.spread import ForecastErrors, Link
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable, with_column
 from modeltables.table.tables import Tables
 
-TRUST = "Fit only the years whose trend you expect to continue, or forecast fewer years."
 STARTS = ("fitted", "observed")
 _MOST_VALUES = 200_000_000
 
@@ -107,25 +108,31 @@ class IndexFit(Fit):
         if start == "observed" and (factor == 0).any():
             group, _, age = np.argwhere(factor == 0)[0]
             raise ModelTablesError(
-                f"{self._series.keys.name(group)}: the rate is 0 at age {self._link.ages[age]:g} "
-                f"in {self.years[-1]:g}, and would stay 0. Leave out --start observed."
+                "{group}: the rate is 0 at age {age:g} in {year:g}, and would stay 0.",
+                remedy="Leave out {start}.",
+                argument="start",
+                group=self._series.keys.name(group),
+                age=self._link.ages[age],
+                year=self.years[-1],
+                start=remedies.FROM_OBSERVED,
             )
         return np.asarray(factor if start == "observed" else np.ones_like(factor))
 
     def _central(self, mean: Array, years: Array, factor: Array) -> Tables:
         """The central forecast, checked. A warning names only a remedy that can work here."""
         series, last = self._series, self._indices.last[:, None]
-        remedy = MERGE if can_merge(series) and series.tables.counts is not None else TRUST
-        start_remedy = "--start observed removes the miss."
+        few_deaths = can_merge(series) and series.tables.counts is not None
+        remedy = remedies.MERGE if few_deaths else remedies.FEWER_YEARS
+        start_remedy = Message("{start} removes the miss.", start=remedies.FROM_OBSERVED)
         if (self._observed == 0).any():
             start_remedy = remedy
         elif (factor != 1).any():  # it starts from the observed rates, so the closure is at fault
-            start_remedy = OTHER_METHOD
+            start_remedy = remedies.OTHER_METHOD
         start, future = (
             self._tables(last, self.years[-1:], factor),
             self._tables(mean, years, factor),
         )
-        return scrutinised(Forecast(series, start, future, years, start_remedy, remedy))
+        return checked_forecast(Forecast(series, start, future, years, start_remedy, remedy))
 
     def _gather(self, pieces: Sequence[Array]) -> Array:
         """Indices (..., groups, years, indices) from each process's (..., years, its indices)."""

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, Process, Reverting, drifting
 from modeltables.projection.rates import Rates
@@ -38,7 +39,11 @@ def lee_carter(
     rates = Rates(tables, ages, "lee-carter")
     a, b, k = _decompose(rates.logs())
     if second_stage:
-        deaths, exposure = rates.need_counts("the second stage")
+        deaths, exposure = rates.need_counts(
+            Message(
+                "the second stage needs deaths and exposure, and these tables have rates alone."
+            )
+        )
         for _ in range(100):
             fitted = exposure * np.exp(_predictor(a, b, k))
             change = (deaths - fitted).sum(axis=-1) / (fitted * b[:, None]).sum(axis=-1)
@@ -63,12 +68,16 @@ def lee_carter_poisson(
     [[0.005, 0.0125]]
     """
     rates = Rates(tables, ages, "lee-carter-poisson")
-    deaths, exposure = rates.need_counts(rates.method)
+    deaths, exposure = rates.need_counts(
+        Message("lee-carter-poisson needs deaths and exposure, and these tables have rates alone.")
+    )
     if (never := deaths.sum(axis=1) == 0).any():
         group, age = np.argwhere(never)[0]
         raise ModelTablesError(
-            f"{rates.series.keys.name(group)}: no one dies at age {rates.ages[age]:g} in any year. "
-            + rates.remedy
+            "{group}: no one dies at age {age:g} in any year.",
+            remedy=rates.remedy,
+            group=rates.series.keys.name(group),
+            age=rates.ages[age],
         )
     a, b, k = _decompose(np.log(np.where(deaths > 0, deaths, 0.5) / exposure))
     logs = _predictor(a, b, k)
@@ -85,8 +94,11 @@ def lee_carter_poisson(
     if not np.abs(logs - before).max() <= 1e-10:
         group, _, age = np.unravel_index(np.abs(logs - before).argmax(), logs.shape)
         raise ModelTablesError(
-            f"{rates.series.keys.name(int(group))}: lee-carter-poisson did not converge at age "
-            f"{rates.ages[age]:g}, which may have too few deaths. {rates.remedy}"
+            "{group}: lee-carter-poisson did not converge at age {age:g}, which may have "
+            "too few deaths.",
+            remedy=rates.remedy,
+            group=rates.series.keys.name(int(group)),
+            age=rates.ages[age],
         )
     centre = k.mean(axis=1, keepdims=True)
     a, (b, k) = a + b * centre, _normalise(b, k - centre)
@@ -115,8 +127,11 @@ def li_lee(
     rates = Rates(tables, ages, "li-lee")
     if len(set(rates.series.keys.codes.tolist())) == len(SEXES):
         warn(
-            "the tables of both sexes together are fitted as a third group. To leave them out, add "
-            "--where sex=male --where sex=female."
+            "the tables of both sexes together are fitted as a third group.",
+            remedy="To leave them out, use {sexes}.",
+            sexes=Setting(
+                "where", {"sex": ["male", "female"]}, python='select(sex=["male", "female"])'
+            ),
         )
     logs, pooled = rates.logs(), rates.mx.mean(axis=0)
     if rates.counts is not None:
@@ -131,9 +146,9 @@ def li_lee(
         rates.series.keys.name(at) for at, term in enumerate(own) if term.still_trending
     ]:
         warn(
-            "{trending}: this group is still moving away from the common trend. li-lee brings it "
-            "back, which may not suit these groups.",
-            trending="; ".join(trending),
+            "{groups}: this group is still moving away from the common trend. li-lee brings "
+            "it back, which may not suit these groups.",
+            groups="; ".join(trending),
         )
     total, count = ((logs - a[:, None]) ** 2).sum(axis=(1, 2)), len(a)
     left = [(r**2).sum(axis=(1, 2)) for r in (rest, rest - k[..., None] * b[:, None])]

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting
+from modeltables.projection import remedies
 from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import FEWEST_YEARS, without_thin_ages
@@ -41,7 +43,7 @@ def logit_trend(
         series = without_thin_ages(series, None)
         limits, base = _own_standard(series)
     else:
-        limits, base = _given_standard(series, core(standard, "standard (as from model.standard)"))
+        limits, base = _given_standard(series, core(standard, "standard"))
     hazard = hazards_on(series.tables, limits).reshape(*series.tables.batch, -1)
     logits = to_logits(hazard)
     used = line_ages(limits) if ages is None else np.isin(limits[1:], ages)
@@ -58,8 +60,12 @@ def logit_trend(
     if (bad := ~np.isfinite(logits) & used).any():
         group, year, age = np.argwhere(bad)[0]
         raise ModelTablesError(
-            f"{series.keys.name(group)}: none or all have died by age {limits[age + 1]:g} in "
-            f"{series.years[year]:g}, which has no logit. Leave that age out with --ages."
+            "{group}: none or all have died by age {age:g} in {year:g}, which has no logit.",
+            remedy="Leave that age out with {ages}.",
+            group=series.keys.name(group),
+            age=limits[age + 1],
+            year=series.years[year],
+            ages=remedies.AGES,
         )
     indices = np.stack(fit_line(logits[..., used], base[:, None, used], "least-squares"), axis=-1)
     loadings = np.stack([np.ones_like(base), base], axis=1)
@@ -83,8 +89,12 @@ def _given_standard(series: Series, given: Tables) -> tuple[Array, Array]:
     for sex in np.unique(series.keys.sexes):
         if (count := np.sum(given.keys.sexes == sex)) != 1:
             raise ModelTablesError(
-                f'the standard has {count} tables for sex "{sex}", and needs one. Leave out '
-                "--model, so that the series gives its own standard."
+                'the standard has {count} tables for sex "{sex}", and needs one.',
+                remedy="Leave out {standard}, so that the series gives its own standard.",
+                argument="standard",
+                count=count,
+                sex=sex,
+                standard=Setting("model", python="`standard=`"),
             )
     own = [given.take(given.keys.select({"sex": sex})) for sex in series.keys.sexes]
     return given.ages, to_logits(np.vstack([hazards_on(table, given.ages) for table in own]))

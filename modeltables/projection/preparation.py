@@ -40,9 +40,7 @@ def census_exposure(
         raise ModelTablesError("deaths and births need one row for each of consecutive years.")
     if years[0] - 1 not in censuses:
         raise ModelTablesError(
-            "exposure in {year} needs a census of {other_year}.",
-            year=years[0],
-            other_year=years[0] - 1,
+            "exposure in {year} needs a census of {before}.", year=years[0], before=years[0] - 1
         )
     if unused := {*censuses} - {year - 1 for year in years} | {*(after_census or ())} - {*censuses}:
         raise ModelTablesError(
@@ -62,9 +60,9 @@ def census_exposure(
         exposure[at] = alive - died[at] / 2
         if not (good := (exposure[at] > 0) & (died[at] >= 0)).all():
             raise ModelTablesError(
-                "the exposure at age {argmin} in {year} comes to {exposure:g}. Check the counts, "
+                "the exposure at age {age} in {year} comes to {exposure:g}. Check the counts, "
                 "or lower the open age.",
-                argmin=good.argmin(),
+                age=good.argmin(),
                 year=year,
                 exposure=exposure[at, good.argmin()],
             )
@@ -107,9 +105,9 @@ def smooth_thin_plate(values: ArrayLike, *, smoothing: float) -> Array:
         raise ModelTablesError("smoothing must be from 0 up, not {smoothing}.", smoothing=smoothing)
     if min(surface.shape) < 2 or surface.size > _MOST_SPLINE_CELLS:
         raise ModelTablesError(
-            "a thin plate needs two years and two ages, and takes {most_spline_cells:,} cells at "
-            "most, not {shape}. Use smooth_kernel.",
-            most_spline_cells=_MOST_SPLINE_CELLS,
+            "a thin plate needs two years and two ages, and takes {most:,} cells at most, "
+            "not {shape}. Use smooth_kernel.",
+            most=_MOST_SPLINE_CELLS,
             shape=surface.shape,
         )
     cells = np.indices(surface.shape).reshape(2, -1).T
@@ -140,16 +138,20 @@ def _close(table: Tables, limit: int, start: int | None, blend: bool) -> Tables:
     starts = [age for age in ([start] if start else _STARTS) if age in observed[:-2]]
     if not starts or not observed[-1] < limit <= OLDEST_AGE:
         raise ModelTablesError(
-            f"the closure needs three closed ages from {start or _STARTS[0]} on, and a limit from "
-            f"{table.ages[-1]} to {OLDEST_AGE}. The closed ages end at {observed[-1]}."
+            "the closure needs three closed ages from {start} on, and a limit from {lowest} "
+            "to {highest}. The closed ages end at {last}.",
+            start=start or _STARTS[0],
+            lowest=table.ages[-1],
+            highest=OLDEST_AGE,
+            last=observed[-1],
         )
     qx = table.qx.reshape(-1, len(table.ages))[:, :-1]
     if (zero := (qx == 0) & (observed >= starts[0] - 10 * blend)).any():
         row, age = np.argwhere(zero)[0]
         raise ModelTablesError(
-            "{table}: qx is 0 at age {observed}. Lower the open age.",
+            "{table}: qx is 0 at age {age}. Lower the open age.",
             table=table.keys.name(row),
-            observed=observed[age],
+            age=observed[age],
         )
     logs, square = np.log(np.maximum(qx, 1e-300)), (limit - ages) ** 2.0
     slopes, shares = [], []

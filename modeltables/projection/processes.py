@@ -9,6 +9,7 @@ from scipy.linalg import block_diag, toeplitz
 from scipy.optimize import brentq
 
 from modeltables._errors import ModelTablesError, import_extra, warn
+from modeltables._messages import Setting
 from modeltables.table.arrays import Array
 
 Order: TypeAlias = tuple[int, int, int]
@@ -97,7 +98,9 @@ class Arima:
         self.scale = float(np.diff(index).std()) or 1.0
         if (gaps % 1).any():
             raise ModelTablesError(
-                "ARIMA needs a whole number of years between the tables. Leave out --arima."
+                "ARIMA needs a whole number of years between the tables.",
+                remedy="Leave out {arima}.",
+                arima=Setting("arima"),
             )
         every = np.full(int(gaps.sum()) + 1, np.nan)  # statsmodels passes over a missing year
         every[np.append(0, gaps.cumsum()).astype(int)] = index / self.scale

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, about
+from modeltables.projection import remedies
 from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import abridged_ages, describe_ages
 from modeltables.table.arrays import Array
@@ -13,8 +15,9 @@ from modeltables.table.life_table import LifeTable, core
 from modeltables.table.regroup import reopen
 
 FEWEST_YEARS = 3
-MERGE = "Fit five-year groups: add --merge-ages, or in Python use tables.abridged()."
 _THIN_AGE = 100
+NO_DEATHS = Message("the rate is 0 at age {age:g} in {year:g}, which {method} cannot take.")
+ALL_DIE = Message("everyone dies at age {age:g} in {year:g}, which {method} cannot take.")
 
 
 def can_merge(series: Series) -> bool:
@@ -26,8 +29,10 @@ def without_thin_ages(series: Series, ages: Sequence[int] | None) -> Series:
     if ages is not None or _THIN_AGE not in series.tables.ages[2:-1]:
         return series
     warn(
-        f"ages from {_THIN_AGE} on have few deaths, so they are fitted as one group. To choose the "
-        "ages, add --ages."
+        "ages from {age} on have few deaths, so they are fitted as one group.",
+        remedy="To choose the ages, use {ages}.",
+        age=_THIN_AGE,
+        ages=remedies.AGES,
     )
     return replace(series, tables=reopen(series.tables, _THIN_AGE))
 
@@ -74,34 +79,42 @@ class Rates:
         )
 
     @property
-    def remedy(self) -> str:
+    def remedy(self) -> Message:
         """What to do about ages that have too few deaths."""
         if can_merge(self.series):
-            return MERGE
+            return remedies.MERGE
         if self.counts is not None and self.method != "lee-carter-poisson":
-            return "Use --method lee-carter-poisson, which takes ages with no deaths."
-        return "Use --method logit-trend, which needs no deaths at any one age."
-
-    def need_counts(self, purpose: str) -> Array:
-        if self.counts is None:
-            raise ModelTablesError(
-                "{purpose} needs deaths and exposure, and these tables have rates alone. Give "
-                "the counts, or use plain lee-carter.",
-                purpose=purpose,
+            return Message(
+                "Use {method}, which takes ages with no deaths.",
+                method=remedies.method("lee-carter-poisson"),
             )
+        return Message(
+            "Use {method}, which needs no deaths at any one age.",
+            method=remedies.method("logit-trend"),
+        )
+
+    def need_counts(self, refusal: Message) -> Array:
+        if self.counts is None:
+            raise ModelTablesError(refusal.with_remedy("Give the counts, or use plain lee-carter."))
         return self.counts
 
-    def refuse(self, bad: Array, fault: str) -> None:
-        if bad.any():
-            group, year, age = np.argwhere(bad)[0]
-            remedy = self.remedy
-            if remedy == MERGE and self.counts is not None:
-                remedy = "Use --method lee-carter-poisson --merge-ages."
-            raise ModelTablesError(
-                f"{self.series.keys.name(group)}: {fault} at age {self.ages[age]:g} in "
-                f"{self.series.years[year]:g}, which {self.method} cannot take. {remedy}"
+    def refuse(self, bad: Array, fault: Message) -> None:
+        """`fault` is given the age, the year and the method."""
+        if not bad.any():
+            return
+        group, year, age = np.argwhere(bad)[0]
+        remedy = self.remedy
+        if remedy is remedies.MERGE and self.counts is not None:
+            remedy = Message(
+                "Use {method} with {merge}.",
+                method=remedies.method("lee-carter-poisson"),
+                merge=remedies.MERGE_AGES,
             )
+        fault = fault.with_values(
+            age=self.ages[age], year=self.series.years[year], method=self.method
+        )
+        raise ModelTablesError(about(self.series.keys.name(group), fault.with_remedy(remedy)))
 
     def logs(self) -> Array:
-        self.refuse(self.mx == 0, "the rate is 0")
+        self.refuse(self.mx == 0, NO_DEATHS)
         return np.asarray(np.log(self.mx))

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message
+from modeltables.projection import remedies
 from modeltables.table.arrays import Array
 from modeltables.table.keys import Keys
 from modeltables.table.patterns import refuse_flagged
@@ -43,10 +45,10 @@ class Series:
         if not isinstance(to, Real) or not last < float(to) <= last + _LONGEST_FORECAST:
             raise ModelTablesError(
                 "cannot forecast to {to}: the tables end in {last:g}. Choose a later year, "
-                "within {longest_forecast}.",
+                "within {most}.",
                 to=to,
                 last=last,
-                longest_forecast=_LONGEST_FORECAST,
+                most=_LONGEST_FORECAST,
             )
         count = np.ceil((to - last) / self.step - 1e-9)
         return np.asarray(self.years[-1] + self.step * np.arange(1, count + 1))
@@ -66,7 +68,8 @@ class Series:
         return values if self.keys.size > 1 else np.asarray(values.take(0, axis))
 
 
-def make_series(tables: Tables, fewest: int, purpose: str) -> Series:
+def make_series(tables: Tables, fewest: int, purpose: Message | str) -> Series:
+    """`purpose` is the name of a method, or of what else needs the series."""
     dates = dates_of(tables.keys.labels)
     if not dates:
         raise ModelTablesError(
@@ -81,9 +84,12 @@ def make_series(tables: Tables, fewest: int, purpose: str) -> Series:
     if (held != 1).any():
         at, year = np.argwhere(held != 1)[0]
         raise ModelTablesError(
-            f"{keys.name(at)} has {held[at, year] or 'no'} tables for "
-            f"{years[year]:g}, and each group needs one for every year. "
-            "Choose groups or years with --where or select."
+            "{group} has {count} tables for {year:g}, and each group needs one for every year.",
+            remedy="Choose groups or years with {select}.",
+            group=keys.name(at),
+            count=held[at, year],
+            year=years[year],
+            select=remedies.SELECT,
         )
     if len(years) < fewest:
         raise ModelTablesError(
@@ -99,8 +105,8 @@ def make_series(tables: Tables, fewest: int, purpose: str) -> Series:
     if min(ends) < min(max(ends), 100):
         shortest = tables.keys.name(ends[min(ends)])
         warn(
-            "every table is closed at {ends}+, where {shortest} ends.",
-            ends=min(ends),
+            "every table is closed at {age}+, where {shortest} ends.",
+            age=min(ends),
             shortest=shortest,
         )
     return Series(tables.take(rows), keys, years, span)

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Message, Setting
+from modeltables.projection import remedies
 from modeltables.projection.fit import Fit
-from modeltables.projection.forecast_checks import Forecast, scrutinised
+from modeltables.projection.forecast_checks import Forecast, checked_forecast
 from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import RADIX, Array
@@ -17,6 +19,12 @@ from modeltables.table.tables import Ending, Tables
 
 MODES = ("clean", "print-compatible")
 _FLOOR = 1e-5  # inferred from the matrices that the source prints
+_NEEDS_A_FALL = Message(
+    "markov needs it to fall.",
+    remedy="Use {method} instead, or use {allow} to repeat the rise.",
+    method=remedies.method("lee-carter"),
+    allow=Setting("allow_rise", True),
+)
 
 
 def markov(
@@ -44,32 +52,37 @@ def markov(
     series = make_series(core(tables), 2, "markov")
     if len(series.years) > 2:
         warn(
-            "markov uses the last two tables only, {year:g} and {other_year:g}.",
-            year=series.years[-2],
-            other_year=series.years[-1],
+            "markov uses the last two tables only, {earlier:g} and {later:g}.",
+            earlier=series.years[-2],
+            later=series.years[-1],
         )
         series = replace(series, tables=series.tables[:, -2:], years=series.years[-2:])
     ages, deaths = series.tables.ages, series.tables.dx / RADIX
     if (deaths <= 0).any():
         group, year, age = np.argwhere(deaths <= 0)[0]
         raise ModelTablesError(
-            f"{series.keys.name(group)}: no one dies at age {ages[age]:g} in "
-            f"{series.years[year]:g}, which markov cannot take. Use --method logit-trend instead."
+            "{group}: no one dies at age {age:g} in {year:g}, which markov cannot take.",
+            remedy="Use {method} instead.",
+            group=series.keys.name(group),
+            age=ages[age],
+            year=series.years[year],
+            method=remedies.method("logit-trend"),
         )
     matrices = []
     for group, (earlier, later) in enumerate(deaths):
         rises = np.cumsum(earlier - later)[:-1] < -1e-14
         if rises.any():
-            fault = (
-                f"{series.keys.name(group)}: mortality rises, as fewer reach age "
-                f"{ages[rises.argmax() + 1]:g} in {series.years[1]:g} than in {series.years[0]:g}"
+            fault = Message(
+                "{group}: mortality rises, as fewer reach age {age:g} in {later:g} than in "
+                "{earlier:g}.",
+                group=series.keys.name(group),
+                age=ages[rises.argmax() + 1],
+                later=series.years[1],
+                earlier=series.years[0],
             )
             if not allow_rise:
-                raise ModelTablesError(
-                    f"{fault}, and markov needs it to fall. Use --method lee-carter instead, or "
-                    "add --allow-rise to repeat the rise."
-                )
-            warn(f"{fault}. The matrix is approximate, and repeats that rise.")
+                raise ModelTablesError(fault.with_remedy(_NEEDS_A_FALL))
+            warn(fault.with_remedy("The matrix is approximate, and repeats that rise."))
         matrices.append(_matrix(earlier, later, mode != "clean", bool(rises.any())))
     return _MarkovFit(series, np.array(matrices), convention)
 
@@ -95,7 +108,7 @@ class _MarkovFit(Fit):
         for _ in years:
             deaths.append(self._matrices @ deaths[-1])
         future = self._tables(deaths[1:], years)
-        return LifeTable(scrutinised(Forecast(self._series, start, future, years)))
+        return LifeTable(checked_forecast(Forecast(self._series, start, future, years)))
 
     def _tables(self, deaths: list[Array], years: Array) -> Tables:
         lx = np.cumsum(np.stack(deaths, axis=1)[..., ::-1, 0], axis=-1)[..., ::-1]
@@ -124,7 +137,9 @@ def _matrix(earlier: Array, later: Array, printed: bool, rises: bool) -> Array:
         matrix /= matrix.sum(axis=0)
     if not np.abs(matrix @ earlier - later).max() <= (2e-5 if loose else 1e-10):
         raise ModelTablesError(
-            "the markov matrix did not converge. Use --method lee-carter instead."
+            "the markov matrix did not converge.",
+            remedy="Use {method} instead.",
+            method=remedies.method("lee-carter"),
         )
     return matrix
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import about
 from modeltables.model.contents import METHODS, Contents, EntrySet
 from modeltables.query.answer import Answer, look_up
 from modeltables.query.refusals import explain
@@ -38,9 +39,9 @@ def rank(
     truth = hazards_on(observed, ages)
     if zeros := int((truth == 0).sum()):
         warn(
-            "{zeros} observed nqx are 0. They count in the error of the years lived, but not in "
-            "that of ln nqx.",
-            zeros=zeros,
+            "{count} observed nqx are 0. They count in the error of the years lived, but "
+            "not in that of ln nqx.",
+            count=zeros,
         )
     rows, faults = [], []
     for model, entries in product(models, sets):
@@ -49,6 +50,7 @@ def rank(
         for method in methods or (
             [model.default_method] if "departures" in model.origin else METHODS
         ):
+            named = {"model": model.name, "method": method, "entries": join_names(entries)}
             try:
                 for entry in entries:
                     entry.groups(max((p.ages for _, p in observed.parts()), key=len))
@@ -60,13 +62,12 @@ def rank(
                 if (answer.status > EXTRAPOLATED).all():
                     raise explain(answer, 0)
             except ModelTablesError as error:
-                faults.append(f"{model.name}, {method}, {join_names(entries)}: {error}")
+                faults.append((named, about(", ".join(named.values()), error)))
                 continue
-            named = {"model": model.name, "method": method, "entries": join_names(entries)}
             rows.append(named | _scores(answer, truth, ages))
     if not rows:
         raise ModelTablesError(
-            "no model has tables for the entries of these patterns. {faults}", faults=faults[0]
+            "no model has tables for the entries of these patterns. {fault}", fault=faults[0][1]
         )
     frame = pd.DataFrame(rows).sort_values("error", kind="stable", ignore_index=True)
     for column, asked in (
@@ -101,19 +102,18 @@ def side_by_side(
                 if answer.worst > EXTRAPOLATED:
                     raise explain(answer, 0)
             except ModelTablesError as error:
-                faults.append((model.name, str(error)))
+                faults.append((model.name, error.message))
             else:
                 labels = {"model": model.name, "method": answer.tables.method}
                 found.append(answer.tables.with_keys(answer.tables.keys.with_labels(labels)))
     if not found:
         raise ModelTablesError(
-            "no model has a table for these entries: {faults}", faults=faults[0][1]
+            "no model has a table for these entries: {fault}", fault=faults[0][1]
         )
     if faults:
         warn(
-            "left out: {value}. For the first, {faults}",
-            value=", ".join((name for name, _ in faults)),
-            faults=faults[0][1],
+            "left out: {fault}",
+            fault=next(fault for named, fault in faults if named[column] == name),
         )
     return concat(found)
 

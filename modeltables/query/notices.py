@@ -121,14 +121,13 @@ def warn_of_fit(answer: Answer, unnamed: bool, counts: tuple[int, int] | None = 
     """
     # Partida Bush's own pairs of entries show that his model is the one that is wanted.
     unnamed = unnamed and join_names(answer.request.entries) not in _PARTIDAS_PAIRS
-    rows = () if answer.worst == OK else np.flatnonzero(answer.status == EXTRAPOLATED)
-    if not len(rows):
+    if answer.worst == OK or not len(rows := np.flatnonzero(answer.status == EXTRAPOLATED)):
         if unnamed:
             warn(_NO_MODEL)
         return
     beyond, total = counts or (len(rows), answer.request.size)
     sentences = [_extrapolation(answer, int(rows[0]), beyond, total)]
-    if hint := _wider_model(answer, np.asarray(rows)):
+    if hint := _wider_model(answer, rows):
         sentences.append(hint)
     if unnamed:
         sentences.append(Message("Also, {warning}", warning=_NO_MODEL))

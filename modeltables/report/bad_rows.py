@@ -28,7 +28,8 @@ def refusal(faults: Sequence[Message], bad: int, total: int) -> Message:
 def leave_out(faults: Sequence[Message], total: int) -> None:
     """Name every row that is left out. If no row remains, refuse."""
     if len(faults) == total > 0:
-        raise ModelTablesError(refusal(faults, total, total))
+        nothing_left = Message("Nothing is left, because no row has an answer.")
+        raise ModelTablesError(in_turn([refusal(faults, total, total), nothing_left], "\n"))
     if faults:
         count = Message("Left out {bad:,} of {total:,} rows:", bad=len(faults), total=total)
         warn(in_turn([count, *faults], "\n"))

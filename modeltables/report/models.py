@@ -50,9 +50,7 @@ def _build(model: Contents) -> list[Message | str]:
     lines: list[Message | str] = [standard.with_values(standard=model.origin.get("standard"))]
     lines += [_member(sex, member) for sex, member in model.members.items()]
     left_out = list(model.origin.get("left_out", ()))
-    lines += [
-        Message("Left out {why}.", why=why.removesuffix(".")) for why in left_out[:_MOST_LEFT_OUT]
-    ]
+    lines += [Message("Left out {why}.", why=why) for why in left_out[:_MOST_LEFT_OUT]]
     if len(left_out) > _MOST_LEFT_OUT:
         lines.append(Message("Left out {count:,} more.", count=len(left_out) - _MOST_LEFT_OUT))
     return lines

@@ -24,11 +24,16 @@ def check_ages(values: object, with_end: bool = True) -> Array:
     if ages.ndim != 1 or not ages.size:
         raise ModelTablesError("ages must be a list of the first age of each group.")
     if not (np.isfinite(ages) & (ages >= 0)).all():
-        raise ModelTablesError("ages must be numbers from 0 up, not {ages:g}.", ages=ages.min())
+        raise ModelTablesError("ages must be numbers from 0 up, not {age:g}.", age=ages.min())
     for before, age in itertools.pairwise(ages):
-        if age <= before:
-            fault = "is given twice" if age == before else f"comes after {before:g}"
-            raise ModelTablesError(f"ages must increase, but age {age:g} {fault}.")
+        if age == before:
+            raise ModelTablesError("ages must increase, but age {age:g} is given twice.", age=age)
+        if age < before:
+            raise ModelTablesError(
+                "ages must increase, but age {age:g} comes after {before:g}.",
+                age=age,
+                before=before,
+            )
     return frozen(ages.astype(int if (ages % 1 == 0).all() else float))
 
 
@@ -38,7 +43,7 @@ def _from_labels(labels: Array) -> Array:
     if len(groups) < len(labels):
         odd = next(label for label in labels if read_age(label) not in groups)
         raise ModelTablesError(
-            'ages must be numbers, or labels such as "1-4", not {odd!r}.', odd=odd
+            'ages must be numbers, or labels such as "1-4", not {label!r}.', label=odd
         )
     overlap = 0.0  # 1 where groups are written 75-80, 80-85
     for label, group, following in zip(labels, groups, groups[1:], strict=False):

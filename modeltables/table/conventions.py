@@ -44,10 +44,11 @@ def check_convention(convention: str, ages: Array, *, closed_by_user: bool = Fal
     check_choice("convention", convention, CONVENTIONS)
     if convention == "partida" and not closed_by_user and (ages[0], ages[-1]) != (0, 85):
         raise ModelTablesError(
-            "the partida convention closes tables that run from 0 to 85+, not from {age:g} to "
-            "{other_age:g}+. Use the modern convention.",
-            age=ages[0],
-            other_age=ages[-1],
+            "the partida convention closes tables that run from 0 to 85+, not from {first:g} to "
+            "{last:g}+. Use the modern convention.",
+            argument="convention",
+            first=ages[0],
+            last=ages[-1],
         )
 
 

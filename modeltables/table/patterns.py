@@ -28,12 +28,12 @@ def hazards_on(tables: Tables, ages: Array) -> Array:
         missing = np.setdiff1d(ages[: max(len(wanted), 2)], part.ages)
         if len(missing):
             raise ModelTablesError(
-                "{table}: no group starts at age {missing:g}. Its ages are {ages}, and the "
-                "model's are {other_ages}.",
+                "{table}: no group starts at age {age:g}. Its ages are {ages}, and the model's "
+                "are {model_ages}.",
                 table=tables.keys.name(rows[0]),
-                missing=missing[0],
+                age=missing[0],
                 ages=describe_ages(part.ages),
-                other_ages=describe_ages(ages),
+                model_ages=describe_ages(ages),
             )
         out[rows, : len(wanted) - 1] = merge(part, wanted).hazard()
     return out

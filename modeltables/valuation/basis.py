@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
 from modeltables.projection.cohorts import cohort_qx
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import RADIX, Array
@@ -16,6 +17,7 @@ from modeltables.table.tables import Tables
 from modeltables.valuation.contracts import Contract, reach
 
 _END_OF_LIFE = 120
+_OPEN_AGE = Setting("open_age", python="with_open_age()")
 
 
 @dataclass(frozen=True)
@@ -59,22 +61,30 @@ class Basis:
             )
         if age > lives.open_age:
             raise ModelTablesError(
-                f"age {age} is past the table, which ends at {lives.open_age}+. "
-                "Extend it with --open-age."
+                "age {age} is past the table, which ends at {open_age}+.",
+                remedy="Extend it with {extend}.",
+                age=age,
+                open_age=lives.open_age,
+                extend=_OPEN_AGE,
             )
         if age > lives.last_alive:
             raise ModelTablesError("no one in the table lives to age {age}.", age=age)
         if age + years > lives.open_age:
             raise ModelTablesError(
-                f"the term runs to age {age + years}, past the table, which ends at "
-                f"{lives.open_age}+. Shorten it, or extend the table with --open-age."
+                "the term runs to age {age}, past the table, which ends at {open_age}+.",
+                remedy="Shorten it, or extend the table with {extend}.",
+                age=age + years,
+                open_age=lives.open_age,
+                extend=_OPEN_AGE,
             )
         if for_life:
             years = tables.ages[-1] - age
             if lives.early_end is not None:
                 warn(
-                    f"qx is 1 at age {lives.early_end}, so no payment falls after it. If that is "
-                    "an open group, extend the table with --open-age."
+                    "qx is 1 at age {age}, so no payment falls after it.",
+                    remedy="If that is an open group, extend the table with {extend}.",
+                    age=lives.early_end,
+                    extend=_OPEN_AGE,
                 )
         lived = min(years, tables.ages[-1] + 1 - age)
         if series is None or self._year is None:
@@ -111,7 +121,7 @@ class Basis:
         for rows, own in pieces:
             qx[rows, : own.ages[-1] - ages[0] + 1] = own.qx[:, ages[0] - own.ages[0] :]
         tables = Tables(ages, qx.reshape(*given.batch, -1), given.keys)
-        series = None if self._year is None else make_series(tables, 2, "a cohort")
+        series = None if self._year is None else make_series(tables, 2, Message("a cohort"))
         early = min((age for age in ends if age < END_AGE), default=None)
         return _Lives(
             tables, series, min(open_ages), int(ages[(qx == 1).argmax(axis=1).min()]), early
@@ -124,9 +134,13 @@ def _warn_if_extended(tables: Tables, ages: Array) -> None:
     if ages[-1] - ages[-2] == 1 and unsaid.any():
         row = int(unsaid.argmax())
         warn(
-            f"{tables.keys.name(row)}: lx was extended past age {ages[-1]:g}, with "
-            f"{tables.ex[row, -1]:.2f} more years of life there. If life ends at the last row, "
-            "add --last-row end, or in Python end lx with 0 or qx with 1."
+            "{table}: lx was extended past age {age:g}, with {years:.2f} more years of life there.",
+            remedy="If life ends at the last row, read the file with {end}, or end lx with "
+            "0 or qx with 1.",
+            table=tables.keys.name(row),
+            age=ages[-1],
+            years=tables.ex[row, -1],
+            end=Setting("last_row", "end"),
         )
 
 

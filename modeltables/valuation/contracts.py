@@ -39,7 +39,10 @@ class Contract(ABC):
             elif name in _YEARS:
                 if number % 1 or number < int(name == "term"):
                     raise ModelTablesError(
-                        f"{name} must be whole years from {int(name == 'term')} up, not {number}."
+                        "{name} must be whole years from {least} up, not {number}.",
+                        name=name,
+                        least=int(name == "term"),
+                        number=number,
                     )
                 object.__setattr__(self, name, int(float(number)))
             elif number <= 0:
@@ -71,10 +74,10 @@ def check_rate(name: str, rate: float) -> None:
         )
     if rate >= 1:
         raise ModelTablesError(
-            "{name} is {rate:g}, or {rate:.0%}. For {rate:g}%, give {other_rate:g}.",
+            "{name} is {rate:g}, or {rate:.0%}. For {rate:g}%, give {share:g}.",
             name=name,
             rate=rate,
-            other_rate=rate / 100,
+            share=rate / 100,
         )
 
 

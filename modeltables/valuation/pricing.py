@@ -86,9 +86,9 @@ def balance(contract: Contract, survival: Survival, interest: float) -> Valuatio
         first = worth[1 - side] / worth[side]
     if not np.isfinite(first).all():
         raise ModelTablesError(
-            "the contract has no finite {solves} at {interest:.1%} interest: no one lives to a "
-            "payment, or the discount overflows.",
-            solves=solves,
+            "the contract has no finite {payment} at {interest:.1%} interest: no one lives "
+            "to a payment, or the discount overflows.",
+            payment=solves,
             interest=interest,
         )
     amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in paid])
@@ -164,7 +164,7 @@ def _check_pairing(assumed: Survival, lived: Survival) -> None:
         )
     if first != "both" and (wrong := lived.keys["sex"][lived.keys["sex"] != first]).size:
         raise ModelTablesError(
-            "the pricing table is {first}, but a projected one is {wrong}.",
-            first=first,
-            wrong=wrong[0],
+            "the pricing table is {sex}, but a projected one is {other_sex}.",
+            sex=first,
+            other_sex=wrong[0],
         )

@@ -97,7 +97,7 @@ class Reading:
         return list(filter(None, texts))
 
     def _parsed(self) -> dict[str, Any]:
-        """The keywords of a reader. Each is checked alone, so that its own field shows the error."""
+        """The keywords of a reader. Each is checked alone, so that its field shows the error."""
         keywords = {}
         for name, texts in self._typed.items():
             field = _FIELDS[name]

@@ -101,9 +101,14 @@ def test_parquet_streams_over_several_chunks():
         ("sex,a\nmale,1", "", 1, "no header row names an entry"),
         ("sexo,30q5\nM,0.08", "", 1, "M is ambiguous"),
         ("sex,30q5\nmale,8", "--skip-invalid", 1, "no row has an answer"),
-        (CLEAN + "*03,male,0.08,x\nSan Luis de Potosi,,,\n05,male,0.08,0.5", "", 1, "2 of 5 rows"),
+        (
+            CLEAN + "*03,male,0.08,x\nSan Luis de Potosi,,,\n05,male,0.08,0.5",
+            "",
+            1,
+            "Bad rows: 2 of 5",
+        ),
         ("Mujeres\n30q5\n0.08", "--sex male", 1, "title says female"),
-        (CLEAN, "--sex male", 1, "it is female, but --sex is male"),
+        (CLEAN, "--sex male", 1, "it is female, but --sex male was given"),
         (CLEAN, "-o t.csv", 2, "is an input too"),
     ],
 )

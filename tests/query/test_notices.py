@@ -30,7 +30,7 @@ def test_falling_back_on_the_grid_warns():
 
 
 def test_a_model_that_no_one_chose_gets_a_warning():
-    with warned('no model was chosen, so "mexico" is used.*1950-73.*--model world'):
+    with warned('no model was chosen, so "mexico" is used.*1950-73.*model="world"'):
         unnamed = mt.lookup({"e0": 60}, sex="male")
     with warnings.catch_warnings(action="error"):
         assert (mt.lookup({"e0": 60}, sex="male", model="mexico").qx == unnamed.qx).all()
