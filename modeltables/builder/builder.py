@@ -120,7 +120,13 @@ class Builder:
             if self.standard and sex not in self.standard:
                 raise ModelTablesError("there are {sex} patterns, but no {sex} standard.", sex=sex)
         for sex, ratio in settings.infant_ratio.items():
-            check_choice("sex", sex, list(self.standard or self.observed))
+            if sex not in (sexes := list(self.standard or self.observed)):
+                raise ModelTablesError(
+                    "unknown sex of an infant ratio {sex!r}. Choose from {sexes}.",
+                    argument="infant_ratio",
+                    sex=sex,
+                    sexes=", ".join(sexes),
+                )
             if not 0 < ratio < np.inf:
                 raise ModelTablesError(
                     "the {sex} infant ratio must be above 0, not {ratio:g}.", sex=sex, ratio=ratio

@@ -133,7 +133,7 @@ def fit_survival(
     check_choice("law", law, LAWS)
     check_choice("fit", fit, FITS)
     rule, (x, y, source) = LAWS[law], _points(data, ages)
-    origin, whose = (0, "") if source is None else (source.ages[0], f"{source.keys.name(0)}: ")
+    origin = 0 if source is None else source.ages[0]
     if rule.blocks and source is not None:
         keep = np.ones(len(x), bool)
         if np.diff(x).max(initial=0) >= 5 or (ages is None and x[0] == 0):

@@ -53,7 +53,12 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
         check_choice("beyond", beyond, BEYOND)
     ages, years, half = series.tables.ages, series.years, series.span / 2
     if age not in ages:
-        raise ModelTablesError(f"age {age} is not among the ages {ages[0]} to {ages[-1]}.")
+        raise ModelTablesError(
+            "age {age} is not among the ages {first} to {last}.",
+            age=age,
+            first=ages[0],
+            last=ages[-1],
+        )
     if not years[0] - half <= year:
         raise ModelTablesError(
             "the tables start in {first:g}, after {year}.", first=years[0] - half, year=year

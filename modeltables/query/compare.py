@@ -77,8 +77,8 @@ def rank(
     ):
         for name in set(asked) - set(frame[column]):
             warn(
-                "left out: {value}",
-                value=next(f for f in faults if name in f.split(": ")[0].split(", ")),
+                "left out: {fault}",
+                fault=next(fault for named, fault in faults if named[column] == name),
             )
     return frame
 
@@ -112,8 +112,9 @@ def side_by_side(
         )
     if faults:
         warn(
-            "left out: {fault}",
-            fault=next(fault for named, fault in faults if named[column] == name),
+            "left out: {models}. For the first, {fault}",
+            models=", ".join(name for name, _ in faults),
+            fault=faults[0][1],
         )
     return concat(found)
 

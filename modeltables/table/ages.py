@@ -49,9 +49,12 @@ def _from_labels(labels: Array) -> Array:
     for label, group, following in zip(labels, groups, groups[1:], strict=False):
         overlap = np.nan_to_num(group.stop - following.start, posinf=2)
         if overlap not in (0, 1) and following.start > group.start:
-            raise ModelTablesError(f'the group after "{label}" starts at age {following.start:g}.')
+            raise ModelTablesError(
+                'the group after "{label}" starts at age {age:g}.', label=label, age=following.start
+            )
     end = groups[-1].stop - overlap
-    return np.array([group.start for group in groups] + [end] * bool(end < np.inf), float)
+    starts = [group.start for group in groups]
+    return np.array([*starts, end] if end < np.inf else starts, float)
 
 
 def abridged_ages(ages: Array) -> Array:

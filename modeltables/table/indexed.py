@@ -1,54 +1,95 @@
 """Arguments that carry labels of their own, from pandas or xarray, are paired by those labels."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.table.identity import key
+from modeltables.table import age_order
+from modeltables.table.identity import match
 from modeltables.table.labels import some_of
+
+
+class _Axis(NamedTuple):
+    """One labelled axis of an argument."""
+
+    argument: str
+    number: int
+    labels: Any
+    from_end: int  # 0 for the ages, 1 for the last axis of the batch, and so on
 
 
 def aligned(given: Mapping[str, Any], by_age: Collection[str] = ()) -> Mapping[str, Any]:
     """Put each argument in the order of the first that has labels on the same axis.
 
-    The arguments named in `by_age` have the ages as their last axis, and the others lack it.
+    The arguments named in `by_age` have the ages as their last axis, and the others lack it. They
+    follow the argument `ages`, and all are returned from the youngest age on.
     """
-    indexed = [name for name, v in given.items() if hasattr(v, "iloc") or hasattr(v, "dims")]
-    if not indexed:
-        return given
-    found = {**given, **_on_shared_dimensions(given, by_age)}
-    ages = np.ravel(given.get("ages", ())).tolist()
+    if by_age:
+        given = {**given, **_frames_by_age(given, by_age)}
+    if any(hasattr(value, "iloc") or hasattr(value, "dims") for value in given.values()):
+        given = _paired(given, by_age)
+    return age_order.from_youngest(given, by_age) if by_age else given
+
+
+def _frames_by_age(given: Mapping[str, Any], by_age: Collection[str]) -> dict[str, Any]:
+    """The frames of polars and pyarrow have no index, but their columns may be named by age."""
+    arrays = {}
+    for name in by_age:
+        frame = given.get(name)
+        if not hasattr(frame, "iloc") and (columns := columns_of(frame)):
+            order = age_order.positions_by_age(name, list(columns), given["ages"], False)
+            if order is not None:
+                arrays[name] = np.column_stack(list(columns.values()))[:, order]
+    return arrays
+
+
+def _paired(given: Mapping[str, Any], by_age: Collection[str]) -> dict[str, Any]:
+    arguments = {**given, **_on_shared_dimensions(given, by_age)}
     axes = [
-        (name, axis, index, found[name].ndim - axis - (name in by_age))  # 0 for the ages
-        for name in indexed
-        for axis, index in enumerate(_indexes(found[name]))
-        if name != "ages" and index is not None
+        _Axis(name, number, labels, np.ndim(value) - number - (name in by_age))
+        for name, value in arguments.items()
+        for number, labels in enumerate(_indexes(value))
+        if name != "ages" and labels is not None
     ]
-    by_label = {
-        name: index[index.get_indexer(ages)]
-        for name, _, index, place in axes
-        if place == 0 and _are_the_ages(index, ages, found[name].ndim)
-    }
-    first: dict[Any, tuple[str, Any]] = (
-        {(0, False): next(iter(by_label.items()))} if by_label else {}
-    )
-    for name, axis, index, place in axes:
-        # Row numbers are not paired with an index of ages, and one row may serve all.
-        numbered = place == 0 and _is_counted(index) and name not in by_label
-        if numbered and _is_shuffled(index, given.get("ages"), bool(by_label)):
-            warn(
-                "the index of {name} does not follow the ages, so it is paired by position.",
-                name=name,
+    others = []
+    for axis in axes:
+        value, order = arguments[axis.argument], None
+        if axis.from_end == 0:
+            order = age_order.positions_by_age(
+                axis.argument, axis.labels, given["ages"], value.ndim == 1
             )
-        kind = "rows" if numbered and by_label else place
-        other, wanted = first.setdefault((kind, len(index) == 1), (name, index))
-        if not index.equals(wanted):
-            order = _order(name, index, other, wanted, are_ages=place == 0)
-            picker = (*[slice(None)] * axis, order) if axis else order
-            found[name] = getattr(found[name], "iloc", found[name])[picker]
-    return found
+        if order is None:
+            others.append(axis)
+        else:
+            arguments[axis.argument] = age_order.taken(value, order, axis.number)
+    has_age_labels = len(others) < len(axes)
+    leaders: dict[tuple[int, bool], _Axis] = {}
+    for axis in others:
+        if axis.from_end == 0:
+            _warn_if_not_by_age(axis, given["ages"], has_age_labels)
+        leader = leaders.setdefault(
+            (axis.from_end, len(axis.labels) == 1), axis
+        )  # one may serve all
+        if not axis.labels.equals(leader.labels):
+            order = _order(axis, leader)
+            arguments[axis.argument] = age_order.taken(arguments[axis.argument], order, axis.number)
+    return arguments
+
+
+def _warn_if_not_by_age(axis: _Axis, ages: Any, beside_age_labels: bool) -> None:
+    """An index that might be meant to pair with the ages, though not by position."""
+    index, of_ages = axis.labels, next(iter(_indexes(ages)), None)
+    if of_ages is not None and set(index) == set(of_ages):
+        is_doubtful = not index.equals(of_ages)
+    else:
+        is_doubtful = beside_age_labels and index.tolist() != list(range(len(index)))
+    if is_doubtful and len(index) > 1:
+        warn(
+            "the index of {name} does not follow the ages, so it is paired by position.",
+            name=axis.argument,
+        )
 
 
 def _indexes(value: Any) -> list[Any]:
@@ -61,58 +102,50 @@ def _is_counted(index: Any) -> bool:
     return bool(index.dtype.kind == "i" and index.name is None)
 
 
-def _are_the_ages(index: Any, ages: list[Any], axes: int) -> bool:
-    """The unnamed index of a series may be row numbers, though they look like single ages."""
-    numbered = axes == 1 and index.name is None and ages == list(range(len(ages)))
-    return not numbered and len(ages) == len({*index}) == len(index) and {*ages} == {*index}
-
-
-def _is_shuffled(index: Any, ages: Any, beside_labels: bool) -> bool:
-    """Whether row numbers might be meant to pair with the ages, but not by position."""
-    own = next(iter(_indexes(ages)), None)
-    if own is not None and {*index} == {*own}:
-        return not index.equals(own)
-    return beside_labels and index.tolist() != list(range(len(index)))
-
-
-def _plain(label: Any) -> object:
-    """1961 is "1961", and an age of 100 is "100+"."""
-    return key(str(label).rstrip("+"))
-
-
-def _order(name: str, index: Any, other: str, wanted: Any, are_ages: bool) -> Any:
+def _order(axis: _Axis, leader: _Axis) -> Any:
+    """The positions in `axis` of the leader's labels."""
+    index, wanted = axis.labels, leader.labels
+    names = {"name": axis.argument, "other": leader.argument}
     # A series made from a list has the numbers 0, 1, 2 and so on, which its user never chose.
-    fresh = _is_counted(index) and index.tolist() == list(range(len(wanted)))
-    if len(index) == len(wanted):
-        for loose in (False, True):
-            have, need = (own.map(_plain) if loose else own for own in (index, wanted))
-            at = have.get_indexer(need) if have.is_unique and need.is_unique else [-1]
-            # An index of intervals also finds a number within one.
-            if min(at) >= 0 and have[at].tolist() == need.tolist():
-                if fresh:
-                    warn(
-                        "{name} is paired with {other} by row number, which is not the order in "
-                        "which they stand. To pair them by position, use .to_numpy().",
-                        name=name,
-                        other=other,
-                    )
-                return at
+    is_fresh = _is_counted(index) and index.tolist() == list(range(len(wanted)))
+    if (order := _same_labels(index, wanted)) is not None:
+        if is_fresh:
+            warn(
+                "{name} is paired with {other} by row number, which is not the order in which "
+                "they stand. To pair them by position, use .to_numpy().",
+                **names,
+            )
+        return order
     # The rows of two parts of one long frame have different numbers, which say nothing.
-    counted = [_is_counted(own) for own in (index, wanted)]
-    apart = (any(counted) or are_ages) and not {*index} & {*wanted}
-    if apart or fresh or (are_ages and sum(counted) == 1):
+    counted, are_ages = _is_counted(index) + _is_counted(wanted), axis.from_end == 0
+    are_apart = (counted or are_ages) and set(index).isdisjoint(wanted)
+    if are_apart or is_fresh or (are_ages and counted == 1):
         warn(
             "{name} and {other} have different index labels, so they are paired by position.",
-            name=name,
-            other=other,
+            **names,
         )
         return slice(None)
     raise ModelTablesError(
         "{name} and {other} have different indexes, so their values cannot be paired. Give them "
         "the same labels, or use .to_numpy() to pair them by position.",
-        name=name,
-        other=other,
+        **names,
     )
+
+
+def _same_labels(index: Any, wanted: Any) -> Any:
+    """The position in `index` of each wanted label, if both have the same labels once each."""
+    if len(index) != len(wanted) or index.nlevels != wanted.nlevels:
+        return None
+    if index.dtype == wanted.dtype and index.is_unique and wanted.is_unique:
+        order = index.get_indexer(wanted)  # much faster, where the labels are spelled alike
+        if order.min(initial=0) >= 0:
+            return order
+    left, right = (
+        {str(level): side.get_level_values(level).to_numpy() for level in range(side.nlevels)}
+        for side in (wanted, index)
+    )
+    order = match(left, right).partners
+    return order if order.min(initial=0) >= 0 and len(set(order.tolist())) == len(order) else None
 
 
 def _on_shared_dimensions(given: Mapping[str, Any], by_age: Collection[str]) -> dict[str, Any]:
@@ -126,26 +159,36 @@ def _on_shared_dimensions(given: Mapping[str, Any], by_age: Collection[str]) -> 
         if name != "ages" and hasattr(value, "dims")
         if not all(str(dim).startswith("dim_") for dim in value.dims)
     }
-    age: dict[str, list[Any]] = {name: [] for name in arrays}
+    age_dims: dict[str, Any] = {}
     for name in (name for name in arrays if name in by_age):
-        known = {"age", "ages", *(str(own[0]).lower() for own in age.values() if own)}
-        dims = arrays[name].dims
-        age[name] = [dim for dim in dims if str(dim).lower() in known][:1] or [dims[-1]]
-    sizes = [{d: n for d, n in v.sizes.items() if d not in age[name]} for name, v in arrays.items()]
-    dims = list(dict.fromkeys(dim for own in sizes for dim in own))
-    shapes = {tuple(own.values()) for own in sizes if own}
-    if len(shapes) == 1 and max(map(len, sizes)) < len(dims):
+        age_dims[name] = _age_dimension(arrays[name], list(age_dims.values()))
+    batches = [
+        {dim: size for dim, size in array.sizes.items() if dim != age_dims.get(name)}
+        for name, array in arrays.items()
+    ]
+    dims = list(dict.fromkeys(dim for batch in batches for dim in batch))
+    shapes = {tuple(batch.values()) for batch in batches if batch}
+    if len(shapes) == 1 and max(map(len, batches)) < len(dims):
         warn(
-            "the dimensions {dims} have different names, so they are paired by position.",
-            dims=some_of(dims),
+            "the dimensions {names} have different names, so they are paired by position.",
+            names=some_of(dims),
         )
         return {}
-    return {
-        name: value.expand_dims([d for d in dims if d not in value.dims]).transpose(
-            *(dim for dim in dims if dim not in age[name]), *age[name]
-        )
-        for name, value in arrays.items()
-    }
+    shared = {}
+    for name, array in arrays.items():
+        last = [age_dims[name]] if name in age_dims else []
+        array = array.expand_dims([dim for dim in dims if dim not in array.dims])
+        shared[name] = array.transpose(*(dim for dim in dims if dim not in last), *last)
+    return shared
+
+
+def _age_dimension(array: Any, known: list[Any]) -> Any:
+    """The one that is named or labelled as ages, or is that of an earlier array, or the last."""
+    for dim in array.dims:
+        labels = age_order.age_labels(array.indexes[dim]) if dim in array.indexes else None
+        if dim in known or age_order.names_ages(dim) or (labels and labels.certain):
+            return dim
+    return array.dims[-1]
 
 
 def columns_of(frame: Any) -> dict[str, Any] | None:

@@ -37,12 +37,10 @@ class Inputs:
         **more: object,
     ) -> None:
         named = {f"label {key}": labels[key] for key in labels} if labels is not None else {}
-        # The ages come first, as they must keep their order.
-        self.ages, self.convention = check_ages(ages, with_end=name != "lx"), convention
-        same = getattr(values, "shape", ())[-1:] == self.ages.shape
-        given = {"ages": ages if same else self.ages[:-1]}
-        given |= {name: values, "sex": sex, **more, **named}
+        given = {"ages": ages, name: values, "sex": sex, **more, **named}
         self.given = aligned(given, by_age=("ages", name, "ax", "exposure"))
+        self.ages = check_ages(self.given["ages"], with_end=name != "lx")
+        self.convention = convention
         column, codes = as_floats(self.given[name], name), sex_codes(self.given["sex"])
         spare = len(self.ages) - (column.shape[-1] if column.ndim else -1)
         if spare not in ((0,) if name == "lx" else (0, 1)) or not column.shape[-1]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message
 from modeltables.files import typed_settings
+from modeltables.files.entries.limit import at_most
 from modeltables.files.inspection import Inspection, inspect_file
 from modeltables.files.options import options_of
 from modeltables.web.form import Form
@@ -26,6 +27,7 @@ class _Field(NamedTuple):
     kinds: tuple[str, ...] = ("entries", "tables", "counts")  # of the files that it applies to
 
 
+_MOST_ROWS = 100_000  # of entries
 _NOT_ENTRIES = ("tables", "counts")
 _FIELDS = {
     "sheet": _Field("sheet"),
@@ -87,7 +89,7 @@ class Reading:
                 )
         self._form.check()
         self._form.worker.step("Reading the file")
-        with self._form.step("reading"):
+        with self._form.step("reading", {"where": "where"}), at_most(_MOST_ROWS):
             return recipe.call(kind, reader, source, **keywords)
 
     def _texts(self, name: str) -> list[str]:
@@ -126,4 +128,7 @@ class Reading:
     def _inspected(self, kind: str | None, keywords: dict[str, Any]) -> Inspection:
         self._form.worker.step("Reading the file")
         key = self.file, kind, repr(keywords)
-        return self._form.worker.remember(key, lambda: inspect_file(self.file, kind, **keywords))
+        with at_most(_MOST_ROWS):
+            return self._form.worker.remember(
+                key, lambda: inspect_file(self.file, kind, **keywords)
+            )

@@ -25,8 +25,6 @@ from modeltables.web.recipe import Named, Recipe, literal
 from modeltables.web.result import Result
 from modeltables.web.store import Built, as_argument
 
-_MOST_ROWS = 100_000
-
 
 def look_up(form: Form, reading: Reading) -> Result:
     recipe = Recipe("lookup")

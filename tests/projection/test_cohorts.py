@@ -17,7 +17,7 @@ def test_the_diagonal_however_the_years_are_spaced():
 
 
 def test_running_past_the_end_needs_a_rule():
-    with refused("needs tables up to 2004.*--beyond"):
+    with refused("needs tables up to 2004.*beyond="):
         cohort(TABLES[:25], age=60, year=1975)
     close(cohort(TABLES[:25], age=60, year=1975, beyond="trend").mx[:-1], DIAGONAL, rel=1e-10)
     close(

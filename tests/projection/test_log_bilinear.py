@@ -101,7 +101,7 @@ def test_refusals():
             values, 1000, ages=tables.ages, sex="male", labels=tables.labels
         )
 
-    with refused("the rate is 0 at age 63 in 1972.*lee-carter-poisson"):
+    with refused("the rate is 0 at age 63 in 1972.*lee_carter_poisson"):
         lee_carter(counted(deaths))
     assert np.isfinite(lee_carter_poisson(counted(deaths)).forecast(1990).ex).all()
     with refused("no one dies at age 63 in any year"):

@@ -8,7 +8,7 @@ import pytest
 
 import modeltables as mt
 from modeltables import LifeTable
-from tests.support import MALE, close, gompertz_rates, refused, same_tables, warned
+from tests.support import CASES, MALE, close, gompertz_rates, refused, same_tables, warned
 
 ENTRIES = {"area": ["a", "b"], "sex": ["male", "female"], "5q0": [0.02, 0.05], "45q15": [0.2, 0.15]}
 AGES, YEARS = [70, 75, 80], [2000, 2010, 2020]
@@ -141,3 +141,54 @@ def test_a_fresh_series_beside_a_sorted_or_filtered_frame_warns():
         assert mt.lookup(frame[1:], sex=sex, model="world").sex.tolist() == ["male", "female"]
     with warned("by row number"):
         assert mt.lookup(frame[1::-1], sex=sex, model="world").sex.tolist() == ["female", "male"]
+
+
+STARTS = [0, 1, *range(5, 90, 5)]
+
+
+def grouped():
+    """Grouping by labels sorts them as text: 0, 1-4, 10-14, 15-19 and so on."""
+    return pd.read_csv(CASES / "counts.csv").groupby("age").sum()
+
+
+def with_levels(counts):
+    return pd.concat({"North": counts}, names=["area", "group"])
+
+
+def as_xarray(counts):
+    pytest.importorskip("xarray")
+    return counts.rename_axis("band").to_xarray()
+
+
+def as_polars(counts):
+    polars = pytest.importorskip("polars")
+    return {name: polars.DataFrame(counts[name].to_dict()) for name in counts}
+
+
+def as_wide(counts):
+    return {name: with_levels(counts)[[name]].unstack() for name in counts}
+
+
+@pytest.mark.parametrize("form", [pd.DataFrame, with_levels, as_xarray, as_polars, as_wide])
+@pytest.mark.parametrize("make", [LifeTable.from_counts, mt.fit])
+def test_counts_follow_their_labels_of_age_whatever_their_order(form, make):
+    counts = form(grouped())
+    tables = make(counts["deaths"], counts["population"], ages=STARTS, sex="male")
+    # 0.03 exp(-4x) + 0.0004 + 0.00003 exp(0.095x), over the ages 45 to 49.
+    close(tables.mx[..., STARTS.index(45)], 0.003155, rel=0.02 if make is mt.fit else 0.001)
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_a_column_of_ages_is_sorted_with_its_counts(library):
+    frame = pytest.importorskip(library).DataFrame(grouped().reset_index().to_dict("list"))
+    tables = LifeTable.from_counts(
+        frame["deaths"], frame["population"], ages=frame["age"], sex="male"
+    )
+    assert tables.ages.tolist() == STARTS
+    close(tables.entry("e0"), 76.96, abs=0.02)
+
+
+def test_other_ages_in_another_order_are_refused():
+    counts = grouped()
+    with refused("ages in the index of deaths are not those of"):
+        LifeTable.from_counts(counts["deaths"], counts["population"], ages=range(19), sex="male")

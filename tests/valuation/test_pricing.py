@@ -78,7 +78,7 @@ def test_the_pension():
             expected,
             abs=tolerance,
         )
-    with refused("needs tables up to 2089.*--beyond"):
+    with refused("needs tables up to 2089.*beyond="):
         longevity_risk(PENSION, ECUADOR, pricing=WOMEN, interest=0.02)
 
 
