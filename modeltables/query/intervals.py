@@ -13,6 +13,7 @@ from modeltables.model.contents import EntrySet
 from modeltables.model.residuals import Residuals, correction, deviations, limits
 from modeltables.query.plan import Plan, plan_for
 from modeltables.table.arrays import Array, pick, to_quotient
+from modeltables.table.draws import ModelErrors, normals_by_place
 from modeltables.table.entries import join_names
 from modeltables.table.meet import Meeter
 from modeltables.table.tables import Tables, Uncertainty
@@ -63,12 +64,13 @@ class Errors(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class LookupErrors(Uncertainty):
+class LookupErrors(ModelErrors):
     by_group: dict[int, Errors]
     groups: Array  # one for all, or one a row
     guide: str
     effects: Array | None = None  # of each entry's standard error, as (rows, entries, ages)
     uncertain: EntrySet = ()  # those entries
+    normals: Array | None = None  # drawn beforehand, with those of the other parts of a batch
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
         out = np.full((2, tables.size, len(tables.ages)), np.nan)
@@ -81,12 +83,22 @@ class LookupErrors(Uncertainty):
         drawn = tables.take(np.tile(np.arange(tables.size), paths))
         qx = drawn.qx.reshape(paths, tables.size, -1).copy()
         ax = np.full_like(qx, np.nan)
-        for rows, own, residuals, meeter in self._each(tables):
+        width, shared = len(tables.ages), self.normals
+        if shared is None:
+            shared = normals_by_place(tables.keys, paths, width, random)
+        for rows, part, residuals, meeter in self._each(tables):
             known = None if self.effects is None else self.effects[rows]
+            if shared is None:
+                normals = random.standard_normal((paths, len(rows), width))
+            else:
+                normals = shared[:, rows, :width]
             qx[:, rows, :-1], ax[:, rows, -1] = _draw(
-                own, residuals, meeter, known, self.uncertain, paths, random
+                part, residuals, meeter, known, self.uncertain, normals, random
             )
         return replace(drawn, qx=drawn.flat(qx), given_ax=drawn.flat(ax), uncertainty=None)
+
+    def with_normals(self, normals: Array) -> ModelErrors:
+        return replace(self, normals=normals)
 
     def take(self, rows: Array) -> Uncertainty:
         effects = None if self.effects is None else self.effects[rows]
@@ -110,13 +122,13 @@ def _draw(
     meeter: Meeter | None,
     known: Array | None,
     uncertain: EntrySet,
-    paths: int,
+    normals: Array,
     random: "np.random.Generator",
 ) -> tuple[Array, Array]:
     """The qx of the closed groups, and the open group's expectancy: (paths, rows, ...)."""
-    hazard, shape = tables.hazard(), (paths, tables.size, len(tables.ages))
+    hazard, shape = tables.hazard(), normals.shape
     values, vectors = np.linalg.eigh(residuals.covariance.astype(float))
-    noise = random.standard_normal(shape) @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    noise = normals @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
     if meeter is not None:
         undone = np.einsum("kar,pra->prk", correction(meeter, hazard.T), noise)
         noise -= undone @ meeter.directions
@@ -134,6 +146,7 @@ def _draw(
     )
     drawn = centre * np.exp(noise)
     if meeter is not None:
+        paths = len(normals)
         targets, rows = np.tile(meeter.measure(hazard.T), paths), np.arange(len(drawn))
         for at, entry in enumerate(meeter.entries):
             if known is not None and entry in uncertain:
