@@ -1,9 +1,10 @@
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
 import modeltables as mt
-from tests.support import GRIDS, MALE, close, national, observed, refused, run
+from tests.support import GRIDS, MALE, close, national, observed, refused, run, write
 
 figure = pytest.importorskip("matplotlib.figure")
 
@@ -86,3 +87,9 @@ def test_commands_write_plots(words, name, start):
 def test_a_level_is_not_rounded():
     t = mt.lookup({"5q0": 0.05}, sex="male", model="world")
     assert "99.5% interval" in mt.plots.mortality(t, interval=0.995).get_legend_handles_labels()[1]
+
+
+def test_a_control_character_in_a_label_leaves_a_valid_svg():
+    write("area,sex,e0\nNorth\x01\x1b,male,60\nSouth,male,70\n")
+    run("lookup --input t.csv --model world --plot plot.svg --summary")
+    assert ElementTree.parse("plot.svg").getroot().tag.endswith("svg")

@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 import modeltables as mt
-from tests.support import MALE, warned
+from tests.support import MALE, refused, warned
 
 
 @pytest.mark.parametrize(
@@ -49,3 +49,11 @@ def test_1q0_with_5q0_stays_near_the_pattern_of_5q0():
     t = mt.lookup({"5q0": 0.05, "1q0": [0.035, 0.043]}, sex="male", model="world")
     assert (t.method, set(t.status)) == ("surface", {"ok"})
     assert (abs(t.ex[:, 0] - alone.ex[0]) < 3).all()
+
+
+def test_skipped_rows_are_named_and_the_others_keep_their_numbers():
+    with warned("Left out 1 of 3 rows:\nrow 1: no male pattern"):
+        kept = mt.lookup({"e0": [60, 160, 70]}, sex="male", model="world", on_error="skip")
+    assert (kept.labels["table"].tolist(), kept.entry("e0").round(4).tolist()) == ([0, 2], [60, 70])
+    with refused("Bad rows: 2 of 2", mt.OutsideGridError):
+        mt.lookup({"e0": [160, 170]}, sex="male", model="world", on_error="skip")

@@ -56,6 +56,12 @@ def test_bad_rows_are_left_out_only_when_asked_and_the_others_keep_their_numbers
     assert client.agrees(query)["table"].unique().tolist() == [0, 2]
 
 
+def test_a_file_of_too_many_entries_is_refused_before_its_end_is_read(client):
+    text = "sex,e0\n" + "male,60\n" * 120_000 + "male,not a number\n"
+    errors = client.errors(f"file={client.upload('e.csv', text)}&task=lookup")
+    assert "limit of 100,000" in errors["where"]
+
+
 def test_tables_are_printed_and_any_one_is_shown(client, states):
     query = f"{states}&task=print&where=year=1960; population=Colima&shown=1"
     frame = client.agrees(query)
