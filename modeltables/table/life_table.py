@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
     from modeltables.table.inputs import Inputs
 
-FIT_MEASURES = ("observed", "expected", "deviance", "freedom", "error")
+FIT_MEASURES = (
+    *("observed", "expected", "deviance", "freedom", "error", "spread"),
+    *("completeness", "completeness_low", "completeness_high"),
+)
 _MOST_VALUES = 100_000_000
 
 Labels: TypeAlias = Mapping[str, Any] | None
@@ -257,7 +260,9 @@ class LifeTable:
 
         `observed` and `expected` are the deaths at all ages, or the people at the second census.
         `deviance` is over the trusted ages. It is near `freedom` if chance explains the misses.
-        For censuses, `error` is the estimated relative error of a cohort's count.
+        With censuses or misreported ages, `error` is the estimated relative error of a count. In a
+        pooled fit, `spread` is the standard deviation of e0 among the areas of the pool. If
+        `completeness` was given, it is shown with its 95% limits.
 
         >>> import modeltables as mt
         >>> t = mt.fit([2, 3, 30], [400, 2900, 1450], ages=[0, 5, 45], sex="female")
