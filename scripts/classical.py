@@ -8,11 +8,8 @@ used only to measure each model's errors.
 """
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import ClassVar
 
 import click
 import numpy as np
@@ -26,8 +23,10 @@ from modeltables._api import contents_of
 from modeltables.builder.calibration import corners, measure
 from modeltables.builder.sample import make_sample
 from modeltables.builder.standard import make_grid
-from modeltables.model.contents import Contents, Member
+from modeltables.model.contents import Contents, Member, UsualFamily
 from modeltables.model.derived import LEVEL
+from modeltables.model.formula import laid_out
+from modeltables.model.residuals import Residuals
 from modeltables.model.surface import Surface, SurfaceFamily, frame
 from modeltables.table.arrays import to_hazard, to_quotient
 from modeltables.table.columns import hazard_from_rates
@@ -39,7 +38,12 @@ from modeltables.table.meet import Meeter, coordinates
 
 AGES = np.array([0, 1, *range(5, 101, 5)])
 E0 = np.arange(20, 100.1, 0.5)
-BENT_FROM = 70  # the e0 past which the equations go wrong
+LEVELS_E0 = np.arange(15, 100.1, 0.5)  # the men of level 1 are below 20
+USUAL_END = 70  # the e0 past which the equations part from the tables of real populations
+UN_RANGE = (35, 75)
+# The e0 of the tables about which the errors of Coale and Demeny's families are taken.
+ERRORS_RANGE = {"male": (20, 77), "female": (20, 80), "both": (20, 78.5)}
+FASTEST_SHIFT = 0.0105  # of the old-age log hazards, for a year of e0: they must still fall
 WORLD_ENDS = 84
 BOYS = 1.05 / 2.05  # the share of births that are male
 SEX_GAP = 3.5  # years of e0, as in Coale and Demeny's middle levels
@@ -58,11 +62,11 @@ OUR_AX = (
 OUR_BEND = "Further entries bend the table as national tables of 1950-2020 depart from it."
 OLD_AGES = {
     "cd": "From age 80 on is the second edition's Gompertz curve. At the middle levels it is "
-    "scaled to the e80 of the first edition (1966).",
+    "scaled to the e80 of the first edition (1966), and at the last to give the printed e0.",
     "un": "From age 85 on, the logit of the death rate rises in a line to 0.75 at age 110.",
 }
 FAMILY_DEPARTURES = [
-    f"Above an e0 of {BENT_FROM}, the tables bend smoothly towards the model world.",
+    "Past the published range, the tables bend smoothly towards the model world.",
     f"Both sexes is a birth cohort of 105 boys to 100 girls, whose e0 differ by {SEX_GAP} years.",
     OUR_AX,
     OUR_BEND,
@@ -87,7 +91,7 @@ def at_e0(logs: np.ndarray, sex: str, wanted: np.ndarray) -> np.ndarray:
 
 def coale_demeny(rows: pd.DataFrame) -> np.ndarray:
     """nqx by level: linear, then the mean of the two regressions, then logarithmic."""
-    level = np.linspace(14, 72, 3000)[:, None]
+    level = (14 + 58 / 2999 * np.arange(-400, 3700))[:, None]  # nominally e10
     a, b, log_a, log_b = rows[["A", "B", "A_log", "B_log"]].to_numpy().T
     linear, curved = a + b * level, 10 ** (log_a + log_b * level) / 10_000
     # The line is above the curve between their crossings, and furthest above it once.
@@ -126,39 +130,105 @@ def logistic_to_100(qx: np.ndarray, sex: str) -> np.ndarray:
     return np.log(np.hstack([hazard, 5 * expit(start + share * (logit(0.75) - start))]))
 
 
-def bent_to_world(logs: np.ndarray, sex: str) -> np.ndarray:
-    """Past BENT_FROM, the gap to world dies away, while every hazard goes on falling."""
-    step, within = 0.05, logs[e0_of(logs, sex) <= BENT_FROM]
-    ahead = np.arange(BENT_FROM, 125, step)
+def bent_to_world(logs: np.ndarray, sex: str, start: float) -> np.ndarray:
+    """Past the e0 `start`, the gap to world dies away, while every hazard goes on falling."""
+    step, within = 0.05, logs[e0_of(logs, sex) <= start]
+    ahead = np.arange(start, 125, step)
     world = mt.lookup({"e0": ahead.clip(max=WORLD_ENDS)}, sex=sex, model="world")
     # Past its data, the gains must come more and more from the old ages.
     onward = np.interp(AGES[:-1], [70, 95], [-0.11, -0.06])
     target = np.log(core(world).hazard()) + (ahead - WORLD_ENDS).clip(0)[:, None] * onward
-    own = np.diff(within[-2:], axis=0)[0] / np.diff(e0_of(within[-2:], sex))
+    last_slope = np.diff(within[-2:], axis=0)[0] / np.diff(e0_of(within[-2:], sex))
     path = [within[-1]]
     for e0, here, slope in zip(ahead, target, np.gradient(target, step, axis=0), strict=True):
-        turned = 1 - np.exp(-(((e0 - BENT_FROM) / 4) ** 2))
+        turned = 1 - np.exp(-(((e0 - start) / 4) ** 2))
         towards = np.minimum(slope - (path[-1] - here) / 12, -0.004)
-        path.append(path[-1] + step * (own + turned * (towards - own)))
+        path.append(path[-1] + step * (last_slope + turned * (towards - last_slope)))
     return np.vstack([within, path[1:]])
 
 
-def family(by_level: Callable[[str], np.ndarray], to_100: Callable) -> dict[str, np.ndarray]:
-    """The log hazards of each sex at each value of E0."""
-    logs = {}
-    for sex in SEXES[:2]:
-        qx = by_level(sex)
-        logs[sex] = bent_to_world(to_100(qx[((qx > 0) & (qx < 0.97)).all(axis=1)], sex), sex)
-    both = np.arange(19, 101, 0.05)
+def cohort_of_both(logs: dict[str, np.ndarray], e0: np.ndarray) -> np.ndarray:
+    """Log hazards at each value of `e0`, from those of males and females at many levels."""
+    middle = np.arange(e0[0] - 1, e0[-1] + 1, 0.05)
     lx = sum(
-        share * np.exp(-np.exp(at_e0(logs[sex], sex, both + gap)).cumsum(axis=1))
-        for sex, share, gap in (
-            ("male", BOYS, -SEX_GAP / 2),
-            ("female", 1 - BOYS, SEX_GAP / 2),
-        )
+        share * np.exp(-np.exp(at_e0(logs[sex], sex, middle + gap)).cumsum(axis=1))
+        for sex, share, gap in (("male", BOYS, -SEX_GAP / 2), ("female", 1 - BOYS, SEX_GAP / 2))
     )
-    logs["both"] = np.log(np.diff(-np.log(lx), prepend=0))
-    return {sex: at_e0(own, sex, E0) for sex, own in logs.items()}
+    return at_e0(np.log(np.diff(-np.log(lx), prepend=0)), "both", e0)
+
+
+def family(
+    equations: dict[str, np.ndarray], ends: dict[str, float], e0: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The log hazards of each sex at each value of `e0`. The equations hold up to `ends`."""
+    bent = {sex: bent_to_world(logs, sex, ends[sex]) for sex, logs in equations.items()}
+    return {sex: at_e0(logs, sex, e0) for sex, logs in bent.items()} | {
+        "both": cohort_of_both(bent, e0)
+    }
+
+
+def family_members(
+    equations: dict[str, np.ndarray],
+    ranges: dict[str, tuple[float, float]],
+    errors_ranges: dict[str, tuple[float, float]],
+    e0: np.ndarray,
+    national: mt.LifeTable,
+) -> dict[str, Member]:
+    """The equations over their published `ranges`, with the errors of the usual family.
+
+    That one bends from USUAL_END. Further on, the print misses real tables by its own bias, which
+    says nothing of how tables scatter about a family.
+    """
+    logs = family(equations, {sex: ends[1] for sex, ends in ranges.items()}, e0)
+    usual = family(equations, dict.fromkeys(SEXES, USUAL_END), e0)
+    # The table of both sexes, which is not published, parts from the usual one only past its end.
+    gap = (usual["both"] - logs["both"])[np.searchsorted(e0, e0.clip(max=USUAL_END))]
+    logs["both"] += gap * np.interp(e0, [USUAL_END, USUAL_END + 5], [1, 0])[:, None]
+    members = {}
+    for sex in SEXES:
+        measured = member(usual[sex], e0, sex, ranges[sex], national)
+        surface = replace(measured.surfaces[LEVEL], log_hazards=logs[sex].astype(np.float32))
+        about = UsualFamily(usual[sex].astype(np.float32), np.array(errors_ranges[sex], float))
+        members[sex] = replace(measured, surfaces={LEVEL: surface}, usual=about)
+    return members
+
+
+def possible(qx: np.ndarray) -> np.ndarray:
+    return qx[((qx > 0) & (qx < 0.97)).all(axis=1)]
+
+
+def e0_at_5q0(logs: np.ndarray, sex: str, q5: np.ndarray) -> np.ndarray:
+    """Where among many levels these values of 5q0 lie."""
+    return np.interp(-to_hazard(q5), -np.exp(logs[:, :2]).sum(axis=1), e0_of(logs, sex))
+
+
+def with_printed_e0(logs: np.ndarray, sex: str, printed: pd.DataFrame) -> np.ndarray:
+    """Shift the hazards from age 80 on, so that the last levels have their printed e0."""
+    last = printed[printed["e0"] > USUAL_END + 3]
+    e0, q5 = e0_of(logs, sex), last["q5"].to_numpy()
+    knots, shifts = [USUAL_END + 0.1, *e0_at_5q0(logs, sex, q5)], np.zeros(len(last))
+    for _ in range(20):
+        shifted = logs + np.outer(np.interp(e0, knots, [0, *shifts]), AGES[:-1] >= 80)
+        shifts += (e0_at_5q0(shifted, sex, q5) - last["e0"].to_numpy()) / 3
+        shifts = np.minimum(shifts, FASTEST_SHIFT * (np.array(knots[1:]) - knots[0]))
+    return shifted
+
+
+def coale_demeny_members(
+    regressions: pd.DataFrame, printed: pd.DataFrame, name: str, national: mt.LifeTable
+) -> dict[str, Member]:
+    """Of the printed levels, only where each one lies along its family is kept."""
+    equations, levels = {}, {}
+    for sex in SEXES[:2]:
+        rows = printed[printed["sex"] == sex]
+        logs = gompertz_to_100(possible(coale_demeny(regressions[regressions["sex"] == sex])), sex)
+        equations[sex] = with_printed_e0(logs, sex, rows)
+        levels[sex] = e0_at_5q0(equations[sex], sex, rows["q5"].to_numpy()).round(2)
+    levels["both"] = (BOYS * levels["male"] + (1 - BOYS) * levels["female"]).round(2)
+    # Half of the last digit of a printed e0 on each side, so that every printed level is within.
+    ranges = {sex: (e0[0] - 0.05, e0[-1] + 0.05) for sex, e0 in levels.items()}
+    members = family_members(equations, ranges, ERRORS_RANGE, LEVELS_E0, national)
+    return {sex: replace(members[sex], levels=levels[sex], childhood=name.lower()) for sex in SEXES}
 
 
 def member(
@@ -167,33 +237,36 @@ def member(
     sex: str,
     published: tuple[float, float],
     national: mt.LifeTable,
-    **pairs,
 ) -> Member:
-    """`pairs` may hold further surfaces and their ranges."""
+    """A family of one parameter, from its log hazards at each value of `e0`."""
     standard = to_logits(np.exp(logs[e0 == 60][0]))
     grid = make_grid(standard, None, (-1.5, 1.5), (0.5, 2), 0.125)
-    level = Surface(np.array([[2.0]]), np.array([-2 * e0[0]]), logs.astype(np.float32))
-    surfaces = {**pairs.get("surfaces", {}), LEVEL: level}
-    ranges = {**pairs.get("ranges", {}), LEVEL: np.array(published, float)[:, None]}
-    found = Member(standard, grid, ranges=ranges, surfaces=surfaces)
+    surface = Surface(np.array([[2.0]]), np.array([-2 * e0[0]]), logs.astype(np.float32))
+    return Member(
+        standard,
+        grid,
+        ranges={LEVEL: np.array(published, float)[:, None]},
+        surfaces={LEVEL: surface},
+        residuals={("surface", LEVEL): errors(surface, "e0", sex, standard, national)},
+    )
+
+
+def errors(
+    surface: Surface, names: str, sex: str, standard: np.ndarray, national: mt.LifeTable
+) -> Residuals:
+    """How far the national tables are from the surface."""
     sample = make_sample(core(national.select(sex=sex)), AGES, standard, None)
-    for entries, surface in surfaces.items():
-        meets = Meeter(entries, AGES, SEXES.index(sex), "modern", None)
-        hazard = SurfaceFamily(entries, surface).predict(sample.targets(entries), meets)
-        found.residuals["surface", entries] = measure(
-            sample, np.arange(len(hazard)), hazard, meets, True
-        )
-    return found
+    meets = meeter(names, sex)
+    hazard = SurfaceFamily(meets.entries, surface).predict(sample.targets(meets.entries), meets)
+    return measure(sample, np.arange(len(hazard)), hazard, meets, True)
 
 
 class LogQuadratic:
     """ln mx = a + b h + c h^2 + v k, with h = ln 5q0."""
 
-    # The nodes of each surface. The first pair is the model's own, and must be the most exact.
-    PAIRS: ClassVar = {"5q0/45q15": (41, 27)} | dict.fromkeys(
-        ("1q0/45q15", "5q0/35q15", "1q0/35q15"), (25, 15)
-    )
-    PAIRS |= dict.fromkeys(("5q0/e0", "1q0/e0"), (25, 31))
+    # The surface of the first pair is stored. For the others, only the range and the errors are.
+    PAIRS = ("5q0/45q15", "1q0/45q15", "5q0/35q15", "1q0/35q15", "5q0/e0", "1q0/e0")
+    SHAPE = (41, 27)
 
     def __init__(self, path: Path, sex: str) -> None:
         rows = pd.read_csv(path).query("sex == @sex").set_index("age").loc[AGES[:-1]]
@@ -210,47 +283,55 @@ class LogQuadratic:
         meets = meeter(names, self.sex)
         return coordinates(meets.entries, meets.measure(np.exp(logs).T))
 
-    def surface(self, names: str, shape: tuple[int, ...], national: np.ndarray) -> Surface:
-        """The first entry fixes h, and k is found by bisection."""
-        matrix, offset, usual = frame(
-            self.points(names, national), meeter(names, self.sex).quotient
-        )
-        finer = (np.array(shape) - 1) / (np.array(usual) - 1)
+    def surface(self, national: np.ndarray) -> Surface:
+        """By 5q0 and 45q15. The first fixes h, and k is found by bisection."""
+        names = self.PAIRS[0]
+        matrix, offset, usual = frame(self.points(names, national), np.array([True, True]))
+        finer = (np.array(self.SHAPE) - 1) / (np.array(usual) - 1)
         matrix, offset = matrix * finer[:, None], offset * finer
-        wanted = np.linalg.solve(matrix, np.indices(shape).reshape(2, -1) - offset[:, None])
+        wanted = np.linalg.solve(matrix, np.indices(self.SHAPE).reshape(2, -1) - offset[:, None])
         every = np.linspace(-9, np.log(0.85), 4000)
         h = np.interp(wanted[0], self.points(names, self.logs(every, 0))[0], every)
-        k, sign = np.zeros_like(h), -1 if names.endswith("e0") else 1
+        k = np.zeros_like(h)
         for halving in range(26):
-            above = sign * (self.points(names, self.logs(h, k))[1] - wanted[1]) > 0
+            above = self.points(names, self.logs(h, k))[1] > wanted[1]
             k += np.where(above, -12, 12) / 2**halving
-        return Surface(matrix, offset, self.logs(h, k).reshape(*shape, -1).astype(np.float32))
+        return Surface(matrix, offset, self.logs(h, k).reshape(*self.SHAPE, -1).astype(np.float32))
+
+    def published_range(self, names: str) -> np.ndarray:
+        h, k = np.meshgrid(np.log(np.geomspace(0.002, 0.45, 30)), [-4, 4])
+        meets = meeter(names, self.sex)
+        targets = meets.measure(np.exp(self.logs(h.ravel(), k.ravel())).T)
+        values = np.where(meets.quotient[:, None], to_quotient(targets), targets)
+        return corners(meets.entries, values)
 
     def member(self, national: mt.LifeTable) -> Member:
-        seen = np.log(core(national.select(sex=self.sex)).hazard())
-        h, k = (
-            axis.ravel() for axis in np.meshgrid(np.log(np.geomspace(0.002, 0.45, 30)), [-4, 4])
-        )
-        surfaces, ranges = {}, {}
-        for names, shape in self.PAIRS.items():
-            entries, meets = parse_entries(names), meeter(names, self.sex)
-            surfaces[entries] = self.surface(names, shape, seen)
-            targets = meets.measure(np.exp(self.logs(h, k)).T)
-            ranges[entries] = corners(
-                entries, np.where(meets.quotient[:, None], to_quotient(targets), targets)
-            )
         # Below a 5q0 of about 0.0005, the rates of most ages rise again.
         level = self.logs(np.linspace(np.log(0.8), -7.5, 6000), 0)
         e0 = np.arange(12, e0_of(level, self.sex)[-1], 0.5)
-        level = at_e0(level, self.sex, e0)
         published = tuple(e0_of(self.logs(np.log([0.45, 0.002]), 0), self.sex).round(1))
-        return member(level, e0, self.sex, published, national, surfaces=surfaces, ranges=ranges)
+        alone = member(at_e0(level, self.sex, e0), e0, self.sex, published, national)
+
+        stored = self.surface(np.log(core(national.select(sex=self.sex)).hazard()))
+        ranges, residuals, formula = {}, {}, parse_entries(self.PAIRS[0])
+        for names in self.PAIRS:
+            pair = parse_entries(names)
+            surface = stored if pair == formula else laid_out(stored, meeter(names, self.sex))
+            ranges[pair] = self.published_range(names)
+            residuals["surface", pair] = errors(surface, names, self.sex, alone.standard, national)
+        return replace(
+            alone,
+            surfaces={formula: stored} | alone.surfaces,
+            ranges=ranges | alone.ranges,
+            residuals=residuals | alone.residuals,
+            formula=formula,
+        )
 
 
 def build(name: str, folder: Path, national: mt.LifeTable) -> mt.Model:
-    def rows(file: str, sex: str, family: str | None = None) -> pd.DataFrame:
-        found = pd.read_csv(folder / "published" / f"{file}.csv").query("sex == @sex")
-        return found if family is None else found.query("family == @family")
+    def rows(file: str, family: str | None = None) -> pd.DataFrame:
+        table = pd.read_csv(folder / "published" / f"{file}.csv")
+        return table if family is None else table[table["family"].str.lower() == family.lower()]
 
     if name == "brass":
         return brass(folder / "published" / "brass_general_standard.csv")
@@ -262,36 +343,35 @@ def build(name: str, folder: Path, national: mt.LifeTable) -> mt.Model:
             "A flexible two-dimensional mortality model for use in indirect estimation."
         )
         departures = [
-            "One entry sets k = 0. 5q0 or 1q0 with 45q15, 35q15 or e0 also gives k.",
-            "5q0, alone or with 45q15, follows the formula within 0.3%. Other pairs do within 3%, "
-            "except that e0 gives k only roughly where mortality is low.",
+            "One entry sets k = 0, and so do entries that all end by age 5. Any other pair also "
+            "gives k. A table follows the formula within 0.3% by the usual pairs.",
             "A table is extrapolated if 5q0 is outside 0.002 to 0.45, or k outside -4 to 4.",
             OUR_AX,
             OUR_BEND,
         ]
         return model(name, members, credit, departures)
     if name in COALE_DEMENY:
-        own = COALE_DEMENY[name]
-        logs = family(
-            lambda sex: coale_demeny(rows("coale_demeny_regression", sex, own)), gompertz_to_100
+        title = COALE_DEMENY[name]
+        regressions, printed = (
+            rows(f"coale_demeny_{file}", title) for file in ("regression", "levels")
         )
-        published = {"male": (20, 77), "female": (20, 80), "both": (20, 78.5)}
+        members = coale_demeny_members(regressions, printed, title, national)
         credit = (
-            f"Coale-Demeny {own}. Coale and Demeny (1983), Regional Model Life Tables and Stable "
+            f"Coale-Demeny {title}. Coale and Demeny (1983), Regional Model Life Tables and Stable "
             "Populations, second edition."
         )
     else:
-        own, components = UNITED_NATIONS[name], partial(rows, "un1982_principal_components")
-        logs = family(
-            lambda s: united_nations(rows("un1982_average_patterns", s, own), components(s)),
-            logistic_to_100,
-        )
-        published = dict.fromkeys(SEXES, (35, 75))
+        title, components = UNITED_NATIONS[name], rows("un1982_principal_components")
+        patterns, equations = rows("un1982_average_patterns", title), {}
+        for sex in SEXES[:2]:
+            qx = united_nations(*(part[part["sex"] == sex] for part in (patterns, components)))
+            equations[sex] = logistic_to_100(possible(qx), sex)
+        ranges = dict.fromkeys(SEXES, UN_RANGE)
+        members = family_members(equations, ranges, ranges, E0, national)
         credit = (
-            f"United Nations {own}. United Nations (1982), Model Life Tables for Developing "
+            f"United Nations {title}. United Nations (1982), Model Life Tables for Developing "
             "Countries."
         )
-    members = {sex: member(logs[sex], E0, sex, published[sex], national) for sex in SEXES}
     return model(name, members, credit, [*FAMILY_DEPARTURES, OLD_AGES[name[:2]]])
 
 

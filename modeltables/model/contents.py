@@ -22,6 +22,14 @@ EntrySet: TypeAlias = tuple[Entry, ...]
 
 
 @dataclass(frozen=True, eq=False)
+class UsualFamily:
+    """A published family as real tables follow it, about which its errors were measured."""
+
+    log_hazards: Array  # on the lattice of its surface for e0
+    e0: Array  # the two ends of the range in which they were measured
+
+
+@dataclass(frozen=True, eq=False)
 class Member:
     """The part of a model for one sex."""
 
@@ -38,6 +46,7 @@ class Member:
     roughness: float = 0.0  # in log hazards: how much rougher real tables are than its patterns
     floor: str | None = None  # a built-in model whose limits its own are no narrower than
     levels: Array | None = None  # the e0 of level 1, level 2 and so on
+    usual: UsualFamily | None = None
     childhood: str | None = None  # the Coale-Demeny family whose split of ages 1-4 it takes
     formula: EntrySet | None = None  # the pair whose surface holds every pattern of the model
 

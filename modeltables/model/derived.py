@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from modeltables.model.contents import EntrySet, Member
+from modeltables.model.formula import laid_out
 from modeltables.model.surface import Surface, SurfaceFamily, frame, rising
 from modeltables.table.arrays import Array
 from modeltables.table.entries import parse_entries
@@ -37,14 +38,19 @@ def picking_entries(member: Member, entries: EntrySet) -> EntrySet:
 def with_surface(member: Member, level: Meeter, meeter: Meeter) -> Member:
     """The member with a surface for the entries of `meeter`. `level` meets e0."""
     stored, errors = member.surfaces[LEVEL], member.residuals["surface", LEVEL]
-    family = SurfaceFamily(LEVEL, stored)
-    logs = _stand_ins(family, level, _levels(member, level), errors.covariance[:-1, :-1])
+    family = usual = SurfaceFamily(LEVEL, stored)
+    if member.usual is not None:
+        usual = SurfaceFamily(LEVEL, replace(stored, log_hazards=member.usual.log_hazards))
+    logs = _stand_ins(usual, level, _levels(member, level), errors.covariance[:-1, :-1])
     targets = meeter.measure(np.exp(logs).T)
     if member.patterns:
-        surface = _smooth(coordinates(meeter.entries, targets), logs, meeter)
+        surface = scored = _smooth(coordinates(meeter.entries, targets), logs, meeter)
+    elif member.formula is not None and len(meeter.entries) == 2:
+        surface = scored = laid_out(member.surfaces[member.formula], meeter)
     else:
         surface = _along(family, meeter)
-    miss = logs - np.log(SurfaceFamily(meeter.entries, surface).predict(targets, meeter))
+        scored = surface if usual is family else _along(usual, meeter)
+    miss = logs - np.log(SurfaceFamily(meeter.entries, scored).predict(targets, meeter))
     miss = miss[~np.isnan(miss[:, 0])]
     covariance = errors.covariance.astype(float)
     covariance[:-1, :-1], covariance[-1, :-1], covariance[:-1, -1] = miss.T @ miss / len(miss), 0, 0
@@ -52,13 +58,14 @@ def with_surface(member: Member, level: Meeter, meeter: Meeter) -> Member:
     return replace(
         member,
         surfaces=member.surfaces | {meeter.entries: surface},
-        residuals=member.residuals | residuals,
+        residuals=residuals | member.residuals,  # those that were measured are better
     )
 
 
 def _levels(member: Member, level: Meeter) -> Array:
     """Values of e0 over its range, densest near that of the standard: a beta distribution."""
-    (low, high), share = member.ranges[LEVEL].ravel(), np.linspace(0, 1, 501)[1:-1]
+    low, high = member.ranges[LEVEL].ravel() if member.usual is None else member.usual.e0
+    share = np.linspace(0, 1, 501)[1:-1]
     usual = level.measure(from_logits(member.standard)[:, None]).item()
     mean = np.clip((usual - low) / (high - low), 0.25, 0.75)
     density = np.cumsum(share ** (4 * mean - 1) * (1 - share) ** (3 - 4 * mean))

@@ -9,7 +9,7 @@ import numpy as np
 from modeltables._errors import check_choice
 from modeltables._messages import Message
 from modeltables.model import hdf5
-from modeltables.model.contents import METHODS, Contents, Member
+from modeltables.model.contents import METHODS, Contents, Member, UsualFamily
 from modeltables.model.derived import LEVEL
 from modeltables.model.grid import Grid
 from modeltables.model.regression import Regression
@@ -62,6 +62,8 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         if surface.carry is not None:
             arrays[f"{stem}_carry"] = surface.carry
         surfaces[join_names(entries)] = _plain(surface, "matrix", "offset")
+    if member.usual is not None:
+        arrays[f"{sex}/usual"] = member.usual.log_hazards
     if member.residuals:
         arrays[f"{sex}/covariances"] = np.array([r.covariance for r in member.residuals.values()])
 
@@ -79,6 +81,7 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         "roughness": member.roughness,
         "floor": member.floor,
         "levels": None if member.levels is None else member.levels.tolist(),
+        "usual": None if member.usual is None else member.usual.e0.tolist(),
         "childhood": member.childhood,
         "formula": member.formula and join_names(member.formula),
         "ranges": [
@@ -105,6 +108,10 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Arra
 
     alpha, beta = stored("grid/alpha", -1), stored("grid/beta", -1)
     hazards = stored("grid/hazards", len(alpha), len(beta), groups)
+    usual = None
+    if part.get("usual") is not None:
+        shape = arrays[f"{sex}/surfaces/e0"].shape
+        usual = UsualFamily(stored("usual", *shape), _shaped(part["usual"], 2))
     member = Member(
         stored("standard", groups),
         Grid(alpha, beta, hazards, stored("grid/centre", len(alpha))),
@@ -114,6 +121,7 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Arra
         roughness=float(part.get("roughness", 0)),
         floor=part.get("floor"),
         levels=None if part.get("levels") is None else _shaped(part["levels"], -1),
+        usual=usual,
         childhood=part.get("childhood"),
         formula=None if part.get("formula") is None else parse_entries(part["formula"]),
     )

@@ -24,16 +24,22 @@ class Surface:
     offset: Array
     log_hazards: Array  # (*lattice, groups)
     carry: Array | None = None  # (2 groups, groups): see carry_terms
+    # If each row has its own range of the second coordinate: its two ends, as (rows, 2).
+    ends: Array | None = None
 
 
 class SurfaceFamily(Family):
     def __init__(self, entries: tuple[Entry, ...], surface: Surface) -> None:
         self.entries, self._surface = entries, surface
         self.lattice = Lattice(surface.log_hazards)
+        self._ends = None if surface.ends is None else Lattice(surface.ends)
 
     def locate(self, targets: Array, points: Array) -> Array:
         position = self._surface.matrix @ points
         position += self._surface.offset[:, None]
+        if self._ends is not None:
+            low, high = self._ends.blend(position[:1]).T
+            position[1] = (position[1] - low) / (high - low) * self.lattice.last[1]
         return self.lattice.confine(position)
 
     def hazards(self, position: Array) -> Array:

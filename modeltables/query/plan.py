@@ -13,6 +13,7 @@ from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.model.dense import Dense
 from modeltables.model.derived import LEVEL, picking_entries, with_surface
 from modeltables.model.family import Family
+from modeltables.model.formula import folds, pair_to_solve
 from modeltables.model.grid import FoldError, grid_family
 from modeltables.model.lattice import Lattice
 from modeltables.model.levels import Levels
@@ -130,11 +131,9 @@ class Plan:
         self.implied: list[int] = []  # quotients that follow from the others, and are only checked
         self._add_further_entries(from_logits(member.standard))
         self._find_ranges(member)
-        self.with_reference, self.roughness, self.floor = (
-            with_reference,
-            member.roughness,
-            member.floor,
-        )
+        self.is_ambiguous = self._folds(member)  # two patterns can have the entries
+        self.with_reference = with_reference
+        self.roughness, self.floor = member.roughness, member.floor
         self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
         one_expectancy = len(base) == 1 and not base[0].is_quotient
         self._dense = Dense(self.family, self.base_meeter) if one_expectancy else None
@@ -240,10 +239,23 @@ class Plan:
     def _with_surface(self, member: Member, by_level: bool) -> tuple[Member, EntrySet]:
         """The member with a surface that picks a pattern for the entries, and its own entries."""
         base = LEVEL if by_level else _picking(member, self.entries)
+        if member.formula is not None and len(base) < 2 <= len(self.entries):
+            stored, meeter = member.surfaces[member.formula], self._meeter(self.entries)
+            usual = _stored(member.ranges, self.entries)
+            base = usual[0] if usual else pair_to_solve(self.entries, stored, meeter) or base
         # A level is the same table under any convention, though its e0 is not the stored one.
         if base not in member.surfaces or (by_level and self.convention != "modern"):
             member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
         return member, base
+
+    def _folds(self, member: Member) -> bool:
+        pair = member.formula
+        if pair not in member.ranges or self.method != "surface" or len(self.base_rows) < 2:
+            return False
+        published = ObservedRange(pair, member.ranges[pair])
+        return self.family.entries != pair and folds(
+            member.surfaces[pair], published, self.base_meeter
+        )
 
     def _find_levels(self, member: Member) -> Levels | None:
         family = self.family
