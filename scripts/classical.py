@@ -43,7 +43,7 @@ USUAL_END = 70  # the e0 past which the equations part from the tables of real p
 UN_RANGE = (35, 75)
 # The e0 of the tables about which the errors of Coale and Demeny's families are taken.
 ERRORS_RANGE = {"male": (20, 77), "female": (20, 80), "both": (20, 78.5)}
-FASTEST_SHIFT = 0.0105  # of the old-age log hazards, for a year of e0: they must still fall
+FASTEST_SHIFT = 0.0095  # of the old-age log hazards, for a year of e0: they must still fall
 WORLD_ENDS = 84
 BOYS = 1.05 / 2.05  # the share of births that are male
 SEX_GAP = 3.5  # years of e0, as in Coale and Demeny's middle levels
@@ -186,10 +186,9 @@ def family_members(
     logs["both"] += gap * np.interp(e0, [USUAL_END, USUAL_END + 5], [1, 0])[:, None]
     members = {}
     for sex in SEXES:
-        measured = member(usual[sex], e0, sex, ranges[sex], national)
-        surface = replace(measured.surfaces[LEVEL], log_hazards=logs[sex].astype(np.float32))
-        about = UsualFamily(usual[sex].astype(np.float32), np.array(errors_ranges[sex], float))
-        members[sex] = replace(measured, surfaces={LEVEL: surface}, usual=about)
+        measured = member(usual[sex][np.isin(e0, E0)], E0, sex, ranges[sex], national)
+        about = UsualFamily(measured.surfaces[LEVEL], np.array(errors_ranges[sex], float))
+        members[sex] = replace(measured, surfaces={LEVEL: by_e0(logs[sex], e0)}, usual=about)
     return members
 
 
@@ -241,7 +240,7 @@ def member(
     """A family of one parameter, from its log hazards at each value of `e0`."""
     standard = to_logits(np.exp(logs[e0 == 60][0]))
     grid = make_grid(standard, None, (-1.5, 1.5), (0.5, 2), 0.125)
-    surface = Surface(np.array([[2.0]]), np.array([-2 * e0[0]]), logs.astype(np.float32))
+    surface = by_e0(logs, e0)
     return Member(
         standard,
         grid,
@@ -249,6 +248,11 @@ def member(
         surfaces={LEVEL: surface},
         residuals={("surface", LEVEL): errors(surface, "e0", sex, standard, national)},
     )
+
+
+def by_e0(logs: np.ndarray, e0: np.ndarray) -> Surface:
+    """`e0` goes in steps of half a year."""
+    return Surface(np.array([[2.0]]), np.array([-2 * e0[0]]), logs.astype(np.float32))
 
 
 def errors(

@@ -25,8 +25,8 @@ EntrySet: TypeAlias = tuple[Entry, ...]
 class UsualFamily:
     """A published family as real tables follow it, about which its errors were measured."""
 
-    log_hazards: Array  # on the lattice of its surface for e0
-    e0: Array  # the two ends of the range in which they were measured
+    surface: Surface  # for e0
+    e0: Array  # the two ends of the range over which they are spread
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 
 from modeltables.model.contents import EntrySet, Member
 from modeltables.model.formula import laid_out
+from modeltables.model.lattice import Lattice
 from modeltables.model.surface import Surface, SurfaceFamily, frame, rising
 from modeltables.table.arrays import Array
 from modeltables.table.entries import parse_entries
@@ -38,18 +39,18 @@ def picking_entries(member: Member, entries: EntrySet) -> EntrySet:
 def with_surface(member: Member, level: Meeter, meeter: Meeter) -> Member:
     """The member with a surface for the entries of `meeter`. `level` meets e0."""
     stored, errors = member.surfaces[LEVEL], member.residuals["surface", LEVEL]
-    family = usual = SurfaceFamily(LEVEL, stored)
-    if member.usual is not None:
-        usual = SurfaceFamily(LEVEL, replace(stored, log_hazards=member.usual.log_hazards))
-    logs = _stand_ins(usual, level, _levels(member, level), errors.covariance[:-1, :-1])
+    usual = stored if member.usual is None else member.usual.surface
+    covariance = errors.covariance[:-1, :-1]
+    logs = _stand_ins(SurfaceFamily(LEVEL, usual), level, _levels(member, level), covariance)
     targets = meeter.measure(np.exp(logs).T)
     if member.patterns:
         surface = scored = _smooth(coordinates(meeter.entries, targets), logs, meeter)
     elif member.formula is not None and len(meeter.entries) == 2:
         surface = scored = laid_out(member.surfaces[member.formula], meeter)
     else:
-        surface = _along(family, meeter)
-        scored = surface if usual is family else _along(usual, meeter)
+        surface = scored = _along(usual, meeter)
+        if usual is not stored:
+            surface = _along_like(stored, meeter, usual, scored)
     miss = logs - np.log(SurfaceFamily(meeter.entries, scored).predict(targets, meeter))
     miss = miss[~np.isnan(miss[:, 0])]
     covariance = errors.covariance.astype(float)
@@ -102,16 +103,47 @@ def _smooth(points: Array, logs: Array, meeter: Meeter) -> Surface:
     return Surface(matrix, offset, rising(fitted, meeter.ages).reshape(*shape, -1))
 
 
-def _along(family: SurfaceFamily, meeter: Meeter) -> Surface:
-    """The family's own tables, at even steps of one entry."""
-    path = np.linspace(0, family.lattice.last[0, 0], 4 * _FAMILY_NODES)
-    values = coordinates(meeter.entries, meeter.measure(family.hazards(path[None]).T))[0]
+def _along(family: Surface, meeter: Meeter) -> Surface:
+    """The tables of a family's surface for e0, at even steps of another entry."""
+    path, values = _one_way(family, meeter, _path(family))
+    return _at_values(family, path, values, np.linspace(values[0], values[-1], _FAMILY_NODES))
+
+
+def _along_like(family: Surface, meeter: Meeter, usual: Surface, along: Surface) -> Surface:
+    """As `_along`, on the steps that `along` takes on the usual family.
+
+    So the two give the very same tables where the families agree.
+    """
+    e0 = (_path(usual) - usual.offset) / usual.matrix[0]
+    steps = _continued(e0 * family.matrix[0] + family.offset, 0, len(family.log_hazards) - 1)
+    path, values = _one_way(family, meeter, steps)
+    even = (np.arange(_FAMILY_NODES) - along.offset) / along.matrix[0]
+    return _at_values(family, path, values, _continued(even, values[0], values[-1]))
+
+
+def _path(family: Surface) -> Array:
+    return np.linspace(0, len(family.log_hazards) - 1, 4 * _FAMILY_NODES)
+
+
+def _continued(steps: Array, low: float, high: float) -> Array:
+    """Even steps, carried on or cut short so that they run from `low` to `high`."""
+    step = (steps[-1] - steps[0]) / (len(steps) - 1)
+    first, last = (np.array([low, high]) - steps[0]) / step
+    return np.asarray(steps[0] + step * np.arange(np.ceil(first - 1e-6), last + 1e-6))
+
+
+def _one_way(family: Surface, meeter: Meeter, path: Array) -> tuple[Array, Array]:
+    """The positions of a path and the entry's coordinates there, in rising order of those."""
+    hazard = SurfaceFamily(LEVEL, family).hazards(path[None])
+    values = coordinates(meeter.entries, meeter.measure(hazard.T))[0]
     # Where the entry turns back, the longest stretch in which it moves one way is kept.
     turns = np.flatnonzero(np.diff(np.diff(values) > 0)) + 1
     kept = max(np.split(np.arange(len(path)), turns), key=len)
-    path, values = path[kept], values[kept]
-    order = np.argsort(values)
-    even = np.linspace(values.min(), values.max(), _FAMILY_NODES)
-    logs = family.lattice.blend(np.interp(even, values[order], path[order])[None])
+    kept = kept[np.argsort(values[kept])]
+    return path[kept], values[kept]
+
+
+def _at_values(family: Surface, path: Array, values: Array, even: Array) -> Surface:
+    logs = Lattice(family.log_hazards).blend(np.interp(even, values, path)[None])
     scale = 1 / (even[1] - even[0])
     return Surface(np.array([[scale]]), np.array([-scale * even[0]]), logs)

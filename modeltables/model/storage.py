@@ -62,8 +62,10 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         if surface.carry is not None:
             arrays[f"{stem}_carry"] = surface.carry
         surfaces[join_names(entries)] = _plain(surface, "matrix", "offset")
+    usual = None
     if member.usual is not None:
-        arrays[f"{sex}/usual"] = member.usual.log_hazards
+        usual = _plain(member.usual.surface, "matrix", "offset") | _plain(member.usual, "e0")
+        arrays[f"{sex}/usual"] = member.usual.surface.log_hazards
     if member.residuals:
         arrays[f"{sex}/covariances"] = np.array([r.covariance for r in member.residuals.values()])
 
@@ -81,7 +83,7 @@ def _pack(member: Member, sex: str, arrays: dict[str, Array]) -> dict[str, Any]:
         "roughness": member.roughness,
         "floor": member.floor,
         "levels": None if member.levels is None else member.levels.tolist(),
-        "usual": None if member.usual is None else member.usual.e0.tolist(),
+        "usual": usual,
         "childhood": member.childhood,
         "formula": member.formula and join_names(member.formula),
         "ranges": [
@@ -109,9 +111,9 @@ def _unpack(part: dict[str, Any], sex: str, arrays: dict[str, Array], ages: Arra
     alpha, beta = stored("grid/alpha", -1), stored("grid/beta", -1)
     hazards = stored("grid/hazards", len(alpha), len(beta), groups)
     usual = None
-    if part.get("usual") is not None:
-        shape = arrays[f"{sex}/surfaces/e0"].shape
-        usual = UsualFamily(stored("usual", *shape), _shaped(part["usual"], 2))
+    if (item := part.get("usual")) is not None:
+        frame = _shaped(item["matrix"], 1, 1), _shaped(item["offset"], 1)
+        usual = UsualFamily(Surface(*frame, stored("usual", -1, groups)), _shaped(item["e0"], 2))
     member = Member(
         stored("standard", groups),
         Grid(alpha, beta, hazards, stored("grid/centre", len(alpha))),
