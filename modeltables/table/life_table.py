@@ -67,10 +67,11 @@ class LifeTable:
     )
     alpha = _detail("alpha", "The level in the logit system, or NaN if the table is not from it.")
     beta = _detail("beta", "The slope in the logit system, or NaN if the table is not from it.")
-    level = _detail(
-        "level", "Coale and Demeny's level, or NaN in a table from any other model."
-    )
+    level = _detail("level", "Coale and Demeny's level, or NaN in a table from any other model.")
     status = _detail("status", "'ok', 'extrapolated', or the reason why a flagged row is NaN.")
+    country_found = _detail(
+        "country_found", "The name of the country that was given, or an empty text."
+    )
     adjustment = _detail(
         "adjustment", "What the infant adjustment did: 'none', 'kept', 'replaced' or 'raised'."
     )
@@ -282,7 +283,8 @@ class LifeTable:
     def simulate(self, *, paths: int, seed: int) -> "LifeTable":
         """Whole tables drawn from the uncertainty of these, with a first axis and a label `path`.
 
-        Every table meets the entries that were given without an error.
+        Every table meets the entries that were given without an error. In a lookup, tables that
+        differ only in sex or year are of one place, and are drawn together.
 
         >>> import modeltables as mt
         >>> drawn = mt.lookup({"e0": 70}, sex="male", model="world").simulate(paths=500, seed=1)
@@ -307,7 +309,8 @@ class LifeTable:
     def both_sexes(self, sex_ratio: float = 1.05) -> "LifeTable":
         """The table of both sexes, for each male and female table that share their labels.
 
-        `sex_ratio` is the number of males for each female at the first age.
+        `sex_ratio` is the number of males for each female at the first age. Tables from a lookup
+        or from counts keep their limits, and can be simulated.
 
         >>> lx, sex = [[100, 80], [100, 90]], ["male", "female"]
         >>> t = LifeTable.from_lx(lx, ages=[70, 80], sex=sex, open_ex=6)
@@ -343,8 +346,11 @@ class LifeTable:
 
         return self._regrouped(abridge)
 
-    def with_open_age(self, age: int) -> "LifeTable":
+    def with_open_age(self, age: int, *, coherent: bool = False) -> "LifeTable":
         """Move the open group down, or up along a Kannisto curve, keeping life expectancy.
+
+        If `coherent`, each male table and the female table with its labels are extended together.
+        Their curves then have one slope, so that their rates do not cross.
 
         >>> t = LifeTable.from_mx([0.03, 0.05, 0.14], ages=[70, 75, 80], sex="male")
         >>> t.with_open_age(95).ages.tolist()
@@ -352,7 +358,7 @@ class LifeTable:
         """
         from modeltables.table.regroup import reopen
 
-        return self._regrouped(partial(reopen, age=age))
+        return self._regrouped(partial(reopen, age=age, coherent=coherent))
 
     def with_labels(self, /, **labels: ArrayLike) -> "LifeTable":
         """The same tables with more labels, each of which broadcasts to the batch.

@@ -6,18 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables.table import columns
 from modeltables.table.ages import OLDEST_AGE, abridged_ages, check_ages, describe_ages, next_age
 from modeltables.table.arrays import Array, to_hazard, to_quotient
 from modeltables.table.closure import (
-    GOMPERTZ,
     curve_names,
     fit_kannisto,
     is_constant,
-    kannisto_hazard,
 )
 from modeltables.table.conventions import closed_ax, finite_hazard
+from modeltables.table.extension import Curves, in_parallel, scaled_to
 from modeltables.table.fitted import CHILD_AGES, child_shares
+from modeltables.table.matching import partners
 from modeltables.table.single_years import deaths, single_ax
 from modeltables.table.tables import Ending, Tables, Uncertainty
 
@@ -79,8 +78,8 @@ def split(table: Tables) -> Tables:
     return _on_ages(table, ages, qx, ax)
 
 
-def reopen(table: Tables, age: int) -> Tables:
-    """The tables with their open group at another age."""
+def reopen(table: Tables, age: int, coherent: bool = False) -> Tables:
+    """The tables with their open group at another age. If `coherent`, the sexes share a slope."""
     old = table.ages
     if age in old[1:]:
         return merge(table, old[old <= age])
@@ -96,9 +95,13 @@ def reopen(table: Tables, age: int) -> Tables:
             oldest_age=OLDEST_AGE,
         )
     tail = np.arange(old[-1], age + n / 2, n)
-    level, slope, factor = fit_kannisto(finite_hazard(table.hazard().T, old), old)
+    curves = Curves(*fit_kannisto(finite_hazard(table.hazard().T, old), old))
     ax = table.flat(table.ax)
-    if (flat := is_constant(slope) & np.isfinite(ax[:, -1])).any():
+    # The curve is followed to the oldest age.
+    far = np.arange(old[-1], OLDEST_AGE + n + 1, n)
+    if coherent:
+        curves = in_parallel(curves, _partners(table), ax[:, -1], far)
+    if (flat := is_constant(curves.slope) & np.isfinite(ax[:, -1])).any():
         warn(
             "{table}: mortality does not rise before age {age:g}, so a constant hazard extends "
             "it, not a Kannisto curve (tables affected: {count} of {total}).",
@@ -107,28 +110,31 @@ def reopen(table: Tables, age: int) -> Tables:
             count=flat.sum(),
             total=len(flat),
         )
-    # The curve is followed to the oldest age, and scaled to keep the open group's expectancy.
-    far = np.arange(old[-1], OLDEST_AGE + n + 1, n)
-    steps = np.diff(kannisto_hazard(level, np.minimum(slope, 1), (far - far[0])[:, None]), axis=0)
-    steps *= np.where(factor == GOMPERTZ, factor, 1)
-    for _ in range(200):
-        tail_qx, tail_ax = to_quotient(steps), closed_ax(steps, far, np.array(0), "modern")
-        ex = columns.expectancies(tail_qx, tail_ax, n / steps[-1], far)
-        ratio = ex[0] / ax[:, -1]
-        steps *= ratio
-        if not (np.abs(ratio - 1) > 1e-13).any():
-            break
+    tail_qx, tail_ax, ex = scaled_to(curves, ax[:, -1], far)
     # Under that age, a last qx of 1 may be an open group that the user now wants to extend.
     ended = np.broadcast_to(table.ending.final, table.batch).ravel() & (old[-1] >= END_AGE)
     tail_qx[:, ended], tail_ax[:, ended], ex[:, ended] = 1, 0.5, 0.5
     added = len(tail) - 1
-    return _on_ages(
+    extended = _on_ages(
         table,
         np.concatenate([old[:-1], tail]),
         np.hstack([table.flat(table.qx)[:, :-1], tail_qx[:added].T]),
         np.hstack([ax[:, :-1], tail_ax[:added].T, ex[added, :, None]]),
-        curve_names(slope, factor).reshape(table.batch),
+        curve_names(curves.slope, curves.factor).reshape(table.batch),
     )
+    return replace(extended, uncertainty=table.uncertainty and Regrouped(table, coherent))
+
+
+def _partners(table: Tables) -> Array:
+    other = partners(table.keys)
+    if (other < 0).any():
+        raise ModelTablesError(
+            "{table} has no partner. To extend the sexes together, each male table needs one "
+            "female table with the same labels and ages.",
+            argument="coherent",
+            table=table.keys.name(int(other.argmin())),
+        )
+    return other
 
 
 def _with_infancy(table: Tables) -> Tables:
@@ -169,6 +175,7 @@ class Regrouped(Uncertainty):
     """Limits on the new ages, in the same proportion to the estimate as on the old."""
 
     old: Tables
+    coherent: bool = False  # the sexes were extended together
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
         old, ages = self.old, tables.ages
@@ -198,8 +205,9 @@ class Regrouped(Uncertainty):
     def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn, ages = self.old.simulate(paths, random).parts()[0][1], tables.ages
         if ages[-1] > drawn.ages[-1]:
-            return reopen(drawn, ages[-1])
+            return reopen(drawn, ages[-1], self.coherent)
         return merge(drawn if np.isin(ages, drawn.ages).all() else split(drawn), ages)
 
     def take(self, rows: Array) -> Uncertainty:
-        return Regrouped(self.old.take(rows))
+        old = self.old.take(rows)
+        return Regrouped(old, self.coherent and bool((partners(old.keys) >= 0).all()))

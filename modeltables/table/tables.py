@@ -18,7 +18,8 @@ from modeltables.table.single_years import single_expectancies, single_hazards
 
 Parts: TypeAlias = list[tuple[Array, "Tables"]]
 END_OF_LIFE = "end of life"
-_WORDED = {"status": "ok", "adjustment": "none"}  # any other detail is a number, or NaN
+# Any other detail is a number, or NaN.
+_WORDED = {"status": "ok", "adjustment": "none", "country_found": ""}
 
 
 class Ending(NamedTuple):
