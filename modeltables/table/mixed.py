@@ -10,6 +10,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
+from modeltables.table.draws import drawn_together
 from modeltables.table.identity import label_named
 from modeltables.table.keys import Keys
 from modeltables.table.regroup import merge
@@ -67,7 +68,8 @@ class Joined(Uncertainty):
 
     def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         start = tables.size * np.arange(paths)[:, None]
-        drawn = [(start + rows, part.simulate(paths, random)) for rows, part in self.parts]
+        parts = drawn_together(self.parts, tables.keys, paths, random)
+        drawn = [(start + rows, part.simulate(paths, random)) for rows, part in parts]
         bare = [
             (rows.ravel(), own.with_keys(own.keys.only(())).parts()[0][1]) for rows, own in drawn
         ]

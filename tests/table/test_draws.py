@@ -71,3 +71,11 @@ def test_both_sexes_has_no_limits_where_the_correlation_is_not_known():
 def test_the_errors_of_entries_do_not_keep_the_sexes_apart():
     frame = pd.DataFrame({"area": "a", "sex": SEXES, "e0": [60, 65], "e0_se": [1, 2]})
     assert list(mt.lookup(frame, model="world").both_sexes().labels) == ["area"]
+
+
+def test_tables_that_were_looked_up_apart_and_joined_are_drawn_together():
+    parts = [
+        mt.lookup(PAIR, sex=sex, model="world").single_years().with_labels(area=area, year=2000)
+        for area, sex in (("a", "male"), ("a", "female"), ("b", "female"))
+    ]
+    close(correlations(mt.LifeTable.concat(parts)), [0.75, 0], abs=0.06)
