@@ -69,7 +69,7 @@ def _header(notes: dict[str, str], columns: list[str]) -> list[str]:
         )
     rows = notes.get("axisname", "Age")
     if len(columns) == 1:
-        return [rows, "qx"]
+        return [rows, "lx" if plain(content) == "life table" else "qx"]
     if all(int(column) < 200 for column in columns if column.isdigit()):  # durations
         return [rows, "q[x]", *(f"q[x]+{later}" for later in range(1, len(columns)))]
     return [rows, *(f"qx {year}" for year in columns)]

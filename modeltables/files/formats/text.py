@@ -18,6 +18,7 @@ from modeltables.files.vocabulary.numerals import is_number
 
 SPACES = ("  ", " ")  # as delimiters: two or more, or any
 _QUICK_CELLS = 1_000_000
+_LINES_IN_A_CELL = 4
 # Age labels that hold a space, in files where a space also parts the columns.
 _PHRASE = re.compile(
     r"(?i)\b(?:(?:menor(?:es)? de|menos de|under|de) )?\d+(?: (?:a|to|-) \d+)?"
@@ -31,9 +32,8 @@ def find_delimiter(head: list[str], is_header: Callable[[Sequence[Any]], bool]) 
 
     With no header, or one that only a title gave, it is the first that parts most of the numbers.
     """
-    # A stray quote in a title must not swallow the lines after it.
-    lines = [line.replace('"', "") if line.count('"') % 2 else line for line in head]
-    fits, numbers = {}, {}
+    lines = _without_stray_quotes(head)
+    fits, numbers, headers = {}, {}, {}
     for delimiter in (*"\t;,|", *SPACES):
         rows = [cells for _, cells in split(lines, delimiter)]
         numbers[delimiter] = sum(sum(map(is_number, c[:20])) for c in rows[:80] if len(c) > 1)
@@ -43,11 +43,31 @@ def find_delimiter(head: list[str], is_header: Callable[[Sequence[Any]], bool]) 
             later = [n for n in range(at + 1, min(at + 4, len(rows))) if is_header(rows[n])]
             counts = (sum(len(c) == len(rows[n]) for c in rows[n:]) for n in (at, *later))
             fits[delimiter] = max(counts) * (0.9 if delimiter in SPACES else 1)
+            headers[delimiter] = len(rows[at])
+    # A whole line may pass for the header of one column, if its other words are not known.
+    most = max(fits.values(), default=0)
+    if any(headers[delimiter] > 1 and fit >= 0.8 * most for delimiter, fit in fits.items()):
+        fits = {delimiter: fit for delimiter, fit in fits.items() if headers[delimiter] > 1}
     best = max(fits, key=lambda delimiter: fits[delimiter], default=None)
     if best and (fits[best] > max(len(lines) / 4, 1) or numbers[best] > max(numbers.values()) / 2):
         return best
     parted = (d for d in numbers if numbers[d] > max(numbers.values()) / 2)
     return next(parted, best or ",")
+
+
+def _without_stray_quotes(head: list[str]) -> list[str]:
+    """A stray quote in a title must not swallow the lines after it. A cell may hold a few lines."""
+    lines, opened, last_quote = list(head), None, 0
+    for at, line in enumerate(head):
+        if opened is not None and at - last_quote > _LINES_IN_A_CELL:
+            lines[opened], opened = head[opened].replace('"', ""), None
+        if '"' in line:
+            last_quote = at
+        if line.count('"') % 2:
+            opened = at if opened is None else None
+    if opened is not None:
+        lines[opened] = head[opened].replace('"', "")
+    return lines
 
 
 def split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:

@@ -2,8 +2,10 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -44,13 +46,35 @@ def stata_columns(path: Path) -> Typed:
     check_size(path.stat().st_size, path)
     try:
         with warnings.catch_warnings(action="ignore"):  # of the encoding of old versions
-            frame = pd.read_stata(path)
+            frame = _stata_frame(path)
     except Exception as error:  # pandas lets through whatever its unpacking raises
         raise ModelTablesError(
             "it cannot be read as a Stata file ({reason}). Export it from Stata as CSV.",
             reason=str(error) or type(error).__name__,
         ) from error
     return frame_columns(dict(frame.items()))
+
+
+def _stata_frame(path: Path) -> pd.DataFrame:
+    with pd.read_stata(path, iterator=True) as reader:
+        # Stata lets two codes share a label, and pandas does not. The codes keep them apart.
+        for labels in reader.value_labels().values():
+            counts = Counter(labels.values())
+            labels.update({code: f"{t} ({code})" for code, t in labels.items() if counts[t] > 1})
+        frame = reader.read()
+    # pandas makes 1 January of a year, which Stata stores as its own number.
+    dates = [name for name, column in frame.items() if _are_dates(column)]
+    if dates:
+        stored = pd.read_stata(path, columns=dates, convert_dates=False, convert_categoricals=False)
+        for name in dates:
+            known = frame[name].dropna()
+            if [date.year for date in known] == stored[name].dropna().tolist():
+                frame[name] = stored[name]
+    return frame
+
+
+def _are_dates(column: pd.Series) -> bool:
+    return any(isinstance(cell, datetime) for cell in column.dropna()[:1])
 
 
 def parquet_columns(path: Path) -> Typed:
