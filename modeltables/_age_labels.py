@@ -14,8 +14,16 @@ _FILLERS = re.compile(
 )
 _UNDER = r"<|under|less|menor(?:es)?|menos|moins(?: d')?|unter|meno"
 _OVER = r"\+|plus|over|older|above|more|up|mas|en adelante|mais|mehr|alter|(?:dar)?uber|piu|oltre"
-# Signs that would be lost with the accents. The last two are "and over" in Korean and Japanese.
+# Signs that would be lost with the accents: "and over" in Korean, Japanese and Russian too.
 _SIGNS = {"\N{GREATER-THAN OR EQUAL TO}": ">=", "\uc774\uc0c1": "+", "\u4ee5\u4e0a": "+"}
+_SIGNS |= {"старше": "+", "более": "+"}
+# "Under" in Russian, Korean and Japanese.
+_UNDER_IN_OTHER_SCRIPTS = re.compile(r"(?i)^до ?\d|\ubbf8\ub9cc|\u672a\u6e80")
+_NAMED = {
+    # "Year" has been taken out by then, so a bare "first" is no age.
+    r"infants?|in (the )?(1st|first)( of life)?|(1st|first) of life": "<1",
+    r"12 ?(-|to) ?23 months": "1-1",
+}
 _MONTHS = {
     **dict.fromkeys(("jan", "ene"), 1),
     **dict.fromkeys(("apr", "abr"), 4),
@@ -36,11 +44,14 @@ def read_age(label: object) -> Age | None:
 
     text = re.sub(r"[\u2010-\u2015\u2212]", "-", html.unescape(str(label)))
     text = re.sub(r"(\*+| \w/|[¹²³]| ?\(\w\))$", "", text.strip())  # a footnote's mark
+    if _UNDER_IN_OTHER_SCRIPTS.search(text):
+        text = f"<{text}"
     for sign, meaning in _SIGNS.items():
         text = text.replace(sign, meaning)
     text = unicodedata.normalize("NFKD", _decoded(text)).encode("ascii", "ignore").decode()
     text = _FILLERS.sub("", text.lower())
     text = re.sub(r"\s+", " ", re.sub(r"\bu[mn]\b", "1", text)).strip(" '\"")
+    text = next((ages for form, ages in _NAMED.items() if re.fullmatch(form, text)), text)
     number, age = r"(\d{1,3}(?:[.,]\d{1,2}0*)?|\d(?:[.,]\d+)?e\+0?[012])", None
     if found := re.fullmatch(number, text):
         age = Age(float(found[1].replace(",", ".")), float("nan"))

@@ -20,7 +20,7 @@ from modeltables.files.formats.source import reading_errors
 from modeltables.files.layout.columns import cells_of, is_numeric
 from modeltables.files.layout.entry_rules import ENTRIES
 from modeltables.files.layout.layout import Column, Layout
-from modeltables.files.layout.survey import HINT, Found, rows_of_numbers, survey
+from modeltables.files.layout.survey import HINT, Found, likeliest, survey
 from modeltables.files.layout.table_rules import TABLES
 from modeltables.files.options import Options, options_of
 from modeltables.files.tables.fertility import read_fertility
@@ -114,9 +114,7 @@ def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, In
         each = list(sheets)
     if not each:
         raise ModelTablesError("it is empty.")
-    shown = max(
-        each, key=lambda f: (not f.layout.problem, f.layout.problem and rows_of_numbers(f.sheet))
-    )
+    shown = next((found for found in each if not found.layout.problem), None) or likeliest(each)
     report = _report(kind, shown, each, options)
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:

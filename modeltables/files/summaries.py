@@ -3,8 +3,8 @@
 import pandas as pd
 
 from modeltables._messages import Message, in_turn
+from modeltables.files.entries.rows import entries_in
 from modeltables.table.ages import describe_ages
-from modeltables.table.entries import is_entry
 from modeltables.table.life_table import LifeTable, core
 
 
@@ -31,7 +31,7 @@ def of_tables(tables: LifeTable) -> Message:
 def of_entries(frame: pd.DataFrame) -> Message:
     each = (
         Message("{entry} is {value:g}", entry=name, value=frame[name].iloc[0])
-        for name in filter(is_entry, frame)
+        for name in entries_in(frame)
     )
     entries = in_turn(each, ", ")
     if len(frame) == 1:

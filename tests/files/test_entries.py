@@ -79,7 +79,7 @@ def test_years_across_with_empty_cells():
     with zipfile.ZipFile("t.zip", "w") as archive:
         archive.writestr("API.csv", ADULT)
         archive.writestr("Metadata_Country.csv", "notes")
-    with warned("1 of 4 rows were left out because they have no 45q15. The first is B, BBB, 2019"):
+    with warned("1 of 4 rows was left out because it has no 45q15. It is B, BBB, 2019"):
         found = mt.read_entries("t.zip")
     assert rows(found.iloc[:, 1:]) == [
         ["AAA", 2019, "male", 0.2],
@@ -126,7 +126,7 @@ def test_eurostat():
     )
     with refused('5 entries.*indicators="e0"'):
         mt.read_entries(write(text, "demo_mlexpec.tsv"))
-    with refused('names an entry.*indicators="e0"'):
+    with refused('names an entry.*indicators="ENTRY"'):
         mt.read_entries(write(text))
     for name in ("demo_mlexpec.tsv", "t.csv"):
         assert rows(mt.read_entries(name, indicators=["e0", "e65"])) == [
@@ -177,7 +177,7 @@ def test_beside_a_symbol_other_columns_are_labels():
         (CHILD + CHILD.splitlines()[1], "line 5: 5q0 is given twice.*first on line 2"),
         (CHILD.replace(",25,", ",2S,"), 'line 3, column OBS_VALUE: "2S" is not a number'),
         (CHILD.replace(",M,", ",X,"), 'line 2: "X" is not a sex'),
-        ("sex,indicator,value\nmale,Stunting,4", 'known entry: Stunting.*"C": "5q0"'),
+        ("sex,indicator,value\nmale,Stunting,4", 'known entry: Stunting.*"C": "ENTRY"'),
         ("sex,5q0\nmale,x", 'line 2: "x" in column 5q0'),
     ],
 )

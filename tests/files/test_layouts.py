@@ -7,7 +7,7 @@ import pytest
 
 import modeltables as mt
 from modeltables.files.options import Options
-from modeltables.files.tables.read import read_long
+from modeltables.files.tables.records import read_records
 from tests.support import ROOT, close, quietly, refused, run, run_csv, warned, write
 
 CASES = ROOT / "tests" / "cases"
@@ -194,7 +194,7 @@ def test_deaths_that_could_be_dx():
     path = write((CASES / "Dx_pops.csv").read_text().replace("pops", "residents"))
     with refused('"residents": "exposure"'), warned("not used"):
         mt.read_tables(path, sex="male")
-    with warned("deaths of a population.*--exposure"):
+    with warned("deaths of a population.*exposure="):
         mt.read_tables(CASES / "Dx_alone.csv", sex="male")
     for t in (
         mt.read_tables(path, sex="male", roles={"residents": "exposure"}),
@@ -281,12 +281,12 @@ def test_life_may_end_in_a_row_of_rates():
 
 
 def test_long_records_need_not_make_whole_tables():
-    records = read_long(write("age,deaths,population\n0,0,90\n10-19,2,0"), Options(sex="male"))[0]
+    records = read_records(write("age,deaths,population\n0,0,90\n10-19,2,0"), Options(sex="male"))
     assert (records.start.tolist(), records.values["exposure"].tolist()) == ([0, 10], [90, 0])
-    records = read_long(write("age,population\n0-4,900\n5+,700"), Options(sex="male"))[0]
+    records = read_records(write("age,population\n0-4,900\n5+,700"), Options(sex="male"))
     assert records.values["exposure"].tolist() == [900, 700]
     path = write("age,men,women\n0-4,900,800\n5+,700,600")
-    records = read_long(path, Options(column="exposure", sex="female"))[0]
+    records = read_records(path, Options(column="exposure", sex="female"))
     assert records.values["exposure"].tolist() == [800, 600]
 
 

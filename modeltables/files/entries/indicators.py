@@ -1,6 +1,5 @@
 """A publisher's download of indicators, turned into one row a table."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,26 +7,35 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Setting, one_of
+from modeltables._messages import Message, Setting, one_of
 from modeltables.files.entries.limit import check_rows
 from modeltables.files.entries.rows import NO_SEX, data_rows
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
-from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout import needs
+from modeltables.files.layout.layout import Column
 from modeltables.files.layout.survey import Found
 from modeltables.files.options import Options
 from modeltables.files.tables.records import chosen_columns, chosen_sexes
 from modeltables.files.vocabulary import words
-from modeltables.files.vocabulary.entry_names import at_age, indicator_of, symbol_in
+from modeltables.files.vocabulary.entry_names import (
+    at_age,
+    bound_named,
+    indicator_of,
+    is_per_head,
+    symbol_in,
+)
 from modeltables.files.vocabulary.numerals import read_decimal
-from modeltables.files.vocabulary.profiles import LEVELS
+from modeltables.files.vocabulary.profiles import LEVELS, role_of_code
 from modeltables.files.vocabulary.titles import sex_in_titles
 from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array, quantile
+from modeltables.table.entries import is_entry
 from modeltables.table.labels import some_of
 
-LINE, _ENTRY, _VALUE = "\0line", "\0entry", "\0value"  # names that no label can have
+# Names that no label can have.
+LINE, _ENTRY, _VALUE, _FAULT = "\0line", "\0entry", "\0value", "\0fault"
+_CONTEXT = ("indicator", "unit", "age", "bound")  # the roles that say what a row's values are
 _BOUNDS = ("se", "low", "high")
-_INTERVAL = re.compile(r"\s*\[.*\]\s*$")  # as in WHO's 48.0 [46.7-49.6]
 
 
 class Download:
@@ -35,7 +43,7 @@ class Download:
         layout = self._layout = found.layout
         self._found, self._options = found, options
         self._series = [layout.series_name] * any(column.series for column in layout.values)
-        self._context = [c for role in ("indicator", "unit", "age") for c in layout.having(role)]
+        self._context = [c for role in _CONTEXT for c in layout.having(role)]
         self._choosable = layout.labels | {column.name: column.index for column in self._context}
         self._where = Where(options.where, [*self._choosable, *self._series])
         self._where.resolve([])
@@ -44,6 +52,7 @@ class Download:
         self._sex_words: set[str] = set()
         self._known: dict[str, None] = {}  # the entries met, in order
         self._unknown: dict[str, None] = {}
+        self._remarks: dict[str, Message] = {}  # warnings, each to be given once
         self._rows: Counter[tuple[str, str]] = Counter()  # by entry and sex
 
     def frame(self) -> pd.DataFrame:
@@ -62,9 +71,9 @@ class Download:
         if not parts and self._unknown and not self._known:
             raise ModelTablesError(
                 "none of its indicators is a known entry: {indicators}.",
-                remedy="If the values are all one entry, name it, as in {role}.",
+                remedy="If the values are all one entry, such as 5q0 or e0, name it with {role}.",
                 indicators=some_of(self._unknown),
-                role=Setting("roles", {self._span(): "5q0"}),
+                role=Setting("roles", {self._span(): "ENTRY"}),
             )
         if not parts and self._where.wanted:
             raise NoRows(self._where.why_none())
@@ -85,19 +94,12 @@ class Download:
         cells = pd.concat(parts, ignore_index=True)
         labels = {name: cells[name].to_numpy() for name in layout.labels}
         cells = cells[self._where.rows(labels, len(cells))]
-        large = cells[cells[_VALUE] > 1]
-        for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
-            raise LineError(
-                "line {line}: {entry} would be {value:g}, which is not a probability.",
-                remedy="If the values are per 1,000, add {scale}; if percentages, 100.",
-                line=row[LINE],
-                entry=row[_ENTRY],
-                value=row[_VALUE],
-                scale=Setting("scale", 1000),
-            )
-        cells["sex"] = self._sexes(cells["sex"].to_numpy(object), cells[LINE].to_numpy())
-        cells = cells[chosen_sexes(cells["sex"].to_numpy(), self._options.sex, self._where)]
-        return _one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
+        cells = self._of_chosen_sexes(cells)
+        _check_values(cells)
+        for remark in self._remarks.values():
+            warn(remark)
+        frame = _one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
+        return _limits_as_errors(frame, layout.level) if layout.having("bound") else frame
 
     def _count(self, part: pd.DataFrame) -> None:
         """There are at least as many rows as values of any one entry."""
@@ -113,24 +115,26 @@ class Download:
 
     def _cells(self, chunk: Chunk) -> Iterator[pd.DataFrame]:
         """A row for each cell of values."""
-        layout, sex = self._layout, self._layout.place("sex")
+        layout = self._layout
         chunk = data_rows(chunk, layout)
         if layout.values[0].index > 1:  # then a row of one cell is a note
             chunk = chunk.keep(np.array([len(filled(row)) > 1 for _, row in chunk.rows()], bool))
-        if sex is not None:
-            self._sex_words.update(by_word(chunk.columns[sex], words.label_text))
+        if layout.sex_column is not None:
+            self._sex_words.update(
+                by_word(chunk.columns[layout.sex_column.index], words.label_text)
+            )
         labels = {name: chunk.columns[at] for name, at in self._choosable.items()}
         chunk = chunk.keep(self._where.rows(labels, len(chunk.lines)))
-        if (long := chunk.counts > len(chunk.columns)).any():
-            raise LineError(
-                "line {line}: it has more cells than the header.", line=chunk.lines[long][0]
-            )
         texts = [by_word(chunk.columns[c.index], words.label_text) for c in self._context]
         rows = zip(*texts, strict=True) if texts else [()] * len(chunk.lines)
         context, distinct = pd.factorize(pd.Series(list(rows), dtype=object))
         keys = {
             name: by_word(chunk.columns[at], words.label_text) for name, at in layout.labels.items()
         }
+        if (long := chunk.counts > len(chunk.columns)).any():
+            raise LineError(
+                "line {line}: it has more cells than the header.", line=chunk.lines[long][0]
+            )
         for column in chosen_columns(layout, self._where) if len(chunk.lines) else ():
             meanings = np.array([self._meaning(column, own) for own in distinct], object)
             entry, named, scale, level = meanings[context].T
@@ -139,26 +143,64 @@ class Download:
             own = chunk.keep(keep)
             found = {name: cells[keep] for name, cells in keys.items()}
             found |= {name: np.full(keep.sum(), column.series) for name in self._series}
-            found["sex"] = (
-                named[keep] if sex is None else by_word(own.columns[sex], words.label_text)
-            )
+            found["sex"] = self._written_sexes(own, named[keep])
             found |= {LINE: own.lines, _ENTRY: entry[keep]}
-            found[_VALUE] = _numbers(own, column) / scale[keep].astype(float)
+            values = _numbers(own, column)
+            found[_VALUE] = values / scale[keep].astype(float)
+            if np.isinf(values).any():  # refused later, if the row is still needed
+                found[_FAULT] = _faults(own, column, np.isinf(values))
             if len(layout.values) == 1:
-                bounds = _bounds(own, layout, level[keep].astype(float))
+                bounds = self._bounds(own, level[keep].astype(float))
                 found |= {f"\0{n}": v / scale[keep].astype(float) for n, v in bounds.items()}
             yield pd.DataFrame(found)
+
+    def _written_sexes(self, chunk: Chunk, by_name: Array) -> Array:
+        """The sex of each row as it is written, or "" if it is not."""
+        column = self._layout.sex_column
+        if column is None:
+            return by_name
+        written = by_word(chunk.columns[column.index], words.label_text)
+        if column.role == "sex":
+            return written
+        names_sex = by_word(
+            written, lambda t: bool(words.is_sex(t) or words.sex_in_phrase(t)), bool
+        )
+        return np.where(names_sex, written, by_name)
+
+    def _bounds(self, chunk: Chunk, level: Array) -> dict[str, Array]:
+        """Standard errors and 95% limits. Limits of another level become standard errors."""
+        found = {}
+        for column in (c for role in _BOUNDS for c in self._layout.having(role)[:1]):
+            values = _numbers(chunk, column)
+            found[column.role] = np.where(np.isinf(values), np.nan, values)
+            if (bad := np.isinf(values)).any():
+                remark = Message(
+                    'the cells of "{column}" that are not numbers are taken as empty. The first is '
+                    "on line {line}.",
+                    column=column.name,
+                    line=chunk.lines[bad][0],
+                )
+                self._remarks.setdefault(column.name, remark)
+        if {"low", "high"} <= found.keys() and (other := level != 0.95).any():
+            spread = 2 * by_word(level, quantile, float)
+            errors = found.get("se", np.full(len(level), np.nan))
+            found["se"] = np.where(
+                other & np.isnan(errors), (found["high"] - found["low"]) / spread, errors
+            )
+            for limit in ("low", "high"):
+                found[limit] = np.where(other, np.nan, found[limit])
+        return found
 
     def _meaning(self, column: Column, texts: tuple[str, ...]) -> tuple[str, str, float, float]:
         """The entry, the sex, the unit and the level of the bounds. No entry leaves a row out."""
         layout, options = self._layout, self._options
         by_role = {
             role: [t for c, t in zip(self._context, texts, strict=True) if c.role == role and t]
-            for role in ("indicator", "unit", "age")
+            for role in _CONTEXT
         }
         names, said = by_role["indicator"], indicator_of(by_role["indicator"])
         age = "".join(options.age_labels.get(label, label) for label in by_role["age"])
-        entry = at_age(column.measure or said.entry, age)
+        entry = self._entry(column, names, by_role["unit"], age)
         if entry is None:
             self._unknown |= dict.fromkeys(names[-1:] or [f'age "{age}"'] * bool(age))
         else:
@@ -167,71 +209,141 @@ class Download:
         wanted = entry and (entry.partition("_")[0] in (*options.indicators, "observed"))
         if entry is None or (options.indicators and not wanted):
             return "", "", 1, np.nan
+        if layout.having("bound") and not (entry := self._with_bound(entry, by_role["bound"])):
+            return "", "", 1, np.nan
         scale = column.scale or indicator_of(by_role["unit"]).scale or said.scale
         self._units |= {scale} if scale and "q" in entry else set()
         scale = scale or options.scale
         symbols = (words.without_sexes(text) for text in (*column.stack, *names))
         if "q" in entry and not (scale or column.stated or any(map(symbol_in, symbols))):
-            raise ModelTablesError(
-                'it does not give the unit of "{name}".',
-                remedy="Add {per_mille} if the values are per 1,000, {percent} if they are "
-                "percentages, or {plain} if they are probabilities.",
-                argument="scale",
-                name=(names or [column.name])[-1],
+            header = entry if column.series else column.name
+            raise self._no_unit(names[-1] if names else header)
+        level = next((LEVELS[name] for name in names if name in LEVELS), layout.level or 0.95)
+        return entry, column.sex or said.sex or "", (scale or 1) if "q" in entry else 1, level
+
+    def _entry(self, column: Column, names: list[str], units: list[str], age: str) -> str | None:
+        measure = column.measure or indicator_of(names).entry
+        if measure == "ex" and not self._layout.having("age"):
+            return self._expectancy((names or [column.name])[-1])
+        is_certain = column.stated or any(role_of_code(n) or "robabilit" in n for n in names)
+        if "q" in (measure or "") and any(map(is_per_head, units)) and not is_certain:
+            return None
+        return at_age(measure, age)
+
+    def _expectancy(self, name: str) -> str:
+        """Life expectancy at no stated age is the one that was asked for, or else that at birth."""
+        wanted = [entry for entry in self._options.indicators if entry.startswith("e")]
+        if len(wanted) == 1:
+            return wanted[0]
+        if "e0" in wanted or not self._options.indicators:
+            self._remarks["ex"] = Message(
+                '"{name}" gives no age, so it is read as life expectancy at birth.',
+                remedy="If it is at another age, name the entry with {entry}.",
+                name=name,
+                entry=Setting("indicators"),
+            )
+        return "e0"
+
+    def _with_bound(self, entry: str, texts: list[str]) -> str:
+        """The name of an entry's limit, if the row is one. It is "" for a row to leave out."""
+        part = bound_named(texts[0]) if texts else None
+        if not part:
+            return entry
+        if self._layout.level is None:
+            self._remarks["bound"] = Message(
+                "the rows of lower and upper limits are left out, as their level is not known."
+            )
+            return ""
+        return f"{entry}_{part}"
+
+    def _no_unit(self, name: str) -> ModelTablesError:
+        remedies = [
+            Message(
+                "Add {per_mille} if the values are per 1,000, {percent} if they are percentages, "
+                "or {plain} if they are probabilities.",
                 per_mille=Setting("scale", 1000),
                 percent=Setting("scale", 100),
                 plain=Setting("scale", 1),
             )
-        level = next((LEVELS[name] for name in names if name in LEVELS), layout.level or 0.95)
-        return entry, column.sex or said.sex or "", (scale or 1) if "q" in entry else 1, level
+        ]
+        if self._found.sample is not None:
+            remedies += needs.sex_needed(self._layout, self._found.sample, self._options)
+        return ModelTablesError(
+            'it does not give the unit of "{name}".', remedy=remedies, argument="scale", name=name
+        )
 
-    def _sexes(self, written: Array, lines: Array) -> Array:
+    def _of_chosen_sexes(self, cells: pd.DataFrame) -> pd.DataFrame:
         layout, given = self._layout, self._options.sex
+        written = cells["sex"].to_numpy(object)
         if not layout.having("sex") and (unsaid := written == "").any():
             # Beside columns for men and for women, one that names no sex is of both.
             beside = "both" if self._by_sex else None
             usual = beside or layout.sex or sex_in_titles(layout.titles, given) or given
-            if usual is None:
+            if usual is None or (layout.coded_sex and not layout.sex):
                 raise ModelTablesError(NO_SEX)
             written = np.where(unsaid, usual, written)
         meaning = words.read_sexes({*written, *self._sex_words}, given, layout.names)
         sexes = by_word(written, lambda word: meaning.get(word, ""))
         if (unknown := sexes == "").any():
-            raise LineError(
-                "line {line}: {fault}",
-                line=lines[unknown][0],
-                fault=words.no_sex(written[unknown][0]),
+            line, word = cells[LINE].to_numpy()[unknown][0], written[unknown][0]
+            if unknown.all() or not (given or "sex" in self._where.wanted):
+                raise LineError("line {line}: {fault}", line=line, fault=words.no_sex(word))
+            warn(
+                "rows whose sex is not known are left out. "
+                'The first is line {line}, with "{word}".',
+                line=line,
+                word=word,
             )
-        return sexes
+        cells = cells.assign(sex=sexes)[~unknown]
+        return cells[chosen_sexes(sexes[~unknown], given, self._where)]
 
 
 def _numbers(chunk: Chunk, column: Column) -> Array:
+    """Infinite where a cell is not a number."""
+
     def number(cell: object) -> float:
-        value = read_decimal(_INTERVAL.sub("", cell) if isinstance(cell, str) else cell)
+        if isinstance(cell, str) and cell.rstrip().endswith("]"):  # WHO's 48.0 [46.7-49.6]
+            cell = cell.partition("[")[0]
+        value = read_decimal(cell)
         return np.inf if value is None else value
 
-    values = by_word(cells := chunk.columns[column.index], number, float)
-    if (bad := np.isinf(values)).any():
-        raise LineError(
+    return by_word(chunk.columns[column.index], number, float)
+
+
+def _faults(chunk: Chunk, column: Column, bad: Array) -> Array:
+    faults = np.full(len(bad), None, object)
+    for at in np.flatnonzero(bad):
+        faults[at] = Message(
             'line {line}, column {column}: "{cell}" is not a number. Correct it or empty it.',
-            line=chunk.lines[bad][0],
+            line=chunk.lines[at],
             column=column.name,
-            cell=cells[bad][0],
+            cell=chunk.columns[column.index][at],
         )
-    return values
+    return faults
 
 
-def _bounds(chunk: Chunk, layout: Layout, level: Array) -> dict[str, Array]:
-    """Standard errors and 95% limits. Limits of another level become standard errors."""
-    found = {role: _numbers(chunk, c) for role in _BOUNDS for c in layout.having(role)[:1]}
-    if {"low", "high"} <= found.keys() and (other := level != 0.95).any():
-        spread = 2 * by_word(level, quantile, float)
-        errors = found.get("se", np.full(len(level), np.nan))
-        found["se"] = np.where(
-            other & np.isnan(errors), (found["high"] - found["low"]) / spread, errors
+def _check_values(cells: pd.DataFrame) -> None:
+    if _FAULT in cells and len(faults := cells[_FAULT].dropna()):
+        raise LineError(faults.iloc[0])
+    large = cells[cells[_VALUE] > 1]
+    for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
+        raise LineError(
+            "line {line}: {entry} would be {value:g}, which is not a probability.",
+            remedy="If the values are per 1,000, add {scale}; if percentages, 100.",
+            line=row[LINE],
+            entry=row[_ENTRY],
+            value=row[_VALUE],
+            scale=Setting("scale", 1000),
         )
-        found["low"], found["high"] = (np.where(other, np.nan, found[n]) for n in ("low", "high"))
-    return found
+
+
+def _limits_as_errors(frame: pd.DataFrame, level: float | None) -> pd.DataFrame:
+    """Only 95% limits are kept as limits."""
+    for entry in list(filter(is_entry, frame)) if level not in (None, 0.95) else ():
+        if f"{entry}_low" in frame and f"{entry}_high" in frame:
+            width = frame.pop(f"{entry}_high") - frame.pop(f"{entry}_low")
+            frame[f"{entry}_se"] = width / (2 * quantile(level))
+    return frame
 
 
 def _one_row_a_table(cells: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, all_of
 from modeltables.files.entries.indicators import LINE
-from modeltables.files.entries.rows import entry_of
+from modeltables.files.entries.rows import entries_in, entry_of
 from modeltables.files.formats.chunk import by_word
 from modeltables.files.vocabulary import words
 from modeltables.table.arrays import Array
@@ -37,7 +37,7 @@ def _bare_code(label: object) -> str:
 
 
 def labels_of(frame: pd.DataFrame) -> list[str]:
-    others = (LINE, "observed_1q0", "observed_4q1")
+    others = (LINE, "observed_1q0", "observed_4q1", *entries_in(frame))
     return [name for name in frame if not (entry_of(name) or name in others)]
 
 

@@ -14,13 +14,13 @@ from modeltables._messages import Message, Setting, about, one_of
 from modeltables.files.entries.indicators import LINE, Download
 from modeltables.files.entries.joining import EntryFile, join, labels_of, name_row
 from modeltables.files.entries.limit import check_rows
-from modeltables.files.entries.rows import EntryRows, RowReader, entry_of
+from modeltables.files.entries.rows import EntryRows, RowReader, entries_in, entry_of
 from modeltables.files.formats.chunk import ROWS, LineError
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors
 from modeltables.files.layout.entry_rules import ENTRIES
 from modeltables.files.layout.layout import Layout
-from modeltables.files.layout.roles import columns_named
+from modeltables.files.layout.roles import columns_named, line_named
 from modeltables.files.layout.survey import Found, readable, survey
 from modeltables.files.options import Options, options_of
 from modeltables.files.vocabulary.numerals import are_integers
@@ -200,7 +200,11 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
             layouts = [found.layout for found in sheets]
         columns = [column for layout in layouts for column in layout.columns]
         labels = ["year", *(column.name for column in columns)]
-        roles = {key: role for key, role in options.roles.items() if columns_named(columns, key)}
+        roles = {
+            key: role
+            for key, role in options.roles.items()
+            if columns_named(columns, key) or line_named(key)
+        }
         where = {own: v for key, v in options.where.items() if (own := label_named(key, labels))}
         each.append(replace(options, roles=roles, where=where))
     for key in options.roles.keys() - {key for own in each for key in own.roles}:
@@ -218,13 +222,17 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
     return each
 
 
-def _of_sheets(sheets: Iterable[Found], options: Options) -> pd.DataFrame:
+def _of_sheets(sheets: list[Found], options: Options) -> pd.DataFrame:
     frames, refusals = {}, []
     for found in sheets:
         try:
             frames[found.sheet.name] = _of_sheet(found, options)
         except NoRows as error:
             refusals.append(error)
+        except ModelTablesError as error:
+            if len(sheets) == 1:
+                raise
+            raise _in_sheet(found.sheet.name, error, list(frames)) from error.__cause__
         check_rows(sum(map(len, frames.values())))
     if not frames:
         raise refusals[0]
@@ -236,6 +244,13 @@ def _of_sheets(sheets: Iterable[Found], options: Options) -> pd.DataFrame:
     frame = pd.concat(frames, names=[label]).reset_index(level=0).reset_index(drop=True)
     frame[labels_of(frame)] = frame[labels_of(frame)].astype(object).fillna("")
     return frame
+
+
+def _in_sheet(name: str, error: ModelTablesError, sound: list[str]) -> LineError:
+    remedy = None
+    if sound:
+        remedy = Message("To read one sheet alone, add {sheet}.", sheet=Setting("sheet", sound[0]))
+    return LineError('sheet "{sheet}", {fault}', remedy=remedy, sheet=name, fault=error)
 
 
 def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
@@ -273,7 +288,7 @@ def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
 
 def _complete(frame: pd.DataFrame, name: object) -> pd.DataFrame:
     """The rows that have every entry."""
-    entries = list(filter(is_entry, frame))
+    entries = entries_in(frame)
     empty = frame[entries].isna()
     if not (lacking := empty.any(axis=1).to_numpy()).any():
         return frame

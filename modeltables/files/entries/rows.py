@@ -19,6 +19,7 @@ from modeltables.files.vocabulary.numerals import is_number, read_decimal, read_
 from modeltables.files.vocabulary.titles import sex_in_titles
 from modeltables.files.vocabulary.words import label_text
 from modeltables.files.where import NoRows, Where
+from modeltables.query.request import LEVEL_NAME
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry
 
@@ -58,6 +59,11 @@ def entry_of(column: str) -> str | None:
     return entry if is_entry(entry) and bound in ("", "se", "low", "high") else None
 
 
+def entries_in(frame: pd.DataFrame) -> list[str]:
+    """The entries of a frame. Beside any other, a level is a label."""
+    return list(filter(is_entry, frame)) or [name for name in frame if name == LEVEL_NAME]
+
+
 def data_rows(chunk: Chunk, layout: Layout) -> Chunk:
     """All but repeated headers, and notes that hold no entry."""
     entries = [column.index for column in layout.values if is_entry(column.measure or "e0")]
@@ -65,6 +71,9 @@ def data_rows(chunk: Chunk, layout: Layout) -> Chunk:
     data, closing = np.ones(len(chunk.lines), bool), len(chunk.lines) - 1
     doubtful = np.isnan(decimals(chunk.columns[entries[-1]], "", {})) | chunk.notes
     header = set(layout.header[0]) - {""}
+    if any(column.series for column in layout.values):  # then a header holds numbers too
+        last = chunk.columns[entries[-1]]
+        doubtful |= by_word(last, lambda cell: label_text(cell) in header, bool)
     for at in np.flatnonzero(doubtful).tolist()[::-1]:
         cells = [column[at] for column in chunk.columns]
         held = filled(cells)
@@ -87,8 +96,9 @@ class RowReader:
     def __init__(self, found: Found, options: Options, chooses: bool) -> None:
         self._found, self._options, self._chooses = found, options, chooses
         layout = self._layout = found.layout
-        titled = None if layout.having("sex") else sex_in_titles(layout.titles, options.sex)
-        self._titled = None if layout.having("sex") else titled or layout.sex
+        self._titled = None
+        if layout.sex_column is None:
+            self._titled = sex_in_titles(layout.titles, options.sex) or layout.sex
         self._sex = self._titled if chooses and self._titled else options.sex or self._titled
         self._where = Where(options.where, list(layout.labels))
         self._where.resolve([])
@@ -96,7 +106,7 @@ class RowReader:
         self._sexes: dict[object, str] = {}
 
     def rows(self) -> Iterator[EntryRows]:
-        if not self._layout.having("sex") and self._sex is None:
+        if self._layout.sex_column is None and self._sex is None:
             raise ModelTablesError(NO_SEX)
         if self._titled not in (None, self._sex):
             raise ModelTablesError(
@@ -125,8 +135,9 @@ class RowReader:
         labels = {name: chunk.columns[at] for name, at in layout.labels.items()}
         chunk = chunk.keep(self._where.rows(labels, len(chunk.lines)))
         chunk = chunk.keep(self._of_chosen_sex(chunk))
-        entries = [column for column in layout.values if is_entry(column.measure)]
-        uneven = (chunk.counts > len(chunk.columns)) | (chunk.counts <= entries[-1].index)
+        entries = [c for c in layout.values if is_entry(c.measure) or c.measure == LEVEL_NAME]
+        needed = [column for column in entries if not wanted or column.measure in wanted]
+        uneven = (chunk.counts > len(chunk.columns)) | (chunk.counts <= needed[-1].index)
         faults = {
             int(at): Message(
                 "the header has {width} cells, but this row has {count}.",
@@ -138,9 +149,9 @@ class RowReader:
         frame, scales = {}, {column.measure: column.scale for column in entries}
         for column, cells in zip(layout.columns, chunk.columns, strict=True):
             name = column.measure or ""
-            if column.role == "sex":
+            if column is layout.sex_column:
                 frame["sex"] = self._read_sexes(cells, faults)
-            elif column.role == "label":
+            if column.role == "label":
                 frame[column.name] = (
                     cells if self._found.sheet.typed else by_word(cells, label_text)
                 )
@@ -152,13 +163,13 @@ class RowReader:
         return EntryRows(pd.DataFrame(frame), chunk.lines, faults)
 
     def _of_chosen_sex(self, chunk: Chunk) -> Array:
-        at, given = self._layout.place("sex"), self._options.sex if self._chooses else None
+        column, given = self._layout.sex_column, self._options.sex if self._chooses else None
         if not (given or "sex" in self._where.wanted):
             return np.ones(len(chunk.lines), bool)
         sexes = (
             np.full(len(chunk.lines), self._sex)
-            if at is None
-            else self._read_sexes(chunk.columns[at], {})
+            if column is None
+            else self._read_sexes(chunk.columns[column.index], {})
         )
         try:
             return np.asarray(chosen_sexes(sexes, given, self._where) | (sexes == ""))

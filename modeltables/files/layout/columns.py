@@ -2,16 +2,17 @@
 
 import re
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from modeltables._age_labels import read_age
-from modeltables._errors import ModelTablesError
-from modeltables._messages import Setting
 from modeltables.files.formats.chunk import Chunk, filled
-from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.layout import Column, Layout, by_panel
 from modeltables.files.vocabulary import words
-from modeltables.files.vocabulary.numerals import is_number, readings
+from modeltables.files.vocabulary.numerals import is_number, read_decimal, readings
 from modeltables.files.vocabulary.profiles import role_of_code
+from modeltables.table.arrays import Array
 from modeltables.table.identity import name_key
 
 
@@ -24,21 +25,43 @@ def is_numeric(column: Column, sample: Chunk) -> bool:
     return sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
 
 
+def numbers_of(columns: list[Column], sample: Chunk) -> Array:
+    """Some numbers of these columns, to judge their size by."""
+    spread = columns[:: len(columns) // 20 + 1]
+    numbers = np.array([read_decimal(cell) for c in spread for cell in cells_of(c, sample)], float)
+    return np.asarray(numbers[np.isfinite(numbers)])
+
+
+class AgedHeader(NamedTuple):
+    prefix: str
+    age: str | None
+
+
+def split_age(header: str) -> AgedHeader:
+    """A header such as q5, Dra0 or pop_1_4 as its name and its age label."""
+    found = re.fullmatch(r"([^\W\d][^\d]{0,40}?)[ _.]*(\d.{0,20})", header)
+    if found is None:
+        return AgedHeader("", None)
+    label = re.sub(r"(?<=\d)_(?=\d)", "-", found[2]).replace("_", " ")
+    return AgedHeader(found[1], label if read_age(label) else None)
+
+
 def _parts(column: Column) -> list[str]:
-    """The texts of a header, with qx_2010, mxF or '2010 male' in two."""
-    texts: list[str] = []
-    for text in column.stack:
-        parts = re.fullmatch(r"(.{1,200}?)(?:[\s_.]+|(?<=^[mql]x))([^\s_.]+)", text)
-        whole = words.measure_in(text) or words.is_sex(text)
-        pairs = (parts.groups(), parts.groups()[::-1]) if parts and not whole else ()
-        known = (
-            [one, other]
-            for one, other in pairs
-            if (words.measure_in(one) or words.is_sex(one))
-            and (words.year_in(other) or words.is_sex(other))
-        )
-        texts += next(known, [text])
-    return texts
+    """The texts of a header, with qx_2010, mxF or 'Males June 2010' in two."""
+    return [part for text in column.stack for part in _in_two(text) or [text]]
+
+
+def _in_two(text: str) -> list[str]:
+    if len(text) > 200 or words.measure_in(text) or words.is_sex(text):
+        return []
+    for gap in reversed(list(re.finditer(r"[\s_.]+|(?<=^[mql]x)", text))):
+        parts = text[: gap.start()], text[gap.end() :]
+        for one, other in (parts, parts[::-1]):
+            if words.is_time(other) and (words.measure_in(one) or words.is_sex(one)):
+                return [one, other]
+            if words.is_sex(other) and words.measure_in(one):
+                return [one, other]
+    return []
 
 
 def describe(column: Column) -> None:
@@ -115,49 +138,47 @@ def name_series(layout: Layout) -> None:
             column.sex = column.sex if column.stated else None
     groups: dict[tuple[Any, ...], list[Column]] = {}
     for c in values:
-        c.series = c.series if words.year_in(c.series) else _year(c)
+        c.series = c.series if c.stated_series or words.year_in(c.series) else _year(c)
         groups.setdefault((c.measure, c.sex, c.series, c.age), []).append(c)
     for group in groups.values():
-        for panel in {column.panel for column in group}:
-            _drop_rivals([column for column in group if column.panel == panel])
+        for columns in by_panel(group).values():
+            _drop_rivals(columns)
         group[:] = [column for column in group if column.role == "values"]
     kept = [group for group in groups.values() if len({c.name for c in group}) > 1]
     # Words that every column of one measure has describe that measure.
     shared = [set.intersection(*(set(c.words) for c in group)) for group in kept]
+    of_all = set.intersection(*shared) if shared else set()
     for group in groups.values() if kept else ():
-        own = set.intersection(*(set(c.words) for c in group)) - set.intersection(*shared)
+        describing = set.intersection(*(set(c.words) for c in group)) - of_all
         for c in group:
-            said = [w for w in c.words if w not in own or len(group) == 1 or words.year_in(w)]
-            c.series = " ".join(said) or c.series
+            said = [
+                w for w in c.words if w not in describing or len(group) == 1 or words.year_in(w)
+            ]
+            c.series = " ".join(filter(None, [c.stated_series, *said])) or c.series
+    name_label_of_series(layout)
+
+
+def name_label_of_series(layout: Layout) -> None:
     series = {column.series for column in layout.values}
-    sexed = {sex: c for c in layout.values if not c.sex for sex in words.sexes_in(c.series)}
-    if sexed.keys() >= {"male", "female"} and not layout.having("sex"):
-        roles = {sexed[sex].words[0]: sex for sex in ("male", "female")}
-        raise ModelTablesError(
-            "its headers seem to name the sexes.",
-            remedy="If they do, add {roles}.",
-            roles=Setting("roles", roles),
-        )
-    if all(map(words.year_in, series)):
+    if all(re.fullmatch(r"\d{4}(\.\d+|-\d{4})?", words.year_in(name) or name) for name in series):
         layout.series_name = "period" if any("-" in name for name in series) else "year"
 
 
 def _year(column: Column) -> str:
-    return next(filter(words.year_in, column.words), "") * (not column.age)
+    """The year in a header. Counts may have the date of a census instead."""
+    is_time = words.is_time if column.measure in (None, "exposure") else words.year_in
+    return next(filter(is_time, column.words), "")
 
 
 def _drop_rivals(group: list[Column]) -> None:
-    """Of columns that claim to be the same, keep the stated and the plainly named."""
-    for better, role in (
-        (lambda c: c.stated, "ignore"),
-        (
-            lambda c: (
-                c.measure in (None, "exposure") or not {*map(name_key, c.words)} - {"estimate"}
-            ),
-            "unknown",
-        ),
-    ):
-        if len(group) > 1 and (kept := list(filter(better, group))):
-            for column in set(group) - set(kept):
-                column.role = role
-            group = kept
+    """Of columns that claim to be the same, keep the stated, or else the plainly named."""
+    if stated := {column for column in group if column.stated}:
+        for column in set(group) - stated:
+            column.role = "ignore"
+    elif plainly_named := set(filter(_is_plainly_named, group)):
+        for column in set(group) - plainly_named:
+            column.role = "unknown"
+
+
+def _is_plainly_named(column: Column) -> bool:
+    return column.measure in (None, "exposure") or {*map(name_key, column.words)} <= {"estimate"}

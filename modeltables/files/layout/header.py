@@ -1,7 +1,9 @@
 """General rules: which rows of a sheet are its header, and which are titles."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from modeltables._age_labels import read_age
@@ -26,6 +28,19 @@ def is_data(cells: Cells) -> bool:
     return bool(numbers) and (
         not all(map(words.year_in, numbers)) or any(map(read_age, filled(cells)))
     )
+
+
+def without_tags(sheet: Sheet) -> Sheet:
+    """The Humanitarian Data Exchange puts a row of tags, such as #date+year, under the header."""
+
+    def is_tags(cells: Cells) -> bool:
+        texts = filled(cells)
+        return len(texts) > 1 and all(re.fullmatch(r"#\w[\w+ ]*", str(text)) for text in texts)
+
+    at = next((at for at in range(1, len(sheet.head))[:25] if is_tags(sheet.head[at][1])), None)
+    if at is None or sheet.typed is not None:
+        return sheet
+    return replace(sheet, head=sheet.head[:at] + sheet.head[at + 1 :])
 
 
 def find_header(sheet: Sheet, is_header: HeaderTest) -> Header:
@@ -89,10 +104,10 @@ def _top(rows: list[Cells], main: int) -> int:
     measures = any(map(words.measure_in, rows[main]))
     top = main
     for at in reversed(range(main)):
-        first, named = rows[at][0], filled(rows[at][1:])
+        first, named = rows[at][0], _over_values(rows[at], rows[main])
         # Otherwise the first cell is a title, as in "Males, qx", or the name of the row.
         named += [first] * (words.is_sex(first) and not all(map(words.measure_in, named)))
-        known = all(words.is_sex(c) or words.year_in(c) or words.measure_in(c) for c in named)
+        known = all(map(_describes_values, named))
         if (
             (named and known and (len(named) > 1 or (is_blank(first) and top == at + 1)))
             or (top == main == at + 1 and _names_repeats(rows[at], rows[main]))
@@ -102,6 +117,17 @@ def _top(rows: list[Cells], main: int) -> int:
         elif not (is_blank(first) and len(named) > 1):  # which describes the columns
             break
     return top
+
+
+def _describes_values(cell: object) -> bool:
+    is_sex = words.is_sex(cell) or words.is_unknown(cell)
+    return bool(is_sex or words.is_time(cell) or words.measure_in(cell))
+
+
+def _over_values(cells: Cells, main: Cells) -> list[Any]:
+    """The cells of a higher row, but for the first, and for the headers of ages and of labels."""
+    labels = next((at for at, cell in enumerate(main) if not is_blank(cell)), 0)
+    return [cell for cell in filled(cells[max(labels, 1) :]) if words.role_of(cell) != "age"]
 
 
 def _names_measures(rows: list[Cells]) -> bool:
@@ -125,17 +151,23 @@ def titles_over(sheet: Sheet, header: Header) -> list[str]:
     return [sheet.title([c for c in r if filled(r[:2]) or not words.is_total(c)]) for r in rows]
 
 
+def header_text(cell: object) -> str:
+    """A cell of a header on one line."""
+    lines = words.label_text(cell).lstrip("\ufeff").splitlines()
+    return " ".join(filter(None, map(str.strip, lines)))
+
+
 def header_rows(sheet: Sheet, header: Header) -> list[list[str]]:
     """The text of the header, with merged cells spread to the right."""
     written = [cells for _, cells in sheet.head[header.top : header.body]]
     width = max(map(len, written[header.main - header.top :] or [c for _, c in sheet.head]))
-    texts = ([words.label_text(cell).lstrip("\ufeff") for cell in row] for row in written or [[]])
+    texts = ([header_text(cell) for cell in row] for row in written or [[]])
     rows = [[*row, *[""] * width][:width] for row in texts]
-    for row in rows[: header.main - header.top]:
-        known = all(
-            words.year_in(c) or words.is_sex(c) or words.measure_in(c) for c in filled(row[1:])
-        )
-        row[0] *= words.is_sex(row[0]) or not known  # else it is the name of the row
+    depth = header.main - header.top
+    for row in rows[:depth]:
+        known = all(map(_describes_values, filled(row[1:])))
+        if known and rows[depth][0] and not words.is_sex(row[0]):
+            row[0] = ""  # it is the name of the row
     begun = [False] * width  # where a cell of a higher row starts, so that no lower one spreads
     for depth, row in enumerate(rows[:-1]):
         own = list(map(bool, row))

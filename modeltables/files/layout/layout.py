@@ -12,7 +12,8 @@ class Column:
     letter: str
     name: str  # its whole header
     stack: list[str]  # the rows of its header, from the top
-    # age, width, sex, label, indicator, unit, ending, values, low, high, se, ignore or unknown
+    # age, width, sex, label, indicator, unit, bound, ending, values, low, high, se, ignore or
+    # unknown
     role: str = "unknown"
     stated: bool = False  # by the user or a publisher's profile, so no rule changes it
     panel: int | None = 0  # which of the tables that stand side by side; None if of all
@@ -20,6 +21,7 @@ class Column:
     measure: str | None = None  # qx or 5q0; None if a column of indicators says
     sex: str | None = None  # as written
     series: str = ""  # a year, or a name that tells it from its neighbours
+    stated_series: str = ""  # by the role of a row of the header
     words: list[str] = field(default_factory=list)  # the rest of its header
     scale: float | None = None
     age: str | None = None  # where ages run across the columns
@@ -44,7 +46,9 @@ class Layout:
     titles: list[str] = field(default_factory=list)
     publisher: str | None = None
     sex: str | None = None  # of the rows whose header, cells and titles name none
-    coded_sex: Column | None = None  # a label such as "female", which holds 0 and 1
+    # A label that also tells the sex: its cells name it, or it is "female" and holds 0 and 1.
+    coded_sex: Column | None = None
+    kept_rows: dict[int, str] = field(default_factory=dict)  # by position, the only cell to read
     level: float | None = None  # of its bounds
     by_file_name: str | None = None  # the role that the name of the file gives to unnamed values
     series_name: str = "series"
@@ -64,6 +68,11 @@ class Layout:
         return next((column.index for column in self.having(role)), None)
 
     @property
+    def sex_column(self) -> Column | None:
+        """The column that gives the sex of each row."""
+        return next(iter(self.having("sex")), self.coded_sex)
+
+    @property
     def values(self) -> list[Column]:
         return self.having("values")
 
@@ -77,9 +86,19 @@ class Layout:
 
     def panels(self) -> list["Layout"]:
         """A layout for each of the tables that stand side by side."""
-        numbers = dict.fromkeys(column.panel for column in self.values)
-        parts = ([c for c in self.columns if c.panel in (number, None)] for number in numbers)
-        return [replace(self, columns=columns) for columns in parts]
+        parts = by_panel(self.columns)
+        shared = parts.get(None, [])
+        return [
+            replace(self, columns=sorted({*shared, *parts[number]}, key=lambda c: c.index))
+            for number in dict.fromkeys(column.panel for column in self.values)
+        ]
+
+
+def by_panel(columns: list[Column]) -> dict[int | None, list[Column]]:
+    parts: dict[int | None, list[Column]] = {}
+    for column in columns:
+        parts.setdefault(column.panel, []).append(column)
+    return parts
 
 
 def columns_under(rows: list[list[str]], offset: int) -> list[Column]:

@@ -14,7 +14,10 @@ from modeltables.table.identity import name_key
 from modeltables.table.keys import COLUMNS, SEXES
 from modeltables.table.labels import some_of
 
-_ROLES = ("age", "sex", "label", "ignore", "width", "indicator", "unit", "values", "dimension")
+_ROLES = (
+    *("age", "sex", "label", "ignore", "width", "values"),
+    *("indicator", "unit", "bound", "dimension"),
+)
 _BOUNDS = ("low", "high", "se")
 _MEASURES = (*(name for name in COLUMNS if name != "Sx"), "px", "deaths", "exposure")
 _SYNONYMS = {"population": "exposure", "fx": "mx", "value": "values", "n": "width"}
@@ -36,8 +39,10 @@ def parse_role(text: str) -> dict[str, Any]:
             name, value = "role", word
         elif word in ("year", "period"):
             name, value, found["name"] = "role", "label", word
-        elif word in SEXES or words.year_in(word):
-            name, value = "sex" if word in SEXES else "series", word
+        elif word in (*SEXES, "unknown"):
+            name, value = "sex", word
+        elif words.year_in(word):
+            name, value = "series", word
         elif measure := _measure(word):
             name, value = "measure", measure
         else:
@@ -102,7 +107,7 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
         chosen = columns_named(layout.columns, str(key))
         if not chosen and key == "sheet":
             layout.sheet_label = parse_role(role).get("name", "sheet")
-        elif not chosen:
+        elif not chosen and line_named(key) is None:
             raise ModelTablesError(
                 '{roles} names "{key}", which is not a column. There are: {columns}.',
                 argument="roles",
@@ -112,6 +117,12 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
             )
         for column in chosen:
             state(column, role)
+
+
+def line_named(key: str) -> int | None:
+    """The line of a key such as "row 3", which gives a role to a row of the header."""
+    found = re.fullmatch(r"(?i)(?:row|line) ?(\d{1,9})", str(key).strip())
+    return int(found[1]) if found else None
 
 
 def columns_named(columns: list[Column], key: str) -> list[Column]:

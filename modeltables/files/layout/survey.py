@@ -6,15 +6,26 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message, Setting
-from modeltables.files.formats.chunk import Chunk, filled
+from modeltables._messages import Message, Setting, all_of
+from modeltables.files.formats.chunk import Chunk, by_word, filled
 from modeltables.files.formats.sheet import HeaderTest, Sheet, Source, name_of, open_sheets
-from modeltables.files.layout.header import find_header, header_rows, titles_over
+from modeltables.files.layout.header import (
+    Header,
+    find_header,
+    header_rows,
+    header_text,
+    titles_over,
+    without_tags,
+)
 from modeltables.files.layout.layout import Column, Layout, columns_under
 from modeltables.files.layout.nested import unnested
 from modeltables.files.layout.roles import correct, parse_role
+from modeltables.files.layout.row_roles import RowRole, describe_by_rows, row_roles, with_rows
+from modeltables.files.layout.sexes import with_no_later_sexes
 from modeltables.files.options import Options, letter_of
 from modeltables.files.vocabulary.numerals import is_number
 from modeltables.files.vocabulary.profiles import apply_profile, is_sdmx
@@ -62,43 +73,104 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
         if options.cells:
             problem = Message("the cells {cells} are empty.", argument="cells", cells=options.cells)
         return Found(sheet, Layout(problem=problem), None, iter(()))
-    header = find_header(sheet, purpose.is_header)
+    sheet = without_tags(sheet)
+    stated_rows = row_roles(options.roles, sheet)
+    header = with_rows(find_header(sheet, purpose.is_header), stated_rows)
     rows = header_rows(sheet, header)
     nests = purpose.name == "tables" and letter_of(sheet.offset) not in options.roles
     sheet, nested = unnested(sheet, header, rows) if nests else (sheet, [])
-    written = [list(map(label_text, cells)) for _, cells in sheet.head[header.top : header.body]]
+    rows = [row + [""] * len(nested) for row in rows]
+    written = [list(map(header_text, cells)) for _, cells in sheet.head[header.top : header.body]]
     layout = Layout(
-        columns_under([row + [""] * len(nested) for row in rows], sheet.offset),
+        columns_under(rows, sheet.offset),
         [*written[header.main - header.top :], *written[: header.main - header.top]] or [[]],
         sheet.head[header.top][0],
         titles_over(sheet, header),
     )
     chunks = sheet.chunks(header.body, len(layout.columns))
     sample = next(chunks, None)
-    for column in layout.columns:
-        purpose.describe(column)
-    for column, (name, role) in zip(layout.columns[::-1], nested[::-1], strict=False):
-        column.name, column.stack, column.role = name, [name], role
-        layout.columns[0].role = "ignore"
-    layout.names_in_codes = is_sdmx(layout)
-    if not purpose.is_own(layout):
-        apply_profile(layout, purpose.name, file_name)
     try:
+        _describe(layout, rows, header, stated_rows, sample, purpose)
+        for column, (name, role) in zip(layout.columns[::-1], nested[::-1], strict=False):
+            column.name, column.stack, column.role = name, [name], role
+            layout.columns[0].role = "ignore"
+        layout.names_in_codes = is_sdmx(layout)
+        if not purpose.is_own(layout):
+            apply_profile(layout, purpose.name, file_name)
         correct(layout, options.roles, purpose.name)
         if sample is None:
             raise ModelTablesError("there are no rows under its header.")
         purpose.settle(layout, sample, sheet, options)
     except ModelTablesError as error:
         layout.problem = error.message
-    return Found(sheet, layout, sample, chain([sample] if sample else [], chunks))
+    if sample is None:
+        return Found(sheet, layout, None, iter(()))
+    chunks = chain([sample], with_no_later_sexes(chunks, layout, sample))
+    return Found(sheet, layout, sample, _kept(chunks, layout) if layout.kept_rows else chunks)
 
 
-def rows_of_numbers(sheet: Sheet) -> int:
-    """How many of the first rows have two cells that are ages, or numbers other than years."""
-    rows = (filled(cells)[:20] for _, cells in sheet.head[:30])
-    return sum(
-        sum(bool(read_age(c) or is_number(c)) and not year_in(c) for c in r) > 1 for r in rows
-    )
+def _describe(
+    layout: Layout,
+    rows: list[list[str]],
+    header: Header,
+    stated_rows: list[RowRole],
+    sample: Chunk | None,
+    purpose: Purpose,
+) -> None:
+    by_depth = {}
+    for row in stated_rows:
+        if row.position is None:
+            raise ModelTablesError(
+                "row {line} is empty, or too far down to be a header.",
+                argument="roles",
+                line=row.line,
+            )
+        by_depth[row.position - header.top] = row
+    if by_depth and sample is not None:
+        describe_by_rows(layout.columns, rows, by_depth, sample, purpose.describe)
+    else:
+        for column in layout.columns:
+            purpose.describe(column)
+
+
+def _kept(chunks: Iterator[Chunk], layout: Layout) -> Iterator[Chunk]:
+    """Only the rows that the layout is for."""
+    left_out = 0
+    for chunk in chunks:
+        keep = np.ones(len(chunk.lines), bool)
+        for at, wanted in layout.kept_rows.items():
+            keep &= by_word(chunk.columns[at], label_text) == wanted
+        left_out += int((~keep).sum())
+        if keep.any():
+            yield chunk.keep(keep)
+    if left_out:
+        warn(
+            "only the rows with {cells} are read. Other rows: {count:,}.",
+            cells=all_of(f'"{cell}"' for cell in layout.kept_rows.values()),
+            count=left_out,
+        )
+
+
+def _holds_numbers(sheet: Sheet) -> bool:
+    """Whether several of the first rows have a decimal, or two ages or numbers other than years."""
+    rows = 0
+    for _, cells in sheet.head[:30]:
+        numbers = [
+            c for c in filled(cells)[:20] if (is_number(c) or read_age(c)) and not year_in(c)
+        ]
+        rows += len(numbers) > 1 or any(isinstance(number, float) for number in numbers)
+    return rows > 4
+
+
+def likeliest(sheets: list[Found]) -> Found:
+    """Of sheets that cannot be read, the one with most numbers in its first rows."""
+    if len(sheets) == 1:
+        return sheets[0]
+    return max(sheets, key=lambda found: _count_of_numbers(found.sheet))
+
+
+def _count_of_numbers(sheet: Sheet) -> int:
+    return sum(is_number(cell) for _, cells in sheet.head[:30] for cell in filled(cells)[:20])
 
 
 def readable(sheets: Iterator[Found]) -> Iterator[Found]:
@@ -111,13 +183,15 @@ def readable(sheets: Iterator[Found]) -> Iterator[Found]:
         elif found.layout.essential:
             raise ModelTablesError(found.layout.problem)
         else:
-            refused.append((rows_of_numbers(found.sheet), found.sheet.name, found.layout.problem))
+            refused.append(found._replace(sample=None, chunks=iter(())))
+    if not count and len(refused) > 1:
+        found = likeliest(refused)
+        raise ModelTablesError(
+            'in sheet "{sheet}", {fault}', sheet=found.sheet.name, fault=found.layout.problem
+        )
     if not count:
-        _, name, problem = max(refused, key=lambda sheet: sheet[0], default=(0, "", _EMPTY))
-        if len(refused) > 1:
-            raise ModelTablesError('in sheet "{sheet}", {fault}', sheet=name, fault=problem)
-        raise ModelTablesError(problem)
-    if left := [name for size, name, _ in refused if size > 4]:
+        raise ModelTablesError(refused[0].layout.problem if refused else _EMPTY)
+    if left := [found.sheet.name for found in refused if _holds_numbers(found.sheet)]:
         warn(
             "these sheets hold numbers but could not be read, and were left out: {sheets}.",
             remedy="To see why, choose one with {sheet}.",

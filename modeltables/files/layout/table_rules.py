@@ -1,9 +1,10 @@
 """General rules: what each column of a file of tables is."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise, takewhile
+from itertools import dropwhile, pairwise, takewhile
 from typing import Any
 
 from modeltables._age_labels import OLDEST_AGE, read_age
@@ -11,21 +12,26 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, one_of
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
+from modeltables.files.layout import needs, sexes
+from modeltables.files.layout.ages_across import ages_across, place_ages, tell_columns_after_ages
 from modeltables.files.layout.columns import (
     cells_of,
     describe,
     drop_flags,
     is_numeric,
     name_series,
+    numbers_of,
     one_of_each,
+    split_age,
     tell_by_cells,
 )
-from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.layout import Column, Layout, by_panel
 from modeltables.files.layout.roles import parse_role
 from modeltables.files.layout.survey import HINT, Purpose
 from modeltables.files.options import SOURCES, Options
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number, readings
+from modeltables.files.vocabulary.profiles import IHME
 from modeltables.files.vocabulary.titles import measure_in_title, sex_of_sheet
 from modeltables.table.identity import is_time
 from modeltables.table.keys import COLUMNS, SEXES
@@ -34,20 +40,11 @@ from modeltables.table.labels import some_of
 
 def _is_header(cells: Sequence[Any]) -> bool:
     named = filled(cells)
-    has_age = any(words.role_of(c) == "age" or words.hints_at_age(c) for c in named[:200])
-    return (has_age and len(named) > 1) or bool(_ages_across(cells))
-
-
-def _ages_across(cells: Sequence[Any]) -> dict[int, tuple[str | None, str]]:
-    """Headers such as '0, 1-4, 5-9' or 'q0, q1, q5': for each, its measure and age label."""
-    found, starts = {}, []
-    for index, cell in enumerate(cells[:400]):
-        match = re.fullmatch(r"(?:n?([mql])x?[_ ]?(?=\d))?(.*)", str(cell).strip(), re.I | re.S)
-        if match and (age := read_age(match[2])):
-            found[index] = (match[1] and f"{match[1].lower()}x", match[2])
-            starts.append(age.start)
-    steps = {later - age for age, later in pairwise(starts)}
-    return found if len(found) > 4 and steps <= {1, 4, 5, 10} else {}
+    if len(named) < 2:
+        return False
+    texts = words.worded(named[:200])
+    has_age = any(words.role_of(text) == "age" or words.hints_at_age(text) for text in texts)
+    return has_age or bool(ages_across(cells))
 
 
 def _is_own(layout: Layout) -> bool:
@@ -63,29 +60,39 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
             column.role = "ending"
     tell_by_cells(layout.columns, sample)
     _find_ages(layout, sample)
-    for panel in {column.panel for column in layout.columns}:
-        one_of_each([column for column in layout.columns if column.panel == panel], sample)
+    for columns in by_panel(layout.columns).values():
+        one_of_each(columns, sample)
     drop_flags(layout, sample)
+    if layout.publisher == IHME:
+        _choose_metric(layout, sample, options.column)
+    sexes.sexes_from_parts(layout.columns)
+    sexes.mark_unknown_sex(layout.columns)
     _tell_counts(layout, sample, options.column)
     _choose_values(layout, sample, options.column)
     _tell_lx_from_big_lx(layout, sample, options.column)
     _choose_duration(layout, sheet)
     name_series(layout)
+    sexes.check_sexes_in_series(layout)
     _choose_labels(layout, sample)
+    sexes.find_sex_label(layout, sample)
     over_ages = [c.sex for c in layout.having("age") if c.sex in SEXES and not layout.having("sex")]
     layout.sex = next(iter(over_ages), sex_of_sheet(sheet.name, sheet.names, options.sex))
-    _read_titles(layout, options.column)
+    _read_titles(layout, sample, options)
 
 
 def _find_ages(layout: Layout, sample: Chunk) -> None:
     free = [column for column in layout.columns if not column.stated]
-    if not layout.having("age") and (across := _ages_across(layout.header[0])):
-        for column in (column for column in free if column.index in across):
-            column.role, column.series = "values", ""
-            column.measure, column.age = across[column.index]
-        return
     hinted = [c for c in free if any(map(words.hints_at_age, c.stack))]
     hinted += [c for c in free if words.second_role(c.name) == "age"]
+    if any(column.age for column in layout.columns):  # by the role of a row
+        for column in layout.having("age"):
+            column.role = "unknown"
+    elif not layout.having("age"):
+        has_hint = any(not split_age(column.name).age for column in hinted)
+        place_ages(layout, ages_across(layout.header[0], any_prefix=not has_hint))
+    if any(column.age for column in layout.columns):
+        tell_columns_after_ages(layout, sample)
+        return
     hinted += [c for c in free[:1] if not c.stack and _are_ages(cells_of(c, sample))]
     ages = [c for c in layout.having("age") if c.stated] or layout.having("age") or hinted[:1]
     if not ages:
@@ -96,22 +103,45 @@ def _find_ages(layout: Layout, sample: Chunk) -> None:
     lead = [name for name in bottom[: ages[0].index] if name]
     own_labels = all(bottom[age.index - len(lead) : age.index] == lead for age in again)
     if (lead and own_labels) or any((sample.columns[c.index] != first).any() for c in again):
+        starts = [age.index - len(lead) * own_labels for age in again]
         for c in layout.columns:
-            c.panel = sum(c.index >= age.index - len(lead) * own_labels for age in again)
+            c.panel = bisect_right(starts, c.index)
             c.panel = None if c.index < ages[0].index and not own_labels else c.panel
 
 
 def _are_ages(cells: list[Any]) -> bool:
     """R writes ages with no header. A count from 0 or 1 may be the numbers of the rows."""
+    cells = list(dropwhile(words.is_total, cells))
     starts = [age.start for age in takewhile(bool, map(read_age, cells)) if age]
     counted = all(map(is_number, cells[: len(starts)])) and all(a < b for a, b in pairwise(starts))
     counted = counted and {b - a for a, b in pairwise(starts)} != {5} and starts[:3] != [0, 1, 5]
     return len(starts) > 2 and not counted
 
 
+def _choose_metric(layout: Layout, sample: Chunk, wanted: str | None) -> None:
+    """IHME gives deaths as a "Number", as a "Rate" per 100,000 and as a "Percent", in rows."""
+    by_name = {words.plain(column.name).removesuffix(" name"): column for column in layout.columns}
+    if not {"measure", "metric", "val"} <= by_name.keys() or by_name["val"].stated:
+        return
+    measure, metric = by_name["measure"].index, by_name["metric"].index
+    metrics = set(sample.columns[metric][sample.columns[measure] == "Deaths"])
+    has_qx = "Probability of death" in set(sample.columns[measure])
+    if wanted == "deaths" and metrics:
+        if "Number" not in metrics:
+            raise ModelTablesError('it has no numbers of deaths. Download the metric "Number".')
+        layout.kept_rows = {measure: "Deaths", metric: "Number"}
+    elif "Rate" in metrics and (wanted == "mx" or (wanted is None and not has_qx)):
+        layout.kept_rows = {measure: "Deaths", metric: "Rate"}
+        by_name["val"].measure, by_name["val"].scale = "mx", 100_000
+
+
 def _tell_counts(layout: Layout, sample: Chunk, wanted: str | None) -> None:
     """Textbooks write Dx for deaths, and Ex, Px or Nx for a population, which its size shows."""
     measures = {column.measure for column in layout.values}
+    if "exposure" in measures and not measures & {"dx", "deaths"}:
+        for column in layout.having("unknown"):
+            if column.name == "D":
+                column.role, column.measure, column.words = "values", "deaths", []
     if measures & {"qx", "mx", "lx"} or not (measures & {"dx", "deaths"} or wanted == "exposure"):
         return
     free = [column for column in layout.values if not column.stated]
@@ -141,14 +171,15 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
         sole = len(named) == 1 and words.plain(named[0].name).startswith("expos")
         named = [column for column in named if column.measure != "exposure" or sole]
     age = layout.place("age") or 0
-    tiers = (
-        stated + named * (not any(column.age for column in stated)),
-        list({column.panel: column for column in generic[::-1]}.values()),
-        [column for column in free if column.sex or words.year_in(column.series)],
-        lived * (wanted is None and not measure_in_title(" ".join(layout.titles))),
-        [c for c in free if c.index > age and is_numeric(c, sample) and not is_time(c.name)],
+    counted = [c for c in free if words.second_role(c.name) == "values" and is_numeric(c, sample)]
+    chosen = set(
+        stated + named * (not any(column.age for column in stated))
+        or {(c.panel, _time(c)): c for c in generic[::-1]}.values()
+        or [column for column in free if column.sex or _time(column)]
+        or lived * (wanted is None and not measure_in_title(" ".join(layout.titles)))
+        or counted[:1]
+        or [c for c in free if c.index > age and is_numeric(c, sample) and not is_time(c.name)]
     )
-    chosen = set(next(filter(None, tiers), []))
     spare = set(generic if layout.having("indicator") else ())
     for column in free:
         column.role = "values" if column in chosen else "ignore" if column in spare else "unknown"
@@ -158,6 +189,10 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
             remedy=HINT,
             headers=some_of(layout.names),
         )
+
+
+def _time(column: Column) -> str:
+    return column.stated_series or next(filter(words.is_time, [column.series, *column.words]), "")
 
 
 def _tell_lx_from_big_lx(layout: Layout, sample: Chunk, wanted: str | None) -> None:
@@ -207,9 +242,7 @@ def _choose_labels(layout: Layout, sample: Chunk) -> None:
     for column in layout.having("unknown"):
         held = set(map(words.label_text, cells_of(column, sample)))
         column.role = "label"
-        if (
-            column.sex in ("male", "female") and held and held <= {"0", "1"}
-        ):  # as statisticians code it
+        if column.sex in ("male", "female") and held and held <= {"0", "1"}:
             layout.coded_sex = column
     names = Counter((column.panel, column.name) for column in layout.having("label"))
     if twice := [name for (_, name), count in names.items() if count > 1]:
@@ -221,8 +254,8 @@ def _choose_labels(layout: Layout, sample: Chunk) -> None:
         )
 
 
-def _read_titles(layout: Layout, wanted: str | None) -> None:
-    title = " ".join(layout.titles)
+def _read_titles(layout: Layout, sample: Chunk, options: Options) -> None:
+    title, wanted = " ".join(layout.titles), options.column
     layout.title_scale, measure = words.scale_in(title), measure_in_title(title)
     if layout.by_file_name and not measure:
         said = parse_role(layout.by_file_name)
@@ -240,15 +273,7 @@ def _read_titles(layout: Layout, wanted: str | None) -> None:
         swapped = {wanted, measure} == {"deaths", "exposure"}
         column.measure = measure if swapped else wanted or measure
         if column.measure not in SOURCES:
-            choices = one_of(Setting("column", name) for name in ("mx", "qx", "lx"))
-            raise ModelTablesError(
-                'no header says whether the values under "{header}" are mx, qx or lx.',
-                remedy=[
-                    Message("If they are all of one kind, add {choices}.", choices=choices),
-                    HINT,
-                ],
-                header=column.name,
-            )
+            raise _unnamed_values(unnamed, layout, sample, options)
     if not wanted and layout.series_name == "series" and any(c.series for c in unnamed):
         warn(
             "the title says {measure}, so each of these columns is read as a table of its own: "
@@ -258,6 +283,24 @@ def _read_titles(layout: Layout, wanted: str | None) -> None:
             headers=some_of(column.series for column in unnamed),
             ignore=Setting("roles", {"COLUMN": "ignore"}),
         )
+
+
+def _unnamed_values(
+    columns: list[Column], layout: Layout, sample: Chunk, options: Options
+) -> ModelTablesError:
+    choices = one_of(Setting("column", name) for name in ("mx", "qx", "lx"))
+    remedies = [Message("If they are all of one kind, add {choices}.", choices=choices)]
+    remedies += needs.scale_of_rates_needed(columns, layout, sample, options)
+    if (numbers_of(columns, sample) % 1 == 0).all():
+        population = Setting("exposure")
+        remedies.append(
+            Message("If they are deaths, give the population with {file}.", file=population)
+        )
+    return ModelTablesError(
+        'no header says whether the values under "{header}" are mx, qx or lx.',
+        remedy=[*remedies, *needs.sex_needed(layout, sample, options), HINT],
+        header=columns[0].name,
+    )
 
 
 TABLES = Purpose("tables", _is_header, _is_own, describe, _settle)

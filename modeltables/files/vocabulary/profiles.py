@@ -20,6 +20,8 @@ class Profile(NamedTuple):
 
 
 _WHO_BOUNDS = {"Low|FactValueNumericLow|.*_NL": "low", "High|FactValueNumericHigh|.*_NU": "high"}
+IHME = "IHME"
+_IHME_ROLES = {"lower": "low", "upper": "high", "(measure|metric|sex|age|age_group)_id": "ignore"}
 _EUROSTAT_FILES = {"(?i)demo_(r_)?ml(if)?exp": "ex"}
 _WPP_ENTRIES = {"LEx": "e0", "IMR": "1q0 per 1000", "Q5": "5q0 per 1000"}
 _WPP_ENTRIES |= {f"LE{age}": f"e{age}" for age in (15, 65, 80)}
@@ -167,11 +169,28 @@ PROFILES = (
         "indicatorid;locationid;timeid;value",
         {"Age(Id|End|Mid)|(Time|Variant|Category|Estimate.*)Id|Source.*|Author": "ignore"},
     ),
+    Profile(IHME, "age( group)? name;val", _IHME_ROLES, level=0.95),
+    Profile(IHME, "measure;metric;age;val;upper;lower", _IHME_ROLES, level=0.95),
+    Profile("UN IGME", "uncertainty bounds;iso code|region name", purpose="entries", level=0.9),
     Profile(
-        "IHME",
-        "age( group)? name;val",
-        {"lower": "low", "upper": "high", "(measure|metric|sex|age|age_group)_id": "ignore"},
+        "Demographic and Health Surveys",
+        "indicatorid;surveyid;characteristiclabel;value",
+        {
+            "Indicator(Id)?": "indicator",
+            "CILow": "low",
+            "CIHigh": "high",
+            "SurveyId|SurveyYear": "label",
+            "(?!Characteristic(Label|Cat)|ByVariableLabel|CountryName|ISO3|Value$).*": "ignore",
+        },
+        "entries",
+        sex="both",
         level=0.95,
+    ),
+    Profile(
+        "Russian Fertility and Mortality Database",
+        "year;reg;group;sex;dra?a0",
+        {r"DrA?a\d+": "mx per 1000000"},
+        "tables",
     ),
 )
 
@@ -187,9 +206,17 @@ _CODES = {
     "PROBSURV": "px",
     r"INFMORRT|CME_MRY0|MDG_0000000001|SP\.DYN\.IMRT(\.MA|\.FE)?\.IN": "1q0 per 1000",
     r"CME_MRY0T4|MDG_0000000007|SH\.DYN\.MORT(\.MA|\.FE)?": "5q0 per 1000",
-    "CME_MRY1T4": "4q1 per 1000",
-    "CME_MRY5T14": "10q5 per 1000",
+    "CM_ECM[RT]_C_IMR": "1q0 per 1000",
+    "CM_ECM[RT]_C_U5M": "5q0 per 1000",
+    "CM_ECM[RT]_C_CMR|CME_MRY1T4": "4q1 per 1000",
+    r"CME_MRY5T9|SH\.DYN\.0509(\.MA|\.FE)?": "5q5 per 1000",
+    r"CME_MRY10T14|SH\.DYN\.1014(\.MA|\.FE)?": "5q10 per 1000",
+    r"CME_MRY15T19|SH\.DYN\.1519(\.MA|\.FE)?": "5q15 per 1000",
+    r"CME_MRY20T24|SH\.DYN\.2024(\.MA|\.FE)?": "5q20 per 1000",
+    r"CME_MRY5T14|SH\.DYN\.0514": "10q5 per 1000",
+    r"CME_MRY10T19|SH\.DYN\.1019": "10q10 per 1000",
     "CME_MRY15T24": "10q15 per 1000",
+    "CME_MRY5T24": "20q5 per 1000",
     r"WHOSIS_000004|SP\.DYN\.AMRT\.(MA|FE)": "45q15 per 1000",
     r"WHOSIS_000001|DM_LIFE_EXP|SP\.DYN\.LE00(\.MA|\.FE)?\.IN": "e0",
     "WHOSIS_000015": "e60",

@@ -17,7 +17,7 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
     """
     lines = [re.sub(r"(?i)last modified.*", "", line) for line in titles if not is_note(line)]
     for line in reversed(lines):
-        if sex := _alone_in(line):
+        if sex := sex_alone_in(line):
             return sex
     for line in reversed(lines):
         sexes = words.sexes_in(re.sub(r"(?i)\b(all|todos|persons|man)\b", "", line))
@@ -39,7 +39,8 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
     return None
 
 
-def _alone_in(line: str) -> str | None:
+def sex_alone_in(line: str) -> str | None:
+    """The sex that is a phrase of its own in a line."""
     kind = r"(complete |abridged |cohort |period )*life tables?"
     line = re.sub(rf"(?i)(?<=male ){kind}|{kind} for(?= (fe)?males)|% ?(fe)?male", ",", line)
     phrases = (words.plain(phrase) for phrase in re.split(r"[,.:;()\d]|\s[-\u2013]\s", line))
@@ -52,13 +53,13 @@ def sex_of_sheet(name: str, names: Sequence[str], given: str | None) -> str | No
     letters = {name_key(own) for own in names}
     if len(name) == 1 and "m" in letters and len(letters & {"f", "h", "w"}) == 1:
         return words.read_sexes([own for own in names if words.is_sex(own)], None, []).get(name)
-    sexes = {own: _alone_in(own.replace("_", ",")) for own in names}
+    sexes = {own: sex_alone_in(own.replace("_", ",")) for own in names}
     return sexes.get(name) if not given or len({*sexes.values()} - {None}) > 1 else None
 
 
 def repeats_title(before: Sequence[str], after: Sequence[str]) -> bool:
     """Whether the lines at a page break name no other sex than those at the top."""
-    return {*map(_alone_in, after)} <= {None, *map(_alone_in, before)}
+    return {*map(sex_alone_in, after)} <= {None, *map(sex_alone_in, before)}
 
 
 def measure_in_title(title: str) -> str | None:

@@ -16,7 +16,8 @@ _ROLES = {
     r"( ?(start|from|lower|inicial|exacta|simples?|quinquenal|display|name|years|in years|anos"
     r"|en anos|exact|revolu))?( x)?|x|(grupos?|intervalos?)( quinquenal(es)?)? (de )?edad(es)?"
     r"( anos| x)*|grupos? etarios?|dim2|(five|ten|single) year age(s| groups)"
-    r"|(grupos? de )?idades?( exatas?| simples)?( anos| x)*|faixas? etarias?|groupes? d ?ages?"
+    r"|(grupos? de )?idades?( exatas?| simples)?( anos| x)*|groupes? d ?ages?"
+    r"|faixas? etarias?( detalhada| det| ops| \d)?"
     r"|(vollendetes )?alter(sgruppen?|sjahre?| in jahren)?( x)?|(class[ei] di )?eta( x)?",
     "width": r"n|ageint|age ?grp ?span|age span|age interval n|width|interval|amplitud|intervalo",
     "sex": r"sex|sexo|gender|genero|sex display|sex name|dim1|sexe|sesso|geschlecht|sex sex",
@@ -27,12 +28,14 @@ _ROLES = {
     # Derived from the rest, so no use as values and no label either.
     "ignore": r"n?sxn?|(survival ratio )?s x( n)?|e x orig|exorig"
     r"|residual|sex ?id|indicatorcode|probabilita prospettiv[ae] di sopravvivenza"
-    r"|(gho|sex|agegroup) (code|url)|dim\dvaluecode|display value|age( group)? id",
+    r"|(gho|sex|agegroup) (code|url)|dim\dvaluecode|display value|age( group)? id"
+    r"|age ?(grp ?)?end|value footnotes?",
 }
 # These serve where no column has the role, and their cells bear it out.
 _SECOND_ROLES = {
     "age": r"agegroup code",
     "sex": r"sex code",
+    "values": r"counts?|numbers?|freq(uency)?|anzahl|cantidad|casos|effectifs?",
     "indicator": r"gho code|indicator ?(code|name|indicator)|measure name|indic de|indicateur"
     r"|indikator|indicatore|element|funzioni biometriche",
 }
@@ -66,6 +69,7 @@ _NAMES = {
 _HEADERS = {
     "qx": r"death probability a",  # with the letter of a footnote
     "lx": r"number (surviving|alive|of lives( b)?)",
+    "deaths": r"death|dths|death counts?",
     "dx": r"number dying|defunciones teoricas",
     "px": r"probability of surviv(al|ing)|uberlebenswahrscheinlichkeit",
     "ax": r"promedio de anos vividos el ultimo ano de vida",
@@ -78,22 +82,35 @@ _SEXES = {
     r"|(sexe )?masculin|mannlich|manner|maschi(le|o)?",
     "female": r"females?|women|woman|mujer(es)?|fem[ei]ninos?|fem|fmle|mulher(es)?|femmes?"
     r"|(sexe )?feminin|weiblich|frauen|femmin(e|a|ile)",
-    "both": r"both( sexes)?|totale?|all|persons|ambos(( os)? sexos)?|btsx|todos|ensemble"
-    r"|(les )?deux sexes|insgesamt|maschi e femmine",
+    "both": r"both( sexes)?( combined)?|sexes combined|totale?|all|persons|ambos(( os)? sexos)?"
+    r"|btsx|todos|ensemble|(les )?deux sexes|insgesamt|maschi e femmine",
 }
 _LETTERS = {"h": "male", "v": "male", "mle": "male", "f": "female", "w": "female"}
 _LETTERS |= {"b": "both", "t": "both"}
+_UNKNOWN = re.compile(
+    r"((age|sex|edad|sexo|idade) )?(unk(nown)?|not (stated|specified)|unspecified|n ?[es]|ign"
+    r"|ignorad[ao]|no especificad[ao]|desconocid[ao]|inconnu|unbekannt)( (age|sex))?"
+)
 _CODES = {"1": "male", "2": "female", "3": "both"}
 _SCALE = re.compile(
-    r"\b(?:per|por|por cada|pour|je|pro|x) (100 ?000|10 ?000|1 ?000|mil|mille|thousand|100)\b"
+    r"\b(?:per|por|por cada|pour|je|pro|x) "
+    r"(1 ?000 ?000|million|100 ?000|10 ?000|1 ?000|mil|mille|thousand|100)\b"
 )
 _NOT_AN_AGE = re.compile(
     r"total(es|e)?|all( ages)?|todas( las edades)?|unk(nown)?|not stated|ignorad[ao]"
     r"|(edad )?(no especificad[ao]|desconocida)|idade ignorada|ensemble|insgesamt|t"
+    r"|age standardi[sz]ed"
 )
+_YEAR_NUMBER = r"(?:1[6-9]|2[0-2])\d\d"
 _YEAR = re.compile(
-    r"(?i)[xy]?((?:1[6-9]|2[0-2])\d\d)(?:\.0| \[YR\d{4}\])?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?"
+    rf"(?i)[xy]?({_YEAR_NUMBER})"
+    r"(?:([.,]5)0?|(?:\.0| \[YR\d{4}\])?(?:\s*[-./\N{EN DASH}]\s*(\d{4}))?)"
 )
+_MONTH = r"(jan|ene|fe[bv]|ma[riy]|a[pbv]r|ju[nil]|a[ugo][gou]|se[pt]|o[cuk]t|nov|d[ei][cz])[a-z]*"
+_DATE = re.compile(
+    rf"(\d\d?\w* )?(de )?({_MONTH}|\d\d?) (de |\d\d? )?{_YEAR_NUMBER}|{_YEAR_NUMBER}( \d\d?){{1,2}}"
+)
+_LONGEST_NAME = 300  # characters: a longer text is prose
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -106,6 +123,11 @@ def plain(text: object) -> str:
     spelled = re.sub("\N{PER MILLE SIGN}|%1000", " per 1000", str(text))
     folded = unicodedata.normalize("NFKD", spelled)
     return " ".join(re.findall(r"[a-z0-9]+", folded.encode("ascii", "ignore").decode().lower()))
+
+
+def has_other_script(text: str) -> bool:
+    """Whether a text has letters that `plain` leaves out."""
+    return not text.isascii() and any(c.isalpha() and not plain(c) for c in set(text))
 
 
 def repeats(header: Sequence[Any], cells: Sequence[Any], line: int) -> bool:
@@ -138,7 +160,26 @@ def second_role(header: object) -> str | None:
 def year_in(header: object) -> str | None:
     """The year or the period that a header is."""
     found = _YEAR.fullmatch(label_text(header))
-    return "-".join(filter(None, found.groups())) if found else None
+    if found is None:
+        return None
+    first, half, last = found.groups()
+    return f"{first}.5" if half else f"{first}-{last}" if last else first
+
+
+def is_time(header: object) -> bool:
+    """Whether a header is a year, a period or a date."""
+    return bool(year_in(header) or _DATE.fullmatch(plain(header)))
+
+
+def worded(cells: Iterable[Any]) -> list[str]:
+    """The cells that may name something: short texts with a letter in them."""
+    texts = (cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST_NAME)
+    return [text.strip() for text in texts if any(map(str.isalpha, text))]
+
+
+def is_unknown(header: object) -> bool:
+    """Whether a header is that of the people whose age or sex was not recorded."""
+    return _UNKNOWN.fullmatch(plain(header)) is not None
 
 
 def is_total(age: object) -> bool:
@@ -166,6 +207,8 @@ def scale_in(text: object) -> float | None:
     found = _SCALE.search(plain(text))
     if found is None:
         return 100 if "%" in str(text) else None
+    if found[1] == "million":
+        return 1e6
     return float(found[1].replace(" ", "")) if found[1][0] == "1" else 1000
 
 
@@ -193,6 +236,8 @@ def _of_symbol(symbol: re.Match[str]) -> str:
 @lru_cache(maxsize=4096, typed=True)
 def measure_in(header: object) -> str | None:
     """The column that a header is, beside any sex and scale."""
+    if len(str(header)) > _LONGEST_NAME:
+        return None
     words = without_sexes(without_scale(header))
     symbol = re.search(rf"\b{_SYMBOL.pattern}\b", words)
     described = "(" in str(header) or any(re.search(rf"\b({f})\b", words) for f in _NAMES.values())
@@ -222,6 +267,21 @@ def sexes_in(text: object) -> list[str]:
 def is_sex(word: object) -> bool:
     text = plain(word)
     return text in (*_LETTERS, "m") or any(re.fullmatch(form, text) for form in _SEXES.values())
+
+
+def sex_in_phrase(text: object) -> str | None:
+    """The one sex that a cell names, alone or among other words, as "Urban women" does."""
+    named = sexes_in(text)
+    single = [sex for sex in named if sex != "both"]
+    if len(single) == 1:
+        return None if re.search(r"\b(non?|not|ratio)\b", plain(text)) else single[0]
+    if single:
+        pair = "({male}|{female}) (and|y|e|et|und) ({male}|{female})".format(**_SEXES)
+        return "both" if re.search(rf"\b{pair}\b", plain(text)) else None
+    # "Total" or "all" within a phrase may be of anything.
+    parts = map(plain, re.split("[,;:()]", str(text)))
+    stands_alone = any(re.fullmatch(_SEXES["both"], part) for part in parts)
+    return "both" if stands_alone or re.search(r"\b(both sexes|ambos)\b", plain(text)) else None
 
 
 def no_sex(word: object) -> Message:
@@ -269,4 +329,5 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
             raise ModelTablesError(
                 "the sex M is ambiguous here: it may be male or mujer.", remedy=remedy
             )
-    return {word: meaning[text] for word, text in texts.items() if text in meaning}
+    sexes = {word: meaning.get(text) or sex_in_phrase(word) for word, text in texts.items()}
+    return {word: sex for word, sex in sexes.items() if sex}

@@ -1,0 +1,127 @@
+"""General rules: the sexes of a file that has no column of that name."""
+
+import re
+from collections.abc import Iterator
+
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting
+from modeltables.files.formats.chunk import Chunk
+from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.titles import sex_alone_in
+from modeltables.table.identity import kind_of
+
+_MOST_CELLS = 200  # a label with more distinct cells than this names places
+
+
+def sexes_from_parts(columns: list[Column]) -> None:
+    """In headers such as H_F, H_NF, M_F and M_NF, one part is the sex and the rest is a name."""
+    split = {c: re.split(r"[_.]", c.name) for c in columns if c.role == "unknown" and not c.stated}
+    split = {column: parts for column, parts in split.items() if len(parts) > 1}
+    split = {c: parts for c, parts in split.items() if any(map(words.is_sex, parts))}
+    places = [at for at in (0, -1) if are_both_sexes({parts[at] for parts in split.values()})]
+    if len(places) != 1:
+        return
+    for column, parts in split.items():
+        column.sex = parts.pop(places[0])
+        column.series = "_".join(parts)
+        column.words = [column.series]
+
+
+def are_both_sexes(texts: set[str]) -> bool:
+    """Whether all the texts are sexes, and they include the male and the female."""
+    if not all(map(words.is_sex, texts)):
+        return False
+    letters = {words.plain(text) for text in texts}
+    named = {sex for text in texts for sex in words.sexes_in(text)}
+    has_pair = "m" in letters and len(letters & {"f", "h", "w", "v"}) == 1
+    return has_pair or {"h", "f"} <= letters or {"male", "female"} <= named
+
+
+def mark_unknown_sex(columns: list[Column]) -> None:
+    """Beside columns of men and of women, one such as "Not stated" counts the rest."""
+    if len({column.sex for column in columns} - {None, "both"}) < 2:
+        return
+    for column in columns:
+        unknown = list(filter(words.is_unknown, column.words))
+        if unknown and not (column.sex or column.stated or column.age):
+            column.sex = "unknown"
+            column.words = [text for text in column.words if text not in unknown]
+            column.series = " ".join(column.words)
+
+
+def check_sexes_in_series(layout: Layout) -> None:
+    """Headers such as "Male lives" may or may not mean a sex, so the user is asked."""
+    if layout.having("sex"):
+        return
+    roles = {}
+    for column in (column for column in layout.values if not column.sex):
+        for text in column.words if column.series else ():
+            if (sex := words.sex_in_phrase(text)) is not None:
+                roles[text] = sex
+    if {"male", "female"} <= set(roles.values()):
+        raise ModelTablesError(
+            "its headers seem to name the sexes.",
+            remedy="If they do, add {roles}.",
+            roles=Setting("roles", roles),
+        )
+
+
+def find_sex_label(layout: Layout, sample: Chunk) -> None:
+    """A label whose cells name the sexes also gives the sex of each row."""
+    for column in _candidates(layout):
+        if _name_sexes(_distinct(column, sample)):
+            layout.coded_sex = column
+            warn(
+                'the sex of each row is read from the column "{column}".',
+                remedy="If that column is only a label, add {role}.",
+                column=column.name,
+                role=Setting("roles", {column.name: "label"}),
+            )
+            return
+
+
+def _candidates(layout: Layout) -> list[Column]:
+    if layout.sex_column or any(c.sex not in (None, "both") for c in layout.values):
+        return []
+    # Areas may have such names: Malé, Isla Mujeres.
+    return [c for c in layout.having("label") if not (c.stated or kind_of(c.name))]
+
+
+def _distinct(column: Column, chunk: Chunk) -> set[str]:
+    cells = chunk.columns[column.index][~chunk.notes]
+    texts = set(words.worded(pd.unique(cells))) if cells.dtype == object else set()
+    return texts if len(texts) <= _MOST_CELLS else set()
+
+
+def _name_sexes(cells: set[str]) -> bool:
+    if are_both_sexes(cells):
+        return True
+    alone = {sex_alone_in(cell) for cell in cells}
+    if alone - {"both"} in ({"male"}, {"female"}):
+        return True
+    within = [words.sex_in_phrase(cell) for cell in cells]
+    mostly = within.count(None) <= len(within) / 2
+    return {"male", "female"} <= (set(within) if mostly else alone)
+
+
+def with_no_later_sexes(chunks: Iterator[Chunk], layout: Layout, sample: Chunk) -> Iterator[Chunk]:
+    """A long file may start with thousands of rows of "Total", and name the sexes only then."""
+    watched = {}
+    for column in _candidates(layout):
+        named = set(map(words.sex_in_phrase, _distinct(column, sample)))
+        if named and None not in named:
+            watched[column] = named
+    for chunk in chunks:
+        for column, named in watched.items():
+            if set(map(words.sex_in_phrase, _distinct(column, chunk))) - named - {None, "both"}:
+                raise ModelTablesError(
+                    'the column "{column}" seems to name the sexes.',
+                    remedy="If it does, add {sex}. If not, add {label}.",
+                    column=column.name,
+                    sex=Setting("roles", {column.name: "sex"}),
+                    label=Setting("roles", {column.name: "label"}),
+                )
+        yield chunk
