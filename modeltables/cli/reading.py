@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from modeltables.cli.options import ReadingOption, choice, pairs, sex, together, where
+from modeltables.cli.options import ReadingOption, choice, number, pairs, sex, together, where
 from modeltables.table.life_table import LifeTable
 
 _option = partial(click.option, cls=ReadingOption)
@@ -20,6 +20,12 @@ indicator = _option(
     help="Use only these entries of the file, as in 5q0,45q15. If the file does not name its "
     "values, this says which entry they are.",
 )
+_scale = _option(
+    "--scale",
+    type=float,
+    metavar="N",
+    help="The file's rates or probabilities are per N, such as 1000.",
+)
 _of_rates = together(
     _choice(
         "--column",
@@ -27,12 +33,7 @@ _of_rates = together(
         "The column to make the tables from. If the file does not name its values, this says "
         "what they are.",
     ),
-    _option(
-        "--scale",
-        type=float,
-        metavar="N",
-        help="The file's rates or probabilities are per N, such as 1000.",
-    ),
+    _scale,
 )
 _of_any = together(
     _option(
@@ -66,18 +67,59 @@ _of_any = together(
         help="Say which ages an unusual label stands for, as in 44565=1-4.",
     ),
 )
+_of_counts = together(
+    _option(
+        "--missing",
+        multiple=True,
+        metavar="TEXT",
+        help='A mark of a value that is not given. Usual ones, such as "Suppressed", are known.',
+    ),
+    _choice(
+        "--blanks",
+        ("zero", "missing"),
+        "What it means if an age has exposure but no number of deaths.",
+    ),
+    _option(
+        "--sum-over",
+        multiple=True,
+        metavar="LABEL",
+        help="Add up the counts over this label, such as the cause of death or the district.",
+    ),
+    _option("--omit-ages", metavar="AGES", help="Leave out the counts at these ages, as in 105+."),
+    _choice(
+        "--unknown",
+        ("share", "omit"),
+        "Share the counts of unknown age or sex among the others, or leave them out.",
+    ),
+    _option(
+        "--deaths-years",
+        type=number,
+        metavar="N",
+        help="The deaths are those of N years, and the population is that of one.",
+    ),
+)
 _file = together(
     click.argument("file"),
     sex("Keep only this sex. If the file names no sex, this says which it is."),
 )
-options = together(where(cls=ReadingOption), _of_rates, _of_any)
+options = together(where(cls=ReadingOption), _of_rates, _of_any, _of_counts)
 tables_file, counts_file = (
     together(_file, options),
-    together(_file, where(cls=ReadingOption), _of_any),
+    together(_file, where(cls=ReadingOption), _of_any, _of_counts),
+)
+any_file = together(
+    counts_file,
+    _choice(
+        "--column",
+        ("qx", "mx", "lx", "px", "dx", "deaths", "exposure"),
+        "What the values are, if the file does not name them. A population is exposure.",
+    ),
+    _scale,
 )
 READING = (
     *("sex", "where", "column", "scale", "exposure", "decimal", "encoding", "sheet"),
     *("cells", "roles", "last_row", "age_labels"),
+    *("missing", "blanks", "sum_over", "omit_ages", "unknown", "deaths_years"),
 )
 
 

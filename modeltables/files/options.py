@@ -3,16 +3,28 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError, check_choice
+from modeltables._errors import ModelTablesError, check_choice, listed
 from modeltables.table.keys import SEXES
 
 # What a table can be made from, best first. Deaths need exposure.
 SOURCES = ("qx", "mx", "lx", "px", "dx", "deaths", "exposure")
 LAST_ROWS = ("open", "closed", "end")
+COUNTS = ("deaths", "exposure")
+# The options that mean something only for counts.
+OF_COUNTS = ("blanks", "sum_over", "omit_ages", "unknown", "deaths_years")
+_CHOICES = {
+    "sex": SEXES,
+    "column": SOURCES,
+    "decimal": (".", ","),
+    "last_row": LAST_ROWS,
+    "blanks": ("zero", "missing"),
+    "unknown": ("share", "omit"),
+}
 
 
 @dataclass(frozen=True)
@@ -29,12 +41,18 @@ class Options:
     roles: Mapping[str, str] = field(default_factory=dict)
     last_row: str | None = None
     indicators: Sequence[str] = ()  # the entries to keep
+    missing: Sequence[str] = ()  # further marks of values that are not given
+    blanks: str | None = None
+    sum_over: Sequence[str] = ()
+    omit_ages: str | None = None
+    unknown: str | None = None
+    deaths_years: float | None = None
+    one_of_two: bool = False  # so `where` may name a label that only the other file has
 
     def __post_init__(self) -> None:
-        allowed = {"sex": SEXES, "column": SOURCES, "decimal": (".", ","), "last_row": LAST_ROWS}
         if self.cells is not None:
             read_range(self.cells)
-        for name, choices in allowed.items():
+        for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
         if self.scale is not None and not 0 < self.scale < np.inf:
@@ -43,10 +61,20 @@ class Options:
                 argument="scale",
                 scale=self.scale,
             )
+        years = self.deaths_years
+        if years is not None and not (isinstance(years, Real) and 0 < float(years) < np.inf):
+            raise ModelTablesError(
+                "the years that the deaths cover must be a number above 0, not {years!r}.",
+                argument="deaths_years",
+                years=years,
+            )
 
 
 def options_of(**given: Any) -> Options:
     """Options from keywords, in which None leaves one unset."""
+    for name in ("missing", "sum_over"):
+        given[name] = tuple(map(str, listed(given.get(name))))
+    given["omit_ages"] = ",".join(map(str, listed(given.get("omit_ages")))) or None
     return Options(**{name: value for name, value in given.items() if value is not None})
 
 

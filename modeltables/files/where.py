@@ -20,9 +20,15 @@ class NoRows(ModelTablesError):
 
 
 class Where:
-    """Conditions on labels. A range of years is met by the periods whose middle is in it."""
+    """Conditions on labels. A range of years is met by the periods whose middle is in it.
 
-    def __init__(self, conditions: Mapping[str, Any], labels: list[str]) -> None:
+    If it is `lenient`, a condition on a label that the file lacks is met by every row.
+    """
+
+    def __init__(
+        self, conditions: Mapping[str, Any], labels: list[str], lenient: bool = False
+    ) -> None:
+        self._lenient = lenient
         self.wanted: dict[str, list[Any]] = {}
         self._choices: dict[str, identity.Choice] = {}
         self._kept: dict[str, dict[str, bool]] = {}  # for each label met, whether it was kept
@@ -39,7 +45,7 @@ class Where:
                 self._choices[label] = identity.Choice(single, identity.kind_of(label))
                 self._kept[label] = {}
                 del self._pending[name]
-            elif final or not (identity.is_time(name) or name == "title"):
+            elif not self._lenient and (final or not (identity.is_time(name) or name == "title")):
                 raise ModelTablesError(
                     "it has no label {name} to choose by. It has: {labels}.",
                     argument="where",

@@ -26,8 +26,9 @@ class Groups(NamedTuple):
         labels = [read_age(age) if isinstance(age, str) else None for age in np.ravel(ages)]
         ranges = np.array([age[:2] for age in labels if age and not age.from_date]).reshape(-1, 2)
         if len(ranges) == len(labels) == width and (ranges[:-1, 1] < ranges[1:, 0]).any():
-            following = np.append(ranges[1:, 0], np.inf)  # labels may leave some ages out
-            return Groups(ranges[:, 0], np.where(np.isnan(ranges[:, 1]), following, ranges[:, 1]))
+            start, stop = ranges[:, 0], stated_ends(*ranges.T)
+            following = np.append(start[1:], np.inf)  # labels may leave some ages out
+            return Groups(start, np.where(np.isnan(stop), following, stop))
         edges = check_ages(ages).astype(float)
         if len(edges) - width not in (0, 1):
             raise ModelTablesError(
@@ -43,6 +44,17 @@ class Groups(NamedTuple):
         if stop == np.inf:
             return f"{start:g}+"
         return f"{start:g}-{stop - 1:g}" if stop > start + 1 else f"{start:g}"
+
+    def within(self, ages: str) -> Array:
+        """Which groups lie wholly within some ages, written as in "0-4, 100+"."""
+        inside = np.zeros(len(self.start), bool)
+        for text in ages.split(","):
+            if (age := read_age(text)) is None:
+                raise ModelTablesError(
+                    '"{text}" is not an age or a range of ages, such as 0-4 or 100+.', text=text
+                )
+            inside |= (self.start >= age.start) & (self.stop <= np.fmax(age.stop, age.start + 1))
+        return inside
 
     def trusted(self, trust: Any) -> Array:
         """Which groups lie within the ages of `trust`, in any form that `fit` takes."""
@@ -66,6 +78,30 @@ class Groups(NamedTuple):
                 "no age group of the counts lies within the trusted ages.", argument="trust"
             )
         return np.asarray(whole)
+
+
+def stated_ends(start: Array, stop: Array) -> Array:
+    """Where the groups of one table end. `stop` is what each label says alone, or NaN.
+
+    Most offices write 5-9 for the group that ends at the tenth birthday, but some write 5-10. Only
+    the neighbours of a label show which is meant.
+
+    >>> stated_ends(np.array([0, 1, 5, 20]), np.array([2, 6, 11, 26])).tolist()
+    [1, 5, 10, 25]
+    """
+    ages = np.unique(start)
+    following = np.append(ages[1:], np.nan)[np.searchsorted(ages, start)]
+    is_range = np.isfinite(stop) & (stop - start >= 2)
+    abuts = is_range & np.isin(stop, ages)
+    overlaps = is_range & (stop == following + 1)
+    if (np.bincount(np.searchsorted(ages, start)) > 1).any():
+        overlaps &= ~abuts  # as 0-1 does beside the single ages 0, 1 and 2
+    is_round = is_range & ((stop - 1) / 5 == np.floor((stop - 1) / 5))
+    all_round = is_round.sum() > 1 and (is_round | ~is_range).all() and not abuts.any()
+    if all_round or overlaps.sum() > (abuts & ~overlaps).sum():
+        is_alike = is_range & np.isin(stop - start, (stop - start)[overlaps])
+        overlaps |= (is_round | is_alike) & ~abuts
+    return np.asarray(stop - overlaps)
 
 
 def _spans(trust: Any) -> Array | None:

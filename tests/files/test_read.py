@@ -224,7 +224,7 @@ def test_titles():
     t = mt.read_tables(write(f"Males 2010\n{rows}Females 2020\n{rows}"), column="qx")
     assert (t.labels["year"].tolist(), t.sex.tolist()) == ([2010, 2020], ["male", "female"])
     for text, message in [
-        (f"Males: probability of dying, from central death rates\n{rows}", "--column"),
+        (f"Males: probability of dying, from central death rates\n{rows}", "column="),
         (
             f"Males\nqx\n{rows}Death rates\n{rows}",
             "line 6: this block has other columns",

@@ -1,71 +1,82 @@
-"""Which rows of a file belong to which of two censuses, and when those were taken."""
+"""The dates of censuses, as people write them."""
 
 import re
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
-from modeltables._errors import ModelTablesError, warn
+from modeltables._errors import warn
 from modeltables._messages import Setting
-from modeltables.table.arrays import Array
-from modeltables.table.identity import is_time
-from modeltables.table.labels import some_of
+from modeltables.files.vocabulary.words import plain
 
-_NEAR = 1.5  # years between a census's label and its exact date
+_YEAR = r"((?:1[7-9]|2[0-2])\d\d)"
+# In English, Spanish, Portuguese, French, German and Italian, whole or cut short.
+_MONTHS = (
+    "jan|january|ene|enero|janeiro|janv|janvier|januar|gen|gennaio",
+    "feb|february|febrero|fev|fevereiro|fevr|fevrier|februar|febbraio",
+    "mar|march|marzo|marco|mars|marz",
+    "apr|april|abr|abril|avr|avril|aprile",
+    "may|mayo|maio|mai|mag|maggio",
+    "jun|june|junio|junho|juin|juni|giu|giugno",
+    "jul|july|julio|julho|juil|juillet|juli|lug|luglio",
+    "aug|august|ago|agosto|aout",
+    "sept?|september|sep?tiembre|set|setembro|septembre|settembre",
+    "oct|october|octubre|out|outubro|octobre|okt|oktober|ott|ottobre",
+    "nov|november|noviembre|novembro|novembre",
+    "dec|december|dic|diciembre|dez|dezembro|decembre|dezember|dicembre",
+)
+_MID_MONTH = 15
 
 
 def year_of(text: str) -> float:
-    """The time that 2000.3, "Censo 2000", 2000-04-12 or 12/04/2000 stands for, or else NaN."""
-    if found := re.fullmatch(r"\D*((?:1[7-9]|2[0-2])\d\d(?:[.,]\d+)?)\D*", text):
-        return float(found[1].replace(",", "."))
-    if found := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:[ T].*)?", text.strip()):
-        year, month, day = map(int, found.groups())
-    elif found := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", text.strip()):
-        day, month, year = map(int, found.groups())
-        if month > 12:
-            day, month = month, day
-        elif month != day <= 12:
+    """The time that a date stands for, or else NaN. A month without a day is taken at its middle.
+
+    >>> [year_of(text) for text in ("Censo 2000", "2000.3", "2000-07", "2 de julio de 2001")]
+    [2000.0, 2000.3, 2000.537, 2001.498]
+    """
+    if day_first := re.fullmatch(r"\D*(\d\d?)[-/.](\d\d?)[-/.]\d{4}\D*", text):
+        day, month = map(int, day_first.groups())
+        if day != month and max(day, month) <= 12:
             warn(
                 'in the date "{date}", the day is taken to come first.',
                 remedy="If it does not, give the dates with {years}.",
                 date=text,
                 years=Setting("years"),
             )
-    else:
-        return np.nan
+    return _time(text)
+
+
+def is_date(text: str) -> bool:
+    return not np.isnan(_time(text))
+
+
+def _time(text: str) -> float:
+    if (parts := _year_month_day(text)) is None:
+        year = re.fullmatch(rf"\D*{_YEAR}(?:[.,](\d+))?\D*", text)
+        return float(f"{year[1]}.{year[2] or 0}") if year else np.nan
     try:
-        return round(year + (date(year, month, day) - date(year, 1, 1)).days / 365.25, 3)
+        return round(parts[0] + (date(*parts) - date(parts[0], 1, 1)).days / 365.25, 3)
     except ValueError:
         return np.nan
 
 
-def find_censuses(
-    keys: pd.DataFrame, years: tuple[float, float] | None
-) -> tuple[str, Array, tuple[float, float]]:
-    """The label that tells the censuses apart, each row's census (0, 1 or -1), and their dates."""
-    for name in sorted(keys.columns[:-1], key=lambda name: not is_time(name)):
-        codes, labels = pd.factorize(keys[name].astype(str))
-        dates = np.array([year_of(label) for label in labels])
-        if np.isnan(dates).any():
-            continue
-        if years is None and len(dates) == 2:
-            years = float(dates.min()), float(dates.max())
-        misses = np.abs(dates[:, None] - (years or np.inf))
-        if years is None or (misses.min(axis=0) > _NEAR).any() or len(dates) < 2:
-            raise ModelTablesError(
-                "a fit needs two censuses, but the file has these: {dates}.",
-                remedy="Choose two of them with {years}.",
-                dates=some_of(labels),
-                years=Setting("years"),
-            )
-        first, second = misses.argmin(axis=0)
-        return name, np.select([codes == first, codes == second], [0, 1], -1), years
-    if years is not None and "series" in keys and keys["series"].nunique() == 2:
-        return "series", pd.factorize(keys["series"])[0], years  # two columns, the earlier first
-    raise ModelTablesError(
-        "it does not say when the censuses were taken. Add a column year, or put the years in the "
-        "headers of the counts.",
-        remedy="If it has just two columns of counts, {years} is enough.",
-        years=Setting("years"),
-    )
+def _year_month_day(text: str) -> tuple[int, int, int] | None:
+    if iso := re.fullmatch(rf"\D*{_YEAR}[-/.](\d\d?)[-/.](\d\d?)(?:[ T].*|\D*)", text):
+        return int(iso[1]), int(iso[2]), int(iso[3])
+    if numbers := re.fullmatch(rf"\D*(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}\D*", text):
+        day, month, year = map(int, numbers.groups())
+        return (year, day, month) if month > 12 else (year, month, day)
+    if year_first := re.fullmatch(rf"\D*{_YEAR}[-/M](\d\d?)\D*", text):
+        return int(year_first[1]), int(year_first[2]), _MID_MONTH
+    if month_first := re.fullmatch(rf"\D*(\d\d?)[-/.]{_YEAR}\D*", text):
+        return int(month_first[2]), int(month_first[1]), _MID_MONTH
+    names = re.findall("[a-z]+", plain(text))
+    months = [
+        number
+        for number, form in enumerate(_MONTHS, 1)
+        if any(re.fullmatch(form, name) for name in names)
+    ]
+    digits = sorted(re.findall(r"\d+", text), key=len, reverse=True)
+    if len(months) == 1 and len(digits) in (1, 2) and re.fullmatch(_YEAR, digits[0]):
+        return int(digits[0]), months[0], int(digits[1][:3]) if digits[1:] else _MID_MONTH
+    return None

@@ -15,6 +15,7 @@ from modeltables.table.arrays import Array
 _THIN_AGE = 85
 _SHORTEST = 50  # a table whose values stop before this age is damaged, or an unfinished cohort
 _OTHERS = Message("Correct the table, or choose others with {where}.", where=Setting("where"))
+_FIT = Message("A fit can do without some ages.")
 _CERTAIN_DEATH = {"qx": 1, "px": 0}
 
 
@@ -90,7 +91,7 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
         ):
             warn("the first group is taken as ages 0-4. If it is age 0, ages 1-4 are missing.")
         # Survivors hold at any ages.
-        guessed = ages[1:] if source == "lx" else _usual_ends(ages, 1 in grid.ages)
+        guessed = ages[1:] if source == "lx" else usual_ends(ages, 1 in grid.ages)
         for group, (age, following) in enumerate(pairwise(ages)):
             unsaid = np.isnan(stated[group])
             end = guessed[group] if unsaid else stated[group]
@@ -110,7 +111,7 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
                 grid.refuse(source, table, at[group], fault)
 
 
-def _usual_ends(ages: Array, has_infancy: bool) -> Array:
+def usual_ends(ages: Array, has_infancy: bool) -> Array:
     """Where groups end if their labels do not say. They may widen with age, and then stay so."""
     n, ends = np.diff(ages), ages[1:].copy()
     for group, (age, width) in enumerate(zip(ages, n, strict=False)):
@@ -145,6 +146,8 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
         fault = Message(
             "{source} is missing at age {age:g}.", remedy=_OTHERS, source=source, age=cut_age[table]
         )
+        if source == "deaths":
+            fault = fault.with_remedy([_OTHERS, _FIT])
         grid.refuse(source, table, cut[table], fault)
     if short.any():
         table = int(short.argmax())
@@ -158,6 +161,8 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
             total=len(short),
         )
     values[order >= cut[:, None]] = np.nan
+    if source == "deaths" and (lost := np.nansum(grid.values(source)[np.isnan(values)])) > 0:
+        warn("the {count:,.1f} deaths past the ends of those tables are not used.", count=lost)
     if source == "lx" and last_row != "end":
         return values, np.zeros(len(values))
 
@@ -204,7 +209,10 @@ def _last_values(grid: Rectangle, source: str, values: Array, stated: Array) -> 
         return np.where((values == 0) & ~np.isfinite(stated), np.nan, values)
     if source not in _CERTAIN_DEATH:
         return values
-    is_open = np.isinf(stated) & ~(values > 1)
+    # A value above 1 may show a wrong scale, unless the others are plainly probabilities.
+    others = np.where(np.isinf(grid.stop), np.nan, grid.values(source))
+    largest = np.fmax.reduce(others, axis=1)
+    is_open = np.isinf(stated) & (~(values > 1) | ((largest <= 1) & (grid.ages[-1] >= _THIN_AGE)))
     if (odd := is_open & (values >= 0) & (values != _CERTAIN_DEATH[source])).any():
         name = grid.name(int(odd.argmax()))
         warn(

@@ -1,5 +1,6 @@
 """Flat records into a rectangle of tables by ages."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -76,13 +77,9 @@ def label_values(keys: pd.DataFrame) -> dict[str, Array]:
 
 
 def arrange(records: Records) -> Rectangle:
+    records = records.of_known_age_and_sex()
     ages, age = np.unique(records.start, return_inverse=True)
-    if len(ages) > MAX_AGES:
-        raise ModelTablesError(
-            "it has {count:,} ages, over the limit of {max_ages}.",
-            count=len(ages),
-            max_ages=MAX_AGES,
-        )
+    check_ages_count(len(ages))
     keys = identifying(records.keys, age, records.has)
     table = numbered(keys)
     if all(
@@ -92,10 +89,8 @@ def arrange(records: Records) -> Rectangle:
         table = numbered(pd.DataFrame({"table": table, "repeat": repeat}))
     first = np.unique(table, return_index=True)[1]
     shape = len(first), len(ages)
-    if shape[0] * shape[1] > 50 * len(age) + 1_000_000:
-        raise ModelTablesError("its labels do not group the rows into tables of several ages.")
-    dropped = (records.keys[name] for name in records.keys if name not in keys)
-    unused = [cells.name for cells in dropped if _holds_numbers(cells.cat.categories)]
+    check_size(shape[0] * shape[1], len(age))
+    unused = unused_numbers(records.keys, keys)
     grid = Rectangle(records, keys.iloc[first], ages, np.full(shape, np.nan), {}, unused)
     needed = _needed(records, table)
     grid.stop[table[needed], age[needed]] = records.stop[needed]
@@ -114,6 +109,25 @@ def arrange(records: Records) -> Rectangle:
             )
             grid.refuse(measure, table[row], age[row], fault)
     return grid
+
+
+def check_ages_count(count: int) -> None:
+    if count > MAX_AGES:
+        raise ModelTablesError(
+            "it has {count:,} ages, over the limit of {limit}.", count=count, limit=MAX_AGES
+        )
+
+
+def check_size(cells: int, filled: int) -> None:
+    """A rectangle that is nearly empty would only fill the memory."""
+    if cells > 50 * filled + 1_000_000:
+        raise ModelTablesError("its labels do not group the rows into tables of several ages.")
+
+
+def unused_numbers(read: pd.DataFrame, used: pd.DataFrame) -> list[str]:
+    """The columns of numbers that were read as labels, but tell no tables apart."""
+    changing = (cells for name, cells in read.items() if name not in used)
+    return [cells.name for cells in changing if _holds_numbers(cells.cat.categories)]
 
 
 def _holds_numbers(texts: pd.Index) -> bool:
@@ -137,8 +151,13 @@ def numbered(keys: pd.DataFrame) -> Array:
     return np.asarray(keys.groupby(list(keys.columns), sort=False, observed=True).ngroup())
 
 
-def identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.DataFrame:
-    """The keys without the columns, such as remarks, that change from age to age of a table."""
+def identifying(
+    keys: pd.DataFrame, age: Array, has: dict[str, Array], known: Collection[str] = ()
+) -> pd.DataFrame:
+    """The keys without the columns, such as remarks, that change from age to age of a table.
+
+    The `known` labels are kept in any case.
+    """
     table = numbered(keys)
     if len(np.unique(table[age == 0])) == table.max() + 1:
         return keys
@@ -155,7 +174,9 @@ def identifying(keys: pd.DataFrame, age: Array, has: dict[str, Array]) -> pd.Dat
         return cells / values
 
     needed, cells = list(keys.columns), tables_and_cells(list(keys.columns))[1]
-    for name in sorted(keys.columns[:-1], key=ages_per_value):
+    for name in sorted(
+        (name for name in keys.columns[:-1] if name not in known), key=ages_per_value
+    ):
         without = [other for other in needed if other != name]
         if tables_and_cells(without)[1] == cells:
             needed = without

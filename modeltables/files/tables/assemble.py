@@ -1,5 +1,6 @@
 """A rectangle of a file's values into life tables."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,8 @@ from modeltables.files.tables.age_ranges import (
     without_unfinished_cohorts,
 )
 from modeltables.files.tables.arrange import Rectangle
-from modeltables.files.tables.cross_checks import check_deaths, check_result, check_survivors
+from modeltables.files.tables.cross_checks import check_result, check_survivors
+from modeltables.files.tables.records import Records
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 from modeltables.table.inputs import Inputs, looks_per_mille
@@ -31,9 +33,13 @@ _SCALE_HINT = Message(
 )
 
 
-def choose_source(grid: Rectangle, column: str | None) -> str:
+def choose_source(records: Records, column: str | None) -> str:
     """The column that the tables are made from."""
-    filled = [name for name in grid.record if not np.isnan(grid.values(name)).all()]
+    filled = [
+        name
+        for name, values in records.values.items()
+        if name in records.bad_cells or not np.isnan(values).all()
+    ]
     if column is not None and column not in filled:
         if not filled:
             raise ModelTablesError("it has no {column}, and no other values.", column=column)
@@ -46,7 +52,7 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
     counted = {"deaths", "exposure"} <= set(filled)
     # Beside qx or lx, a column of deaths is more likely the table's own dx.
     order = ("deaths",) * (counted and not {"qx", "lx"} & set(filled)) + SOURCES
-    stated = {c.measure for own in grid.records.layouts for c in own.values if c.stated}
+    stated = {c.measure for layout in records.layouts for c in layout.values if c.stated}
     order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
     source = column or next((name for name in order if name in filled), None)
     if source is None:
@@ -64,9 +70,41 @@ def choose_source(grid: Rectangle, column: str | None) -> str:
             exposure=Setting("exposure"),
             roles=Setting("roles"),
         )
-    if source == "dx" and column is None:
-        check_deaths(grid)
+    if source == "qx" and column is None and "qx" not in stated and _survivors_say_more(records):
+        warn(
+            "qx has only three decimals, so the tables are made from lx.",
+            remedy="To use qx instead, add {qx}.",
+            qx=Setting("column", "qx"),
+        )
+        return "lx"
     return "deaths" if source == "exposure" else source
+
+
+def _survivors_say_more(records: Records) -> bool:
+    """Whether qx is so rounded that it loses the young ages, which a large radix keeps."""
+    qx, lx = records.values["qx"], records.values.get("lx")
+    if lx is None or "lx" in records.bad_cells or (np.isnan(lx) & ~np.isnan(qx)).any():
+        return False
+    thousandths = qx[~np.isnan(qx)] * 1000
+    is_rounded = np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-6)
+    return bool(is_rounded and thousandths.min(initial=10) < 10 and np.nanmax(lx) >= 10_000)
+
+
+def _hints_for_scale(values: Array, measure: str, others: Iterable[str]) -> list[Message]:
+    """What to do about one table's rates or probabilities, of which some are too high."""
+    known = values[np.isfinite(values)]
+    if len(known) >= 10 and (known > 1).sum() <= 2:  # under a wrong scale, most old ages would be
+        hints = [Message("The other values are plausible, so correct this cell.")]
+        for other in [name for name in ("mx", "lx") if name in others and name != measure][:1]:
+            column = Setting("column", other)
+            hints.append(Message("Or use another column, with {column}.", column=column))
+        return hints
+    if known.max() > (1500 if measure == "mx" else 1000):
+        scale = Setting("scale", 100_000 if known.max() <= 150_000 else 1_000_000)
+        return [
+            Message("If the values are per {per:,}, add {scale}.", per=scale.value, scale=scale)
+        ]
+    return [_SCALE_HINT]
 
 
 def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None) -> LifeTable:
@@ -92,8 +130,8 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
         except RowError as error:
             measure = error.column if error.column in grid.record else source
             fault = error.fault
-            if fault.argument == "qx":
-                fault = fault.with_remedy(_SCALE_HINT)
+            if fault.argument in ("qx", "scale"):
+                fault = fault.with_remedy(_hints_for_scale(own[source][error.row], source, own))
             grid.refuse(measure, rows[error.row], at[min(error.group, len(at) - 1)], fault)
         if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
             fault = Message(
@@ -128,7 +166,7 @@ def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> L
         row, group = map(int, np.unravel_index(high.argmax(), high.shape))
         fault = Message(
             "mx is {value:g} at age {age:g}.",
-            remedy=_SCALE_HINT,
+            argument="scale",
             value=values[row, group],
             age=ages[group],
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -14,23 +15,29 @@ from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled, is_blank
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.layout import Column, Layout
-from modeltables.files.options import Options
+from modeltables.files.options import COUNTS, Options
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import (
+    HIDDEN,
     BadCell,
+    is_hidden,
     is_missing,
     is_number,
     marks_in,
     read_column,
     read_decimal,
 )
+from modeltables.files.vocabulary.remainders import is_open_ended, is_unknown
 from modeltables.files.vocabulary.titles import measure_in_title, repeats_title
 from modeltables.files.where import Where
 from modeltables.table.arrays import Array
+from modeltables.table.identity import name_key
 
 _DATES = Message(
     "some ages were turned into dates by a spreadsheet. They are read as 1-4, 5-9 and 10-14."
 )
+# Among counts, these stand for the first age of a row that has none, and sort after all others.
+OPEN_ENDED, UNKNOWN_AGE = 998, 999
 _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
 
 
@@ -42,7 +49,7 @@ class Body:
         self._age, self._sex = layout.place("age"), layout.place("sex")
         texts = ("label", "sex", "indicator", "ending")
         self._texts = [column.index for role in texts for column in layout.having(role)]
-        self._header = [list(map(words.plain, filled(row))) for row in layout.header]
+        self._header = [list(map(name_key, filled(row))) for row in layout.header]
         self._last = (0, np.inf)  # the block and the age of the last row of data
         self._numeric = [values.index for values in layout.values]
         self._marks = {options.decimal} if options.decimal else set()
@@ -53,6 +60,9 @@ class Body:
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
         self._remarked: set[tuple[object, ...]] = set()
         self.sex_words: set[str] = set()  # of all rows, since M is told by the others
+        # By column and line. They stop the reading only if their values turn out to be needed.
+        self.bad_cells: dict[int, dict[int, BadCell]] = {}
+        self.may_hold_counts = any(values.measure in (*COUNTS, None) for values in layout.values)
 
     def read(self, chunks: Iterable[Chunk]) -> dict[str | int, Array]:
         parts = [self._read(chunk) for chunk in chunks]
@@ -60,7 +70,12 @@ class Body:
 
     def age(self, cell: object) -> tuple[float, float]:
         label = words.label_text(cell)
-        age = read_age(self._options.age_labels.get(label, label))
+        label = str(self._options.age_labels.get(label, label))
+        age = read_age(label)
+        if age is None and self.may_hold_counts and is_unknown(label):
+            return UNKNOWN_AGE, UNKNOWN_AGE
+        if age is None and self.may_hold_counts and is_open_ended(label):
+            return OPEN_ENDED, np.inf
         if age and age.from_date:
             self._remark(_DATES)
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
@@ -107,7 +122,12 @@ class Body:
         leads = set(chunk.columns[0][~unusual]) if unusual.any() else set()
         for at in np.flatnonzero(unusual).tolist():
             self._since_title |= bool(at and data[at - 1])
-            data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
+            try:
+                data[at] = self._is_data(chunk, at, not np.isnan(start[at]), leads)
+            except LineError:
+                if not self._is_unwanted(chunk, at):
+                    raise
+                data[at] = False
             block[at:] = len(self.blocks) - 1
         self._since_title |= bool(data[-1])
         for number in self._unlike.keys() & set(block[data].tolist()):
@@ -119,6 +139,14 @@ class Body:
             )
         self._join_pages(block[data], start[data])
         return chunk.keep(data), {"start": start[data], "stop": stop[data], "block": block[data]}
+
+    def _is_unwanted(self, chunk: Chunk, at: int) -> bool:
+        """Whether a row's labels show that the user did not choose it."""
+        if chunk.counts[at] != len(chunk.columns):  # then its cells may be out of place
+            return False
+        cells = {name: chunk.columns[index][at] for name, index in self._layout.labels.items()}
+        kept = (self._where.keeps(name, [c])[0] for name, c in cells.items() if not is_blank(c))
+        return not all(kept)
 
     def _join_pages(self, block: Array, start: Array) -> None:
         """Where the ages go on after lines of text, these were a page break and not a title."""
@@ -138,7 +166,7 @@ class Body:
             return True
         if chunk.notes[at] or not held or words.repeats(layout.header[0], cells, line):
             return False
-        if [words.plain(words.label_text(cell)) for cell in held] in self._header:
+        if [name_key(words.label_text(cell)) for cell in held] in self._header:
             return False
         if len(held) == 1 and re.fullmatch(r"\d{4}", words.label_text(held[0])):
             self._add_title(held, line)
@@ -149,11 +177,18 @@ class Body:
             return False
         if prose and not has_values and self._sheet.spaced:
             return False
+        if count == 2 < len(cells) and not (self._since_title or has_values or is_number(held[-1])):
+            return False  # a numbered footnote, under its heading
         age_at = self._age or 0
         age = words.label_text(cells[age_at])
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
-        if words.is_total(age) or (not age and words.plain(held[0]) == "total"):
+        meant = self._options.age_labels.get(age, age)
+        if (
+            words.is_total(meant)
+            or is_unknown(meant)
+            or (not age and words.plain(held[0]) == "total")
+        ):
             self._remark(Message('rows whose age is "{age}" are left out.', age=age or "Total"))
             return False
         if count > len(cells):
@@ -170,6 +205,10 @@ class Body:
             needed = max(*self._texts, age_at, *self._numeric)
             if has_age and count > needed and not self._sheet.spaced:
                 return True
+            if count == 1:
+                raise LineError(
+                    "line {line}: it has one cell, not {width}.", line=line, width=len(cells)
+                )
             raise LineError(
                 "line {line}, column {column}: it has {count} cells, not {width}.",
                 line=line,
@@ -211,16 +250,29 @@ class Body:
 
     def _numbers(self, chunk: Chunk, values: Column) -> Array:
         cells, marks = chunk.columns[values.index], self._marks or self._sheet.implied_marks
-        try:
-            # Survivors that all look like 98.765 give one table on either reading.
-            return read_column(cells, marks, grouped=values.measure == "lx" and not marks)
-        except BadCell as bad:
-            raise LineError(
-                "line {line}, column {column}: {fault}",
-                line=chunk.lines[bad.row],
-                column=values.name,
-                fault=bad.message,
-            ) from None
+        # Survivors that all look like 98.765 give one table on either reading.
+        grouped = values.measure == "lx" and not marks
+        if not self._options.missing:
+            with suppress(BadCell):
+                numbers = read_column(cells, marks, grouped=grouped)
+                if not np.isinf(numbers).any() or values.measure not in COUNTS:
+                    return numbers
+        codes, distinct = pd.factorize(cells)
+        numbers = np.full(len(distinct) + 1, np.nan)  # a missing cell has the code -1
+        for code, cell in enumerate(distinct):
+            is_held_back = values.measure in (*COUNTS, None) and is_hidden(cell)
+            if is_held_back or words.label_text(cell) in self._options.missing:
+                numbers[code] = HIDDEN
+                continue
+            try:
+                numbers[code] = read_column(distinct[code : code + 1], marks, grouped=grouped)[0]
+                if np.isinf(numbers[code]) and values.measure in COUNTS:
+                    raise BadCell(0, cell, ambiguous=False)
+            except BadCell as bad:
+                lines = chunk.lines[codes == code].tolist()
+                bad_cells = self.bad_cells.setdefault(values.index, {})
+                bad_cells |= dict.fromkeys(lines, bad.with_traceback(None))
+        return np.asarray(numbers[codes])
 
 
 def _no_age(label: str, line: int, column: str) -> LineError:

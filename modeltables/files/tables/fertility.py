@@ -18,7 +18,9 @@ def read_fertility(
 ) -> list[tuple[dict[str, Any], Array, Array]]:
     """The labels, ages and rates of each schedule."""
     with naming(path):
-        grid = arrange(read_records(path, options_of(**options, sex="female", column="mx")))
+        records = read_records(path, options_of(**options, sex="female", column="mx"))
+        records.check_cells("mx")
+        grid = arrange(records)
         if set(grid.record) != {"mx"}:
             grid.refuse(next(iter(grid.record)), 0, 0, Message("these are not fertility rates."))
         rates, held, labels = grid.values("mx"), grid.record["mx"] >= 0, grid.labels()

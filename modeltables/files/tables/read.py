@@ -1,21 +1,23 @@
 """The one reader of life tables."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
-from modeltables._errors import ModelTablesError, check_choice
-from modeltables._messages import Setting
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Message, Setting
+from modeltables.files.counts.sources import read_two_files
+from modeltables.files.counts.together import put_together
 from modeltables.files.formats.sheet import Source, name_of, naming
-from modeltables.files.options import Options
-from modeltables.files.tables.arrange import arrange
+from modeltables.files.options import OF_COUNTS, Options, options_of
+from modeltables.files.tables.arrange import Rectangle, arrange
 from modeltables.files.tables.assemble import assemble, choose_source
+from modeltables.files.tables.cross_checks import check_deaths
+from modeltables.files.tables.from_counts import rectangle_of
 from modeltables.files.tables.records import Records, read_records
 from modeltables.table.conventions import CONVENTIONS
-from modeltables.table.identity import match, shared_names
 from modeltables.table.life_table import LifeTable
+
+_HELPING = ("ax", "Lx", "Tx", "ex")  # columns that refine a table, which can do without them
 
 
 def read_tables(
@@ -34,6 +36,12 @@ def read_tables(
     cells: str | None = None,
     roles: Mapping[str, str] | None = None,
     last_row: str | None = None,
+    missing: str | Iterable[str] | None = None,
+    blanks: str | None = None,
+    sum_over: str | Iterable[str] | None = None,
+    omit_ages: str | None = None,
+    unknown: str | None = None,
+    deaths_years: float | None = None,
 ) -> LifeTable:
     """Read the life tables of a file or a data frame, long or wide.
 
@@ -57,80 +65,80 @@ def read_tables(
         roles: What columns hold, by header or letter: {"Età": "age", "B": "qx, male, per 1000"}.
         last_row: How the last row is meant: as an "open" group, as a "closed" group that the
             convention extends, or as the "end" of life.
+        missing: Marks of values that are not given, beside usual ones such as "Suppressed".
+        blanks: Whether a blank or absent number of deaths is "zero" or "missing".
+        sum_over: Labels over which counts are added up, such as "cause" or "district".
+        omit_ages: Ages whose counts are left out, such as "105+".
+        unknown: Whether to "share" counts of unknown age or sex among the others, or "omit" them.
+        deaths_years: How many years the deaths cover, if the population is that of one.
 
     >>> _ = open("t.csv", "w").write("Edad;Hombres\\n75-79;0,05\\n80 y +;0,2\\n")
     >>> read_tables("t.csv", column="mx")
     <LifeTable: male, ages 75, 80+, e75 = 8.32>
     """
     check_choice("convention", convention, CONVENTIONS)
-    options = Options(sex, column, scale, where or {}, decimal, encoding, sheet, age_labels or {})
-    options = replace(options, cells=cells, roles=roles or {}, last_row=last_row)
-    records, lived = read_long(path, options, exposure)
+    options = options_of(
+        sex=sex,
+        column=column,
+        scale=scale,
+        where=where,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        age_labels=age_labels,
+        cells=cells,
+        roles=roles,
+        last_row=last_row,
+        missing=missing,
+        blanks=blanks,
+        sum_over=sum_over,
+        omit_ages=omit_ages,
+        unknown=unknown,
+        deaths_years=deaths_years,
+    )
+    if exposure is None:
+        with naming(path):
+            records, files = [read_records(path, options)], [name_of(path)]
+            source = choose_source(records[0], column)
+    else:
+        records, files = read_two_files(path, exposure, options), [name_of(path), name_of(exposure)]
+        source = "deaths"
     with naming(path):
-        if exposure is not None and lived is not None:
-            _add_exposure(records, lived, name_of(exposure))
-        grid = arrange(records)
-        source = choose_source(grid, column if exposure is None else "deaths")
-        if scale is not None and source not in ("qx", "mx", "px"):
-            raise ModelTablesError(
-                "{scale} applies to qx and mx, but the tables come from {source}.",
-                argument="scale",
-                scale=Setting("scale"),
-                source=source,
-            )
+        _check_options(options, source)
+    together = put_together(records, files, options) if source == "deaths" else None
+    with naming(path):
+        if together is None:
+            grid = _of_rates(records[0], source, options)
+        else:
+            grid = rectangle_of(together, records[0], bool(options.sum_over))
         return assemble(grid, source, convention, last_row)
 
 
-def read_long(
-    path: Source, options: Options, exposure: Source | None = None
-) -> tuple[Records, Records | None]:
-    """A file's records, and those of any file of exposures, with no check that they are whole."""
-    if exposure is None:
-        with naming(path):
-            return read_records(path, options), None
-    # The two files have one layout, so the column that holds deaths in one holds exposure there.
-    roles = {key: role.replace("deaths", "exposure") for key, role in options.roles.items()}
-    with naming(exposure):
-        lived = read_records(exposure, replace(options, column="exposure", roles=roles))
-        _require(lived, "exposure")
-    with naming(path):
-        records = read_records(path, replace(options, column="deaths"))
-        _require(records, "deaths")
-        shared = shared_names(dict(records.keys.items()), dict(lived.keys.items()))
-        if not len(shared) == len(records.keys.columns) == len(lived.keys.columns):
+def _check_options(options: Options, source: str) -> None:
+    if options.scale is not None and source not in ("qx", "mx", "px"):
+        raise ModelTablesError(
+            "{scale} applies to qx and mx, but the tables come from {source}.",
+            argument="scale",
+            scale=Setting("scale"),
+            source=source,
+        )
+    for name in OF_COUNTS:
+        if getattr(options, name) and source != "deaths":
             raise ModelTablesError(
-                "its labels are {keys}, and those of {file} {other_keys}.",
-                keys=list(records.keys),
-                file=name_of(exposure),
-                other_keys=list(lived.keys),
+                "{setting} applies to deaths and population, but the tables come from {source}.",
+                argument=name,
+                setting=Setting(name),
+                source=source,
             )
-    lived.keys = lived.keys[list(shared.values())].set_axis(list(shared), axis=1)
-    return records, lived
 
 
-def _require(records: Records, measure: str) -> None:
-    if measure not in records.values:
-        raise ModelTablesError(
-            "it holds {values}, not {measure}.", values=", ".join(records.values), measure=measure
-        )
-
-
-def _add_exposure(deaths: Records, lived: Records, path: str) -> None:
-    """Give each record of deaths the exposure that has its labels, sex and age."""
-    rows = match(*(dict(side.keys.items()) | {"age": side.start} for side in (deaths, lived)))
-    if rows.is_ambiguous:
-        raise ModelTablesError("{path} repeats an age.", path=path)
-    at = rows.partners
-    if (at < 0).any():
-        row = int(at.argmin())
-        raise ModelTablesError(
-            "{path} has no exposure for line {line}.",
-            remedy="Choose the rows that both files hold with {where}.",
-            path=path,
-            line=deaths.line[row],
-            where=Setting("where"),
-        )
-    deaths.values["exposure"] = lived.values["exposure"][at]
-    deaths.has["exposure"] = np.ones(len(at), bool)
-    for headers in deaths.headers:
-        headers["exposure"] = headers["deaths"]
+def _of_rates(records: Records, source: str, options: Options) -> Rectangle:
+    records.check_cells(source)
+    for measure in _HELPING:
+        if measure in records.bad_cells:
+            fault = records.bad_cells[measure].with_remedy(Message("The table does without it."))
+            warn(fault)
+    grid = arrange(records)
+    if source == "dx" and options.column is None:
+        check_deaths(grid)
+    return grid

@@ -2,29 +2,32 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, compress
 
 import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Setting, all_of
+from modeltables._messages import Message, Setting, all_of
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, is_blank
 from modeltables.files.formats.sheet import Sheet, Source
 from modeltables.files.layout.columns import measure_of_row
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.survey import Found, readable, survey
 from modeltables.files.layout.table_rules import TABLES
-from modeltables.files.options import Options
-from modeltables.files.tables.body import Body
+from modeltables.files.options import COUNTS, Options
+from modeltables.files.tables.body import OPEN_ENDED, UNKNOWN_AGE, Body
 from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.numerals import HIDDEN, BadCell
+from modeltables.files.vocabulary.remainders import is_unknown
 from modeltables.files.vocabulary.titles import block_labels, sex_in_titles
 from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array
 from modeltables.table.identity import spelling
 from modeltables.table.tables import END_OF_LIFE
 
+UNKNOWN_SEX = "unknown"
 _Columns = dict[str | int, Array]
 
 
@@ -40,6 +43,40 @@ class Records:
     has: dict[str, Array]  # whether the record has a cell for that measure at all
     layouts: list[Layout]
     final: Array | None  # whether the file says that life ends with the record's table
+    chosen: Array  # the others are of unknown sex, or are there so that those can be shared out
+    bad_cells: dict[str, Message] = field(default_factory=dict)  # the first of each measure
+
+    def take(self, rows: Array) -> "Records":
+        names = ("start", "stop", "line", "series", "chosen")
+        return replace(
+            self,
+            **{name: getattr(self, name)[rows] for name in names},
+            keys=self.keys.iloc[rows].reset_index(drop=True),
+            values={measure: values[rows] for measure, values in self.values.items()},
+            has={measure: has[rows] for measure, has in self.has.items()},
+            final=None if self.final is None else self.final[rows],
+        )
+
+    def check_cells(self, measure: str) -> None:
+        """Refuse a cell that is not a number, now that its measure is needed."""
+        if measure in self.bad_cells:
+            raise LineError(self.bad_cells[measure])
+
+    def of_known_age_and_sex(self) -> "Records":
+        """The records that a table of rates can use."""
+        if (self.start == OPEN_ENDED).any():
+            raise LineError(
+                "line {line}: its age does not say where the open group starts.",
+                remedy="Say which ages the label stands for with {age_labels}.",
+                line=self.line[self.start == OPEN_ENDED][0],
+                age_labels=Setting("age_labels"),
+            )
+        if (known := self.chosen & (self.start != UNKNOWN_AGE)).all():
+            return self
+        warn("rows of unknown age or sex are left out.")
+        if not known.any():
+            raise ModelTablesError("no row holds an age.")
+        return self.take(np.flatnonzero(known))
 
 
 def read_records(source: Source, options: Options) -> Records:
@@ -50,21 +87,27 @@ def read_records(source: Source, options: Options) -> Records:
         for found in readable(sheets):
             count += 1
             try:
-                parts += [(found.sheet.name, part) for part in _of_sheet(found, options)]
+                for part in _of_sheet(found, options):
+                    if len(found.sheet.names) > 1 and options.sheet is None:
+                        faults = part.bad_cells.items()
+                        part.bad_cells = {m: _in_sheet(found, fault) for m, fault in faults}
+                    parts.append((found.sheet.name, part))
             except NoRows as error:
                 refusals.append(error)
             except ModelTablesError as error:
                 if len(found.sheet.names) < 2 or options.sheet is not None:
                     raise
-                raise LineError(
-                    'sheet "{sheet}", {error}', sheet=found.sheet.name, error=error
-                ) from error.__cause__
+                raise LineError(_in_sheet(found, error.message)) from error.__cause__
     if not parts:
         raise refusals[0]
     records = joined(parts, count > 1)
     for name, labels in records.keys.items():
         records.keys[name] = _spelled_alike(labels)
     return records
+
+
+def _in_sheet(found: Found, fault: Message) -> Message:
+    return Message('sheet "{sheet}", {fault}', sheet=found.sheet.name, fault=fault)
 
 
 def _spelled_alike(labels: pd.Series) -> pd.Series | pd.Categorical:
@@ -156,6 +199,8 @@ def joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
         final=None
         if all(r.final is None for r in each)
         else column((r.final for r in each), False),
+        chosen=np.concatenate([records.chosen for records in each]),
+        bad_cells={m: fault for r in reversed(each) for m, fault in r.bad_cells.items()},
     )
 
 
@@ -163,7 +208,7 @@ def _read(
     sheet: Sheet, layout: Layout, chunks: Iterable[Chunk], options: Options, beside: set[str]
 ) -> Records:
     named = [layout.series_name] if any(values.series for values in layout.values) else []
-    where = Where(options.where, [*layout.labels, *named])
+    where = Where(options.where, [*layout.labels, *named], options.one_of_two)
     body = Body(sheet, layout, options, where)
     columns = body.read(chunks)
     # A series is the columns of one sex and year in a wide file; a long file is one series.
@@ -184,11 +229,14 @@ def _read(
         if any(header_sex):
             written = np.where(header_sex.astype(bool)[series], header_sex[series], written)
     sexes = _sexes(written, columns["line"][row], body.sex_words | beside, layout, options.sex)
+    is_unsexed = sexes == UNKNOWN_SEX
     titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
-    keep &= chosen_sexes(sexes, options.sex, where)
+    chosen = chosen_sexes(sexes, options.sex, where) & ~is_unsexed
+    if not is_unsexed.any():
+        keep &= chosen
     labels = {name: columns[at] for name, at in layout.labels.items()}
     keep &= where.rows(labels, len(columns["line"]))[row]
-    if not keep.any():
+    if not (keep & chosen).any():
         raise NoRows(where.why_none())
     series, row = series[keep], row[keep]
 
@@ -212,8 +260,11 @@ def _read(
         has={},
         layouts=[layout],
         final=None if ending is None else columns[ending][row] == END_OF_LIFE,
+        chosen=chosen[keep],
     )
-    _add_measures(records, list(groups.values()), columns, row, layout, options.scale)
+    _add_measures(
+        records, list(groups.values()), columns, row, layout, options.scale, body.bad_cells
+    )
     return records
 
 
@@ -269,7 +320,9 @@ def _sexes(
                 both=Setting("sex", "both"),
             )
         return np.full(len(written), given, object)
-    meaning = words.read_sexes(distinct, given, layout.names)
+    unsexed = {word for word in distinct if is_unknown(word)}
+    meaning = words.read_sexes(distinct - unsexed, given, layout.names)
+    meaning |= dict.fromkeys(unsexed, UNKNOWN_SEX)
     sexes = by_word(written, lambda word: meaning.get(word, ""))
     if (unknown := sexes == "").any():
         at = int(unknown.argmax())
@@ -325,6 +378,7 @@ def _add_measures(
     row: Array,
     layout: Layout,
     scale: float | None,
+    bad_cells: dict[int, dict[int, BadCell]],
 ) -> None:
     indicated = {}
     if (at := layout.place("indicator")) is not None:
@@ -356,12 +410,33 @@ def _add_measures(
                 if measure not in records.values:
                     records.values[measure] = np.full(len(row), np.nan)
                     records.has[measure] = np.zeros(len(row), bool)
-                own = row[start:stop]
-                has = True if values.measure else indicated[measure][own]
-                found = np.where(has, columns[values.index][own], np.nan)
+                rows = row[start:stop]
+                has = True if values.measure else indicated[measure][rows]
+                numbers = np.where(has, columns[values.index][rows], np.nan)
+                if measure not in COUNTS:
+                    numbers[numbers == HIDDEN] = np.nan
                 if measure in ("mx", "qx", "px"):
-                    found /= scale or values.scale or _title_scale(found, measure, layout)
-                records.has[measure][start:stop], records.values[measure][start:stop] = has, found
+                    numbers /= scale or values.scale or _title_scale(numbers, measure, layout)
+                records.has[measure][start:stop], records.values[measure][start:stop] = has, numbers
+                if bad := bad_cells.get(values.index):
+                    lines = records.line[start:stop]
+                    for line in lines[has & np.isin(lines, list(bad))][:1]:
+                        fault = _bad_cell(bad[line], line, values.name)
+                        records.bad_cells.setdefault(measure, fault)
+
+
+def _bad_cell(bad: BadCell, line: int, column: str) -> Message:
+    if_mark = Message(
+        "If it marks a value that is not given, add {missing}.",
+        missing=Setting("missing", str(bad.cell).strip()),
+    )
+    return Message(
+        "line {line}, column {column}: {fault}",
+        remedy=None if bad.ambiguous else if_mark,
+        line=line,
+        column=column,
+        fault=bad.message,
+    )
 
 
 def _title_scale(values: Array, measure: str, layout: Layout) -> float:

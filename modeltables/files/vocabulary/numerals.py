@@ -11,6 +11,13 @@ from modeltables.table.arrays import Array
 
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 _MISSING |= {"na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", ":"}
+# What offices print in place of a count that they hold back.
+_HIDDEN_MARKS = re.compile(
+    r"(<=?|\N{LESS-THAN OR EQUAL TO}|(less|fewer) than|menos de) ?\d+|\*+|\.\.[cs]"
+    r"|suppressed|masked|withheld|confiden[tc]ial|not (applicable|available|published)|missing"
+    r"|[\[(]?[cdsx][\])]?|n\.?p\.?|secret|suprimido"
+)
+HIDDEN = -np.inf  # the value of such a count, which is not a blank: it may never be taken as 0
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})*([.,](\d+|(\d{3}\s)+\d{1,3}))?")
 _FORMS = {
     mark: re.compile(
@@ -34,7 +41,7 @@ class BadCell(Exception):
         else:
             self.message = Message('"{cell}" is not a number.', cell=cell)
         super().__init__(self.message)
-        self.row = row
+        self.row, self.cell, self.ambiguous = row, cell, ambiguous
 
 
 def readings(cell: object) -> dict[str, float]:
@@ -60,7 +67,12 @@ def is_number(cell: object) -> bool:
 
 
 def is_missing(cell: object) -> bool:
-    return any(value != value for value in readings(cell).values())
+    return is_hidden(cell) or any(value != value for value in readings(cell).values())
+
+
+def is_hidden(cell: object) -> bool:
+    """Whether a cell holds a mark such as "Suppressed", "<10" or "*" in place of a count."""
+    return isinstance(cell, str) and _HIDDEN_MARKS.fullmatch(cell.strip().lower()) is not None
 
 
 def marks_in(cells: Iterable[object]) -> set[str]:

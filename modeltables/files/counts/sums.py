@@ -1,0 +1,193 @@
+"""Adding counts up: into the age groups that several sets share, and over the values of labels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message, Setting
+from modeltables.files.counts.age_groups import check_no_overlap
+from modeltables.files.counts.counts import Counts
+from modeltables.files.tables.arrange import numbered
+from modeltables.files.vocabulary.remainders import is_sum
+from modeltables.files.where import label_named
+from modeltables.table.arrays import Array
+
+_LAST_AGE = 110  # groups that reach this age make up an open group
+
+
+class SharedGroups(NamedTuple):
+    """The finest groups that cut none of some given groups, area by area."""
+
+    area: Array
+    start: Array
+    stop: Array
+    of_cell: Array  # for each given group, the shared one that holds it
+
+    @staticmethod
+    def of(area: Array, start: Array, stop: Array) -> "SharedGroups":
+        # Each area gets a stretch of one axis, so that all are merged in one pass.
+        edges = np.unique(np.concatenate([pd.unique(start), pd.unique(stop)]))
+        low, high = (area * len(edges) + np.searchsorted(edges, ages) for ages in (start, stop))
+        order = np.argsort(low, kind="stable")
+        begins = np.append(True, low[order][1:] >= np.maximum.accumulate(high[order])[:-1])
+        of_cell, firsts = np.empty(len(order), int), np.flatnonzero(begins)
+        of_cell[order] = np.cumsum(begins) - 1
+        stops = np.maximum.reduceat(stop[order], firsts)
+        return SharedGroups(area[order][firsts], start[order][firsts], stops, of_cell)
+
+    def add_up(self, counts: Counts, fills: Array, members: Array | int = 1) -> Counts:
+        """The sums of `counts`, whose cells `of_cell` describes.
+
+        A sum is blank unless each of its `members` has a number for every age in it. But in the
+        areas where `fills` is true, what is blank or absent counts as 0.
+        """
+
+        def sums(weights: Array) -> Array:
+            return np.bincount(self.of_cell, weights, len(self.area))
+
+        def width(groups: "Counts | SharedGroups") -> Array:
+            return np.asarray(groups.stop.clip(max=_LAST_AGE) - groups.start.clip(max=_LAST_AGE))
+
+        parts = np.bincount(self.of_cell, minlength=len(self.area))
+        is_whole = np.isclose(sums(width(counts)), width(self) * members) & (parts > 0)
+        is_whole &= sums(np.isnan(counts.value)) == 0
+        value = np.where(is_whole | fills[self.area], sums(counts.numbers), np.nan)
+        is_bad = counts.value < 0  # a hidden or a negative count must not vanish in a sum
+        value[self.of_cell[is_bad]] = counts.value[is_bad]
+        record = np.full(len(self.area), -1)
+        record[self.of_cell[::-1]] = counts.record[::-1]
+        unsaid = (parts == members) & (sums(counts.unsaid) == members)
+        arrays = self.area, self.start, self.stop, value, unsaid, record
+        return Counts(counts.file, counts.measure, counts.keys, *arrays)
+
+
+def has_numbers(counts: Counts) -> Array:
+    """Which areas have a number at some age."""
+    return np.bincount(counts.area, np.isfinite(counts.value), len(counts.keys)) > 0
+
+
+def filled(counts: Counts, areas: Array) -> Counts:
+    """With 0 for the blanks of some areas."""
+    return replace(
+        counts, value=np.where(areas[counts.area] & np.isnan(counts.value), 0, counts.value)
+    )
+
+
+def on_shared_groups(first: Counts, second: Counts, fills: Array | None = None) -> list[Counts]:
+    """Two sets of counts of the same areas, with the same cells. `fills` is for the first."""
+    never = np.zeros(len(first.keys), bool)
+    fills = never if fills is None else fills
+    if first.has_groups_of(second):
+        return [filled(first, fills), second]
+    check_no_overlap(first)
+    check_no_overlap(second)
+    groups = SharedGroups.of(
+        np.append(first.area, second.area),
+        np.append(first.start, second.start),
+        np.append(first.stop, second.stop),
+    )
+    of_first, of_second = np.split(groups.of_cell, [len(first.area)])
+    return [
+        groups._replace(of_cell=of_first).add_up(first, fills),
+        groups._replace(of_cell=of_second).add_up(second, never),
+    ]
+
+
+def labels_to_sum(keys: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    """The labels that the user named, with any that only say the same, as a code and a name do."""
+    named = [label for name in names if (label := label_named(name, list(keys.columns)))]
+    alike = [
+        other
+        for label in named
+        for other in keys.columns[:-1]
+        if label != "sex" and keys[label].nunique() > 1
+        if np.array_equal(pd.factorize(keys[label])[0], pd.factorize(keys[other])[0])
+    ]
+    return list(dict.fromkeys(named + alike))
+
+
+def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
+    """Leave out the rows that already are a sum over these labels."""
+    for label in labels:
+        values = counts.keys[label]
+        totals = [value for value in values.unique() if is_sum(value)]
+        if totals and len(totals) < values.nunique():
+            warn(
+                '{file}: the rows with {label} "{total}" are left out of the sum, because they '
+                "are a total already.",
+                file=counts.file,
+                label=label,
+                total=totals[0],
+            )
+            counts = counts.areas(np.flatnonzero(~values.isin(totals)))
+        sums = pd.Series(counts.by_area()).groupby(counts.keys[label].to_numpy(object)).sum()
+        if len(sums) > 2 and abs(2 * sums.max() - sums.sum()) < 0.002 * sums.max():
+            warn(
+                '{file}: the rows with {label} "{total}" hold as much as all the others together. '
+                "If they are their total, the sum counts everyone twice.",
+                remedy="Choose the rows to add up with {where}.",
+                file=counts.file,
+                label=label,
+                total=sums.idxmax(),
+                where=Setting("where"),
+            )
+    return counts
+
+
+def sum_targets(keys: pd.DataFrame, labels: Sequence[str]) -> tuple[pd.DataFrame, Array]:
+    """The areas that a sum over some labels gives, and the one that each area goes to."""
+    remaining = keys.drop(columns=[label for label in labels if label != "sex"])
+    if "sex" in labels:
+        remaining["sex"] = "both"
+    target = numbered(remaining)
+    members = np.bincount(target)
+    if "sex" in labels:
+        has_both = pd.Series(keys["sex"].to_numpy(object)).groupby(target).transform("nunique") == 2
+        if not (has_both | (keys["sex"] == "both").to_numpy()).all():
+            raise ModelTablesError(
+                "a sum over sex needs both males and females in every area.", argument="sum_over"
+            )
+    elif members.max() == 1 and any(keys[label].nunique() > 1 for label in labels):
+        other = remaining.nunique().idxmax()
+        raise ModelTablesError(
+            "a sum over {label} adds nothing up, because its rows also differ by {other}.",
+            remedy="Sum over that label too, with {sum_over}.",
+            argument="sum_over",
+            label=labels[0],
+            other=other,
+            sum_over=Setting("sum_over"),
+        )
+    return remaining.iloc[np.unique(target, return_index=True)[1]].reset_index(drop=True), target
+
+
+def summed_over(counts: Counts, labels: Sequence[str], fill: bool = False) -> Counts:
+    """One area for all that differ only by these labels. With `fill`, blanks count as 0."""
+    if not labels:
+        return counts
+    check_no_overlap(counts)
+    keys, target = sum_targets(counts.keys, labels)
+    groups = SharedGroups.of(target[counts.area], counts.start, counts.stop)
+    fills = fill & (np.bincount(target, has_numbers(counts)) > 0)
+    return replace(groups.add_up(counts, fills, np.bincount(target)[groups.area]), keys=keys)
+
+
+def count_lost(parts: Counts, added: Counts) -> None:
+    """Warn of the counts that went into sums which lack another of their parts."""
+    before, after = parts.by_area(), added.by_area()
+    if (lost := before.sum() - after.sum()) <= 1e-9 * before.sum():
+        return
+    if parts.measure == "deaths":
+        fact = Message(
+            "{file}: {lost:,.0f} deaths are left out, because they must be added to others whose "
+            "number is not known."
+        )
+    else:
+        fact = Message(
+            "{file}: {lost:,.0f} people are left out, because they must be added to others whose "
+            "number is not known."
+        )
+    warn(fact.with_values(file=parts.file, lost=lost))
