@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from modeltables.files.counts.read import read_censuses, read_counts
     from modeltables.files.entries.read import read_entries
     from modeltables.files.tables.read import read_tables
+    from modeltables.files.tidy import tidy
     from modeltables.files.writing.write import write_tables
     from modeltables.fitting.api import fit, fit_censuses
 
@@ -44,6 +45,7 @@ __all__ = [
     "read_entries",
     "read_tables",
     "smooth",
+    "tidy",
     "valuation",
     "write_tables",
 ]
@@ -58,6 +60,7 @@ _HOMES = {
     "read_entries": "files.entries.read",
     "Smoothed": "builder.smooth",
     "read_tables": "files.tables.read",
+    "tidy": "files.tidy",
     "write_tables": "files.writing.write",
 }
 

@@ -18,7 +18,7 @@ from modeltables.cli import wording
 from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
-    *("lookup", "fit", "table", "inspect", "smooth", "compare", "build", "info", "export"),
+    *("lookup", "fit", "table", "inspect", "tidy", "smooth", "compare", "build", "info", "export"),
     *("project", "curve", "value", "serve"),
 )
 

@@ -1,0 +1,164 @@
+"""Any file that can be read, as one plain long table that the package reads without options."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Setting
+from modeltables.files.counts import sums
+from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.sources import counts_in, name_guesses, read_two_files
+from modeltables.files.counts.together import check_labels_to_sum, put_together, without_ages
+from modeltables.files.entries.read import read_entries
+from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
+from modeltables.files.formats.source import reading_errors
+from modeltables.files.layout.entry_rules import ENTRIES
+from modeltables.files.layout.survey import Purpose, survey
+from modeltables.files.layout.table_rules import TABLES
+from modeltables.files.options import COUNTS, OF_COUNTS, SOURCES, Options, options_of
+from modeltables.files.tables.arrange import identifying, label_values, numbered
+from modeltables.files.tables.body import OPEN_ENDED, UNKNOWN_AGE
+from modeltables.files.tables.records import Records, read_records
+from modeltables.files.vocabulary.numerals import HIDDEN
+from modeltables.table.arrays import Array
+from modeltables.table.groups import Groups
+
+_OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
+_HEADERS = {"exposure": "population"}
+
+
+def tidy(
+    path: Source, *, kind: str | None = None, exposure: Source | None = None, **reading: Any
+) -> pd.DataFrame:
+    """Read a file of counts, rates or entries into one plain long table.
+
+    It has the file's labels, then sex, age, and a column for each measure, such as deaths or qx.
+    Rates and probabilities lose their scale. The tables need not be whole, so a faulty file can be
+    tidied and then corrected. A hidden count is the text "suppressed", and an unknown age or sex is
+    "unknown". A file of entries gives the frame of `read_entries`.
+
+    Args:
+        path: A file or a data frame.
+        kind: "tables" for counts or rates by age, or "entries". By default the file shows which.
+        exposure: A file of population, to be put beside the deaths of `path`.
+        reading: The options of `read_tables`, or of `read_entries`. If no header names the values,
+            `column` says what they are, such as "deaths" or "exposure".
+
+    >>> _ = open("d.csv", "w").write("Edad;Hombres;Mujeres\\nMenores de 5;12;9\\n5 y más;80;71")
+    >>> tidy("d.csv", column="deaths")
+          sex  age  deaths
+    0    male  0-4    12.0
+    1    male   5+    80.0
+    2  female  0-4     9.0
+    3  female   5+    71.0
+    """
+    if kind is not None:
+        check_choice("kind", kind, ("tables", "entries"))
+    given = {name: value for name, value in reading.items() if not _is_unset(value)}
+    options = options_of(**given)
+    if exposure is not None:
+        _refuse_unused(kind == "entries" and "exposure", options.scale and "scale")
+        both = read_two_files(path, exposure, options)
+        return _of_counts(*put_together(both, [name_of(path), name_of(exposure)], options)[:2])
+    with ExitStack() as stack:
+        with naming(path), reading_errors():
+            source = rereadable(path, stack)
+            kind = kind or _kind_of(source, options)
+        if kind == "entries":
+            _refuse_unused(*(name for name in given if name not in _OF_ENTRIES))
+            return read_entries(source, **given)
+        _refuse_unused(options.indicators and "indicators")
+        with naming(path):
+            return _of_tables(read_records(source, options), name_of(path), options)
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, dict | tuple) and not value)
+
+
+def _refuse_unused(*names: Any) -> None:
+    for name in filter(None, names):
+        raise ModelTablesError(
+            "{setting} does not apply to this kind of file. Leave it out.",
+            argument=name,
+            setting=Setting(name),
+        )
+
+
+def _kind_of(source: Source, options: Options) -> str:
+    def fits(purpose: Purpose) -> bool:
+        with survey(source, options, purpose) as sheets:
+            return any(found.layout.problem is None for found in sheets)
+
+    return "entries" if options.indicators or (not fits(TABLES) and fits(ENTRIES)) else "tables"
+
+
+def _of_tables(records: Records, file: str, options: Options) -> pd.DataFrame:
+    counted = [measure for measure in COUNTS if measure in records.values]
+    for measure in counted:
+        name_guesses(records, measure, file)
+    _refuse_unused(counted and options.scale and "scale")
+    asked = [name for name in (*OF_COUNTS, "last_row") if getattr(options, name)]
+    if not asked:
+        return _as_read(records)
+    if not counted:
+        _refuse_unused(*asked)
+    if others := [measure for measure in records.values if measure not in COUNTS]:
+        warn("only the counts are kept, and not these columns: {names}.", names=", ".join(others))
+    if len(counted) == 2:
+        return _of_counts(*put_together([records], [file], options)[:2])
+    _refuse_unused(options.deaths_years and "deaths_years")
+    check_labels_to_sum([records], options)
+    (counts,) = without_ages([counts_in(records, counted[0], file, options)], options.omit_ages)
+    labels, fill = sums.labels_to_sum(counts.keys, options.sum_over), options.blanks == "zero"
+    counts = sums.summed_over(sums.without_totals(counts, labels), labels, fill)
+    return _of_counts(sums.filled(counts, sums.has_numbers(counts) & fill))
+
+
+def _as_read(records: Records) -> pd.DataFrame:
+    """A row for each record, but one for those that hold different measures of the same age."""
+    for measure, fault in records.bad_cells.items():
+        if measure in SOURCES and len(records.values.keys() & set(SOURCES) - set(COUNTS)) < 2:
+            records.check_cells(measure)
+        warn(fault.with_remedy("It is left blank."))
+    ages = _age_labels(records.start, records.stop)
+    keys = identifying(records.keys, np.unique(records.start, return_inverse=True)[1], records.has)
+    rows = numbered(keys.assign(**{" age": ages}))
+    if any(len(np.unique(rows[has])) < has.sum() for has in records.has.values()):
+        rows = np.arange(len(rows))  # an age is given twice, which the user may want to see
+    first = np.unique(rows, return_index=True)[1]
+    values = {measure: np.full(len(first), np.nan) for measure in records.values}
+    for measure, has in records.has.items():
+        values[measure][rows[has]] = records.values[measure][has]
+    return _frame(keys.iloc[first], ages[first], values)
+
+
+def _of_counts(*sets: Counts) -> pd.DataFrame:
+    """Counts that have the same cells."""
+    first = sets[0]
+    values = {counts.measure: counts.value for counts in sets}
+    return _frame(first.keys.iloc[first.area], _age_labels(first.start, first.stop), values)
+
+
+def _age_labels(start: Array, stop: Array) -> Array:
+    """Labels such as 5-9 and 85+. Where the file gave only the first age, so does the label."""
+    group = numbered(pd.DataFrame({"start": start, "stop": np.nan_to_num(stop, nan=-1)}))
+    groups = Groups(start, stop)
+    special = {UNKNOWN_AGE: "unknown", OPEN_ENDED: "open-ended"}
+    firsts = np.unique(group, return_index=True)[1]
+    labels = [special.get(start[row]) or groups.name(row) for row in firsts]
+    return np.asarray(np.array(labels, object)[group])
+
+
+def _frame(keys: pd.DataFrame, ages: Array, values: dict[str, Array]) -> pd.DataFrame:
+    columns = {"sex": keys["sex"].to_numpy(object), "age": ages}
+    for measure, numbers in values.items():
+        if (hidden := numbers == HIDDEN).any():
+            numbers = np.where(hidden, "suppressed", numbers.astype(object))
+        columns[_HEADERS.get(measure, measure)] = numbers
+    labels = label_values(keys)
+    renamed = {f"{name} label" if name in columns else name: labels[name] for name in labels}
+    return pd.DataFrame(renamed | columns)
