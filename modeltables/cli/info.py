@@ -48,7 +48,8 @@ def command(model: str | None) -> None:
 def _country(country: Country) -> str:
     data = countries()
     if country.code not in data.codes:
-        return f'{country.name} has no pattern of its own, so model "world" is used for it.'
+        model = country.model_without_pattern
+        return f'{country.name} has no pattern of its own, so model "{model}" is used for it.'
     at = data.codes.index(country.code)
     columns = {"age": data.model(data.models[at]).ages[:-1]}
     for code, sex in enumerate(("male", "female")):

@@ -4,7 +4,10 @@ from typing import Any
 
 from modeltables._api import contents_of
 from modeltables.cli.options import forbid, typed
+from modeltables.cli.terminal import note
+from modeltables.cli.wording import worded
 from modeltables.query import place
+from modeltables.table.life_table import LifeTable, core
 
 
 class Place:
@@ -15,13 +18,36 @@ class Place:
         self.unnamed = not (has_country or typed("model"))
         self.model = None if has_country and not typed("model") else contents_of(given["model"])
         self.has_pattern = has_country and given["reference"] is None
-        self.title = f'Model "{self.model.name}"' if self.model else "The regional model"
-        country = given["country"] or "each country"
+        model, country = self.model and self.model.name, "each country"
+        if given["country"] is not None:
+            country, regional = _country_and_model(given["country"])
+            model = model or regional
+        self.title = f'Model "{model}"' if model else "The regional model"
         self.words = f" with the pattern of {country}" if self.has_pattern else ""
 
     def of(self, labels: Any) -> dict[str, Any]:
         """The keywords country and year, for the rows that have these labels."""
         return self.rows.keywords(labels)
+
+    def note_countries(self, tables: LifeTable) -> None:
+        """Say which countries were found, as a file of data has no heading that would."""
+        if "country_found" in core(tables).details:
+            from modeltables.query.country_column import CountriesFound
+
+            found = CountriesFound()
+            found.add(self.of(tables.labels)["country"], core(tables))
+            if (message := found.note()) is not None:
+                note(worded(message))
+
+
+def _country_and_model(text: str) -> tuple[str, str | None]:
+    from modeltables.model.countries import countries
+    from modeltables.model.country_names import known_country
+
+    country = known_country(text)
+    if country is None:  # it is refused later
+        return text, None
+    return country.name, countries().model_of(country)
 
 
 def _check_usage(given: dict[str, Any], has_file: bool) -> None:

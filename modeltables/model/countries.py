@@ -13,6 +13,7 @@ import numpy as np
 from modeltables.model import hdf5
 from modeltables.model.catalogue import GRIDS, built_in
 from modeltables.model.contents import Contents
+from modeltables.model.country_names import Country
 from modeltables.model.pairing import Pairing, terms
 from modeltables.model.surface import SurfaceFamily
 from modeltables.table.arrays import Array
@@ -38,6 +39,10 @@ class Countries:
 
     def model(self, name: str) -> Contents:
         return self.fitted.get(name) or built_in(name)
+
+    def model_of(self, country: Country) -> str:
+        """The name of the model that a place takes if none is chosen."""
+        return country.model if country.code in self.codes else country.model_without_pattern
 
     def node_of_year(self, year: Array) -> Array:
         """The position of each year among `years`, or of the nearest of them. NaN stays NaN."""

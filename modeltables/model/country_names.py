@@ -1,43 +1,43 @@
-"""Countries by ISO code, UN code, or name in English or Spanish."""
+"""Countries by code, or by name in English or Spanish."""
 
 import csv
 import re
-import unicodedata
 from functools import cache
 from typing import NamedTuple
 
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, one_of
+from modeltables.model import country_codes
 from modeltables.model.catalogue import GRIDS
+from modeltables.table import identity
 
-_FIRST_AGGREGATE = 900  # the UN's codes from here on are groups of countries
 _AMBIGUOUS = {
     "congo": ("COD", "COG"),
     **dict.fromkeys(("korea", "corea"), ("KOR", "PRK")),
     **dict.fromkeys(("islands virgin", "islas virgenes"), ("VGB", "VIR")),
 }
-# A name made of these words alone, or one of the World Bank's or the UN's codes, is a region.
-_REGION_WORDS = re.compile(
-    r"world|mundo|mundial|global|afri[ck]an?|asian?|europ[ea]a?n?|americas?|oceania|caribe|caribbean"
-    r"|latin[ao]?(america)?|pacific[o]?|(north|south|east|west)(ern)?|middle|central|sub|saharan"
-    r"|norte|sur|oriental|occidental|subsahariana|arab|union|euro|area|oecd|ocde|members|small"
-    r"|(low|lower|upper|high)|income|ingresos?|altos?|bajos?|medianos?|countries|paises|states"
-    r"|regions?|least|less|more|developed|developing|melanesia|polynesia|excluding|ida|ibrd|total"
-    r"|only|blend|unicef|sdg|who|wb|un|owid|wrl|(north|south)eastern|mediterranean|eu2[78]|20\d\d"
-)
-_REGION_CODES = (
-    "wld afe afw arb ceb css eap ear eas eca ecs emu euu fcs hic hpc ibd ibt ida idb idx inx lac "
-    "lcn ldc lic lmc lmy lte mea mic mna nac oed oss pre pss pst sas ssa ssf sst tea tec tla tmn "
-    "tsa tss umc afr amr emr eur sear wpr 1 2 5 9 11 13 14 15 17 18 19 21 29 30 34 35 39 53 54 57 "
-    "61 142 143 145 150 151 154 155 199 202 419"
-)
+_SMALL_WORDS = ("the", "of", "and", "de", "del", "la", "las", "los", "y", "e")
+_WHOLE_POPULATION = re.compile(r"(?i)\b(total|civilian) (national )?population\b")  # in the HMD
 
 
 class Country(NamedTuple):
     code: int  # the UN's; 0 for a group of countries
     iso: str
     name: str
-    model: str
+    model: str  # that of its region
+    is_former: bool = False
+
+    @property
+    def model_without_pattern(self) -> str:
+        """The model that it takes if it has no pattern of its own."""
+        return self.model if self.is_former else "world"
+
+
+class Disputed:
+    """In place of a row's country, where the rest of its file casts doubt on it."""
+
+    def __init__(self, why: Message) -> None:
+        self.why = why
 
 
 class UnclearCountryError(ModelTablesError):
@@ -46,22 +46,52 @@ class UnclearCountryError(ModelTablesError):
 
 def find_country(text: object) -> Country:
     """The country that a code or a name stands for."""
-    key, known = _key(text), _by_key()
-    if key in _AMBIGUOUS:
-        choices = (f"{iso} ({known[iso.lower()].name})" for iso in _AMBIGUOUS[key])
+    if isinstance(text, Disputed):
+        raise UnclearCountryError(text.why)
+    if choices := meanings(text):
         raise UnclearCountryError(
             'the country "{text}" is ambiguous. Write {choices}.',
             argument="country",
             text=text,
-            choices=one_of(choices),
+            choices=one_of(f"{country.iso} ({country.name})" for country in choices),
         )
+    if (country := known_country(text)) is None:
+        raise _unknown(text)
+    return country
+
+
+def known_country(text: object) -> Country | None:
+    """As `find_country`, with None for a text that it refuses."""
+    key, known = _key(text), _by_key()
+    if key in _AMBIGUOUS:
+        return None
     if key in known:
         return known[key]
-    grouped = key.isdigit() and _FIRST_AGGREGATE <= int(key) < 6000
-    worded = key and all(map(_REGION_WORDS.fullmatch, key.split())) and not key.isdigit()
-    if grouped or worded or key in _REGION_CODES.split():
-        return Country(0, "", str(text), "world")
-    raise _unknown(text)
+    if (by_dhs := dhs_country(text)) is not None:
+        return by_dhs
+    return Country(0, "", str(text), "world") if _is_group(key) else None
+
+
+def meanings(text: object) -> list[Country]:
+    """The countries that an ambiguous name may mean. Any other text has none."""
+    return [_by_key()[iso.lower()] for iso in _AMBIGUOUS.get(_key(text), ())]
+
+
+def dhs_country(text: object) -> Country | None:
+    """The country of a code of the DHS Program, if that is not its ISO code too."""
+    iso = country_codes.DHS.get(_key(text).upper())
+    return None if iso is None else _by_key()[iso.lower()]
+
+
+def _is_group(key: str) -> bool:
+    if key in country_codes.GROUP_CODES.split():
+        return True
+    if key.isascii() and key.isdigit():
+        return len(key) < 5 and int(key) in country_codes.NUMBERS_OF_GROUPS
+    words = key.split()
+    if any(map(country_codes.SIGNS_OF_GROUP.fullmatch, words)):
+        return True
+    return bool(words) and all(map(country_codes.WORDS_OF_GROUP.fullmatch, words))
 
 
 def _unknown(text: object) -> ModelTablesError:
@@ -83,7 +113,9 @@ def _unknown(text: object) -> ModelTablesError:
         remedy=how,
         argument="country",
         text=text,
-        names=", ".join(f"{country.name} ({country.iso})" for country in list(near)[:3]),
+        names=", ".join(
+            f"{country.name} ({country.iso or country.code})" for country in list(near)[:3]
+        ),
     )
 
 
@@ -96,18 +128,24 @@ def _by_key() -> dict[str, Country]:
             country = Country(int(row["code"]), row["iso3"], names[0], row["model"])
             words = filter(None, (*names, row["code"], row["iso2"], row["iso3"]))
             known |= dict.fromkeys(map(_key, words), country)
-    return known | {"el": known["grc"]}  # Eurostat's code for Greece
+    for iso, parts in country_codes.PARTS.items():
+        known |= dict.fromkeys(map(_key, parts.split(";")), known[iso.lower()])
+    for code, iso, model, texts in country_codes.FORMER_STATES:
+        names = texts.split(";")
+        country = Country(code, iso, names[0], model, is_former=True)
+        known |= dict.fromkeys(map(_key, filter(None, (*names, code, iso))), country)
+    return known
 
 
 def _key(text: object) -> str:
     """The words in any order, without accents or articles: "Gambia, The" is "Gambia"."""
-    if text is None or text != text:
-        return ""
-    if number := re.fullmatch(r"\s*0*(\d+)(\.0)?\s*", str(text)):
-        return number[1]
-    plain = re.sub(r"['\u2019.]", "", unicodedata.normalize("NFKD", str(text)).lower())
-    words = re.findall(r"[a-z0-9]+", re.sub(r"[\u0300-\u036f]", "", plain))
+    plain = _WHOLE_POPULATION.sub("", re.sub(r"['\u2019.]", "", _without_decimals(text)))
+    words = identity.name_key(plain).split()
     if len(words) > 1:
-        small = ("the", "of", "and", "de", "del", "la", "las", "los", "y", "e")
-        words = ["saint" if word == "st" else word for word in words if word not in small]
+        words = ["saint" if word == "st" else word for word in words if word not in _SMALL_WORDS]
     return " ".join(sorted(words))
+
+
+def _without_decimals(text: object) -> str:
+    """A code such as 604.0 as 604. A fraction keeps a mark, so that 60.4 is no country."""
+    return re.sub(r"(?<=\d)\.(?=\d)", "-", identity.key(text))

@@ -69,7 +69,14 @@ def look_up(
     Unless `by_position`, a batch of references must be matched by its labels.
     """
     request, chosen = _with_references(entries, by_row, reference, by_position)
-    job, models, guide = _place(request, model, countries)
+    if request.country is not None:
+        from modeltables.query.country_column import read_countries
+
+        heading = getattr(by_row["country"], "name", None)
+        country = read_countries(request.country, request.keys.labels, heading)
+        request = request._replace(country=country)
+    models, places = models_of(request, model, countries)
+    job, guide = _place(request, models[0].ages, places, countries)
     method = models[0].default_method if method is None else method
     check_choice("method", method, METHODS)
     check_convention(convention, models[0].ages)
@@ -97,6 +104,10 @@ def look_up(
     batch, worst = request.keys.batch, int(details["status"].max(initial=0))
     guided = "" if guide is None else "country" if reference is None else "reference"
     errors = LookupErrors({g: Errors.of(plan) for g, plan in plans.items()}, job.groups, guided)
+    words = {"status": solve.STATUS[: worst + 1], "adjustment": infant.OUTCOMES}
+    if places is not None:
+        details["country_found"] = np.broadcast_to(places.found, request.size)
+        words["country_found"] = tuple(places.countries)
     tables = Tables(
         job.ages,
         qx.reshape(*batch, len(job.ages)),
@@ -105,7 +116,7 @@ def look_up(
         ending=Ending(tails=models[0].tails),
         method="grid" if fell_back else method,
         details={name: values.reshape(batch) for name, values in details.items()},
-        words={"status": solve.STATUS[: worst + 1], "adjustment": infant.OUTCOMES},
+        words=words,
         uncertainty=errors,
     )
     if request.errors:
@@ -150,21 +161,20 @@ def models_of(
 
 
 def _place(
-    request: Request, model: Contents | None, data: Any
-) -> tuple[solve.Job, list[Contents], solve.Guide | None]:
+    request: Request, ages: Array, places: "Places | None", data: Any
+) -> tuple[solve.Job, solve.Guide | None]:
     """Give each row its model, and the shape of its country if it has one."""
-    models, places = models_of(request, model, data)
     if places is None:
-        return solve.Job(request, models[0].ages, request.sex), models, None
+        return solve.Job(request, ages, request.sex), None
     from modeltables.model.countries import countries
     from modeltables.query.country import CountryShape, check_years
 
     data = data or countries()
     groups = np.where(request.sex < 0, -1, request.sex + len(SEXES) * places.model)
-    job = solve.Job(request, models[0].ages, groups).without(places.model < 0, solve.NO_COUNTRY)
+    job = solve.Job(request, ages, groups).without(places.model < 0, solve.NO_COUNTRY)
     year = np.array(np.nan) if request.year is None else request.year
     check_years(year, data)
-    return job, models, CountryShape(data, places, year)
+    return job, CountryShape(data, places, year)
 
 
 def _plans(models: list[Contents], job: solve.Job, method: str, convention: str) -> dict[int, Plan]:

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message
 from modeltables.model import pairing
 from modeltables.model.countries import Countries
-from modeltables.model.country_names import find_country
+from modeltables.model.country_names import Country, find_country
 from modeltables.query.departures import Departures
 from modeltables.query.paths import Paths, has_one_entry, weights_of_years
 from modeltables.query.plan import Plan
@@ -27,6 +28,8 @@ class Places(NamedTuple):
     position: Array  # among the countries that have a pattern; after them, for none
     model: Array  # a position in `names`, or -1 for an unknown country
     names: list[str]  # of models
+    found: Array  # a position in `countries`
+    countries: list[str]  # the name of the place that each text stands for, or ""
 
 
 def find_places(country: Array, data: Countries, regional: bool) -> Places:
@@ -36,38 +39,46 @@ def find_places(country: Array, data: Countries, regional: bool) -> Places:
     positions = np.full(len(texts), len(data.codes))
     model_numbers = np.full(len(texts), _UNKNOWN, np.int8)
     number_of_model: dict[str, int] = {}
-    without_pattern = []
+    places: list[Country | None] = [None] * len(texts)
     for at, text in enumerate(texts):
         try:
-            place = find_country(text)
+            place = places[at] = find_country(text)
         except ModelTablesError:  # the row is refused, and `refusals` asks again why
             continue
         if place.code in position_of_code:
             positions[at] = position_of_code[place.code]
             model = data.models[positions[at]]
         else:
-            without_pattern.append(place.name)
-            model = "world"
+            model = place.model_without_pattern
         if regional:
             model_numbers[at] = number_of_model.setdefault(model, len(number_of_model))
         else:
             model_numbers[at] = 0
+    without_pattern = [place for place in places if place and place.code not in position_of_code]
     _warn_of_no_pattern(without_pattern, regional)
-    return Places(positions[text_of_row], model_numbers[text_of_row], list(number_of_model))
+    return Places(
+        positions[text_of_row],
+        model_numbers[text_of_row],
+        list(number_of_model),
+        text_of_row,
+        [place.name if place else "" for place in places],
+    )
 
 
-def _warn_of_no_pattern(names: list[str], regional: bool) -> None:
-    if names and regional:
-        warn(
-            'there is no pattern for {places}, so the model "world" is used.',
-            argument="country",
-            places=some_of(names),
-        )
-    elif names:
+def _warn_of_no_pattern(places: list[Country], regional: bool) -> None:
+    if places and not regional:
         warn(
             "there is no pattern for {places}, so the model alone is used.",
             argument="country",
-            places=some_of(names),
+            places=some_of(place.name for place in places),
+        )
+        return
+    for model in dict.fromkeys(place.model_without_pattern for place in places):
+        warn(
+            'there is no pattern for {places}, so the model "{model}" is used.',
+            argument="country",
+            places=some_of(place.name for place in places if place.model_without_pattern == model),
+            model=model,
         )
 
 
@@ -77,10 +88,11 @@ def check_years(year: Array, data: Countries) -> None:
     too_early, too_late = year < first - _LASTS, year > last + _LASTS
     if not (too_early | too_late).any():
         return
+    for_future = Message("For a future year, you may leave the year out.")
     warn(
         "the countries' patterns are those of {first:.0f}-{last:.0f}, so the nearest one is "
         "used for {year:g}.",
-        remedy="For a future year, you may leave the year out." if too_late.any() else None,
+        remedy=for_future if too_late.any() else None,
         argument="year",
         first=first - _HALF_PERIOD,
         last=last + _HALF_PERIOD,

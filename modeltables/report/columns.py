@@ -14,7 +14,18 @@ from modeltables.table.figures import headline_entries
 from modeltables.table.keys import COLUMNS, beside
 from modeltables.table.life_table import FIT_MEASURES, LifeTable, core
 
-DETAILS = ("alpha", "beta", "c", "d", *FIT_MEASURES, "status", "adjustment", "closure", "ending")
+DETAILS = (
+    "alpha",
+    "beta",
+    "c",
+    "d",
+    *FIT_MEASURES,
+    "status",
+    "adjustment",
+    "closure",
+    "ending",
+    "country_found",
+)
 
 
 def by_age(tables: LifeTable, names: Sequence[str] = (), level: float | None = None) -> Columns:
@@ -33,10 +44,18 @@ def without_labels(columns: Columns) -> Columns:
     return {name: columns[name] for name in names[names.index("age") :] if name != "ending"}
 
 
-def summary(tables: LifeTable, names: Sequence[str] = (), level: float | None = None) -> Columns:
-    """One row for each table: the entries and details in `names`, or else the usual ones."""
-    usual = [name for name in DETAILS if name in core(tables).details]
+def summary(
+    tables: LifeTable, names: Sequence[str] = (), level: float | None = None, to_read: bool = False
+) -> Columns:
+    """One row for each table: the entries and details in `names`, or else the usual ones.
+
+    Only a summary that people are `to_read` names the countries unasked. Programs rely on the
+    columns of the others.
+    """
+    usual = [name for name in DETAILS if name in core(tables).details and name != "country_found"]
     shown = names or [*headline_entries(tables.ages), *usual]
+    if to_read and "country_found" not in shown and hides_country(tables):
+        shown = [*shown, "country_found"]
     columns = core(tables).keys.columns() | _for_each_table(tables, shown)
     if level is None:
         return columns
@@ -55,6 +74,16 @@ def summary(tables: LifeTable, names: Sequence[str] = (), level: float | None = 
                 paths=Setting("paths", python="simulate()"),
             )
     return columns
+
+
+def hides_country(tables: LifeTable) -> bool:
+    """Whether a country was found for these tables, and no label of theirs is its name."""
+    if "country_found" not in core(tables).details:
+        return False
+    found = core(tables).detail("country_found")
+    return not any(
+        (values.astype(str) == found).all() for values in core(tables).keys.labels.values()
+    )
 
 
 def of_frame(frame: Any) -> Columns:

@@ -3,18 +3,26 @@
 import numpy as np
 
 from modeltables._messages import Message
+from modeltables.report.columns import hides_country
 from modeltables.table.life_table import LifeTable, core
 
 
 def heading(table: LifeTable) -> list[Message]:
-    """Its name and e0, its convention, and then any notes on its fit or its infant adjustment."""
+    """Its name and e0, its convention, and any notes on its country, fit or infant adjustment."""
     convention = Message(
         "Convention {convention}; open group {age:g}+, closure {closure}.",
         convention=table.convention,
         age=table.ages[-1],
         closure=table.closure,
     )
-    return [_first_line(table), convention, *filter(None, (_fit(table), _adjustment(table)))]
+    notes = _country(table), _fit(table), _adjustment(table)
+    return [_first_line(table), convention, *filter(None, notes)]
+
+
+def _country(table: LifeTable) -> Message | None:
+    if not hides_country(table):
+        return None
+    return Message("The country is {country}.", country=core(table).detail("country_found").item())
 
 
 def _first_line(table: LifeTable) -> Message:

@@ -15,7 +15,7 @@ def test_a_country_brings_its_regional_model():
     words = "lookup --sex male --country perú --year 1995 5q0=0.06 45q15=0.2"
     t = mt.lookup({"5q0": 0.06, "45q15": 0.2}, sex="male", country="PER", year=1995)
     close(run_csv(words)["qx"], t.qx)
-    assert 'Model "latin-america" with the pattern of perú' in run(words).stdout
+    assert 'Model "latin-america" with the pattern of Peru' in run(words).stdout
     assert 'Model "world"' in run(words, "--model world").stdout
 
 

@@ -8,7 +8,16 @@ import pytest
 import modeltables as mt
 from modeltables.model.countries import countries
 from modeltables.query.answer import look_up
-from tests.support import close, entries_of, observed, quietly, refused, same_tables, warned
+from tests.support import (
+    close,
+    entries_of,
+    observed,
+    outside,
+    quietly,
+    refused,
+    same_tables,
+    warned,
+)
 
 PAIR = {"5q0": 0.05, "45q15": 0.2}
 
@@ -20,6 +29,10 @@ PAIR = {"5q0": 0.05, "45q15": 0.2}
         ("CIV", ["Côte d'Ivoire", "cote divoire", "Costa de Marfil", "Ivory Coast"]),
         ("KOR", ["Korea, Rep.", "Republic of Korea", "Corea del Sur"]),
         ("GMB", ["Gambia, The", "the gambia"]),
+        ("DEU", ["DEUTNP", "DEUTE", "West Germany", "Germany, Total Population"]),
+        ("GBR", ["GBR_NP", "GBRTENW", "England & Wales", "UK"]),
+        ("PRK", ["Dem. People's Republic of Korea", "Korea, Dem. People's Rep."]),
+        ("IND", ["IA", "IN"]),
         ("NAM", ["NA", "Namibia"]),
         ("BOL", ["Bolivia (Plurinational State of)", "068"]),
     ],
@@ -35,6 +48,8 @@ def test_a_country_by_any_of_its_names(iso, names):
         ("Peruu", r"nearest names are Peru \(PER\)"),
         ("Congo", "ambiguous. Write COD .* or COG"),
         ("korea", "KOR .* or PRK"),
+        (60.4, 'no country "60.4"'),
+        ("Перу", 'no country "Перу"'),
         (899, 'no country "899"'),
         (["PER", None], "row 1.*the country is missing"),
     ],
@@ -56,7 +71,21 @@ def test_an_unknown_country_can_be_flagged():
     assert np.isnan(t.interval("qx")[0][:, 0]).tolist() == [False, True, True]
 
 
-@pytest.mark.parametrize("country", ["Andorra", "World", "WLD", 900, "Sub-Saharan Africa"])
+@pytest.mark.parametrize(
+    "country",
+    [
+        "Andorra",
+        "World",
+        "WLD",
+        900,
+        "Sub-Saharan Africa",
+        "1W",
+        "ZG",
+        "KSV",
+        "Early-demographic dividend",
+        "Australia/New Zealand",
+    ],
+)
 def test_a_place_with_no_pattern_takes_world(country):
     with warned('no pattern for .* "world" is used'):
         t = mt.lookup(PAIR, sex="male", country=country)
@@ -153,3 +182,37 @@ def test_a_year_takes_the_pattern_of_that_year():
     ).tables.hazard()
     hump = np.log(hazard[:, 5] / hazard[:, 6])
     close((hump - hump[0]) / 0.5, [0, 0.75 * 0.7, 0.7, 0.75 * 0.7, 0], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("country", "model"),
+    [("CSK", "europe"), ("Soviet Union", "europe"), ("YUG", "europe"), (736, "africa")],
+)
+def test_a_former_state_takes_its_region(country, model):
+    with warned(f'no pattern for .* "{model}" is used'):
+        t = mt.lookup(PAIR, sex="male", country=country)
+    same_tables(t, mt.lookup(PAIR, sex="male", model=model))
+
+
+def test_a_result_names_the_country_that_was_found():
+    t = mt.lookup(PAIR, sex=["male", "female"], country=[["GU"], ["604"], ["?"]], on_error="flag")
+    assert t.country_found[:, 0].tolist() == ["Guam", "Peru", ""]
+    assert t[1].both_sexes().single_years().country_found == "Peru"
+    assert list(t.labels) == ["country"]
+    plain = mt.lookup(PAIR, sex="male", model="world").with_labels(country="none")
+    assert mt.LifeTable.concat([t[1, 0], plain]).country_found.tolist() == ["Peru", ""]
+
+
+@pytest.mark.parametrize(
+    ("name", "columns"),
+    [
+        ("wpp2019_Period_Indicators_Medium.csv", ("Location", "LocID")),
+        ("worldbank_SP.DYN.AMRT.MA.xls", ("Country Name", "Country Code")),
+    ],
+)
+def test_every_name_and_code_of_a_download_is_known_and_they_agree(name, columns):
+    frame = quietly(mt.read_entries, outside(f"downloads/{name}"))
+    frame = frame[list(columns)].drop_duplicates().assign(sex="male", e0=65)
+    by_name, by_code = (quietly(mt.lookup, frame, country=frame[column]) for column in columns)
+    differ = np.abs(by_name.qx / by_code.qx - 1).max(axis=1) > 1e-5
+    assert set(frame[columns[0]][differ]) <= {"Micronesia"}  # a region, and a country too
