@@ -10,6 +10,7 @@ from modeltables.cli import options, reading
 from modeltables.cli.entries import typed_entries
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
+from modeltables.query.request import is_level
 from modeltables.report.text import RANKING_STYLES
 from modeltables.table.entries import is_entry
 from modeltables.table.life_table import core
@@ -54,7 +55,8 @@ def command(**given: Any) -> None:
 
     out = Output(given, RANKING_STYLES)
     keywords = {"models": given["model"], "methods": given["method"]}
-    if is_entry(given["file"].partition("=")[0]) and not Path(given["file"]).exists():
+    first = given["file"].partition("=")[0]
+    if (is_entry(first) or is_level(first)) and not Path(given["file"]).exists():
         options.forbid("is for a file of tables", *(name for name in given if name not in _OWN))
         if given["sex"] is None:
             raise click.UsageError("the sex is missing. Add --sex male, female or both.")

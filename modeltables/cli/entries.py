@@ -8,6 +8,7 @@ import click
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options
 from modeltables.cli.wording import worded
+from modeltables.query.request import LEVEL_NAME, is_level
 from modeltables.table.entries import in_order, parse_entry
 
 
@@ -15,10 +16,16 @@ def typed_entries(given: Iterable[str]) -> dict[str, float]:
     """From words such as 5q0=0.05."""
     pairs = [options.pair(text) for text in given]
     try:
-        in_order(parse_entry(name) for name, _ in pairs)
+        in_order(parse_entry(name) for name, _ in pairs if not is_level(name))
     except ModelTablesError as error:
         raise click.BadParameter(worded(error)) from None
-    return {parse_entry(name).name: options.number(value) for name, value in pairs}
+    if sum(is_level(name) for name, _ in pairs) > 1:
+        raise click.BadParameter("the level is given twice.")
+    return {_symbol(name): options.number(value) for name, value in pairs}
+
+
+def _symbol(name: str) -> str:
+    return LEVEL_NAME if is_level(name) else parse_entry(name).name
 
 
 ENTRIES = options.together(

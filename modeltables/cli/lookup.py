@@ -147,7 +147,8 @@ def _of_files(place: Place, keywords: dict[str, Any], given: dict[str, Any]) -> 
         keywords,
     )
     # These need rows that may be far apart in the file.
-    whole = given["paired"] or given["both_sexes"] is not None or given["paths"] is not None
+    whole = given["paired"] or given["coherent"]
+    whole = whole or given["both_sexes"] is not None or given["paths"] is not None
 
     def batches() -> Iterator[LifeTable]:
         with progress("Looking up") as advance:
@@ -233,7 +234,7 @@ def _draw(
     elif given["plot_kind"] == "qx":
         if reference is not None:
             reference = reference if given["single_years"] else reference.abridged()
-            reference = options.regroup(reference, given)
+            reference = options.regroup(reference, given | {"coherent": False})
         plots.mortality(tables, observed=reference, interval=given["interval"], ax=ax)
     elif len(set(tables.sex)) > 1:
         raise ModelTablesError("the grid is drawn for one sex, and the file has several.")

@@ -166,6 +166,11 @@ regrouping = together(
     click.option("--single-years", is_flag=True, help="Split the groups into single years of age."),
     click.option("--abridged", is_flag=True, help="Merge the ages into 0, 1-4, 5-9 and so on."),
     open_age,
+    click.option(
+        "--coherent",
+        is_flag=True,
+        help="With --open-age, extend the sexes together, so that their rates do not cross.",
+    ),
 )
 output = together(
     click.option(
@@ -191,7 +196,7 @@ table_output = together(
 )
 OUTPUT = (
     *("output", "format", "summary", "columns", "interval", "plot", "plot_kind"),
-    *("single_years", "abridged", "open_age", "both_sexes"),
+    *("single_years", "abridged", "open_age", "coherent", "both_sexes"),
 )
 
 
@@ -237,7 +242,9 @@ def regroup(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
         forbid("cannot go with --single-years", "abridged")
         tables = tables.single_years()
     if given.get("open_age") is not None:
-        tables = tables.with_open_age(given["open_age"])
+        tables = tables.with_open_age(given["open_age"], coherent=bool(given.get("coherent")))
+    elif given.get("coherent"):
+        raise click.UsageError("--coherent is for --open-age.")
     return tables.abridged() if given.get("abridged") else tables
 
 

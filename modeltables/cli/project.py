@@ -28,7 +28,17 @@ METHODS = (
 # Options that go to the methods that have a keyword of that name.
 _SETTINGS = ("ages", "arima", "second_stage", "mode", "allow_rise", "law", "form", "fit")
 _RANDOM = ("start", "interval", "paths", "seed", "no_drift_error")
-_TABLES = ("summary", "columns", "single_years", "abridged", "open_age", "plot", "cohort", "beyond")
+_TABLES = (
+    "summary",
+    "columns",
+    "single_years",
+    "abridged",
+    "open_age",
+    "coherent",
+    "plot",
+    "cohort",
+    "beyond",
+)
 
 
 @click.command("project", cls=options.Grouped)

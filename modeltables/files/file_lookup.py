@@ -17,7 +17,6 @@ from modeltables.query.answer import Answer, look_up
 from modeltables.query.place import Place
 from modeltables.query.solve import EXTRAPOLATED
 from modeltables.report import bad_rows
-from modeltables.table.entries import join_names
 from modeltables.table.life_table import LifeTable
 
 
@@ -64,7 +63,7 @@ class FileLookup:
             done = Message("1 table by {entries}, method {method}.")
         else:
             done = Message("{count:,} tables by {entries}, method {method}.")
-        entries = join_names(self.last.request.entries)
+        entries = "/".join(self.last.request.names)
         return done.with_values(count=count, entries=entries, method=self.last.tables.method)
 
     def _look_up(self, rows: EntryRows) -> LifeTable:

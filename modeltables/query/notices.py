@@ -101,6 +101,14 @@ def _without_bad_rows(answer: Answer) -> Tables:
 
 
 def warn_of_fallback(answer: Answer) -> None:
+    for plan in [plan for plan in answer.job.plans.values() if plan.is_ambiguous][:1]:
+        warn(
+            'two very different tables of model "{model}" can have the same {entries}. The one '
+            "nearer to national tables is given.",
+            remedy="Give an entry for children, such as 5q0, if you have one.",
+            model=plan.name,
+            entries=join_names(plan.family.entries),
+        )
     if not answer.fell_back:
         return
     model = answer.model(0)

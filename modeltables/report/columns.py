@@ -19,6 +19,7 @@ DETAILS = (
     "beta",
     "c",
     "d",
+    "level",
     *FIT_MEASURES,
     "status",
     "adjustment",
@@ -59,11 +60,13 @@ def summary(
     columns = core(tables).keys.columns() | _for_each_table(tables, shown)
     if level is None:
         return columns
-    interval = cache(tables.interval)  # entries share a column
+    interval = cache(lambda source, column: source.interval(column, level))  # entries share one
+    single_years = cache(tables.single_years)
     for entry in map(parse_entry, filter(is_entry, shown)):
-        groups = entry.groups(tables.ages)
+        source = single_years() if entry.cuts(tables.ages) else tables
+        groups = entry.groups(source.ages)
         if not entry.is_quotient or groups.stop == groups.start + 1:
-            low, high = interval("qx" if entry.is_quotient else "ex", level)
+            low, high = interval(source, "qx" if entry.is_quotient else "ex")
             limits = {f"{entry.name}_low": low, f"{entry.name}_high": high}
             columns = beside(columns, {n: v[..., groups.start].ravel() for n, v in limits.items()})
         elif names:

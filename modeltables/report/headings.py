@@ -30,6 +30,8 @@ def _first_line(table: LifeTable) -> Message:
     if np.isfinite(table.alpha):
         parameters = [name for name in ("alpha", "beta", "c", "d") if name in tables.details]
         facts += [f"{name} {tables.detail(name):.6f}" for name in parameters]
+    if np.isfinite(table.level):
+        facts.append(f"level {table.level:g}")
     facts.append(f"e{table.ages[0]:g} {table.ex[0]:.3f}")
     if table.status != "ok":
         facts.append(table.status)
