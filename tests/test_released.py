@@ -10,6 +10,7 @@ RECORDED = recorded_answers()
 CORRECTED = {
     "1.0.0": {
         "interval on world": "intervals of the five modern models are wider",
+        "single years": "ax at ages 5-14",
         "cbd": "one-year probabilities",
         "closed at 75": "closed before age 85",
         "$ table mexico_national_lx.csv --summary": "closed before age 85",

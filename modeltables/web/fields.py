@@ -12,7 +12,8 @@ from modeltables.model.catalogue import BUILT_IN, built_in
 from modeltables.model.countries import countries
 from modeltables.model.country_names import find_country
 from modeltables.query.refusals import bad_value
-from modeltables.table.entries import in_order, parse_entry
+from modeltables.query.request import LEVEL_NAME, is_level
+from modeltables.table.entries import parse_entry
 from modeltables.table.life_table import LifeTable
 from modeltables.web import choices
 from modeltables.web.form import Form
@@ -67,15 +68,24 @@ def _of_country(form: Form) -> Pattern:
 
 def entries(form: Form, per_mille: bool) -> dict[str, Named]:
     """The rows that have a value."""
-    found: dict[str, Named] = {}
+    values: dict[str, Named] = {}
     for row in range(1, MOST_ENTRIES + 1):
-        if form[f"value{row}"]:
-            with form.field(f"value{row}"):
-                entry = parse_entry(form[f"entry{row}"])
-                in_order([entry, *map(parse_entry, found)])
-                if value := measure(form, f"value{row}", entry.name, per_mille):
-                    found[entry.name] = value
-    return found
+        field, typed = f"value{row}", form[f"entry{row}"]
+        if not form[field]:
+            continue
+        with form.field(field):
+            name = LEVEL_NAME if is_level(typed) else parse_entry(typed).name
+            if name in values:
+                raise ModelTablesError("the entry {entry} is given twice.", entry=name)
+            value = _level(form, field) if is_level(name) else measure(form, field, name, per_mille)
+            if value is not None:
+                values[name] = value
+    return values
+
+
+def _level(form: Form, field: str) -> Named | None:
+    number = form.number(field)
+    return None if number is None else Named(number, literal(number), literal(number))
 
 
 def measure(form: Form, field: str, entry: str, per_mille: bool) -> Named | None:

@@ -11,7 +11,7 @@ from modeltables.plots.canvas import finish, style
 from modeltables.query.request import OBSERVED
 from modeltables.report import columns
 from modeltables.table.conventions import CONVENTIONS
-from modeltables.table.entries import parse_entry
+from modeltables.table.entries import is_entry, parse_entry
 from modeltables.web import choices, fields
 from modeltables.web.form import Form
 from modeltables.web.recipe import Named, Recipe, literal, value_of
@@ -69,7 +69,7 @@ def _in_units_of_one(per_mille: bool) -> Iterator[None]:
 def _title(sex: str, entries: dict[str, Named], per_mille: bool) -> Message:
     given = []
     for name, value in entries.items():
-        if per_mille and parse_entry(name).is_quotient:
+        if per_mille and is_entry(name) and parse_entry(name).is_quotient:
             given.append(Message("{entry} = {value} per 1,000", entry=name, value=value.word))
         else:
             given.append(Message("{entry} = {value}", entry=name, value=value.word))

@@ -14,6 +14,7 @@ PARTIDA = "model=mexico&sex=male&entry1=30q5&entry2=40q35&convention=partida"
     "query",
     [
         "country=Costa de Marfil&year=1995-2000&sex=both&entry1=5q0&value1=0,14",
+        "model=cd-west&sex=male&entry1=level&value1=13&per_mille=yes",
         "model=cd-west&sex=female&entry3=E0&value3=60&single_years=yes&interval=0.8",
         "sex=male&entry1=5q0&value1=50&entry2=e60&value2=17&per_mille=yes&interval=none",
     ],

@@ -31,7 +31,7 @@ def test_each_thread_gets_its_own_warnings():
         with worker.turn(bool):
             for _ in range(2000):
                 warn(name)
-            heard[name] = worker.warnings()
+            heard[name] = list(map(str, worker.warnings()))
 
     threads = [Thread(target=work, args=[name]) for name in "abcd"]
     for act in (Thread.start, Thread.join):
