@@ -16,7 +16,23 @@ CORRECTED = {
         "$ table mexico_national_lx.csv --summary": "closed before age 85",
         "unstored entry on world": "no stored surface",
     },
-    "1.1.0": {},
+    "1.1.0": {
+        **dict.fromkeys(
+            ("country PER 1995 e0", "country India 2000-2005 e0", "country 643 None e0"),
+            "With a country and one entry",
+        ),
+        **dict.fromkeys(
+            (
+                "fit with a country",
+                "fit of censuses",
+                "$ fit counts.csv --sex male --country Bolivia --summary --interval 0.95",
+            ),
+            "Fits with a country change",
+        ),
+        **dict.fromkeys(
+            ("pairs of countries 5q0/45q15", "pairs of countries e0"), "keeps the sex pattern"
+        ),
+    },
 }
 
 

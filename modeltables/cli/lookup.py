@@ -103,6 +103,8 @@ def command(entries: dict[str, float], **given: Any) -> None:
     keywords["reference"] = None if reference is None else core(reference)
     if entries:
         found = _of_typed_entries(entries, place, keywords, given)
+        if out.format != "text":
+            place.note_countries(*found.batches)
     else:
         found = _of_files(place, keywords, given)
     batches: Iterable[LifeTable] = (_finished(batch, given) for batch in found.batches)
@@ -176,8 +178,6 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
         options.forbid("cannot go with --input. Give the file a column of that name", *OBSERVED)
         options.forbid("cannot go with --input. Give the file a column such as 5q0_se", "errors")
     options.check_paths(given)
-    if given["both_sexes"] is not None:
-        options.forbid("cannot go with --both-sexes. Use --paths instead", "interval")
     if given["reference"] is None:
         options.forbid("is for --reference", "column", "exposure", "decimal", "last_row")
         if entries:

@@ -129,7 +129,8 @@ class Output:
     ) -> None:
         """`extra` gives further columns, with a value for each age of each table."""
         if self.summary:
-            rows = (columns.summary(batch, self.names, self.level) for batch in batches)
+            to_read = self.format == "text"
+            rows = (columns.summary(batch, self.names, self.level, to_read) for batch in batches)
             self.chunks(rows, heading)
         elif self.format != "text":
             self.chunks(self._by_age(batch, extra(batch)) for batch in batches)

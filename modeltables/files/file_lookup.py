@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables._messages import Message, about, all_of
+from modeltables._messages import Message, about, all_of, in_turn
 from modeltables.files.entries.read import open_entries
 from modeltables.files.entries.rows import EntryRows
 from modeltables.files.options import Options
 from modeltables.model.contents import Contents
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
+from modeltables.query.country_column import CountriesFound, offer_of_column
 from modeltables.query.place import Place
 from modeltables.query.solve import EXTRAPOLATED
 from modeltables.report import bad_rows
@@ -36,6 +37,8 @@ class FileLookup:
     _faults: list[Message] = field(default_factory=list)
     _extrapolated: int = 0
     _first_extrapolated: Answer | None = None
+    _countries: CountriesFound = field(default_factory=CountriesFound)
+    _offer: Message | None = None
 
     def batches(self, whole: bool, progress: Callable[[int, int], None]) -> Iterator[LifeTable]:
         """The tables of the good rows, in one batch if `whole`.
@@ -63,13 +66,23 @@ class FileLookup:
             done = Message("1 table by {entries}, method {method}.")
         else:
             done = Message("{count:,} tables by {entries}, method {method}.")
+<<<<<<< ours
         entries = "/".join(self.last.request.names)
         return done.with_values(count=count, entries=entries, method=self.last.tables.method)
+=======
+        entries = join_names(self.last.request.entries)
+        done = done.with_values(count=count, entries=entries, method=self.last.tables.method)
+        return in_turn(filter(None, (self._countries.note(), self._offer, done)), "\n")
+>>>>>>> theirs
 
     def _look_up(self, rows: EntryRows) -> LifeTable:
         keywords = self.keywords | self.place.keywords(rows.frame)
         self.last = look_up(self.model, rows.frame, by_position=False, **keywords)
         notices.warn_of_fallback(self.last)
+        self.last.ask_for_years()
+        self._countries.add(keywords["country"], self.last.tables)
+        if keywords["country"] is None and keywords.get("reference") is None and not self._rows:
+            self._offer = offer_of_column(rows.frame)
         if extrapolated := int((self.last.status == EXTRAPOLATED).sum()):
             self._extrapolated += extrapolated
             self._first_extrapolated = self._first_extrapolated or self.last

@@ -40,6 +40,7 @@ def tell(answer: Answer, unnamed: bool, on_error: str) -> Tables:
     if answer.worst > EXTRAPOLATED and on_error == "skip":
         tables = _without_bad_rows(answer)
     warn_of_fallback(answer)
+    answer.ask_for_years()
     warn_of_fit(answer, unnamed)
     return tables
 

@@ -57,7 +57,7 @@ def _of_model(form: Form) -> Pattern:
 def _of_country(form: Form) -> Pattern:
     year = int(form["year"]) if re.fullmatch(r"[0-9]{4}", form["year"]) else form["year"] or None
     country = find_country(form["country"])
-    model = country.model if country.code in countries().codes else "world"
+    model = countries().model_of(country)
     if year is None:
         about = Message('The country is {country} and the model is "{model}".')
     else:

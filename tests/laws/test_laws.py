@@ -1,8 +1,8 @@
 """The laws that every result obeys, each tested over the list of all public ways in."""
 
-from pathlib import Path
 import inspect
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,13 @@ from tests.web.support import need_extra, run_python, run_shown
 NOT_YET = {
     **{
         ("nothing vanishes", way): "deaths of unknown age are not counted"
-        for way in ("read_tables, two files", "read_counts", "modeltables fit", "modeltables fit, two files")
+        for way in (
+            "read_tables, two files",
+            "read_counts",
+            "modeltables fit",
+            "modeltables fit, two files",
+        )
     },
-    ("a choice is shown", "modeltables lookup"): "the country that was found is not named",
-    ("a choice is shown", "modeltables fit"): "the country that was found is not named",
     ("a guess is shown", "modeltables fit"): "an unknown column is taken for the deaths",
 }
 # Members of a LifeTable that only show, choose or label what another way has made.
@@ -58,7 +61,11 @@ def usual_result(way):
 
 def assert_same(found, expected):
     def in_order(frame):
-        keys = [name for name in ("area", "sex", "year", "age", "entries", "model", "method") if name in frame]
+        keys = [
+            name
+            for name in ("area", "sex", "year", "age", "entries", "model", "method")
+            if name in frame
+        ]
         numbers = sorted(set(frame.select_dtypes("number")) - set(keys))
         frame = frame.sort_values(keys, kind="stable") if keys else frame
         return frame[keys + numbers].reset_index(drop=True)
@@ -79,7 +86,9 @@ def test_every_public_way_in_is_on_the_list():
     public = {f"modeltables {name}" for name in COMMANDS} | {f"page {name}" for name in TASKS}
     for module in (mt, mt.curves, mt.plots, mt.projection, mt.valuation):
         start = f"{module.__name__}.".removeprefix("modeltables.")
-        public |= {start + name for name in module.__all__ if inspect.isfunction(getattr(module, name))}
+        public |= {
+            start + name for name in module.__all__ if inspect.isfunction(getattr(module, name))
+        }
     for kind in (mt.LifeTable, mt.Model):
         members = {name for name, _ in inspect.getmembers(kind, inspect.isfunction)}
         public |= {f"{kind.__name__}.{name}" for name in members - VIEWS if name[0] != "_"}
@@ -90,7 +99,9 @@ def test_every_public_way_in_is_on_the_list():
 def test_a_result_is_the_same_alone_as_in_a_batch(way):
     frame, together = way.data(), usual_result(way)
     for area in data.AREAS:
-        assert_same(outcome(way, frame[frame["area"] == area])[0], together[together["area"] == area])
+        assert_same(
+            outcome(way, frame[frame["area"] == area])[0], together[together["area"] == area]
+        )
 
 
 @over("order and spelling")
