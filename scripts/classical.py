@@ -348,7 +348,9 @@ def build(name: str, folder: Path, national: mt.LifeTable) -> mt.Model:
         )
         departures = [
             "One entry sets k = 0, and so do entries that all end by age 5. Any other pair also "
-            "gives k. A table follows the formula within 0.3% by the usual pairs.",
+            "gives k. A table follows the formula within 1% by the usual pairs.",
+            "Where no table of the formula has the pair, k is 0 and the table is bent to meet it. "
+            "It is then extrapolated.",
             "A table is extrapolated if 5q0 is outside 0.002 to 0.45, or k outside -4 to 4.",
             OUR_AX,
             OUR_BEND,

@@ -10,7 +10,7 @@ import numpy as np
 from modeltables.model.contents import EntrySet
 from modeltables.model.lattice import Lattice
 from modeltables.model.observed_range import ObservedRange
-from modeltables.model.surface import Surface
+from modeltables.model.surface import Surface, SurfaceFamily
 from modeltables.table.arrays import Array
 from modeltables.table.meet import Meeter, coordinates
 
@@ -18,6 +18,32 @@ _HALVINGS = 2  # of the stored lattice's step
 _ROWS, _COLUMNS = 161, 129
 _CHILDHOOD_ENDS = 5  # the second parameter leaves the ages under this alone
 _YEARS = 10  # of an expectancy count as much as one unit of a log hazard
+
+
+class FormulaFamily(SurfaceFamily):
+    """The formula's patterns by a pair. Where it has none, one entry picks a pattern to be bent.
+
+    A position has a third axis: the place in that other family, or NaN within the formula.
+    """
+
+    def __init__(self, entries: EntrySet, surface: Surface, beyond: SurfaceFamily) -> None:
+        super().__init__(entries, surface)
+        self._beyond, self._row = beyond, [entries.index(beyond.entries[0])]
+
+    def locate(self, targets: Array, points: Array) -> Array:
+        within = super().locate(targets, points)
+        beyond = self._beyond.locate(targets[self._row], points[self._row])
+        beyond[:, ~np.isnan(within[1]) | np.isnan(points).any(axis=0)] = np.nan
+        return np.vstack([within, beyond])
+
+    def hazards(self, position: Array) -> Array:
+        hazard = super().hazards(position[:2])
+        if (beyond := self.is_bent(position)).any():
+            hazard[beyond] = self._beyond.hazards(position[2:, beyond])
+        return hazard
+
+    def is_bent(self, position: Array) -> Array:
+        return np.asarray(~np.isnan(position[2]))
 
 
 def pair_to_solve(entries: EntrySet, stored: Surface, meeter: Meeter) -> EntrySet:

@@ -13,7 +13,7 @@ from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.model.dense import Dense
 from modeltables.model.derived import LEVEL, picking_entries, with_surface
 from modeltables.model.family import Family
-from modeltables.model.formula import folds, pair_to_solve
+from modeltables.model.formula import FormulaFamily, folds, pair_to_solve
 from modeltables.model.grid import FoldError, grid_family
 from modeltables.model.lattice import Lattice
 from modeltables.model.levels import Levels
@@ -112,7 +112,7 @@ class Plan:
         with np.errstate(all="ignore"):
             if method == "surface":
                 member, base = self._with_surface(member, by_level)
-                self.family: Family = SurfaceFamily(base, member.surfaces[base])
+                self.family: Family = self._surface_family(member, base)
             else:
                 self.family = self._choose_family(model, member)
         self.levels = self._find_levels(member)
@@ -144,7 +144,10 @@ class Plan:
         beyond = self._beyond(points)
         if not self._plain:
             targets, points = targets[self.base_rows], points[self.base_rows]
-        return self.family.locate(targets, points), beyond
+        position = self.family.locate(targets, points)
+        if isinstance(self.family, FormulaFamily):
+            beyond = beyond | self.family.is_bent(position)
+        return position, beyond
 
     def picked(self, position: Array, targets: Array) -> Array:
         """The family's own patterns, which have the entries that pick them."""
@@ -247,6 +250,15 @@ class Plan:
         if base not in member.surfaces or (by_level and self.convention != "modern"):
             member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
         return member, base
+
+    def _surface_family(self, member: Member, base: EntrySet) -> SurfaceFamily:
+        if member.formula in (None, base) or len(base) < 2:
+            return SurfaceFamily(base, member.surfaces[base])
+        alone = picking_entries(member, base)
+        if alone not in member.surfaces:
+            member = with_surface(member, self._meeter(LEVEL), self._meeter(alone))
+        beyond = SurfaceFamily(alone, member.surfaces[alone])
+        return FormulaFamily(base, member.surfaces[base], beyond)
 
     def _folds(self, member: Member) -> bool:
         pair = member.formula
