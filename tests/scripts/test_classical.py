@@ -19,7 +19,7 @@ def national():
     return wpp.read(outside("wpp2019_mx.csv.gz"))
 
 
-@pytest.mark.parametrize("name", ["cd-south", "un-latin", "brass"])
+@pytest.mark.parametrize("name", ["cd-south", "un-latin", "log-quadratic", "brass"])
 def test_the_files_match_the_equations(name, national):
     built = quietly(classical.build, name, outside("published").parent, national)
     assert same_model(built, mt.load_model(name))
@@ -37,6 +37,30 @@ def test_a_family_agrees_with_the_uns_extended_tables(name, sex):
     assert middle.max() < 0.03
     assert np.median(middle) < 0.005
     assert miss[[0, -1]].max() < 0.06
+
+
+@pytest.mark.parametrize("sex", ["male", "female"])
+@pytest.mark.parametrize("family", ["west", "north", "south", "east"])
+def test_every_level_equals_the_print(family, sex):
+    rows = pd.read_csv(outside("published/coale_demeny_levels.csv"))
+    rows = rows[(rows["family"] == family) & (rows["sex"] == sex)]
+    t = mt.lookup({"level": rows["level"].to_numpy()}, sex=sex, model=family)
+    close(t.ex[:, 0], rows["e0"], abs=0.3)
+    for age, tolerance in {1: 0.004, 2: 0.005, 3: 0.005, 5: 0.003, 10: 0.005, 20: 0.02}.items():
+        sound = (rows[f"q{age}"] <= rows["q5"]) | (age > 5)  # one q(2) is misprinted above q(5)
+        close(t.entry(f"{age}q0")[sound], rows[f"q{age}"][sound], rel=tolerance)
+    assert set(mt.lookup({"e0": rows["e0"].to_numpy()}, sex=sex, model=family).status) == {"ok"}
+
+
+@pytest.mark.parametrize("sex", ["male", "female"])
+@pytest.mark.parametrize(("name", "title"), classical.UNITED_NATIONS.items())
+def test_the_uns_families_lie_on_their_first_component_up_to_75(name, title, sex):
+    patterns = pd.read_csv(outside("published/un1982_average_patterns.csv"))
+    pattern = patterns[(patterns["family"] == title) & (patterns["sex"] == sex)]["half_logit_qx"]
+    first = pd.read_csv(outside("published/un1982_principal_components.csv")).query("sex == @sex")
+    qx = mt.lookup({"e0": [35, 55, 72, 75]}, sex=sex, model=name).qx[:, :18]
+    loading = (np.log(qx / (1 - qx)) / 2 - pattern.to_numpy()) / first["U1"].to_numpy()
+    close(np.ptp(loading, axis=1), 0, abs=0.002)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +83,8 @@ def test_every_nqx_falls_smoothly_as_e0_rises(name):
     t = quietly(mt.lookup, e0, sex=[["male"], ["female"], ["both"]], model=name)
     steps = np.diff(np.log(t.qx[..., :-1]), axis=1)
     assert steps.max() < 0
-    assert steps.min() > -0.03
+    # The print itself is steep at the last levels: West's 4q1 falls by 5.8% in such a step.
+    assert steps.min() > (-0.06 if name.startswith("cd") else -0.03)
     assert set(t.status[:, 0]) | set(t.status[:, 350]) | set(t.status[:, -1]) == {
         "ok",
         "extrapolated",
@@ -86,7 +111,7 @@ def test_references_infants_and_single_years_work():
     close(mt.lookup({"e0": 60}, sex="male", model="east", reference=own).qx, own.qx, rel=1e-5)
     t = mt.lookup({"45q15": 0.3}, sex="male", model="un-general", observed_4q1=0.08)
     close(t.single_years().entry("4q1"), 0.08, rel=1e-9)
-    with refused("e0 can be from 20.0 to 100", mt.OutsideGridError):
+    with refused("e0 can be from 15.0 to 100", mt.OutsideGridError):
         mt.lookup({"e0": 105}, sex="male", model="west")
 
 
@@ -97,6 +122,17 @@ def test_log_quadratic_follows_its_formula(sex, national):
         exact = quietly(log_quadratic, path, sex, own.entry("5q0"), q45)
         t = quietly(mt.lookup, entries_of(exact, names), sex=sex, model="log-quadratic")
         close(t.qx[:, :17], exact.qx[:, :17], rel=0.005)
+
+
+@pytest.mark.parametrize("sex", ["male", "female", "both"])
+@pytest.mark.parametrize(
+    "names", ["1q0/45q15", "5q0/35q15", "5q0/e0", "1q0/e0", "45q15/e0", "35q15/e0", "5q0/e60"]
+)
+def test_log_quadratic_follows_its_formula_by_other_pairs(names, sex, national):
+    path, own = outside("log_quadratic_coefficients.csv"), national.select(sex=sex)[::7]
+    exact = quietly(log_quadratic, path, sex, own.entry("5q0"), own.entry("45q15"))
+    t = quietly(mt.lookup, entries_of(exact, names), sex=sex, model="log-quadratic")
+    close(t.qx[:, :17], exact.qx[:, :17], rel=0.01)
 
 
 def test_brass_general_standard():

@@ -97,3 +97,44 @@ def test_flagged_rows_stay_flagged():
         assert np.isfinite(moved.ex[0]).all()
         assert np.isnan([moved.qx[1], moved.lx[1], moved.ex[1]]).all()
         assert moved.status.tolist() == t.status.tolist()
+
+
+def converging_sexes(**labels):
+    rates = [[0.04, 0.06, 0.09, 0.18], [0.02, 0.04, 0.08, 0.17]]
+    return LifeTable.from_mx(rates, ages=range(70, 90, 5), sex=["male", "female"], labels=labels)
+
+
+def test_sexes_that_are_extended_together_do_not_cross():
+    t = converging_sexes()
+    men, women = t.with_open_age(110).mx
+    assert (women > men).any()
+    together = t.with_open_age(110, coherent=True)
+    assert (together.mx[1] < together.mx[0]).all()
+    assert (np.diff(together.mx) > 0).all()
+    close(together.ex[:, :4], t.ex, rel=1e-10)
+
+
+def test_extending_together_goes_by_labels_and_needs_partners():
+    steep = LifeTable.from_mx(
+        [[0.01, 0.03, 0.09, 0.3]] * 2, ages=range(70, 90, 5), sex=["male", "female"]
+    )
+    t = LifeTable.concat([converging_sexes(area="a"), steep.with_labels(area="b")])
+    shuffled = t[[3, 0, 2, 1]].with_open_age(100, coherent=True)
+    close(shuffled.mx[[1, 3]], t[:2].with_open_age(100, coherent=True).mx, rel=1e-10)
+    with refused("b, male has no partner"):
+        t[:3].with_open_age(100, coherent=True)
+
+
+def test_national_rates_do_not_cross_when_extended_together():
+    import wpp
+
+    national = quietly(wpp.read, outside("wpp2019_mx.csv.gz"))
+    t = national.select(year=2017.5, sex=["male", "female"])
+    cut = LifeTable.from_qx(t.qx[:, :18], ages=t.ages[:19], sex=t.sex, labels=dict(t.labels))
+
+    def women_are_lower(tables):
+        return (tables.select(sex="female").mx < tables.select(sex="male").mx)[:, 17:].all(axis=1)
+
+    lower = women_are_lower(t)
+    assert not women_are_lower(quietly(cut.with_open_age, 100))[lower].all()
+    assert women_are_lower(quietly(cut.with_open_age, 100, coherent=True))[lower].all()
