@@ -55,6 +55,9 @@ def matching_labels(deaths: Counts, people: Counts) -> dict[str, str]:
     shared = shared_labels(deaths.keys, people.keys)
     for name, other in list(shared.items()):
         ours, theirs = deaths.keys[name], people.keys[other]
+        if name != "sex" and all(map(words.is_sex, ours.unique())) and ours.nunique() > 1:
+            del shared[name]  # the sex was read from it, in whatever words each file has
+            continue
         if name == "sex" or (identity.match({name: ours}, {other: theirs}).partners >= 0).any():
             if identity.label_named(name, [other]) is None:
                 warn(
@@ -118,6 +121,16 @@ def paired(deaths: Counts, people: Counts, shared: dict[str, str], fill: bool) -
     deaths, people = deaths.areas(of_deaths.astype(int)), people.areas(of_people)
     keys = _joint_keys(deaths.keys, people.keys, shared, of_deaths >= 0)
     return [replace(deaths, keys=keys), replace(people, keys=keys)]
+
+
+def with_deaths(deaths: Counts, people: Counts) -> list[Counts]:
+    """Paired counts without the large areas whose deaths are all blank, which no sum may hold."""
+    is_given = np.bincount(deaths.area, ~np.isnan(deaths.value), len(deaths.keys)) > 0
+    is_kept = is_given | (people.by_area() < FEW_PEOPLE)
+    if not is_given.any():
+        raise ModelTablesError("{file} holds no number of deaths.", file=deaths.file)
+    _count_left_out(people, np.flatnonzero(~is_kept))
+    return [counts.areas(np.flatnonzero(is_kept)) for counts in (deaths, people)]
 
 
 def _joint_keys(

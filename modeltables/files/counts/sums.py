@@ -172,7 +172,9 @@ def summed_over(counts: Counts, labels: Sequence[str], fill: bool = False) -> Co
     keys, target = sum_targets(counts.keys, labels)
     groups = SharedGroups.of(target[counts.area], counts.start, counts.stop)
     fills = fill & (np.bincount(target, has_numbers(counts)) > 0)
-    return replace(groups.add_up(counts, fills, np.bincount(target)[groups.area]), keys=keys)
+    added = replace(groups.add_up(counts, fills, np.bincount(target)[groups.area]), keys=keys)
+    count_lost(counts, added)
+    return added
 
 
 def count_lost(parts: Counts, added: Counts) -> None:

@@ -98,7 +98,8 @@ def _paired_and_summed(deaths: Counts, people: Counts, options: Options) -> list
     deaths = sums.summed_over(deaths, [name for name in of_deaths if name not in shared], fill)
     people = sums.summed_over(people, [name for name in of_people if name not in shared.values()])
     deaths, people = partners.paired(deaths, people, shared, fill)
-    of_both = sums.labels_to_sum(deaths.keys, of_both)
+    if of_both := sums.labels_to_sum(deaths.keys, of_both):
+        deaths, people = partners.with_deaths(deaths, people)
     return [sums.summed_over(deaths, of_both, fill), sums.summed_over(people, of_both)]
 
 

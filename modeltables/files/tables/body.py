@@ -1,7 +1,7 @@
 """The rows under the header of a file of tables: which are data, and their ages and numbers."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -113,7 +113,7 @@ class Body:
             start, stop = by_word(chunk.columns[self._age], self.age, float).T
         else:
             rows = zip(*(chunk.columns[values.index] for values in layout.values), strict=True)
-            start = stop = np.array([0 if any(map(is_number, r)) else np.nan for r in rows], float)
+            start = stop = np.array([0 if _holds_values(row) else np.nan for row in rows], float)
         if (widths := layout.place("width")) is not None:
             width = by_word(chunk.columns[widths], _width, float)
             stop = np.where(np.isnan(width), stop, start + width)
@@ -273,6 +273,12 @@ class Body:
                 bad_cells = self.bad_cells.setdefault(values.index, {})
                 bad_cells |= dict.fromkeys(lines, bad.with_traceback(None))
         return np.asarray(numbers[codes])
+
+
+def _holds_values(cells: Sequence[Any]) -> bool:
+    """Whether a row with ages across the top is a table, if only one of marks such as "."."""
+    written = filled(cells)
+    return any(map(is_number, written)) or (len(written) > 1 and all(map(is_missing, written)))
 
 
 def _no_age(label: str, line: int, column: str) -> LineError:
