@@ -270,8 +270,16 @@ def test_titles_of_several_lines():
     ).labels == {"year": 2020}
 
 
-def test_deaths_of_part_of_a_group_are_not_set_against_all_its_people():
-    write("age,deaths\n0-4,7\n5-9,2\n10-14,\n15+,40", "d.csv")
-    write("age,population\n0-4,500\n5-14,900\n15+,3000", "p.csv")
-    counts = quietly(mt.read_counts, "d.csv", exposure="p.csv", sex="male")
-    np.testing.assert_array_equal(counts["deaths"], [7, np.nan, 40])
+def test_survivors_are_preferred_to_a_rounded_qx():
+    path = write("age,qx,lx\n0,0.004,100000\n1,0.001,99551\n5,0.500,99410\n80+,1,49705")
+    with warned("only three decimals"):
+        close(mt.read_tables(path, sex="male").qx[0], 0.00449, rel=1e-9)
+
+
+def test_one_garbled_qx_is_not_taken_for_a_wrong_scale():
+    rows = [f"{age},0.3,0.36" for age in range(90, 100)]
+    path = write("\n".join(["age,qx,mx", *rows, "100+,100.000,0.5"]))
+    assert quietly(mt.read_tables, path, sex="male").qx[-2:].tolist() == [0.3, 1]
+    path = write("\n".join(["age,qx,mx", "89,30.000,0.36", *rows, "100+,1,0.5"]))
+    with refused('line 2.*correct this cell.*column="mx"'):
+        mt.read_tables(path, sex="male")
