@@ -138,10 +138,71 @@ def mortcast(folder: Path, truth: mt.LifeTable) -> mt.LifeTable:
 
 
 def path_scores(found: mt.LifeTable, truth: mt.LifeTable) -> tuple[float, float, int]:
-    """The error for each sex, and the countries in which girls have the higher 1q0."""
+    """The error for each sex, and the countries in which the wrong sex has the higher 5q0."""
     male, female = (truth.sex == sex for sex in SEXES)
-    crossed = int((found.qx[female, 0] > found.qx[male, 0]).sum())
-    return error(found[male], truth[male]), error(found[female], truth[female]), crossed
+    ours, real = (t.entry("5q0")[female] > t.entry("5q0")[male] for t in (found, truth))
+    wrong = int((ours != real).sum())
+    return error(found[male], truth[male]), error(found[female], truth[female]), wrong
+
+
+def by_sex_and_year(values: np.ndarray, sexed: mt.LifeTable) -> np.ndarray:
+    """A last axis of tables, in the order of sex, country and year, as three axes."""
+    periods = len(np.unique(sexed.labels["year"]))
+    return values.reshape(*values.shape[:-1], len(SEXES), -1, periods)
+
+
+def couples(values: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """From `by_sex_and_year`: males beside females, and each period beside that ten years on."""
+    return [(values[..., 0, :, :], values[..., 1, :, :]), (values[..., :-2], values[..., 2:])]
+
+
+def cover_of_paths(found: mt.LifeTable, sexed: mt.LifeTable, paths: int = 200) -> list[float]:
+    """How often simulated 95% limits hold the gap in e0 between the sexes, and its change."""
+    drawn = found.with_labels(**sexed.labels).simulate(paths=paths, seed=0)
+    ours, real = (couples(by_sex_and_year(t.ex[..., 0], sexed)) for t in (drawn, sexed))
+    covers = []
+    for (first, second), (real_first, real_second) in zip(ours, real, strict=True):
+        low, high = np.quantile(second - first, [0.025, 0.975], axis=0, method="weibull")
+        difference = real_second - real_first
+        covers.append(float(((low <= difference) & (difference <= high))[~np.isnan(low)].mean()))
+    return covers
+
+
+def males_and_females(national: mt.LifeTable) -> mt.LifeTable:
+    return mt.LifeTable.concat([national.select(sex=sex) for sex in SEXES])
+
+
+def report_paths(national: mt.LifeTable) -> None:
+    sexed, rows = males_and_females(national), []
+    for name, found in {
+        "`world`, by 5q0 and 45q15": answer(sexed, "world"),
+        "`world`, by 5q0": answer(sexed, "world", ["5q0"]),
+        "Regional, by 5q0 and 45q15": regional(sexed),
+        "With the country, by 5q0 and 45q15": placed(sexed),
+    }.items():
+        miss = by_sex_and_year(np.nan_to_num(found.ex[:, 0] - sexed.ex[:, 0]), sexed)
+        correlations = [f"{np.corrcoef(a.ravel(), b.ravel())[0, 1]:.2f}" for a, b in couples(miss)]
+        covers = [f"{100 * share:.1f}" for share in cover_of_paths(found, sexed)]
+        rows.append([name, *correlations, *covers])
+    show("Lookup; Correlation of the sexes; over ten years; Gap covered; Change covered", rows)
+
+
+def errors_by_e0(tables: mt.LifeTable, **keywords) -> list[float]:
+    """With the model `world`, with the country, and with the country and the year."""
+    undated = answer(tables, None, ["e0"], country=tables.labels["country"], **keywords)
+    ways = answer(tables, "world", ["e0"]), undated, placed(tables, names=["e0"], **keywords)
+    return [error(found, tables) for found in ways]
+
+
+def report_one_entry(sets: dict[str, mt.LifeTable], national: mt.LifeTable, past) -> None:
+    hmd, latest = sets["HMD sample"], national[national.labels["year"] > 2015]
+    sets = sets | {"HMD sample": hmd[hmd.labels["year"] >= 1950]}
+    errors = {name: errors_by_e0(tables) for name, tables in sets.items()}
+    errors["WPP 2015-20, countries fitted before 2005"] = errors_by_e0(
+        males_and_females(latest), countries=past["countries"]
+    )
+    rows = [[name, *(f"{value:.3f}" for value in row)] for name, row in errors.items()]
+    show("Tables; `world`; With the country; And the year", rows)
 
 
 def least_roughness(sets: list[mt.LifeTable]) -> float:
@@ -184,6 +245,20 @@ def report_shares(
     show("Model; WPP, male; female; HMD before 1950, male; female; HMD since, male; female", rows)
 
 
+def report_pairs(folder: Path, national: mt.LifeTable, past) -> None:
+    truth, found = along_e0(national)
+    earlier = national[national.labels["year"] < 2005]
+    data = replace(past["countries"], pairing=fit_pairing(earlier, contents_of("world"), ("e0",)))
+    for name, paired in (("Apart", False), ("Paired", True)):
+        tables = placed(truth, names=["e0"], paired=paired, countries=data)
+        found[f"{name}, with the country fitted before 2005"] = tables
+    rows = []
+    for name, tables in ({"MortCast": mortcast(folder, truth)} | found).items():
+        male, female, wrong = path_scores(tables, truth)
+        rows.append([name, f"{male:.3f}", f"{female:.3f}", str(wrong)])
+    show("Method; Error of ln nqx, male; female; Wrong sex pattern", rows)
+
+
 def report_cover(sets: dict[str, mt.LifeTable], national: mt.LifeTable, past) -> None:
     rows, latest = [], national[(national.labels["year"] > 2015) & (national.sex != "both")]
     for name, tables in sets.items():
@@ -205,17 +280,10 @@ def main(folder: Path) -> None:
     national, sets = wpp.read(folder / "wpp2019_mx.csv.gz"), observed_sets(folder)
     past = fitted_before(national, 2005)
     report_shares(folder, sets, national, past)
-    truth, found = along_e0(national)
-    scores = {
-        name: path_scores(own, truth)
-        for name, own in ({"MortCast": mortcast(folder, truth)} | found).items()
-    }
-    rows = [
-        [name, f"{male:.3f}", f"{female:.3f}", str(crossed)]
-        for name, (male, female, crossed) in scores.items()
-    ]
-    show("Method; Error of ln nqx, male; female; Girls above boys", rows)
+    report_one_entry(sets, national, past)
+    report_pairs(folder, national, past)
     report_cover(sets, national, past)
+    report_paths(national)
 
 
 if __name__ == "__main__":

@@ -49,10 +49,25 @@ def test_countries_reach_their_floors_and_limits_cover_observed_tables(folder, n
 def test_paired_sexes_along_a_path_of_e0(folder, national):
     truth, found = measured.along_e0(national)
     peer = measured.path_scores(measured.mortcast(folder, truth), truth)
-    close(peer, [0.218, 0.235, 17], abs=0.001)
-    male, female, crossed = measured.path_scores(found["Paired, with a reference"], truth)
+    close(peer[:2], [0.218, 0.235], abs=0.001)
+    male, female, wrong = measured.path_scores(found["Paired, with a reference"], truth)
     assert max(male / peer[0], female / peer[1]) <= 0.92
-    assert max(crossed, measured.path_scores(found["Paired, from e0 alone"], truth)[2]) <= 10
+    wrong_alone = measured.path_scores(found["Paired, from e0 alone"], truth)[2]
+    assert wrong < wrong_alone <= 10 < peer[2]
+
+
+def test_the_errors_from_e0_and_a_year_are_no_larger_than_in_release_1_1_0(folder):
+    sets = measured.observed_sets(folder)
+    sets["HMD sample"] = sets["HMD sample"][sets["HMD sample"].labels["year"] >= 1950]
+    errors = [measured.errors_by_e0(tables)[2] for tables in sets.values()]
+    assert (np.array(errors) <= [0.2377, 0.2313, 0.2760, 0.1279 * 0.150 / 0.157]).all()
+
+
+@pytest.mark.parametrize("names", [measured.PAIR, ["5q0"]])
+def test_paths_hold_the_gap_between_the_sexes_and_the_change_in_ten_years(national, names):
+    sexed = measured.males_and_females(national[national.labels["country"] % 3 == 0])
+    for share in measured.cover_of_paths(measured.answer(sexed, "world", names), sexed):
+        assert 0.9 <= share <= 0.99
 
 
 def test_south_africa_is_covered():
