@@ -66,14 +66,9 @@ class FileLookup:
             done = Message("1 table by {entries}, method {method}.")
         else:
             done = Message("{count:,} tables by {entries}, method {method}.")
-<<<<<<< ours
         entries = "/".join(self.last.request.names)
-        return done.with_values(count=count, entries=entries, method=self.last.tables.method)
-=======
-        entries = join_names(self.last.request.entries)
         done = done.with_values(count=count, entries=entries, method=self.last.tables.method)
         return in_turn(filter(None, (self._countries.note(), self._offer, done)), "\n")
->>>>>>> theirs
 
     def _look_up(self, rows: EntryRows) -> LifeTable:
         keywords = self.keywords | self.place.keywords(rows.frame)
