@@ -181,7 +181,7 @@ def likely_task(found: Inspection) -> str:
     roles = {column.role.partition(",")[0] for column in found.columns}
     if {"deaths", "exposure"} <= roles and not roles & {"qx", "mx", "lx"}:
         return "fit"
-    return {"tables": "print", "entries": "lookup"}[found.kind] if found.summary else ""
+    return {"tables": "print", "entries": "lookup"}.get(found.kind, "fit") if found.summary else ""
 
 
 def _title(one: Message, several: Message, tables: LifeTable, reading: Reading) -> Message:
