@@ -81,7 +81,7 @@ class LookupErrors(ModelErrors):
 
     def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn = tables.take(np.tile(np.arange(tables.size), paths))
-        qx = drawn.qx.reshape(paths, tables.size, -1).copy()
+        qx = drawn.qx.reshape(paths, tables.size, len(tables.ages)).copy()
         ax = np.full_like(qx, np.nan)
         width, shared = len(tables.ages), self.normals
         if shared is None:

@@ -10,9 +10,10 @@ import numpy as np
 
 from modeltables.table.arrays import Array
 from modeltables.table.error_labels import without_errors
-from modeltables.table.identity import numbered
+from modeltables.table.identity import numbered, time_labels
 from modeltables.table.keys import Keys
-from modeltables.table.periods import dates_of
+from modeltables.table.labels import distinct
+from modeltables.table.periods import period_of
 from modeltables.table.regroup import Regrouped
 from modeltables.table.tables import Parts, Tables, Uncertainty
 
@@ -86,15 +87,28 @@ def _places_and_years(keys: Keys) -> tuple[Array, Array]:
     with the first of the other sex, and so on.
     """
     keys = without_errors(keys)
-    year = np.zeros(keys.size)
-    if dates := dates_of(keys.labels):
-        keys, year = keys.timeless(), dates[0].mean(axis=0)
-    labels = numbered(list(keys.labels.values()), keys.size)
+    year = _years(keys)
+    labels = numbered(list(keys.timeless().labels.values()), keys.size)
+    # A time that is not a year, such as "before", parts the places as any other label does.
+    with_time = keys.size + numbered(list(keys.labels.values()), keys.size)
+    labels = np.where(np.isnan(year), with_time, labels)
+    year = np.nan_to_num(year)
     same = numbered([labels, keys.codes, year], keys.size)
     order = np.argsort(same, kind="stable")
     turn = np.empty(keys.size, int)
     turn[order] = np.arange(keys.size) - np.searchsorted(same[order], same[order])
     return numbered([labels, turn], keys.size), year
+
+
+def _years(keys: Keys) -> Array:
+    """The middle of each table's period, or NaN."""
+    years = np.full(keys.size, np.nan)
+    for name in time_labels(keys.labels):
+        values, value_of_row = distinct(keys.labels[name].ravel())
+        periods = [period_of(getattr(value, "year", value)) or np.nan for value in values]
+        middles = np.array([np.mean(period) for period in periods])
+        years = np.where(np.isnan(years), middles[value_of_row], years)
+    return years
 
 
 def _root_of_correlations(sex: Array, year: Array) -> Array:

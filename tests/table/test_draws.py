@@ -79,3 +79,8 @@ def test_tables_that_were_looked_up_apart_and_joined_are_drawn_together():
         for area, sex in (("a", "male"), ("a", "female"), ("b", "female"))
     ]
     close(correlations(mt.LifeTable.concat(parts)), [0.75, 0], abs=0.06)
+
+
+def test_a_row_with_no_year_leaves_the_others_together():
+    t = mt.lookup(PAIR, sex="male", country="PER", year=[2000, None, 2010])
+    close(correlations(t), [0, 0.85], abs=0.06)
