@@ -15,7 +15,9 @@ from modeltables.table.arrays import Array
 from modeltables.table.meet import Meeter, coordinates
 
 _HALVINGS = 2  # of the stored lattice's step
-_ROWS, _COLUMNS = 161, 129
+_ROWS = 161
+_COLUMNS = 49
+_EXPECTANCY_COLUMNS = 129  # an expectancy is far from linear in the second parameter
 _CHILDHOOD_ENDS = 5  # the second parameter leaves the ages under this alone
 _YEARS = 10  # of an expectancy count as much as one unit of a log hazard
 
@@ -32,8 +34,11 @@ class FormulaFamily(SurfaceFamily):
 
     def locate(self, targets: Array, points: Array) -> Array:
         within = super().locate(targets, points)
-        beyond = self._beyond.locate(targets[self._row], points[self._row])
-        beyond[:, ~np.isnan(within[1]) | np.isnan(points).any(axis=0)] = np.nan
+        beyond = np.full_like(within[:1], np.nan)
+        if (missed := np.isnan(within[1])).any():
+            missed &= ~np.isnan(points).any(axis=0)
+            alone = np.ix_(self._row, missed)
+            beyond[:, missed] = self._beyond.locate(targets[alone], points[alone])
         return np.vstack([within, beyond])
 
     def hazards(self, position: Array) -> Array:
@@ -83,7 +88,8 @@ def laid_out(stored: Surface, meeter: Meeter) -> Surface:
     # Each pattern carries its other entry along, as one more column.
     nodes = np.concatenate([logs, points[1 - first, ..., None]], axis=2)
     columns = [_at(even, points[first, :, at], nodes[:, at]) for at in range(nodes.shape[1])]
-    rows = np.array([_spread_evenly(row) for row in np.stack(columns, axis=1)])
+    count = _COLUMNS if meeter.quotient.all() else _EXPECTANCY_COLUMNS
+    rows = np.array([_spread_evenly(row, count) for row in np.stack(columns, axis=1)])
 
     matrix, offset = np.eye(2)[[first, 1 - first]], np.array([-even[0], 0])
     matrix[0] /= even[1] - even[0]
@@ -136,8 +142,8 @@ def _at(wanted: Array, values: Array, nodes: Array) -> Array:
     return Lattice(nodes[stretch]).blend(position[None])
 
 
-def _spread_evenly(nodes: Array) -> Array:
+def _spread_evenly(nodes: Array, count: int) -> Array:
     """A row of nodes at even steps of the entry that is their last column."""
     values = nodes[:, -1]
     low, high = values[_one_way(values)[[0, -1]]]
-    return _at(np.linspace(low, high, _COLUMNS), values, nodes)
+    return _at(np.linspace(low, high, count), values, nodes)

@@ -32,13 +32,16 @@ class SurfaceFamily(Family):
     def __init__(self, entries: tuple[Entry, ...], surface: Surface) -> None:
         self.entries, self._surface = entries, surface
         self.lattice = Lattice(surface.log_hazards)
-        self._ends = None if surface.ends is None else Lattice(surface.ends)
 
     def locate(self, targets: Array, points: Array) -> Array:
         position = self._surface.matrix @ points
         position += self._surface.offset[:, None]
-        if self._ends is not None:
-            low, high = self._ends.blend(position[:1]).T
+        if self._surface.ends is not None:
+            row = self.lattice.cell(position)[0]
+            share, row = position[0] - row, row.astype(np.intp)
+            low, high = (
+                end.take(row) + share * np.diff(end).take(row) for end in self._surface.ends.T
+            )
             position[1] = (position[1] - low) / (high - low) * self.lattice.last[1]
         return self.lattice.confine(position)
 

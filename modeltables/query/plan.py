@@ -1,6 +1,5 @@
 """How a model answers one set of entries for one sex: decided once, then reused."""
 
-from collections.abc import Iterable
 from functools import reduce
 from itertools import combinations
 from typing import Any
@@ -9,17 +8,19 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, Setting
+from modeltables.model.bias import Bias
 from modeltables.model.contents import Contents, EntrySet, Member
 from modeltables.model.dense import Dense
-from modeltables.model.derived import LEVEL, picking_entries, with_surface
+from modeltables.model.derived import LEVEL
 from modeltables.model.family import Family
-from modeltables.model.formula import FormulaFamily, folds, pair_to_solve
+from modeltables.model.formula import FormulaFamily
 from modeltables.model.grid import FoldError, grid_family
 from modeltables.model.lattice import Lattice
 from modeltables.model.levels import Levels
 from modeltables.model.observed_range import ObservedRange
 from modeltables.model.regression import regression_family
 from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
+from modeltables.query.surfaces import is_ambiguous, picking, stored_sets, surface_family
 from modeltables.table.arrays import Array
 from modeltables.table.childhood import FAMILIES
 from modeltables.table.entries import join_names
@@ -50,20 +51,6 @@ def plan_for(
             model.cache.clear()
         plan = model.cache[key] = Plan(model, *key)
     return plan
-
-
-def _stored(sets: Iterable[EntrySet], entries: EntrySet) -> list[EntrySet]:
-    """The stored sets that can pick a pattern for these entries, best first."""
-    return [s for s in sets if len(s) == min(len(entries), 2) and set(s) <= set(entries)]
-
-
-def _picking(member: Member, entries: EntrySet) -> EntrySet:
-    """The entries of the surface to use, if any: a stored one, or else one that can be derived."""
-    # 1q0 within 5q0 says little of other ages, so the wider picks alone.
-    outer = max(entries, key=lambda entry: entry.stop - entry.start)
-    nested = all(outer.start <= e.start and e.stop <= outer.stop < np.inf for e in entries)
-    stored = _stored(member.surfaces, entries) or _stored(member.surfaces, (outer,)) * nested
-    return stored[0] if stored else picking_entries(member, (outer,) if nested else entries)
 
 
 def _check_levels(model: str, member: Member, method: str) -> None:
@@ -99,7 +86,7 @@ class Plan:
     ) -> None:
         self.name, self.ages, self.sex, self.convention = model.name, model.ages, sex, convention
         member = model.member(sex)
-        if method == "surface" and not all(_picking(m, entries) for m in model.members.values()):
+        if method == "surface" and not all(picking(m, entries) for m in model.members.values()):
             method = "grid"
         self.entries, self.method, self._tail = entries, method, member.tail
         self._childhood = FAMILIES.index(member.childhood) if member.childhood else np.nan
@@ -109,10 +96,10 @@ class Plan:
         for entry in entries:
             if not entry.cuts(self.ages):
                 entry.groups(self.ages, model.name)
+        self.family: Family
         with np.errstate(all="ignore"):
             if method == "surface":
-                member, base = self._with_surface(member, by_level)
-                self.family: Family = self._surface_family(member, base)
+                member, self.family = surface_family(member, entries, self._meeter, by_level)
             else:
                 self.family = self._choose_family(model, member)
         self.levels = self._find_levels(member)
@@ -131,8 +118,10 @@ class Plan:
         self.implied: list[int] = []  # quotients that follow from the others, and are only checked
         self._add_further_entries(from_logits(member.standard))
         self._find_ranges(member)
-        self.is_ambiguous = self._folds(member)  # two patterns can have the entries
+        solved = isinstance(self.family, FormulaFamily)
+        self.is_ambiguous = solved and is_ambiguous(member, self.base_meeter)
         self.with_reference = with_reference
+        self.bias = Bias.of(member) if method == "surface" else None
         self.roughness, self.floor = member.roughness, member.floor
         self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
         one_expectancy = len(base) == 1 and not base[0].is_quotient
@@ -239,36 +228,6 @@ class Plan:
             return InsideMeeter(entries, *settings, family=self._childhood)
         return Meeter(entries, *settings)
 
-    def _with_surface(self, member: Member, by_level: bool) -> tuple[Member, EntrySet]:
-        """The member with a surface that picks a pattern for the entries, and its own entries."""
-        base = LEVEL if by_level else _picking(member, self.entries)
-        if member.formula is not None and len(base) < 2 <= len(self.entries):
-            stored, meeter = member.surfaces[member.formula], self._meeter(self.entries)
-            usual = _stored(member.ranges, self.entries)
-            base = usual[0] if usual else pair_to_solve(self.entries, stored, meeter) or base
-        # A level is the same table under any convention, though its e0 is not the stored one.
-        if base not in member.surfaces or (by_level and self.convention != "modern"):
-            member = with_surface(member, self._meeter(LEVEL), self._meeter(base))
-        return member, base
-
-    def _surface_family(self, member: Member, base: EntrySet) -> SurfaceFamily:
-        if member.formula in (None, base) or len(base) < 2:
-            return SurfaceFamily(base, member.surfaces[base])
-        alone = picking_entries(member, base)
-        if alone not in member.surfaces:
-            member = with_surface(member, self._meeter(LEVEL), self._meeter(alone))
-        beyond = SurfaceFamily(alone, member.surfaces[alone])
-        return FormulaFamily(base, member.surfaces[base], beyond)
-
-    def _folds(self, member: Member) -> bool:
-        pair = member.formula
-        if pair not in member.ranges or self.method != "surface" or len(self.base_rows) < 2:
-            return False
-        published = ObservedRange(pair, member.ranges[pair])
-        return self.family.entries != pair and folds(
-            member.surfaces[pair], published, self.base_meeter
-        )
-
     def _find_levels(self, member: Member) -> Levels | None:
         family = self.family
         if member.levels is None or not isinstance(family, SurfaceFamily):
@@ -291,12 +250,12 @@ class Plan:
         size = min(len(self.entries), 2)
         # Past the stored sets, the further apart in age two entries are, the more they tell.
         others = sorted(combinations(self.entries, size), key=lambda s: s[0].start - s[-1].start)
-        for base in [*_stored(member.ranges, self.entries), *others]:
+        for base in [*stored_sets(member.ranges, self.entries), *others]:
             try:
                 return grid_family(member.grid, lattice, self._meeter(base))
             except FoldError:
                 continue
-        if _picking(member, self.entries):
+        if picking(member, self.entries):
             remedy = Message("Use {surface}.", surface=Setting("method", "surface"))
         else:
             remedy = Message(
@@ -339,7 +298,9 @@ class Plan:
         self.meeter, self._met_rows = self._meeter(entries, directions), rows
 
     def _find_ranges(self, member: Member) -> None:
-        sets = _stored(member.ranges, self.entries) or _stored(member.ranges, self.family.entries)
+        sets = stored_sets(member.ranges, self.entries) or stored_sets(
+            member.ranges, self.family.entries
+        )
         self._ranges = [
             ([self.entries.index(entry) for entry in s], ObservedRange(s, member.ranges[s]))
             for s in sets

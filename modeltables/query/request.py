@@ -11,6 +11,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
+from modeltables.table.error_labels import ERROR_LABEL, without_errors
 from modeltables.table.indexed import aligned, columns_of
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from modeltables.query.plan import Plan
 
 OBSERVED = ("observed_1q0", "observed_4q1")
-_ERROR_COLUMN = re.compile(r"(\d+q\d+|e\d+)_(se|low|high)", re.IGNORECASE)
 LEVEL_NAME = "level"
 _YEARS = (1750, 2300)
 
@@ -46,7 +46,7 @@ class Request(NamedTuple):
     @property
     def identity(self) -> Keys:
         """The keys that say which population a row is."""
-        return self.keys.only(n for n in self.keys.labels if not _ERROR_COLUMN.fullmatch(n))
+        return without_errors(self.keys)
 
     @property
     def names(self) -> list[str]:
@@ -262,7 +262,7 @@ def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dic
                 "column {name} is neither observed_1q0 nor observed_4q1. Rename it.", name=name
             )
         else:
-            if not _ERROR_COLUMN.fullmatch(key) and re.search(
+            if not ERROR_LABEL.fullmatch(key) and re.search(
                 r"\d\s*q[\s_]*\d|^q\d+[_.]\d|^e[\s_(]*\d+\b", key
             ):
                 warn(

@@ -27,7 +27,9 @@ def test_tables_that_reports_cite():
     close(mt.lookup({"e0": 18}, sex="male", model="west").level, 1, abs=0.03)
 
 
-@pytest.mark.parametrize(("model", "age_1"), zip(FAMILIES, [0.51, 0.41, 0.54, 0.53], strict=True))
+@pytest.mark.parametrize(
+    ("model", "age_1"), [("west", 0.51), ("north", 0.41), ("south", 0.54), ("east", 0.53)]
+)
 def test_each_family_splits_childhood_in_its_own_way(model, age_1):
     t = mt.lookup({"level": [13, 5]}, sex="female", model=model)
     other = mt.lookup({"e0": 50}, sex="female", model="world")
