@@ -99,7 +99,7 @@ class Body:
         ]
         for rows in (500, None):  # the first rows nearly always show the decimal mark
             self._marks = self._marks or marks_in(chain.from_iterable(c[:rows] for c in texts))
-        if self._marks == {"."}:
+        if (self._marks or self._sheet.implied_marks) == {"."} and not self._options.missing:
             self._sheet.floats = set(self._numeric)
         chunk, found = chunk.keep(keep), {name: cells[keep] for name, cells in found.items()}
         found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}

@@ -77,8 +77,9 @@ def is_hidden(cell: object) -> bool:
 
 def marks_in(cells: Iterable[object]) -> set[str]:
     """The decimal marks of the cells that only one can read."""
-    found = (readings(cell.rstrip("% ")) for cell in set(cells) if isinstance(cell, str))
-    return {mark for values in found if len(values) == 1 for mark in values}
+    texts = (cell for cell in set(cells) if isinstance(cell, str) and not cell.isdigit())
+    each = (readings(text.rstrip("% ")) for text in texts)
+    return {mark for values in each if len(values) == 1 for mark in values}
 
 
 def read_plain(cells: Array) -> Array | None:
