@@ -22,6 +22,7 @@ if _TYPE_CHECKING:
     from modeltables.files.tidy import tidy
     from modeltables.files.writing.write import write_tables
     from modeltables.fitting.api import fit, fit_censuses
+    from modeltables.projection.stable import stable_population
 
 __all__ = [
     "ExtrapolationWarning",
@@ -45,6 +46,7 @@ __all__ = [
     "read_entries",
     "read_tables",
     "smooth",
+    "stable_population",
     "tidy",
     "valuation",
     "write_tables",
@@ -60,6 +62,7 @@ _HOMES = {
     "read_entries": "files.entries.read",
     "Smoothed": "builder.smooth",
     "read_tables": "files.tables.read",
+    "stable_population": "projection.stable",
     "tidy": "files.tidy",
     "write_tables": "files.writing.write",
 }

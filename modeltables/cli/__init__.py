@@ -19,7 +19,7 @@ from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
     *("lookup", "fit", "table", "inspect", "tidy", "smooth", "compare", "build", "info", "export"),
-    *("project", "curve", "value", "serve"),
+    *("stable", "project", "curve", "value", "serve"),
 )
 
 

@@ -3,6 +3,7 @@
 from modeltables.plots.counts import fitted_rates
 from modeltables.plots.fits import fitted_curves, logit_plane
 from modeltables.plots.planes import entry_plane
+from modeltables.plots.pyramids import pyramid
 from modeltables.plots.tables import fan_chart, mortality, side_by_side, survivors
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "fitted_rates",
     "logit_plane",
     "mortality",
+    "pyramid",
     "side_by_side",
     "survivors",
 ]
