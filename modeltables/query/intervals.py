@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError
+from modeltables.model.bias import Bias
 from modeltables.model.catalogue import built_in
 from modeltables.model.contents import EntrySet
 from modeltables.model.residuals import Residuals, correction, deviations, limits
@@ -31,13 +32,14 @@ class Errors(NamedTuple):
     model: str
     floor: str | None
     asked: tuple[str, EntrySet, str, str]  # the sex, entries, method and convention
+    bias: Bias | None = None
 
     @staticmethod
     def of(plan: Plan) -> "Errors":
         meeter = plan.meeter if plan.family.meets else None
         asked = plan.sex, plan.entries, plan.method, plan.convention
         own = plan.residuals, plan.with_reference, plan.roughness
-        return Errors(*own, meeter, plan.name, plan.floor, asked)
+        return Errors(*own, meeter, plan.name, plan.floor, asked, plan.bias)
 
     def residuals(self, guide: str) -> Residuals:
         """The errors to expect on real tables. `guide` is "reference", "country" or ""."""
@@ -74,8 +76,7 @@ class LookupErrors(ModelErrors):
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
         out = np.full((2, tables.size, len(tables.ages)), np.nan)
-        for rows, own, residuals, meeter in self._each(tables):
-            known = None if self.effects is None else self.effects[rows]
+        for rows, own, residuals, meeter, known in self._each(tables):
             out[:, rows] = limits(own, residuals, meeter, column, level, known)
         return out
 
@@ -86,8 +87,7 @@ class LookupErrors(ModelErrors):
         width, shared = len(tables.ages), self.normals
         if shared is None:
             shared = normals_by_place(tables.keys, paths, width, random)
-        for rows, part, residuals, meeter in self._each(tables):
-            known = None if self.effects is None else self.effects[rows]
+        for rows, part, residuals, meeter, known in self._each(tables):
             if shared is None:
                 normals = random.standard_normal((paths, len(rows), width))
             else:
@@ -107,13 +107,18 @@ class LookupErrors(ModelErrors):
         by_group = {group: own for group, own in self.by_group.items() if group in used}
         return replace(self, by_group=by_group, groups=groups, effects=effects)
 
-    def _each(self, tables: Tables) -> Iterator[tuple[Array, Tables, Residuals, Meeter | None]]:
+    def _each(
+        self, tables: Tables
+    ) -> Iterator[tuple[Array, Tables, Residuals, Meeter | None, Array | None]]:
         answered = ~np.isnan(tables.qx[..., -1].ravel())
         for group, errors in self.by_group.items():
             residuals = errors.residuals(self.guide)
             if len(rows := np.flatnonzero(answered & (self.groups == group))):
                 own = tables if len(rows) == tables.size else tables.take(rows)
-                yield rows, own, residuals, errors.meeter
+                known = None if self.effects is None else self.effects[rows]
+                if errors.bias is not None and errors.meeter is not None:
+                    known = errors.bias.added_to(known, own, errors.meeter)
+                yield rows, own, residuals, errors.meeter, known
 
 
 def _draw(
