@@ -65,6 +65,16 @@ class Errors(NamedTuple):
         return own
 
 
+class _Part(NamedTuple):
+    """The answered rows that share a plan."""
+
+    rows: Array
+    tables: Tables
+    residuals: Residuals
+    meeter: Meeter | None
+    known: Array | None  # the effect of each further source of error: (rows, sources, ages)
+
+
 @dataclass(frozen=True, eq=False)
 class LookupErrors(ModelErrors):
     by_group: dict[int, Errors]
@@ -76,25 +86,22 @@ class LookupErrors(ModelErrors):
 
     def limits(self, tables: Tables, column: str, level: float) -> Array:
         out = np.full((2, tables.size, len(tables.ages)), np.nan)
-        for rows, own, residuals, meeter, known in self._each(tables):
-            out[:, rows] = limits(own, residuals, meeter, column, level, known)
+        for part in self._parts(tables):
+            out[:, part.rows] = limits(
+                part.tables, part.residuals, part.meeter, column, level, part.known
+            )
         return out
 
     def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         drawn = tables.take(np.tile(np.arange(tables.size), paths))
         qx = drawn.qx.reshape(paths, tables.size, len(tables.ages)).copy()
         ax = np.full_like(qx, np.nan)
-        width, shared = len(tables.ages), self.normals
+        shared = self.normals
         if shared is None:
-            shared = normals_by_place(tables.keys, paths, width, random)
-        for rows, part, residuals, meeter, known in self._each(tables):
-            if shared is None:
-                normals = random.standard_normal((paths, len(rows), width))
-            else:
-                normals = shared[:, rows, :width]
-            qx[:, rows, :-1], ax[:, rows, -1] = _draw(
-                part, residuals, meeter, known, self.uncertain, normals, random
-            )
+            shared = normals_by_place(tables.keys, paths, len(tables.ages), random)
+        for part in self._parts(tables):
+            normals = self._normals(part, shared, paths, random)
+            qx[:, part.rows, :-1], ax[:, part.rows, -1] = _draw(part, self.uncertain, *normals)
         return replace(drawn, qx=drawn.flat(qx), given_ax=drawn.flat(ax), uncertainty=None)
 
     def with_normals(self, normals: Array) -> ModelErrors:
@@ -107,30 +114,36 @@ class LookupErrors(ModelErrors):
         by_group = {group: own for group, own in self.by_group.items() if group in used}
         return replace(self, by_group=by_group, groups=groups, effects=effects)
 
-    def _each(
-        self, tables: Tables
-    ) -> Iterator[tuple[Array, Tables, Residuals, Meeter | None, Array | None]]:
+    def _parts(self, tables: Tables) -> Iterator[_Part]:
         answered = ~np.isnan(tables.qx[..., -1].ravel())
         for group, errors in self.by_group.items():
             residuals = errors.residuals(self.guide)
             if len(rows := np.flatnonzero(answered & (self.groups == group))):
-                own = tables if len(rows) == tables.size else tables.take(rows)
+                chosen = tables if len(rows) == tables.size else tables.take(rows)
                 known = None if self.effects is None else self.effects[rows]
                 if errors.bias is not None and errors.meeter is not None:
-                    known = errors.bias.added_to(known, own, errors.meeter)
-                yield rows, own, residuals, errors.meeter, known
+                    known = errors.bias.added_to(known, chosen, errors.meeter)
+                yield _Part(rows, chosen, residuals, errors.meeter, known)
+
+    def _normals(
+        self, part: _Part, shared: Array | None, paths: int, random: "np.random.Generator"
+    ) -> tuple[Array, Array]:
+        """Standard normals for each age, and for each of the known sources of error."""
+        batch, ages = (paths, len(part.rows)), len(part.tables.ages)
+        sources = 0 if part.known is None else part.known.shape[1]
+        if shared is None:
+            return random.standard_normal((*batch, ages)), random.standard_normal((*batch, sources))
+        by_source = random.standard_normal((*batch, sources))
+        # A source after the entries' errors is the model's bias, which a place shares too.
+        by_source[..., len(self.uncertain) :] = shared[:, part.rows, -1:]
+        return shared[:, part.rows, :ages], by_source
 
 
 def _draw(
-    tables: Tables,
-    residuals: Residuals,
-    meeter: Meeter | None,
-    known: Array | None,
-    uncertain: EntrySet,
-    normals: Array,
-    random: "np.random.Generator",
+    part: _Part, uncertain: EntrySet, normals: Array, by_source: Array
 ) -> tuple[Array, Array]:
     """The qx of the closed groups, and the open group's expectancy: (paths, rows, ...)."""
+    _, tables, residuals, meeter, known = part
     hazard, shape = tables.hazard(), normals.shape
     values, vectors = np.linalg.eigh(residuals.covariance.astype(float))
     noise = normals @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
@@ -140,11 +153,7 @@ def _draw(
     # Each age gets the tails that its limits have.
     spread = deviations(tables, residuals.covariance, meeter, "qx")[0] + 1e-12
     noise = spread * residuals.width("qx", noise / spread)
-    moved = np.zeros(shape)
-    if known is not None:
-        moved = np.einsum(
-            "prk,rka->pra", random.standard_normal((*shape[:2], known.shape[1])), known
-        )
+    moved = np.zeros(shape) if known is None else np.einsum("prk,rka->pra", by_source, known)
     open_ex = tables.flat(tables.ex)[:, -1] * np.exp(moved + noise)[..., -1]
     centre, noise = (
         a.reshape(-1, shape[-1] - 1) for a in (hazard * np.exp(moved[..., :-1]), noise[..., :-1])

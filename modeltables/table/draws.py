@@ -26,7 +26,7 @@ class ModelErrors(Uncertainty):
 
     @abstractmethod
     def with_normals(self, normals: Array) -> "ModelErrors":
-        """The same, to be simulated from these standard normals: (paths, rows, ages or more)."""
+        """The same, to be simulated from what `normals_by_place` gave."""
 
 
 def over_time(years_apart: Array) -> Array:
@@ -35,14 +35,17 @@ def over_time(years_apart: Array) -> Array:
 
 
 def normals_by_place(
-    keys: Keys, paths: int, width: int, random: "np.random.Generator"
+    keys: Keys, paths: int, ages: int, random: "np.random.Generator"
 ) -> Array | None:
-    """Standard normals, as (paths, rows, width). None if no two rows are of one place."""
+    """Standard normals, as (paths, rows, ages + 1). None if no two rows are of one place.
+
+    The last is for an error of the whole table.
+    """
     place, year = _places_and_years(keys)
     sizes = np.bincount(place)
     if sizes.max(initial=0) < 2:
         return None
-    normals = random.standard_normal((paths, keys.size, width))
+    normals = random.standard_normal((paths, keys.size, ages + 1))
     sex = keys.codes
     in_order, starts = np.lexsort([year, sex, place]), sizes.cumsum() - sizes
     for size in np.unique(sizes[sizes > 1]):

@@ -84,3 +84,9 @@ def test_tables_that_were_looked_up_apart_and_joined_are_drawn_together():
 def test_a_row_with_no_year_leaves_the_others_together():
     t = mt.lookup(PAIR, sex="male", country="PER", year=[2000, None, 2010])
     close(correlations(t), [0, 0.85], abs=0.06)
+
+
+def test_the_bias_of_a_published_family_lasts_too():
+    frame = pd.DataFrame({"year": [2020, 2021], "sex": "female", "e0": 79})
+    infant = np.log(mt.lookup(frame, model="south").simulate(paths=300, seed=1).qx[..., 0])
+    assert np.corrcoef(infant.T)[0, 1] > 0.97
