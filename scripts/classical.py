@@ -188,7 +188,13 @@ def family_members(
     for sex in SEXES:
         measured = member(usual[sex][np.isin(e0, E0)], E0, sex, ranges[sex], national)
         about = UsualFamily(measured.surfaces[LEVEL], np.array(errors_ranges[sex], float))
-        members[sex] = replace(measured, surfaces={LEVEL: by_e0(logs[sex], e0)}, usual=about)
+        surface = by_e0(logs[sex], e0)
+        # The one figure that is shown for its error is that of the published family itself.
+        error = errors(surface, "e0", sex, measured.standard, national).error
+        residuals = {key: replace(item, error=error) for key, item in measured.residuals.items()}
+        members[sex] = replace(
+            measured, surfaces={LEVEL: surface}, residuals=residuals, usual=about
+        )
     return members
 
 

@@ -121,7 +121,7 @@ class Plan:
         solved = isinstance(self.family, FormulaFamily)
         self.is_ambiguous = solved and is_ambiguous(member, self.base_meeter)
         self.with_reference = with_reference
-        self.bias = Bias.of(member) if method == "surface" else None
+        self.bias = Bias.of(model.member(sex)) if method == "surface" else None
         self.roughness, self.floor = member.roughness, member.floor
         self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
         one_expectancy = len(base) == 1 and not base[0].is_quotient

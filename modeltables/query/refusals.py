@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,8 +72,8 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
         return ModelTablesError(closure_fault(plan.convention, model.ages))
     if status == BAD_INFANT:
         return _infant(request, row)
-    if request.levels is not None and (error := _bad_level(plan, request.levels[row])):
-        return error
+    if request.levels is not None and (bad_level := _bad_level(plan, request.levels[row])):
+        return bad_level
     values = request.block(slice(row, row + 1))[:, 0]
     return bad_value(request.entries, values) or no_pattern(plan, values)
 
@@ -185,7 +185,7 @@ def no_pattern(plan: Plan, values: Array) -> ModelTablesError:
             qx=qx[group],
             age=plan.ages[group],
         )
-    names = {"model": plan.name, "given": given}
+    names: dict[str, Any] = {"model": plan.name, "given": given}
     if plan.sex == "male":
         fault = Message('no male pattern of model "{model}" has {given}.', **names)
     elif plan.sex == "female":

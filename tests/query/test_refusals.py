@@ -28,7 +28,7 @@ from tests.support import MALE, close, quietly, refused
         (MALE, {"sex": "m"}, "unknown sex"),
         (MALE, {"sex": "both"}, "It has male and female"),
         (MALE, {"method": "spline"}, "unknown method"),
-        (MALE, {"on_error": "skip"}, "unknown on_error"),
+        (MALE, {"on_error": "ignore"}, "unknown on_error"),
         (MALE, {"model": "peru"}, "no model.*mexico, world"),
         ({"45q15": 0.2, "e0": 60}, {}, "does not identify a pattern"),
         ({"5q0": 0.05, "1q0": 0.06}, {"model": "world"}, "1q0=0.06 must be below 5q0=0.05"),
