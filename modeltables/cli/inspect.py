@@ -14,13 +14,19 @@ if TYPE_CHECKING:
     from modeltables.files.inspection import Inspection
 
 _COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
+_TO_FILL_IN = {
+    "COLUMN": "Replace COLUMN by the letter or the header of a column.",
+    "MEASURE": "Replace MEASURE by qx, mx, lx, deaths, exposure or ignore.",
+    "ENTRY": "Replace ENTRY by an entry such as 5q0 or e0.",
+    "SEX": "Replace SEX by male, female or both.",
+}
 
 
 @click.command("inspect", cls=options.Grouped)
 @options.choice(
     "--kind",
-    ("tables", "entries", "contracts", "fertility"),
-    "What the file holds. Default: the first of these that it can be read as.",
+    ("tables", "counts", "censuses", "entries", "contracts", "fertility"),
+    "What the file holds. Default: what its first rows show.",
 )
 @reading.indicator
 @reading.tables_file
@@ -30,9 +36,12 @@ def command(file: str, kind: str | None, **given: Any) -> None:
     Correct the reading with --cells and --role, then give the same options to any other command.
 
     In --role COLUMN=ROLE, the column is a header, a letter, or a range of letters such as B:D.
-    The role is age, width, sex, year, label, indicator, unit, values or ignore; a measure (qx, mx,
-    lx, px, dx, ax, Lx, Tx, ex, deaths or exposure); or an entry such as 5q0. A sex, a year or a
-    unit may follow a measure or an entry, as in "qx, male, per 1000".
+    The role is age, width, sex, year, label, indicator, unit, bound, values or ignore; a measure
+    (qx, mx, lx, px, dx, ax, Lx, Tx, ex, deaths or exposure); or an entry such as 5q0. A sex, a
+    year or a unit may follow a measure or an entry, as in "qx, male, per 1000".
+
+    A row of the header can have a role too, as in --role "row 2=sex". The number is the one that
+    is shown at the left. The role is age, sex, year, label or ignore.
 
     \b
     Examples:
@@ -72,6 +81,7 @@ def _columns(found: "Inspection") -> list[str]:
 def _facts(found: "Inspection") -> list[str]:
     others = [name for name, held in found.sheets.items() if not held and name != found.sheet]
     facts = {
+        "Read as": found.kind,
         "Publisher": found.publisher,
         "Sheet shown": found.sheet,
         f"Sheets of {found.kind}": some_of(name for name, held in found.sheets.items() if held),
@@ -93,9 +103,8 @@ def _outcome(found: "Inspection") -> list[str]:
     flags = list(filter(None, map(as_option, found.options)))
     if flags:
         lines += ["", "Options to try:", *(f"  {flag}" for flag in flags)]
-    if any(word in flag for flag in flags for word in ("MEASURE", "ENTRY", "SEX")):
-        lines.append(
-            "Replace MEASURE by qx, mx, lx, deaths, exposure or ignore, ENTRY by an entry such as "
-            "5q0, and SEX by male, female or both."
-        )
+    names = [option.name for option in found.options if option.name != "roles"]
+    if len(set(names)) < len(names):
+        lines.append("Where an option is listed with several values, choose the one that is true.")
+    lines += [hint for word, hint in _TO_FILL_IN.items() if any(word in flag for flag in flags)]
     return lines

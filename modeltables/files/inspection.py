@@ -1,36 +1,32 @@
 """How a file is read, as a plain value that a command or a page can show."""
 
 import warnings
-from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from modeltables._age_labels import read_age
-from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choice
-from modeltables._messages import Message, Setting, in_turn
+import numpy as np
+
+from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choice, warn
+from modeltables._messages import Message, Setting
 from modeltables.files import summaries
-from modeltables.files.contracts import CONTRACTS, read_contracts
-from modeltables.files.counts.read import read_counts
+from modeltables.files.contracts import read_contracts
+from modeltables.files.counts.read import read_censuses, read_counts
 from modeltables.files.entries.read import entry_names, read_entries
-from modeltables.files.formats.chunk import Chunk
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors
-from modeltables.files.layout.columns import cells_of, is_numeric
-from modeltables.files.layout.entry_rules import ENTRIES
-from modeltables.files.layout.layout import Column, Layout
-from modeltables.files.layout.survey import HINT, Found, likeliest, survey
-from modeltables.files.layout.table_rules import TABLES
+from modeltables.files.kinds import KINDS, Contents, contents_of
+from modeltables.files.layout.survey import HINT, Found
 from modeltables.files.options import Options, options_of
+from modeltables.files.suggestions import suggest, unknown_columns
 from modeltables.files.tables.fertility import read_fertility
 from modeltables.files.tables.read import read_tables
+from modeltables.files.tidy import tidy
 from modeltables.files.vocabulary import words
-from modeltables.files.vocabulary.numerals import is_number, read_decimal
 from modeltables.table.life_table import core
 
-KINDS = {"tables": TABLES, "entries": ENTRIES, "contracts": CONTRACTS, "fertility": TABLES}
 _SHOWN = 6  # rows of data
+_OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
 
 
 class ColumnReport(NamedTuple):
@@ -41,7 +37,7 @@ class ColumnReport(NamedTuple):
 
 @dataclass
 class Inspection:
-    kind: str  # tables, entries, contracts or fertility
+    kind: str  # one of KINDS
     sheets: dict[str, bool]  # whether each holds data of that kind; empty if it is no workbook
     sheet: str  # the one that is shown
     publisher: str | None
@@ -57,35 +53,53 @@ class Inspection:
     options: list[Setting] = field(default_factory=list)  # to try; capitals are to be filled in
 
 
+class _Outcome(NamedTuple):
+    kind: str
+    summary: Message
+    sexes: Any  # of each table or row
+
+
 def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspection:
     """What the reader makes of a file, even of one that it refuses.
 
-    The keywords are those of `read_tables` and `read_entries`. Without a `kind`, it is the first
-    that the file can be read as. Only a file with no cells to show raises an error.
+    The keywords are those of `read_tables` and `read_entries`. Without a `kind`, the file's first
+    rows show what it holds. Only a file with no cells to show raises an error.
 
     >>> _ = open("t.csv", "w").write("Alder,Dodelighed\\n75-79,0.05\\n80+,0.2\\n")
     >>> [option.value for option in inspect_file("t.csv").options]
-    [{'A': 'age'}, {'Dodelighed': 'MEASURE'}]
+    [{'A': 'age'}, {'Dodelighed': 'MEASURE'}, 'male', 'female', 'both']
     >>> print(inspect_file("t.csv", roles={"A": "age", "B": "mx, male"}).summary)
     It gives 1 life table (male), ages 75, 80+. Its e75 is 8.32.
     """
     given = {name: value for name, value in given.items() if not _is_unset(value)}
     if kind is not None:
         check_choice("kind", kind, KINDS)
-    kinds = [kind] if kind else ["entries"] if "indicators" in given else list(KINDS)[:3]
+    reading = _without(given, "exposure", "convention")
+    options = options_of(**reading | {"indicators": entry_names(given.get("indicators"))})
+    outcome, problem = None, None
     with ExitStack() as stack:
         with naming(source), reading_errors():
             copy = rereadable(source, stack)
-        tried = []
-        for own in kinds:
-            with naming(source):
-                tried.append(_inspect(copy, own, given))
-            if tried[-1][1].summary:
-                break
-    found = max(tried, key=lambda own: (bool(own[1].summary), own[0]))[1]
-    if found.problem:
-        found.problem = _for_report(found.problem, name_of(copy), name_of(source))
-    return found
+            contents = contents_of(copy, options, kind, has_second="exposure" in given)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                outcome = _read(copy, contents, given, options)
+            except ModelTablesError as error:
+                problem = _for_report(error.message, name_of(copy), name_of(source))
+    shown = _sheet_at_fault(problem, contents) or contents.first
+    report = _report(shown, contents, options)
+    if outcome:
+        report.kind, report.summary = outcome.kind, outcome.summary
+        report.sexes = list(dict.fromkeys(map(str, np.ravel(outcome.sexes))))
+    said = [w.message for w in caught or () if isinstance(w.message, ModelTablesWarning)]
+    report.warnings = list({str(warning): warning.message for warning in said}.values())
+    report.problem = problem
+    report.options = suggest(contents.kind, shown.layout, shown.sample, options, problem)
+    return report
+
+
+def _without(given: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in given.items() if name not in names}
 
 
 def _for_report(message: Message, copy: str, source: str) -> Message:
@@ -104,136 +118,78 @@ def _is_unset(value: object) -> bool:
     return value is None or (isinstance(value, dict | tuple) and not value)
 
 
-def _inspect(source: Source, kind: str, given: dict[str, Any]) -> tuple[bool, Inspection]:
-    """The report, and whether the file's layout at least is of this kind."""
-    own = {name: value for name, value in given.items() if name not in ("exposure", "convention")}
-    options = options_of(**own | {"indicators": entry_names(given.get("indicators"))})
-    if kind == "fertility" or "exposure" in given:
-        options = replace(options, column="mx" if kind == "fertility" else "deaths")
-    with warnings.catch_warnings(action="ignore"), survey(source, options, KINDS[kind]) as sheets:
-        each = list(sheets)
-    if not each:
-        raise ModelTablesError("it is empty.")
-    shown = next((found for found in each if not found.layout.problem), None) or likeliest(each)
-    report = _report(kind, shown, each, options)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        try:
-            report.summary, report.sexes = _read(source, kind, given, options)
-        except ModelTablesError as error:
-            report.problem = error.message
-            if kind == "tables" and _holds_counts(source, given):
-                fit = Message("modeltables fit can read it, as it needs no whole tables.")
-                report.problem = in_turn([report.problem, fit])
-    said = [w.message for w in caught or () if isinstance(w.message, ModelTablesWarning)]
-    report.warnings = list({str(warning): warning.message for warning in said}.values())
-    if shown.sample is not None and kind != "contracts":
-        report.options = list(_roles_to_try(shown.layout, shown.sample, kind, bool(report.problem)))
-    for setting in report.problem.settings() if report.problem else ():
-        if setting.value is not None and setting not in report.options:
-            report.options.append(setting)
-    return not shown.layout.problem, report
+def _sheet_at_fault(problem: Message | None, contents: Contents) -> Found | None:
+    while isinstance(problem, Message):
+        for found in contents.sheets:
+            if found.sheet.name == problem.values.get("sheet"):
+                return found
+        problem = problem.values.get("fault")
+    return None
 
 
-def _holds_counts(source: Source, given: dict[str, Any]) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            read_counts(source, **{k: v for k, v in given.items() if k != "convention"})
-    except ModelTablesError:
-        return False
-    return True
-
-
-def _report(kind: str, shown: Found, each: list[Found], options: Options) -> Inspection:
+def _report(shown: Found, contents: Contents, options: Options) -> Inspection:
     sheet, layout = shown.sheet, shown.layout
-    width, unknown = len(layout.columns), _unknown(layout, shown.sample)
+    width, unknown = len(layout.columns), unknown_columns(layout, shown.sample)
     body = shown.sample.lines[0] if shown.sample else 0
     head = [row for row in sheet.head if row[0] < body][-12:]
     head += [row for row in sheet.head if row[0] >= body][:_SHOWN]
-    readable = {found.sheet.name for found in each if not found.layout.problem}
+    readable = {found.sheet.name for found in contents.sheets if not found.layout.problem}
     scales = [options.scale, *(column.scale for column in layout.values), layout.title_scale]
+    roles = {column: column.meaning for column in layout.columns} | dict.fromkeys(
+        unknown, "unknown"
+    )
     return Inspection(
-        kind,
+        contents.kind,
         {name: name in readable for name in sheet.names},
         sheet.name,
         layout.publisher,
         f"{layout.columns[0].letter}{layout.line}:{layout.columns[-1].letter}" if width else "",
         [(line, [*map(words.label_text, cells), *[""] * width][:width]) for line, cells in head],
-        [
-            ColumnReport(
-                c.letter, c.name if c.stack else "", "unknown" if c in unknown else c.meaning
-            )
-            for c in layout.columns
-        ],
+        [ColumnReport(c.letter, c.name if c.stack else "", role) for c, role in roles.items()],
         list(dict.fromkeys(filter(None, scales))),
         [column.letter for column in unknown],
         sexes=list(dict.fromkeys(column.sex for column in layout.values if column.sex)),
     )
 
 
-def _read(
-    source: Source, kind: str, given: dict[str, Any], options: Options
-) -> tuple[Message, list[str]]:
-    """A sentence on what the file gives, and its sexes."""
-
-    def without(*names: str) -> dict[str, Any]:
-        return {name: value for name, value in given.items() if name not in names}
-
+def _read(source: Source, contents: Contents, given: dict[str, Any], options: Options) -> _Outcome:
+    """Read the file as the other commands would."""
+    kind, of_counts = contents.kind, _without(given, "indicators", "convention", "column")
     if kind == "tables":
-        tables = read_tables(source, **without("indicators"))
-        sexes = list(dict.fromkeys(map(str, core(tables).keys.sexes)))
-        return summaries.of_tables(tables), sexes
+        tables = read_tables(source, **_without(given, "indicators"))
+        return _Outcome(kind, summaries.of_tables(tables), core(tables).keys.sexes)
+    if contents.alone:
+        return _read_one_measure(source, contents.alone, contents.is_guess, of_counts)
+    if kind == "counts":
+        counts = read_counts(source, **of_counts)
+        return _Outcome(kind, summaries.of_counts(counts), counts["sex"])
+    if kind == "censuses":
+        censuses = read_censuses(source, **_without(of_counts, "exposure"))
+        return _Outcome(kind, summaries.of_censuses(censuses), censuses["sex"])
     if kind == "entries":
-        frame = read_entries(
-            source, **without("column", "exposure", "decimal", "last_row", "age_labels")
-        )
-        return summaries.of_entries(frame), list(frame["sex"].unique())
+        frame = read_entries(source, **{name: given[name] for name in _OF_ENTRIES if name in given})
+        return _Outcome(kind, summaries.of_entries(frame), frame["sex"].unique())
     if kind == "fertility":
-        schedules = read_fertility(source, **without("sex", "column", "exposure", "indicators"))
-        return summaries.of_fertility(len(schedules)), ["female"]
+        reading = _without(given, "sex", "column", "exposure", "indicators")
+        return _Outcome(
+            kind, summaries.of_fertility(len(read_fertility(source, **reading))), "female"
+        )
     rows = read_contracts(source, options)
-    return summaries.of_contracts(len(rows)), sorted({row.terms["sex"] for row in rows} - {None})
+    sexes = sorted({row.terms["sex"] for row in rows} - {None})
+    return _Outcome(kind, summaries.of_contracts(len(rows)), sexes)
 
 
-def _unknown(layout: Layout, sample: Chunk | None) -> list[Column]:
-    """Columns with no role, values with no measure, and labels that look like values."""
-
-    def has_decimals(column: Column) -> bool:
-        cells = set(map(words.label_text, cells_of(column, sample))) if sample else set()
-        return sum(is_number(cell) and not cell.isdigit() for cell in cells) > 4
-
-    unnamed = [] if layout.having("indicator") else [c for c in layout.values if not c.measure]
-    doubtful = [c for c in layout.having("label") if not c.stated and has_decimals(c)]
-    return [c for c in layout.columns if c.role == "unknown" or c in unnamed or c in doubtful]
-
-
-def _roles_to_try(layout: Layout, sample: Chunk, kind: str, refused: bool) -> Iterator[Setting]:
-    """Roles that the cells suggest. A word in capitals is for the user to fill in."""
-    unknown, lacks_age = _unknown(layout, sample), kind != "entries" and not layout.having("age")
-    for column in (*unknown, *layout.having("label")) if refused else ():
-        cells = cells_of(column, sample)[:40]
-        ages = [age.start for age in map(read_age, cells) if age]
-        if (
-            lacks_age
-            and len(ages) > max(0.8 * len(cells), 1)
-            and min(ages) % 1 == 0 < ages[1] - ages[0]
-        ):
-            unknown, lacks_age = [other for other in unknown if other != column], False
-            yield Setting("roles", {column.letter: "age"})
-        elif cells and not layout.having("sex") and all(map(words.is_sex, cells)):
-            yield Setting("roles", {column.letter: "sex"})
-    roles: dict[str, str] = {}
-    for column in (column for column in unknown if is_numeric(column, sample)):
-        text = [*column.stack[-1:], column.letter][0]
-        if not words.year_in(text):
-            key = column.letter if "=" in text else text
-            roles.setdefault(key, "ENTRY" if kind == "entries" else _likely(column, sample))
-    for key, role in list(roles.items())[:8]:
-        several = sum(other == role for other in roles.values()) > 1 and role != "MEASURE"
-        yield Setting("roles", {key: f"{role},SEX" if several and kind == "tables" else role})
-
-
-def _likely(column: Column, sample: Chunk) -> str:
-    values = [read_decimal(cell) or 0 for cell in cells_of(column, sample)[:10] if is_number(cell)]
-    if values[:1] in ([1000], [10_000], [100_000]) and all(a >= b for a, b in pairwise(values)):
-        return "lx"
-    return next(iter(words.measures_named(column.name)), "MEASURE")
+def _read_one_measure(
+    source: Source, measure: str, is_guess: bool, reading: dict[str, Any]
+) -> _Outcome:
+    if is_guess:
+        warn(
+            "no header says what the values are. From their size, they are taken as {measure}.",
+            remedy="If they are rates or survivors, add {tables}.",
+            measure=measure,
+            tables=Setting("kind", "tables"),
+        )
+    frame = tidy(source, kind="tables", column=measure, **reading)
+    has_censuses = measure == "exposure" and len(summaries.dates_in(frame)) > 1
+    summary = summaries.of_one_measure(frame, measure)
+    return _Outcome("censuses" if has_censuses else "counts", summary, frame["sex"].unique())

@@ -216,7 +216,7 @@ class Download:
         scale = scale or options.scale
         symbols = (words.without_sexes(text) for text in (*column.stack, *names))
         if "q" in entry and not (scale or column.stated or any(map(symbol_in, symbols))):
-            header = entry if column.series else column.name
+            header = entry.partition("_")[0] if column.series else column.name
             raise self._no_unit(names[-1] if names else header)
         level = next((LEVELS[name] for name in names if name in LEVELS), layout.level or 0.95)
         return entry, column.sex or said.sex or "", (scale or 1) if "q" in entry else 1, level

@@ -88,8 +88,8 @@ def _beside(first: EntryFile, second: EntryFile) -> EntryFile:
 
 def _shared_labels(first: EntryFile, second: EntryFile) -> dict[str, str]:
     """The labels to join by. It refuses files whose rows cannot be paired."""
-    for name in first.frame:
-        if name in second.frame and name not in (LINE, *labels_of(first.frame)):
+    for name in first.frame.columns.drop([LINE, *labels_of(first.frame)]):
+        if name in second.frame:
             raise ModelTablesError(
                 "{first} and {second} both hold {entry}.",
                 remedy="Choose the entries with {choose}, or leave one column out with {roles}.",

@@ -71,10 +71,11 @@ def read_entries(
         **given, sheet=sheet, encoding=encoding, indicators=entry_names(indicators)
     )
     frame = _joined(list(source) if isinstance(source, list | tuple) else [source], options)
+    columns = dict(frame.drop(columns=LINE).items())
     for name in labels_of(frame):  # as in tables, labels are integers where that changes none
-        if are_integers(frame[name].unique()):
-            frame[name] = frame[name].astype(np.int64)
-    return frame.drop(columns=LINE)
+        if are_integers(columns[name].unique()):
+            columns[name] = columns[name].astype(np.int64)
+    return pd.DataFrame(columns)
 
 
 def entry_names(given: str | Iterable[str] | None) -> list[str]:
@@ -170,8 +171,9 @@ def _as_asked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
             argument="indicators",
             entry=absent[0],
         )
-    entries = [name for name in frame if name not in (LINE, *labels_of(frame))]
-    return frame[[*(name for name in labels_of(frame) if name != "sex"), "sex", *entries, LINE]]
+    labels = labels_of(frame)
+    entries = frame.columns.drop([LINE, *labels])
+    return frame[[*(name for name in labels if name != "sex"), "sex", *entries, LINE]]
 
 
 def _check_scale(frame: pd.DataFrame, layout: Layout, scale: float) -> None:

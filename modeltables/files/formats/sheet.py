@@ -61,6 +61,12 @@ class Sheet:
         head = list(islice(filled, _HEAD_ROWS))
         return replace(replace(self, head=head, rest=filled, typed=None, quick=None), **changes)
 
+    def of_rows(self, rows: list[Row]) -> "Sheet":
+        """A sheet of only these rows after the head, which needs no open file."""
+        every = chain(self.head[1:], rows)
+        typed = self.typed and chunks_of(every, max(len(self.head[0][1]), 1))
+        return replace(self, rest=iter(rows), typed=typed, quick=None)
+
     def chunks(self, first: int, width: int) -> Iterator[Chunk]:
         """The rows from the `first` of the head on. They can be read once."""
         if width > MAX_COLUMNS:

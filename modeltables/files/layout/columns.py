@@ -10,7 +10,7 @@ from modeltables._age_labels import read_age
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.layout.layout import Column, Layout, by_panel
 from modeltables.files.vocabulary import words
-from modeltables.files.vocabulary.numerals import is_number, read_decimal, readings
+from modeltables.files.vocabulary.numerals import is_hidden, is_number, read_decimal, readings
 from modeltables.files.vocabulary.profiles import role_of_code
 from modeltables.table.arrays import Array
 from modeltables.table.identity import name_key
@@ -22,7 +22,16 @@ def cells_of(column: Column, sample: Chunk) -> list[Any]:
 
 def is_numeric(column: Column, sample: Chunk) -> bool:
     cells = sample.columns[column.index][~sample.notes][:300]
-    return sum(bool(readings(cell)) for cell in cells) > len(cells) / 2
+    return sum(bool(readings(cell)) or is_hidden(cell) for cell in cells) > len(cells) / 2
+
+
+def holds_ages(column: Column, sample: Chunk) -> bool:
+    """Whether the first cells of a column rise as ages do."""
+    cells = list(dict.fromkeys(cells_of(column, sample)))[:12]
+    starts = [age.start for age in map(read_age, cells) if age]
+    steps = [later - start in (1, 4, 5, 10) for start, later in pairwise(starts)]
+    are_most = len(starts) > max(0.7 * len(cells), 1)
+    return are_most and starts[0] % 1 == 0 and sum(steps) > 0.6 * len(steps)
 
 
 def numbers_of(columns: list[Column], sample: Chunk) -> Array:
@@ -57,7 +66,7 @@ def _in_two(text: str) -> list[str]:
     for gap in reversed(list(re.finditer(r"[\s_.]+|(?<=^[mql]x)", text))):
         parts = text[: gap.start()], text[gap.end() :]
         for one, other in (parts, parts[::-1]):
-            if words.is_time(other) and (words.measure_in(one) or words.is_sex(one)):
+            if words.names_time(other) and (words.measure_in(one) or words.is_sex(one)):
                 return [one, other]
             if words.is_sex(other) and words.measure_in(one):
                 return [one, other]
@@ -166,7 +175,7 @@ def name_label_of_series(layout: Layout) -> None:
 
 def _year(column: Column) -> str:
     """The year in a header. Counts may have the date of a census instead."""
-    is_time = words.is_time if column.measure in (None, "exposure") else words.year_in
+    is_time = words.names_time if column.measure in (None, "exposure") else words.year_in
     return next(filter(is_time, column.words), "")
 
 

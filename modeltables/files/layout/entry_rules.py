@@ -50,7 +50,7 @@ def _is_header(cells: Sequence[Any]) -> bool:
     held = filled(cells[:200])
     if any(is_number(cell) and not words.year_in(cell) for cell in held):
         return False
-    texts, years = words.worded(held), sum(bool(words.year_in(cell)) for cell in held)
+    texts, years = words.possible_names(held), sum(bool(words.year_in(cell)) for cell in held)
     if any(is_entry(symbol_in(text)) for text in texts):
         return not any(map(is_number, held))
     if len(held) < 2:
@@ -223,7 +223,7 @@ def _indicators_by_cells(layout: Layout, sample: Chunk) -> list[Column]:
         return []
     titles = {row[0] for _, row in islice(sample.rows(), 300) if len(filled(row)) == 1}
     for column in (c for c in layout.having("unknown") if not kind_of(c.name)):
-        texts = words.worded(set(cells_of(column, sample)) - titles)
+        texts = words.possible_names(set(cells_of(column, sample)) - titles)
         # E1 may be the code of a district.
         if any(read_indicator(text).entry for text in texts if not re.fullmatch(r"E\d+", text)):
             return [column]
@@ -235,7 +235,7 @@ def _find_bounds(layout: Layout, sample: Chunk, options: Options) -> None:
     unknown = layout.having("unknown")
     chosen_by = {label_named(name, layout.names) for name in options.where}
     for column in (column for column in unknown if column.name not in chosen_by):
-        parts = {bound_named(text) for text in set(words.worded(cells_of(column, sample)))}
+        parts = {bound_named(text) for text in set(words.possible_names(cells_of(column, sample)))}
         if parts - {None} == {"low", "", "high"}:
             column.role = "bound"
             return

@@ -121,7 +121,7 @@ def _top(rows: list[Cells], main: int) -> int:
 
 def _describes_values(cell: object) -> bool:
     is_sex = words.is_sex(cell) or words.is_unknown(cell)
-    return bool(is_sex or words.is_time(cell) or words.measure_in(cell))
+    return bool(is_sex or words.names_time(cell) or words.measure_in(cell))
 
 
 def _over_values(cells: Cells, main: Cells) -> list[Any]:

@@ -18,7 +18,9 @@ def sex_needed(layout: Layout, sample: Chunk, options: Options) -> list[Message]
     if options.sex or layout.sex or layout.sex_column or any(c.sex for c in layout.columns):
         return []
     others = [column for column in layout.columns if column.role != "values"][:20]
-    texts = set(words.worded(cell for column in others for cell in cells_of(column, sample)))
+    texts = set(
+        words.possible_names(cell for column in others for cell in cells_of(column, sample))
+    )
     if any(words.is_sex(text) or words.sex_in_phrase(text) for text in (*layout.titles, *texts)):
         return []
     choices = one_of(Setting("sex", sex) for sex in SEXES)

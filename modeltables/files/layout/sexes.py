@@ -92,7 +92,7 @@ def _candidates(layout: Layout) -> list[Column]:
 
 def _distinct(column: Column, chunk: Chunk) -> set[str]:
     cells = chunk.columns[column.index][~chunk.notes]
-    texts = set(words.worded(pd.unique(cells))) if cells.dtype == object else set()
+    texts = set(words.possible_names(pd.unique(cells))) if cells.dtype == object else set()
     return texts if len(texts) <= _MOST_CELLS else set()
 
 

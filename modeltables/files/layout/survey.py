@@ -1,8 +1,9 @@
 """The one place where a layout is made: by general rules, a profile, and the user's corrections."""
 
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, all_of
-from modeltables.files.formats.chunk import Chunk, by_word, filled
+from modeltables.files.formats.chunk import Chunk, Row, by_word, filled
 from modeltables.files.formats.sheet import HeaderTest, Sheet, Source, name_of, open_sheets
 from modeltables.files.layout.header import (
     Header,
@@ -38,6 +39,7 @@ HINT = Message(
     cells=Setting("cells"),
     roles=Setting("roles"),
 )
+_PREVIEW_CELLS = 5000  # of each sheet, after its head
 _EMPTY = Message("it is empty.")
 
 
@@ -65,6 +67,32 @@ def survey(source: Source, options: Options, purpose: Purpose) -> Iterator[Itera
         parse_role(role)
     with open_sheets(source, options, purpose.is_header) as sheets:
         yield (_lay_out(sheet, options, purpose, Path(name_of(source)).name) for sheet in sheets)
+
+
+class Preview:
+    """The first rows of every sheet, read once, which can be laid out for several purposes."""
+
+    def __init__(self, source: Source, options: Options, purposes: Sequence[Purpose]) -> None:
+        def is_header(cells: Sequence[object]) -> bool:
+            return any(purpose.is_header(cells) for purpose in purposes)
+
+        for role in options.roles.values():
+            parse_role(role)
+        with open_sheets(source, options, is_header) as sheets:
+            self._sheets = [(sheet, _further_rows(sheet)) for sheet in sheets]
+        self._file_name = Path(name_of(source)).name
+        if not self._sheets:
+            raise ModelTablesError(_EMPTY)
+
+    def laid_out(self, purpose: Purpose, options: Options) -> list[Found]:
+        with warnings.catch_warnings(action="ignore"):  # they are for whoever reads the file
+            sheets = (sheet.of_rows(rows) for sheet, rows in self._sheets)
+            return [_lay_out(sheet, options, purpose, self._file_name) for sheet in sheets]
+
+
+def _further_rows(sheet: Sheet) -> list[Row]:
+    width = max((len(cells) for _, cells in sheet.head), default=1)
+    return list(islice(sheet.rest, _PREVIEW_CELLS // max(width, 1)))
 
 
 def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -> Found:

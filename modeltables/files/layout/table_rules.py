@@ -42,7 +42,7 @@ def _is_header(cells: Sequence[Any]) -> bool:
     named = filled(cells)
     if len(named) < 2:
         return False
-    texts = words.worded(named[:200])
+    texts = words.possible_names(named[:200])
     has_age = any(words.role_of(text) == "age" or words.hints_at_age(text) for text in texts)
     return has_age or bool(ages_across(cells))
 
@@ -192,7 +192,9 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
 
 
 def _time(column: Column) -> str:
-    return column.stated_series or next(filter(words.is_time, [column.series, *column.words]), "")
+    return column.stated_series or next(
+        filter(words.names_time, [column.series, *column.words]), ""
+    )
 
 
 def _tell_lx_from_big_lx(layout: Layout, sample: Chunk, wanted: str | None) -> None:

@@ -118,7 +118,7 @@ def _entry_named(text: str) -> str | None:
     whole = words.plain(text)
     symbols = {parse_entry(symbol).name for symbol in _SYMBOL.findall(whole)}
     is_probability = bool(symbols) or "probabilit" in whole
-    if not words.worded([text]) or _OTHER.search(whole) or len(symbols) > 1:
+    if not words.possible_names([text]) or _OTHER.search(whole) or len(symbols) > 1:
         return None
     if is_per_head(text) and not is_probability:
         return None

@@ -166,12 +166,12 @@ def year_in(header: object) -> str | None:
     return f"{first}.5" if half else f"{first}-{last}" if last else first
 
 
-def is_time(header: object) -> bool:
+def names_time(header: object) -> bool:
     """Whether a header is a year, a period or a date."""
     return bool(year_in(header) or _DATE.fullmatch(plain(header)))
 
 
-def worded(cells: Iterable[Any]) -> list[str]:
+def possible_names(cells: Iterable[Any]) -> list[str]:
     """The cells that may name something: short texts with a letter in them."""
     texts = (cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST_NAME)
     return [text.strip() for text in texts if any(map(str.isalpha, text))]
