@@ -199,3 +199,54 @@ def test_xtbml():
         mt.read_tables(xtbml("<Axis>"))
     with refused("limit of 16 MiB"):
         mt.read_tables(xtbml(" " * 2**24))
+
+
+def test_xtbml_of_the_type_life_table_holds_survivors():
+    path = Path(xtbml('<Axis><Y t="98">80</Y><Y t="99">48</Y><Y t="100">24</Y></Axis>'))
+    kind = '<ContentType tc="57">Life Table</ContentType><TableName>'
+    path.write_text(path.read_text().replace("<TableName>", kind))
+    close(quietly(mt.read_tables, path).qx[:2], [0.4, 0.5], rel=1e-12)
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_statas_years_and_repeated_value_labels(version):
+    frame = pd.DataFrame({"year": pd.to_datetime(["2019"] * 3), "town": [1, 2, 3], "e0": 60.5})
+    frame.to_stata(
+        "t.dta",
+        write_index=False,
+        version=version,
+        convert_dates={"year": "ty"},
+        value_labels={"town": {1: "Lima", 2: "San Juan", 3: "San Juan"}},
+    )
+    entries = mt.read_entries("t.dta", sex="male")
+    assert entries["year"].tolist() == [2019] * 3
+    assert entries["town"].tolist() == ["Lima", "San Juan (2)", "San Juan (3)"]
+
+
+@pytest.mark.parametrize(
+    ("offsets", "value", "fault"), [((6, 8), 1, "password"), ((8, 10), 9, "Deflate64")]
+)
+def test_an_archive_that_python_cannot_unpack(offsets, value, fault):
+    with zipfile.ZipFile("t.zip", "w") as archive:
+        archive.writestr("t.csv", "age,qx\n75,0.3\n80+,1")
+    # The flags and the method stand in the file's own header, and again in the directory.
+    packed = bytearray(Path("t.zip").read_bytes())
+    packed[offsets[0]] = packed[packed.index(b"PK\x01\x02") + offsets[1]] = value
+    Path("t.zip").write_bytes(packed)
+    with refused(fault):
+        mt.read_tables("t.zip", sex="male")
+
+
+@pytest.mark.parametrize("area", ["서울", "부산광역시", "계", "경기 1"])
+def test_the_korean_code_page_is_suspected(area):
+    path = write(f"area,e0\n{area},80\n", encoding="cp949")
+    with warned("looks like another encoding"):
+        mt.read_entries(path, sex="male")
+    assert mt.read_entries(path, sex="male", encoding="cp949")["area"][0] == area
+
+
+@pytest.mark.filterwarnings("error::modeltables.ModelTablesWarning")
+@pytest.mark.parametrize("area", ["São João", "Nº 3 ¿Él?", "«Évora»", "Größe", "CONCEIÇÃO"])
+def test_western_text_is_not_suspected(area):
+    path = write(f"area,e0\n{area},80\n", encoding="cp1252")
+    assert mt.read_entries(path, sex="male")["area"][0] == area

@@ -12,6 +12,8 @@ from tests.support import refused, warned, write
     [
         (["5", " 5.0", "5 años", "Age 5"], 5, np.nan),
         (["<1 year", "Menores de 1 año", "under 1", "less than 1 year", "Menos de un año"], 0, 1),
+        (["Infant", "In 1st year", "до 1 года", "1세 미만"], 0, 1),
+        (["12-23 months"], 1, 2),
         (
             [
                 "1-4",
@@ -38,6 +40,7 @@ from tests.support import refused, warned, write
                 "85 y +",
                 "\N{GREATER-THAN OR EQUAL TO}85",
                 "85 o más años",
+                "85 и старше",
             ],
             85,
             np.inf,

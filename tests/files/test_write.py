@@ -86,3 +86,12 @@ def test_too_many_rows_for_a_sheet_are_refused_before_any_is_written(monkeypatch
     monkeypatch.delattr(pytest.importorskip("openpyxl"), "Workbook")
     write("sex,5q0\n" + "male,0.05\n" * 48_000)
     assert "1,048,576 rows" in run("lookup --model world --input t.csv -o t.xlsx", code=1).output
+
+
+@pytest.mark.parametrize("kind", ["csv", "tsv"])
+@pytest.mark.parametrize("label", ["x;=2+2", "x,=2+2", "x\t=2+2"])
+def test_a_label_is_one_cell_whatever_mark_parts_the_cells(kind, label):
+    table = mt.load_model("mexico").standard("male").with_labels(area=label)
+    mt.write_tables(table, f"t.{kind}")
+    assert Path(f"t.{kind}").read_text().splitlines()[1].startswith(f'"{label}"')
+    assert mt.read_tables(f"t.{kind}").labels["area"] == label
