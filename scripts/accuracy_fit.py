@@ -42,7 +42,14 @@ def topals(deaths: np.ndarray, exposure: np.ndarray, national: mt.LifeTable) -> 
     standard = standards[
         np.abs(np.log(expected / (deaths.sum(axis=1, keepdims=True) + 0.5))).argmin(axis=1)
     ]
-    basis = np.array([np.interp(middles(national), KNOTS, unit) for unit in np.eye(len(KNOTS))]).T
+    return topals_on(standard, deaths, exposure, national[0])
+
+
+def topals_on(
+    standard: np.ndarray, deaths: np.ndarray, exposure: np.ndarray, like: mt.LifeTable
+) -> mt.LifeTable:
+    """`standard` has the log rates for each area, and `like` has the ages and the sexes."""
+    basis = np.array([np.interp(middles(like), KNOTS, unit) for unit in np.eye(len(KNOTS))]).T
     differences = np.diff(np.eye(len(KNOTS)), axis=0)
     penalty, offsets = 2 * differences.T @ differences, np.zeros((len(deaths), len(KNOTS)))
     for _ in range(30):
@@ -53,9 +60,7 @@ def topals(deaths: np.ndarray, exposure: np.ndarray, national: mt.LifeTable) -> 
         offsets += step
         if np.abs(step).max() < 1e-4:
             break
-    return mt.LifeTable.from_mx(
-        np.exp(standard + offsets @ basis.T), ages=national.ages, sex=national.sex[0]
-    )
+    return mt.LifeTable.from_mx(np.exp(standard + offsets @ basis.T), ages=like.ages, sex=like.sex)
 
 
 def errors(found: mt.LifeTable, truth: mt.LifeTable) -> np.ndarray:
@@ -65,8 +70,17 @@ def errors(found: mt.LifeTable, truth: mt.LifeTable) -> np.ndarray:
     return np.array([np.sqrt(np.mean(miss**2)) for miss in misses])
 
 
+def covered(ours: mt.LifeTable, truth: mt.LifeTable) -> list[float]:
+    """The percentages of the true nqx, and of the true e0, that are within the limits."""
+    shares = []
+    for column, groups in (("qx", len(truth.ages) - 1), ("ex", 1)):
+        low, high, true = (v[:, :groups] for v in (*ours.interval(column), getattr(truth, column)))
+        shares.append(100 * np.mean((low <= true) & (true <= high)))
+    return shares
+
+
 def scores(truth: mt.LifeTable, national: mt.LifeTable, size: int, draws: int = 3) -> list[float]:
-    """Our two errors as shares of those of TOPALS, and how much the limits of qx and e0 cover."""
+    """Our two errors as shares of those of TOPALS, what the limits cover, and how many warn."""
     truth = truth[np.tile(np.arange(len(truth)), draws)]
     exposure = population(truth, size)
     deaths = np.random.default_rng(size).poisson(exposure * truth.mx)
@@ -74,11 +88,8 @@ def scores(truth: mt.LifeTable, national: mt.LifeTable, size: int, draws: int = 
     theirs = topals(
         deaths, exposure, national.select(sex=truth.sex[0]).with_open_age(truth.ages[-1])
     )
-    covered = []
-    for column, groups in (("qx", len(truth.ages) - 1), ("ex", 1)):
-        low, high, true = (v[:, :groups] for v in (*ours.interval(column), getattr(truth, column)))
-        covered.append(100 * np.mean((low <= true) & (true <= high)))
-    return [*errors(ours, truth) / errors(theirs, truth), *covered]
+    doubted = 100 * np.mean(ours.status[truth.labels["year"] >= 1950] != "ok")
+    return [*errors(ours, truth) / errors(theirs, truth), *covered(ours, truth), doubted]
 
 
 def missing_children(states: mt.LifeTable) -> np.ndarray:
@@ -124,10 +135,14 @@ def main(folder: Path) -> None:
             found = np.array([scores(tables.select(sex=sex), national, size) for sex in SEXES]).T
             cells = [
                 f"{a:.{digits}f} / {b:.{digits}f}"
-                for (a, b), digits in zip(found, (2, 2, 0, 0), strict=True)
+                for (a, b), digits in zip(found, (2, 2, 0, 0, 1), strict=True)
             ]
             rows.append([name, f"{size:,}", *cells])
-    show("Tables; Person-years; Error of ln mx; Error of e0; nqx covered, %; e0 covered, %", rows)
+    show(
+        "Tables; Person-years; Error of ln mx; Error of e0; nqx covered, %; e0 covered, %; "
+        "In doubt since 1950, %",
+        rows,
+    )
     misses = {"Half of child deaths lost, 5q0 known: e0": missing_children(states)}
     for noise, name in ((0, "Exact censuses"), (0.05, "Censuses with 5% errors")):
         ours, direct = census_errors(hmd, noise)

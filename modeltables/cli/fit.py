@@ -10,9 +10,11 @@ from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
-from modeltables.cli.terminal import progress
-from modeltables.cli.wording import other_file
+from modeltables.cli.terminal import note, progress
+from modeltables.cli.wording import other_file, worded
 from modeltables.table.life_table import LifeTable, core
+
+_OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
 
 
 def _dates(text: str) -> tuple[float, ...]:
@@ -22,6 +24,10 @@ def _dates(text: str) -> tuple[float, ...]:
     if len(dates) != 2 or np.isnan(dates).any():
         raise click.BadParameter(f'"{text}" is not two dates, such as 2000.3,2010.5.')
     return dates
+
+
+def _completeness(text: str) -> float | str:
+    return "unknown" if text.strip().lower() == "unknown" else options.rate(text)
 
 
 @click.command("fit", cls=options.Grouped)
@@ -35,11 +41,34 @@ def _dates(text: str) -> tuple[float, ...]:
     help="Start from the life tables of this file, such as the nation's.",
 )
 @options.where("--reference-where", "Keep only the rows of --reference that have this label.")
-@options.choice(
-    "--blanks", ("zero", "missing"), "What it means if an age has exposure but no number of deaths."
-)
 @click.option(
     "--trust", metavar="5-74", help="Believe the counts only at these ages. Default: all ages."
+)
+@click.option(
+    "--completeness",
+    type=_completeness,
+    metavar="SHARE|unknown",
+    help="The share of the deaths that are registered, as in 0.8. If it is unknown, an entry such "
+    "as a survey's 45q15 settles it.",
+)
+@click.option(
+    "--completeness-error",
+    type=options.rate,
+    metavar="SE",
+    help="The standard error of --completeness. It widens the intervals.",
+)
+@click.option(
+    "--misreported-ages",
+    is_flag=True,
+    help="Allow for errors of age, so that the table does not follow the zigzag of the rates.",
+)
+@click.option(
+    "--pool",
+    is_flag=False,
+    flag_value="",
+    metavar="[LABEL]",
+    help="Let the areas of one sex and year learn from each other. With a label, such as state, "
+    "the districts of each state make a pool of their own.",
 )
 @click.option(
     "--input",
@@ -71,11 +100,12 @@ def command(entries: dict[str, float], **given: Any) -> None:
 
     \b
     Examples:
-      modeltables fit districts.csv --country Peru --summary --interval 0.95
+      modeltables fit districts.csv --country Peru --pool --summary --interval 0.95
       modeltables fit district.csv --sex male 5q0=0.031 --trust 5+ --plot fit.png
       modeltables fit censuses.csv --censuses --years 2000.3,2010.5
     """
     from modeltables.fitting.api import fit, fit_censuses
+    from modeltables.fitting.pooling import advice_to_pool
 
     out, place = Output(given), Place(given)
     _check_usage(entries, given)
@@ -96,10 +126,16 @@ def command(entries: dict[str, float], **given: Any) -> None:
         out.plot(lambda plots, ax: plots.mortality(tables, interval=level, ax=ax))
         heading = f"{place.title}{place.words}, fitted to two censuses."
     else:
+        keywords |= {name: given[name] for name in _OF_REGISTER}
+        keywords["pool"] = given["pool"] is not None and (given["pool"] or True)
         with progress("Fitting") as advance:
             tables = fit(**counts, **keywords, progress=advance)
+        if not keywords["pool"] and (advice := advice_to_pool(tables, keywords["country"])):
+            note(f"Note: {worded(advice)}")
         out.plot(lambda plots, ax: plots.fitted_rates(tables, **counts, interval=level, ax=ax))
         heading = f"{place.title}{place.words}, fitted to the deaths."
+    if given["country_column"] or out.format != "text":
+        place.note_countries(tables)
     out.tables([options.regroup(options.simulated(tables, given), given)], heading)
 
 
@@ -110,7 +146,10 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     if given["input"] is None:
         options.forbid("is for --input", "indicators")
     if given["censuses"]:
-        options.forbid("cannot go with --censuses", "exposure", "blanks", "year", "year_column")
+        options.forbid(
+            "cannot go with --censuses", "exposure", "blanks", "deaths_years", "year", "year_column"
+        )
+        options.forbid("cannot go with --censuses", "pool", *_OF_REGISTER)
     else:
         options.forbid("is for --censuses", "years")
     if entries:
@@ -127,7 +166,7 @@ def _read_counts(given: dict[str, Any]) -> dict[str, Any]:
     how_to_read = {name: given[name] for name in reading.READING if given.get(name) is not None}
     if given["censuses"]:
         return read_censuses(given["file"], years=given["years"], **how_to_read)
-    return read_counts(given["file"], **{"blanks": given["blanks"]} | how_to_read)
+    return read_counts(given["file"], **how_to_read)
 
 
 def _entries(

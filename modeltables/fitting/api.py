@@ -7,13 +7,19 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from modeltables._api import ModelSource, Unnamed
-from modeltables._errors import check_choice
+from modeltables._errors import ModelTablesError, check_choice
 from modeltables.fitting.areas import gather
-from modeltables.fitting.batch import Progress, fit_areas
+from modeltables.fitting.batch import Method, Progress, fit_areas
 from modeltables.fitting.census_counts import check_censuses, check_dates
 from modeltables.fitting.censuses import fit_to_censuses
-from modeltables.fitting.deaths import Deaths, fit_to_deaths
-from modeltables.fitting.faults import check_deaths
+from modeltables.fitting.death_counts import (
+    DeathCounts,
+    check_completeness,
+    check_deaths,
+    check_population,
+)
+from modeltables.fitting.deaths import fit_to_deaths
+from modeltables.fitting.pooling import find_pools, pooled_priors
 from modeltables.report.bad_rows import ON_ERROR
 from modeltables.table.life_table import LifeTable
 
@@ -33,6 +39,10 @@ def fit(
     entries: Any = None,
     errors: Any = None,
     trust: Any = None,
+    completeness: ArrayLike | None = None,
+    completeness_error: ArrayLike | None = None,
+    misreported_ages: bool = False,
+    pool: bool | str = False,
     population: ArrayLike | None = None,
     population_ages: ArrayLike | None = None,
     labels: Mapping[str, Any] | None = None,
@@ -41,7 +51,8 @@ def fit(
 ) -> LifeTable:
     """Fit life tables to few deaths. The model is the prior, and the counts correct it.
 
-    The result is on the model's ages. It has intervals, `simulate` and `goodness_of_fit`.
+    The result is on the model's ages. It has intervals, `simulate` and `goodness_of_fit`. If the
+    counts conflict with the model or an entry, a warning says so, and the status is extrapolated.
 
     Args:
         deaths, exposure: Deaths and person-years lived, with the ages on the last axis and any
@@ -55,7 +66,13 @@ def fit(
             frame of `read_entries`, whose rows are matched to the areas by sex and labels.
         trust: The ages whose deaths are believed, as "5-74", "5+", (5, 74) or range(5, 75).
             It may also be a list of such pairs, or a Boolean for each group. Default: all.
-        population, population_ages: The population in finer age groups than the deaths.
+        completeness, completeness_error: The share of the deaths that are registered, such as
+            0.8, and its standard error. If it is "unknown", the entries settle it.
+        misreported_ages: Allow for errors of age, whose size is estimated from the counts.
+        pool: True, to let the areas of one sex and year learn from each other. With the name of
+            a label, such as "state", the districts of each state make a pool of their own.
+        population, population_ages: The population in finer age groups than the deaths. It shows
+            the age structure within each of their groups.
         labels: What tells the areas apart, by name.
         on_error: "raise"; "flag", to make a bad area NaN with the reason in its status; or "skip",
             to leave it out with a warning.
@@ -65,9 +82,15 @@ def fit(
     >>> t = fit(deaths, exposure, ages=[0, 5, 15, 45, 65], sex="female")
     >>> low, high = t.interval("ex")
     >>> [round(e0) for e0 in (low[0], t.ex[0], high[0])]
-    [67, 72, 76]
+    [67, 71, 75]
     """
     check_choice("on_error", on_error, ON_ERROR)
+    if misreported_ages not in (True, False):
+        raise ModelTablesError(
+            "misreported_ages is True or False, not {value!r}.",
+            argument="misreported_ages",
+            value=misreported_ages,
+        )
     areas = gather(
         {"deaths": deaths, "exposure": exposure},
         ages,
@@ -77,11 +100,21 @@ def fit(
         reference=reference,
         entries=entries,
         errors=errors,
+        settings={"completeness": completeness, "completeness_error": completeness_error},
     )
-    died, lived = areas.counts["deaths"], areas.counts["exposure"]
-    died, lived = check_deaths(died, lived, areas.groups, areas.faults)
-    evidence = Deaths.of(died, lived, areas.groups.trusted(trust), areas.groups, areas.ages)
-    return LifeTable(fit_areas(areas, partial(fit_to_deaths, evidence), "fit", on_error, progress))
+    registered, lived = check_deaths(areas)
+    counts = DeathCounts(
+        deaths=registered,
+        exposure=lived,
+        population=check_population(population, population_ages, areas),
+        trusted=areas.groups.trusted(trust),
+        completeness=check_completeness(areas),
+        misreported_ages=misreported_ages,
+    )
+    method = Method("fit", partial(fit_to_deaths, counts), counts.design)
+    if pool:
+        method = method._replace(priors=partial(pooled_priors, counts, find_pools(areas, pool)))
+    return LifeTable(fit_areas(areas, method, on_error, progress))
 
 
 def fit_censuses(
@@ -130,5 +163,5 @@ def fit_censuses(
         errors=errors,
     )
     counts = check_censuses(areas, dates, areas.groups.trusted(trust))
-    solver = partial(fit_to_censuses, counts)
-    return LifeTable(fit_areas(areas, solver, "censuses", on_error, progress, counts.design))
+    method = Method("censuses", partial(fit_to_censuses, counts), counts.design)
+    return LifeTable(fit_areas(areas, method, on_error, progress))

@@ -14,8 +14,10 @@ from modeltables.fitting.faults import Faults
 from modeltables.model.contents import Contents
 from modeltables.model.country_names import find_country
 from modeltables.query.answer import models_of
+from modeltables.query.country import Places
+from modeltables.query.country_column import read_countries
 from modeltables.query.request import Request, make_request
-from modeltables.table.arrays import Array, as_floats, pick
+from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
 from modeltables.table.indexed import aligned
 from modeltables.table.keys import SEXES, Keys
@@ -36,12 +38,14 @@ class Areas:
     groups: Groups
     keys: Keys
     country: Array | None
+    places: Places | None  # the countries that were found
     year: Array | None
     entries: AreaEntries | None
     models: list[Contents]
     model_of_row: Array  # a position in `models`
     reference: Tables | None
     reference_of_row: Array  # a position in `reference`
+    settings: dict[str, Array]  # any further arguments that have a value for each area
     faults: Faults
 
     @property
@@ -60,14 +64,22 @@ def gather(
     reference: LifeTable | None,
     entries: Any,
     errors: Any,
+    settings: Mapping[str, Any] | None = None,
 ) -> Areas:
     """`by_area` holds the sex, the country and the year."""
     is_regional = isinstance(model, Unnamed) and by_area["country"] is not None
     named_model = None if is_regional else contents_of(model)
     labels = {} if labels is None else {name: labels[name] for name in labels}
     given = sort_entries(entries, errors, labels)
-    ages, counts, (by_area, labels, entries, errors) = _aligned(
-        ages, counts, plain=by_area, label=labels, entry=given.by_name, error=given.errors_by_name
+    settings = {name: value for name, value in (settings or {}).items() if value is not None}
+    ages, counts, (by_area, settings, labels, entries, errors) = _aligned(
+        ages,
+        counts,
+        plain=by_area,
+        argument=settings,
+        label=labels,
+        entry=given.by_name,
+        error=given.errors_by_name,
     )
     counts = {name: as_floats(values, name) for name, values in counts.items()}
     *batch, width = _common_shape(counts)
@@ -79,19 +91,24 @@ def gather(
     keys = request.keys.only(()).with_labels(labels) if labels else request.keys
 
     faults = Faults()
-    models, model_of_row = _models(request, named_model, faults)
+    if request.country is not None:
+        request = request._replace(country=read_countries(request.country, keys.labels))
+    models, places = models_of(request, named_model)
+    model_of_row = _model_of_row(request, places, faults)
     reference_of_row = _reference_of_row(keys, reference, faults)
     return Areas(
         counts={name: in_rows(values, keys, width) for name, values in counts.items()},
         groups=Groups.of(ages, width),
         keys=keys,
         country=None if request.country is None else np.broadcast_to(request.country, keys.size),
+        places=places,
         year=None if request.year is None else np.broadcast_to(request.year, keys.size),
         entries=given.for_areas(request, keys, models[0].ages, faults),
         models=models,
         model_of_row=model_of_row,
         reference=None if reference is None else core(reference),
         reference_of_row=reference_of_row,
+        settings={name: _for_each_area(name, value, keys) for name, value in settings.items()},
         faults=faults,
     )
 
@@ -99,6 +116,18 @@ def gather(
 def in_rows(values: Array, keys: Keys, width: int) -> Array:
     """Values with a last axis of this width, as (rows, width)."""
     return np.broadcast_to(values, (*keys.batch, width)).reshape(keys.size, width)
+
+
+def _for_each_area(name: str, value: Any, keys: Keys) -> Array:
+    try:
+        return np.broadcast_to(np.asarray(value), keys.batch).ravel()
+    except ValueError:
+        raise ModelTablesError(
+            "give one value of {name}, or one for each area. The areas have shape {batch}.",
+            argument=name,
+            name=name,
+            batch=keys.batch,
+        ) from None
 
 
 def _aligned(
@@ -132,20 +161,16 @@ def _common_shape(counts: dict[str, Array]) -> tuple[int, ...]:
         ) from None
 
 
-def _models(
-    request: Request, model: Contents | None, faults: Faults
-) -> tuple[list[Contents], Array]:
-    """With no `model`, each country takes its regional one."""
-    models, places = models_of(request, model)
+def _model_of_row(request: Request, places: Places | None, faults: Faults) -> Array:
     if places is None or request.country is None:
-        return models, np.zeros(request.size, int)
+        return np.zeros(request.size, int)
     model_of_row = np.broadcast_to(places.model, request.size)
     for row in np.flatnonzero(model_of_row < 0).tolist():
         try:
-            find_country(pick(request.country, row).item())
+            find_country(np.broadcast_to(request.country, request.size).item(row))
         except ModelTablesError as error:
             faults[row] = error.message
-    return models, model_of_row
+    return model_of_row
 
 
 def _reference_of_row(keys: Keys, reference: LifeTable | None, faults: Faults) -> Array:

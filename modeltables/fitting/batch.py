@@ -1,104 +1,93 @@
-"""Fit a batch of areas, a block of like ones at a time."""
+"""Fit a batch of areas, a block at a time. Every fitted table leaves by this door."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message, about, in_turn
-from modeltables.fitting import unusual_ages
+from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, about
 from modeltables.fitting.areas import Areas
+from modeltables.fitting.blocks import blocks_of, priors_alone, sound_rows
+from modeltables.fitting.conflicts import find_doubts
+from modeltables.fitting.doubts import DoubtLog, Fitted
 from modeltables.fitting.errors import FitErrors
-from modeltables.fitting.posterior import Block, Fitted
-from modeltables.fitting.prior import Guides, Prior, make_prior
+from modeltables.fitting.posterior import Block
+from modeltables.fitting.prior import Prior
+from modeltables.fitting.state import as_tables
 from modeltables.report.bad_rows import LISTED, leave_out, refusal
-from modeltables.table.arrays import Array, to_quotient
-from modeltables.table.identity import numbered
-from modeltables.table.keys import SEXES
-from modeltables.table.tables import Ending, Tables
+from modeltables.table.arrays import Array
+from modeltables.table.tables import Tables
 
 BAD_COUNTS, NO_FIT = "the counts cannot be used", "the fit did not settle"
-_BLOCK = 500  # areas
 
 Progress = Callable[[int, int], None]
-Solver = Callable[[Block], Fitted]
+Priors = Callable[[Areas, Array, Array], Iterator[tuple[Array, Prior]]]
+
+
+class Method(NamedTuple):
+    """How one kind of counts is fitted."""
+
+    name: str
+    fit: Callable[[Block, Prior], Fitted]
+    design: Array  # only rows with the same number here may share a block
+    priors: Priors = priors_alone
 
 
 class _Results:
     """What is kept of each area while the blocks are fitted."""
 
-    def __init__(self, areas: Areas) -> None:
+    def __init__(self, areas: Areas, method: Method) -> None:
         size, unknowns = areas.keys.size, len(areas.ages)
-        self.areas = areas
+        self.areas, self.method = areas, method
         self.unknowns = np.full((size, unknowns), np.nan)
         self.covariance = np.zeros((size, unknowns, unknowns), np.float32)
         self.status = np.full(size, BAD_COUNTS)
         self.measures: dict[str, Array] = {}
-        self.worst_score, self.worst_doubt = 1.0, Message("")
+        self.doubts = DoubtLog(areas.keys)
 
-    def add(self, block: Block, fitted: Fitted) -> None:
-        rows, posterior = block.rows, fitted.posterior
-        self.unknowns[rows], self.covariance[rows] = posterior.unknowns, posterior.covariance
-        for name, values in fitted.measures.items():
-            self.measures.setdefault(name, np.full(len(self.status), np.nan))[rows] = values
-        scores = unusual_ages.band_scores(posterior.usual, block.ages)
-        farthest, is_lost = np.abs(scores).max(axis=1), np.isnan(posterior.unknowns[:, 0])
-        self.status[rows] = np.select([is_lost, farthest > 1], [NO_FIT, "extrapolated"], "ok")
-        if farthest.max() > self.worst_score:
-            worst = farthest.argmax()
-            doubt = about(self.areas.keys.name(rows[worst]), unusual_ages.describe(scores[worst]))
-            self.worst_score, self.worst_doubt = farthest[worst], doubt
+    def fit(self, block: Block, prior: Prior) -> None:
+        fitted, rows = self.method.fit(block, prior), block.rows
+        self.unknowns[rows] = fitted.posterior.unknowns
+        self.covariance[rows] = fitted.posterior.covariance
+        of_pool = {} if prior.pool is None else {"spread": prior.pool.spread}
+        for name, values in (fitted.measures | of_pool).items():
+            if name not in self.measures:
+                self.measures[name] = np.full(len(self.status), np.nan)
+            self.measures[name][rows] = values
+        has_table = ~np.isnan(fitted.posterior.unknowns).any(axis=1)
+        doubts = find_doubts(block, prior, fitted, self.method.name)
+        is_doubted = self.doubts.add(rows, doubts, has_table)
+        self.status[rows] = np.select([~has_table, is_doubted], [NO_FIT, "extrapolated"], "ok")
 
-    def warn_of_doubts(self) -> None:
-        doubted, total = int((self.status == "extrapolated").sum()), len(self.status)
-        if doubted and total == 1:
-            warn(self.worst_doubt)
-        elif doubted:
-            count = Message(
-                "Tables with such ages, and the status extrapolated: {doubted:,} of {total:,}.",
-                doubted=doubted,
-                total=total,
-            )
-            warn(in_turn([self.worst_doubt, count]))
-
-    def tables(self, method: str) -> Tables:
-        areas, values = self.areas, np.exp(self.unknowns)
-        batch, shape = areas.keys.batch, (*areas.keys.batch, len(areas.ages))
-        qx, ax = to_quotient(values), np.full(values.shape, np.nan)
-        qx[:, -1] = np.where(np.isnan(values[:, -1]), np.nan, 1)
-        ax[:, -1] = values[:, -1]
+    def tables(self) -> Tables:
+        areas = self.areas
         if areas.entries is None:
-            errors = FitErrors(self.covariance, (), np.ones((len(values), 0), bool))
+            errors = FitErrors(self.covariance, (), np.ones((areas.keys.size, 0), bool))
         else:
             errors = FitErrors(self.covariance, areas.entries.names, areas.entries.errors.T == 0)
         details = self.measures | {"status": self.status}
-        return Tables(
-            areas.ages,
-            qx.reshape(shape),
-            areas.keys,
-            given_ax=ax.reshape(shape),
-            ending=Ending(source=np.array("fitted")),
-            method=method,
-            details={name: column.reshape(batch) for name, column in details.items()},
+        words = {}
+        if areas.places is not None:
+            details["country_found"] = np.broadcast_to(areas.places.found, areas.keys.size)
+            words["country_found"] = tuple(areas.places.countries)
+        return replace(
+            as_tables(self.unknowns, areas.ages, areas.keys),
+            method=self.method.name,
+            details={name: column.reshape(areas.keys.batch) for name, column in details.items()},
+            words=words,
             uncertainty=errors,
         )
 
 
-def fit_areas(
-    areas: Areas,
-    solver: Solver,
-    method: str,
-    on_error: str,
-    progress: Progress | None,
-    design: Array | None = None,
-) -> Tables:
-    """Only rows with the same `design` reach the solver in one block."""
+def fit_areas(areas: Areas, method: Method, on_error: str, progress: Progress | None) -> Tables:
     if on_error == "raise":
         _refuse_bad_areas(areas)
-    results, done = _Results(areas), 0
+    results, done = _Results(areas, method), 0
     with np.errstate(all="ignore"):
-        for block in _blocks(areas, design):
-            results.add(block, solver(block))
+        for block, prior in _blocks(areas, method):
+            results.fit(block, prior)
             done += len(block.rows)
             if progress is not None:
                 progress(done, areas.keys.size)
@@ -108,12 +97,19 @@ def fit_areas(
     areas.faults.note_rows(results.status == NO_FIT, no_fit)
     if on_error == "raise":
         _refuse_bad_areas(areas)
-    tables = results.tables(method)
+    tables = results.tables()
     if on_error == "skip" and areas.faults:
         leave_out(_named_faults(areas), areas.keys.size)
         tables = tables.take(np.setdiff1d(np.arange(tables.size), list(areas.faults)))
-    results.warn_of_doubts()
+    results.doubts.warn()
     return tables
+
+
+def _blocks(areas: Areas, method: Method) -> Iterator[tuple[Block, Prior]]:
+    for of_model_and_sex in sound_rows(areas):
+        for rows, prior in method.priors(areas, of_model_and_sex, method.design):
+            for positions, block in blocks_of(areas, rows, method.design):
+                yield block, prior.take(positions)
 
 
 def _named_faults(areas: Areas, most: int | None = None) -> list[Message]:
@@ -124,34 +120,3 @@ def _refuse_bad_areas(areas: Areas) -> None:
     if areas.faults:
         faults = _named_faults(areas, LISTED)
         raise ModelTablesError(refusal(faults, len(areas.faults), areas.keys.size))
-
-
-def _blocks(areas: Areas, design: Array | None) -> Iterator[Block]:
-    """The rows that have no fault, in blocks of one model and sex."""
-    alike = [areas.model_of_row, areas.keys.codes, *([] if design is None else [design])]
-    kind = numbered(alike, areas.keys.size)
-    kind[list(areas.faults)] = -1
-    for number in np.unique(kind[kind >= 0]):
-        of_kind = np.flatnonzero(kind == number)
-        sex = int(areas.keys.codes[of_kind[0]])
-        for rows in np.array_split(of_kind, -(-len(of_kind) // _BLOCK)):
-            entries = areas.entries and areas.entries.evidence(rows, areas.ages, sex)
-            yield Block(rows, areas.ages, np.array(sex), _prior(areas, rows, sex), entries)
-
-
-def _prior(areas: Areas, rows: Array, sex: int) -> Prior:
-    """It is made once for all the rows that have the same country, year and reference."""
-    columns = [areas.reference_of_row, areas.country, areas.year]
-    kind = numbered([column[rows] for column in columns if column is not None], len(rows))
-    first = rows[np.unique(kind, return_index=True)[1]]
-    reference = None
-    if areas.reference is not None:
-        reference = areas.reference.take(areas.reference_of_row[first])
-        reference = reference.with_keys(reference.keys.only(()))
-    guides = Guides(
-        size=len(first),
-        reference=reference,
-        country=None if areas.country is None else areas.country[first],
-        year=None if areas.year is None else areas.year[first],
-    )
-    return make_prior(areas.models[areas.model_of_row[rows[0]]], SEXES[sex], guides).take(kind)

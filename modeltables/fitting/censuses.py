@@ -6,7 +6,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from modeltables.fitting.census_counts import CensusCounts
-from modeltables.fitting.posterior import Block, Fitted, find_posterior
+from modeltables.fitting.doubts import Fitted
+from modeltables.fitting.posterior import Block, find_posterior
+from modeltables.fitting.prior import Prior
 from modeltables.fitting.state import State, Weighed, cumulative_weights
 from modeltables.table.arrays import Array
 
@@ -17,15 +19,16 @@ _LEAST_ERROR = 0.004  # that of splitting the groups
 _ERROR_ROUNDS = 7
 
 
-def fit_to_censuses(counts: CensusCounts, block: Block) -> Fitted:
+def fit_to_censuses(counts: CensusCounts, block: Block, prior: Prior) -> Fitted:
     """The table and the size of the censuses' errors are found in turn."""
-    censuses = Censuses.of(counts.alike(block.rows), block.ages)
-    posterior = find_posterior(block, censuses)
+    alike = counts.alike(block.rows)
+    censuses = Censuses.of(alike, block.ages)
+    posterior = find_posterior(block, prior, censuses)
     for _ in range(_ERROR_ROUNDS):
         censuses = censuses.with_error_seen(block.state(posterior.unknowns), posterior.parameters)
-        posterior = find_posterior(block, censuses)
+        posterior = find_posterior(block, prior, censuses)
     measures = censuses.measures(block.state(posterior.unknowns), posterior.parameters)
-    return Fitted(posterior, measures)
+    return Fitted(posterior, censuses, measures, [], alike.groups)
 
 
 @dataclass(frozen=True)

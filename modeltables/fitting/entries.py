@@ -11,6 +11,7 @@ from modeltables._messages import Message, all_of
 from modeltables.fitting.faults import Faults
 from modeltables.fitting.state import State, Weighed
 from modeltables.model.contents import EntrySet
+from modeltables.model.derived import LEVEL
 from modeltables.query.refusals import bad_value
 from modeltables.query.request import Request, make_request
 from modeltables.table.arrays import Array
@@ -67,6 +68,12 @@ def measure(meeter: Meeter, state: State) -> tuple[Array, Array]:
             targets[at] = ex[entry.groups(meeter.ages).start]
     slopes = meeter.slopes(state.hazard, targets, state.ax, ex).transpose(2, 0, 1)
     return coordinates(meeter.entries, targets).T, slopes
+
+
+def life_expectancy(state: State, ages: Array) -> tuple[Array, Array]:
+    """The e0 of each table, and its slopes as (rows, 1, unknowns)."""
+    e0, slopes = measure(Meeter(LEVEL, ages, 0, "modern", None), state)
+    return e0[:, 0], slopes
 
 
 class AreaEntries(NamedTuple):

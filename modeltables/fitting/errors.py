@@ -12,6 +12,8 @@ from modeltables.table.arrays import Array, quantile, to_quotient
 from modeltables.table.meet import Meeter
 from modeltables.table.tables import Tables, Uncertainty
 
+_MOST_SKEW = 0.4  # standard deviations
+
 
 @dataclass(frozen=True, eq=False)
 class FitErrors(Uncertainty):
@@ -22,10 +24,16 @@ class FitErrors(Uncertainty):
     def limits(self, tables: Tables, column: str, level: float) -> Array:
         nothing = np.zeros(self.covariance.shape[1:])
         spread = deviations(tables, nothing, None, column, self._roots())[1]
-        if column == "ex":  # it follows the mean of each hazard, which lies above the median
-            shift = np.einsum("raa->ra", self.covariance) / 2
-            tables = self._moved(tables.take(np.arange(tables.size)), shift, 1)
-        return widened(tables, column, quantile(level) * spread)
+        limits = widened(tables, column, quantile(level) * spread)
+        return limits * self._skew(tables, spread) if column == "ex" else limits
+
+    def _skew(self, tables: Tables, spread: Array) -> Array:
+        """The limits of ex follow the mean of each hazard, which lies above the median."""
+        shift = np.einsum("raa->ra", self.covariance) / 2
+        moved = self._moved(tables.take(np.arange(tables.size)), shift, 1)
+        # Where the counts fix the sum of some hazards, their means cannot all be higher.
+        most = np.exp(_MOST_SKEW * spread)
+        return np.asarray((moved.ex / tables.flat(tables.ex)).clip(1 / most, most))
 
     def simulate(self, tables: Tables, paths: int, random: "np.random.Generator") -> Tables:
         roots, drawn = self._roots(), tables.take(np.tile(np.arange(tables.size), paths))

@@ -34,10 +34,16 @@ def check_counts(name: object, counts: Array, groups: Groups, faults: Faults) ->
         )
 
 
-def check_overlap(is_held: Array, groups: Groups, faults: Faults) -> None:
-    """The groups of two areas may overlap, but not those of one."""
+def overlaps(groups: Groups) -> Array:
+    """Whether each group (row) shares an age with each other one (column)."""
     overlap = (groups.start[:, None] < groups.stop) & (groups.start < groups.stop[:, None])
     np.fill_diagonal(overlap, False)
+    return np.asarray(overlap)
+
+
+def check_overlap(is_held: Array, groups: Groups, faults: Faults) -> None:
+    """The groups of two areas may overlap, but not those of one."""
+    overlap = overlaps(groups)
     if not overlap.any():
         return
     for row, group in faults.new(is_held & (is_held @ overlap)):
@@ -46,30 +52,3 @@ def check_overlap(is_held: Array, groups: Groups, faults: Faults) -> None:
             first=groups.name(group),
             second=groups.name(int((is_held[row] & overlap[group]).argmax())),
         )
-
-
-def check_deaths(
-    deaths: Array, exposure: Array, groups: Groups, faults: Faults
-) -> tuple[Array, Array]:
-    """The counts, with 0 in both where either is missing."""
-    check_counts("deaths", deaths, groups, faults)
-    check_counts("exposure", exposure, groups, faults)
-    for row, group in faults.new((deaths > 0) & ~(exposure > 0)):
-        faults[row] = Message(
-            "there are {deaths:g} deaths at age {age}, but no exposure. Give the exposure, or "
-            "leave that age out.",
-            deaths=deaths[row, group],
-            age=groups.name(group),
-        )
-    is_held = ~np.isnan(deaths) & (exposure > 0)
-    for row, group in faults.new(is_held & (deaths > 3 * exposure + 5) & (groups.start < 90)):
-        faults[row] = Message(
-            "there are {deaths:g} deaths at age {age}, in an exposure of only {exposure:g}. Check "
-            "whether the two are swapped, or in other units.",
-            deaths=deaths[row, group],
-            age=groups.name(group),
-            exposure=exposure[row, group],
-        )
-    check_overlap(is_held, groups, faults)
-    faults.note_rows(~is_held.any(axis=1), Message("no age has both deaths and exposure."))
-    return np.where(is_held, deaths, 0), np.where(is_held, exposure, 0)

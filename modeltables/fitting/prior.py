@@ -28,20 +28,47 @@ _UNUSUAL = 0.01  # the chance of a table unlike any that the model has seen
 _OWN_ERROR = ([0, 1, 5, 20, 40], [0.06, 0.13, 0.14, 0.08, 0.04])
 
 
+class Pool(NamedTuple):
+    """What is known of the pool of each area. Each array has a row for each area."""
+
+    covariance: Array  # of the pool's pattern
+    spread: Array  # the standard deviation of e0 among its areas
+    band_scores: Array  # how unusual its pattern is for the model
+    count_error: Array  # that of the misreported ages which its areas share
+    zigzag: Array  # above 1 if the rates of its summed counts zigzag
+
+
 class Prior(NamedTuple):
-    """Each area has the same laws, with means and weights of its own. The last law is wide."""
+    """A mixture of normal laws for each area. The last law is wide."""
 
     means: Array  # (rows, laws, unknowns)
     weights: Array  # (rows, laws)
-    precisions: Array  # (laws, unknowns, unknowns)
-    broad_precision: Array  # of the one normal law that is most like an even mixture
+    precisions: Array  # (kinds, laws, unknowns, unknowns)
+    broad_precisions: Array  # (kinds, unknowns, unknowns): of one law that stands for the mixture
+    kind: Array  # of each row. There are several only if there are several pools.
+    known_e0: Array  # of each row's nation or reference, or NaN
+    has_reference: bool
+    pool: Pool | None = None
 
     @property
     def centre(self) -> Array:
         return np.asarray((self.weights[:, None] @ self.means)[:, 0])
 
+    def precision_of(self, law: int) -> Array:
+        """A matrix for each row, or one for all."""
+        return np.asarray(self.precisions[self.kind if len(self.precisions) > 1 else 0, law])
+
+    def broad_precision_of(self, rows: Array) -> Array:
+        return np.asarray(self.broad_precisions[self.kind[rows] if len(self.precisions) > 1 else 0])
+
     def take(self, rows: Array) -> "Prior":
-        return self._replace(means=self.means[rows], weights=self.weights[rows])
+        return self._replace(
+            means=self.means[rows],
+            weights=self.weights[rows],
+            kind=self.kind[rows],
+            known_e0=self.known_e0[rows],
+            pool=self.pool and Pool(*(values[rows] for values in self.pool)),
+        )
 
 
 class Guides(NamedTuple):
@@ -62,7 +89,8 @@ class _Levels(NamedTuple):
 def make_prior(model: Contents, sex: str, guides: Guides) -> Prior:
     levels = _choose_levels(model, sex)
     means = _patterns(model, sex, levels, guides)
-    weights = _weights(levels, known_level(sex, guides))
+    known_e0 = _known_level(sex, guides)
+    weights = _weights(levels, known_e0)
     covariances = _covariances(model, sex, levels, guides)
 
     broad = covariances.mean(axis=0) + np.cov(levels.patterns.T) / 2
@@ -70,9 +98,20 @@ def make_prior(model: Contents, sex: str, guides: Guides) -> Prior:
     return Prior(
         means=np.hstack([means, wide_mean]),
         weights=np.column_stack([weights * (1 - _UNUSUAL), np.full(guides.size, _UNUSUAL)]),
-        precisions=np.linalg.inv([*covariances, wide_covariance]),
-        broad_precision=np.linalg.inv(broad),
+        precisions=np.linalg.inv([*covariances, wide_covariance])[None],
+        broad_precisions=np.linalg.inv(broad)[None],
+        kind=np.zeros(guides.size, int),
+        known_e0=np.where(_is_undated(guides), np.nan, known_e0),
+        has_reference=guides.reference is not None,
     )
+
+
+def _is_undated(guides: Guides) -> Array:
+    """Outside the years of the countries' tables, a nation's level is only a guess."""
+    if guides.reference is not None or guides.year is None:
+        return np.array(False)
+    years = countries().years
+    return np.asarray((guides.year < years[0] - 3) | (guides.year > years[-1] + 15))
 
 
 def _choose_levels(model: Contents, sex: str) -> _Levels:
@@ -117,7 +156,7 @@ def _weights(levels: _Levels, known_e0: Array) -> Array:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def known_level(sex: str, guides: Guides) -> Array:
+def _known_level(sex: str, guides: Guides) -> Array:
     """The e0 of the reference, or of the country in its year; NaN if there is neither."""
     if guides.reference is not None:
         return np.ravel(guides.reference.entry("e0"))
@@ -184,6 +223,28 @@ def crisis(ages: Array) -> Array:
     """What widens the last law, so that enough data can show a war or an epidemic in full."""
     young, apart = np.interp(ages, [30, 60], [1, 0.3]), np.abs(ages[:, None] - ages)
     return np.asarray(np.outer(young, young) * (0.2 * np.eye(len(ages)) + np.exp(-apart / 15)))
+
+
+def departures(ages: Array) -> Array:
+    """The usual covariance of each way in which an area departs from the pattern of its pool."""
+    sign = np.where(ages == ages[-1], -1, 1)  # the last unknown is an expectancy
+    fading = sign * np.interp(ages, [30, 80], [1, 0.35])
+    childhood = np.interp(ages, [0, 1, 5, 15], [1, 1.3, 0.8, 0])
+    youth = np.interp(ages, [5, 20, 30, 60], [0, 1, 1, 0])
+    old_age = sign * np.interp(ages, [45, 85], [0, 1])
+    level, apart = np.outer(fading, fading), np.abs(ages[:, None] - ages)
+    return np.array(
+        [
+            0.15**2 * level,
+            0.13**2 * level * np.exp(-apart / 25),  # a smooth curve
+            0.055**2 * np.diag(fading**2),  # each age on its own
+            0.10**2 * np.diag(ages < 5),
+            0.12**2 * np.outer(childhood, childhood),
+            0.12**2 * np.outer(youth, youth),
+            0.06**2 * np.outer(old_age, old_age),
+            0.04**2 * np.outer(sign, sign),  # all ages alike, as where deaths are missed
+        ]
+    )
 
 
 class _National(NamedTuple):

@@ -6,6 +6,8 @@ import numpy as np
 
 from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.conventions import closed_ax
+from modeltables.table.keys import Keys
+from modeltables.table.tables import Ending, Tables
 
 _OLD_SLOPE = 0.09  # of the log hazard, for each year of age
 _SLOPES = ([0.5, 3, 7, 25, 40], [-4, -0.35, 0, 0, _OLD_SLOPE])  # by the middle age of a group
@@ -38,6 +40,16 @@ class Weighed(NamedTuple):
     slopes: Array  # (rows, observations, unknowns): of each expected value
     weights: Array  # (rows, observations): one over the variance
     weighted_misses: Array  # (rows, observations): the weight, times observed less expected
+
+
+def as_tables(unknowns: Array, ages: Array, keys: Keys) -> Tables:
+    """A row of NaN gives a table of NaN."""
+    values, shape = np.exp(unknowns), (*keys.batch, len(ages))
+    qx, ax = to_quotient(values), np.full(values.shape, np.nan)
+    qx[:, -1] = np.where(np.isnan(values[:, -1]), np.nan, 1)
+    ax[:, -1] = values[:, -1]
+    ending = Ending(source=np.array("fitted"))
+    return Tables(ages, qx.reshape(shape), keys, given_ax=ax.reshape(shape), ending=ending)
 
 
 def cumulative_weights(ages: Array, exact_ages: Array) -> Array:

@@ -8,10 +8,11 @@ from modeltables.table.arrays import Array
 
 _BANDS = ((0, 1), (0, 5), (5, 15), (15, 30), (30, 45), (45, 60), (60, 75), (75, np.inf))
 _FAR = 4  # standard deviations
-_FAR_IN_CHILDHOOD = 2.4  # for too few deaths there, which is the usual fault of a register
+_FAR_IN_CHILDHOOD = 2.6  # for too few deaths there, which is the usual fault of a register
+_FAR_FROM_POOL = 3.3  # the same, where the fault that the areas share is tested apart
 
 
-def band_scores(law: UsualLaw, ages: Array) -> Array:
+def band_scores(law: UsualLaw, ages: Array, is_pooled: bool = False) -> Array:
     """For each row and band of ages, a score that is beyond 1 or -1 if it is far out.
 
     It tests whether the band's level is what the other ages lead the model to expect.
@@ -25,7 +26,8 @@ def band_scores(law: UsualLaw, ages: Array) -> Array:
     variance = np.maximum(variance, 0.02 * prior_variance + 1e-9)
     scores = (pulls * law.departure[:, None]).sum(axis=2) / np.sqrt(variance)
     is_childhood = np.array([start == 0 for start, _ in _BANDS])
-    return np.nan_to_num(scores / np.where(is_childhood & (scores < 0), _FAR_IN_CHILDHOOD, _FAR))
+    too_few = _FAR_FROM_POOL if is_pooled else _FAR_IN_CHILDHOOD
+    return np.asarray(np.nan_to_num(scores / np.where(is_childhood & (scores < 0), too_few, _FAR)))
 
 
 def describe(scores: Array) -> Message:

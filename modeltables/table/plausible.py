@@ -77,7 +77,7 @@ def _early_end(tables: Tables) -> Iterator[Fault]:
 
 def _open_group(tables: Tables) -> Iterator[Fault]:
     age, ex, is_given = tables.ages[-1], tables.ex[:, -1], tables.endings() == "given"
-    least, most = _open_expectancies(tables, is_given)
+    least, most = open_expectancies(tables, is_given)
     excess = np.maximum(ex - most, (least - ex) * is_given) * ~tables.ending.final
     size = np.nan_to_num(excess * tables.lx[:, -1] / RADIX / _SMALLEST_EFFECT)
     row = int(size.argmax())
@@ -112,7 +112,7 @@ def _open_group(tables: Tables) -> Iterator[Fault]:
     yield Fault("open", size, message)
 
 
-def _open_expectancies(tables: Tables, is_given: Array) -> tuple[Array, Array]:
+def open_expectancies(tables: Tables, is_given: Array) -> tuple[Array, Array]:
     """The least and the most years that the open group can have, after these closed ones."""
     ages, age = tables.ages, tables.ages[-1]
     most = np.full(tables.size, np.interp(age, _AGES, _MOST_YEARS))

@@ -174,3 +174,33 @@ def test_a_table_of_counts_has_chiangs_interval():
             "table", write("age,mx\n80,0.1\n85+,0.2"), "--sex male --interval 0.9", code=1
         ).stderr
     )
+
+
+def test_many_areas_are_told_of_pooling():
+    one = districts(20_000).query("area == 'North'")
+    saved(pd.concat([one.assign(area=f"A{n}", state=n % 2) for n in range(8)]))
+    assert "With --pool, the areas learn" in run("fit d.csv --summary").stderr
+    assert "--pool" not in run("fit d.csv --pool --summary").stderr
+    for option, pool in (("--pool", True), ("--pool state", "state")):
+        tables = mt.fit(**mt.read_counts("d.csv"), pool=pool)
+        close(run_csv("fit d.csv --summary", option)["spread"], tables.goodness_of_fit()["spread"])
+
+
+def test_the_options_for_a_faulty_register():
+    frame = districts()
+    saved(frame.assign(deaths=frame["deaths"] * 0.7))
+    options = "--completeness 70% --completeness-error 0.02 --misreported-ages"
+    found = run_csv("fit d.csv --summary", options)
+    close(found["e0"], E0, abs=0.3)
+    close(found["completeness_high"] - found["completeness_low"], 2 * 1.96 * 0.02, rel=0.1)
+    assert "error" in found
+    assert "survey's 45q15" in run("fit d.csv --completeness unknown", code=1).stderr
+    assert "cannot go with --censuses" in run("fit d.csv --censuses --pool", code=2).stderr
+
+
+def test_the_plot_finds_the_counts_of_the_areas_that_were_kept():
+    frame = districts()
+    frame.loc[3, "deaths"] = -2
+    read = mt.read_counts(saved(frame))
+    observed = plots.fitted_rates(quietly(mt.fit, **read, on_error="skip"), **read).lines[1]
+    close(observed.get_ydata(), read["deaths"][1] / read["exposure"][1])
