@@ -168,7 +168,7 @@ def test_flagged_rows_say_why():
     same_tables(t[0], mt.lookup(MALE, sex="male"))
     assert t.to_frame().iloc[19:, 4:].isna().all(axis=None)
     assert np.isnan(t.alpha[1:]).all()
-    with refused("row 1: 30q5=48.3.*Bad rows: 3 of 4"):
+    with refused("(?s)row 1: 30q5=48.3.*Bad rows: 3 of 4"):
         MEXICO.lookup(entries, sex=["male", "male", "male", "other"])
 
 
