@@ -1,8 +1,9 @@
 """The one owner of when two labels, or the names of two labels, are the same.
 
 A label has a *spelling*, which leaves out only what no reader can see, and a *key*, which also
-leaves out case and accents. Labels match by their keys. But where one set of rows holds two
-spellings of a key, as it may for the towns Ipirá and Ipira, those match by their spellings.
+leaves out case, accents, and the punctuation of a name. Labels match by their keys. But where one
+set of rows holds two spellings of a key, as it may for the towns Ipirá and Ipira, those match by
+their spellings.
 """
 
 import re
@@ -22,6 +23,8 @@ _TIME_NAMES = (
     *("years?", "ani?o", "period[oe]?", "time", "midperiod", "year1", "year2", "date", "fecha"),
     *("time ?period( time period)?", "annee", "anno", "jahr", "timedim", "dim time"),
     "year (code|id)",
+    "ref(erence)? date",
+    "\u0433\u043e\u0434",  # the last is Russian
 )
 _KINDS = {
     "time": "|".join(_TIME_NAMES),
@@ -32,6 +35,8 @@ _KINDS = {
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 # Only on Latin and Greek letters. In other scripts a mark often makes another letter.
 _ACCENTS = re.compile("(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+")
+_PUNCTUATION = re.compile(r"[.,;:'`\u00b4\u2018\u2019\"()/_\u2010-\u2015-]")
+_DATE = re.compile(r"([0-9]{4})-[0-9]{2}-[0-9]{2}")
 _WHOLE_NUMBER = re.compile(r"(-?)0*([0-9]+)(?:\.0+)?")
 _DECIMAL_YEAR = re.compile(r"([0-9]+)[.,]([0-9]*?)0*")
 
@@ -63,7 +68,11 @@ def key(label: object, kind: str | None = None) -> str:
         text = f"{year[1]}.{year[2] or 0}"
     if number := _WHOLE_NUMBER.fullmatch(text):
         return number[1] + number[2]
-    return text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+    if not text.isascii():
+        text = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+    if kind in ("code", "time") or not any(map(str.isalpha, text)):
+        return text
+    return " ".join(_PUNCTUATION.sub(" ", text).split())
 
 
 @lru_cache(maxsize=8192, typed=True)
@@ -152,6 +161,12 @@ class Choice:
         is_chosen = [text in self._spellings or key(text, self._kind) in keys for text in texts]
         return np.asarray(np.array(is_chosen, bool)[positions])
 
+    def rivals(self, labels: Iterable[str]) -> list[str]:
+        """The labels that would have been chosen, had not another been spelled as it was asked."""
+        keys = {key(text, self._kind) for text in self._spellings - self._not_met}
+        others = (label for label in labels if spelling(label) not in self._spellings)
+        return [label for label in others if key(label, self._kind) in keys]
+
 
 def alike(labels: Iterable[object]) -> list[list[str]]:
     """The labels that differ only by case, accents or punctuation, for a message."""
@@ -235,7 +250,10 @@ class _Column(NamedTuple):
         rows = np.concatenate([left_rows, right_rows + len(left_texts)])
         spellings = _codes(left_texts + right_texts)[rows]
         texts = list(dict.fromkeys(left_texts + right_texts))
-        return _Column(texts, spellings, _codes(key(text, kind) for text in texts)[spellings])
+        keys = [key(text, kind) for text in texts]
+        if kind == "time" and (_are_years(left_texts) or _are_years(right_texts)):
+            keys = [_DATE.sub(r"\1", text) for text in keys]  # a day is matched with its year
+        return _Column(texts, spellings, _codes(keys)[spellings])
 
     def colliding(self, by_key: Array, size: int) -> Array:
         """The rows whose keys stand for several spellings of this label on one side."""
@@ -252,6 +270,10 @@ class _Column(NamedTuple):
         for code, position in np.unique([self.keys[rows], self.spellings[rows]], axis=1).T:
             by_key.setdefault(code, []).append(self.texts[position])
         return [tuple(texts) for texts in by_key.values()]
+
+
+def _are_years(texts: list[str]) -> bool:
+    return all(text.isdigit() for text in texts)
 
 
 def _spellings(labels: Any) -> tuple[list[str], Array]:

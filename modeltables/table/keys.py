@@ -1,7 +1,7 @@
 """Keys: the sex and the labels that tell the tables of a batch apart."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,7 +123,8 @@ class Keys(NamedTuple):
             name = label_named(asked, known) or asked
             check_choice("label", name, known)
             labels = known[name].ravel()
-            values = np.array(value, labels.dtype if labels.dtype.kind == "M" else object).ravel()
+            listing = list(value) if isinstance(value, Set) else value
+            values = np.array(listing, labels.dtype if labels.dtype.kind == "M" else object).ravel()
             found = Choice(values, kind_of(name)).among(labels)
             if not (keep & found).any():
                 raise ModelTablesError(

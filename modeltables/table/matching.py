@@ -5,7 +5,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
 from modeltables.table.arrays import Array
-from modeltables.table.identity import Match, is_time, match, shared_names
+from modeltables.table.identity import Match, is_time, key, match, shared_names, spelling
 from modeltables.table.keys import SEXES, Keys
 from modeltables.table.labels import distinct
 
@@ -94,7 +94,27 @@ def partners(keys: Keys) -> Array:
     males, females = _in_order(males, found.left, even), _in_order(females, found.right, even)
     other = np.full(keys.size, -1)
     other[males], other[females] = females, males
+    _warn_of_other_accents(keys, males, females)
     return other
+
+
+def _warn_of_other_accents(keys: Keys, males: Array, females: Array) -> None:
+    """Within one batch, more than case sets two spellings apart only for a reason, or by a slip."""
+    for values in keys.labels.values():
+        if values.dtype.kind not in "OU":
+            continue
+        male, female = values.ravel()[males], values.ravel()[females]
+        for at in np.flatnonzero(male != female).tolist():
+            first, second = (spelling(side[at]).casefold() for side in (male, female))
+            if first != second and not key(first).isdigit():
+                warn(
+                    'the males of "{first}" are paired with the females of "{second}". If these '
+                    "are two places, give them labels that differ by more than accents or "
+                    "punctuation.",
+                    first=male[at],
+                    second=female[at],
+                )
+                return
 
 
 def _in_order(rows: Array, numbers: Array, kept: Array) -> Array:

@@ -13,6 +13,8 @@ SAME = [
     ("San José", "San\u00a0José"),
     ("Москва", "МОСКВА"),
     ("Αττική", "ΑΤΤΙΚΗ"),
+    ("Guinea-Bissau", "Guinea Bissau"),
+    ("Alta Floresta D'Oeste", "ALTA FLORESTA D OESTE"),
     ("604", 604),
     ("03", 3),
     ("604.0", "604"),
@@ -21,7 +23,7 @@ DIFFERENT = [
     ("1.1", "1.10"),
     ("1e3", "1000"),
     ("MX:01", "MX:02"),
-    ("A-1", "A 1"),
+    ("A+", "A-"),
     ("Район 1", "Город 1"),
     ("Бийск", "Бииск"),
     ("かわ", "がわ"),
@@ -173,7 +175,7 @@ def test_a_no_break_space_does_not_part_an_area():
     assert mt.read_counts("t.csv", sex="male")["deaths"].tolist() == [2, 6, 9]
 
 
-@pytest.mark.parametrize("name", ["date", "year_id", "TimeDim", "Año"])
+@pytest.mark.parametrize("name", ["date", "year_id", "TimeDim", "Año", "REF_DATE", "год"])
 def test_any_word_for_time_is_the_year(name):
     files = [write("year,5q0\n1990,0.05", "a.csv"), write(f"{name},45q15\n2020,0.2", "b.csv")]
     with refused("no row of a.csv has the same year"):
@@ -198,3 +200,17 @@ def test_a_code_with_a_colon_is_whole_outside_sdmx():
     ]
     with warned("1 of .*2 rows"):
         assert mt.read_entries(files, sex="male")["code"].tolist() == ["MX:03"]
+
+
+def test_a_day_is_joined_to_its_year():
+    files = [
+        write("year,5q0\n2019,0.06\n2020,0.05", "a.csv"),
+        write("date,e0\n2020-07-01,70\n2019-07-01,69", "b.csv"),
+    ]
+    assert mt.read_entries(files, sex="male")["e0"].tolist() == [69, 70]
+
+
+def test_partners_that_are_spelled_differently_are_named():
+    frame = pd.DataFrame({"area": ["Ipirá", "Ipira"], "sex": ["male", "female"], "e0": [50, 80]})
+    with warned('males of "Ipirá" are paired with the females of "Ipira"'):
+        mt.lookup(frame, model="world").both_sexes()
