@@ -34,6 +34,19 @@ def age_labels(index: Any) -> AgeLabels | None:
     return AgeLabels(np.array([age.start for age in known]), has_ranges or is_named)
 
 
+def _numbers_in(index: Any) -> AgeLabels | None:
+    """For labels of an unknown form, such as age_5_9, the first number in each."""
+    starts = []
+    for label in np.ravel(np.array(index, object)):
+        if age := read_age(str(label)):
+            starts.append(age.start)
+        elif isinstance(label, str) and (number := re.search(r"\d+", label)):
+            starts.append(float(number[0]))
+        else:
+            return None
+    return AgeLabels(np.array(starts), names_ages(getattr(index, "name", None))) if starts else None
+
+
 def names_ages(name: object) -> bool:
     """Whether the name of an index or a dimension is a word for age."""
     return _NAME_OF_AGES.fullmatch(name_key(name)) is not None
@@ -44,8 +57,13 @@ def positions_by_age(name: str, index: Any, ages: Any, is_series: bool) -> Array
 
     None if the index does not say, so that the values are to be paired in some other way.
     """
-    labels = age_labels(index)
-    wanted = None if labels is None else age_labels(ages)
+    labels = age_labels(index) or _numbers_in(index)
+    if labels is None and names_ages(getattr(index, "name", None)):
+        warn(
+            "the ages in the index of {name} cannot be read, so it is paired by position.",
+            name=name,
+        )
+    wanted = None if labels is None else age_labels(ages) or _numbers_in(ages)
     if labels is None or wanted is None:
         return None
     starts = wanted.starts

@@ -53,22 +53,22 @@ def _paired(given: Mapping[str, Any], by_age: Collection[str]) -> dict[str, Any]
         for number, labels in enumerate(_indexes(value))
         if name != "ages" and labels is not None
     ]
-    others = []
+    others, by_labels = [], {}
     for axis in axes:
         value, order = arguments[axis.argument], None
         if axis.from_end == 0:
-            order = age_order.positions_by_age(
-                axis.argument, axis.labels, given["ages"], value.ndim == 1
-            )
+            is_series = value.ndim == 1
+            order = age_order.positions_by_age(axis.argument, axis.labels, given["ages"], is_series)
         if order is None:
             others.append(axis)
         else:
+            by_labels[axis.argument] = order
             arguments[axis.argument] = age_order.taken(value, order, axis.number)
-    has_age_labels = len(others) < len(axes)
+    _warn_of_unlabelled(given, by_age, by_labels)
     leaders: dict[tuple[int, bool], _Axis] = {}
     for axis in others:
         if axis.from_end == 0:
-            _warn_if_not_by_age(axis, given["ages"], has_age_labels)
+            _warn_if_not_by_age(axis, given["ages"], bool(by_labels))
         leader = leaders.setdefault(
             (axis.from_end, len(axis.labels) == 1), axis
         )  # one may serve all
@@ -76,6 +76,24 @@ def _paired(given: Mapping[str, Any], by_age: Collection[str]) -> dict[str, Any]
             order = _order(axis, leader)
             arguments[axis.argument] = age_order.taken(arguments[axis.argument], order, axis.number)
     return arguments
+
+
+def _warn_of_unlabelled(
+    given: Mapping[str, Any], by_age: Collection[str], orders: Mapping[str, Any]
+) -> None:
+    """Values that were taken from the same rows as some that had to be sorted are not sorted."""
+    for name, order in orders.items():
+        if (np.diff(order) > 0).all():
+            continue
+        for other in set(by_age) - {"ages", *orders}:
+            if np.shape(given.get(other, ()))[-1:] == order.shape:
+                warn(
+                    "{name} was put in the order of the ages by its index. {other} has no ages in "
+                    "an index, so it is taken to be in that order already.",
+                    name=name,
+                    other=other,
+                )
+        return
 
 
 def _warn_if_not_by_age(axis: _Axis, ages: Any, beside_age_labels: bool) -> None:

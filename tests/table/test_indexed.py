@@ -165,11 +165,17 @@ def as_polars(counts):
     return {name: polars.DataFrame(counts[name].to_dict()) for name in counts}
 
 
+def with_odd_labels(counts):
+    return counts.rename(lambda label: "age_" + label.replace("-", "_"))
+
+
 def as_wide(counts):
     return {name: with_levels(counts)[[name]].unstack() for name in counts}
 
 
-@pytest.mark.parametrize("form", [pd.DataFrame, with_levels, as_xarray, as_polars, as_wide])
+@pytest.mark.parametrize(
+    "form", [pd.DataFrame, with_levels, as_xarray, as_polars, as_wide, with_odd_labels]
+)
 @pytest.mark.parametrize("make", [LifeTable.from_counts, mt.fit])
 def test_counts_follow_their_labels_of_age_whatever_their_order(form, make):
     counts = form(grouped())
@@ -192,3 +198,14 @@ def test_other_ages_in_another_order_are_refused():
     counts = grouped()
     with refused("ages in the index of deaths are not those of"):
         LifeTable.from_counts(counts["deaths"], counts["population"], ages=range(19), sex="male")
+
+
+def test_what_cannot_follow_the_ages_is_named():
+    counts = grouped()
+    with warned("exposure has no ages in an index"):
+        LifeTable.from_counts(
+            counts["deaths"], counts["population"].to_numpy(), ages=STARTS, sex="male"
+        )
+    worded = pd.Series([0.02, 0.2], pd.Index(["young", "old"], name="age"))
+    with warned("cannot be read"):
+        LifeTable.from_mx(worded, ages=[70, 80], sex="male")
