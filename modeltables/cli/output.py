@@ -31,6 +31,10 @@ _INPUTS = (
     "pricing",
     "contracts",
     "model",
+    "fertility",
+    "deaths",
+    "second",
+    "migrants",
 )
 
 

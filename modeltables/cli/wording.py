@@ -24,6 +24,8 @@ def worded(said: object) -> str:
 
 def as_option(setting: Setting) -> str | None:
     """The option for a setting, or None if the command that is running has none."""
+    if setting.name == "inspect":  # a command of its own, which the page does not need
+        return "modeltables inspect"
     meta = click.get_current_context().meta
     name = meta[_RENAMED].get(setting.name) if _RENAMED in meta else setting.name
     if name is None:

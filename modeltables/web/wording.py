@@ -1,6 +1,8 @@
 """The library's messages for the user of the page, who sets fields."""
 
 import re
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from modeltables._messages import Message, Setting, in_turn
@@ -53,29 +55,43 @@ def worded(message: Message) -> Worded:
     ('No sex is named. Use "male" in the field "Sex".', 'sex')
     """
     named = [_field_of(setting) for setting in message.settings() if setting.name in FIELDS]
-    text = _shortened(message.worded(_spelled))
+    text = _shortened(message.worded(partial(_spelled, _choices_before_the_last(message))))
     if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[a-z]+ ", text):  # not qx, e0 or a file's name
         text = text[0].upper() + text[1:]
     return Worded(text, list(dict.fromkeys(named)))
 
 
-def _spelled(setting: Setting) -> str | None:
-    return str(_as_field(setting)) if setting.name in FIELDS else None
+def _choices_before_the_last(message: Message) -> list[Setting]:
+    """Of several values for one field, only the last needs to name it."""
+    pairs = pairwise(message.settings())
+    return [
+        one
+        for one, other in pairs
+        if one.name == other.name and None not in (one.value, other.value)
+    ]
+
+
+def _spelled(unnamed: list[Setting], setting: Setting) -> str | None:
+    if setting.name not in FIELDS:
+        return None
+    return str(_as_field(setting, setting not in unnamed))
 
 
 def _field_of(setting: Setting) -> Field:
     return _GRID if setting.name == "roles" and setting.value is None else FIELDS[setting.name]
 
 
-def _as_field(setting: Setting) -> Message:
+def _as_field(setting: Setting, with_field: bool) -> Message:
     field = _field_of(setting)
     if field is _GRID:
         return Message("the list above each column")
     if setting.value is True:
-        return Message('the box "{label}"', label=field.label)
+        return Message('a tick in the box "{label}"', label=field.label)
     if setting.value is None:
         return Message('the field "{label}"', label=field.label)
     typed = "; ".join(setting.typed())
+    if not with_field:
+        return Message('"{value}"', value=typed)
     return Message('"{value}" in the field "{label}"', value=typed, label=field.label)
 
 
