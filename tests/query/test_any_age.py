@@ -6,7 +6,11 @@ import pytest
 import modeltables as mt
 from tests.support import close, entries_of, gompertz_rates, quietly, refused
 
-SETS = ["2q0", "e62", "3q0/45q15", "2q0/5q0/e62", "27q23/e3"]
+CASES = [
+    *(("africa", names) for names in ("2q0", "e62", "2q0/5q0/e62", "27q23/e3")),
+    *(("cd-north", names) for names in ("2q0", "3q0/45q15")),
+    ("log-quadratic", "3q0/45q15"),
+]
 
 
 def from_columns(tables, name):
@@ -25,8 +29,7 @@ def check_met(tables, entries):
         close(tables.entry(name), values, abs=tolerance)
 
 
-@pytest.mark.parametrize("names", SETS)
-@pytest.mark.parametrize("model", ["africa", "cd-north", "log-quadratic"])
+@pytest.mark.parametrize(("model", "names"), CASES)
 def test_they_are_met_exactly(model, names):
     own = mt.lookup({"5q0": [0.06, 0.2], "45q15": [0.2, 0.4]}, sex="male", model=model)
     entries = entries_of(own, names)

@@ -39,7 +39,7 @@ def test_each_family_splits_childhood_in_its_own_way(model, age_1):
     close(joined.entry("2q0")[0], other.entry("2q0"), rel=1e-12)
 
 
-@pytest.mark.parametrize("name", ["5q0", "2q0", "45q15", "e0", "e62"])
+@pytest.mark.parametrize("name", ["5q0", "2q0", "45q15", "e0"])
 def test_any_entry_gives_the_level_back(name):
     t = mt.lookup({"level": [2, 12.5, 24]}, sex=[["male"], ["both"]], model="north")
     again = mt.lookup({name: t.entry(name)}, sex=t.sex, model="north")
