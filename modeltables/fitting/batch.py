@@ -56,7 +56,7 @@ class _Results:
             if name not in self.measures:
                 self.measures[name] = np.full(len(self.status), np.nan)
             self.measures[name][rows] = values
-        has_table = ~np.isnan(fitted.posterior.unknowns).any(axis=1)
+        has_table = ~np.isnan(fitted.posterior.unknowns.sum(axis=1))
         doubts = find_doubts(block, prior, fitted, self.method.name)
         is_doubted = self.doubts.add(rows, doubts, has_table)
         self.status[rows] = np.select([~has_table, is_doubted], [NO_FIT, "extrapolated"], "ok")
@@ -83,7 +83,7 @@ class _Results:
 
 def fit_areas(areas: Areas, method: Method, on_error: str, progress: Progress | None) -> Tables:
     if on_error == "raise":
-        _refuse_bad_areas(areas)
+        refuse_bad_areas(areas)
     results, done = _Results(areas, method), 0
     with np.errstate(all="ignore"):
         for block, prior in _blocks(areas, method):
@@ -96,10 +96,10 @@ def fit_areas(areas: Areas, method: Method, on_error: str, progress: Progress | 
         no_fit = Message("no table fits these counts and entries. Check them.", argument="entries")
     areas.faults.note_rows(results.status == NO_FIT, no_fit)
     if on_error == "raise":
-        _refuse_bad_areas(areas)
+        refuse_bad_areas(areas)
     tables = results.tables()
     if on_error == "skip" and areas.faults:
-        leave_out(_named_faults(areas), areas.keys.size)
+        leave_out(named_faults(areas), areas.keys.size)
         tables = tables.take(np.setdiff1d(np.arange(tables.size), list(areas.faults)))
     results.doubts.warn()
     return tables
@@ -112,11 +112,11 @@ def _blocks(areas: Areas, method: Method) -> Iterator[tuple[Block, Prior]]:
                 yield block, prior.take(positions)
 
 
-def _named_faults(areas: Areas, most: int | None = None) -> list[Message]:
+def named_faults(areas: Areas, most: int | None = None) -> list[Message]:
     return [about(areas.keys.name(row), areas.faults[row]) for row in sorted(areas.faults)[:most]]
 
 
-def _refuse_bad_areas(areas: Areas) -> None:
+def refuse_bad_areas(areas: Areas) -> None:
     if areas.faults:
-        faults = _named_faults(areas, LISTED)
+        faults = named_faults(areas, LISTED)
         raise ModelTablesError(refusal(faults, len(areas.faults), areas.keys.size))

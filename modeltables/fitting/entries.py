@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, all_of
 from modeltables.fitting.faults import Faults
 from modeltables.fitting.state import State, Weighed
@@ -133,11 +133,22 @@ def sort_entries(entries: Any, errors: Any, labels: Mapping[str, Any]) -> GivenE
         entries = entries.to_frame()
     errors = _by_name(errors)
     columns = columns_of(entries)
-    if columns is not None and _has_labels(entries, columns, labels):
+    if columns is not None and not all(map(is_entry, columns)):
         has_sex = any(name.strip().lower() == "sex" for name in columns)
         with _about_entries():
             frame = make_request(entries, {"sex": None if has_sex else "both", "errors": errors})
-        return GivenEntries({}, {}, frame, has_sex)
+        if frame.observed:
+            raise ModelTablesError(
+                "a fit has no infant adjustment. Give 1q0 or 4q1 instead.", argument="entries"
+            )
+        if has_sex or _has_labels(entries, frame, labels):
+            return GivenEntries({}, {}, frame, has_sex)
+        # It holds only entries and their errors. Both keep its index, to be aligned by it.
+        errors = {frame.entries[at].name: error for at, error in frame.errors.items()}
+        if hasattr(entries, "iloc"):
+            errors = entries[[]].assign(**errors)
+        errors = _by_name(errors)
+        entries = {name: column for name, column in columns.items() if is_entry(name)}
     entries = _by_name(entries)
     if (
         not isinstance(entries, Mapping)
@@ -167,26 +178,19 @@ def _by_name(given: Any) -> Any:
     return columns_of(given) or given
 
 
-def _has_labels(frame: Any, columns: Mapping[str, Any], labels: Mapping[str, Any]) -> bool:
+def _has_labels(given: Any, frame: Request, labels: Mapping[str, Any]) -> bool:
     """An index that the areas have no label for only aligns the frame with the counts."""
-    index_names = getattr(getattr(frame, "index", None), "names", ())
+    index_names = getattr(getattr(given, "index", None), "names", ())
     return any(
-        name not in index_names or label_named(name, [*labels, "sex"]) is not None
-        for name in columns
-        if not is_entry(name)
+        name not in index_names or label_named(name, labels) is not None
+        for name in frame.identity.labels
     )
 
 
 def _rows_of_frame(frame: Request, has_sex: bool, areas: Keys) -> Array:
     """For each area, its row of the frame, or -1."""
-    if frame.observed:
-        raise ModelTablesError(
-            "a fit has no infant adjustment. Give 1q0 or 4q1 instead.", argument="entries"
-        )
     if not frame.size:
         raise ModelTablesError("the frame of entries has no rows.", argument="entries")
-    if not (has_sex or frame.identity.labels) and frame.size == areas.size:
-        return np.arange(areas.size)  # it holds only entries and their errors
     shared = shared_names(areas.labels, frame.identity.labels)
     match = match_keys(areas if has_sex else areas._replace(sex=frame.sex), frame.identity, shared)
     is_one_area = areas.size == len(set(areas.codes.tolist()))
@@ -197,7 +201,20 @@ def _rows_of_frame(frame: Request, has_sex: bool, areas: Keys) -> Array:
             argument="entries",
             labels=all_of([*areas.labels, "sex"]),
         )
-    return match.partners
+    rows = match.partners
+    uses = np.bincount(rows[rows >= 0], minlength=1)
+    if uses.max() > 1:
+        first, second = np.flatnonzero(rows == uses.argmax())[:2]
+        warn(
+            "one row of the entries ({row}) is used for several tables, such as ({first}) and "
+            "({second}). If each has its own, give the entries the labels of the counts: {labels}.",
+            argument="entries",
+            row=frame.identity.name(int(uses.argmax())),
+            first=areas.name(first),
+            second=areas.name(second),
+            labels=all_of([*areas.labels, "sex"]),
+        )
+    return rows
 
 
 @contextmanager

@@ -70,3 +70,21 @@ def test_with_no_deaths_to_go_by_an_entry_keeps_its_own_error():
     nothing = np.zeros(len(AGES)), np.full(len(AGES), 1e-6)
     tables = fit(*nothing, entries={"45q15": 0.5}, errors={"45q15": 0.01})
     close(tables.simulate(paths=4000, seed=0).entry("45q15").std(), 0.01, rel=0.08)
+
+
+@pytest.mark.parametrize("name", [None, "place"])
+def test_a_frame_with_errors_is_aligned_by_its_index(name):
+    deaths, exposure = (pd.DataFrame([v, v], ["a", "b"], AGES) for v in counts(20_000))
+    entries = pd.DataFrame(
+        {"5q0": [0.04, 0.02], "5q0_se": [0, 0.3]}, pd.Index(["b", "a"], name=name)
+    )
+    child = fit(deaths, exposure, entries=entries).entry("5q0")
+    close(child[1], 0.04, abs=1e-9)
+    close(child[0], fit(*counts(20_000)).entry("5q0"), rel=0.01)
+
+
+def test_one_row_of_entries_for_several_areas_warns():
+    frame = pd.DataFrame({"location": ["Cusco"], "year": 2010, "sex": "male", "5q0": 0.03})
+    deaths, exposure = counts(20_000)
+    with warned(r"\(Cusco, 2010, male\) is used for several tables"):
+        fit([deaths] * 2, exposure, labels={"area": ["A", "B"], "year": 2010}, entries=frame)
