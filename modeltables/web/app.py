@@ -21,7 +21,7 @@ from modeltables.web.fields import MOST_ENTRIES
 from modeltables.web.form import Form
 from modeltables.web.recipe import SHELL
 from modeltables.web.tasks import TASKS
-from modeltables.web.wording import worded
+from modeltables.web.wording import as_shown, worded
 from modeltables.web.worker import Abandoned, Worker
 
 _PAGE = "<any(lookup, file):name>"
@@ -38,7 +38,7 @@ def create_app(folder: Path) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = store.MOST_BYTES
     app.before_request(guard.refuse_strangers)
     app.after_request(guard.add_headers)
-    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "finalize": as_shown}
     app.jinja_env.globals.update(
         choices=choices, limits=store, tasks=TASKS, worded=worded, core=core
     )

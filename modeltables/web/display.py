@@ -77,7 +77,7 @@ def grid(columns: Columns) -> Grid:
 
 def listing(tables: LifeTable) -> Grid:
     """One row for each of the first tables of a batch."""
-    return grid(report_columns.summary(tables[:MOST_LISTED]))
+    return grid(report_columns.summary(tables[:MOST_LISTED], to_read=True))
 
 
 def shown(result: Result, row: int) -> Shown:

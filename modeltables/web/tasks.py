@@ -8,9 +8,10 @@ import numpy as np
 
 import modeltables as mt
 from modeltables._api import contents_of
-from modeltables._messages import Message, Setting
+from modeltables._messages import Message, Setting, in_turn
 from modeltables.files.inspection import Inspection
 from modeltables.model.catalogue import BUILT_IN
+from modeltables.query.country_column import offer_of_column
 from modeltables.report import columns
 from modeltables.report.models import describe
 from modeltables.table.entries import is_entry
@@ -198,6 +199,8 @@ def _pattern(form: Form, recipe: Recipe, labels: Any, source: str) -> fields.Pat
     else:
         keywords, about = fields.pattern(form)
         recipe.add(**keywords)
+        if "country" not in keywords and (offer := offer_of_column(labels)):
+            about = in_turn([about, offer])
     if form.ticked("skip_invalid"):
         recipe.add(skip_invalid=True)
         keywords["on_error"] = "skip"

@@ -55,10 +55,19 @@ def worded(message: Message) -> Worded:
     ('No sex is named. Use "male" in the field "Sex".', 'sex')
     """
     named = [_field_of(setting) for setting in message.settings() if setting.name in FIELDS]
-    text = _shortened(message.worded(partial(_spelled, _choices_before_the_last(message))))
+    text = _shortened(_with_fields(message))
     if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[a-z]+ ", text):  # not qx, e0 or a file's name
         text = text[0].upper() + text[1:]
     return Worded(text, list(dict.fromkeys(named)))
+
+
+def as_shown(value: object) -> object:
+    """What a template prints for a value."""
+    return _with_fields(value) if isinstance(value, Message) else value
+
+
+def _with_fields(message: Message) -> str:
+    return message.worded(partial(_spelled, _choices_before_the_last(message)))
 
 
 def _choices_before_the_last(message: Message) -> list[Setting]:

@@ -40,6 +40,11 @@ def test_years_that_run_across_the_columns_can_be_chosen_as_the_year(client):
     assert len(client.agrees(f"{query}&by=columns&country_column=Country&year_column=year")) == 88
 
 
+def test_a_column_of_countries_is_offered_by_its_field(client):
+    answer = client.answer(f"file={client.upload('e.csv', ENTRIES)}&task=lookup")
+    assert '"iso" in the field "Column of countries"' in text_of(answer["parts"]["heading"])
+
+
 def test_two_files_of_entries_are_joined(client):
     first = client.upload("child.csv", "area,5q0\nNorth,0.05\n")
     second = client.upload("adult.csv", "area,45q15\nNorth,0.25\n")
