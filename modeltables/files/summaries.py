@@ -16,7 +16,7 @@ from modeltables.table.life_table import LifeTable, core
 
 def of_tables(tables: LifeTable) -> Message:
     keys, first = core(tables).keys, tables[0] if tables.batch else tables
-    values = {
+    values: dict[str, Any] = {
         "table": keys.name(0),
         "ages": describe_ages(first.ages),
         "age": first.ages[0],
@@ -45,7 +45,7 @@ def _first_sum(counts: dict[str, Any], name: str) -> float:
 
 def of_counts(counts: dict[str, Any]) -> Message:
     """`counts` is what `read_counts` gives."""
-    values = {
+    values: dict[str, Any] = {
         "area": _first_name(counts),
         "deaths": _first_sum(counts, "deaths"),
         "people": _first_sum(counts, "exposure"),
@@ -92,7 +92,10 @@ def of_one_measure(frame: pd.DataFrame, measure: str) -> Message:
     first = frame.iloc[0]
     row = ", ".join(filter(None, map(str, first[: list(frame).index("age") + 1])))
     number = first["deaths" if measure == "deaths" else "population"]
-    values = {"row": row, "number": f"{number:,.10g}" if isinstance(number, float) else number}
+    values: dict[str, Any] = {
+        "row": row,
+        "number": f"{number:,.10g}" if isinstance(number, float) else number,
+    }
     file = Setting("exposure")
     if measure == "deaths":
         return Message(

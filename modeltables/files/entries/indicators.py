@@ -339,7 +339,9 @@ def _check_values(cells: pd.DataFrame) -> None:
 
 def _limits_as_errors(frame: pd.DataFrame, level: float | None) -> pd.DataFrame:
     """Only 95% limits are kept as limits."""
-    for entry in list(filter(is_entry, frame)) if level not in (None, 0.95) else ():
+    if level is None or level == 0.95:
+        return frame
+    for entry in list(filter(is_entry, frame)):
         if f"{entry}_low" in frame and f"{entry}_high" in frame:
             width = frame.pop(f"{entry}_high") - frame.pop(f"{entry}_low")
             frame[f"{entry}_se"] = width / (2 * quantile(level))

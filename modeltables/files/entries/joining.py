@@ -145,7 +145,7 @@ def _pairs(first: EntryFile, second: EntryFile, shared: list[str]) -> tuple[Arra
             "({left}) and ({right}).",
             first=first.name,
             second=second.name,
-            labels=", ".join(shared),
+            labels=all_of(shared),
             left=name_row(first.frame[shared], 0),
             right=name_row(second.frame[shared], 0),
         )

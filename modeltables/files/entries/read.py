@@ -309,7 +309,7 @@ def _complete(frame: pd.DataFrame, name: object) -> pd.DataFrame:
             file=name,
             entries=", ".join(entries),
         )
-    values = {
+    values: dict[str, Any] = {
         "file": name,
         "total": len(frame),
         "entries": one_of(empty.columns[empty.any()]),

@@ -19,7 +19,7 @@ _STEPS = {1, 4, 5, 10}
 
 
 class _Aged(NamedTuple):
-    index: int
+    position: int
     prefix: str
     label: str
     start: float
@@ -76,11 +76,11 @@ def place_ages(layout: Layout, across: list[_Aged]) -> None:
     prefixes = {aged.prefix for aged in across}
     by_sex = are_both_sexes(prefixes)
     for aged in across:
-        column = layout.columns[aged.index]
+        column = layout.columns[aged.position]
         if column.stated and column.role != "values":
             continue
         column.role, column.age = "values", aged.label
-        column.words = [text for text in column.words if text != layout.header[0][aged.index]]
+        column.words = [text for text in column.words if text != layout.header[0][aged.position]]
         if by_sex:
             column.sex = column.sex or aged.prefix
         elif measure := _symbol(aged.prefix) or words.measure_in(aged.prefix):

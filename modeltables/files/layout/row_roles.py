@@ -86,7 +86,7 @@ def describe_by_rows(
     describe: Callable[[Column], None],
 ) -> None:
     """Describe the columns. `stated` has the roles of some of the `rows`, by their depth."""
-    used = set()
+    used: set[int] = set()
     for column in columns:
         texts = [row[column.index] for row in rows]
         said = {

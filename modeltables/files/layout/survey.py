@@ -34,8 +34,8 @@ from modeltables.files.vocabulary.words import label_text, year_in
 from modeltables.table.labels import some_of
 
 HINT = Message(
-    "Run modeltables inspect on the file to see how it is read, and correct that with {cells} "
-    "or {roles}.",
+    "Run {inspect} on the file to see how it is read, and correct that with {cells} or {roles}.",
+    inspect=Setting("inspect", python="modeltables inspect"),
     cells=Setting("cells"),
     roles=Setting("roles"),
 )
