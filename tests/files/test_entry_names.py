@@ -136,6 +136,19 @@ def test_sexes_above_years(header):
     assert rows(frame)[1:3] == [["A", 2010, "male", 61], ["A", 2000, "female", 65]]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "area,e0_m,e0_f\nA,60,65",
+        "area,e0\nMales,\nA,60\nFemales,\nA,65",
+        "Males\narea,Life expectancy at birth,note\nA,60,\nFemales,,\nA,65,",
+    ],
+)
+def test_sexes_as_letters_in_headers_or_as_titles_of_blocks(text):
+    assert rows(mt.read_entries(write(text))) == [["A", "male", 60], ["A", "female", 65]]
+    assert rows(mt.read_entries("t.csv", sex="male")) == [["A", "male", 60]]
+
+
 BOUNDS = (
     "Under-five mortality rate (per 1000),,,,\nISO Code,Uncertainty bounds,1950.5,1951.5,1952.5\n"
     "AAA,Lower,90,80,70\nAAA,Median,100,90,80\nAAA,Upper,122.897,100,90\n"

@@ -28,6 +28,7 @@ def four(first, second, sexes=("male", "female")):
         (",Male,,Female,\nAge,1999,2000,1999,2000", {}),
         ("Age,Male,,Female,\n,1999,2000,1999,2000", {}),
         ('Age,"Male\n1999","Male\n2000","Female\n1999","Female\n2000"', {}),
+        ("Age,qx_m_1999,qx_m_2000,qx_f_1999,qx_f_2000", {}),
         ("Age,Male,,Female,\nx,y_1999,y_2000,y_1999,y_2000", {"row 2": "year"}),
         ("Kjønn,Male only,,Female only,\nAge,1999,2000,1999,2000", {"row 1": "sex"}),
         ("Age,Male 1999,Male 2000,Female 1999,Female 2000\n(1),2,3,4,5", {"row 2": "ignore"}),
@@ -73,7 +74,7 @@ def test_one_part_of_each_header_is_the_sex():
 
 
 def test_the_advice_for_sexes_within_headers_covers_every_column():
-    path = write("age,Male smokers,Male others,Female smokers,Female others" + BODY)
+    path = write("age,Male smokers,Other males,Smoking females,Female others" + BODY)
     with refused("seem to name the sexes") as caught:
         mt.read_tables(path, column="qx", sex="male")
     (advice,) = caught.value.message.settings()
@@ -139,13 +140,25 @@ def with_label(men, women):
 
 
 @pytest.mark.parametrize(
-    "cells", [("Hombre", "Mujer"), ("H", "M"), ("Urban men", "Urban women"), ("Males", "Females")]
+    "cells",
+    [
+        ("Hombre", "Mujer"),
+        ("H", "M"),
+        ("Urban men", "Urban women"),
+        ("Non-white males", "Non-white females"),
+    ],
 )
 def test_the_sex_in_the_cells_of_a_label(cells):
     with warned('sex of each row is read from the column "group"'):
         table = mt.read_tables(with_label(*cells), sex="female")
     assert (table.sex, table.labels["group"]) == ("female", cells[1])
     close(table.qx[0], 0.2, rel=1e-12)
+
+
+def test_a_sex_within_one_name_is_only_doubted():
+    path = write("age,town,qx\n" + rows_of("Isla Mujeres", 0.2))
+    with warned('"Isla Mujeres" seems to say female'):
+        assert mt.read_tables(path, sex="male").sex == "male"
 
 
 def test_a_stated_sex_is_refused_against_such_cells():

@@ -1,5 +1,6 @@
 """A publisher's download of indicators, turned into one row a table."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -214,7 +215,7 @@ class Download:
         scale = column.scale or indicator_of(by_role["unit"]).scale or said.scale
         self._units |= {scale} if scale and "q" in entry else set()
         scale = scale or options.scale
-        symbols = (words.without_sexes(text) for text in (*column.stack, *names))
+        symbols = (part for text in (*column.stack, *names) for part in _possible_symbols(text))
         if "q" in entry and not (scale or column.stated or any(map(symbol_in, symbols))):
             header = entry.partition("_")[0] if column.series else column.name
             raise self._no_unit(names[-1] if names else header)
@@ -296,6 +297,11 @@ class Download:
             )
         cells = cells.assign(sex=sexes)[~unknown]
         return cells[chosen_sexes(sexes[~unknown], given, self._where)]
+
+
+def _possible_symbols(header: str) -> list[str]:
+    """A header without its sex, which may be a word or a last letter."""
+    return [words.without_sexes(header), re.sub(r" [mfhw]$", "", words.plain(header))]
 
 
 def _numbers(chunk: Chunk, column: Column) -> Array:

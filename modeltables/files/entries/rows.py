@@ -146,10 +146,11 @@ class RowReader:
             )
             for at in np.flatnonzero(uneven)
         }
+        sex_column = layout.sex_column
         frame, scales = {}, {column.measure: column.scale for column in entries}
         for column, cells in zip(layout.columns, chunk.columns, strict=True):
             name = column.measure or ""
-            if column is layout.sex_column:
+            if column is sex_column:
                 frame["sex"] = self._read_sexes(cells, faults)
             if column.role == "label":
                 frame[column.name] = (

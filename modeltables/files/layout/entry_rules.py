@@ -110,7 +110,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
         _settle_plain(layout, sample, levels, own)
     else:
         _settle_download(layout, sample, options)
-    sexes.find_sex_label(layout, sample)
+    sexes.find_sex_label(layout, sample, options.sex)
     names = [c.measure or c.name for c in layout.columns if c.role in ("label", "sex")]
     names += [column.measure or "" for column in layout.values if layout.one_row_a_table]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
@@ -158,7 +158,8 @@ def _warn_of_doubtful_headers(layout: Layout, sample: Chunk) -> None:
             )
     for column in (column for column in layout.having("label") if not column.stated):
         said = read_indicator(column.name)
-        if is_entry(said.entry) and said.entry not in taken and is_numeric(column, sample):
+        is_free = is_entry(said.entry) and said.entry not in taken
+        if is_free and any(map(is_number, cells_of(column, sample))):
             unit = f", per {said.scale:g}" if said.scale else ""
             warn(
                 'the column "{column}" is kept as a label, as its header is not just a symbol.',
@@ -176,6 +177,7 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
     tell_by_cells(layout.columns, sample)
     indicators = layout.having("indicator") or _indicators_by_cells(layout, sample)
     _find_bounds(layout, sample, options)
+    sexes.sexes_from_parts(layout, symbol_in)
     one_of_each(layout.columns, sample)
     for column in indicators:
         column.role = "indicator"  # the code and the name may each say a part

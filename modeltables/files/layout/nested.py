@@ -1,7 +1,7 @@
 """General rules: sex, age and year nested in the first column, as columns of their own."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -66,3 +66,34 @@ def unnested(
         for at, kind in enumerate(kinds)
     ]
     return sheet.with_rows(chain(sheet.head[: header.body], rows())), columns
+
+
+def with_sex_of_blocks(
+    sheet: Sheet, header: Header, names: list[list[str]]
+) -> tuple[Sheet, list[tuple[str, str]]]:
+    """The sheet with a further column for the sex, if rows such as "Males" head its blocks."""
+    titles = filter(None, (_title(cells) for _, cells in sheet.head[header.body :]))
+    has_column = any(words.role_of(text) == "sex" for row in names for text in row)
+    if sheet.typed or has_column or not {"male", "female"} & set(map(words.sex_in_phrase, titles)):
+        return sheet, []
+    width, top = len(names[0]), [cells for _, cells in sheet.head[: header.body]]
+
+    def rows() -> Iterator[Row]:
+        sex = next(filter(None, map(_title, reversed(top))), "")
+        for line, cells in chain(sheet.head[header.body :], sheet.rest):
+            if title := _title(cells):
+                sex = title
+            elif len(filled(cells)) == 1:
+                yield line, cells  # a note
+            elif cells not in top:
+                padded = [*cells, *[""] * (width - len(cells))]
+                yield line, [*padded[:width], sex, *filled(padded[width:])]
+
+    return sheet.with_rows(chain(sheet.head[: header.body], rows())), [("sex", "sex")]
+
+
+def _title(cells: Sequence[Any]) -> str | None:
+    """The sex, if that is all that a row holds."""
+    held = filled(cells)
+    is_title = len(held) == 1 and isinstance(held[0], str) and words.is_sex(held[0])
+    return words.label_text(held[0]) if is_title and words.sexes_in(held[0]) else None

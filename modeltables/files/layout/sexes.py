@@ -1,7 +1,7 @@
 """General rules: the sexes of a file that has no column of that name."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -16,18 +16,36 @@ from modeltables.table.identity import kind_of
 _MOST_CELLS = 200  # a label with more distinct cells than this names places
 
 
-def sexes_from_parts(columns: list[Column]) -> None:
-    """In headers such as H_F, H_NF, M_F and M_NF, one part is the sex and the rest is a name."""
-    split = {c: re.split(r"[_.]", c.name) for c in columns if c.role == "unknown" and not c.stated}
-    split = {column: parts for column, parts in split.items() if len(parts) > 1}
-    split = {c: parts for c, parts in split.items() if any(map(words.is_sex, parts))}
-    places = [at for at in (0, -1) if are_both_sexes({parts[at] for parts in split.values()})]
-    if len(places) != 1:
+def sexes_from_parts(layout: Layout, measure_in: Callable[[str], str | None]) -> None:
+    """In headers such as H_F and M_F, or qx_m_2000 and qx_f_2000, one part is the sex."""
+    free = [c for c in layout.having("unknown") if len(c.stack) == 1 and not c.stated]
+    parts = {column: re.findall(r"[^\s_.()-]+", column.name[:100]) for column in free}
+    readings = [sexes for at in (0, 1, 2, -1) if (sexes := _sexes_at(parts, at))]
+    if layout.having("sex") or not readings:
         return
-    for column, parts in split.items():
-        column.sex = parts.pop(places[0])
-        column.series = "_".join(parts)
-        column.words = [column.series]
+    if any(sexes != readings[0] for sexes in readings):
+        return  # as in H_F, H_M, M_F and M_M
+    for column, at in readings[0].items():
+        column.sex = parts[column].pop(at)
+        column.series = next(filter(None, map(words.year_in, parts[column])), "")
+        rest = "_".join(part for part in parts[column] if not words.year_in(part))
+        if measure := measure_in(rest):
+            column.role, column.measure, rest = "values", measure, ""
+        column.words = list(filter(None, [rest, column.series]))
+
+
+def _sexes_at(parts: dict[Column, list[str]], place: int) -> dict[Column, int]:
+    """The columns whose headers differ only in this part, by the sex, with the part's position."""
+    alike: dict[tuple[str, ...], dict[Column, int]] = {}
+    for column, texts in parts.items():
+        if len(texts) > max(place, 1):
+            at = place % len(texts)
+            alike.setdefault((*texts[:at], *texts[at + 1 :]), {})[column] = at
+    chosen: dict[Column, int] = {}
+    for group in alike.values():
+        if are_both_sexes({parts[column][at] for column, at in group.items()}):
+            chosen |= group
+    return chosen
 
 
 def are_both_sexes(texts: set[str]) -> bool:
@@ -69,10 +87,13 @@ def check_sexes_in_series(layout: Layout) -> None:
         )
 
 
-def find_sex_label(layout: Layout, sample: Chunk) -> None:
+def find_sex_label(layout: Layout, sample: Chunk, given: str | None) -> None:
     """A label whose cells name the sexes also gives the sex of each row."""
+    if not layout.sex_column:
+        _warn_if_against({c.series for c in layout.values if not c.sex}, given)
     for column in _candidates(layout):
-        if _name_sexes(_distinct(column, sample)):
+        cells = _distinct(column, sample)
+        if _name_sexes(cells):
             layout.coded_sex = column
             warn(
                 'the sex of each row is read from the column "{column}".',
@@ -81,6 +102,19 @@ def find_sex_label(layout: Layout, sample: Chunk) -> None:
                 role=Setting("roles", {column.name: "label"}),
             )
             return
+        _warn_if_against(cells, given)
+
+
+def _warn_if_against(labels: set[str], given: str | None) -> None:
+    """A sex within a phrase may be part of a name, so the sex that was given outranks it."""
+    named = set(map(words.sex_in_phrase, labels))
+    if given and named in ({"male"}, {"female"}) and given not in named:
+        warn(
+            'the label "{label}" seems to say {sex}, but {given} is used.',
+            label=min(labels),
+            sex=named.pop(),
+            given=Setting("sex", given),
+        )
 
 
 def _candidates(layout: Layout) -> list[Column]:

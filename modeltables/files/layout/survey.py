@@ -23,7 +23,7 @@ from modeltables.files.layout.header import (
     without_tags,
 )
 from modeltables.files.layout.layout import Column, Layout, columns_under
-from modeltables.files.layout.nested import unnested
+from modeltables.files.layout.nested import unnested, with_sex_of_blocks
 from modeltables.files.layout.roles import correct, parse_role
 from modeltables.files.layout.row_roles import RowRole, describe_by_rows, row_roles, with_rows
 from modeltables.files.layout.sexes import with_no_later_sexes
@@ -105,8 +105,11 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
     stated_rows = row_roles(options.roles, sheet)
     header = with_rows(find_header(sheet, purpose.is_header), stated_rows)
     rows = header_rows(sheet, header)
-    nests = purpose.name == "tables" and letter_of(sheet.offset) not in options.roles
-    sheet, nested = unnested(sheet, header, rows) if nests else (sheet, [])
+    nested: list[tuple[str, str]] = []  # the name and the role of each column that is added
+    if purpose.name == "tables" and letter_of(sheet.offset) not in options.roles:
+        sheet, nested = unnested(sheet, header, rows)
+    elif purpose.name == "entries":
+        sheet, nested = with_sex_of_blocks(sheet, header, rows)
     rows = [row + [""] * len(nested) for row in rows]
     written = [list(map(header_text, cells)) for _, cells in sheet.head[header.top : header.body]]
     layout = Layout(
@@ -121,7 +124,10 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
         _describe(layout, rows, header, stated_rows, sample, purpose)
         for column, (name, role) in zip(layout.columns[::-1], nested[::-1], strict=False):
             column.name, column.stack, column.role = name, [name], role
-            layout.columns[0].role = "ignore"
+            if purpose.name == "tables":
+                layout.columns[0].role = "ignore"
+            else:
+                column.stated = True
         layout.names_in_codes = is_sdmx(layout)
         if not purpose.is_own(layout):
             apply_profile(layout, purpose.name, file_name)

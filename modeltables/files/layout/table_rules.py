@@ -65,7 +65,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     drop_flags(layout, sample)
     if layout.publisher == IHME:
         _choose_metric(layout, sample, options.column)
-    sexes.sexes_from_parts(layout.columns)
+    sexes.sexes_from_parts(layout, words.measure_in)
     sexes.mark_unknown_sex(layout.columns)
     _tell_counts(layout, sample, options.column)
     _choose_values(layout, sample, options.column)
@@ -74,7 +74,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     name_series(layout)
     sexes.check_sexes_in_series(layout)
     _choose_labels(layout, sample)
-    sexes.find_sex_label(layout, sample)
+    sexes.find_sex_label(layout, sample, options.sex)
     over_ages = [c.sex for c in layout.having("age") if c.sex in SEXES and not layout.having("sex")]
     layout.sex = next(iter(over_ages), sex_of_sheet(sheet.name, sheet.names, options.sex))
     _read_titles(layout, sample, options)

@@ -274,7 +274,8 @@ def sex_in_phrase(text: object) -> str | None:
     named = sexes_in(text)
     single = [sex for sex in named if sex != "both"]
     if len(single) == 1:
-        return None if re.search(r"\b(non?|not|ratio)\b", plain(text)) else single[0]
+        is_other = re.search(rf"\b(ratio|(non?|not) ({_SEXES[single[0]]}))\b", plain(text))
+        return None if is_other else single[0]
     if single:
         pair = "({male}|{female}) (and|y|e|et|und) ({male}|{female})".format(**_SEXES)
         return "both" if re.search(rf"\b{pair}\b", plain(text)) else None
