@@ -124,7 +124,7 @@ def _as_read(records: Records) -> pd.DataFrame:
         if measure in SOURCES and len(records.values.keys() & set(SOURCES) - set(COUNTS)) < 2:
             records.check_cells(measure)
         warn(fault.with_remedy("It is left blank."))
-    ages = _age_labels(records.start, records.stop)
+    ages = _age_labels(records.start, records.stop, np.isin(records.stop, records.start))
     keys = identifying(records.keys, np.unique(records.start, return_inverse=True)[1], records.has)
     rows = numbered(keys.assign(**{" age": ages}))
     if any(len(np.unique(rows[has])) < has.sum() for has in records.has.values()):
@@ -140,17 +140,22 @@ def _of_counts(*sets: Counts) -> pd.DataFrame:
     """Counts that have the same cells."""
     first = sets[0]
     values = {counts.measure: counts.value for counts in sets}
-    return _frame(first.keys.iloc[first.area], _age_labels(first.start, first.stop), values)
+    ages = _age_labels(first.start, first.stop, first.stop == np.roll(first.start, -1))
+    return _frame(first.keys.iloc[first.area], ages, values)
 
 
-def _age_labels(start: Array, stop: Array) -> Array:
+def _age_labels(start: Array, stop: Array, is_followed: Array) -> Array:
     """Labels such as 5-9 and 85+. Where the file gave only the first age, so does the label."""
     group = numbered(pd.DataFrame({"start": start, "stop": np.nan_to_num(stop, nan=-1)}))
     groups = Groups(start, stop)
     special = {UNKNOWN_AGE: "unknown", OPEN_ENDED: "open-ended"}
     firsts = np.unique(group, return_index=True)[1]
     labels = [special.get(start[row]) or groups.name(row) for row in firsts]
-    return np.asarray(np.array(labels, object)[group])
+    ages = np.asarray(np.array(labels, object)[group])
+    # A single year that no other follows would be read again as a wider or an open group.
+    alone = (stop == start + 1) & ~is_followed
+    ages[alone] = ages[alone] + "-" + ages[alone]
+    return ages
 
 
 def _frame(keys: pd.DataFrame, ages: Array, values: dict[str, Array]) -> pd.DataFrame:

@@ -334,3 +334,16 @@ def test_every_death_is_in_the_result_or_counted_in_a_warning(seed, options):
     said = re.findall(forms, " ".join(str(warning.message) for warning in caught).replace(",", ""))
     counted = sum(int("".join(numbers)) for numbers in said)
     assert np.nansum(counts["deaths"]) + counted == deaths["deaths"].sum()
+
+
+def test_a_sum_that_lacks_a_part_is_doubted():
+    deaths = "year,triangle,age,deaths|2020,Lower,0+,3|2020,Upper,0+,4|2021,Lower,0+,3"
+    with warned("some sums lack a triangle.*2021"):
+        read(deaths, "year,age,pop|2020,0+,900|2021,0+,900", sum_over="triangle")
+
+
+def test_counts_near_one_date_are_not_two_censuses():
+    rows = "area,year,age,pop|A,2000,0+,50|A,2010,0+,55|B,2000,0+,9|B,2001,0+,8"
+    with warned("17 people are left out"):
+        counts = mt.read_censuses(write(rows.replace("|", "\n")), sex="male", years=(2000, 2010))
+    assert counts["labels"] == {"area": "A"}

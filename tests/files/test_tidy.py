@@ -59,3 +59,8 @@ def test_a_real_file_gives_the_same_tables_when_tidied(name):
     path = outside(f"formats/{name}")
     run("tidy", path, "-o plain.csv")
     same_tables(quietly(mt.read_tables, "plain.csv"), quietly(mt.read_tables, path))
+
+
+def test_a_closed_last_year_stays_closed():
+    frame = quietly(mt.tidy, write("age,deaths\n88,5\n89,4\n90+,9"), sex="male", omit_ages="90+")
+    assert frame["age"].tolist() == ["88", "89-89"]

@@ -33,7 +33,7 @@ def two_censuses(
             argument="sum_over",
             label=label,
         )
-    rows = _near(people.keys[label], dates, years)
+    rows = _near(people, label, dates, years)
     people, dates, labels = people.areas(rows), dates[rows], people.keys[label].iloc[rows]
     keys = _of_areas(people.keys.drop(columns=label), dates)
     earlier, later = _pairs(people, numbered(keys), dates, labels, years)
@@ -84,7 +84,8 @@ def _not_two(labels: pd.Series) -> ModelTablesError:
     dates = sorted(set(_mapped(labels).tolist()))
     remedy = None
     if len(dates) > 1:
-        example = Setting("years", tuple(dates[-2:]))
+        earlier = min(dates[:-1], key=lambda date: abs(dates[-1] - date - 10))
+        example = Setting("years", (earlier, dates[-1]))
         remedy = Message("Choose two of them, as with {years}.", years=example)
     return ModelTablesError(
         "a fit needs two censuses, but the file has these: {dates}.",
@@ -94,17 +95,19 @@ def _not_two(labels: pd.Series) -> ModelTablesError:
     )
 
 
-def _near(labels: pd.Series, dates: Array, years: Years) -> Array:
+def _near(people: Counts, label: str, dates: Array, years: Years) -> Array:
     """The rows that may be of the censuses that the user asked for."""
     if years is None:
         return np.arange(len(dates))
-    misses = np.abs(dates[:, None] - years)
-    if (misses.min(axis=0) > _NEAR).any():
-        raise _not_two(labels)
-    # With yearly counts, only the nearest are meant. Other areas may have other months.
-    nearest = np.floor(dates[misses.argmin(axis=0)])
-    is_yearly = len(np.unique(dates)) > 2 and not (dates % 1).any()
-    return np.flatnonzero(np.isin(dates, nearest) if is_yearly else misses.min(axis=1) <= _NEAR)
+    is_near = np.abs(dates[:, None] - years) <= _NEAR
+    if not is_near.any(axis=0).all():
+        raise _not_two(people.keys[label])
+    if (far := ~is_near.any(axis=1)).any():
+        warn(
+            "the counts of other dates are not used: {dates}.",
+            dates=some_of(people.keys[label][far]),
+        )
+    return np.flatnonzero(~far)
 
 
 def _of_areas(keys: pd.DataFrame, dates: Array) -> pd.DataFrame:
@@ -137,6 +140,8 @@ def _pairs(
         misses = (pd.Series(np.abs(dates - year)).groupby(area) for year in years)
         earlier, later = (miss.idxmin().to_numpy() for miss in misses)
     has_two = earlier != later
+    if years is not None:
+        has_two &= (np.abs(np.column_stack([dates[earlier], dates[later]]) - years) <= _NEAR).all(1)
     if not has_two.any() or pd.DataFrame({"area": area, "date": dates}).duplicated().any():
         raise _not_two(labels)
     if not has_two.all():
@@ -155,7 +160,8 @@ def _exact(dates: Array, years: Years) -> Array:
     """The user's dates outrank the file's."""
     if years is None:
         return dates
-    if (differs := (dates % 1 > 0) & (np.abs(dates - years) > 0.05)).any():
+    is_exact = dates % 1 > 0
+    if (differs := np.abs(dates - years) >= np.where(is_exact, 0.05, 1)).any():
         area, census = np.argwhere(differs)[0]
         warn(
             "the file dates a census at {date:.2f}, but the date that you gave is used: {year:g}.",

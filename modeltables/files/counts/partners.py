@@ -38,14 +38,15 @@ def years_in(labels: Any) -> int:
 def shared_labels(deaths: pd.DataFrame, people: pd.DataFrame) -> dict[str, str]:
     """For each label of the deaths that the population has too, its name there."""
     shared = identity.shared_names(dict(deaths.items()), dict(people.items()))
-    for name in (name for name in deaths if name not in shared):
+    free = {other: _keys_of(people[other]) for other in people if other not in shared.values()}
+    for name in [name for name in deaths if name not in shared and free]:
         # Short numbers are the codes of too many things.
         ours = {key for key in _keys_of(deaths[name]) if len(key) > 3 or not key.isdigit()}
         ours = {key for key in ours if not is_sum(key)}
-        for other in (other for other in people if other not in shared.values()):
-            theirs = _keys_of(people[other])
+        for other, theirs in free.items():
             if len(ours & theirs) > min(len(ours), len(theirs)) / 2:
                 shared[name] = other
+                del free[other]
                 break
     return shared
 
@@ -83,7 +84,7 @@ def matching_labels(deaths: Counts, people: Counts) -> dict[str, str]:
 
 def _is_needed(keys: pd.DataFrame, label: str) -> bool:
     """Whether some areas differ by this label alone."""
-    return bool(keys.drop(columns=label).duplicated().any())
+    return bool(keys[label].nunique() > 1 and keys.drop(columns=label).duplicated().any())
 
 
 def paired(deaths: Counts, people: Counts, shared: dict[str, str], fill: bool) -> list[Counts]:
@@ -137,19 +138,19 @@ def _joint_keys(
     deaths: pd.DataFrame, people: pd.DataFrame, shared: dict[str, str], has_deaths: Array
 ) -> pd.DataFrame:
     """The labels of the deaths, and then those that only the population has."""
-    keys = deaths.astype(object)
-    for name in keys:
+    keys = {name: labels.to_numpy(object) for name, labels in deaths.items()}
+    for name, labels in keys.items():
         if name in shared:
-            keys[name] = np.where(has_deaths, keys[name], people[shared[name]].astype(object))
-        elif keys[name].nunique() > 1:
-            keys[name] = np.where(has_deaths, keys[name], "")
+            keys[name] = np.where(has_deaths, labels, people[shared[name]].to_numpy(object))
+        elif deaths[name].nunique() > 1:
+            keys[name] = np.where(has_deaths, labels, "")
     for other in people:
-        if other not in shared.values() and not identity.label_named(other, deaths.columns):
-            keys[other] = people[other].astype(object)
-    if "sheet" in keys and "sheet" in people and "sheet" not in shared:
+        if other not in shared.values() and not identity.label_named(other, keys):
+            keys[other] = people[other].to_numpy(object)
+    if "sheet" in deaths and "sheet" in people and "sheet" not in shared:
         del keys["sheet"]
     keys["sex"] = keys.pop("sex")
-    return keys
+    return pd.DataFrame(keys, dtype=object)
 
 
 def _may_have_no_deaths(
@@ -167,7 +168,7 @@ def _may_have_no_deaths(
 def _parting_labels(keys: pd.DataFrame, shared: list[str]) -> list[str]:
     """The other labels by which areas with the same shared labels differ."""
     count = numbered(keys[shared]).max()
-    others = (name for name in keys if name not in shared)
+    others = (name for name in keys if name not in shared and keys[name].nunique() > 1)
     return [name for name in others if numbered(keys[[*shared, name]]).max() > count]
 
 

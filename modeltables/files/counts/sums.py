@@ -177,6 +177,21 @@ def summed_over(counts: Counts, labels: Sequence[str], fill: bool = False) -> Co
     return added
 
 
+def warn_of_absent_parts(deaths: Counts, labels: Sequence[str]) -> None:
+    """Where some sums hold every value of a label, such as both Lexis triangles, all should."""
+    members = np.bincount(target := sum_targets(deaths.keys, labels)[1])
+    if members.min() < members.max() == numbered(deaths.keys[list(labels)]).max() + 1:
+        warn(
+            "{file}: some sums lack a {label} that others have, so they may hold too few deaths. "
+            "One of them is that of {area}.",
+            remedy="If no one died there, {zero} says so.",
+            file=deaths.file,
+            label=labels[0],
+            area=deaths.name(int(members[target].argmin())),
+            zero=Setting("blanks", "zero"),
+        )
+
+
 def count_lost(parts: Counts, added: Counts) -> None:
     """Warn of the counts that went into sums which lack another of their parts."""
     before, after = parts.by_area(), added.by_area()

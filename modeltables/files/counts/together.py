@@ -10,6 +10,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.counts import partners, sums
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.partners import is_time
 from modeltables.files.counts.sources import counts_in
 from modeltables.files.formats.sheet import naming
 from modeltables.files.options import Options
@@ -91,11 +92,21 @@ def _paired_and_summed(deaths: Counts, people: Counts, options: Options) -> list
     of_people = sums.labels_to_sum(people.keys, options.sum_over)
     deaths, people = sums.without_totals(deaths, of_deaths), sums.without_totals(people, of_people)
     shared = partners.matching_labels(deaths, people)
-    for time in time_labels(deaths.keys)[:1]:
-        if _is_pooled(deaths, people, time, shared.get(time), time in of_deaths, options):
-            shared.pop(time, None)
+    times = time_labels(deaths.keys) or [name for name in deaths.keys if is_time(deaths.keys, name)]
+    if times and _is_pooled(deaths, people, times[0], shared.get(times[0]), options):
+        shared.pop(times[0], None)
+    elif options.deaths_years and any(is_time(people.keys, name) for name in of_people):
+        raise ModelTablesError(
+            "the population is summed over the years, so it covers all of them already.",
+            remedy="Leave out {deaths_years}.",
+            argument="deaths_years",
+            deaths_years=Setting("deaths_years"),
+        )
     of_both = [name for name, other in shared.items() if name in of_deaths or other in of_people]
-    deaths = sums.summed_over(deaths, [name for name in of_deaths if name not in shared], fill)
+    of_deaths_alone = [name for name in of_deaths if name not in shared]
+    if of_deaths_alone and options.blanks is None:
+        sums.warn_of_absent_parts(deaths, of_deaths_alone)
+    deaths = sums.summed_over(deaths, of_deaths_alone, fill)
     people = sums.summed_over(people, [name for name in of_people if name not in shared.values()])
     deaths, people = partners.paired(deaths, people, shared, fill)
     if of_both := sums.labels_to_sum(deaths.keys, of_both):
@@ -104,23 +115,15 @@ def _paired_and_summed(deaths: Counts, people: Counts, options: Options) -> list
 
 
 def _is_pooled(
-    deaths: Counts, people: Counts, time: str, partner: str | None, summed: bool, options: Options
+    deaths: Counts, people: Counts, time: str, partner: str | None, options: Options
 ) -> bool:
     """Whether the deaths of several years are summed, to be set against the people of one."""
     partner = partner or next(iter(time_labels(people.keys)), None)
     populations = people.keys[partner].nunique() if partner else 1
     years, periods = partners.years_in(deaths.keys[time]), deaths.keys[time].nunique()
     if populations > 1:
-        sums_people = partner in sums.labels_to_sum(people.keys, options.sum_over)
-        if sums_people and options.deaths_years is not None:
-            raise ModelTablesError(
-                "the population is summed over the years, so it covers all of them already.",
-                remedy="Leave out {deaths_years}.",
-                argument="deaths_years",
-                deaths_years=Setting("deaths_years"),
-            )
         return False
-    is_pooled = summed and periods > 1
+    is_pooled = periods > 1 and time in sums.labels_to_sum(deaths.keys, options.sum_over)
     if options.deaths_years is None and is_pooled:
         raise ModelTablesError(
             "the deaths are summed over {years} years, but the population is that of one.",

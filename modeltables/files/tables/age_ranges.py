@@ -134,7 +134,8 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
     stated = grid.stop[tables, last]
     values[tables, last] = _last_values(grid, source, values[tables, last], stated)
     if source == "deaths":
-        values[(grid.values("exposure") == 0) & (grid.ages >= _THIN_AGE)] = np.nan
+        no_one = np.nan_to_num(grid.values("exposure")) == 0
+        values[no_one & (grid.ages >= _THIN_AGE)] = np.nan
 
     cut = np.where(present & np.isnan(values), order, len(order)).min(axis=1)
     cut_age, short = np.append(grid.ages, np.inf)[cut], cut <= last
@@ -162,7 +163,10 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
         )
     values[order >= cut[:, None]] = np.nan
     if source == "deaths" and (lost := np.nansum(grid.values(source)[np.isnan(values)])) > 0:
-        warn("the {count:,.1f} deaths past the ends of those tables are not used.", count=lost)
+        warn(
+            "{count:,.1f} deaths are left out, because they lie past the ends of those tables.",
+            count=lost,
+        )
     if source == "lx" and last_row != "end":
         return values, np.zeros(len(values))
 
