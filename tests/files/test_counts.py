@@ -100,6 +100,10 @@ def test_first_ages_alone_may_be_wider_groups_or_absent_rows():
     assert by_group(wide, "exposure")["25-44"] == 400
     sparse = read("age,deaths|0,9|65,2|70,3|75,7|80,20|85,30", people, blanks="zero")
     assert sparse["deaths"].tolist() == [9, *[0] * 12, 2, 3, 7, 20, 30]
+    people = "age,pop|" + "|".join(f"{age},100" for age in range(100))
+    single = read("age,deaths|34,1|71,2|87,4", people, blanks="zero")
+    assert np.flatnonzero(single["deaths"]).tolist() == [34, 71, 87]
+    assert len(single["deaths"]) == 100
 
 
 def test_groups_that_are_sums_of_others_count_once():

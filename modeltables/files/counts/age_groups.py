@@ -77,17 +77,19 @@ def _ends(
     ages, position = np.unique(start, return_inverse=True)
     inferred, is_gap = np.append(ages[1:], np.inf), np.zeros(len(ages), bool)
     unsaid = np.isnan(stated)
-    if unsaid.any() and len(ages) > 1:
+    if unsaid.any() and _are_some_of(ages, all_ages):
+        inferred = np.append(all_ages, np.inf)[np.searchsorted(all_ages, ages) + 1]
+        if ages[-1] % 5 == 0 or (inferred[:-1] == ages[1:]).all():  # as an open group would be
+            inferred[-1] = np.inf
+    elif unsaid.any() and len(ages) > 1:
         widths = np.diff(ages)
         usual = np.median(widths)
-        if _are_some_of(ages, all_ages):
-            inferred[:-1] = all_ages[np.searchsorted(all_ages, ages[:-1]) + 1]
-        elif np.append((widths == usual) | (ages[:-1] < 5), True).mean() > _REGULAR:
+        if np.append((widths == usual) | (ages[:-1] < 5), True).mean() > _REGULAR:
             is_short = usual_ends(ages, has_infancy=1 in ages) < ages[1:]
             is_gap[:-1] = is_short & (widths > usual) & (widths % usual == 0)
             inferred[is_gap] = ages[is_gap] + usual
-        if last_row in ("closed", "end"):
-            inferred[-1] = next_age(ages)
+    if last_row in ("closed", "end") and len(ages) > 1 and np.isinf(inferred[-1]):
+        inferred[-1] = next_age(ages)
     stop = np.where(unsaid, inferred[position], stated_ends(start, stated))
     if last_row == "open":
         stop[start == ages[-1]] = np.inf
@@ -96,8 +98,10 @@ def _ends(
 
 def _are_some_of(ages: Array, all_ages: Array) -> bool:
     """Whether these are the same groups with some rows absent, and not wider groups."""
-    steps = np.diff(np.searchsorted(all_ages, ages[ages >= 5]))
-    return bool(np.isin(ages, all_ages).all() and 2 * (steps == 1).sum() > len(steps))
+    older = ages[ages >= 5]
+    steps = np.diff(np.searchsorted(all_ages, older))
+    is_alike = (older % 5).any() or 2 * (steps == 1).sum() > len(steps)
+    return bool(is_alike and np.isin(ages, all_ages).all())
 
 
 def _overlapping(counts: Counts) -> Array:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modeltables._errors import ModelTablesError
-from modeltables.files.tables.arrange import MAX_AGES, check_size
+from modeltables.files.tables.arrange import check_ages_count, check_size
 from modeltables.files.vocabulary.numerals import HIDDEN
 from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
@@ -89,12 +88,7 @@ class Counts:
         # A complex number sorts by its first part and then its second, far faster than a row.
         pairs = np.column_stack([self.start, self.stop]).view(complex).ravel()
         edges, group = np.unique(pairs, return_inverse=True)
-        if len(edges) > MAX_AGES:
-            raise ModelTablesError(
-                "it has {count:,} age groups, over the limit of {limit}.",
-                count=len(edges),
-                limit=MAX_AGES,
-            )
+        check_ages_count(len(np.unique(edges.real)))
         check_size(len(self.keys) * len(edges), len(self.area))
         values = np.full((len(self.keys), len(edges)), np.nan)
         values[self.area, group] = np.where(self.value == HIDDEN, np.nan, self.value)

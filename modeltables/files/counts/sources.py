@@ -124,11 +124,9 @@ def name_guesses(records: Records, measure: str, file: str) -> None:
     """Say so if a column was taken for a measure, though its header says something else."""
     for layout in records.layouts:
         for column in layout.values:
-            is_named = column.stated or layout.title_measure or words.measures_named(column.name)
-            is_named = is_named or "values" in (
-                words.role_of(column.name),
-                words.second_role(column.name),
-            )
+            roles = words.role_of(column.name), words.second_role(column.name)
+            is_stated = column.stated or layout.title_measure
+            is_named = is_stated or "values" in roles or words.measures_named(column.name)
             is_label = column.age or column.series or all(map(is_date, column.words))
             if column.measure == measure and not (is_named or is_label):
                 warn(
