@@ -44,12 +44,18 @@ class Fitter:
         targets = self.sample.targets(entries)
         points = coordinates(entries, targets[:, self.own & ~np.isnan(targets).any(axis=0)])
         age = max(e.stop if e.is_quotient else self.ages[-1] for e in entries)
+        if points.shape[1] == 1:
+            return Message(
+                "only one pattern reaches age {age:g}, and a fit needs {fewest}.",
+                age=age,
+                fewest=FEWEST_PATTERNS,
+            )
         if points.shape[1] < FEWEST_PATTERNS:
             return Message(
-                "a fit needs {fewest} patterns that reach age {age:g}, and there are {count}.",
-                fewest=FEWEST_PATTERNS,
-                age=age,
+                "{count} patterns reach age {age:g}, and a fit needs {fewest}.",
                 count=points.shape[1],
+                age=age,
+                fewest=FEWEST_PATTERNS,
             )
         if np.linalg.eigvalsh(np.atleast_2d(np.cov(points)))[0] < 1e-10:
             return Message("the patterns do not vary enough in them.")
