@@ -5,7 +5,7 @@ import io
 import json
 import math
 import os
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import h5py
@@ -39,12 +39,22 @@ def write(path: str | os.PathLike[str], manifest: dict[str, Any], arrays: dict[s
         first: dict[tuple[Any, ...], str] = {}
         for name, array in arrays.items():
             same = first.setdefault((listed[name], array.shape, array.dtype), name)
+            _make_groups(file, name)
             if same == name:
                 file.create_dataset(name, data=array, track_times=False)
             else:  # as for a standard that serves every sex
                 file[name] = file[same]
     with whole_file(path) as scratch:
         scratch.write_bytes(image.getbuffer())
+
+
+def _make_groups(file: Any, name: str) -> None:
+    """Left to itself, HDF5 stamps each group with the time, and no two files are the same."""
+    timeless = h5py.h5p.create(h5py.h5p.GROUP_CREATE)
+    timeless.set_obj_track_times(False)
+    for group in reversed(PurePosixPath(name).parents[:-1]):
+        if str(group) not in file:
+            h5py.h5g.create(file.id, str(group).encode(), gcpl=timeless)
 
 
 def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:

@@ -90,3 +90,11 @@ def test_a_model_loads_while_h5py_has_it_open():
     mt.load_model("mexico").save("open.h5")
     with h5py.File("open.h5"):
         assert mt.load_model("open.h5").name == "mexico"
+
+
+def test_a_file_does_not_hold_the_time_at_which_it_was_written():
+    mt.load_model("brass").save("copy.h5")
+    with h5py.File("copy.h5") as file:
+        names = ["/"]
+        file.visit(names.append)
+        assert {h5py.h5g.get_objinfo(file[name].id).mtime for name in names} == {0}
