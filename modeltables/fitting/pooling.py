@@ -26,7 +26,7 @@ from modeltables.table.keys import Keys
 from modeltables.table.life_table import LifeTable, core
 
 _MANY_AREAS = 8
-_ROUNDS, _FIRST_ROUNDS = 9, 3  # the first ones only bring the tables near to their counts
+_ROUNDS, _FIRST_ROUNDS = 8, 3  # the first ones only bring the tables near to their counts
 _WEIGHT_OF_USUAL = 2  # as a number of areas with many deaths
 _TAILS = 10  # the degrees of freedom of Student's t, by which an unusual area counts for less
 _WIDER = 2.5  # the variance of the second law, as a multiple of the first's

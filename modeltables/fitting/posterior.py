@@ -210,9 +210,7 @@ def mixed(prior: Prior, likelihood: Likelihood) -> Posterior:
     usual = UsualLaw(precision, departure, np.linalg.inv(information + precision))
     apart = steps - step[:, None]
     between_laws = (apart.swapaxes(1, 2) * chances[:, None]) @ apart
-    wide = chances[:, -1:, None]
-    under_wide = np.linalg.inv(information + prior.precision_of(-1))
-    covariance = between_laws + (1 - wide) * usual.covariance + wide * under_wide
+    covariance = between_laws + _within_laws(prior, information, chances, usual)
     return Posterior(
         unknowns=np.where(is_lost[:, None], np.nan, point + step),
         covariance=covariance,
@@ -220,6 +218,17 @@ def mixed(prior: Prior, likelihood: Likelihood) -> Posterior:
         wide_chance=chances[:, -1],
         usual=usual,
     )
+
+
+def _within_laws(prior: Prior, information: Array, chances: Array, usual: UsualLaw) -> Array:
+    """The mean of the laws' covariances. A model's levels are so alike that one stands for all."""
+    laws = chances.shape[1]
+    apart = [laws - 1] if prior.pool is None else list(range(laws))
+    covariance = (1 - chances[:, apart].sum(axis=1))[:, None, None] * usual.covariance
+    for law in apart:
+        under_law = np.linalg.inv(information + prior.precision_of(law))
+        covariance += chances[:, law, None, None] * under_law
+    return np.asarray(covariance)
 
 
 def _under_each_law(prior: Prior, likelihood: Likelihood) -> tuple[Array, Array]:

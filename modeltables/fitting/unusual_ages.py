@@ -8,7 +8,7 @@ from modeltables.table.arrays import Array
 
 _BANDS = ((0, 1), (0, 5), (5, 15), (15, 30), (30, 45), (45, 60), (60, 75), (75, np.inf))
 _FAR = 4  # standard deviations
-_FAR_IN_CHILDHOOD = 2.6  # for too few deaths there, which is the usual fault of a register
+_FAR_IN_CHILDHOOD = 2.5  # for too few deaths there, which is the usual fault of a register
 _FAR_FROM_POOL = 3.3  # the same, where the fault that the areas share is tested apart
 
 
