@@ -10,8 +10,19 @@ from modeltables._api import ModelSource, Unnamed
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.fitting.areas import gather
 from modeltables.fitting.batch import Method, Progress, fit_areas
-from modeltables.fitting.census_counts import check_censuses, check_dates
-from modeltables.fitting.censuses import fit_to_censuses
+from modeltables.fitting.census_checks import (
+    check_each_design,
+    faults_with_deaths,
+    faults_without_deaths,
+)
+from modeltables.fitting.census_counts import (
+    WITH_DEATHS,
+    WITHOUT_DEATHS,
+    check_censuses,
+    check_dates,
+    spans_of,
+)
+from modeltables.fitting.censuses import OLDEST, fit_to_censuses
 from modeltables.fitting.death_counts import (
     DeathCounts,
     check_completeness,
@@ -124,6 +135,8 @@ def fit_censuses(
     ages: ArrayLike,
     years: ArrayLike,
     sex: ArrayLike,
+    deaths: ArrayLike | None = None,
+    migrants: ArrayLike | None = None,
     model: ModelSource = WORLD,
     country: ArrayLike | None = None,
     reference: LifeTable | None = None,
@@ -134,14 +147,18 @@ def fit_censuses(
     on_error: str = "raise",
     progress: Progress | None = None,
 ) -> LifeTable:
-    """Fit the life table of the years between two censuses of a closed population.
+    """Fit the life table of the years between two censuses.
 
     `first` and `second` are the counts by age, with an open last group. `years` are their dates,
     from 5 to 15 years apart: one pair, or a pair for each area. `trust` refers to ages at the
     second census. The other arguments are those of `fit`.
 
-    Migration and a change in coverage look like mortality. Censuses say little of childhood, so
-    give 5q0 among the `entries` if you have it.
+    `deaths` are those registered in the whole period, and `migrants` its net migrants: totals, and
+    not yearly means. With deaths, the censuses may be from 2 to 25 years apart, and
+    `goodness_of_fit` gives the register's completeness and the change in coverage.
+
+    Migration and a change in coverage look like mortality, and the limits allow for ordinary
+    amounts of them. The counts say little of childhood, so give 5q0 among the `entries`.
 
     >>> import modeltables as mt
     >>> true = mt.lookup({"e0": 62}, sex="male", model="world").with_open_age(85)
@@ -150,10 +167,13 @@ def fit_censuses(
     (57, 57)
     """
     check_choice("on_error", on_error, ON_ERROR)
-    dates = check_dates(years)
+    allowed = WITHOUT_DEATHS if deaths is None else WITH_DEATHS
+    dates = check_dates(years, allowed)
+    events = {"deaths": deaths, "migrants": migrants}
     middle = None if country is None else dates.mean(axis=-1)
     areas = gather(
-        {"first": first, "second": second},
+        {"first": first, "second": second}
+        | {name: counts for name, counts in events.items() if counts is not None},
         ages,
         by_area={"sex": sex, "country": country, "year": middle},
         labels=labels,
@@ -162,6 +182,10 @@ def fit_censuses(
         entries=entries,
         errors=errors,
     )
-    counts = check_censuses(areas, dates, areas.groups.trusted(trust))
-    method = Method("censuses", partial(fit_to_censuses, counts), counts.design)
+    span = spans_of(areas, dates, allowed)
+    counts = check_censuses(areas, span, areas.groups.trusted(trust), OLDEST)
+    check_each_design(
+        counts, faults_without_deaths if deaths is None else faults_with_deaths, areas.faults
+    )
+    method = Method("censuses", partial(fit_to_censuses, counts, areas.faults), counts.design)
     return LifeTable(fit_areas(areas, method, on_error, progress))

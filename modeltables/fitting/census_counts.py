@@ -4,42 +4,100 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message
 from modeltables.fitting.areas import Areas, in_rows
 from modeltables.fitting.faults import Faults, check_counts, check_overlap
 from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
 
-_MOST_GROWTH = 1.5  # of one cohort between two censuses
-_MOST_TOTAL_GROWTH = 1.03  # of all the cohorts together
-_FEWEST_COHORTS = 4
+WIDTH = 5  # of the groups into which finer ones are pooled
+_NAMES = {
+    "first": Message("the first census"),
+    "second": Message("the second census"),
+    "deaths": Message("the register of deaths"),
+    "migrants": Message("the net migration"),
+}
 
 
-class CensusCounts(NamedTuple):
-    """The censuses of every area. Areas of one design have the same groups and the same span."""
+class Span(NamedTuple):
+    """The years that may lie between two censuses."""
 
-    first: Array  # (rows, groups), NaN where an area lacks a group
-    second: Array
-    groups: Groups
-    trusted: Array  # (groups,)
-    span: Array  # (rows,): the years between the censuses
-    design: Array  # (rows,): a number
+    least: float
+    most: float
 
-    def alike(self, rows: Array) -> "CensusCounts":
-        """Some rows of one design, with only the groups that they have."""
-        held = ~np.isnan(self.first[rows[0]])
-        return CensusCounts(
-            self.first[rows][:, held],
-            self.second[rows][:, held],
-            Groups(self.groups.start[held], self.groups.stop[held]),
-            self.trusted[held],
-            self.span[rows],
-            self.design[rows],
+    def holds(self, years: Array) -> Array:
+        return np.asarray((np.round(years, 1) >= self.least) & (np.round(years, 1) <= self.most))
+
+    def fault(self, dates: Array) -> Message:
+        return Message(
+            "the second census must be from {least:g} to {most:g} years after the first, but their "
+            "dates are {first:g} and {second:g}.",
+            argument="years",
+            least=self.least,
+            most=self.most,
+            first=dates[0],
+            second=dates[1],
         )
 
 
-def check_dates(years: Any) -> Array:
+WITHOUT_DEATHS, WITH_DEATHS = Span(5, 15), Span(2, 25)
+
+
+class Censuses(NamedTuple):
+    """Some areas on the same groups, none narrower than five years if that can be helped."""
+
+    groups: Groups
+    trusted: Array  # (groups,)
+    span: Array  # (rows,): the years between the censuses
+    first: Array  # (rows, groups)
+    second: Array
+    deaths: Array | None = None  # of the whole span, as the migrants are
+    migrants: Array | None = None
+
+
+class CensusCounts(NamedTuple):
+    """The counts of every area, as they were given. Areas of one design have the same groups."""
+
+    counts: dict[str, Array]  # each (rows, groups), NaN where an area lacks a group
+    groups: Groups
+    trusted: Array
+    span: Array
+    is_held: Array  # (rows, groups)
+    open_age: Array  # (rows,): older groups are pooled
+    design: Array  # (rows,): a number
+
+    def designs(self, faults: Faults) -> list[Array]:
+        """The rows of each design that have no fault."""
+        is_sound = ~np.isin(np.arange(len(self.design)), list(faults))
+        numbers = np.unique(self.design[is_sound])
+        return [np.flatnonzero(is_sound & (self.design == number)) for number in numbers]
+
+    def alike(self, rows: Array) -> Censuses:
+        """Some rows of one design, with their counts pooled."""
+        held = np.flatnonzero(self.is_held[rows[0]])
+        held = held[np.argsort(self.groups.start[held])]
+        starts = self.groups.start[held]
+        firsts = np.flatnonzero(_begins_pooled_group(starts) & (starts <= self.open_age[rows[0]]))
+        pooled = {
+            name: np.add.reduceat(np.nan_to_num(counts[rows][:, held]), firsts, axis=1)
+            for name, counts in self.counts.items()
+        }
+        groups = Groups(starts[firsts], np.append(starts[firsts[1:]], np.inf))
+        trusted = np.logical_and.reduceat(self.trusted[held], firsts)
+        return Censuses(groups, trusted, self.span[rows], **pooled)
+
+
+def _begins_pooled_group(starts: Array) -> Array:
+    """An age goes if the round age below it starts a group, and no group lies across the next."""
+    below = starts // WIDTH * WIDTH
+    is_inside = np.isin(below, starts) & (
+        np.isin(below + WIDTH, starts) | (below + WIDTH > starts[-1])
+    )
+    return np.asarray((starts == below) | ~is_inside)
+
+
+def check_dates(years: Any, allowed: Span) -> Array:
     """The dates, with the two censuses on the last axis. One pair for all is checked in full."""
     try:
         dates = np.asarray(years)
@@ -51,45 +109,13 @@ def check_dates(years: Any) -> Array:
             argument="years",
             years=years,
         )
-    if dates.ndim == 1 and not _is_usable_span(dates[1] - dates[0]):
-        raise ModelTablesError(_bad_span(dates))
+    if dates.ndim == 1 and not allowed.holds(dates[1] - dates[0]):
+        raise ModelTablesError(allowed.fault(dates))
     return dates.astype(float)
 
 
-def _is_usable_span(span: Array) -> Array:
-    return np.asarray((np.round(span, 1) >= 5) & (np.round(span, 1) <= 15))
-
-
-def _bad_span(dates: Array) -> Message:
-    return Message(
-        "the second census must be from 5 to 15 years after the first, but their dates are "
-        "{first:g} and {second:g}.",
-        argument="years",
-        first=dates[0],
-        second=dates[1],
-    )
-
-
-def check_censuses(areas: Areas, dates: Array, trusted: Array) -> CensusCounts:
-    """Note the faults of each area in `areas`."""
-    first, second, faults = areas.counts["first"], areas.counts["second"], areas.faults
-    span = _spans(areas, dates)
-    _check_counts(first, second, areas.groups, faults)
-    designs = np.column_stack([np.nan_to_num(span).round(9), np.isnan(first)])
-    design = np.unique(designs, axis=0, return_inverse=True)[1].ravel()
-    counts = CensusCounts(first, second, areas.groups, trusted, span, design)
-    is_sound = ~np.isin(np.arange(len(design)), list(faults))
-    for number in np.unique(design[is_sound]):
-        rows = np.flatnonzero(is_sound & (design == number))
-        alike = counts.alike(rows)
-        if (fault := _fault_of_groups(alike)) is not None:
-            faults.update(dict.fromkeys(rows.tolist(), fault))
-        else:
-            faults.update({int(rows[at]): fault for at, fault in _grown_cohorts(alike).items()})
-    return counts
-
-
-def _spans(areas: Areas, dates: Array) -> Array:
+def spans_of(areas: Areas, dates: Array, allowed: Span) -> Array:
+    """The years between the censuses of each area. Any faults are noted in `areas`."""
     try:
         dates = in_rows(dates, areas.keys, 2)
     except ValueError:
@@ -101,80 +127,78 @@ def _spans(areas: Areas, dates: Array) -> Array:
             batch=areas.keys.batch,
         ) from None
     span = dates[:, 1] - dates[:, 0]
-    for row in np.flatnonzero(~_is_usable_span(span)).tolist():
-        areas.faults.setdefault(row, _bad_span(dates[row]))
+    for row in np.flatnonzero(~allowed.holds(span)).tolist():
+        areas.faults.setdefault(row, allowed.fault(dates[row]))
     return np.asarray(span)
 
 
-def _check_counts(first: Array, second: Array, groups: Groups, faults: Faults) -> None:
-    is_held = ~np.isnan(first) | ~np.isnan(second)
+def check_censuses(areas: Areas, span: Array, trusted: Array, oldest: float) -> CensusCounts:
+    """Note the faults of each area in `areas`. The ages from `oldest` on become one group."""
+    groups, faults = areas.groups, areas.faults
+    is_held = np.any([~np.isnan(counts) for counts in areas.counts.values()], axis=0)
     # An area may lack a group whose first age is in another of its groups.
     holds_start = (groups.start[:, None] <= groups.start) & (groups.start < groups.stop[:, None])
     is_needed = is_held | ~(is_held @ holds_start)
-    for name, counts in (
-        (Message("the first census"), first),
-        (Message("the second census"), second),
-    ):
-        check_counts(name, counts, groups, faults)
-        for row, group in faults.new(np.isnan(counts) & is_needed):
+    last_counted = np.full(len(span), np.inf)
+    for name, counts in areas.counts.items():
+        _check_values(name, counts, groups, faults)
+        if name != "migrants":
+            last_counted = np.minimum(last_counted, _last_start(counts > 0, groups))
+    for name, counts in areas.counts.items():
+        is_missing = np.isnan(counts) & is_needed & (groups.start <= last_counted[:, None])
+        for row, group in faults.new(is_missing):
             faults[row] = Message(
-                "{census} has no count at age {age}.", census=name, age=groups.name(group)
+                "{census} has no count at age {age}.", census=_NAMES[name], age=groups.name(group)
             )
-        faults.note_rows(~(counts > 0).any(axis=1), Message("{census} counts no one.", census=name))
     check_overlap(is_held, groups, faults)
+    _check_groups(is_held, groups, faults)
+
+    open_age = _last_start(
+        is_held & (groups.start <= last_counted.clip(max=oldest)[:, None]), groups
+    )
+    ends_early = (last_counted < oldest) & (last_counted < _last_start(is_needed, groups))
+    _warn_of_empty_groups(areas, ends_early, last_counted)
+    designs = np.column_stack([open_age, is_held])
+    design = np.unique(designs, axis=0, return_inverse=True)[1].ravel()
+    return CensusCounts(areas.counts, groups, trusted, span, is_held, open_age, design)
 
 
-def _fault_of_groups(counts: CensusCounts) -> Message | None:
-    start, stop = counts.groups
-    if (stop[:-1] != start[1:]).any() or np.isfinite(stop[-1]):
-        return Message(
-            "a census needs age groups that follow each other with no gap or overlap, and an open "
-            "last group, such as 85+."
+def _last_start(is_chosen: Array, groups: Groups) -> Array:
+    return np.asarray(np.where(is_chosen, groups.start, -1).max(axis=1))
+
+
+def _check_values(name: str, counts: Array, groups: Groups, faults: Faults) -> None:
+    if name == "migrants":
+        faults.note_rows(np.isinf(counts).any(axis=1), Message("the net migration is infinite."))
+        return
+    check_counts(_NAMES[name], counts, groups, faults)
+    nothing = Message("{census} counts no one.", census=_NAMES[name])
+    faults.note_rows(~(counts > 0).any(axis=1), nothing)
+
+
+def _check_groups(is_held: Array, groups: Groups, faults: Faults) -> None:
+    ends_at_start = groups.stop[:, None] == groups.start
+    has_gap = is_held & np.isfinite(groups.stop) & ~(is_held @ ends_at_start.T)
+    has_gap &= groups.start < _last_start(is_held, groups)[:, None]
+    fault = Message(
+        "a census needs age groups that follow each other with no gap or overlap, and an open "
+        "last group, such as 85+."
+    )
+    is_closed = ~(is_held & np.isinf(groups.stop)).any(axis=1)
+    # An area whose open group is blank in every count has an earlier one.
+    is_blank_above = (
+        np.isinf(groups.stop) & (groups.start > _last_start(is_held, groups)[:, None])
+    ).any(axis=1)
+    faults.note_rows(has_gap.any(axis=1) | (is_closed & ~is_blank_above), fault)
+
+
+def _warn_of_empty_groups(areas: Areas, ends_early: Array, last_counted: Array) -> None:
+    rows = np.setdiff1d(np.flatnonzero(ends_early), list(areas.faults)).astype(int)
+    if len(rows):
+        warn(
+            "{area}: a count is empty after the group from age {age:g}, so the older ages are "
+            "taken as one open group with it. Areas with empty old ages: {count:,}.",
+            area=areas.keys.name(rows[0]),
+            age=last_counted[rows[0]],
+            count=len(rows),
         )
-    if np.sum(start >= start[0] + counts.span[0]) < _FEWEST_COHORTS:
-        return Message("the censuses have too few age groups to follow their cohorts.")
-    return None
-
-
-def _grown_cohorts(counts: CensusCounts) -> Faults:
-    """A closed cohort cannot grow, though errors of age may make it seem to, a little."""
-    groups, span, faults = counts.groups, counts.span[0], Faults()
-    followed = np.flatnonzero(counts.trusted & (groups.start >= groups.start[0] + span))
-    if not len(followed):
-        fault = Message("no cohort of the first census reaches the trusted ages.", argument="trust")
-        faults.note_rows(np.ones(len(counts.first), bool), fault)
-        return faults
-    before = counts.first @ _shares_moved(groups, span)[followed].T
-    after = counts.second[:, followed]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        growth = after / (before + 4 * np.sqrt(before) + 1)  # beyond what chance can do
-        total_growth = after.sum(axis=1) / before.sum(axis=1)
-    cause = Message("Migration, a change in coverage, or swapped censuses may be the cause.")
-    for row, cohort in faults.new(growth > _MOST_GROWTH):
-        faults[row] = Message(
-            "the cohort aged {age} at the second census grew from {before:,.0f} to {after:,.0f}, "
-            "which errors of age do not explain.",
-            remedy=cause,
-            age=groups.name(followed[cohort]),
-            before=before[row, cohort],
-            after=after[row, cohort],
-        )
-    grew_most = growth == growth.max(axis=1, keepdims=True)
-    for row, cohort in faults.new((total_growth > _MOST_TOTAL_GROWTH)[:, None] & grew_most):
-        faults[row] = Message(
-            "the cohorts grew by {growth:.0%} between the censuses, most of all that aged {age} "
-            "at the second.",
-            remedy=cause,
-            growth=total_growth[row] - 1,
-            age=groups.name(followed[cohort]),
-        )
-    return faults
-
-
-def _shares_moved(groups: Groups, span: float) -> Array:
-    """The share of each group of the first census (column) in each group of the second (row)."""
-    # Each closed group is spread evenly; the open one has no width to spread.
-    earlier_ages = np.append(groups.start, np.inf) - span
-    widths = (groups.stop - groups.start)[:-1]
-    below = (earlier_ages[:, None] - groups.start[:-1]).clip(0, widths) / widths
-    return np.column_stack([np.diff(below, axis=0), np.isinf(groups.stop)])

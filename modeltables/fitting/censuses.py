@@ -1,129 +1,136 @@
-"""Two censuses as evidence: the first is carried forward, and compared with the second."""
+"""Fit a life table to two censuses, and with it the completeness of any register of deaths."""
 
-from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
+from modeltables.fitting.census_cohorts import Expected
 from modeltables.fitting.census_counts import CensusCounts
-from modeltables.fitting.doubts import Fitted
-from modeltables.fitting.posterior import Block, find_posterior
+from modeltables.fitting.census_errors import Errors
+from modeltables.fitting.census_evidence import (
+    COMPLETENESS_ERROR,
+    USUAL_COMPLETENESS,
+    CensusEvidence,
+    Misses,
+    Sizes,
+)
+from modeltables.fitting.completeness import verdicts
+from modeltables.fitting.doubts import Doubt, Fitted
+from modeltables.fitting.faults import Faults
+from modeltables.fitting.posterior import Block, Posterior, find_posterior, times
 from modeltables.fitting.prior import Prior
-from modeltables.fitting.state import State, Weighed, cumulative_weights
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, quantile
 
-_OLDEST = 115
-_STEP = 0.5  # years: the width of the cohorts that are carried forward
-_USUAL_ERROR = 0.05  # of the ratio of two counts of a cohort
-_LEAST_ERROR = 0.004  # that of splitting the groups
-_ERROR_ROUNDS = 7
+OLDEST = 85  # older groups are pooled, as their ages are seldom right
+_COVERAGE_ERRORS = {0.015: 0.9, 0.06: 0.1}  # each with its chance
+_SCALES = (1 / 16, 1 / 4, 3 / 4, 2, 6)  # of migration and of faults of age, all equally likely
+_WIDER = 1.3  # the standard errors, for faults of other kinds than those allowed for
 
 
-def fit_to_censuses(counts: CensusCounts, block: Block, prior: Prior) -> Fitted:
-    """The table and the size of the censuses' errors are found in turn."""
-    alike = counts.alike(block.rows)
-    censuses = Censuses.of(alike, block.ages)
-    posterior = find_posterior(block, prior, censuses)
-    for _ in range(_ERROR_ROUNDS):
-        censuses = censuses.with_error_seen(block.state(posterior.unknowns), posterior.parameters)
-        posterior = find_posterior(block, prior, censuses)
-    measures = censuses.measures(block.state(posterior.unknowns), posterior.parameters)
-    return Fitted(posterior, censuses, measures, [], alike.groups)
+def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: Prior) -> Fitted:
+    """A first fit, with errors of the usual sizes, shows how large they are in each area."""
+    censuses = counts.alike(block.rows)
+    evidence = CensusEvidence.of(censuses, block.ages)
+    expected = evidence.cohorts.expect(block.state(prior.centre))
+    sources = expected.carried @ evidence.cohorts.member.T / expected.survivors[..., None]
+    errors = Errors.of(censuses, sources)
+    usual = Sizes(moves=np.ones(1), ages=np.ones(1), coverage=np.array([min(_COVERAGE_ERRORS)]))
+    point = find_posterior(block, prior, evidence.with_errors(expected, errors, usual)).unknowns
+    point = np.where(np.isnan(point), prior.centre, point)
+
+    expected = evidence.cohorts.expect(block.state(point))
+    sizes = _sizes_seen(evidence, evidence.misses(expected), errors, prior, point)
+    evidence = evidence.with_errors(expected, errors, sizes)
+    posterior = find_posterior(block, prior, evidence, start=point)
+
+    expected = evidence.cohorts.expect(block.state(posterior.unknowns))
+    measures, doubts = evidence.measures(expected, posterior.parameters), []
+    if censuses.deaths is not None and expected.deaths is not None:
+        register = _Register.of(evidence, expected, posterior, sizes)
+        for at in np.flatnonzero(register.completeness > verdicts.MOST_COMPLETE):
+            faults[int(block.rows[at])] = verdicts.too_many_deaths(register.completeness[at])
+            posterior.unknowns[at] = register.completeness[at] = register.coverage[at] = np.nan
+        measures |= register.measures()
+        measures["observed"] = censuses.deaths.sum(axis=1)
+        measures["expected"] = register.completeness * expected.deaths.sum(axis=1)
+        doubts = register.doubts()
+    posterior = posterior._replace(covariance=posterior.covariance * _WIDER**2)
+    return Fitted(posterior, evidence, measures, doubts, censuses.groups)
 
 
-@dataclass(frozen=True)
-class Censuses:
-    first: Array  # (rows, cohorts), with the open group's whole count in each of its cohorts
-    second: Array  # (rows, groups) that hold only those alive at the first census
-    decline: Array  # (rows,): how fast counts fall with age near the open group, besides by death
-    error: Array  # (rows,)
-    trusted: Array  # of each group
-    is_open: Array  # of each cohort
-    before: Array  # (cohorts, hazards): weights of the cumulative hazard at the first census
-    between: Array  # and of the hazard from one census to the next
-    into: Array  # (groups, cohorts): the share of each cohort that is in each group at the second
+def _sizes_seen(
+    evidence: CensusEvidence, misses: Misses, errors: Errors, prior: Prior, point: Array
+) -> Sizes:
+    """The mean variance of each kind of error, over sizes weighed by how well they predict."""
+    # The wide law keeps a war or an epidemic from being taken for faults of the counts.
+    wide_chance, slopes = prior.weights[:, -1], misses.slopes
+    chances = np.array([1 - wide_chance, wide_chance])
+    means = np.array([prior.centre, prior.means[:, -1]])
+    precisions = (prior.broad_precision_of(np.arange(len(point))), prior.precision_of(-1))
+    of_tables = np.array(
+        [slopes @ np.linalg.inv(law) @ slopes.swapaxes(1, 2) for law in precisions]
+    )
+    surprises = misses.values + times(slopes, point - means)
+
+    grid = np.array(list(product(_SCALES, _SCALES, _COVERAGE_ERRORS)))
+    scores = np.empty((len(grid), *chances.shape))
+    for at, sizes in enumerate(map(Sizes._make, grid)):
+        lean = sizes.ages * errors.lean * evidence.is_used
+        covariance = evidence.covariance(misses, errors, sizes) + of_tables
+        scores[at] = np.log(chances * _COVERAGE_ERRORS[float(sizes.coverage)])
+        scores[at] += _log_density(surprises - lean, covariance)
+    weights = np.exp(scores - scores.max(axis=(0, 1))).sum(axis=1)
+    return Sizes(*np.sqrt(grid.T**2 @ weights / weights.sum(axis=0)))
+
+
+def _log_density(values: Array, covariance: Array) -> Array:
+    """Of a normal law, but for a constant. One factoring gives both of its terms."""
+    *batch, size = values.shape
+    bordered = np.empty((*batch, size + 1, size + 1))
+    bordered[..., :size, :size], bordered[..., size, size] = covariance, 1e100
+    bordered[..., size, :size] = bordered[..., :size, size] = values
+    root = np.linalg.cholesky(bordered)
+    volume = np.log(np.einsum("...ii->...i", root)[..., :size]).sum(axis=-1)
+    return np.asarray(-volume - (root[..., size, :size] ** 2).sum(axis=-1) / 2)
+
+
+class _Register(NamedTuple):
+    """What the fit finds of the register and the censuses."""
+
+    completeness: Array
+    log_error: Array  # the standard error of its logarithm
+    coverage: Array
 
     @staticmethod
-    def of(counts: CensusCounts, ages: Array) -> "Censuses":
-        starts, span = counts.groups.start, counts.span[0]
-        edges = np.arange(starts[0], max(_OLDEST, starts[-1] + 10), _STEP)
-        middles = edges[:-1] + _STEP / 2
-        is_followed = starts >= starts[0] + span - 1e-9
-        earlier_ages = np.append(starts, np.inf) - span
-        share_below = (earlier_ages[:, None] - edges[:-1]).clip(0, _STEP) / _STEP
-        old_first, old_second = counts.first[:, -2:].sum(axis=1), counts.second[:, -2:].sum(axis=1)
-        growth = np.log((old_second + 1) / (old_first + 1)) / span
-        before = cumulative_weights(ages, middles)
-        return Censuses(
-            first=_in_cohorts(counts.first, starts, edges),
-            second=counts.second[:, is_followed],
-            decline=growth.clip(-0.02, 0.05),
-            error=np.full(len(growth), _USUAL_ERROR),
-            trusted=counts.trusted[is_followed],
-            is_open=edges[:-1] >= starts[-1],
-            before=before,
-            between=cumulative_weights(ages, middles + span) - before,
-            into=np.diff(share_below, axis=0)[is_followed],
-        )
+    def of(
+        evidence: CensusEvidence, expected: Expected, posterior: Posterior, sizes: Sizes
+    ) -> "_Register":
+        """Both logarithms are regressed on the misses of the fitted table."""
+        misses = evidence.misses(expected)
+        variances = np.column_stack(np.broadcast_arrays(COMPLETENESS_ERROR, sizes.coverage)) ** 2
+        shared = (evidence.whitener @ evidence.kinds * variances[:, None]).swapaxes(1, 2)
+        coefficients = shared @ evidence.whitener
+        log_share, log_coverage = times(coefficients, misses.values - evidence.lean).T
+        slopes = coefficients[:, :1] @ misses.slopes
+        given_table = COMPLETENESS_ERROR**2 - (shared[:, 0] ** 2).sum(axis=1)
+        of_table = (slopes @ posterior.covariance * slopes).sum(axis=(1, 2))
+        log_error = _WIDER * np.sqrt(given_table + of_table)
+        return _Register(USUAL_COMPLETENESS * np.exp(log_share), log_error, np.exp(log_coverage))
 
-    def take(self, rows: Array) -> "Censuses":
-        by_row = ("first", "second", "decline", "error")
-        return replace(self, **{name: getattr(self, name)[rows] for name in by_row})
+    def limits(self) -> tuple[Array, Array]:
+        factor = np.exp(quantile(0.95) * self.log_error)
+        return self.completeness / factor, self.completeness * factor
 
-    def weigh(self, state: State) -> Weighed:
-        expected, slopes = self.carried(state)
-        weights = self._weights(expected)
-        return Weighed(slopes, weights, weights * self._misses(expected))
-
-    def carried(self, state: State) -> tuple[Array, Array]:
-        """The counts expected at the second census, and the slopes of their logarithms."""
-        hazards, people = state.hazards(), self.first.copy()
-        people[:, self.is_open] *= self._shares_of_open_group(hazards)
-        survivors = self.into * (people * np.exp(-self.between @ hazards).T)[:, None]
-        expected = survivors.sum(axis=2) + 1e-300
-        slopes = -(survivors @ self.between) * hazards.T[:, None] / expected[..., None]
-        slopes[..., -1] *= -1  # the last unknown is an expectancy
-        return expected, slopes
-
-    def with_error_seen(self, state: State, parameters: Array) -> "Censuses":
-        """The censuses' errors, as their misses show them. The fit has used up `parameters`."""
-        expected = self.carried(state)[0]
-        shares = self._weights(expected) * self.error[:, None] ** 2  # near 1 unless few are counted
-        freedom = np.maximum(shares.sum(axis=1) - parameters, 1)
-        variance = (shares * self._misses(expected) ** 2).sum(axis=1) / freedom
-        return replace(self, error=np.sqrt(variance + _LEAST_ERROR**2))
-
-    def measures(self, state: State, parameters: Array) -> dict[str, Array]:
-        expected = self.carried(state)[0]
-        weights = self._weights(expected)
+    def measures(self) -> dict[str, Array]:
+        low, high = self.limits()
         return {
-            "observed": self.second.sum(axis=1),
-            "expected": expected.sum(axis=1),
-            "deviance": (weights * self._misses(expected) ** 2).sum(axis=1),
-            "freedom": (weights > 0).sum(axis=1) - parameters,
-            "error": self.error,
+            "completeness": self.completeness,
+            "completeness_low": low,
+            "completeness_high": high,
+            "coverage": self.coverage,
         }
 
-    def _shares_of_open_group(self, hazards: Array) -> Array:
-        """Its cohorts are spread as in a stable population."""
-        cumulative = (self.before[self.is_open] @ hazards).T
-        years_older = _STEP * np.arange(cumulative.shape[1])
-        sizes = np.exp(cumulative[:, :1] - cumulative - self.decline[:, None] * years_older)
-        return np.asarray(sizes / sizes.sum(axis=1, keepdims=True))
-
-    def _misses(self, expected: Array) -> Array:
-        return np.asarray(np.log((self.second + 0.5) / (expected + 0.5)))
-
-    def _weights(self, expected: Array) -> Array:
-        """Who dies is also a matter of chance, which counts in a small group."""
-        return np.asarray(self.trusted / (self.error[:, None] ** 2 + 0.5 / (expected + 0.5)))
-
-
-def _in_cohorts(counts: Array, starts: Array, edges: Array) -> Array:
-    """Split the closed groups at these edges. Each cohort of the open group gets its count."""
-    above = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
-    # The log of the number above each age is smooth enough to interpolate.
-    curve = PchipInterpolator(starts, np.log(above + 1e-9), axis=1)
-    cohorts = -np.diff(np.exp(curve(edges.clip(max=starts[-1]))), axis=1)
-    cohorts[:, edges[:-1] >= starts[-1]] = counts[:, -1:]
-    return np.asarray(cohorts)
+    def doubts(self) -> list[Doubt]:
+        uncertain = verdicts.doubt_of_error(*self.limits(), self.log_error)
+        return [*verdicts.doubts_of_level(self.completeness, self.coverage), uncertain]

@@ -1,0 +1,1 @@
+"""How complete a register of deaths is, by the classical methods."""
