@@ -21,7 +21,7 @@ _SIGNS |= {"старше": "+", "более": "+"}
 _UNDER_IN_OTHER_SCRIPTS = re.compile(r"(?i)^до ?\d|\ubbf8\ub9cc|\u672a\u6e80")
 _NAMED = {
     # "Year" has been taken out by then, so a bare "first" is no age.
-    r"infants?|in (the )?(1st|first)( of life)?|(1st|first) of life": "<1",
+    r"infants?|[io]n (the )?(1st|first)( of life)?|(1st|first) of life": "<1",
     r"12 ?(-|to) ?23 months": "1-1",
 }
 _MONTHS = {

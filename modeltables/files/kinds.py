@@ -11,7 +11,7 @@ from modeltables.files.contracts import CONTRACTS
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.formats.chunk import Chunk
 from modeltables.files.formats.sheet import Source
-from modeltables.files.layout.columns import cells_of, holds_ages, measure_of_row
+from modeltables.files.layout.columns import cells_of, holds_ages, measure_of_row, numbers_of
 from modeltables.files.layout.entry_rules import ENTRIES
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.survey import Found, Preview, likeliest
@@ -139,13 +139,20 @@ def _whole_numbers(column: Column, sample: Chunk) -> list[float]:
 
 
 def _are_counts(layout: Layout, sample: Chunk) -> bool:
-    """Whether unnamed values are mostly whole numbers, and not survivors."""
+    """Whether unnamed values are called counts, or are mostly whole numbers but not survivors."""
     unnamed = [column for column in layout.values[:20] if not (column.measure or column.scale)]
     columns = [_whole_numbers(column, sample) for column in unnamed]
-    if not any(columns) or layout.title_scale or np.isnan(np.concatenate(columns)).mean() > 0.3:
+    if not any(columns) or layout.title_scale:
         return False
+    if np.isnan(np.concatenate(columns)).mean() > 0.3:
+        is_called_so = _names_population(layout) or words.second_role(unnamed[0].name) == "values"
+        return is_called_so and bool(np.median(numbers_of(unnamed, sample)) > 1)
     first = next(filter(None, columns))[:5]
     return not (first[0] in (1e3, 1e4, 1e5, 1e6) and all(a >= b for a, b in pairwise(first)))
+
+
+def _names_population(layout: Layout) -> bool:
+    return words.measures_named(" ".join(layout.titles)) == ["exposure"]
 
 
 def _is_population(layout: Layout, sample: Chunk) -> bool:
@@ -162,6 +169,6 @@ def _is_population(layout: Layout, sample: Chunk) -> bool:
         counts[(first <= ages) & (ages < stop)] for first, stop in ((0, 5), (10, 20), (40, 75))
     ]
     if not all(map(len, stages)):
-        return "population" in words.plain(" ".join(layout.titles))
+        return _names_population(layout)
     children, teenagers, adults = map(np.mean, stages)
     return bool(teenagers > 0.4 * max(children, adults))

@@ -81,23 +81,26 @@ def _ages_and_sexes(
     unknown: list[Column], layout: Layout, sample: Chunk, kind: str
 ) -> Iterator[Setting]:
     has_ages = kind == "entries" or layout.having("age") or any(c.age for c in layout.columns)
-    has_sexes = layout.sex_column is not None
+    has_sexes = layout.sex_column is not None or any(column.sex for column in layout.values)
     for column in (*unknown, *layout.having("label"))[:50]:
         cells = cells_of(column, sample)[:40]
         if not has_ages and holds_ages(column, sample):
             has_ages = True
             yield Setting("roles", {column.letter: "age"})
-        elif not has_sexes and cells and all(map(words.is_sex, cells)):
+        elif (
+            not has_sexes and all(map(words.is_sex, cells)) and not all(map(words.is_total, cells))
+        ):
             has_sexes = True
             yield Setting("roles", {column.letter: "sex"})
 
 
 def _measures(numeric: list[Column], sample: Chunk, kind: str) -> Iterator[Setting]:
-    """A role for each header that does not just name a sex, a year or an age."""
+    """A role for each header that does not just name a sex, an age or a series."""
     roles: dict[str, str] = {}
     for column in numeric:
         text = [*column.stack[-1:], column.letter][0]
-        if not (words.names_time(text) or column.age or (column.sex and column.role == "values")):
+        is_told_apart = column.role == "values" and (column.sex or column.age or column.series)
+        if not (words.names_time(text) or is_told_apart):
             key = column.letter if "=" in text else text
             roles.setdefault(key, "ENTRY" if kind == "entries" else _likely_measure(column, sample))
     for key, role in list(roles.items())[:_MOST_ROLES]:

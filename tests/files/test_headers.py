@@ -109,6 +109,15 @@ def test_ages_across_under_any_prefix():
     close(tables.mx[:, 0], [0.04064, 0.02032], rel=1e-12)
 
 
+def test_dates_above_ages_across():
+    ages = "0-4,5-9,10-14,15-19,20+"
+    dates = ",".join(["2024.06"] * 5 + ["2024.07"] * 5)
+    path = write(f"Area,Item,{dates}\nArea,Item,{ages},{ages}\nA,All,1,2,3,4,5,6,7,8,9,10")
+    frame = mt.tidy(path, column="exposure", sex="both")
+    assert list(frame) == ["Area", "Item", "year", "sex", "age", "population"]
+    assert frame.iloc[5].tolist()[2:] == ["2024.07", "both", "0-4", 6]
+
+
 def test_numbered_columns_are_ages_only_by_a_role():
     path = write("area,v70,v75,v80,v85,v90\nNorth,.1,.2,.3,.5,1")
     with refused("names an age column"):
@@ -181,6 +190,18 @@ def test_sexes_that_come_only_late_in_a_long_file():
     path = write("n,group,5q0\n" + "1,Total,0.02\n" * ROWS + "1,Mujeres,0.01\n")
     with refused('"group" seems to name the sexes'):
         mt.read_entries(path, sex="male")
+
+
+def test_the_population_beside_its_men_and_women_is_of_both_sexes():
+    cells = ("Population (Person)", "Male (Person)", "Female (Person)")
+    path = write("age,Item,qx\n" + "".join(rows_of(cell, 0.2) for cell in cells))
+    assert quietly(mt.read_tables, path).sex.tolist() == ["both", "male", "female"]
+
+
+def test_words_are_used_where_the_codes_beside_them_are_not_understood():
+    path = write("SEX,Sex,AGE,Age,qx\nMA,Males,D1,75-79,.3\nMA,Males,D2,80+,1")
+    table = mt.read_tables(path)
+    assert (table.sex, table.ages.tolist()) == ("male", [75, 80])
 
 
 IHME = "measure_name,location_name,sex_name,age_name,metric_name,year,val,upper,lower\n"

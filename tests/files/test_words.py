@@ -12,7 +12,7 @@ from tests.support import refused, warned, write
     [
         (["5", " 5.0", "5 años", "Age 5"], 5, np.nan),
         (["<1 year", "Menores de 1 año", "under 1", "less than 1 year", "Menos de un año"], 0, 1),
-        (["Infant", "In 1st year", "до 1 года", "1세 미만"], 0, 1),
+        (["Infant", "In 1st year", "On 1st year", "до 1 года", "1세 미만"], 0, 1),
         (["12-23 months"], 1, 2),
         (
             [

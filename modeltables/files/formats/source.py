@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import io
-import lzma
 import re
 import zipfile
 import zlib
@@ -14,6 +13,11 @@ from typing import IO, cast
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
+
+try:
+    from lzma import LZMAError
+except ImportError:  # some builds of Python lack it, and then unpack no such archive
+    LZMAError = zlib.error  # type: ignore[misc, assignment]
 
 MAX_BYTES = 4 * 2**30
 MAX_LINE = 2**20
@@ -72,7 +76,7 @@ def _check_packing(path: Path) -> None:
                 if item.flag_bits & _ENCRYPTED:
                     raise ModelTablesError("it is locked with a password.", remedy=remedy)
                 archive.open(item).close()
-    except (NotImplementedError, UnicodeError) as error:
+    except (RuntimeError, UnicodeError) as error:
         raise ModelTablesError(
             "it is packed in a way that cannot be read, such as Deflate64.", remedy=remedy
         ) from error
@@ -105,7 +109,7 @@ def check_stream(block: bytes, before: int) -> None:
 def reading_errors() -> Iterator[None]:
     try:
         yield
-    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile) as error:
+    except (EOFError, zlib.error, LZMAError, gzip.BadGzipFile, zipfile.BadZipFile) as error:
         raise ModelTablesError(
             "it is cut short or damaged ({error}). Copy it again.", error=error
         ) from error

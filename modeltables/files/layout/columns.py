@@ -118,6 +118,9 @@ def one_of_each(columns: list[Column], sample: Chunk) -> None:
         if role == "indicator":
             second = [c for c in second if any(map(measure_of_row, cells_of(c, sample)))]
         held = [column for column in named + second if cells_of(column, sample)]
+        # Of a column of codes and one of words, only one may be understood.
+        if len(held) > 1 and (understood := {"age": read_age, "sex": words.is_sex}.get(role)):
+            held.sort(key=lambda column: not any(map(understood, cells_of(column, sample))))
         chosen = [*(column for column in named if column.stated), *held, *named[: role == "age"]]
         for column in named:
             column.role = "ignore"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from modeltables._age_labels import read_age
@@ -126,8 +127,14 @@ def _describes_values(cell: object) -> bool:
 
 def _over_values(cells: Cells, main: Cells) -> list[Any]:
     """The cells of a higher row, but for the first, and for the headers of ages and of labels."""
-    labels = next((at for at, cell in enumerate(main) if not is_blank(cell)), 0)
-    return [cell for cell in filled(cells[max(labels, 1) :]) if words.role_of(cell) != "age"]
+    start = max(_count_of_labels(cells, main), 1)
+    return [cell for cell in filled(cells[start:]) if words.role_of(cell) != "age"]
+
+
+def _count_of_labels(cells: Cells, main: Cells) -> int:
+    """The first columns, whose headers stand in a higher row alone, or in both rows."""
+    pairs = zip(cells, main, strict=False)
+    return len(list(takewhile(lambda pair: is_blank(pair[1]) or pair[0] == pair[1], pairs)))
 
 
 def _names_measures(rows: list[Cells]) -> bool:
@@ -165,6 +172,8 @@ def header_rows(sheet: Sheet, header: Header) -> list[list[str]]:
     rows = [[*row, *[""] * width][:width] for row in texts]
     depth = header.main - header.top
     for row in rows[:depth]:
+        for at in range(_count_of_labels(row, rows[depth])):
+            row[at] = "" if rows[depth][at] else row[at]
         known = all(map(_describes_values, filled(row[1:])))
         if known and rows[depth][0] and not words.is_sex(row[0]):
             row[0] = ""  # it is the name of the row

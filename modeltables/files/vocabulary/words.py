@@ -91,6 +91,7 @@ _UNKNOWN = re.compile(
     r"((age|sex|edad|sexo|idade) )?(unk(nown)?|not (stated|specified)|unspecified|n ?[es]|ign"
     r"|ignorad[ao]|no especificad[ao]|desconocid[ao]|inconnu|unbekannt)( (age|sex))?"
 )
+_EVERYONE = re.compile(r"(total )?(population|poblacion|populacao)( total| persons?)?")
 _CODES = {"1": "male", "2": "female", "3": "both"}
 _SCALE = re.compile(
     r"\b(?:per|por|por cada|pour|je|pro|x) "
@@ -331,4 +332,6 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
                 "the sex M is ambiguous here: it may be male or mujer.", remedy=remedy
             )
     sexes = {word: meaning.get(text) or sex_in_phrase(word) for word, text in texts.items()}
+    if {"male", "female"} <= set(sexes.values()):
+        sexes |= {word: "both" for word, text in texts.items() if _EVERYONE.fullmatch(text)}
     return {word: sex for word, sex in sexes.items() if sex}
