@@ -40,7 +40,8 @@ class Where:
         labels = [*self._labels, *more]
         for name, values in list(self._pending.items()):
             if label := label_named(name, labels):
-                wanted = self.wanted[label] = list(values) if _several(values) else [values]
+                wanted = self.wanted.setdefault(label, [])  # two names may find one label
+                wanted += list(values) if _several(values) else [values]
                 single = [value for value in wanted if not isinstance(value, range)]
                 self._choices[label] = identity.Choice(single, identity.kind_of(label))
                 self._kept[label] = {}
@@ -76,6 +77,11 @@ class Where:
             positions, cells = pd.factorize(labels[name], use_na_sentinel=False)
             keep &= np.array(self.keeps(name, cells), bool)[positions]
         return keep
+
+    def rivals(self) -> list[str]:
+        """The labels that were left out, though only case or accents tell them from one chosen."""
+        each = (self._choices[name].rivals(seen) for name, seen in self._kept.items())
+        return [label for labels in each for label in labels]
 
     def warn_of_near_spellings(self) -> None:
         """For rows that were passed on as they were read, and cannot be asked of again."""

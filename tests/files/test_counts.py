@@ -148,7 +148,12 @@ def test_constant_labels_that_differ_are_named():
 def test_a_year_of_one_file_is_counted_and_never_filled_with_zeros():
     deaths, people = stacked(DEATHS, "year", [2011, 2012]), stacked(PEOPLE, "year", [2010, 2011])
     lost = f"{DEATHS['deaths'].sum():,} deaths are left out"
-    with warned("these years.*2010"), warned(lost), warned("people are left out"):
+    with (
+        warned("no deaths.*: 2010"),
+        warned("no population.*: 2012"),
+        warned(lost),
+        warned("people are left out"),
+    ):
         counts = mt.read_counts(deaths, exposure=people, sex="male", blanks="zero")
     assert counts["labels"] == {"year": 2011}
 
@@ -351,3 +356,25 @@ def test_counts_near_one_date_are_not_two_censuses():
     with warned("17 people are left out"):
         counts = mt.read_censuses(write(rows.replace("|", "\n")), sex="male", years=(2000, 2010))
     assert counts["labels"] == {"area": "A"}
+
+
+def test_labels_of_two_files_may_differ_in_case_and_accents():
+    counts = read("area,age,deaths|México,0+,7|Perú,0+,3", "area,age,pop|PERU,0+,400|MEXICO,0+,900")
+    assert counts["exposure"].tolist() == [[900], [400]]
+
+
+def test_a_town_does_not_get_the_people_of_one_with_a_like_name():
+    deaths, people = "area,age,deaths|Ipira,0+,7|Ipirá,0+,30", "area,age,pop|Ipirá,0+,4000"
+    with refused('the other has only "Ipirá"'), warned('also has "Ipirá"'):
+        read(deaths, people, where={"area": "Ipira"})
+    assert quietly(read, deaths, people, where={"area": "Ipirá"})["deaths"].tolist() == [30]
+
+
+def test_two_names_of_one_label_are_one_condition():
+    rows = "year,age,deaths,pop|2000,0+,7,900|2005,0+,8,900|2010,0+,9,900"
+    assert read(rows, where={"year": 2000, "Year": 2010})["deaths"].tolist() == [[7], [9]]
+
+
+def test_a_file_with_no_number_of_deaths_is_refused():
+    with refused("no deaths at all"):
+        e0(DEATHS.assign(deaths=np.nan), PEOPLE)

@@ -230,11 +230,11 @@ def _count_left_out(counts: Counts, areas: Array, could_be_zero: bool = False) -
     for time in identity.time_labels(counts.keys)[:1]:
         times = counts.keys[time].to_numpy(object)
         if lost_times := sorted(set(times[areas]) - set(np.delete(times, areas))):
-            warn(
-                "only {file} has these years, so they are left out: {years}.",
-                file=counts.file,
-                years=some_of(lost_times),
-            )
+            if counts.measure == "deaths":
+                fact = Message("these years have no population, so they are left out: {years}.")
+            else:
+                fact = Message("these years have no deaths, so they are left out: {years}.")
+            warn(fact.with_values(years=some_of(lost_times)))
     if counts.measure == "deaths":
         fact = Message(
             "{file}: {count:,} of its {total:,} tables have no population, so their {lost:,.0f} "

@@ -85,6 +85,21 @@ def read_two_files(deaths: Source, exposure: Source, options: Options) -> list[R
                     )
             name_guesses(records, measure, name_of(path))
             both.append(records)
+    _check_choice(both, options)
+    return both
+
+
+def _check_choice(both: list[Records], options: Options) -> None:
+    """Each condition must be on a label of some file, and choose the same areas in both."""
+    for records, other in (both, both[::-1]):
+        for label in records.rivals:
+            if other.keys.isin([label]).any(axis=None):
+                raise ModelTablesError(
+                    'one file has the label that you chose, but the other has only "{label}", '
+                    "which the first holds as another area.",
+                    argument="where",
+                    label=label,
+                )
     labels = [label for records in both for label in records.keys]
     for name in options.where:
         sheets = [layout.sheet_label for records in both for layout in records.layouts]
@@ -95,7 +110,6 @@ def read_two_files(deaths: Source, exposure: Source, options: Options) -> list[R
                 name=name,
                 labels=some_of(labels),
             )
-    return both
 
 
 def _names_in(source: Source, options: Options) -> set[str]:

@@ -21,7 +21,7 @@ _SHARE = Message(
 def settle_unknown_sex(counts: Counts, unknown: str | None) -> Counts:
     """Shared counts go to males and females as the known ones of that area and age do."""
     is_unknown = (counts.sexes == UNKNOWN_SEX)[counts.area]
-    if not (count := counts.total(is_unknown)):
+    if (count := counts.total(is_unknown)) <= 0:
         return counts
     is_known = np.isin(counts.sexes, ("male", "female"))
     total = counts.total(is_unknown | is_known[counts.area])
@@ -42,7 +42,7 @@ def settle_unknown_sex(counts: Counts, unknown: str | None) -> Counts:
 def settle_unknown_age(counts: Counts, unknown: str | None) -> Counts:
     """Shared counts go to the ages of their area, in proportion."""
     is_unknown = counts.start == UNKNOWN_AGE
-    if count := counts.total(is_unknown):
+    if (count := counts.total(is_unknown)) > 0:
         total = counts.total()
         if unknown == "share":
             counts = _shared_out(counts, counts.area, is_unknown, ~is_unknown)
@@ -52,7 +52,7 @@ def settle_unknown_age(counts: Counts, unknown: str | None) -> Counts:
             fact = Message("{count:,.0f} of {total:,.0f} people ({share:.1%}) are of unknown age.")
         _state(counts, fact, count, total, counts.total(is_unknown), unknown)
         shares = counts.by_area(is_unknown) / counts.by_area().clip(min=1)
-        if shares.max() > max(0.05, 2 * count / total):
+        if shares.max() > max(0.05, 2 * count / max(total, count)):
             warn(
                 "{file}: the share of unknown age is largest in {area}, where it is {share:.1%}.",
                 file=counts.file,
@@ -82,5 +82,7 @@ def _state(
         outcome = [Message("They are shared out in proportion to the others.")]
         if left:
             outcome.append(Message("Left out, as there are no others: {left:,.0f}.", left=left))
-    fact = fact.with_values(count=count, total=total, share=count / total).with_remedy(outcome)
+    fact = fact.with_values(count=count, total=total, share=count / max(total, count)).with_remedy(
+        outcome
+    )
     warn(about(counts.file, fact))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from modeltables._errors import warn
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.tables.arrange import Rectangle
 from modeltables.table.ages import next_age
@@ -23,6 +23,8 @@ def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
     empty = np.asarray(np.isnan(grid.values(source)).all(axis=1))
     if not empty.any():
         return grid
+    if empty.all():
+        raise ModelTablesError("it has no {source} at all.", source=source)
     warn(
         "{table}: it has no {source} at all. Tables left out for that reason: {count:,}.",
         table=grid.name(int(empty.argmax())),
@@ -142,7 +144,7 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
     hole = (
         (~np.isnan(values) & (order > cut[:, None])).any(axis=1) | (cut < 2) | (cut_age < _SHORTEST)
     )
-    if (bad := short & (hole & (cut_age < _THIN_AGE) | (source == "dx"))).any():
+    if (bad := short & (hole & (cut_age < _THIN_AGE) | (source == "dx") | (cut == 0))).any():
         table = int(bad.argmax())
         fault = Message(
             "{source} is missing at age {age:g}.", remedy=_OTHERS, source=source, age=cut_age[table]

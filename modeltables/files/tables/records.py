@@ -45,6 +45,7 @@ class Records:
     final: Array | None  # whether the file says that life ends with the record's table
     chosen: Array  # the others are of unknown sex, or are there so that those can be shared out
     bad_cells: dict[str, Message] = field(default_factory=dict)  # the first of each measure
+    rivals: list[str] = field(default_factory=list)  # labels left out, but very like a chosen one
 
     def take(self, rows: Array) -> "Records":
         names = ("start", "stop", "line", "series", "chosen")
@@ -101,6 +102,12 @@ def read_records(source: Source, options: Options) -> Records:
     if not parts:
         raise refusals[0]
     records = joined(parts, count > 1)
+    if records.rivals:
+        warn(
+            'the file also has "{label}", which was left out. Any other file must spell the label '
+            "that you chose just as you did.",
+            label=records.rivals[0],
+        )
     for name, labels in records.keys.items():
         records.keys[name] = _spelled_alike(labels)
     return records
@@ -200,6 +207,7 @@ def joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
         if all(r.final is None for r in each)
         else column((r.final for r in each), False),
         chosen=np.concatenate([records.chosen for records in each]),
+        rivals=[label for records in each for label in records.rivals],
         bad_cells={m: fault for r in reversed(each) for m, fault in r.bad_cells.items()},
     )
 
@@ -261,6 +269,7 @@ def _read(
         layouts=[layout],
         final=None if ending is None else columns[ending][row] == END_OF_LIFE,
         chosen=chosen[keep],
+        rivals=where.rivals(),
     )
     _add_measures(
         records, list(groups.values()), columns, row, layout, options.scale, body.bad_cells
