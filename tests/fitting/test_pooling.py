@@ -35,9 +35,9 @@ def test_the_spread_between_areas_is_learnt(spread):
 
 
 def test_an_unusual_area_keeps_its_level_and_leaves_the_others_theirs():
-    deaths, exposure, true = districts(spread=0.03)
+    deaths, exposure, true = districts(300, 50_000, spread=0)
     before = quietly(fit, deaths, exposure, pool=True)
-    exposure[0] *= 40
+    exposure[0] *= 0.6  # about 1,000 deaths
     deaths[0] = 2 * true[0] * exposure[0]
     after = quietly(fit, deaths, exposure, pool=True)
     close(after.mx[0, 8:17].sum(), 2 * true[0, 8:17].sum(), rel=0.04)
