@@ -190,6 +190,10 @@ def _read_one_measure(
             tables=Setting("kind", "tables"),
         )
     frame = tidy(source, kind="tables", column=measure, **reading)
+    if ("deaths" if measure == "deaths" else "population") not in frame:
+        raise ModelTablesError(
+            "{file}: it holds no deaths and no population.", file=name_of(source)
+        )
     has_censuses = measure == "exposure" and len(summaries.dates_in(frame)) > 1
     summary = summaries.of_one_measure(frame, measure)
     return _Outcome("censuses" if has_censuses else "counts", summary, frame["sex"].unique())

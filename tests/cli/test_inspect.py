@@ -137,3 +137,14 @@ def test_the_sheet_at_fault_is_shown():
     book.save("t.xlsx")
     report = inspect_file("t.xlsx")
     assert (report.sheet, report.options) == ("South", [("sheet", "North", None)])
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "fault"),
+    [
+        ("age,ex\n70,12\n75,9\n80+,7", "counts", "no deaths and no population"),
+        ("level,e0_low\nA,60", "entries", "but not the entry"),
+    ],
+)
+def test_a_file_that_lacks_what_its_kind_needs(text, kind, fault):
+    assert fault in str(inspect_file(write(text), kind, sex="male").problem)

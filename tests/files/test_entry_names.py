@@ -7,7 +7,7 @@ from modeltables.files.entries.limit import at_most
 from modeltables.files.formats.chunk import ROWS
 from modeltables.files.inspection import inspect_file
 from modeltables.files.vocabulary.entry_names import read_indicator
-from tests.support import close, refused, warned, write
+from tests.support import close, quietly, refused, warned, write
 
 pytestmark = pytest.mark.filterwarnings("error::modeltables.ModelTablesWarning")
 
@@ -183,6 +183,7 @@ def test_a_survey_with_a_row_of_tags_and_the_sex_among_its_characteristics():
     with warned("sex of each row"):
         frame = mt.read_entries(path)
     assert rows(frame[["sex", "5q0"]]) == [["both", 0.04], ["male", 0.045], ["female", 0.035]]
+    assert quietly(mt.read_entries, path, where={"DataId": 45})["sex"].tolist() == ["male"]
 
 
 def test_a_bad_cell_stops_a_download_only_if_it_is_needed():

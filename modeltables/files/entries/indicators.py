@@ -9,6 +9,18 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, one_of
+from modeltables.files.entries.cells import (
+    BOUNDS,
+    ENTRY,
+    FAULT,
+    LINE,
+    VALUE,
+    check_values,
+    faults_in,
+    limits_as_errors,
+    numbers_in,
+    one_row_a_table,
+)
 from modeltables.files.entries.limit import check_rows
 from modeltables.files.entries.rows import NO_SEX, data_rows
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
@@ -25,18 +37,13 @@ from modeltables.files.vocabulary.entry_names import (
     is_per_head,
     symbol_in,
 )
-from modeltables.files.vocabulary.numerals import read_decimal
 from modeltables.files.vocabulary.profiles import LEVELS, role_of_code
 from modeltables.files.vocabulary.titles import sex_in_titles
 from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array, quantile
-from modeltables.table.entries import is_entry
 from modeltables.table.labels import some_of
 
-# Names that no label can have.
-LINE, _ENTRY, _VALUE, _FAULT = "\0line", "\0entry", "\0value", "\0fault"
 _CONTEXT = ("indicator", "unit", "age", "bound")  # the roles that say what a row's values are
-_BOUNDS = ("se", "low", "high")
 
 
 class Download:
@@ -96,18 +103,18 @@ class Download:
         labels = {name: cells[name].to_numpy() for name in layout.labels}
         cells = cells[self._where.rows(labels, len(cells))]
         cells = self._of_chosen_sexes(cells)
-        _check_values(cells)
+        check_values(cells)
         for remark in self._remarks.values():
             warn(remark)
-        frame = _one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
-        return _limits_as_errors(frame, layout.level) if layout.having("bound") else frame
+        frame = one_row_a_table(cells, [*layout.labels, *self._series, "sex"])
+        return limits_as_errors(frame, layout.level) if layout.having("bound") else frame
 
     def _count(self, part: pd.DataFrame) -> None:
         """There are at least as many rows as values of any one entry."""
         # The sexes are told only at the end, so where one is chosen, each is counted apart.
         chooses = self._options.sex or "sex" in self._where.wanted
         sexes = part["sex"].tolist() if chooses else [""] * len(part)
-        self._rows.update(zip(part[_ENTRY].tolist(), sexes, strict=True))
+        self._rows.update(zip(part[ENTRY].tolist(), sexes, strict=True))
         check_rows(max(self._rows.values()))
 
     def _span(self) -> str:
@@ -145,11 +152,11 @@ class Download:
             found = {name: cells[keep] for name, cells in keys.items()}
             found |= {name: np.full(keep.sum(), column.series) for name in self._series}
             found["sex"] = self._written_sexes(own, named[keep])
-            found |= {LINE: own.lines, _ENTRY: entry[keep]}
-            values = _numbers(own, column)
-            found[_VALUE] = values / scale[keep].astype(float)
+            found |= {LINE: own.lines, ENTRY: entry[keep]}
+            values = numbers_in(own, column)
+            found[VALUE] = values / scale[keep].astype(float)
             if np.isinf(values).any():  # refused later, if the row is still needed
-                found[_FAULT] = _faults(own, column, np.isinf(values))
+                found[FAULT] = faults_in(own, column, np.isinf(values))
             if len(layout.values) == 1:
                 bounds = self._bounds(own, level[keep].astype(float))
                 found |= {f"\0{n}": v / scale[keep].astype(float) for n, v in bounds.items()}
@@ -171,8 +178,8 @@ class Download:
     def _bounds(self, chunk: Chunk, level: Array) -> dict[str, Array]:
         """Standard errors and 95% limits. Limits of another level become standard errors."""
         found = {}
-        for column in (c for role in _BOUNDS for c in self._layout.having(role)[:1]):
-            values = _numbers(chunk, column)
+        for column in (c for role in BOUNDS for c in self._layout.having(role)[:1]):
+            values = numbers_in(chunk, column)
             found[column.role] = np.where(np.isinf(values), np.nan, values)
             if (bad := np.isinf(values)).any():
                 remark = Message(
@@ -302,81 +309,3 @@ class Download:
 def _possible_symbols(header: str) -> list[str]:
     """A header without its sex, which may be a word or a last letter."""
     return [words.without_sexes(header), re.sub(r" [mfhw]$", "", words.plain(header))]
-
-
-def _numbers(chunk: Chunk, column: Column) -> Array:
-    """Infinite where a cell is not a number."""
-
-    def number(cell: object) -> float:
-        if isinstance(cell, str) and cell.rstrip().endswith("]"):  # WHO's 48.0 [46.7-49.6]
-            cell = cell.partition("[")[0]
-        value = read_decimal(cell)
-        return np.inf if value is None else value
-
-    return by_word(chunk.columns[column.index], number, float)
-
-
-def _faults(chunk: Chunk, column: Column, bad: Array) -> Array:
-    faults = np.full(len(bad), None, object)
-    for at in np.flatnonzero(bad):
-        faults[at] = Message(
-            'line {line}, column {column}: "{cell}" is not a number. Correct it or empty it.',
-            line=chunk.lines[at],
-            column=column.name,
-            cell=chunk.columns[column.index][at],
-        )
-    return faults
-
-
-def _check_values(cells: pd.DataFrame) -> None:
-    if _FAULT in cells and len(faults := cells[_FAULT].dropna()):
-        raise LineError(faults.iloc[0])
-    large = cells[cells[_VALUE] > 1]
-    for _, row in large[large[_ENTRY].str.contains("q")].iterrows():
-        raise LineError(
-            "line {line}: {entry} would be {value:g}, which is not a probability.",
-            remedy="If the values are per 1,000, add {scale}; if percentages, 100.",
-            line=row[LINE],
-            entry=row[_ENTRY],
-            value=row[_VALUE],
-            scale=Setting("scale", 1000),
-        )
-
-
-def _limits_as_errors(frame: pd.DataFrame, level: float | None) -> pd.DataFrame:
-    """Only 95% limits are kept as limits."""
-    if level is None or level == 0.95:
-        return frame
-    for entry in list(filter(is_entry, frame)):
-        if f"{entry}_low" in frame and f"{entry}_high" in frame:
-            width = frame.pop(f"{entry}_high") - frame.pop(f"{entry}_low")
-            frame[f"{entry}_se"] = width / (2 * quantile(level))
-    return frame
-
-
-def _one_row_a_table(cells: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    cells = cells.sort_values(LINE, kind="stable")
-    table = cells.groupby(keys, sort=False).ngroup().to_numpy()
-    frame = cells.iloc[np.unique(table, return_index=True)[1]][[*keys, LINE]]
-    columns = {}
-    for entry, rows in cells.groupby(_ENTRY, sort=False).indices.items():
-        rows = rows[cells[_VALUE].notna().to_numpy()[rows]]
-        if (twice := pd.Series(table[rows]).duplicated().to_numpy()).any():
-            lines = cells[LINE].to_numpy()[rows[table[rows] == table[rows][twice][0]]]
-            raise LineError(
-                "line {line}: {entry} is given twice for the same labels, first on line {first}.",
-                remedy="If a column tells the two apart, keep it with {label}. "
-                "If not, leave one out.",
-                line=lines[1],
-                entry=entry,
-                first=lines[0],
-                label=Setting("roles", {"COLUMN": "label"}),
-            )
-        for part in (_VALUE, *(f"\0{bound}" for bound in _BOUNDS)):
-            values = cells[part].to_numpy()[rows] if part in cells else np.zeros(0)
-            if part == _VALUE or not np.isnan(values).all():
-                name = entry if part == _VALUE else f"{entry}_{part[1:]}"
-                columns[name] = np.full(len(frame), np.nan)
-                columns[name][table[rows]] = values
-    blank = [name for name in keys if (frame[name] == "").all()]
-    return frame.drop(columns=blank).reset_index(drop=True).assign(**columns)

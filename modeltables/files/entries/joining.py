@@ -7,7 +7,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, all_of
-from modeltables.files.entries.indicators import LINE
+from modeltables.files.entries.cells import LINE
 from modeltables.files.entries.rows import entries_in, entry_of
 from modeltables.files.formats.chunk import by_word
 from modeltables.files.vocabulary import words

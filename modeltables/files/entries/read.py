@@ -11,7 +11,8 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, listed, warn
 from modeltables._messages import Message, Setting, about, one_of
-from modeltables.files.entries.indicators import LINE, Download
+from modeltables.files.entries.cells import LINE
+from modeltables.files.entries.indicators import Download
 from modeltables.files.entries.joining import EntryFile, join, labels_of, name_row
 from modeltables.files.entries.limit import check_rows
 from modeltables.files.entries.rows import EntryRows, RowReader, entries_in, entry_of
@@ -267,6 +268,8 @@ def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
         return frame
     frame = Download(found, options).frame()
     entries = list(filter(is_entry, frame))
+    if not entries:
+        raise ModelTablesError("it holds the limits or the errors of an entry, but not the entry.")
     if len(entries) > _MOST_UNCHOSEN and not options.indicators:
         usual = [name for name in ("5q0", "45q15") if name in entries]
         example = ",".join(usual) or ("e0" if "e0" in entries else entries[0])

@@ -130,7 +130,7 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
                 column.stated = True
         layout.names_in_codes = is_sdmx(layout)
         if not purpose.is_own(layout):
-            apply_profile(layout, purpose.name, file_name)
+            apply_profile(layout, purpose.name, file_name, chosen_by=options.where)
         correct(layout, options.roles, purpose.name)
         if sample is None:
             raise ModelTablesError("there are no rows under its header.")

@@ -1,7 +1,7 @@
 """What is known of each publisher's files, beyond what their headers say."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from modeltables.files.layout.layout import Layout
@@ -239,8 +239,11 @@ def is_sdmx(layout: Layout) -> bool:
     return any(re.fullmatch("ref area.*|obs value.*", plain(name)) for name in layout.names)
 
 
-def apply_profile(layout: Layout, purpose: str, file_name: str) -> None:
-    """State the roles that the publisher of a file is known to use, if it is recognised."""
+def apply_profile(layout: Layout, purpose: str, file_name: str, chosen_by: Collection[str]) -> None:
+    """State the roles that the publisher of a file is known to use, if it is recognised.
+
+    A column that the user chooses rows by stays a label, though it is otherwise not needed.
+    """
     names = list(map(plain, layout.names))
     for profile in PROFILES:
         forms = map(re.compile, profile.signature.split(";"))
@@ -251,5 +254,7 @@ def apply_profile(layout: Layout, purpose: str, file_name: str) -> None:
             for column in layout.columns:
                 own = (r for form, r in profile.roles.items() if re.fullmatch(form, column.name))
                 if role := next(own, None):
-                    state(column, role)
+                    state(
+                        column, "label" if role == "ignore" and column.name in chosen_by else role
+                    )
             return
