@@ -80,7 +80,7 @@ class Inquiry:
         rows = np.flatnonzero(is_doubtful.any(axis=1))
         if not len(rows):
             return
-        groups = np.flatnonzero(is_doubtful[rows[0]])
+        groups = np.flatnonzero(is_doubtful[rows[0]]).tolist()
         doubt = doubt.with_values(age=all_of(map(self.question.groups.name, groups)))
         if self.keys.size > 1:
             doubt = about(self.keys.name(int(rows[0])), doubt)
@@ -151,9 +151,11 @@ def gather(
     for name, values in in_groups.items():
         check_counts(name, values, question.groups, faults)
     names, place_of_row = distinct(np.broadcast_to(places, batch).ravel())
-    found = [None] if country is None else _countries(names, place_of_row, faults)
-    models = [model or _regional_model(place) for place in found]
-    return Inquiry(question, in_groups, keys, dates, mean_ages, models, found, place_of_row, faults)
+    named: list[Country | None] = [None]
+    if country is not None:
+        named = _countries(names, place_of_row, faults)
+    models = [model or _regional_model(place) for place in named]
+    return Inquiry(question, in_groups, keys, dates, mean_ages, models, named, place_of_row, faults)
 
 
 def _common_shape(arrays: dict[str, Array]) -> tuple[int, ...]:
@@ -205,7 +207,7 @@ def _in_groups_of(question: Question, given: dict[str, Array], groups: Groups) -
     if not is_used.all():
         warn(
             "the method uses the ages {first} to {last}, so these groups are left out: {groups}.",
-            groups=some_of(map(groups.name, np.flatnonzero(~is_used))),
+            groups=some_of(map(groups.name, np.flatnonzero(~is_used).tolist())),
             **span,
         )
     positions = np.searchsorted(wanted.start, groups.start[is_used])

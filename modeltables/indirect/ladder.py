@@ -72,7 +72,8 @@ def _build(
 ) -> Ladder:
     if sex == "both" and model.members.keys() == {"male", "female"}:
         return _mixed(*(ladder_of(model, entry, one, country, year) for one in ("male", "female")))
-    levels = np.linspace(*level_of(np.array(_SPANS[entry])), _RUNGS)
+    lowest, highest = level_of(np.array(_SPANS[entry]))
+    levels = np.linspace(lowest, highest, _RUNGS)
     answer = look_up(model, {entry: probability_of(levels)}, sex=sex, country=country, year=year)
     reached = np.flatnonzero(answer.status <= EXTRAPOLATED)
     if len(reached) < 2:

@@ -158,10 +158,9 @@ def test_each_area_has_its_own_date_country_parent_and_mean_age():
 
 
 def test_a_mean_age_for_each_group():
-    usual, older = (parents(mean_age=ages, exact=True) for ages in (27, [27] * 6 + [29] * 3))
-    close(parents(mean_age=[27] * 9, exact=True)["45q15"], usual["45q15"], rel=1e-12)
-    # The mothers of the oldest respondents died lately, at ages at which more deaths are expected.
-    assert older["45q15"].iloc[-1] < 0.95 * usual["45q15"].iloc[-1]
+    young, old = (census_of_parents("female", age)["alive"] for age in (27, 30))
+    result = parents(alive=[*young[:5], *old[5:]], mean_age=[27] * 5 + [30] * 4, exact=True)
+    close(result["45q15"], true_45q15(2010 - result["year"]), rel=0.015)
 
 
 def test_the_mean_age_is_weighted_by_births():
