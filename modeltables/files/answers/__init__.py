@@ -1,0 +1,1 @@
+"""Files of answers about children, parents and siblings."""

@@ -1,0 +1,131 @@
+"""What a header says of answers about relatives, in the six languages of the vocabulary."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from modeltables.files.vocabulary import words
+
+# Each word of a header stands for one of these ideas.
+_IDEAS = {
+    "born": r"born|ceb|nacid[oa]s|hnv|nascid[oa]s|tid[oa]s|tenid[oa]s|nee?s"
+    r"|(lebend)?geborene?n?|nat[ie]|parity|paridez|parite|parturicao",
+    "dead": r"dead|died|deceased|deaths|cd|fallecid[oa]s?|muert[oa]s?|falecid[oa]s?|mort[oaie]s?"
+    r"|mort|decedee?s?|(ge|ver)storbene?n?|tot|decedut[oaie]|orphan(s|ed)?|huerfan[oa]s|orfaos"
+    r"|orphelins|waisen|orfani",
+    "surviving": r"surviving|survivors|survived|cs|sobrevivi?entes?|supervivientes|survivante?s?"
+    r"|uberlebende?n?|sopravvi(ssut[ie]|venti)|still|actualmente|atualmente|encore|noch|ancora",
+    "alive": r"alive|living|live|viv[oaie]s?|vivante?s?|vie|vita|vida|lebende?n?|lebt|leben|viventi?",
+    "unknown": r"unknown|know|dk|stated|sabe|ignorad[oa]s?|especificad[oa]|desconocid[oa]|sait|nsp"
+    r"|inconnue?|unbekannt|ignot[oa]|sconosciut[oa]|missing",
+    "births": r"births|nacimientos|nascimentos|naissances|geburten|nascite",
+    "recent": r"last|past|ultim[oaie]s?|derniere?s?|letzte[ns]?",
+    "women": r"women|mujeres|mulheres|femmes|frauen|donne",
+    "people": r"respondents?|population|poblacion|populacao|persons|personas|pessoas|personnes"
+    r"|entrevistad[oa]s|informantes|enquetee?s|repondants|befragten?|personen|bevolkerung"
+    r"|intervistat[ie]|rispondenti|persone|popolazione",
+    "total": r"totale?|all|todos|ensemble|insgesamt|n|number|numero|nombre|anzahl|zahl|no|num",
+    "reached": r"reached|reaching|alcanzaron|atingiram|atteint|erreicht|raggiunto",
+    "mean": r"mean|average|avg|promedio|medi[oa]|moyen(ne)?|durchschnitt(lich(e[rs]?)?)?"
+    r"|mittlere[rs]?|parity|paridez|parite|parturicao",
+    "share": r"share|proportions?|prop|proporcion|proporcao|part|anteil|proporzione|quota",
+    "percent": r"percent(age)?|pct|porcentaje|percentual|p[eo]rcentagem|pourcentage|prozent"
+    r"|percentuale",
+    "age": r"age|edad|idade|alter|eta",
+    "mother": r"mothers?|maternal|madres?|madri|maes?|meres?|muttern?",
+    "father": r"fathers?|paternal|padres?|padri|pai|peres?|vatern?",
+    "male": r"sons|boys|brothers|males?|men|hombres|varones|homens|meninos|masculin[oe]?s?|garcons"
+    r"|fils|freres|hommes|sohne|jungen|bruder|mannlich(e)?|maschi",
+    "female": r"daughters|girls|sisters|females?|hijas|hermanas|filhas|irmas|meninas|filles|soeurs"
+    r"|surs|fem[ei]nin[oae]?s?|tochter|madchen|schwestern|weiblich(e)?|figlie|sorelle|femmine",
+    # Sons or brothers beside a column of daughters or sisters, and otherwise both sexes.
+    "masculine": r"hijos|hermanos|filhos|irmaos|figli|fratelli",
+    "other": r"children|child|siblings|enfants|kinder|geschwister|ever|of|the|with|whose|who|is|are"
+    r"|and|per|woman|at|to|in|don|t|dont|not|s|de|del|la|las|los|con|por|mujer|y|e|a|al|el|que|com"
+    r"|da|do|dos|das|nao|mulher|d|des|du|en|et|par|femme|dont|ne|pas|der|je|frau|mit|am|im|und|di"
+    r"|dei|donna|years?|anos?|annee|jahr|anno|months|meses|mois|monaten?|mesi|more|mas|mais|\d+"
+    r"|both|sexes|ambos|sexos|birth|childbearing|parents?|aged|have|has|by|for|segun|selon|nach",
+}
+# The two means of the DHS Program, by their codes.
+_CODES = {"fe ceba w mnc": "mean born", "fe ceba w mnd": "mean dead"}
+QUANTITIES = ("women", "born", "dead", "alive", "total", "unknown", "births", "mean_age")
+
+
+class Meaning(NamedTuple):
+    quantity: str | None  # one of QUANTITIES
+    form: str = "count"  # or mean, share or percent
+    whose: str | None = None  # male, female, masculine, both, mother or father
+    is_sure: bool = True  # every word of the header is known
+
+
+@lru_cache(maxsize=4096)
+def _ideas_of(word: str) -> frozenset[str]:
+    return frozenset(idea for idea, form in _IDEAS.items() if re.fullmatch(form, word))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def meaning_of(header: object, relatives: str) -> Meaning:
+    """`relatives` is "children", "parents", "siblings", or "births" for a file of births.
+
+    >>> meaning_of("Promedio de hijas nacidas vivas", "children")
+    Meaning(quantity='born', form='mean', whose='female', is_sure=True)
+    """
+    text = words.plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header)))
+    by_word = list(map(_ideas_of, _CODES.get(text, text).split()))
+    ideas = set().union(*by_word)
+    if "%" in str(header):
+        ideas.add("percent")
+    quantity = _quantity(ideas, relatives)
+    form = next((form for form in ("percent", "share", "mean") if form in ideas), "count")
+    if re.search(r"\b(per woman|por mujer|por mulher|par femme|je frau|per donna)\b", text):
+        form = "mean"
+    if quantity == "mean_age":
+        form = "count"
+    return Meaning(quantity, form, _whose(ideas, quantity, relatives), all(by_word))
+
+
+def _quantity(ideas: set[str], relatives: str) -> str | None:
+    if "age" in ideas and "mean" in ideas:
+        return "mean_age"
+    if "age" in ideas and "reached" not in ideas and not ideas & {"alive", "surviving", "women"}:
+        return None
+    if "unknown" in ideas:
+        return "unknown"
+    if "recent" in ideas and ideas & {"dead", "surviving"}:
+        return None  # of the last child born
+    if {"recent", "born"} <= ideas or (
+        "births" in ideas and ("recent" in ideas or relatives != "children")
+    ):
+        return "births"
+    if "dead" in ideas:
+        return "dead"
+    if "surviving" in ideas and "reached" not in ideas:
+        return "alive"
+    if ideas & {"born", "births"}:  # "born alive" does not mean still alive
+        return "born" if relatives == "children" else "births" if relatives == "births" else None
+    if "alive" in ideas:
+        return "alive"
+    if relatives == "children":
+        is_of_mothers = "mother" in ideas  # they are fewer than all the women
+        return "women" if ideas & {"women", "people"} and not is_of_mothers else None
+    if relatives == "siblings":
+        is_of_siblings = ideas & {"total", "reached", "male", "female", "masculine"}
+        return "total" if is_of_siblings and "people" not in ideas else None
+    return "total" if ideas & {"total", "people"} else None
+
+
+def _whose(ideas: set[str], quantity: str | None, relatives: str) -> str | None:
+    if relatives in ("parents", "births"):
+        named = ideas & {"mother", "father"}
+    elif quantity in ("women", "births", "mean_age"):
+        return None
+    else:
+        named = ideas & {"male", "female", "masculine"}
+        if "women" in ideas and quantity is not None and "mean" not in ideas:
+            named.add("female")  # as in "hijos nacidos vivos, mujeres"
+            named.discard("masculine")
+        if {"male", "masculine"} <= named:
+            named.discard("masculine")
+    if len(named) > 1:
+        return "both"
+    return next(iter(named), None)

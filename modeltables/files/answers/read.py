@@ -1,0 +1,366 @@
+"""Answers about relatives, as the keywords that the functions of `indirect` take."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from modeltables._age_labels import read_age
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Message, Setting
+from modeltables.files.answers import quantities
+from modeltables.files.answers.dates import dates_of
+from modeltables.files.answers.records import Records, records_of
+from modeltables.files.answers.rules import AnswerRules, how_to_name, split_roles
+from modeltables.files.formats.chunk import LineError
+from modeltables.files.formats.sheet import Source, naming
+from modeltables.files.layout.survey import readable, survey
+from modeltables.files.options import Options, options_of
+from modeltables.files.vocabulary.numerals import are_integers
+from modeltables.files.where import Where
+from modeltables.indirect.api import mean_age as mean_age_at_births
+from modeltables.table.arrays import Array
+from modeltables.table.identity import match, numbered, shared_names
+from modeltables.table.labels import some_of
+
+RELATIVES = ("children", "parents", "siblings")
+_PARENTS = ("mother", "father")
+_SHARED = ("women", "total", "births", "mean_age")  # one such column may serve both sexes
+
+
+class AnswerTables(NamedTuple):
+    """A table for each area and each sex or parent."""
+
+    labels: dict[str, Array]
+    whose: Array
+    ages: list[str]
+    given: quantities.Given
+
+
+def read_answers(
+    path: Source,
+    relatives: str,
+    *,
+    date: Any = None,
+    sex: str | None = None,
+    parent: str | None = None,
+    mean_age: float | Mapping[str, float] | None = None,
+    births: Source | None = None,
+    people: float | None = None,
+    where: Mapping[str, Any] | None = None,
+    roles: Mapping[str, str] | None = None,
+    cells: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    age_labels: Mapping[str, str] | None = None,
+    missing: Sequence[str] | None = None,
+) -> dict[str, Any]:
+    """Read a census's or a survey's answers by age, as the keywords of a function of `indirect`.
+
+    The file may hold counts, means for each woman, or shares. Those who do not know are left out.
+    The other options are those of `read_tables`.
+
+    Args:
+        relatives: "children", "parents" or "siblings".
+        date: The date of the inquiry, as 2020.21 or "2020-03-15", or a list with one for each year
+            in the file. Default: the file's own column.
+        sex, parent: The children's or the siblings' sex, or "mother" or "father". It is the one to
+            keep, or that of a file which names none.
+        mean_age: The parents' mean age at a birth, or a mapping with that of "mother" and "father".
+            Default: from `births`, or from the file's own column of mean ages or of births.
+        births: A file of the last year's births, by the age of the mother or the father.
+        people: The number who answered in each age group, for a file of only means or shares.
+        roles: What columns hold, by header or letter: {"B": "women", "C": "mean daughters born"}.
+
+    >>> import modeltables as mt
+    >>> _ = open("m.csv", "w").write("edad,madre viva,madre muerta\\n10-14,970,30\\n15-19,850,50")
+    >>> answers = read_answers("m.csv", "parents", date=2010.4, mean_age=27)
+    >>> answers["parent"].tolist(), answers["respondents"].tolist()
+    (['mother'], [[1000.0, 900.0]])
+    >>> len(mt.indirect.parents(**answers, correct_bias=True))
+    20
+    """
+    check_choice("relatives", relatives, RELATIVES)
+    _check_arguments(relatives, sex, parent, mean_age, births, people)
+    common_roles, answer_roles = split_roles(roles or {})
+    options = options_of(
+        sex=sex,
+        where=where,
+        roles=common_roles,
+        cells=cells,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        age_labels=age_labels,
+        missing=missing,
+    )
+    with naming(path):
+        tables = _tables(path, AnswerRules(relatives, answer_roles), options, parent or sex)
+        keywords: dict[str, Any] = quantities.counts_of(tables.given, tables.whose, relatives)
+        if people is not None:
+            keywords = _for_so_many(keywords, people)
+        keywords["date"] = dates_of(tables.labels, date, len(tables.whose))
+    if relatives == "parents":
+        keywords["respondents"] = keywords.pop("total")
+    if relatives != "siblings":
+        parents = tables.whose if relatives == "parents" else np.full(len(tables.whose), "mother")
+        if (mean_ages := _mean_ages(tables, parents, mean_age, births, options)) is not None:
+            keywords["mean_age"] = mean_ages
+    keywords["parent" if relatives == "parents" else "sex"] = tables.whose
+    labels = {
+        name: values.astype(np.int64) if are_integers(set(values)) else values
+        for name, values in tables.labels.items()
+    }
+    return keywords | {"ages": tables.ages, "labels": labels}
+
+
+def _check_arguments(
+    relatives: str, sex: Any, parent: Any, mean_age: Any, births: Any, people: Any
+) -> None:
+    not_taken = {
+        "children": {"parent": parent},
+        "parents": {"sex": sex},
+        "siblings": {"parent": parent, "mean_age": mean_age, "births": births},
+    }
+    for name, value in not_taken[relatives].items():
+        if value is not None:
+            raise ModelTablesError(
+                "{setting} is not for this question. Leave it out.",
+                argument=name,
+                setting=Setting(name),
+            )
+    named = list(mean_age) if isinstance(mean_age, Mapping) else []
+    for name in named if parent is None else [parent, *named]:
+        check_choice("parent", name, _PARENTS)
+    if people is not None and not 1 < people < np.inf:
+        raise ModelTablesError(
+            "the number of people must be above 1, not {people}.", argument="people", people=people
+        )
+
+
+def _tables(path: Source, rules: AnswerRules, options: Options, wanted: str | None) -> AnswerTables:
+    """`wanted` is the sex or the parent that the user named."""
+    with survey(path, options, rules.purpose) as sheets:
+        by_sheet = {one.sheet.name: records_of(one, rules, options) for one in readable(sheets)}
+    labels = pd.concat(
+        [
+            records.labels.assign(sheet=name) if len(by_sheet) > 1 else records.labels
+            for name, records in by_sheet.items()
+        ],
+        ignore_index=True,
+    ).fillna("")
+    numbers = pd.concat([records.numbers for records in by_sheet.values()], ignore_index=True)
+    where = Where(options.where, list(labels))
+    where.resolve([])
+    is_kept = where.rows({name: labels[name].to_numpy() for name in labels}, len(numbers))
+    if not is_kept.any():
+        raise ModelTablesError(where.why_none())
+    records = Records(labels[is_kept], numbers[is_kept])
+    return _arranged(_best_columns(_with_whose(records, rules.relatives, wanted)))
+
+
+def _with_whose(records: Records, relatives: str, wanted: str | None) -> Records:
+    """Give every number its sex or parent. One that serves several is repeated for each."""
+    whose = records.numbers["whose"]
+    whose = whose.replace("masculine", "male" if (whose == "female").any() else "")
+    is_shared = (whose == "") & records.numbers["quantity"].isin(_SHARED)
+    if relatives == "births":
+        is_shared[:] = False
+    elif (is_unnamed := (whose == "") & ~is_shared).any():
+        whose = whose.mask(is_unnamed, _of_unnamed(set(whose) - {""}, relatives, wanted))
+    named = list(dict.fromkeys(whose[~is_shared]))
+    if not named:
+        raise ModelTablesError("it has no living or dead relatives.", remedy=how_to_name(relatives))
+    if wanted is not None and wanted not in named:
+        raise ModelTablesError(
+            'it has no answers for "{wanted}". It has: {named}.',
+            wanted=wanted,
+            named=some_of(named),
+        )
+    parts = []
+    for name in [wanted] if wanted else named:
+        has_own = records.numbers["quantity"].isin(set(records.numbers["quantity"][whose == name]))
+        parts.append(records.numbers[(whose == name) | (is_shared & ~has_own)].assign(whose=name))
+    numbers = pd.concat(parts)
+    return Records(records.labels.loc[numbers.index], numbers)
+
+
+def _of_unnamed(named: set[str], relatives: str, wanted: str | None) -> str:
+    """Whose answers are those of a column that does not say."""
+    if named and relatives != "parents":
+        return "both"
+    if len(named) == 1:
+        return next(iter(named))
+    if not named and (wanted or relatives == "children"):
+        return wanted or "both"
+    if named:
+        raise ModelTablesError(
+            "it has answers for both parents, and a column that names neither.",
+            remedy="Say whose it is, as in {roles}.",
+            roles=Setting("roles", {"D": "mother unknown"}),
+        )
+    name, first, second = (
+        ("parent", *_PARENTS) if relatives == "parents" else ("sex", "male", "female")
+    )
+    raise ModelTablesError(
+        "it does not say which relatives the answers are about.",
+        remedy="Add {first} or {second}.",
+        argument=name,
+        first=Setting(name, first),
+        second=Setting(name, second),
+    )
+
+
+def _best_columns(records: Records) -> Records:
+    """Of columns with the same meaning, keep the stated or the plainly named. Name any guess."""
+    numbers = records.numbers
+    trust = 2 * numbers["is_stated"] + numbers["is_sure"].astype(int)
+    is_best = trust == trust.groupby(
+        [numbers[name].to_numpy() for name in ("quantity", "whose")]
+    ).transform("max")
+    if left_out := list(dict.fromkeys(numbers["column"][~is_best])):
+        warn("these columns are not used: {names}.", names=some_of(left_out))
+    guessed = numbers.loc[is_best & (trust == 0), ["column", "quantity", "form"]].drop_duplicates()
+    for column, quantity, form in guessed.to_numpy():
+        warn(
+            'the column "{column}" is taken to have the role "{role}".',
+            remedy="If that is wrong, correct it with {roles}.",
+            column=column,
+            role=quantity if form == "count" else f"{form} {quantity}",
+            roles=Setting("roles"),
+        )
+    return Records(records.labels[is_best.to_numpy()], numbers[is_best])
+
+
+def _arranged(records: Records) -> AnswerTables:
+    in_file_order = np.argsort(records.numbers["line"].to_numpy(), kind="stable")
+    labels, numbers = (frame.iloc[in_file_order].reset_index(drop=True) for frame in records)
+    keys = [labels[name].to_numpy() for name in labels] + [numbers["whose"].to_numpy()]
+    numbers["table"] = numbered(keys, len(numbers))
+    # A column that all the rows share, such as the DHS Program's women, may come again unchanged.
+    place = ["table", "age", "quantity", "form"]
+    is_copy = numbers.duplicated([*place, "value"]) & (numbers["quantity"] == "women")
+    for row in numbers[numbers.duplicated(place) & ~is_copy][:1].itertuples():
+        first = numbers[(numbers[place] == numbers.loc[row.Index, place]).all(axis=1)].iloc[0]
+        raise LineError(_twice(first, row))
+    ages = sorted(set(numbers["age"]), key=lambda age: read_age(age) or ())
+    ages = _without_totals(ages)
+    first_rows = np.unique(numbers["table"], return_index=True)[1]
+    arrays = {}
+    for kind, rows in numbers[numbers["age"].isin(ages)].groupby(["quantity", "form"]):
+        arrays[kind] = np.full((len(first_rows), len(ages)), np.nan)
+        arrays[kind][rows["table"], pd.Index(ages).get_indexer(rows["age"])] = rows["value"]
+    by_name = {name: labels[name].to_numpy(object)[first_rows] for name in labels}
+    whose = numbers["whose"].to_numpy(str)[first_rows]
+    return AnswerTables(by_name, whose, ages, quantities.Given(arrays))
+
+
+def _twice(first: Any, second: Any) -> Message:
+    if first.column != second.column:
+        return Message(
+            'line {line}: the columns "{first}" and "{second}" seem to hold the same thing.',
+            remedy="Say what one holds, or leave it out with {ignore}.",
+            line=second.line,
+            first=first.column,
+            second=second.column,
+            ignore=Setting("roles", {second.column: "ignore"}),
+        )
+    return Message(
+        "line {line}: the ages {age} come again, after line {first}. Add a column that tells the "
+        "tables apart.",
+        line=second.line,
+        age=second.age,
+        first=first.line,
+    )
+
+
+def _without_totals(ages: list[str]) -> list[str]:
+    """A group such as 15-49 beside its own parts is their total."""
+    spans = {label: age for label in ages if (age := read_age(label))}
+    return [
+        label
+        for label, age in spans.items()
+        if sum(age.start <= part.start and part.stop <= age.stop for part in spans.values()) < 3
+    ]
+
+
+def _for_so_many(counts: dict[str, Array], people: float) -> dict[str, Array]:
+    if (counts["women" if "women" in counts else "total"] != 1).any():
+        raise ModelTablesError(
+            "it has its own numbers of people.",
+            remedy="Leave out {people}.",
+            argument="people",
+            people=Setting("people"),
+        )
+    return {name: values * people for name, values in counts.items()}
+
+
+def _mean_ages(
+    tables: AnswerTables, parents: Array, stated: Any, births: Source | None, options: Options
+) -> Array | None:
+    """For each table, or for each of its age groups. None if nothing gives them."""
+    if stated is not None and not isinstance(stated, Mapping):
+        if len(set(parents)) > 1:
+            raise ModelTablesError(
+                "mothers and fathers have different mean ages.",
+                remedy="Give both, as in {example}.",
+                argument="mean_age",
+                example=Setting("mean_age", {"mother": 27, "father": 33}),
+            )
+        stated = {parents[0]: stated}
+    stated = stated or {}
+    shape = len(parents), len(tables.ages)
+    mean_ages = np.full(shape, np.nan)
+    if births is not None:
+        with naming(births):
+            mean_ages[:] = _from_births(births, tables, parents, set(stated), options)[:, None]
+    elif (written := tables.given.of("mean_age")) is not None:
+        is_single = (~np.isnan(written)).sum(axis=1, keepdims=True) == 1
+        mean_ages = np.where(is_single, np.nansum(written, axis=1, keepdims=True), written)
+    elif (counts := tables.given.of("births")) is not None and "mother" not in stated:
+        # Births in the same rows are by the age of the woman, so they say nothing of fathers.
+        mean_ages[parents == "mother"] = _mean_of(counts, tables.ages)[parents == "mother", None]
+    for parent, age in stated.items():
+        mean_ages[parents == parent] = age
+    return None if np.isnan(mean_ages).all() else mean_ages
+
+
+def _mean_of(births: Array, ages: list[str]) -> Array:
+    """Blanks are the ages at which no one gives birth."""
+    return np.asarray(mean_age_at_births(np.nan_to_num(births), ages=ages))
+
+
+def _from_births(
+    path: Source, tables: AnswerTables, parents: Array, stated: set[str], options: Options
+) -> Array:
+    needed = set(parents) - stated
+    if not needed:
+        raise ModelTablesError(
+            "the mean age is given, so this file is not needed.", argument="births"
+        )
+    reading = Options(decimal=options.decimal, encoding=options.encoding)
+    births = _tables(path, AnswerRules("births", {}), reading, None)
+    counts = births.given.of("births")
+    if counts is None:
+        raise ModelTablesError('no column is named "births".', argument="births")
+    if "" in births.whose and len(needed) > 1:
+        raise ModelTablesError(
+            "it does not say whether the ages are those of mothers or of fathers. Name its columns "
+            '"births by mothers" and "births by fathers", or give the mean age of one parent.',
+            argument="births",
+        )
+    whose = np.where(births.whose == "", min(needed), births.whose)
+    shared = shared_names(tables.labels, births.labels)
+    pairs = match(
+        {"": parents} | {name: tables.labels[name] for name in shared},
+        {"": whose} | {other: births.labels[other] for other in shared.values()},
+    )
+    if pairs.is_ambiguous:
+        raise ModelTablesError(
+            "its tables cannot be matched to the answers. Give both files the same labels.",
+            argument="births",
+        )
+    means = _mean_of(counts, births.ages)
+    return np.where(pairs.partners < 0, np.nan, means[pairs.partners])

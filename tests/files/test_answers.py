@@ -1,0 +1,245 @@
+"""Files of answers about relatives, in the layouts that people hold them in."""
+
+import numpy as np
+import pytest
+
+import modeltables as mt
+from tests.support import close, quietly, refused, warned, write
+
+AGES = ["15-19", "20-24", "25-29"]
+WOMEN, BORN, DEAD = np.array([[2000, 1800, 1500], [400, 2160, 3750], [20, 162, 300]])
+ALIVE = BORN - DEAD
+pytestmark = pytest.mark.filterwarnings("error::modeltables.ModelTablesWarning")
+
+
+def table(header, *columns, ages=AGES, sep=","):
+    rows = (sep.join(map(str, row)) for row in zip(ages, *columns, strict=True))
+    return "\n".join([header, *rows]) + "\n"
+
+
+def read(text, relatives="children", **keywords):
+    return mt.read_answers(write(text), relatives, **{"date": 2010.5} | keywords)
+
+
+def assert_usual(answers, row=0):
+    assert answers["ages"] == AGES
+    for name, counts in {"women": WOMEN, "born": BORN, "dead": DEAD}.items():
+        close(answers[name][row], counts, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("age,women,born,dead", (WOMEN, BORN, DEAD)),
+        (
+            "Age of mother,Number of women,Children ever born,Children surviving",
+            (WOMEN, BORN, ALIVE),
+        ),
+        ("Age group,Women,CEB,CS", (WOMEN, BORN, ALIVE)),
+        ("age,women,children living,children dead", (WOMEN, ALIVE, DEAD)),
+        ("Edad de la madre,Mujeres,Hijos nacidos vivos,Hijos sobrevivientes", (WOMEN, BORN, ALIVE)),
+        (
+            "Grupos de edad,Población femenina de 12 años y más,Hijas e hijos nacidos vivos,Hijas e hijos fallecidos",
+            (WOMEN, BORN, DEAD),
+        ),
+        ("Idade,Mulheres,Filhos tidos nascidos vivos,Filhos vivos", (WOMEN, BORN, ALIVE)),
+        ("Groupe d'âge,Femmes,Enfants nés vivants,Enfants décédés", (WOMEN, BORN, DEAD)),
+        ("Alter,Frauen,Lebend geborene Kinder,Gestorbene Kinder", (WOMEN, BORN, DEAD)),
+        ("Età,Donne,Figli nati vivi,Figli sopravvissuti", (WOMEN, BORN, ALIVE)),
+        ("age,women,mean_born,mean_dead", (WOMEN, BORN / WOMEN, DEAD / WOMEN)),
+        (
+            "Age,Mean children ever born,Proportion dead,Number of women",
+            (BORN / WOMEN, DEAD / BORN, WOMEN),
+        ),
+        ("edad,mujeres,paridez media,% fallecidos", (WOMEN, BORN / WOMEN, 100 * DEAD / BORN)),
+    ],
+)
+def test_children_as_counts_means_or_shares(header, columns):
+    answers = read(table(header, *columns))
+    assert_usual(answers)
+    assert (answers["sex"].tolist(), answers["labels"]) == (["both"], {})
+
+
+def test_mortpaks_means_have_one_woman_unless_the_number_is_given():
+    text = table(
+        "Age group of woman,Average number of children ever born,Average number of children surviving",
+        BORN / WOMEN,
+        ALIVE / WOMEN,
+    )
+    close(read(text)["dead"], [DEAD / WOMEN], rel=1e-9)
+    close(read(text, people=500)["born"], [500 * BORN / WOMEN], rel=1e-9)
+    with refused("its own numbers of people"):
+        read(table("age,women,born,dead", WOMEN, BORN, DEAD), people=500)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "age,women,sons born,sons dead,daughters born,daughters dead",
+        "edad,mujeres,hijos nacidos vivos,hijos fallecidos,hijas nacidas vivas,hijas fallecidas",
+        ",,Males,,Females,\nage,women,born,dead,born,dead",
+        "Edad,Total de mujeres,Nacidos vivos,,Fallecidos,\n,,Hombres,Mujeres,Hombres,Mujeres",
+    ],
+)
+def test_sons_and_daughters_share_their_mothers(header):
+    middle = (BORN, DEAD + 1) if "Fallecidos" in header else (DEAD + 1, BORN)
+    text = table(header, WOMEN, BORN + 9, *middle, DEAD)
+    answers = read(text)
+    assert answers["sex"].tolist() == ["male", "female"]
+    close(answers["dead"][0], DEAD + 1)
+    assert_usual(answers, 1)
+    assert_usual(read(text, sex="female"))
+
+
+def test_long_by_area_with_titles_totals_merged_cells_and_notes():
+    rows = table("", WOMEN, BORN, DEAD, sep=";").split()
+    block = "{};Total;5300;6310;482\n" + "".join(f";{row}\n" for row in rows)
+    text = (
+        "Cuadro 4\n\nEstado;Edad;Mujeres;Nacidos vivos;Fallecidos\n"
+        + block.format("01")
+        + block.format("Sur")
+        + "Fuente: censo\n"
+    )
+    answers = read(text)
+    assert answers["labels"]["Estado"].tolist() == ["01", "Sur"]
+    assert_usual(answers, 1)
+    assert_usual(read(text, where={"estado": "sur"}))
+
+
+def test_a_column_that_names_each_rows_measure():
+    parts = [
+        table("", [name] * 3, v) for name, v in (("women", WOMEN), ("born", BORN), ("dead", DEAD))
+    ]
+    assert_usual(read("age,variable,value" + "".join(parts)))
+
+
+def test_the_dhs_programs_rows():
+    lines = [
+        "DataId,Indicator,Value,CountryName,SurveyYear,IndicatorId,CharacteristicLabel,DenominatorWeighted,DenominatorUnweighted"
+    ]
+    for code, counts in (("FE_CEBA_W_MNC", BORN), ("FE_CEBA_W_MND", DEAD), ("FE_FRTR_W_TFR", BORN)):
+        rows = zip(
+            [*AGES, "Total 15-49", "Urban"], [*counts / WOMEN, 3, 2], [*WOMEN, 9, 9], strict=True
+        )
+        lines += [
+            f"{len(lines)}{n},Some words,{mean},Utopia,2015,{code},{age},7,{n}"
+            for age, mean, n in rows
+        ]
+    with warned("its middle is used"):
+        answers = read("\n".join(lines), date=None)
+    assert_usual(answers)
+    assert (answers["date"].tolist(), list(answers["labels"])) == (
+        [2015.5],
+        ["CountryName", "SurveyYear"],
+    )
+
+
+def test_each_year_takes_its_own_date():
+    text = "age,year,women,born,dead" + "".join(
+        table("", [year] * 3, WOMEN, BORN, DEAD) for year in (2010, 2020)
+    )
+    assert read(text, date=["2020-03-15", 2010.45])["date"].tolist() == [2010.45, 2020.203]
+    with refused("answers of 2020, and no date"):
+        read(text)
+    with warned("start of that year"):
+        read(text, date="2010", where={"year": 2010})
+
+
+def test_those_who_do_not_know_are_left_out_of_both_counts():
+    alive, dead, unknown = np.array([[900, 800, 700], [50, 100, 150], [50, 100, 150]])
+    for text in (
+        table("age,mother alive,mother dead,don't know", alive, dead, unknown),
+        table("edad,total,madre viva,no sabe", [1000] * 3, alive, unknown),
+        table("âge,% mère vivante,% mère décédée,Nombre", alive / 10, dead / 10, alive + dead),
+    ):
+        answers = read(text, "parents")
+        close([answers["alive"][0], answers["respondents"][0]], [alive, alive + dead], rel=1e-9)
+        assert answers["parent"].tolist() == ["mother"]
+
+
+BOTH_PARENTS = table(
+    "age,respondents,mother alive,father alive", [1000] * 3, [950, 900, 850], [900, 800, 700]
+)
+
+
+def test_both_parents_with_their_mean_ages():
+    answers = read(BOTH_PARENTS, "parents", mean_age={"mother": 27, "father": 33})
+    assert (answers["parent"].tolist(), answers["mean_age"][:, 0].tolist()) == (
+        ["mother", "father"],
+        [27, 33],
+    )
+    births = write("age,births by mothers,births by fathers\n20-24,3,1\n25-29,1,3\n", "b.csv")
+    assert read(BOTH_PARENTS, "parents", births=births)["mean_age"][:, 0].tolist() == [23.25, 25.75]
+    with refused("different mean ages"):
+        read(BOTH_PARENTS, "parents", mean_age=27)
+
+
+def test_the_mothers_births_never_give_the_fathers_age():
+    text = table(
+        "age,respondents,mother alive,father alive,births last year",
+        [1000] * 3,
+        [950, 900, 850],
+        [900, 800, 700],
+        [1, 2, 1],
+    )
+    answers = read(text, "parents")
+    close(answers["mean_age"][:, 0], [22, np.nan])
+    with refused("male: the mean age of these parents at a birth is not known"):
+        mt.indirect.parents(**answers)
+    with refused("mothers or of fathers"):
+        read(BOTH_PARENTS, "parents", births=write("age,births\n20-24,3\n25-29,1\n", "b.csv"))
+
+
+def test_the_respondents_sex_is_not_the_parents():
+    text = table("age,sex,parent,alive", ["male"] * 3, ["madre"] * 3, [0.95, 0.9, 0.85])
+    answers = read(text, "parents")
+    assert (answers["parent"].tolist(), list(answers["labels"])) == (
+        ["mother"],
+        ["respondents_sex"],
+    )
+
+
+def test_siblings():
+    text = table(
+        "age,brothers reached 15,brothers alive,sisters reached 15,sisters dead",
+        BORN,
+        ALIVE,
+        BORN,
+        DEAD,
+    )
+    answers = read(text, "siblings")
+    assert answers["sex"].tolist() == ["male", "female"]
+    close([answers["alive"], answers["total"]], [[ALIVE] * 2, [BORN] * 2])
+
+
+def test_a_guess_and_an_unused_column_are_named_and_roles_settle_them():
+    text = table("age,women,kids born,dead,weight", WOMEN, BORN, DEAD, [1.5, 2.5, 3.5])
+    with warned('"kids born" is taken to have the role "born"'), warned("not used: weight"):
+        assert_usual(read(text))
+    roles = {"A": "age", "w": "women", "p": "mean born", "D": "percent dead"}
+    assert_usual(read(table("g,w,p,q", WOMEN, BORN / WOMEN, 100 * DEAD / BORN), roles=roles))
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords", "message"),
+    [
+        (table("age,a,b", BORN, DEAD), {}, "no header names answers"),
+        (table("age,women,born", WOMEN, BORN), {}, "those who are dead"),
+        (table("age,born,dead", BORN, [1, "x1", 3]), {}, "line 3, column dead"),
+        (
+            table("age,born,dead", BORN, DEAD, ages=["15-19", "young", "25-29"]),
+            {},
+            '"young" is not an age',
+        ),
+        (table("age,born,dead", BORN, DEAD, ages=["15-19", "15-19", "25-29"]), {}, "come again"),
+        (table("age,born,dead,died", BORN, DEAD, DEAD), {}, "the same thing"),
+        (table("age,mean born,share dead", [1, 2, 3], [5, 7, 9]), {}, "percentages"),
+        (table("age,born,dead", BORN, DEAD), {"date": None}, "does not say when"),
+        (table("age,born,dead", BORN, DEAD), {"date": "soon"}, "not a date"),
+        (table("age,born,dead", BORN, DEAD), {"roles": {"B": "qx"}}, "not a role of this file"),
+        (table("age,total,alive", BORN, ALIVE), {"relatives": "parents"}, 'parent="mother"'),
+    ],
+)
+def test_refusals(text, keywords, message):
+    with refused(message):
+        quietly(read, text, **keywords)
