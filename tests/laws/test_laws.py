@@ -16,18 +16,7 @@ from tests.support import close
 from tests.web.support import need_extra, run_python, run_shown
 
 # By law and way: what is known not to hold yet.
-NOT_YET = {
-    **{
-        ("nothing vanishes", way): "deaths of unknown age are not counted"
-        for way in (
-            "read_tables, two files",
-            "read_counts",
-            "modeltables fit",
-            "modeltables fit, two files",
-        )
-    },
-    ("a guess is shown", "modeltables fit"): "an unknown column is taken for the deaths",
-}
+NOT_YET = {}
 # Members of a LifeTable that only show, choose or label what another way has made.
 VIEWS = {"entry", "interval", "goodness_of_fit", "simulate", "select", "with_labels", "to_frame"}
 _RESULTS = {}

@@ -3,14 +3,14 @@
 A way takes a long frame of its kind of data, and gives a frame of its results.
 """
 
-import warnings
-from pathlib import Path
 import io
 import tempfile
+import warnings
 from collections.abc import Callable
 from contextlib import chdir
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -128,6 +128,11 @@ def tables_of_files(frame):
     return described(tables).assign(deaths=np.concatenate([table.deaths for table in each]))
 
 
+def tidied(frame):
+    deaths, people = in_two_files(frame)
+    return mt.tidy(deaths, exposure=people)
+
+
 def joined(frame):
     child, adult = frame.drop(columns="45q15"), frame.drop(columns="5q0").iloc[::-1]
     return mt.read_entries([saved(child), saved(adult, "adult.csv")])
@@ -147,7 +152,9 @@ def forecast(method, frame, **keywords):
 
 
 def of_each_table(calculate, frame):
-    return pd.DataFrame([{"area": t.labels["area"], "value": calculate(t)} for t in each_table(frame)])
+    return pd.DataFrame(
+        [{"area": t.labels["area"], "value": calculate(t)} for t in each_table(frame)]
+    )
 
 
 def plotted(draw, frame):
@@ -178,7 +185,9 @@ def python_ways():
     by_rates = partial(Way, data=data.rates)
     by_series = partial(Way, data=data.count_series)
     yield Way("lookup", data.entries, lambda frame: described(looked_up(frame)), makes_tables=True)
-    yield Way("lookup, paired", data.entries, lambda frame: described(looked_up(frame, paired=True)))
+    yield Way(
+        "lookup, paired", data.entries, lambda frame: described(looked_up(frame, paired=True))
+    )
     yield Way(
         "lookup, with references",
         data.entries,
@@ -186,20 +195,56 @@ def python_ways():
             looked_up(frame, reference=mt.lookup(frame.iloc[::-1], model="africa"))
         ),
     )
-    yield Way("Model.lookup", data.entries, lambda frame: described(mt.load_model("asia").lookup(frame)), makes_tables=True)
-    yield Way("LifeTable.both_sexes", data.entries, lambda frame: described(looked_up(frame).both_sexes()))
+    yield Way(
+        "Model.lookup",
+        data.entries,
+        lambda frame: described(mt.load_model("asia").lookup(frame)),
+        makes_tables=True,
+    )
+    yield Way(
+        "LifeTable.both_sexes", data.entries, lambda frame: described(looked_up(frame).both_sexes())
+    )
     yield Way("read_entries", data.entries, joined)
     for column in ("mx", "qx", "lx"):
-        yield by_rates(f"LifeTable.from_{column}", run=partial(from_column, column), makes_tables=True)
+        yield by_rates(
+            f"LifeTable.from_{column}", run=partial(from_column, column), makes_tables=True
+        )
     yield Way("LifeTable.from_counts", data.counts, from_counts, has_limits=True, makes_tables=True)
     yield by_rates("read_tables", run=lambda frame: described(tables_of(frame)), makes_tables=True)
-    yield Way("read_tables, two files", data.unlike_counts, tables_of_files, deaths="deaths", makes_tables=True)
+    yield Way(
+        "read_tables, two files",
+        data.unlike_counts,
+        tables_of_files,
+        deaths="deaths",
+        makes_tables=True,
+    )
     yield by_rates("write_tables", run=written)
-    yield by_rates("LifeTable.concat", run=lambda frame: described(LifeTable.concat(each_table(frame))))
+    yield by_rates(
+        "LifeTable.concat", run=lambda frame: described(LifeTable.concat(each_table(frame)))
+    )
     yield Way("fit", data.counts, fit_arrays, has_limits=True, makes_tables=True)
-    yield Way("read_counts", data.unlike_counts, fit_files, has_limits=True, deaths="observed", makes_tables=True)
+    yield Way(
+        "read_counts",
+        data.unlike_counts,
+        fit_files,
+        has_limits=True,
+        deaths="observed",
+        makes_tables=True,
+    )
+    yield Way(
+        "fit, pooled", data.counts, partial(fit_arrays, pool=True), pools=True, makes_tables=True
+    )
+    yield Way(
+        "fit, misreported ages",
+        data.counts,
+        partial(fit_arrays, misreported_ages=True),
+        makes_tables=True,
+    )
+    yield Way("tidy", data.unlike_counts, tidied, deaths="deaths")
     for name in ("read_censuses", "fit_censuses"):
-        yield Way(name, data.censuses, lambda frame: described(mt.fit_censuses(**mt.read_censuses(frame))))
+        yield Way(
+            name, data.censuses, lambda frame: described(mt.fit_censuses(**mt.read_censuses(frame)))
+        )
     for name, change in {
         "LifeTable.single_years": LifeTable.single_years,
         "LifeTable.abridged": lambda tables: tables.single_years().abridged(),
@@ -208,7 +253,11 @@ def python_ways():
         "projection.denuit_goderniaux": projection.denuit_goderniaux,
     }.items():
         yield by_rates(name, run=partial(changed, change))
-    yield by_rates("compare", run=lambda frame: mt.compare(tables_of(frame), models="world", methods="surface"), pools=True)
+    yield by_rates(
+        "compare",
+        run=lambda frame: mt.compare(tables_of(frame), models="world", methods="surface"),
+        pools=True,
+    )
     yield by_series("build_model", run=built, pools=True)
     for name in ("lee_carter", "lee_carter_poisson", "li_lee", "cbd", "markov", "logit_trend"):
         run = partial(forecast, getattr(projection, name))
@@ -220,7 +269,9 @@ def python_ways():
     )
     yield by_series(
         "projection.backtest",
-        run=lambda frame: projection.backtest(tables_of(frame), {"lc": projection.lee_carter}, holdout=1),
+        run=lambda frame: projection.backtest(
+            tables_of(frame), {"lc": projection.lee_carter}, holdout=1
+        ),
         pools=True,
     )
     for name, calculate in {
@@ -228,11 +279,18 @@ def python_ways():
         "curves.rank_survival": lambda table: curves.rank_survival(table)[0].error,
     }.items():
         yield by_rates(name, run=partial(of_each_table, calculate))
-    yield by_rates("valuation.value", run=lambda frame: valuation.value(ANNUITY, tables_of(frame), interest=0.03).flows())
+    yield by_rates(
+        "valuation.value",
+        run=lambda frame: valuation.value(ANNUITY, tables_of(frame), interest=0.03).flows(),
+    )
     yield by_series(
         "valuation.longevity_risk",
         run=lambda frame: valuation.longevity_risk(
-            ANNUITY, tables_of(frame), pricing=looked_up({"e0": 70}, sex="male"), interest=0.03, beyond="hold"
+            ANNUITY,
+            tables_of(frame),
+            pricing=looked_up({"e0": 70}, sex="male"),
+            interest=0.03,
+            beyond="hold",
         ),
     )
     for name, (kind, draw) in {
@@ -240,9 +298,15 @@ def python_ways():
         "survivors": (data.rates, lambda frame: plots.survivors(tables_of(frame))),
         "side_by_side": (data.rates, lambda frame: plots.side_by_side(tables_of(frame))),
         "logit_plane": (data.rates, lambda frame: plots.logit_plane(mt.smooth(tables_of(frame)))),
-        "fitted_curves": (data.rates, lambda frame: plots.fitted_curves(curves.rank_survival(first_by_mortality(frame)))),
+        "fitted_curves": (
+            data.rates,
+            lambda frame: plots.fitted_curves(curves.rank_survival(first_by_mortality(frame))),
+        ),
         "fitted_rates": (data.counts, plot_of_fit),
-        "fan_chart": (data.count_series, lambda frame: plots.fan_chart(projection.lee_carter(tables_of(frame)).forecast(2030))),
+        "fan_chart": (
+            data.count_series,
+            lambda frame: plots.fan_chart(projection.lee_carter(tables_of(frame)).forecast(2030)),
+        ),
     }.items():
         yield Way(f"plots.{name}", kind, partial(plotted, draw), pools=True)
 
@@ -281,20 +345,50 @@ def built_by_command(frame):
 
 def inspected(frame):
     """Of its report, the number of tables and their ages."""
-    line = next(line for line in invoke("inspect data.csv", frame).stdout.splitlines() if line.startswith("It gives"))
+    line = next(
+        line
+        for line in invoke("inspect data.csv", frame).stdout.splitlines()
+        if line.startswith("It gives")
+    )
     return pd.DataFrame({"tables": [float(line.split()[2])]})
 
 
 def command_ways():
     summary = "--summary --interval 0.95"
     fitted = {"has_limits": True, "deaths": "observed", "makes_tables": True}
-    yield command("lookup --input data.csv --country PER --summary", data.entries, makes_tables=True, choices=("Peru", "latin-america"))
-    yield command("lookup --input data.csv --model world --paired --both-sexes 1.05", data.entries, "pairs", choices=("world",))
-    yield command(f"fit data.csv --country PER {summary}", data.counts, **fitted, choices=("Peru", "latin-america"))
-    yield command(f"fit data.csv --exposure people.csv {summary}", data.unlike_counts, "two files", **fitted, choices=("world",))
-    yield command("fit data.csv --censuses --summary", data.censuses, "censuses", choices=("world",))
+    yield command(
+        "lookup --input data.csv --country PER --summary",
+        data.entries,
+        makes_tables=True,
+        choices=("Peru", "latin-america"),
+    )
+    yield command(
+        "lookup --input data.csv --model world --paired --both-sexes 1.05",
+        data.entries,
+        "pairs",
+        choices=("world",),
+    )
+    yield command(
+        f"fit data.csv --country PER {summary}",
+        data.counts,
+        **fitted,
+        choices=("Peru", "latin-america"),
+    )
+    yield command(
+        f"fit data.csv --exposure people.csv {summary}",
+        data.unlike_counts,
+        "two files",
+        **fitted,
+        choices=("world",),
+    )
+    yield command(
+        "fit data.csv --censuses --summary", data.censuses, "censuses", choices=("world",)
+    )
     yield command(f"table data.csv {summary}", data.counts, has_limits=True, makes_tables=True)
-    yield command("table data.csv --exposure people.csv", data.unlike_counts, "two files", makes_tables=True)
+    yield command(
+        "table data.csv --exposure people.csv", data.unlike_counts, "two files", makes_tables=True
+    )
+    yield command("tidy data.csv --exposure people.csv", data.unlike_counts, deaths="deaths")
     yield command("smooth data.csv", data.rates, choices=("mexico",))
     yield command("compare data.csv --model world --method surface", data.rates, pools=True)
     yield command("project data.csv --method lee-carter --to 2030 --summary", data.count_series)
