@@ -14,8 +14,9 @@ from modeltables._version import __version__ as __version__
 from modeltables.table.life_table import LifeTable
 
 if _TYPE_CHECKING:
-    from modeltables import curves, plots, projection, valuation
+    from modeltables import curves, indirect, plots, projection, valuation
     from modeltables.builder.smooth import Smoothed
+    from modeltables.files.answers.read import read_answers
     from modeltables.files.counts.read import read_censuses, read_counts
     from modeltables.files.entries.read import read_entries
     from modeltables.files.tables.read import read_tables
@@ -37,10 +38,12 @@ __all__ = [
     "curves",
     "fit",
     "fit_censuses",
+    "indirect",
     "load_model",
     "lookup",
     "plots",
     "projection",
+    "read_answers",
     "read_censuses",
     "read_counts",
     "read_entries",
@@ -53,10 +56,11 @@ __all__ = [
 ]
 
 # Loaded on first use, so that a lookup pays for neither pandas nor scipy.
-_PARTS = ("curves", "plots", "projection", "valuation")
+_PARTS = ("curves", "indirect", "plots", "projection", "valuation")
 _HOMES = {
     "fit": "fitting.api",
     "fit_censuses": "fitting.api",
+    "read_answers": "files.answers.read",
     "read_censuses": "files.counts.read",
     "read_counts": "files.counts.read",
     "read_entries": "files.entries.read",

@@ -49,7 +49,7 @@ def sections(name: str, item: object) -> Iterator[str]:
 
 def page() -> str:
     parts = [TOP]
-    for module in (mt, mt.projection, mt.curves, mt.valuation, mt.plots):
+    for module in (mt, mt.indirect, mt.projection, mt.curves, mt.valuation, mt.plots):
         prefix = module.__name__.replace("modeltables", "mt")
         parts += [f"## {module.__name__}", prose(module)]
         items = {name: getattr(module, name) for name in module.__all__}

@@ -25,10 +25,12 @@ KNOWS = {
     "query": {"table", "model", "report"},
     "_api": NUMERICAL,
     "fitting": {"table", "model", "query", "report", "_api"},
-    **{part: {*NUMERICAL, "_api"} for part in ("files", "plots")},
+    "indirect": {"table", "model", "query", "report", "_api", "fitting"},
+    "files": {*NUMERICAL, "_api", "indirect"},
+    "plots": {*NUMERICAL, "_api"},
     # "" is the package's own public names.
     "web": {"", "table", "model", "query", "report", "_api", "files", "plots"},
-    "cli": {"", *NUMERICAL, "_api", "fitting", "files", "plots", "web"},
+    "cli": {"", *NUMERICAL, "_api", "fitting", "indirect", "files", "plots", "web"},
 }
 
 

@@ -9,7 +9,7 @@ from tests.support import ROOT
 
 
 def public():
-    for module in (mt, mt.curves, mt.plots, mt.projection, mt.valuation):
+    for module in (mt, mt.curves, mt.indirect, mt.plots, mt.projection, mt.valuation):
         for name in module.__all__:
             yield f"{module.__name__}.{name}", getattr(module, name)
 

@@ -73,3 +73,24 @@ def with_age_labels(frame):
         later = frame["age"][(frame["area"] == area) & (frame["age"] > age)]
         labels.append(f"{age}-{later.min() - 1}" if len(later) else f"{age}+")
     return frame.assign(age=labels).replace({"age": {"0-0": "0"}})
+
+
+def _by_area(ages, columns):
+    frames = [pd.DataFrame({"area": area, "age": ages, **columns(LEVELS[area])}) for area in AREAS]
+    frame = pd.concat(frames, ignore_index=True)
+    return frame.assign(age=[f"{age}-{age + 4}" for age in frame["age"]])
+
+
+def children():
+    born = 1000 * np.array([0.2, 1.2, 2.5, 3.7, 4.7, 5.4, 5.8])
+    share = np.linspace(0.05, 0.11, 7)
+    return _by_area(
+        range(15, 50, 5), lambda level: {"women": 1000, "born": born, "dead": level * share * born}
+    )
+
+
+def relatives():
+    hazard = np.geomspace(0.015, 0.25, 6)
+    return _by_area(
+        range(20, 50, 5), lambda level: {"total": 1000, "alive": 1000 * np.exp(-level * hazard)}
+    )

@@ -73,7 +73,7 @@ def test_every_public_way_in_is_on_the_list():
     from modeltables.web.tasks import TASKS
 
     public = {f"modeltables {name}" for name in COMMANDS} | {f"page {name}" for name in TASKS}
-    for module in (mt, mt.curves, mt.plots, mt.projection, mt.valuation):
+    for module in (mt, mt.curves, mt.indirect, mt.plots, mt.projection, mt.valuation):
         start = f"{module.__name__}.".removeprefix("modeltables.")
         public |= {
             start + name for name in module.__all__ if inspect.isfunction(getattr(module, name))

@@ -398,6 +398,56 @@ def command_ways():
     yield Way("modeltables inspect", data.rates, inspected, pools=True)
 
 
+def indirect(relatives, frame, **keywords):
+    columns = {"children": ("born", "dead")}.get(relatives, ("alive", "total"))
+    counts = [wide(frame, column) for column in columns]
+    keywords |= {"women": wide(frame, "women")} if "women" in frame else {}
+    keys = {"ages": counts[0].columns, "date": 2010.5, "labels": {"area": counts[0].index}}
+    return getattr(mt.indirect, relatives)(*counts, **keys, **keywords)
+
+
+def mean_ages(frame):
+    births = wide(frame, "born")
+    return mt.indirect.mean_age(births, ages=births.columns).reset_index()
+
+
+def indirect_ways():
+    yield Way("indirect.children", data.children, partial(indirect, "children", split_sexes=True))
+    yield Way(
+        "indirect.children, classical",
+        data.children,
+        partial(indirect, "children", method="classical"),
+    )
+    yield Way("indirect.parents", data.relatives, partial(indirect, "parents", mean_age=27))
+    yield Way("indirect.siblings", data.relatives, partial(indirect, "siblings", sex="male"))
+    yield Way("indirect.mean_age", data.children, mean_ages)
+    yield Way(
+        "read_answers",
+        data.children,
+        lambda frame: mt.indirect.children(**mt.read_answers(frame, "children", date=2010.5)),
+    )
+    draw = partial(plotted, lambda frame: plots.indirect_estimates(indirect("children", frame)))
+    yield Way("plots.indirect_estimates", data.children, draw, pools=True)
+    start = "indirect {} data.csv --date 2010.5"
+    yield command(
+        start.format("children") + " --country PER",
+        data.children,
+        choices=("Peru", "latin-america"),
+    )
+    yield command(
+        start.format("parents") + " --parent father --mean-age 33",
+        data.relatives,
+        "parents",
+        choices=("world",),
+    )
+    yield command(
+        start.format("siblings") + " --sex male",
+        data.relatives,
+        "siblings",
+        choices=("cd-west", "Zaba"),
+    )
+
+
 # For each task of the page: its data, its fields, and the variable that its Python makes.
 PAGE_TASKS = {
     "lookup": (data.entries, "by=country&country=PER", "tables"),
@@ -449,4 +499,4 @@ def page_ways():
         )
 
 
-WAYS = [*python_ways(), *command_ways(), *page_ways()]
+WAYS = [*python_ways(), *command_ways(), *indirect_ways(), *page_ways()]
