@@ -23,6 +23,7 @@ if _TYPE_CHECKING:
     from modeltables.files.tidy import tidy
     from modeltables.files.writing.write import write_tables
     from modeltables.fitting.api import fit, fit_censuses
+    from modeltables.fitting.completeness.api import completeness
     from modeltables.projection.stable import stable_population
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Smoothed",
     "build_model",
     "compare",
+    "completeness",
     "curves",
     "fit",
     "fit_censuses",
@@ -58,6 +60,7 @@ __all__ = [
 # Loaded on first use, so that a lookup pays for neither pandas nor scipy.
 _PARTS = ("curves", "indirect", "plots", "projection", "valuation")
 _HOMES = {
+    "completeness": "fitting.completeness.api",
     "fit": "fitting.api",
     "fit_censuses": "fitting.api",
     "read_answers": "files.answers.read",

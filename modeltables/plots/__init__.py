@@ -6,8 +6,10 @@ from modeltables.plots.inquiries import indirect_estimates
 from modeltables.plots.planes import entry_plane
 from modeltables.plots.pyramids import pyramid
 from modeltables.plots.tables import fan_chart, mortality, side_by_side, survivors
+from modeltables.plots.trims import diagnostics
 
 __all__ = [
+    "diagnostics",
     "entry_plane",
     "fan_chart",
     "fitted_curves",

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 FIT_MEASURES = (
     *("observed", "expected", "deviance", "freedom", "error", "spread"),
-    *("completeness", "completeness_low", "completeness_high"),
+    *("completeness", "completeness_low", "completeness_high", "coverage"),
+    *("ggb", "seg", "hybrid"),
 )
 _MOST_VALUES = 100_000_000
 
@@ -263,7 +264,8 @@ class LifeTable:
         `deviance` is over the trusted ages. It is near `freedom` if chance explains the misses.
         With censuses or misreported ages, `error` is the estimated relative error of a count. In a
         pooled fit, `spread` is the standard deviation of e0 among the areas of the pool. If
-        `completeness` was given, it is shown with its 95% limits.
+        `completeness` was given, it is shown with its 95% limits. So is that of censuses with
+        deaths, beside the change in `coverage` and the estimates `ggb`, `seg` and `hybrid`.
 
         >>> import modeltables as mt
         >>> t = mt.fit([2, 3, 30], [400, 2900, 1450], ages=[0, 5, 45], sex="female")
