@@ -36,6 +36,9 @@ def rows(frame):
         ),
         ("Tasa de mortalidad infantil (por cada 1.000 nacidos vivos)", "1q0"),
         ("Probability of dying among children ages 5-9 years (per 1,000)", "5q5"),
+        ("Tasa de mortalidad infantil (defunciones por cada mil nacimientos)", "1q0"),
+        ("Tasa de mortalidad, adultos, mujeres (por cada 1.000 mujeres adultas)", "45q15"),
+        ("Taux de mortalité infantile, moins de 5 ans (pour 1 000)", "5q0"),
         ("Infant mortality rate (neonatal)", None),
         ("Infant mortality rate (неонатальная)", None),
         ("Under-five mortality rate (ages 1-4)", None),
@@ -140,6 +143,7 @@ def test_sexes_above_years(header):
     "text",
     [
         "area,e0_m,e0_f\nA,60,65",
+        "area,Life expectancy at birth (M),Life expectancy at birth (F)\nA,60,65",
         "area,e0\nMales,\nA,60\nFemales,\nA,65",
         "Males\narea,Life expectancy at birth,note\nA,60,\nFemales,,\nA,65,",
     ],

@@ -177,7 +177,7 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
     tell_by_cells(layout.columns, sample)
     indicators = layout.having("indicator") or _indicators_by_cells(layout, sample)
     _find_bounds(layout, sample, options)
-    sexes.sexes_from_parts(layout, symbol_in)
+    sexes.sexes_from_parts(layout, lambda name: read_indicator(name).entry)
     one_of_each(layout.columns, sample)
     for column in indicators:
         column.role = "indicator"  # the code and the name may each say a part

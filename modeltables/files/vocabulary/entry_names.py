@@ -22,10 +22,11 @@ _MORTALITY = r"(mortality( rates?)?|probability of dying)"
 _RATE_OF = r"((ta[sx]a|taux|tasso) d[ei] )?mortali(dade?|te|ta)"
 _NAMES = {
     "1q0": rf"infant {_MORTALITY}|{_MORTALITY} infant|imr|{_RATE_OF} infantile?"
-    r"|sauglingssterblichkeit",
+    rf"|{_RATE_OF} bebes|sauglingssterblichkeit",
     "5q0": rf"under (age )?(five|5) {_MORTALITY}|{_MORTALITY} under (age )?(five|5)|u5mr"
-    rf"|{_RATE_OF} (en la ninez|na infancia|(de|en|em) menores de (5|cinco) anos)",
-    "45q15": rf"adult {_MORTALITY}|{_MORTALITY} adult",
+    rf"|{_RATE_OF} (en la ninez|na infancia|((de|en|em) )?menores de (5|cinco) anos)"
+    rf"|{_RATE_OF} (infantile |des )?(enfants de )?moins de (5|cinq) ans",
+    "45q15": rf"adult {_MORTALITY}|{_MORTALITY} adult|{_RATE_OF} adult(es?|os)",
     "e0": rf"{_EXPECTANCY} {_BIRTH}( age 0)?|ex {_BIRTH}",
     "ex": rf"(ex )?{_EXPECTANCY}( at( exact)? age x| e ?x)?|ex",
     "qx": r"n?qx( probability of dying.*)?|probability of (dying|death)",
@@ -40,7 +41,7 @@ _PER_HEAD = re.compile(r"\b(per|por|pour) [\d ]+(population|people|persons|inhab
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 _SYMBOL = re.compile(r"\b(?:[1-9]\d?q\d\d?|e\d\d?\d?)\b")
 _FILLERS = re.compile(
-    r"\b(live births|(in )?years|period|sex|variant \w+|for|of both|combined|estimates of"
+    r"\b(live births|(in )?years|period|(by )?sex|variant \w+|for|of both|combined|estimates of"
     r"|among (children|adolescents|youth)|country specific|regional and global"
     r"|by (\w+ ){0,3}(regions?|country)\b.*)\b"
 )
@@ -48,12 +49,13 @@ _FILLERS = re.compile(
 _SOURCE = re.compile(
     r"\b(sources? .*|sdg[\d ]*|(yr)?(1[89]|2[01])\d\d|(5|10) year periods?|un|igme|who|wpp|unicef"
     r"|world bank|wdi|ihme|gbd|hmd|dhs|mics|census|survey|model+ed|estimate[sd]?|median"
-    r"|between birth and 11 months)\b"
+    r"|historical|provisional|projected|between birth and 11 months)\b"
 )
 _UNIT_WORDS = re.compile(
     r"years?|anos|ans|annees|anni|jahren?|in|en|per|cent|percent(age)?|rate|period|imr|u5mr|leb?|ex"
     r"|live|births?|livebirths|nas?cidos|nascimentos|vivos|naissances|vivantes|nati|vivi"
-    r"|lebendgeborenen?|adult[eo]?s?|children|infants?|population|people|sex|combined"
+    r"|lebendgeborenen?|adult[aeo]?s?|children|infants?|population|people|sex|combined"
+    r"|yrs?|number|nacimientos|defunciones|muertes|obitos|deces|de|por|cada"
     r"|probability|of|dying|deaths?|between|and|to|by|under|before|alive|at|exact|age[sd]?"
 )
 
