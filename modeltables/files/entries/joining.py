@@ -16,6 +16,9 @@ from modeltables.table.entries import is_entry
 from modeltables.table.identity import Match, is_time, kind_of, label_named, match, shared_names
 from modeltables.table.labels import some_of
 
+# These say how a classical indirect estimate was made. Two files of those are joined by year.
+_OF_CLASSICAL_ROWS = ("age_group", "measure", "probability", "years_ago", "date")
+
 
 class EntryFile(NamedTuple):
     name: Message | str
@@ -75,6 +78,9 @@ def _under(first: EntryFile, second: EntryFile) -> EntryFile:
 
 
 def _beside(first: EntryFile, second: EntryFile) -> EntryFile:
+    if all(name in first.frame and name in second.frame for name in _OF_CLASSICAL_ROWS):
+        apart = {name: f"{name}_2" for name in _OF_CLASSICAL_ROWS}
+        second = second._replace(frame=second.frame.rename(columns=apart))
     shared = _shared_labels(first, second)
     renamed = second.frame.rename(columns={other: name for name, other in shared.items()})
     second = second._replace(frame=renamed)
