@@ -378,3 +378,9 @@ def test_two_names_of_one_label_are_one_condition():
 def test_a_file_with_no_number_of_deaths_is_refused():
     with refused("no deaths at all"):
         e0(DEATHS.assign(deaths=np.nan), PEOPLE)
+
+
+def test_a_date_that_may_hold_a_month_is_doubted():
+    path = write("year,age,pop\n2014.06,0+,50\n2024.12,0+,55")
+    with warned("not as a year and a month"):
+        assert mt.read_censuses(path, sex="male")["years"] == (2014.06, 2024.12)

@@ -1,5 +1,6 @@
 """Which rows of a file belong to which of the two censuses of each area."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from modeltables.table.identity import is_time, kind_of
 from modeltables.table.labels import some_of
 
 _NEAR = 1.5  # years between a census's label and its exact date
+_YEAR_DOT_MONTH = re.compile(r"\d{4}\.(0[1-9]|1[0-2])")
 Years = tuple[float, float] | None
 
 
@@ -64,6 +66,13 @@ def _dates(keys: pd.DataFrame, years: Years) -> tuple[str, Array]:
 
     if dated:
         label = max(dated, key=rank)
+        if years is None and all(map(_YEAR_DOT_MONTH.fullmatch, keys[label].unique())):
+            warn(
+                'the date "{date}" is read as a year with decimals, not as a year and a month.',
+                remedy="If it holds a month, give the dates with {years}.",
+                date=keys[label].iloc[0],
+                years=Setting("years"),
+            )
         return label, dates[label]
     if years is not None and "series" in keys and keys["series"].nunique() == 2:
         return "series", np.array(years)[pd.factorize(keys["series"])[0]]  # the earlier first

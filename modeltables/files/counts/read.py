@@ -43,7 +43,7 @@ def read_counts(
     >>> mt.fit(**read_counts("d.csv", sex="male")).goodness_of_fit()["observed"].tolist()
     [17.0]
     """
-    options = _options(reading | {"blanks": blanks})
+    options = count_options(reading | {"blanks": blanks})
     if exposure is None:
         records, files = [read_one_file(path, options)], [name_of(path)]
     else:
@@ -55,7 +55,7 @@ def read_counts(
         arrays, ages = {"deaths": died, "exposure": people.rectangle()[1]}, {"ages": groups}
         if len(population.area) > (people.record >= 0).sum():
             ages["population_ages"], arrays["population"] = population.rectangle()
-    return _keywords(deaths.keys, arrays) | ages
+    return as_keywords(deaths.keys, arrays) | ages
 
 
 def read_censuses(
@@ -77,7 +77,7 @@ def read_censuses(
             raise ModelTablesError(
                 "{setting} is for deaths, not for censuses.", argument=name, setting=Setting(name)
             )
-    options = replace(_options(reading), column="exposure")
+    options = replace(count_options(reading), column="exposure")
     with naming(path):
         records = read_records(path, options)
         if "exposure" not in records.values:
@@ -97,11 +97,12 @@ def read_censuses(
         sums.count_lost(census, on_groups)
     with naming(path):
         (groups, earlier), (_, later) = (census.rectangle() for census in both)
-    keywords = _keywords(first.keys, {"first": earlier, "second": later}) | {"ages": groups}
+    keywords = as_keywords(first.keys, {"first": earlier, "second": later}) | {"ages": groups}
     return keywords | {"years": tuple(dates[0].tolist()) if (dates == dates[0]).all() else dates}
 
 
-def _options(reading: dict[str, Any]) -> Options:
+def count_options(reading: dict[str, Any]) -> Options:
+    """The options of a reader of counts, which refuses those for rates."""
     for name in ("scale", "column"):
         if reading.get(name) is not None:
             raise ModelTablesError(
@@ -112,7 +113,7 @@ def _options(reading: dict[str, Any]) -> Options:
     return options_of(**reading)
 
 
-def _keywords(keys: pd.DataFrame, arrays: dict[str, Array]) -> dict[str, Any]:
+def as_keywords(keys: pd.DataFrame, arrays: dict[str, Array]) -> dict[str, Any]:
     """A file with one area gives arrays without an axis for areas."""
     rows = 0 if len(keys) == 1 else slice(None)
     labels = {name: values[rows] for name, values in label_values(keys).items()}

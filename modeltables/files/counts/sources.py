@@ -140,7 +140,8 @@ def name_guesses(records: Records, measure: str, file: str) -> None:
         for column in layout.values:
             roles = words.role_of(column.name), words.second_role(column.name)
             is_stated = column.stated or layout.title_measure
-            is_named = is_stated or "values" in roles or words.measures_named(column.name)
+            in_words = words.measure_in(column.name) or words.measures_named(column.name)
+            is_named = is_stated or "values" in roles or in_words
             is_label = column.age or column.series or all(map(is_date, column.words))
             if column.measure == measure and not (is_named or is_label):
                 warn(

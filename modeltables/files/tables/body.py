@@ -282,6 +282,15 @@ def _holds_values(cells: Sequence[Any]) -> bool:
 
 
 def _no_age(label: str, line: int, column: str) -> LineError:
+    if not label:
+        return LineError(
+            'line {line}, column {column}: the age is missing. Fill it in, or write "total" or '
+            '"unknown" there.',
+            remedy="If the table ends before this line, give its range with {cells}.",
+            line=line,
+            column=column,
+            cells=Setting("cells"),
+        )
     remedies = [
         Message(
             "Correct it, or say what it means with {meaning}.",

@@ -371,12 +371,11 @@ def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
         meant = set(words.read_sexes(wanted, None, ["sex"]).values())
         keep &= by_word(sexes, meant.__contains__, bool)
         if not keep.any():
-            raise NoRows(
-                "it has no {wanted} tables, only {sexes}.",
-                argument="sex",
-                wanted=wanted[0],
-                sexes=all_of(pd.unique(sexes)),
-            )
+            if meant == {"both"}:
+                fault = Message("it has no tables for both sexes, only {sexes}.", argument="sex")
+            else:
+                fault = Message("it has no {wanted} tables, only {sexes}.", argument="sex")
+            raise NoRows(fault.with_values(wanted=wanted[0], sexes=all_of(pd.unique(sexes))))
     return keep
 
 

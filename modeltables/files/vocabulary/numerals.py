@@ -72,7 +72,9 @@ def is_missing(cell: object) -> bool:
 
 def is_hidden(cell: object) -> bool:
     """Whether a cell holds a mark such as "Suppressed", "<10" or "*" in place of a count."""
-    return isinstance(cell, str) and _HIDDEN_MARKS.fullmatch(cell.strip().lower()) is not None
+    if not isinstance(cell, str):
+        return False
+    return _HIDDEN_MARKS.fullmatch(" ".join(cell.lower().split())) is not None
 
 
 def marks_in(cells: Iterable[object]) -> set[str]:
