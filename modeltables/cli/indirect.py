@@ -22,12 +22,16 @@ _QUESTIONS_OF = {
     "sex": ("children", "siblings"),
     "split_sexes": ("children",),
     "parent": ("parents",),
+    "conversion": ("parents", "siblings"),
     "correct_bias": ("parents",),
     **dict.fromkeys(("mean_age", "births", "design_effect", "exact"), ("children", "parents")),
 }
 _READING = (
     *("date", "sex", "parent", "mean_age", "births", "people", "where", "roles", "cells"),
     *("sheet", "decimal", "encoding", "age_labels", "missing"),
+)
+_ESTIMATING = (
+    *("model", "conversion", "split_sexes", "correct_bias", "design_effect", "exact", "years"),
 )
 _STYLES = {
     **dict.fromkeys(("share_dead", "share_alive", "multiplier", "probability"), ".4f"),
@@ -74,6 +78,12 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
 )
 @click.option("--country", metavar="NAME", help="Use this country's own pattern.")
 @click.option("--country-column", metavar="NAME", help="Take each area's country from this column.")
+@options.choice(
+    "--conversion",
+    ("model", "iussp"),
+    "Turn a classical probability into 45q15 by the model's table, or as the IUSSP's workbooks do.",
+    default="model",
+)
 @options.sex("Keep only the children or siblings of this sex, or say which they are.")
 @click.option(
     "--split-sexes", is_flag=True, help="Split the 5q0 of both sexes into those of boys and girls."
@@ -188,8 +198,7 @@ def _check_usage(relatives: str, given: dict[str, Any]) -> None:
 
 
 def _keywords(answers: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    names = ("model", "split_sexes", "correct_bias", "design_effect", "exact", "years")
-    keywords = {name: given[name] for name in names if options.typed(name)}
+    keywords = {name: given[name] for name in _ESTIMATING if options.typed(name)}
     place = Place(country=given["country"], country_column=given["country_column"])
     keywords["country"] = place.keywords(answers["labels"])["country"]
     keywords["on_error"] = "skip" if given["skip_invalid"] else "raise"

@@ -138,6 +138,7 @@ def parents(
     method: str = "direct",
     model: ModelSource = WORLD,
     country: ArrayLike | None = None,
+    conversion: str = "model",
     correct_bias: bool = False,
     exact: bool = False,
     design_effect: float = 1,
@@ -158,6 +159,9 @@ def parents(
             one for all, one for each area, or one for each group in the shape of `alive`.
         method: "direct", or "classical", which is also called "timaeus" and by default takes the
             model cd-west.
+        conversion: How a classical probability becomes 45q15. "model" takes the model's table that
+            has it, as MORTPAK does. "iussp" shifts the logits of a standard, as the IUSSP's
+            workbooks do.
         correct_bias: Whether to raise the shares dead by as much as they usually fall short of
             the UN's estimates.
 
@@ -168,6 +172,7 @@ def parents(
     12  1990  female   0.14       0.07        0.26
     """
     _check_options("parents", method, on_error, design_effect)
+    _check_conversion(conversion, method)
     if correct_bias and exact:
         raise ModelTablesError(
             "exact answers have no bias to correct. Leave out {correct} or {exact}.",
@@ -199,7 +204,7 @@ def parents(
         estimates = direct.of_parents(inquiry, reported, parents_age, exact, correct_bias)
     else:
         measured = classical.of_parents(1 - reported.share_dead, parents_age, is_father)
-        estimates = classical.estimates(inquiry, measured)
+        estimates = classical.estimates(inquiry, measured, conversion)
     citation = direct.NAME if method == "direct" else classical.CITATIONS["timaeus"]
     frame = to_frame(inquiry, estimates, citation, years, on_error)
     if not (exact or correct_bias):
@@ -217,6 +222,7 @@ def siblings(
     method: str = "classical",
     model: ModelSource = WEST,
     country: ArrayLike | None = None,
+    conversion: str = "model",
     exact: bool = False,
     years: int | Iterable[int] | None = None,
     labels: Mapping[str, Any] | None = None,
@@ -225,7 +231,7 @@ def siblings(
     """Estimate 45q15 from the brothers or sisters who reached age 15, and those still alive.
 
     There is only the classical method, also called "timaeus-zaba-ali". It has no limits, so `exact`
-    changes nothing. The result and the other arguments are those of `children`.
+    changes nothing. The result and the other arguments are those of `parents`.
 
     Args:
         alive, total: The siblings alive, and all who reached 15, by the age of the respondent.
@@ -239,6 +245,7 @@ def siblings(
     1     30-34   20q15         0.09  1995.64
     """
     _check_options("siblings", method, on_error)
+    _check_conversion(conversion, method)
     inquiry = gather(
         SIBLINGS,
         {"alive": alive, "total": total},
@@ -251,7 +258,8 @@ def siblings(
         labels=labels,
     )
     reported = answers.of_relatives(inquiry, "total")
-    estimates = classical.estimates(inquiry, classical.of_siblings(1 - reported.share_dead))
+    measured = classical.of_siblings(1 - reported.share_dead)
+    estimates = classical.estimates(inquiry, measured, conversion)
     return to_frame(inquiry, estimates, classical.CITATIONS["timaeus-zaba-ali"], years, on_error)
 
 
@@ -292,6 +300,17 @@ def _check_options(relatives: str, method: str, on_error: str, design_effect: ob
         )
     if design_effect != 1 and method != "direct":
         warn("the design effect is not used, because a classical method has no limits.")
+
+
+def _check_conversion(conversion: str, method: str) -> None:
+    check_choice("conversion", conversion, ("model", "iussp"))
+    if conversion != "model" and method == "direct":
+        raise ModelTablesError(
+            "the direct fit converts nothing.",
+            remedy="Add {classical}.",
+            argument="conversion",
+            classical=Setting("method", "classical"),
+        )
 
 
 def _chosen(model: ModelSource, country: object) -> Contents | None:

@@ -1,6 +1,7 @@
 """The classical methods: published regressions that turn each share dead into a dated probability.
 
-The three files of coefficients beside this one hold the constants of the works in `CITATIONS`.
+The files of coefficients beside this one hold the constants of the works in `CITATIONS`. The
+standards are those of the IUSSP's Tools for Demographic Estimation (Moultrie et al. 2013).
 """
 
 from functools import cache
@@ -38,12 +39,12 @@ class Measured(NamedTuple):
 
 
 @cache
-def _coefficients(relatives: str) -> pd.DataFrame:
-    return pd.read_csv(Path(__file__).with_name(f"{relatives}_coefficients.csv"))
+def _published(name: str) -> pd.DataFrame:
+    return pd.read_csv(Path(__file__).with_name(name).with_suffix(".csv"))
 
 
 def method_for_children(family: str) -> str:
-    families = _coefficients("children")["model"].unique().tolist()
+    families = _published("children_coefficients")["model"].unique().tolist()
     if family not in families:
         raise ModelTablesError(
             'the classical method has no coefficients for model "{model}". Choose one of '
@@ -58,7 +59,7 @@ def method_for_children(family: str) -> str:
 def of_children(
     inquiry: Inquiry, share_dead: Array, parity: Array, family: str, mean_age: Array | float
 ) -> Measured:
-    table = _coefficients("children")
+    table = _published("children_coefficients")
     x, a, b, c, d, e, f, g = table.loc[table["model"] == family, list("xabcdefg")].to_numpy().T
     inquiry.faults.note_rows(
         ~((parity[:, 0] >= 0) & (parity[:, 1:3] > 0).all(axis=1)),
@@ -79,7 +80,7 @@ def of_children(
 
 def of_parents(alive: Array, mean_age: Array, is_father: Array) -> Measured:
     is_father = is_father[:, None]
-    table = _coefficients("parents").set_index(["parent", "n"])
+    table = _published("parents_coefficients").set_index(["parent", "n"])
     n = np.arange(10, 55, WIDTH)  # the age at which each group of respondents ends
     # The oldest groups have no coefficients for fathers, and so no estimate.
     mothers, fathers = (
@@ -101,15 +102,15 @@ def of_parents(alive: Array, mean_age: Array, is_father: Array) -> Measured:
 
 
 def of_siblings(alive: Array) -> Measured:
-    n, a, b, c, d = _coefficients("siblings")[list("nabcd")].to_numpy().T
+    n, a, b, c, d = _published("siblings_coefficients")[list("nabcd")].to_numpy().T
     with np.errstate(divide="ignore", invalid="ignore"):
         years_ago = c - d * np.log(alive)
     start, stop = np.full(alive.shape, 15), np.broadcast_to(n.astype(int), alive.shape)
     return Measured(1 - (a + b * alive), start, stop, years_ago, {"share_alive": alive})
 
 
-def estimates(inquiry: Inquiry, measured: Measured) -> Estimates:
-    """Each probability as the entry of the model's table that has it, with its date."""
+def estimates(inquiry: Inquiry, measured: Measured, conversion: str = "model") -> Estimates:
+    """Each probability converted to the question's entry, with its date."""
     probability, entry = measured.probability, inquiry.question.entry
     is_usable = (probability > 0) & (probability < 1)
     inquiry.faults.note_rows(
@@ -118,18 +119,12 @@ def estimates(inquiry: Inquiry, measured: Measured) -> Estimates:
     doubt = "the answers at age {age} give a survival that is not between 0 and 1, so no estimate."
     inquiry.warn_of(~is_usable & ~np.isnan(probability), Message(doubt))
 
-    measured_levels = level_of(np.where(is_usable, probability, np.nan))
-    levels, infant_levels = np.full((2, *probability.shape), np.nan)
-    is_beyond = np.zeros(probability.shape, bool)
-    for ladder, rows in inquiry.ladders():
-        for group in np.flatnonzero(is_usable[rows].any(axis=0)):
-            ages = measured.start[rows[0], group], measured.stop[rows[0], group]
-            given = measured_levels[rows, group]
-            levels[rows, group] = ladder.converted(given, ages, _AGES_OF[entry])
-            infant_levels[rows, group] = ladder.converted(given, ages, (0, 1))
-        is_beyond[rows] = (levels[rows] < ladder.reach[0]) | (levels[rows] > ladder.reach[1])
-    doubt = "the answers at age {age} lie beyond the model's tables, so its nearest shape is used."
-    inquiry.warn_of(is_beyond, Message(doubt))
+    measured = measured._replace(probability=np.where(is_usable, probability, np.nan))
+    if conversion == "iussp":
+        levels = _by_logit_shift(inquiry, measured)
+    else:
+        levels = _by_model(inquiry, measured, _AGES_OF[entry])
+        _warn_if_beyond(inquiry, levels)
 
     years_ago = _credible(measured.years_ago)
     doubt = "the method gives no date for the answers at age {age}, so their year is empty."
@@ -146,8 +141,49 @@ def estimates(inquiry: Inquiry, measured: Measured) -> Estimates:
         "date": date,
     }
     if entry == "5q0":
-        working["infant_mortality"] = probability_of(infant_levels)
-    return Estimates(np.floor(date), {entry: levels}, working, is_usable)
+        working["infant_mortality"] = probability_of(_by_model(inquiry, measured, (0, 1)))
+    return Estimates(np.floor(date), {entry: levels}, working, ~np.isnan(levels))
+
+
+def _by_model(inquiry: Inquiry, measured: Measured, wanted: tuple[int, int]) -> Array:
+    """The level at the wanted ages, in the model's table that has each probability."""
+    given, levels = level_of(measured.probability), np.full(measured.probability.shape, np.nan)
+    for ladder, rows in inquiry.ladders():
+        for group in np.flatnonzero(~np.isnan(given[rows]).all(axis=0)):
+            ages = measured.start[rows[0], group], measured.stop[rows[0], group]
+            levels[rows, group] = ladder.converted(given[rows, group], ages, wanted)
+    return levels
+
+
+def _warn_if_beyond(inquiry: Inquiry, levels: Array) -> None:
+    is_beyond = np.zeros(levels.shape, bool)
+    for ladder, rows in inquiry.ladders():
+        is_beyond[rows] = (levels[rows] < ladder.reach[0]) | (levels[rows] > ladder.reach[1])
+    doubt = "the answers at age {age} lie beyond the model's tables, so its nearest shape is used."
+    inquiry.warn_of(is_beyond, Message(doubt))
+
+
+def _by_logit_shift(inquiry: Inquiry, measured: Measured) -> Array:
+    """The level of 45q15, once the logits of a standard are shifted to give each probability."""
+    standards, family = _published("iussp_standards"), inquiry.models[0].name
+    standard = standards[standards["standard"] == family]
+    if standard.empty or any(inquiry.countries):
+        raise ModelTablesError(
+            "the IUSSP's conversion takes no country, and only these models: {families}.",
+            argument="conversion",
+            families=", ".join(standards["standard"].unique()),
+        )
+
+    def odds_of_dying(age: Array | int) -> Array:
+        return np.asarray(np.exp(2 * np.interp(age, standard["age"], standard["logit"])))
+
+    survival = 1 - measured.probability
+    with np.errstate(divide="ignore", invalid="ignore"):
+        room = survival * odds_of_dying(measured.stop) - odds_of_dying(measured.start)
+        factor = np.where(room > 0, measured.probability / room, np.nan)
+    doubt = "no shift of the standard gives the answers at age {age}, so there is no estimate."
+    inquiry.warn_of((room <= 0) & (survival > 0), Message(doubt))
+    return level_of(1 - (1 + factor * odds_of_dying(15)) / (1 + factor * odds_of_dying(60)))
 
 
 def _credible(years_ago: Array) -> Array:

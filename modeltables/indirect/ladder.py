@@ -13,7 +13,7 @@ from modeltables.table.life_table import LifeTable
 
 LAST_AGE = 100
 BOYS = 1.05 / 2.05  # their share of the births
-_RUNGS = 48
+_RUNGS = 80
 _SPANS = {"5q0": (0.001, 0.6), "45q15": (0.015, 0.9)}
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
 import modeltables as mt
 from tests.support import close, printed, quietly, refused, warned
@@ -21,20 +20,6 @@ def classical(rows, **keywords):
     usual = {name: rows[name].iloc[0] for name in ("date", "sex", "model")}
     usual |= {name: rows[name].to_numpy() for name in ("born", "dead", "women")}
     return mt.indirect.children(ages=rows["age"], **{"method": "classical"} | usual | keywords)
-
-
-def by_logit_shift(row, standard):
-    """The IUSSP's 45q15: shift a standard's logits until it has the row's probability."""
-    rows = printed("iussp_standards")
-    logits = rows[rows["standard"] == standard].set_index("age")["logit"]
-
-    def dying(shift, first, last):
-        survivors = 1 / (1 + np.exp(2 * (shift + logits)))
-        return 1 - survivors[last] / survivors[first]
-
-    width, first = map(int, row.measure.split("q"))
-    shift = brentq(lambda shift: dying(shift, first, first + width) - row.probability, -5, 5)
-    return dying(shift, 15, 60)
 
 
 @pytest.mark.parametrize(
@@ -68,16 +53,18 @@ def test_iraqs_mothers():
     rows = printed("parents_example")
     keywords = {"ages": rows["age"], "mean_age": 28.2807, "date": 1997.79, "method": "timaeus"}
     with warned("fifth too low"), warned("no date for the answers at age 40-44 and 45-49"):
-        result = mt.indirect.parents(rows["alive"], **keywords)
-    close([by_logit_shift(r, "cd-west") for r in result.itertuples()], rows["q45_15"], abs=0.001)
+        result = mt.indirect.parents(rows["alive"], conversion="iussp", **keywords)
+    close(result["45q15"], rows["q45_15"], abs=0.001)
     close(result["date"], rows["reference_date"], abs=0.1)
 
 
 @pytest.mark.parametrize("sex", ["male", "female"])
 def test_bangladeshs_siblings(sex):
     rows = printed("siblings_example").query("sex == @sex")
-    result = mt.indirect.siblings(rows["alive"], ages=rows["age"], sex=sex, date=2003.4)
-    close([by_logit_shift(r, "cd-south") for r in result.itertuples()], rows["q45_15"], abs=0.001)
+    result = mt.indirect.siblings(
+        rows["alive"], ages=rows["age"], sex=sex, date=2003.4, model="cd-south", conversion="iussp"
+    )
+    close(result["45q15"], rows["q45_15"], abs=0.001)
     close(result["years_ago"].iloc[-1], 12.32 - 5.28 * np.log(rows["alive"].iloc[-1]), abs=1e-9)
 
 
@@ -119,3 +106,13 @@ def test_a_survival_above_1_is_left_out_with_a_warning():
     with warned("at age 5-9 give a survival that is not between 0 and 1"):
         result = mt.indirect.parents([0.999, 0.97], **keywords)
     assert result["age_group"].tolist() == ["10-14"]
+
+
+@pytest.mark.parametrize("sex", ["male", "female"])
+def test_45q15_is_that_of_the_models_table_with_the_measured_probability(sex):
+    keywords = {"ages": [25, 30], "sex": sex, "date": 2003.4, "model": "africa"}
+    result = mt.indirect.siblings([0.94, 0.92], **keywords)
+    tables = mt.lookup({"45q15": result["45q15"]}, sex=sex, model="africa")
+    close([tables.entry("15q15")[0], tables.entry("20q15")[1]], result["probability"], rel=0.002)
+    with refused("only these models"):
+        mt.indirect.siblings([0.94, 0.92], conversion="iussp", **keywords)
