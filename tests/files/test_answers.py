@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import modeltables as mt
+from modeltables.files.answers.headers import meaning_of
 from tests.support import close, quietly, refused, warned, write
 
 AGES = ["15-19", "20-24", "25-29"]
@@ -143,6 +144,43 @@ def test_each_year_takes_its_own_date():
         read(text)
     with warned("start of that year"):
         read(text, date="2010", where={"year": 2010})
+
+
+@pytest.mark.parametrize(
+    ("relatives", "header", "quantity"),
+    [
+        ("parents", "Tot", "total"),
+        ("parents", "Mutter tot", "dead"),
+        ("parents", "Mother alive: yes", "alive"),
+        ("parents", "Mother alive: no", "dead"),
+        ("parents", "Mother not alive", "dead"),
+        ("parents", "No", "dead"),
+        ("parents", "No sabe", "unknown"),
+        ("parents", "No. of respondents", "total"),
+        ("parents", "No. with mother alive", "alive"),
+        ("children", "No. of children dead", "dead"),
+        ("children", "Mujeres con hijos", None),
+        ("children", "Women with children ever born", None),
+        ("children", "Filhos nascidos mortos", None),
+        ("children", "Hijos nacidos vivos en el último año", "births"),
+        ("children", "Children born alive who have died", "dead"),
+        ("children", "Hijos nacidos vivos actualmente vivos", "alive"),
+    ],
+)
+def test_headers_that_could_mislead(relatives, header, quantity):
+    assert meaning_of(header, relatives).quantity == quantity
+
+
+def test_a_mistyped_label_or_a_blank_share_is_noticed():
+    with warned(r"2 of 2. The first is \(Sur, both\), at 20-24"):
+        read(table("age,area,women,born,dead", ["Sur", "Sru", "Sur"], WOMEN, BORN, DEAD))
+    with warned(r"\(mother\), at 15-19"):
+        read(table("age,share mother alive", ["", 0.9, 0.8]), "parents")
+
+
+def test_a_date_that_is_a_whole_number_is_not_moved():
+    text = table("age,date,women,born,dead", ["2018.0"] * 3, WOMEN, BORN, DEAD)
+    assert read(text, date=None)["date"].tolist() == [2018]
 
 
 def test_those_who_do_not_know_are_left_out_of_both_counts():

@@ -1,7 +1,7 @@
 """The date of each table's census or survey."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,14 @@ from modeltables.table.identity import is_time
 from modeltables.table.labels import some_of
 
 _NEAR = 1.5  # years between the label of an inquiry and its exact date
-_WORDS = {"year", "date", "census", "censo", "recensement", "zensus", "censimento", "surveyyear"}
+_WORDS_FOR_DATE = {"date", "fecha", "data", "datum"}
+_WORDS_FOR_YEAR = {"year", "surveyyear", "census", "censo", "recensement", "zensus", "censimento"}
 _EXAMPLE = Setting("date", 2020.21)
+
+
+class WrittenDates(NamedTuple):
+    times: Array
+    is_only_year: Array
 
 
 def dates_of(labels: Mapping[str, Array], given: Any, count: int) -> Array:
@@ -36,22 +42,22 @@ def dates_of(labels: Mapping[str, Array], given: Any, count: int) -> Array:
             argument="date",
             example=_EXAMPLE,
         )
+    middles = written.times + 0.5 * written.is_only_year
     if not len(stated):
-        if (written % 1 > 0).any():
-            return written
-        warn(
-            "only the year of the census or survey is known, so its middle is used.",
-            remedy="Give the exact date, as in {example}.",
-            example=_EXAMPLE,
-        )
-        return written + 0.5
-    distances = np.abs(written[:, None] + 0.5 * (written[:, None] % 1 == 0) - stated)
+        if written.is_only_year.any():
+            warn(
+                "only the year of the census or survey is known, so its middle is used.",
+                remedy="Give the exact date, as in {example}.",
+                example=_EXAMPLE,
+            )
+        return np.asarray(middles)
+    distances = np.abs(middles[:, None] - stated)
     if (is_far := distances.min(axis=1) > _NEAR).any():
         raise ModelTablesError(
             "it has answers of {years}, and no date was given for them.",
             remedy="Give a date for each year with {date}, or choose one year with {where}.",
             argument="date",
-            years=some_of(f"{year:g}" for year in written[is_far]),
+            years=some_of(f"{year:g}" for year in written.times[is_far]),
             date=Setting("date"),
             where=Setting("where"),
         )
@@ -73,9 +79,16 @@ def _time(date: object) -> float:
     return time
 
 
-def _written(labels: Mapping[str, Array]) -> Array | None:
-    """The times in the label that dates the tables: an exact date rather than a year."""
-    names = [name for name in labels if is_time(name) or _WORDS & set(words.plain(name).split())]
-    times = [by_word(labels[name], lambda text: year_of(str(text)), float) for name in names]
-    whole = [values for values in times if not np.isnan(values).any()]
-    return max(whole, key=lambda values: (values % 1 > 0).any(), default=None)
+def _written(labels: Mapping[str, Array]) -> WrittenDates | None:
+    """From the label that dates the tables: a date rather than a year."""
+    candidates = []
+    for name, texts in labels.items():
+        named = set(words.plain(name).split())
+        if not (is_time(name) or named & (_WORDS_FOR_DATE | _WORDS_FOR_YEAR)):
+            continue
+        times = by_word(texts, lambda text: year_of(str(text)), float)
+        if not np.isnan(times).any():
+            # A spreadsheet writes the date 2018.0 as 2018, so the header must tell which is meant.
+            is_only_year = (times % 1 == 0) & named.isdisjoint(_WORDS_FOR_DATE)
+            candidates.append(WrittenDates(times, is_only_year))
+    return min(candidates, key=lambda dates: dates.is_only_year.sum(), default=None)

@@ -11,11 +11,12 @@ _IDEAS = {
     "born": r"born|ceb|nacid[oa]s|hnv|nascid[oa]s|tid[oa]s|tenid[oa]s|nee?s"
     r"|(lebend)?geborene?n?|nat[ie]|parity|paridez|parite|parturicao",
     "dead": r"dead|died|deceased|deaths|cd|fallecid[oa]s?|muert[oa]s?|falecid[oa]s?|mort[oaie]s?"
-    r"|mort|decedee?s?|(ge|ver)storbene?n?|tot|decedut[oaie]|orphan(s|ed)?|huerfan[oa]s|orfaos"
+    r"|mort|decedee?s?|(ge|ver)storbene?n?|decedut[oaie]|orphan(s|ed)?|huerfan[oa]s|orfaos"
     r"|orphelins|waisen|orfani",
     "surviving": r"surviving|survivors|survived|cs|sobrevivi?entes?|supervivientes|survivante?s?"
     r"|uberlebende?n?|sopravvi(ssut[ie]|venti)|still|actualmente|atualmente|encore|noch|ancora",
-    "alive": r"alive|living|live|viv[oaie]s?|vivante?s?|vie|vita|vida|lebende?n?|lebt|leben|viventi?",
+    "alive": r"alive|living|live|viv[oaie]s?|vivante?s?|vie|vita|vida|lebende?n?|lebt|leben"
+    r"|viventi?",
     "unknown": r"unknown|know|dk|stated|sabe|ignorad[oa]s?|especificad[oa]|desconocid[oa]|sait|nsp"
     r"|inconnue?|unbekannt|ignot[oa]|sconosciut[oa]|missing",
     "births": r"births|nacimientos|nascimentos|naissances|geburten|nascite",
@@ -24,7 +25,7 @@ _IDEAS = {
     "people": r"respondents?|population|poblacion|populacao|persons|personas|pessoas|personnes"
     r"|entrevistad[oa]s|informantes|enquetee?s|repondants|befragten?|personen|bevolkerung"
     r"|intervistat[ie]|rispondenti|persone|popolazione",
-    "total": r"totale?|all|todos|ensemble|insgesamt|n|number|numero|nombre|anzahl|zahl|no|num",
+    "total": r"tot|totale?|all|todos|ensemble|insgesamt|n|number|numero|nombre|anzahl|zahl|no|num",
     "reached": r"reached|reaching|alcanzaron|atingiram|atteint|erreicht|raggiunto",
     "mean": r"mean|average|avg|promedio|medi[oa]|moyen(ne)?|durchschnitt(lich(e[rs]?)?)?"
     r"|mittlere[rs]?|parity|paridez|parite|parturicao",
@@ -40,19 +41,25 @@ _IDEAS = {
     r"|surs|fem[ei]nin[oae]?s?|tochter|madchen|schwestern|weiblich(e)?|figlie|sorelle|femmine",
     # Sons or brothers beside a column of daughters or sisters, and otherwise both sexes.
     "masculine": r"hijos|hermanos|filhos|irmaos|figli|fratelli",
-    "other": r"children|child|siblings|enfants|kinder|geschwister|ever|of|the|with|whose|who|is|are"
-    r"|and|per|woman|at|to|in|don|t|dont|not|s|de|del|la|las|los|con|por|mujer|y|e|a|al|el|que|com"
-    r"|da|do|dos|das|nao|mulher|d|des|du|en|et|par|femme|dont|ne|pas|der|je|frau|mit|am|im|und|di"
+    "children": r"children|child|childless|enfants|kindern?",
+    "with": r"with|without|con|sin|com|sem|avec|sans|mit|ohne|senza",
+    "yes": r"yes|si|sim|oui|ja",
+    "other": r"siblings|geschwister|ever|of|the|whose|who|is|are|non|nein|nicht"
+    r"|and|per|woman|at|to|in|don|t|dont|not|s|de|del|la|las|los|por|mujer|y|e|a|al|el|que"
+    r"|da|do|dos|das|nao|mulher|d|des|du|en|et|par|femme|dont|ne|pas|der|je|frau|am|im|und|di"
     r"|dei|donna|years?|anos?|annee|jahr|anno|months|meses|mois|monaten?|mesi|more|mas|mais|\d+"
     r"|both|sexes|ambos|sexos|birth|childbearing|parents?|aged|have|has|by|for|segun|selon|nach",
 }
 # The two means of the DHS Program, by their codes.
 _CODES = {"fe ceba w mnc": "mean born", "fe ceba w mnd": "mean dead"}
-QUANTITIES = ("women", "born", "dead", "alive", "total", "unknown", "births", "mean_age")
+_STILLBORN = re.compile(r"born dead|na[s]?cid[oa]s m(ue|o)rt|mort nes|tot ?geboren|nati morti")
+_DEAD_IN_GERMAN = re.compile(r"\b(mutter|vater|kinder|bruder|schwestern)( ist)? tot\b")
+# As in "mother alive: no" and "mother not alive". "No. of" is a number.
+_DENIED = re.compile(r"\b(no|not|non|nao|nein|nicht)$|\b(not|nicht|non|nao) |\w no viv")
 
 
 class Meaning(NamedTuple):
-    quantity: str | None  # one of QUANTITIES
+    quantity: str | None  # women, born, dead, alive, total, unknown, births or mean_age
     form: str = "count"  # or mean, share or percent
     whose: str | None = None  # male, female, masculine, both, mother or father
     is_sure: bool = True  # every word of the header is known
@@ -75,7 +82,13 @@ def meaning_of(header: object, relatives: str) -> Meaning:
     ideas = set().union(*by_word)
     if "%" in str(header):
         ideas.add("percent")
-    quantity = _quantity(ideas, relatives)
+    if _DEAD_IN_GERMAN.search(text):
+        ideas.add("dead")
+    quantity = None if _STILLBORN.search(text) else _quantity(ideas, relatives)
+    if relatives == "parents" and (text in ("no", "non", "nao", "nein") or "yes" in ideas):
+        quantity = quantity if quantity in ("dead", "unknown") else "alive"
+    if quantity in ("alive", "dead") and _DENIED.search(text):
+        quantity = "dead" if quantity == "alive" else "alive"
     form = next((form for form in ("percent", "share", "mean") if form in ideas), "count")
     if re.search(r"\b(per woman|por mujer|por mulher|par femme|je frau|per donna)\b", text):
         form = "mean"
@@ -89,6 +102,8 @@ def _quantity(ideas: set[str], relatives: str) -> str | None:
         return "mean_age"
     if "age" in ideas and "reached" not in ideas and not ideas & {"alive", "surviving", "women"}:
         return None
+    if relatives == "children" and {"women", "with"} <= ideas:
+        return None  # only some of the women, or of their children
     if "unknown" in ideas:
         return "unknown"
     if "recent" in ideas and ideas & {"dead", "surviving"}:
@@ -106,7 +121,7 @@ def _quantity(ideas: set[str], relatives: str) -> str | None:
     if "alive" in ideas:
         return "alive"
     if relatives == "children":
-        is_of_mothers = "mother" in ideas  # they are fewer than all the women
+        is_of_mothers = ideas & {"mother", "children", "masculine"}  # fewer than all the women
         return "women" if ideas & {"women", "people"} and not is_of_mothers else None
     if relatives == "siblings":
         is_of_siblings = ideas & {"total", "reached", "male", "female", "masculine"}

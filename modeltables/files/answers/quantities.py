@@ -62,7 +62,7 @@ def _of_children(given: Given) -> dict[str, Array]:
             "it must have the children ever born, and those who are dead or those who are alive.",
             remedy=how_to_name("children"),
         )
-    women = np.ones_like(born) if women is None else women
+    women = _ones_beside(born) if women is None else women
     return {"born": born, "dead": dead, "women": women}
 
 
@@ -77,7 +77,7 @@ def _of_relatives(given: Given, relatives: str) -> dict[str, Array]:
             _check_sum(total, alive + dead, unknown)
         if not _are_shares(alive + dead):
             return {"alive": alive, "total": alive + dead}
-        return {"alive": alive / np.fmax(alive + dead, 1e-300), "total": np.ones_like(alive)}
+        return {"alive": alive / np.fmax(alive + dead, 1e-300), "total": _ones_beside(alive + dead)}
     if total is not None and unknown is not None:
         total = total - np.nan_to_num(unknown)
     if alive is not None and _are_shares(alive):
@@ -96,7 +96,7 @@ def _of_relatives(given: Given, relatives: str) -> dict[str, Array]:
             "share alive.",
             remedy=how_to_name(relatives),
         )
-    total = np.ones_like(share) if total is None else total
+    total = _ones_beside(share) if total is None else total
     return {"alive": share * total, "total": total}
 
 
@@ -108,6 +108,10 @@ def _children(given: Given, name: str, women: Array | None) -> Array | None:
     if mean is not None and (count is None or women is None):
         return mean if women is None else mean * women
     return count
+
+
+def _ones_beside(values: Array) -> Array:
+    return np.where(np.isnan(values), np.nan, 1)
 
 
 def _are_means(children: Array, women: Array) -> bool:

@@ -98,6 +98,7 @@ def read_answers(
     )
     with naming(path):
         tables = _tables(path, AnswerRules(relatives, answer_roles), options, parent or sex)
+        _warn_of_gaps(tables)
         keywords: dict[str, Any] = quantities.counts_of(tables.given, tables.whose, relatives)
         if people is not None:
             keywords = _for_so_many(keywords, people)
@@ -286,8 +287,24 @@ def _without_totals(ages: list[str]) -> list[str]:
     ]
 
 
+def _warn_of_gaps(tables: AnswerTables) -> None:
+    """A label that is mistyped in one row makes two tables, each with a part of the ages."""
+    is_empty = np.isnan(list(tables.given.arrays.values())).all(axis=0)
+    rows = np.flatnonzero(is_empty.any(axis=1))
+    if len(rows):
+        first = rows[0]
+        warn(
+            "some tables have no answers at some ages: {count:,} of {total:,}. The first is "
+            "({table}), at {ages}.",
+            count=len(rows),
+            total=len(is_empty),
+            table=", ".join(str(v[first]) for v in (*tables.labels.values(), tables.whose)),
+            ages=some_of(np.array(tables.ages)[is_empty[first]]),
+        )
+
+
 def _for_so_many(counts: dict[str, Array], people: float) -> dict[str, Array]:
-    if (counts["women" if "women" in counts else "total"] != 1).any():
+    if (counts["women" if "women" in counts else "total"] > 1).any():
         raise ModelTablesError(
             "it has its own numbers of people.",
             remedy="Leave out {people}.",
