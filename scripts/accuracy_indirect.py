@@ -1,13 +1,12 @@
 """Print the accuracy of the indirect methods, as tables for docs/accuracy-and-speed.md.
 
-    python scripts/accuracy_indirect.py FOLDER [--part tuning|held-out|all] [--speed]
+    python scripts/accuracy_indirect.py FOLDER [--part tuning|held-out|all]
 
 FOLDER holds simulated.csv.gz, children.csv, parents.csv and wpp2024.csv, which are not distributed
 with the project. The allowances in modeltables/indirect/reporting.py were chosen on the "tuning"
 countries, and the "held-out" ones are the rest.
 """
 
-import time
 import warnings
 import zlib
 from pathlib import Path
@@ -175,38 +174,10 @@ def reported_hazards(folder: Path, parent: str) -> pd.Series:
     return (np.log(frame["alive"]) / np.log(frame["wpp_alive"])).groupby(frame["age"]).median()
 
 
-def speed(areas: int = 1000) -> dict[str, float]:
-    """The processor's time for each question, over that of `fit` on as many areas."""
-    random = np.random.default_rng(0)
-    truth = mt.lookup({"e0": random.uniform(55, 80, areas)}, sex="male", model="latin-america")
-    exposure = 20_000 * truth.Lx / truth.Tx[:, :1]
-    deaths = random.poisson(exposure * truth.mx)
-    level = random.uniform(0.3, 1.5, (areas, 1))
-    born = random.poisson(800 * np.array([0.2, 1.2, 2.5, 3.7, 4.7, 5.4, 5.8]), (areas, 7))
-    dead = random.binomial(born, level * np.linspace(0.08, 0.17, 7))
-    alive = random.binomial(1500, np.exp(-level * np.geomspace(0.02, 0.8, 9)))
-    works = {
-        "fit": lambda: mt.fit(deaths, exposure, ages=truth.ages, sex="male"),
-        "children": lambda: mt.indirect.children(
-            born, dead, women=800, ages=range(15, 50, 5), date=2020.5
-        ),
-        "parents": lambda: mt.indirect.parents(
-            alive, 1500, ages=range(5, 50, 5), mean_age=27, date=2020.5
-        ),
-    }
-    seconds = dict.fromkeys(works, np.inf)
-    for name in [*works] * 3:
-        start = time.process_time()
-        works[name]()
-        seconds[name] = min(seconds[name], time.process_time() - start)
-    return {name: seconds[name] / seconds["fit"] for name in ("children", "parents")}
-
-
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--part", type=click.Choice(["tuning", "held-out", "all"]), default="held-out")
-@click.option("--speed", "with_speed", is_flag=True)
-def main(folder: Path, part: str, with_speed: bool) -> None:
+def main(folder: Path, part: str) -> None:
     warnings.simplefilter("ignore", mt.ModelTablesWarning)
     click.echo("| Answers | Entry | Inquiries | Classical | Direct | Its bias | Its limits hold |")
     click.echo("| --- | --- | --- | --- | --- | --- | --- |")
@@ -222,8 +193,6 @@ def main(folder: Path, part: str, with_speed: bool) -> None:
     for parent in SEXES:
         ratios = reported_hazards(folder, parent).round(2).tolist()
         click.echo(f"Reported over implied hazards of {parent}s, in the tuning part: {ratios}")
-    for question, ratio in speed().items() if with_speed else ():
-        click.echo(f"1,000 areas, {question}: {ratio:.0f} x the time of fit.")
 
 
 if __name__ == "__main__":

@@ -46,7 +46,8 @@ def indirect_estimates(*estimates: "pd.DataFrame", ax: "Axes | None" = None) -> 
             _points(ax, rows, entry, look["color"], name)
         else:
             middles = rows["year"] + 0.5
-            ax.plot(middles, rows[entry], label=f"{name}: direct fit, 95% limits", **look)
+            label = f"{name}: direct fit, 95% limits"
+            ax.plot(middles, rows[entry], label=label, marker="_" if len(rows) == 1 else "", **look)
             band(ax, middles, (rows[f"{entry}_low"], rows[f"{entry}_high"]), look, None)
     ax.set_ylim(bottom=0)
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
