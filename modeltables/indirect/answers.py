@@ -9,7 +9,7 @@ from modeltables._messages import Message, Setting
 from modeltables.indirect.inquiry import Inquiry
 from modeltables.table.arrays import Array
 
-MANY = 1e5  # stands for the respondents of a group, where only means or shares are known
+_MANY = 1e5  # stands for the respondents of a group, where only means or shares are known
 _MOST_CHILDREN = 16  # for each woman, on average
 _FEWEST_CHILDREN = 0.1  # of one sex, for each woman aged 30 or more
 _MOST_DEAD = 0.6  # of children, and of the relatives of young respondents
@@ -45,7 +45,7 @@ def of_children(inquiry: Inquiry) -> tuple[Answers, Array]:
     parity = _ratio(born, women)
     _check_parity(inquiry, parity, women, are_means)
 
-    scale = np.where(are_means, MANY, 1)
+    scale = _scale(women, born)
     share = _ratio(dead, born)
     size = np.where(np.isnan(share), 0, born * scale)
     for row, group in faults.new((share > _MOST_DEAD) & _is_telling(share, size)):
@@ -77,16 +77,14 @@ def of_relatives(inquiry: Inquiry, total_name: str) -> Answers:
             alive=alive[row, group],
             total=total[row, group],
         )
-    size = total * np.where(_are_all_ones(total), MANY, 1)
+    size = total * _scale(total, alive)
     is_blank = (alive == 0) & (size >= _NEVER_ALL_DEAD)
     share = np.where(is_blank, np.nan, 1 - _ratio(alive, total))
     size = np.where(np.isnan(share), 0, size)
     is_young = groups.start < 25
-    rises_little = _change(share) < 0
+    falls_with_age = np.nansum(_change(share), axis=1, keepdims=True) < -0.2
     is_swapped = (share > _MOST_DEAD) & _is_telling(share, size) & is_young
-    is_swapped |= (np.nansum(_change(share), axis=1, keepdims=True) < -0.2) & (
-        rises_little & (size >= _NEVER_ALL_DEAD)
-    )
+    is_swapped |= falls_with_age & (_change(share) < 0) & (size >= _NEVER_ALL_DEAD)
     for row, group in faults.new(is_swapped):
         faults[row] = Message(
             "the share alive is {share:.1%} at age {age}, which is far from any usual pattern. "
@@ -206,8 +204,14 @@ def _is_telling(share: Array, size: Array) -> Array:
     return np.asarray((size >= _ENOUGH) | (pooled > _MOST_DEAD)[:, None])
 
 
+def _scale(people: Array, values: Array) -> Array:
+    """From means or shares to counts: (rows, 1). Whole values of one person each are counts."""
+    has_fractions = (values % 1 > 0).any(axis=1, keepdims=True)
+    return np.where(_are_all_ones(people) & has_fractions, _MANY, 1)
+
+
 def _are_all_ones(people: Array) -> Array:
-    """The rows that hold means or shares, and not counts: (rows, 1)."""
+    """The rows in which no number of people is given, or every group has one: (rows, 1)."""
     return np.asarray(((people == 1) | np.isnan(people)).all(axis=1, keepdims=True))
 
 

@@ -22,6 +22,7 @@ from modeltables.table.keys import SEXES, Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct, some_of
 
 WIDTH = 5  # of every age group
+_MAY_BE_UNKNOWN = ("women", "respondents", "total")  # the others are then means or shares
 _DATES = (1750, 2300)
 _PATTERN_AGO = 7.5  # years before the inquiry: the middle of the time that the answers tell most of
 
@@ -103,7 +104,7 @@ def gather(
     country: Any,
     labels: Mapping[str, Any] | None,
 ) -> Inquiry:
-    """A count that is None is left out. With no `model`, each country takes its regional one."""
+    """With no `model`, each country takes its regional one."""
     if date is None:
         raise ModelTablesError(
             "the date of the census or survey is missing.",
@@ -111,10 +112,17 @@ def gather(
             argument="date",
             example=Setting("date", 2020.21),
         )
-    by_age = {name: values for name, values in counts.items() if values is not None}
+    if labels is not None and not hasattr(labels, "keys"):
+        raise ModelTablesError('give labels by name, as in {"area": names}.', argument="labels")
+    by_age = {
+        name: values
+        for name, values in counts.items()
+        if values is not None or name not in _MAY_BE_UNKNOWN
+    }
     by_area = {"date": date, "sex": sex, "country": country}
-    shape = max(map(np.shape, by_age.values()), key=len)
-    if np.ndim(mean_age) == len(shape) > 0 and np.shape(mean_age)[-1] == shape[-1]:
+    shape = max((as_floats(values, name).shape for name, values in by_age.items()), key=len)
+    shape_of_mean_age = as_floats(mean_age, "mean_age").shape
+    if len(shape_of_mean_age) == len(shape) > 0 and shape_of_mean_age[-1] == shape[-1]:
         by_age["mean_age"] = mean_age
     else:
         by_area["mean_age"] = mean_age
@@ -150,6 +158,7 @@ def gather(
         mean_ages[:] = in_rows["mean_age"][:, :1]
     for name, values in in_groups.items():
         check_counts(name, values, question.groups, faults)
+        values[np.isinf(values)] = np.nan  # its row is refused, and must not disturb the arithmetic
     names, place_of_row = distinct(np.broadcast_to(places, batch).ravel())
     named: list[Country | None] = [None]
     if country is not None:

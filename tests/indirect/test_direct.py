@@ -109,6 +109,11 @@ def test_more_answers_narrow_the_limits():
     close(scaled(0.02, design_effect=10), scaled(0.002), rel=0.01)
 
 
+def test_one_woman_in_each_group_is_not_taken_for_a_census():
+    result = quietly(children, born=[0, 1, 2, 4, 5, 5, 6], dead=[0, 0, 0, 1, 0, 1, 1], women=1)
+    assert width(result).min() > 2 * width(children()).min()
+
+
 def test_rounded_means_widen_the_limits():
     born, dead = (census_of_children()[name] / 4e5 for name in ("born", "dead"))
     with warned("number of people who answered is not known"):
@@ -187,6 +192,10 @@ def test_bad_answers_about_children():
     born, dead, women = census_of_children().values()
     for keywords, message in [
         ({"dead": changed(dead, 2, -1)}, "dead is -1 at age 25-29"),
+        ({"dead": changed(dead, 2, np.inf)}, "dead is inf"),
+        ({"dead": [[1, 2], [3]]}, "dead must be numbers"),
+        ({"dead": None}, "no age group has answers"),
+        ({"labels": ["A"]}, "labels by name"),
         ({"dead": changed(dead, 0, 1e6)}, "dead, but only"),
         ({"dead": born - dead}, "surviving children"),
         ({"dead": 0 * dead}, "no death is reported"),

@@ -289,7 +289,7 @@ def _without_totals(ages: list[str]) -> list[str]:
 
 def _warn_of_gaps(tables: AnswerTables) -> None:
     """A label that is mistyped in one row makes two tables, each with a part of the ages."""
-    is_empty = np.isnan(list(tables.given.arrays.values())).all(axis=0)
+    is_empty = np.asarray(np.isnan(list(tables.given.arrays.values())).all(axis=0))
     rows = np.flatnonzero(is_empty.any(axis=1))
     if len(rows):
         first = rows[0]
