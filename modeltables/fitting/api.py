@@ -22,7 +22,7 @@ from modeltables.fitting.census_counts import (
     check_dates,
     spans_of,
 )
-from modeltables.fitting.censuses import OLDEST, fit_to_censuses
+from modeltables.fitting.censuses import fit_to_censuses
 from modeltables.fitting.death_counts import (
     DeathCounts,
     check_completeness,
@@ -183,7 +183,7 @@ def fit_censuses(
         errors=errors,
     )
     span = spans_of(areas, dates, allowed)
-    counts = check_censuses(areas, span, areas.groups.trusted(trust), OLDEST)
+    counts = check_censuses(areas, span, areas.groups.trusted(trust))
     check_each_design(
         counts, faults_without_deaths if deaths is None else faults_with_deaths, areas.faults
     )

@@ -50,14 +50,14 @@ def faults_with_deaths(censuses: Censuses) -> Faults:
         return of_all(censuses, fault)
     faults, before, after = Faults(), censuses.first.sum(axis=1), censuses.second.sum(axis=1)
     for row in np.flatnonzero(np.abs(np.log(after / before)) > _FASTEST_CHANGE * censuses.span):
-        faults[row] = Message(
+        faults[int(row)] = Message(
             "the population goes from {before:,.0f} to {after:,.0f} in {span:.1f} years. Check "
             "that both censuses count the same area, in the same unit.",
             before=before[row],
             after=after[row],
             span=censuses.span[row],
         )
-    return faults | _too_many_migrants(censuses)
+    return Faults(_too_many_migrants(censuses) | faults)
 
 
 def _too_many_migrants(censuses: Censuses) -> Faults:
@@ -130,4 +130,4 @@ def shares_moved(groups: Groups, years: Array) -> Array:
     earlier_ages = np.append(groups.start, np.inf) - years[..., None]
     widths = np.append(np.diff(groups.start), 10)
     below = (earlier_ages[..., None] - groups.start).clip(0, widths) / widths
-    return np.diff(below, axis=-2)
+    return np.asarray(np.diff(below, axis=-2))

@@ -12,6 +12,8 @@ from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
 
 WIDTH = 5  # of the groups into which finer ones are pooled
+OLDEST = 100  # older groups are always pooled, as the models end here
+_OLD = 85  # from this age on, an empty group is too usual to be warned of
 _NAMES = {
     "first": Message("the first census"),
     "second": Message("the second census"),
@@ -73,12 +75,13 @@ class CensusCounts(NamedTuple):
         numbers = np.unique(self.design[is_sound])
         return [np.flatnonzero(is_sound & (self.design == number)) for number in numbers]
 
-    def alike(self, rows: Array) -> Censuses:
-        """Some rows of one design, with their counts pooled."""
+    def alike(self, rows: Array, oldest: float = OLDEST) -> Censuses:
+        """Some rows of one design. Fine groups are pooled, and so are those from `oldest` on."""
         held = np.flatnonzero(self.is_held[rows[0]])
         held = held[np.argsort(self.groups.start[held])]
         starts = self.groups.start[held]
-        firsts = np.flatnonzero(_begins_pooled_group(starts) & (starts <= self.open_age[rows[0]]))
+        open_age = min(self.open_age[rows[0]], oldest)
+        firsts = np.flatnonzero(_begins_pooled_group(starts) & (starts <= open_age))
         pooled = {
             name: np.add.reduceat(np.nan_to_num(counts[rows][:, held]), firsts, axis=1)
             for name, counts in self.counts.items()
@@ -132,8 +135,8 @@ def spans_of(areas: Areas, dates: Array, allowed: Span) -> Array:
     return np.asarray(span)
 
 
-def check_censuses(areas: Areas, span: Array, trusted: Array, oldest: float) -> CensusCounts:
-    """Note the faults of each area in `areas`. The ages from `oldest` on become one group."""
+def check_censuses(areas: Areas, span: Array, trusted: Array) -> CensusCounts:
+    """Note the faults of each area in `areas`."""
     groups, faults = areas.groups, areas.faults
     is_held = np.any([~np.isnan(counts) for counts in areas.counts.values()], axis=0)
     # An area may lack a group whose first age is in another of its groups.
@@ -154,9 +157,9 @@ def check_censuses(areas: Areas, span: Array, trusted: Array, oldest: float) -> 
     _check_groups(is_held, groups, faults)
 
     open_age = _last_start(
-        is_held & (groups.start <= last_counted.clip(max=oldest)[:, None]), groups
+        is_held & (groups.start <= last_counted.clip(max=OLDEST)[:, None]), groups
     )
-    ends_early = (last_counted < oldest) & (last_counted < _last_start(is_needed, groups))
+    ends_early = (last_counted < _OLD) & (last_counted < _last_start(is_needed, groups))
     _warn_of_empty_groups(areas, ends_early, last_counted)
     designs = np.column_stack([open_age, is_held])
     design = np.unique(designs, axis=0, return_inverse=True)[1].ravel()

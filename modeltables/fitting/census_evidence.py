@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables.fitting.census_cohorts import Cohorts, Expected
-from modeltables.fitting.census_counts import Censuses
+from modeltables.fitting.census_counts import WIDTH, Censuses
 from modeltables.fitting.census_errors import Errors
 from modeltables.fitting.posterior import times
 from modeltables.fitting.state import State, Weighed
@@ -19,6 +19,7 @@ from modeltables.table.arrays import Array
 
 USUAL_COMPLETENESS, COMPLETENESS_ERROR = 0.8, 0.7  # the second is that of its logarithm
 _LEAST_ERRORS = (0.01, 0.001)  # of the misses of deaths and of cohorts, from splitting the groups
+_SPLITTING_ERROR = 0.002  # more for cohorts, where the span cuts their groups in the middle
 _YOUNGEST_COHORT = 4  # censuses miss many younger children
 _YOUNGEST_DEATHS = 5  # and registers many of their deaths
 _FEW = 20  # below about this count a miss is a difference, as its logarithm would be biased
@@ -90,7 +91,9 @@ class CensusEvidence:
         started = times(self.cohorts.into, self.cohorts.first * (1 - self.cohorts.member[-1]))
         started[:, -1] += self.cohorts.first[:, -1]
         died = (1 - expected.survivors / (started + 0.5)).clip(0.01, 1)
-        of_cohorts = Misses(values, slopes, died / survivors + _LEAST_ERRORS[1] ** 2)
+        cut = np.abs(np.sin(np.pi * self.cohorts.span / WIDTH))[:, None]
+        least = _LEAST_ERRORS[1] + _SPLITTING_ERROR * cut
+        of_cohorts = Misses(values, slopes, died / survivors + least**2)
         of_deaths = self._misses_of_deaths(expected) or of_cohorts  # which are then not used
         values, slopes, variances = map(np.hstack, zip(of_deaths, of_cohorts, strict=True))
         used = self.is_used

@@ -15,22 +15,24 @@ from modeltables.fitting.census_evidence import (
     Misses,
     Sizes,
 )
-from modeltables.fitting.completeness import verdicts
+from modeltables.fitting.completeness import methods, verdicts
 from modeltables.fitting.doubts import Doubt, Fitted
 from modeltables.fitting.faults import Faults
 from modeltables.fitting.posterior import Block, Posterior, find_posterior, times
 from modeltables.fitting.prior import Prior
 from modeltables.table.arrays import Array, quantile
 
-OLDEST = 85  # older groups are pooled, as their ages are seldom right
+_OLDEST = 85  # older groups are pooled, as their ages are seldom right
 _COVERAGE_ERRORS = {0.015: 0.9, 0.06: 0.1}  # each with its chance
-_SCALES = (1 / 16, 1 / 4, 3 / 4, 2, 6)  # of migration and of faults of age, all equally likely
+_SCALES = (1 / 64, 1 / 4, 3 / 4, 2, 6)  # of migration and of faults of age, all equally likely
+_FAULTLESS = 1 / 4  # real censuses seldom have both kinds of error below this scale
+_UNSEEN_MOVES = 0.6  # the least scale of migration in the limits, without deaths
 _WIDER = 1.3  # the standard errors, for faults of other kinds than those allowed for
 
 
 def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: Prior) -> Fitted:
     """A first fit, with errors of the usual sizes, shows how large they are in each area."""
-    censuses = counts.alike(block.rows)
+    censuses = counts.alike(block.rows, _OLDEST)
     evidence = CensusEvidence.of(censuses, block.ages)
     expected = evidence.cohorts.expect(block.state(prior.centre))
     sources = expected.carried @ evidence.cohorts.member.T / expected.survivors[..., None]
@@ -41,8 +43,17 @@ def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: P
 
     expected = evidence.cohorts.expect(block.state(point))
     sizes = _sizes_seen(evidence, evidence.misses(expected), errors, prior, point)
-    evidence = evidence.with_errors(expected, errors, sizes)
-    posterior = find_posterior(block, prior, evidence, start=point)
+    if censuses.deaths is None:
+        evidence = evidence.with_errors(expected, errors, _at_their_word(sizes))
+        # Smooth migration leaves no mark, so the limits allow for some that was not seen.
+        unseen = sizes._replace(moves=np.maximum(sizes.moves, _UNSEEN_MOVES))
+        doubting = evidence.with_errors(expected, errors, unseen)
+        posterior = _centred_on(
+            *(find_posterior(block, prior, one, point) for one in (evidence, doubting))
+        )
+    else:
+        evidence = evidence.with_errors(expected, errors, sizes)
+        posterior = find_posterior(block, prior, evidence, start=point)
 
     expected = evidence.cohorts.expect(block.state(posterior.unknowns))
     measures, doubts = evidence.measures(expected, posterior.parameters), []
@@ -51,7 +62,7 @@ def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: P
         for at in np.flatnonzero(register.completeness > verdicts.MOST_COMPLETE):
             faults[int(block.rows[at])] = verdicts.too_many_deaths(register.completeness[at])
             posterior.unknowns[at] = register.completeness[at] = register.coverage[at] = np.nan
-        measures |= register.measures()
+        measures |= register.measures() | methods.by_default(counts.alike(block.rows), block.sex)
         measures["observed"] = censuses.deaths.sum(axis=1)
         measures["expected"] = register.completeness * expected.deaths.sum(axis=1)
         doubts = register.doubts()
@@ -75,13 +86,32 @@ def _sizes_seen(
 
     grid = np.array(list(product(_SCALES, _SCALES, _COVERAGE_ERRORS)))
     scores = np.empty((len(grid), *chances.shape))
-    for at, sizes in enumerate(map(Sizes._make, grid)):
+    for at, sizes in enumerate(Sizes(*row) for row in grid):
         lean = sizes.ages * errors.lean * evidence.is_used
         covariance = evidence.covariance(misses, errors, sizes) + of_tables
         scores[at] = np.log(chances * _COVERAGE_ERRORS[float(sizes.coverage)])
         scores[at] += _log_density(surprises - lean, covariance)
     weights = np.exp(scores - scores.max(axis=(0, 1))).sum(axis=1)
     return Sizes(*np.sqrt(grid.T**2 @ weights / weights.sum(axis=0)))
+
+
+def _at_their_word(sizes: Sizes) -> Sizes:
+    """Without deaths nothing shows coverage, so censuses with hardly any fault are believed."""
+    roughness = np.maximum(sizes.moves, sizes.ages) / _FAULTLESS
+    return Sizes(*(size * roughness.clip(max=1) ** 2 for size in sizes))
+
+
+def _centred_on(table: Posterior, doubting: Posterior) -> Posterior:
+    """The first table, or the second where that failed, with limits that reach both."""
+    failed = np.flatnonzero(np.isnan(table.unknowns).any(axis=1))
+    table.unknowns[failed], table.parameters[failed] = (
+        doubting.unknowns[failed],
+        doubting.parameters[failed],
+    )
+    apart = (table.unknowns - doubting.unknowns) / quantile(0.95)
+    return table._replace(
+        covariance=doubting.covariance + np.nan_to_num(apart[:, :, None] * apart[:, None])
+    )
 
 
 def _log_density(values: Array, covariance: Array) -> Array:

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import modeltables as mt
-from modeltables.fitting import censuses
 from modeltables.table.groups import Groups
 from tests.fitting.test_deaths import ALIVE, FINE
 from tests.support import close, refused
@@ -18,31 +17,23 @@ def census(years, starts=STARTS):
     return np.add.reduceat(people, np.searchsorted(FINE, starts))
 
 
-@pytest.fixture
-def faultless(monkeypatch):
-    """With no allowance for coverage or migration, only the arithmetic can miss the truth."""
-    monkeypatch.setattr(censuses, "_COVERAGE_ERRORS", {1e-4: 1})
-    monkeypatch.setattr(censuses, "_SCALES", (0.01,))
-
-
 def fit(first, second, years=(2000, 2010), ages=STARTS, **keywords):
     return mt.fit_censuses(first, second, ages=ages, years=years, sex="male", **keywords)
 
 
 @pytest.mark.parametrize("apart", [5, 7.3, 10, 15])
 @pytest.mark.parametrize("ages", [STARTS, np.arange(86)])
-def test_the_limits_of_exact_censuses_hold_e10(apart, ages):
-    t = fit(census(0, ages), census(apart, ages), (2000, 2000 + apart), ages)
-    low, high = (limit[3] for limit in t.interval("ex"))
-    assert E10 - 3 < low < E10 < high < E10 + 4.5
-
-
-@pytest.mark.usefixtures("faultless")
-@pytest.mark.parametrize("apart", [5, 7.3, 10, 15])
-@pytest.mark.parametrize("ages", [STARTS, np.arange(86)])
 def test_exact_censuses_give_e10(apart, ages):
     t = fit(census(0, ages), census(apart, ages), (2000, 2000 + apart), ages)
     close(t.entry("e10"), E10, abs=0.3)
+
+
+@pytest.mark.parametrize("change", [0.98, 1.01])
+def test_the_limits_allow_for_coverage_and_for_young_emigrants(change):
+    stayed = 1 - 0.04 * np.exp(-(((STARTS - 27) / 10) ** 2))
+    t = fit(census(0), census(10) * change * np.array([np.ones(len(STARTS)), stayed]))
+    low, high = (limit[:, 3] for limit in t.interval("ex"))
+    assert ((low < E10) & (high > E10)).all()
 
 
 def test_errors_of_age_are_found_and_widen_the_limits():
@@ -59,7 +50,6 @@ def test_childhood_comes_from_an_entry():
     close([t.entry("5q0"), t.entry("e10")], [0.045, E10], rel=0.005)
 
 
-@pytest.mark.usefixtures("faultless")
 def test_cohorts_that_grow_are_named():
     second = census(10)
     second[5] *= 1.8
@@ -76,7 +66,6 @@ def test_the_dates_are_checked(years):
         fit(census(0), census(10), years)
 
 
-@pytest.mark.usefixtures("faultless")
 def test_a_low_open_group_is_spread_as_in_a_growing_population():
     ages = np.arange(0, 65, 5)
     close(fit(census(0, ages), census(10, ages), ages=ages).entry("e10"), E10, abs=0.5)

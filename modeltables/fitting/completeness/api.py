@@ -27,7 +27,6 @@ from modeltables.table.arrays import Array, as_floats
 if TYPE_CHECKING:
     import pandas as pd
 
-_OLDEST = 100  # the open age of the model that gives the last expectancy
 # For each setting: its least and most value, and the methods that use it.
 _SETTINGS = {
     "open_expectancy": (0.5, 30, {"seg", "hybrid", "preston-coale"}),
@@ -71,7 +70,8 @@ def completeness(
         trim: The first ages of the first and last groups that are used, such as (15, 60), or such
             a pair for each method by name. The hybrid follows those of "ggb" and "seg" unless it
             has its own. Default: 40-65, but 50-65 for "seg".
-        open_expectancy: The life expectancy of the open group. Default: from the model `world`.
+        open_expectancy: The life expectancy of the open group, which starts at age 100 at the
+            latest. Default: from the model `world`.
         growth: The yearly rate for "preston-coale". Default: the one that evens out its ratios.
         by_age: Give a row for each age too, with the points that `plots.diagnostics` draws.
 
@@ -104,7 +104,7 @@ def completeness(
         span = spans_of(areas, check_dates(years, WITH_DEATHS), WITH_DEATHS)
     else:
         span = _one_year(areas, years)
-    counts = check_censuses(areas, span, areas.groups.trusted(None), _OLDEST)
+    counts = check_censuses(areas, span, areas.groups.trusted(None))
     check_each_design(counts, faults_with_deaths, areas.faults)
     check_each_design(counts, partial(_faults_of_trims, choices), areas.faults)
 

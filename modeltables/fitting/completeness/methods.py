@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables.fitting.census_counts import WIDTH, Censuses
+from modeltables.fitting.completeness.trims import OF_TWO_CENSUSES, Choice, choose
+from modeltables.fitting.completeness.verdicts import is_possible
 from modeltables.model.catalogue import built_in
 from modeltables.query.answer import look_up
 from modeltables.table.arrays import Array
@@ -28,6 +30,34 @@ class Ending(NamedTuple):
 
     sex: Array
     given: Array  # NaN where the model is to give it
+
+
+def estimate(choice: Choice, censuses: Censuses, ending: Ending, growth: Array) -> Estimate:
+    """Counts that a method cannot use give NaN. Only Preston and Coale's takes `growth`."""
+    starts = censuses.groups.start
+    trim = choice.trim.mask(starts)
+    with np.errstate(all="ignore"):
+        match choice.method:
+            case "ggb":
+                return growth_balance(censuses, trim)
+            case "seg":
+                return extinct_generations(censuses, trim, ending)
+            case "hybrid":
+                return hybrid(censuses, choice.balance_trim.mask(starts), trim, ending)
+            case "brass":
+                return brass(censuses, trim)
+        return preston_coale(censuses, trim, ending, growth)
+
+
+def by_default(censuses: Censuses, sex: Array) -> dict[str, Array]:
+    """The completeness by each method for two censuses, on its default trim, or else NaN."""
+    starts, unknown = censuses.groups.start, _unknown(censuses)
+    ending, estimates = Ending(np.broadcast_to(sex, unknown.shape), unknown), {}
+    for choice in (choice.within(starts) for choice in choose(None, None, OF_TWO_CENSUSES)):
+        if choice.fault(starts) is None:
+            share = estimate(choice, censuses, ending, unknown).completeness
+            estimates[choice.method] = np.where(is_possible(share), share, np.nan)
+    return estimates
 
 
 def _above(counts: Array) -> Array:
@@ -96,8 +126,8 @@ def hybrid(censuses: Censuses, balance_trim: Array, trim: Array, ending: Ending)
 
 def brass(census: Censuses, trim: Array) -> Estimate:
     """Brass (1975). With one census in the place of both, the intercept is the rate of growth."""
-    estimate = growth_balance(census, trim)
-    return estimate._replace(coverage=_unknown(census), growth=-np.log(estimate.coverage))
+    balance = growth_balance(census, trim)
+    return balance._replace(coverage=_unknown(census), growth=-np.log(balance.coverage))
 
 
 def preston_coale(census: Censuses, trim: Array, ending: Ending, growth: Array) -> Estimate:

@@ -15,6 +15,7 @@ from modeltables.fitting.completeness.trims import Choice
 from modeltables.fitting.completeness.verdicts import (
     MOST_COMPLETE,
     doubts_of_level,
+    is_possible,
     too_many_deaths,
 )
 from modeltables.fitting.doubts import DoubtLog
@@ -43,9 +44,9 @@ class Results:
     def measure(self, rows: Array, censuses: Censuses) -> None:
         """Every method, on some areas of one design."""
         starts = censuses.groups.start
+        ending = methods.Ending(self.areas.keys.codes[rows], self.open_expectancy[rows])
         for column, choice in enumerate(choice.within(starts) for choice in self.choices):
-            with np.errstate(all="ignore"):
-                estimate = self._estimate(choice, rows, censuses)
+            estimate = methods.estimate(choice, censuses, ending, self.growth[rows])
             for name in _MEASURES:
                 self.measures[name][rows, column] = getattr(estimate, name)
             self.trims[rows, column] = choice.trims
@@ -56,21 +57,6 @@ class Results:
             }
             cells = np.repeat(self.cells[rows, column], len(starts) - 1)
             self.points.append(pd.DataFrame(points, index=cells).replace([np.inf, -np.inf], np.nan))
-
-    def _estimate(self, choice: Choice, rows: Array, censuses: Censuses) -> methods.Estimate:
-        starts = censuses.groups.start
-        trim = choice.trim.mask(starts)
-        ending = methods.Ending(self.areas.keys.codes[rows], self.open_expectancy[rows])
-        match choice.method:
-            case "ggb":
-                return methods.growth_balance(censuses, trim)
-            case "seg":
-                return methods.extinct_generations(censuses, trim, ending)
-            case "hybrid":
-                return methods.hybrid(censuses, choice.balance_trim.mask(starts), trim, ending)
-            case "brass":
-                return methods.brass(censuses, trim)
-        return methods.preston_coale(censuses, trim, ending, self.growth[rows])
 
     def frame(self, on_error: str, by_age: bool) -> pd.DataFrame:
         areas, names = self.areas, [choice.method for choice in self.choices]
@@ -97,7 +83,7 @@ class Results:
     def _refuse_impossible(self) -> Array:
         """Blank each impossible estimate. An area is bad if it is left with none."""
         completeness, faults = self.measures["completeness"], self.areas.faults
-        is_impossible = ~((completeness > 0) & (completeness <= MOST_COMPLETE))
+        is_impossible = ~is_possible(completeness)
         status = np.where(is_impossible, _NO_ESTIMATE, "ok").astype(object)
         status[list(faults)] = BAD_COUNTS
         for row in np.flatnonzero(is_impossible.all(axis=1)).tolist():

@@ -13,6 +13,10 @@ _LARGE_ERROR = 0.15  # of the log of completeness
 _LARGE_CHANGE = 0.15  # of the log of coverage
 
 
+def is_possible(completeness: Array) -> Array:
+    return np.asarray((completeness > 0) & (completeness <= MOST_COMPLETE))
+
+
 def too_many_deaths(completeness: float) -> Message:
     return Message(
         "the register holds {times:.2f} times the deaths that the censuses imply. The deaths may "
