@@ -17,7 +17,8 @@ if _TYPE_CHECKING:
     from modeltables import curves, indirect, plots, projection, valuation
     from modeltables.builder.smooth import Smoothed
     from modeltables.files.answers.read import read_answers
-    from modeltables.files.counts.read import read_censuses, read_counts
+    from modeltables.files.counts.intercensal import read_censuses
+    from modeltables.files.counts.read import read_counts
     from modeltables.files.entries.read import read_entries
     from modeltables.files.tables.read import read_tables
     from modeltables.files.tidy import tidy
@@ -64,7 +65,7 @@ _HOMES = {
     "fit": "fitting.api",
     "fit_censuses": "fitting.api",
     "read_answers": "files.answers.read",
-    "read_censuses": "files.counts.read",
+    "read_censuses": "files.counts.intercensal",
     "read_counts": "files.counts.read",
     "read_entries": "files.entries.read",
     "Smoothed": "builder.smooth",

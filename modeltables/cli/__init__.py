@@ -19,7 +19,7 @@ from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
     *("lookup", "fit", "table", "inspect", "tidy", "smooth", "compare", "build", "info", "export"),
-    *("indirect", "stable", "project", "curve", "value", "serve"),
+    *("completeness", "indirect", "stable", "project", "curve", "value", "serve"),
 )
 
 

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from modeltables._api import Model
-from modeltables.cli import options, reading
+from modeltables.cli import censuses, options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
@@ -15,15 +15,6 @@ from modeltables.cli.wording import other_file, worded
 from modeltables.table.life_table import LifeTable, core
 
 _OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
-
-
-def _dates(text: str) -> tuple[float, ...]:
-    from modeltables.files.counts.census_dates import year_of
-
-    dates = tuple(map(year_of, text.split(",")))
-    if len(dates) != 2 or np.isnan(dates).any():
-        raise click.BadParameter(f'"{text}" is not two dates, such as 2000.3,2010.5.')
-    return dates
 
 
 def _completeness(text: str) -> float | str:
@@ -79,12 +70,7 @@ def _completeness(text: str) -> float | str:
 @click.option(
     "--censuses", is_flag=True, help="FILE holds the population at two censuses, not deaths."
 )
-@click.option(
-    "--years",
-    type=_dates,
-    metavar="A,B",
-    help="The exact dates of the censuses, as in 2000.3,2010.5. Default: the dates in FILE.",
-)
+@censuses.OPTIONS
 @options.skip_invalid
 @options.paths
 @options.interval
@@ -98,11 +84,15 @@ def command(entries: dict[str, float], **given: Any) -> None:
     be 0. The model fills in what the counts cannot say. The table also meets any entries that you
     give, such as the 5q0 of a survey.
 
+    With --censuses and the deaths between them, the fit also finds how complete the register is,
+    and corrects it.
+
     \b
     Examples:
       modeltables fit districts.csv --country Peru --pool --summary --interval 0.95
       modeltables fit district.csv --sex male 5q0=0.031 --trust 5+ --plot fit.png
       modeltables fit censuses.csv --censuses --years 2000.3,2010.5
+      modeltables fit censuses.csv --censuses --deaths deaths.csv --deaths-per period
     """
     from modeltables.fitting.api import fit, fit_censuses
     from modeltables.fitting.pooling import advice_to_pool
@@ -120,11 +110,20 @@ def command(entries: dict[str, float], **given: Any) -> None:
         keywords["model"] = Model(place.model)
     level = out.level or 0.95
     if given["censuses"]:
+        if counts["second"] is None:
+            raise click.ClickException(
+                f"{given['file']} holds one census. Give the other with --second, or use "
+                '"modeltables completeness".'
+            )
         del keywords["year"]  # it is the middle of the two dates
         with progress("Fitting") as advance:
             tables = fit_censuses(**counts, **keywords, progress=advance)
         out.plot(lambda plots, ax: plots.mortality(tables, interval=level, ax=ax))
         heading = f"{place.title}{place.words}, fitted to two censuses."
+        if "deaths" in counts:
+            heading = f"{place.title}{place.words}, fitted to two censuses and the deaths."
+            heading = f"{heading} {censuses.describe(counts)}".strip()
+            censuses.note_completeness(tables, is_shown=out.summary and not out.names)
     else:
         keywords |= {name: given[name] for name in _OF_REGISTER}
         keywords["pool"] = given["pool"] is not None and (given["pool"] or True)
@@ -146,12 +145,12 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     if given["input"] is None:
         options.forbid("is for --input", "indicators")
     if given["censuses"]:
-        options.forbid(
-            "cannot go with --censuses", "exposure", "blanks", "deaths_years", "year", "year_column"
-        )
+        options.forbid("cannot go with --censuses", "exposure", "year", "year_column")
+        if not options.typed("deaths", "deaths_per"):
+            options.forbid("cannot go with --censuses and no deaths", "blanks", "deaths_years")
         options.forbid("cannot go with --censuses", "pool", *_OF_REGISTER)
     else:
-        options.forbid("is for --censuses", "years")
+        options.forbid("is for --censuses", *censuses.NAMES)
     if entries:
         options.forbid("cannot go with typed entries", "input")
     else:
@@ -161,11 +160,11 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
 
 
 def _read_counts(given: dict[str, Any]) -> dict[str, Any]:
-    from modeltables.files.counts.read import read_censuses, read_counts
+    from modeltables.files.counts.read import read_counts
 
-    how_to_read = {name: given[name] for name in reading.READING if given.get(name) is not None}
     if given["censuses"]:
-        return read_censuses(given["file"], years=given["years"], **how_to_read)
+        return censuses.read(given)
+    how_to_read = {name: given[name] for name in reading.READING if given.get(name) is not None}
     return read_counts(given["file"], **how_to_read)
 
 

@@ -11,7 +11,8 @@ from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choi
 from modeltables._messages import Message, Setting
 from modeltables.files import summaries
 from modeltables.files.contracts import read_contracts
-from modeltables.files.counts.read import read_censuses, read_counts
+from modeltables.files.counts.intercensal import read_censuses
+from modeltables.files.counts.read import read_counts
 from modeltables.files.entries.read import entry_names, read_entries
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _OPEN_WIDTH = 10  # the years over which the open group is drawn
-_SIDES = {"male": [-1], "female": [1], "both": [-0.5, 0.5]}
+_SIDES: dict[str, list[float]] = {"male": [-1], "female": [1], "both": [-0.5, 0.5]}
 
 
 def pyramid(population: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":

@@ -58,7 +58,7 @@ def diagnostics(
         marks: dict[str, Any] = look | {"markersize": 4, "label": None}
         ax.plot(x[inside], y[inside], "o", **marks)
         ax.plot(x[~inside], y[~inside], "o", fillstyle="none", **marks)
-        ax.plot(x, _line(rows, kind), **look | {"linewidth": 1})
+        ax.plot(x, _line(rows, kind), **look)
         if kind == "balance" and len(estimates) <= _MOST_WITH_AGES:
             _mark_ages(ax, rows["age"].to_numpy(), x, y)
     return finish(ax)

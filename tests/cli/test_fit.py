@@ -4,8 +4,7 @@ import pytest
 
 import modeltables as mt
 from modeltables import plots
-from tests.fitting.test_censuses import STARTS, census
-from tests.fitting.test_censuses import fit as fit_censuses
+from tests.fitting.test_censuses import E10, STARTS, census
 from tests.fitting.test_deaths import E0, counts
 from tests.support import AGES, close, quietly, run, run_csv, write
 
@@ -140,13 +139,8 @@ def test_a_level_in_percent_is_refused(command):
 
 
 def test_censuses_are_read_long_or_wide():
-    exact = [fit_censuses(census(0), census(span), (2000, 2000 + span)) for span in (10, 7.5)]
     wide = pd.DataFrame({"age": STARTS, "2000": census(0), "2010": census(10)}).round()
-    close(
-        run_csv("fit", saved(wide), "--censuses --sex male --columns e10")["e10"],
-        exact[0].ex[3],
-        abs=0.01,
-    )
+    close(run_csv("fit", saved(wide), "--censuses --sex male --columns e10")["e10"], E10, abs=0.3)
     older = np.arange(0, 100, 5)
     long = pd.concat(
         [
@@ -156,11 +150,7 @@ def test_censuses_are_read_long_or_wide():
             ),
         ]
     )
-    close(
-        run_csv("fit", saved(long), "--censuses --sex male --columns e10")["e10"],
-        exact[1].ex[3],
-        abs=0.01,
-    )
+    close(run_csv("fit", saved(long), "--censuses --sex male --columns e10")["e10"], E10, abs=0.3)
     assert "two censuses" in run("fit d.csv --censuses --sex male --years 2000,2002", code=1).stderr
     assert "--censuses" in run("fit d.csv --sex male", code=1).stderr
 

@@ -17,7 +17,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.identity import is_time, kind_of
 from modeltables.table.labels import some_of
 
-_NEAR = 1.5  # years between a census's label and its exact date
+NEAR = 1.5  # years between a census's label and its exact date
 _YEAR_DOT_MONTH = re.compile(r"\d{4}\.(0[1-9]|1[0-2])")
 Years = tuple[float, float] | None
 
@@ -42,17 +42,24 @@ def two_censuses(
     keys = keys.iloc[earlier].reset_index(drop=True)
     first, second = (replace(people.areas(rows), keys=keys) for rows in (earlier, later))
     dates = _exact(np.column_stack([dates[earlier], dates[later]]), years)
-    if summed := [label for label in summed if label in keys]:
-        target = sums.sum_targets(keys, summed)[1]
-        of_sums = dates[np.unique(target, return_index=True)[1]]
-        if (of_sums[target] != dates).any():
-            raise ModelTablesError(
-                "the areas to be summed were counted at different dates.",
-                remedy="Give one pair of dates with {years}.",
-                years=Setting("years"),
-            )
-        return sums.summed_over(first, summed), sums.summed_over(second, summed), of_sums
-    return first, second, dates
+    return summed_over(first, second, dates, [label for label in summed if label in keys])
+
+
+def summed_over(
+    first: Counts, second: Counts, dates: Array, labels: list[str]
+) -> tuple[Counts, Counts, Array]:
+    """Both censuses, added up over some labels."""
+    if not labels:
+        return first, second, dates
+    target = sums.sum_targets(first.keys, labels)[1]
+    of_sums = dates[np.unique(target, return_index=True)[1]]
+    if (of_sums[target] != dates).any():
+        raise ModelTablesError(
+            "the areas to be summed were counted at different dates.",
+            remedy="Give one pair of dates with {years}.",
+            years=Setting("years"),
+        )
+    return sums.summed_over(first, labels), sums.summed_over(second, labels), of_sums
 
 
 def _dates(keys: pd.DataFrame, years: Years) -> tuple[str, Array]:
@@ -108,7 +115,7 @@ def _near(people: Counts, label: str, dates: Array, years: Years) -> Array:
     """The rows that may be of the censuses that the user asked for."""
     if years is None:
         return np.arange(len(dates))
-    is_near = np.abs(dates[:, None] - years) <= _NEAR
+    is_near = np.abs(dates[:, None] - years) <= NEAR
     if not is_near.any(axis=0).all():
         raise _not_two(people.keys[label])
     if (far := ~is_near.any(axis=1)).any():
@@ -150,7 +157,7 @@ def _pairs(
         earlier, later = (miss.idxmin().to_numpy() for miss in misses)
     has_two = earlier != later
     if years is not None:
-        has_two &= (np.abs(np.column_stack([dates[earlier], dates[later]]) - years) <= _NEAR).all(1)
+        has_two &= (np.abs(np.column_stack([dates[earlier], dates[later]]) - years) <= NEAR).all(1)
     if not has_two.any() or pd.DataFrame({"area": area, "date": dates}).duplicated().any():
         raise _not_two(labels)
     if not has_two.all():

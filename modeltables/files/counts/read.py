@@ -9,19 +9,14 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
 from modeltables.files.counts import sums
-from modeltables.files.counts.censuses import two_censuses
 from modeltables.files.counts.counts import Counts
-from modeltables.files.counts.sources import counts_in, read_one_file, read_two_files
+from modeltables.files.counts.sources import read_one_file, read_two_files
 from modeltables.files.counts.together import (
-    check_labels_to_sum,
     put_together,
-    warn_of_hidden,
-    without_ages,
 )
 from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options, options_of
 from modeltables.files.tables.arrange import label_values
-from modeltables.files.tables.records import read_records
 from modeltables.table.arrays import Array
 
 _THIN_AGE = 70  # from this age on, a count may miss the few people of a group
@@ -56,49 +51,6 @@ def read_counts(
         if len(population.area) > (people.record >= 0).sum():
             ages["population_ages"], arrays["population"] = population.rectangle()
     return as_keywords(deaths.keys, arrays) | ages
-
-
-def read_censuses(
-    path: Source, *, years: tuple[float, float] | None = None, **reading: Any
-) -> dict[str, Any]:
-    """Read the population by age at two dates, as the keywords that `fit_censuses` takes.
-
-    They are first, second, ages, years, sex and labels. The file has a column of dates, or a column
-    of counts for each date. `years` gives the exact dates, and chooses among more than two
-    censuses. If the dates differ between areas, the result has a row of years for each area. The
-    other options are those of `read_tables`.
-
-    >>> _ = open("c.csv", "w").write("age,2000,2010\\n0-4,510,560\\n5-9,480,530\\n10+,3000,3600")
-    >>> read_censuses("c.csv", sex="male")["years"]
-    (2000.0, 2010.0)
-    """
-    for name in ("blanks", "deaths_years"):
-        if reading.get(name) is not None:
-            raise ModelTablesError(
-                "{setting} is for deaths, not for censuses.", argument=name, setting=Setting(name)
-            )
-    options = replace(count_options(reading), column="exposure")
-    with naming(path):
-        records = read_records(path, options)
-        if "exposure" not in records.values:
-            raise ModelTablesError(
-                "it has no counts of people.",
-                remedy="Name their column with {roles}.",
-                roles=Setting("roles"),
-            )
-        check_labels_to_sum([records], options)
-    people = counts_in(records, "exposure", name_of(path), options)
-    (people,) = without_ages([people], options.omit_ages)
-    with naming(path):
-        first, second, dates = two_censuses(people, years, options.sum_over)
-    both = sums.on_shared_groups(first, second)
-    for census, on_groups in zip((first, second), both, strict=True):
-        warn_of_hidden(census)
-        sums.count_lost(census, on_groups)
-    with naming(path):
-        (groups, earlier), (_, later) = (census.rectangle() for census in both)
-    keywords = as_keywords(first.keys, {"first": earlier, "second": later}) | {"ages": groups}
-    return keywords | {"years": tuple(dates[0].tolist()) if (dates == dates[0]).all() else dates}
 
 
 def count_options(reading: dict[str, Any]) -> Options:

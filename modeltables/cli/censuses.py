@@ -1,0 +1,86 @@
+"""The options for two censuses and what happened between them."""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from modeltables.cli import options, reading
+from modeltables.cli.terminal import note
+from modeltables.report.text import aligned
+from modeltables.table.keys import beside
+from modeltables.table.life_table import LifeTable, core
+
+_MOST_NOTED = 20  # tables
+_ESTIMATES = ("completeness", "completeness_low", "completeness_high", "ggb", "seg", "hybrid")
+_PER = ("year", "period")
+NAMES = ("years", "second", "deaths", "deaths_per", "migrants", "migrants_per")
+CAUTION = (
+    "completeness does not hold under age 5, and coverage is mixed with any unknown migration."
+)
+
+
+def _dates(text: str) -> tuple[float, ...]:
+    from modeltables.files.counts.census_dates import year_of
+
+    dates = tuple(map(year_of, text.split(",")))
+    if len(dates) != 2 or np.isnan(dates).any():
+        raise click.BadParameter(f'"{text}" is not two dates, such as 2000.3,2010.5.')
+    return dates
+
+
+OPTIONS = options.together(
+    click.option(
+        "--years",
+        type=_dates,
+        metavar="A,B",
+        help="The exact dates of the censuses, as in 2000.3,2010.5. Default: the dates in FILE.",
+    ),
+    click.option("--second", metavar="FILE", help="The later census, if it is not in FILE."),
+    click.option(
+        "--deaths", metavar="FILE", help="The deaths between the censuses, if they are not in FILE."
+    ),
+    options.choice(
+        "--deaths-per",
+        _PER,
+        "Say whether the deaths are a yearly mean, or the total between the censuses. This is "
+        "needed unless they are given by calendar year.",
+    ),
+    click.option(
+        "--migrants", metavar="FILE", help="The net migrants by age, if they are not in FILE."
+    ),
+    options.choice("--migrants-per", _PER, "The same for the migrants. Default: as the deaths."),
+)
+
+
+def read(given: dict[str, Any]) -> dict[str, Any]:
+    from modeltables.files.counts.intercensal import read_censuses
+
+    settings = {
+        name: given[name] for name in (*NAMES, *reading.READING) if given.get(name) is not None
+    }
+    return read_censuses(given["file"], **settings)
+
+
+def describe(counts: dict[str, Any]) -> str:
+    """What was read, for a heading."""
+    sentences = []
+    if isinstance(counts.get("years"), tuple):
+        sentences.append("The censuses are dated {:g} and {:g}.".format(*counts["years"]))
+    if "migrants" in counts:
+        sentences.append("The net migrants are taken into account.")
+    return " ".join(sentences)
+
+
+def note_completeness(tables: LifeTable, is_shown: bool) -> None:
+    """The joint fit's beside those of the classical methods, unless the output has them."""
+    fitted = core(tables)
+    if not is_shown and fitted.size <= _MOST_NOTED:
+        names = [name for name in (*_ESTIMATES, "coverage") if name in fitted.details]
+        columns = beside(
+            fitted.keys.columns(), {name: fitted.detail(name).ravel() for name in names}
+        )
+        note("\n".join(aligned(columns, dict.fromkeys(names, ".3f"))))
+    elif not is_shown:
+        note("Note: --summary shows the completeness of each area, by this fit and other methods.")
+    note(f"Note: {CAUTION}")

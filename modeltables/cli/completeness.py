@@ -1,0 +1,83 @@
+"""modeltables completeness"""
+
+from typing import Any
+
+import click
+
+from modeltables.cli import censuses, options, reading
+from modeltables.cli.output import Output
+from modeltables.cli.terminal import note
+
+_METHODS = ("ggb", "seg", "hybrid", "brass", "preston-coale")
+_STYLES = {
+    **dict.fromkeys(("completeness", "coverage", "ratio"), ".3f"),
+    **dict.fromkeys(("growth", "registered", "implied", "residual"), ".5f"),
+    "age": ".0f",
+}
+
+
+def _trims(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
+    if len(given) == 1 and "=" not in given[0]:
+        return given[0]
+    by_method = dict(text.lower().partition("=")[::2] for text in given)
+    if len(by_method) < len(given) or not all(by_method.values()):
+        raise click.BadParameter("give one trim for all, or one for each method, as in ggb=5-65.")
+    return by_method or None
+
+
+@click.command("completeness", cls=options.Grouped)
+@reading.counts_file
+@censuses.OPTIONS
+@options.choice("--method", _METHODS, "Use only this method. It may be repeated.", multiple=True)
+@click.option(
+    "--trim",
+    multiple=True,
+    callback=_trims,
+    metavar="[METHOD=]15-60",
+    help="The first and the last age group that are used. Default: 40-65, but 50-65 for seg.",
+)
+@click.option(
+    "--open-expectancy",
+    type=options.number,
+    metavar="YEARS",
+    help='The life expectancy of the open group. Default: from the model "world".',
+)
+@click.option(
+    "--growth", type=options.rate, metavar="R", help="The yearly rate of growth, for preston-coale."
+)
+@options.skip_invalid
+@options.output
+@click.option("--by-age", is_flag=True, help="Write the points of the plots, one row for each age.")
+@options.plot
+def command(**given: Any) -> None:
+    """Measure the share of the deaths that a register holds.
+
+    FILE holds two censuses by age, and the deaths between them. The methods are the generalized
+    growth balance (ggb), synthetic extinct generations (seg) and their hybrid. With one census and
+    a year's deaths they are those of Brass, and of Preston and Coale. Use --plot to choose a trim.
+
+    "modeltables fit --censuses" also gives limits, and the corrected life table.
+
+    \b
+    Examples:
+      modeltables completeness provinces.csv --deaths-per period
+      modeltables completeness 2001.csv --second 2010.csv --deaths deaths.csv --plot trim.png
+    """
+    from modeltables.fitting.completeness.api import completeness
+
+    out = Output(given, _STYLES)
+    if given["exposure"] is not None:
+        raise click.UsageError("give the census as FILE, and the deaths with --deaths.")
+    counts = censuses.read(given | {"deaths": given["deaths"] or given["file"]})
+    settings = {name: given[name] for name in ("method", "trim", "open_expectancy", "growth")}
+    settings["on_error"] = "skip" if given["skip_invalid"] else "raise"
+    frame = completeness(**counts, **settings, by_age=given["by_age"] or bool(given["plot"]))
+    out.plot(lambda plots, ax: plots.trims.all_diagnostics(frame, ax))
+    if given["plot"] and not given["by_age"]:
+        of_estimates = frame.columns[: frame.columns.get_loc("age")]
+        frame = frame[of_estimates].drop_duplicates()
+    out.frame(frame, f"Completeness of the register. {censuses.describe(counts)}".strip())
+    if counts["second"] is None:
+        note("Note: completeness does not hold under age 5.")
+    else:
+        note(f"Note: {censuses.CAUTION}")

@@ -1,0 +1,237 @@
+"""Two censuses, with any deaths and migrants between them, as the methods take them."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from modeltables._errors import ModelTablesError, check_choice, warn
+from modeltables._messages import Message, Setting
+from modeltables.files.counts import census_pairs, sums
+from modeltables.files.counts.age_groups import check_no_overlap
+from modeltables.files.counts.census_columns import DEATHS, FIRST, MIGRANTS, PEOPLE, SECOND
+from modeltables.files.counts.census_dates import is_date
+from modeltables.files.counts.census_files import CensusFiles
+from modeltables.files.counts.censuses import Years, summed_over, two_censuses
+from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.period_counts import PER, Meaning, added_up, over_period
+from modeltables.files.counts.read import as_keywords, count_options
+from modeltables.files.formats.sheet import Source, name_of, naming
+from modeltables.files.options import Options
+from modeltables.table.arrays import Array
+
+
+def read_censuses(
+    path: Source,
+    *,
+    years: tuple[float, float] | None = None,
+    second: Source | None = None,
+    deaths: Source | None = None,
+    deaths_per: str | None = None,
+    migrants: Source | None = None,
+    migrants_per: str | None = None,
+    **reading: Any,
+) -> dict[str, Any]:
+    """Read the population at two dates, as the keywords of `fit_censuses` and `completeness`.
+
+    They are first, second, ages, years, sex and labels, and any deaths and migrants as totals of
+    the period. If the dates differ between areas, years has a row for each area. If there are
+    deaths but only one census, second is None, and the deaths are those of a year.
+
+    Args:
+        path: A file with a column of dates, or a column of counts for each census.
+        years: The exact dates. They also choose among more than two censuses.
+        second, deaths, migrants: The files of the later census, the registered deaths and the
+            net migrants, if they are not in `path`.
+        deaths_per: "year" if the deaths are a yearly mean, or "period" if they are the total
+            between the censuses. It is needed unless they are given by calendar year.
+        migrants_per: The same for the migrants. Default: as for the deaths.
+        reading: The options of `read_tables`. A column may also have the role "first", "second"
+            or "migrants".
+
+    >>> _ = open("c.csv", "w").write("age,2000,2010\\n0-4,510,560\\n5-9,480,530\\n10+,3000,3600")
+    >>> read_censuses("c.csv", sex="male")["years"]
+    (2000.0, 2010.0)
+    """
+    options = count_options(reading)
+    has_deaths = deaths is not None or deaths_per is not None
+    _check_settings(options, has_deaths, deaths_per, migrants_per)
+    paths = {FIRST: path, SECOND: second, DEATHS: deaths, MIGRANTS: migrants}
+    with ExitStack() as stack:
+        given = {file: source for file, source in paths.items() if source is not None}
+        files = CensusFiles(given, options, stack)
+        counts, dates = _censuses(files, years, may_be_one=has_deaths)
+        if has_deaths:
+            per = deaths_per if SECOND in counts else _of_one_census(deaths_per, options)
+            meaning = Meaning(DEATHS, per, options.deaths_years)
+            counts[DEATHS] = _events(
+                files, DEATHS if deaths is not None else FIRST, meaning, counts[FIRST], dates
+            )
+        file = _file_of_migrants(files)
+        if migrants is not None or migrants_per is not None or (has_deaths and file is not None):
+            meaning = Meaning(MIGRANTS, migrants_per or deaths_per)
+            counts[MIGRANTS] = _events(files, file or FIRST, meaning, counts[FIRST], dates)
+        _warn_of_unused(files, counts)
+        files.check_labels()
+    rows = _whole_areas(counts)
+    counts = _on_shared_groups({name: part.areas(rows) for name, part in counts.items()}, options)
+    with naming(path):
+        rectangles = {name: part.rectangle() for name, part in counts.items()}
+    arrays = {name: values for name, (_, values) in rectangles.items()}
+    keywords = as_keywords(counts[FIRST].keys, arrays) | {"ages": rectangles[FIRST][0]}
+    if SECOND not in counts:
+        return keywords | {SECOND: None}
+    dates = dates[rows]
+    return keywords | {"years": tuple(dates[0].tolist()) if (dates == dates[0]).all() else dates}
+
+
+def _check_settings(
+    options: Options, has_deaths: bool, deaths_per: str | None, migrants_per: str | None
+) -> None:
+    for name, per in (("deaths_per", deaths_per), ("migrants_per", migrants_per)):
+        if per is not None:
+            check_choice(name, per, PER)
+    for name in () if has_deaths else ("blanks", "deaths_years"):
+        if getattr(options, name) is not None:
+            raise ModelTablesError(
+                "{setting} is for deaths, not for censuses.", argument=name, setting=Setting(name)
+            )
+    if deaths_per is not None and options.deaths_years is not None:
+        raise ModelTablesError(
+            "give only one of {per} and {years}.",
+            argument="deaths_years",
+            per=Setting("deaths_per"),
+            years=Setting("deaths_years"),
+        )
+
+
+def _censuses(
+    files: CensusFiles, years: Years, may_be_one: bool
+) -> tuple[dict[str, Counts], Array]:
+    """The first and any second census, with the same keys, and their dates as (areas, 2)."""
+    path, sum_over = files.paths[FIRST], files.options.sum_over
+    with naming(path):
+        is_in_two_columns = (
+            SECOND not in files.paths and files.columns[FIRST].has_first_and_second()
+        )
+    if SECOND in files.paths:
+        pair, both = (
+            census_pairs.in_two_files,
+            [files.read(file, PEOPLE) for file in (FIRST, SECOND)],
+        )
+    elif is_in_two_columns:
+        pair, both = (
+            census_pairs.in_two_columns,
+            [files.read(FIRST, kind) for kind in (FIRST, SECOND)],
+        )
+    else:
+        people = files.read(FIRST, PEOPLE)
+        if may_be_one and years is None and _is_one_census(people):
+            labels = sums.labels_to_sum(people.keys, sum_over)
+            people = sums.summed_over(sums.without_totals(people, labels), labels)
+            return {FIRST: people}, np.tile([0.0, 1.0], (len(people.keys), 1))
+        with naming(path):
+            first, second, dates = two_censuses(people, years, sum_over)
+        return {FIRST: first, SECOND: second}, dates
+    first, second = (
+        sums.without_totals(part, sums.labels_to_sum(part.keys, sum_over)) for part in both
+    )
+    with naming(path):
+        first, second, dates = pair(first, second, years)
+    first, second, dates = summed_over(
+        first, second, dates, sums.labels_to_sum(first.keys, sum_over)
+    )
+    return {FIRST: first, SECOND: second}, dates
+
+
+def _is_one_census(people: Counts) -> bool:
+    """Whether no label could tell two censuses apart."""
+    keys = people.keys
+    labels = [name for name in keys.columns[:-1] if keys[name].nunique() > 1]
+    return not any(name == "series" or all(map(is_date, keys[name].unique())) for name in labels)
+
+
+def _of_one_census(deaths_per: str | None, options: Options) -> str | None:
+    if deaths_per == "period":
+        raise ModelTablesError(
+            "only one census was found, so there is no period for the deaths.",
+            remedy=[
+                Message(
+                    "If there is a second file, give it with {second}.", second=Setting("second")
+                ),
+                Message(
+                    "Or give the number of years of deaths with {years}.",
+                    years=Setting("deaths_years"),
+                ),
+            ],
+            argument="deaths_per",
+        )
+    return "year" if options.deaths_years is None else None
+
+
+def _file_of_migrants(files: CensusFiles) -> str | None:
+    having = [file for file, columns in files.columns.items() if columns.having(MIGRANTS)]
+    return MIGRANTS if MIGRANTS in files.paths else next(reversed(having), None)
+
+
+def _events(
+    files: CensusFiles, file: str, meaning: Meaning, people: Counts, dates: Array
+) -> Counts:
+    events, fill = files.read(file, meaning.kind, people), files.options.blanks == "zero"
+    labels = sums.labels_to_sum(events.keys, files.options.sum_over)
+    events = replace(sums.without_totals(events, labels), measure=meaning.kind)
+    if labels and meaning.kind == MIGRANTS:
+        raise ModelTablesError("net migrants cannot be summed over a label.", argument="sum_over")
+    return over_period(sums.summed_over(events, labels, fill), people, dates, meaning, fill)
+
+
+def _warn_of_unused(files: CensusFiles, counts: dict[str, Counts]) -> None:
+    for kind in (DEATHS, MIGRANTS):
+        if kind not in counts and (headers := files.columns[FIRST].having(kind)):
+            warn(
+                '{file}: the column "{header}" is not used.',
+                remedy="To use it, add {year} or {period}.",
+                file=name_of(files.paths[FIRST]),
+                header=headers[0],
+                year=Setting(f"{kind}_per", "year"),
+                period=Setting(f"{kind}_per", "period"),
+            )
+
+
+def _whole_areas(counts: dict[str, Counts]) -> Array:
+    """The areas that have every kind of counts."""
+    people, is_whole = counts[FIRST], np.ones(len(counts[FIRST].keys), bool)
+    for part in counts.values():
+        if (is_lacking := is_whole & (part.sizes == 0)).any():
+            warn(
+                "{file} has no counts for {count:,} areas, so they are left out, with "
+                "{people:,.0f} people at the first census. The first is {area}.",
+                file=part.file,
+                count=is_lacking.sum(),
+                people=people.total(is_lacking[people.area]),
+                area=people.name(int(is_lacking.argmax())),
+            )
+            is_whole &= ~is_lacking
+    if not is_whole.any():
+        raise ModelTablesError("no area has both deaths and migrants.")
+    return np.flatnonzero(is_whole)
+
+
+def _on_shared_groups(counts: dict[str, Counts], options: Options) -> dict[str, Counts]:
+    parts = list(counts.values())
+    for part in parts:
+        check_no_overlap(part)
+    groups = sums.SharedGroups.of(
+        np.concatenate([part.area for part in parts]),
+        np.concatenate([part.start for part in parts]),
+        np.concatenate([part.stop for part in parts]),
+    )
+    of_parts = np.split(groups.of_cell, np.cumsum([len(part.area) for part in parts])[:-1])
+    shared = {}
+    for (name, part), of_cell in zip(counts.items(), of_parts, strict=True):
+        fills = np.full(len(part.keys), options.blanks == "zero" and name in (DEATHS, MIGRANTS))
+        shared[name] = added_up(groups._replace(of_cell=of_cell), part, fills)
+        if name != MIGRANTS:
+            sums.count_lost(part, shared[name])
+    return shared
