@@ -12,7 +12,10 @@ from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, core
 
 _MOST_NOTED = 20  # tables
-_ESTIMATES = ("completeness", "completeness_low", "completeness_high", "ggb", "seg", "hybrid")
+STYLES = dict.fromkeys(
+    ("completeness", "completeness_low", "completeness_high", "coverage", "ggb", "seg", "hybrid"),
+    ".3f",
+)
 _PER = ("year", "period")
 NAMES = ("years", "second", "deaths", "deaths_per", "migrants", "migrants_per")
 CAUTION = (
@@ -76,11 +79,11 @@ def note_completeness(tables: LifeTable, is_shown: bool) -> None:
     """The joint fit's beside those of the classical methods, unless the output has them."""
     fitted = core(tables)
     if not is_shown and fitted.size <= _MOST_NOTED:
-        names = [name for name in (*_ESTIMATES, "coverage") if name in fitted.details]
+        names = [name for name in STYLES if name in fitted.details]
         columns = beside(
             fitted.keys.columns(), {name: fitted.detail(name).ravel() for name in names}
         )
-        note("\n".join(aligned(columns, dict.fromkeys(names, ".3f"))))
+        note("\n".join(aligned(columns, STYLES)))
     elif not is_shown:
         note("Note: --summary shows the completeness of each area, by this fit and other methods.")
     note(f"Note: {CAUTION}")

@@ -97,7 +97,7 @@ def command(entries: dict[str, float], **given: Any) -> None:
     from modeltables.fitting.api import fit, fit_censuses
     from modeltables.fitting.pooling import advice_to_pool
 
-    out, place = Output(given), Place(given)
+    out, place = Output(given, censuses.STYLES if given["censuses"] else None), Place(given)
     _check_usage(entries, given)
     counts = _read_counts(given)
     keywords = place.of(counts["labels"]) | _entries(entries, counts, given)
@@ -123,7 +123,8 @@ def command(entries: dict[str, float], **given: Any) -> None:
         if "deaths" in counts:
             heading = f"{place.title}{place.words}, fitted to two censuses and the deaths."
             heading = f"{heading} {censuses.describe(counts)}".strip()
-            censuses.note_completeness(tables, is_shown=out.summary and not out.names)
+            is_shown = "completeness" in out.names if out.names else out.summary
+            censuses.note_completeness(tables, is_shown)
     else:
         keywords |= {name: given[name] for name in _OF_REGISTER}
         keywords["pool"] = given["pool"] is not None and (given["pool"] or True)

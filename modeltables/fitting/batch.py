@@ -59,7 +59,12 @@ class _Results:
         has_table = ~np.isnan(fitted.posterior.unknowns.sum(axis=1))
         doubts = find_doubts(block, prior, fitted, self.method.name)
         is_doubted = self.doubts.add(rows, doubts, has_table)
-        self.status[rows] = np.select([~has_table, is_doubted], [NO_FIT, "extrapolated"], "ok")
+        is_refused = [row in self.areas.faults for row in rows.tolist()]  # for what the fit found
+        self.status[rows] = np.select(
+            [np.array(is_refused), ~has_table, is_doubted],
+            [BAD_COUNTS, NO_FIT, "extrapolated"],
+            "ok",
+        )
 
     def tables(self) -> Tables:
         areas = self.areas

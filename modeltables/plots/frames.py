@@ -19,7 +19,7 @@ def check_frame(frame: Any, columns: Sequence[str], source: str) -> None:
 
 def series(frame: "pd.DataFrame", keys: Sequence[str]) -> list[tuple[str, "pd.DataFrame"]]:
     """The rows that share these keys, each with a name from the keys that tell them apart."""
-    telling = [key for key in keys if frame[key].nunique(dropna=False) > 1] or keys
+    telling = [key for key in keys if frame[key].nunique(dropna=False) > 1] or keys[-1:]
     numbers = numbered([frame[key].to_numpy() for key in keys], len(frame))
     parts = [rows for _, rows in frame.groupby(numbers)]
     return [(", ".join(_word(rows[key].iloc[0]) for key in telling), rows) for rows in parts]

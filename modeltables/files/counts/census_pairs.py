@@ -43,7 +43,7 @@ def _dates_in(keys: pd.DataFrame) -> Array:
 def in_two_columns(first: Counts, second: Counts, years: Years) -> tuple[Counts, Counts, Array]:
     """Two other columns, such as year1 and year2, may give the dates."""
     first, second = _of_same_areas(first, second)
-    dates = _dates_in(first.keys)
+    dates = np.sort(_dates_in(first.keys))
     if dates.shape[1] != 2:
         return first, second, _typed(years, len(dates))
     if years is None:
