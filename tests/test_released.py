@@ -24,11 +24,18 @@ CORRECTED = {
                 "fit with an exact entry",
                 "fit with an error",
                 "fit of wide groups",
-                "$ fit deaths.csv --exposure people.csv --sex male --input survey.csv --trust 5+ --summary",
+                "$ fit deaths.csv --exposure people.csv --sex male --input survey.csv "
+                "--trust 5+ --summary",
             ),
             "age structure of every open group",
         ),
-        "$ fit censuses.csv --censuses --years 2000.3,2010.5 --sex male 5q0=0.08 --summary": "The steps of a fit are checked",
+        **dict.fromkeys(
+            (
+                "fit of censuses",
+                "$ fit censuses.csv --censuses --years 2000.3,2010.5 --sex male 5q0=0.08 --summary",
+            ),
+            "allow for migration",
+        ),
         **dict.fromkeys(
             ("country PER 1995 e0", "country India 2000-2005 e0", "country 643 None e0"),
             "With a country and one entry",
@@ -36,7 +43,6 @@ CORRECTED = {
         **dict.fromkeys(
             (
                 "fit with a country",
-                "fit of censuses",
                 "$ fit counts.csv --sex male --country Bolivia --summary --interval 0.95",
             ),
             "Fits with a country change",
