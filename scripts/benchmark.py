@@ -1,6 +1,7 @@
 """Measure speed and memory against yardsticks in the same run, and print the table in docs/.
 
-    python scripts/benchmark.py [lookups] [guided] [process] [build] [files] [fits] [projection]
+    python scripts/benchmark.py [lookups] [guided] [process] [build] [files] [fits] [indirect]
+                                [projection]
 
 The floor is numpy.expm1 on an array of the output's size. The solver is scipy.optimize.fsolve on
 the logit system, once for each table. Each time is the best of several.
@@ -172,6 +173,26 @@ def fits() -> None:
     show(f"fitting {len(result):,} areas", many, f"{many / ours:.1f} x a tenth of them; {memory}")
 
 
+def indirect() -> None:
+    areas = 1000
+    truth = mt.lookup({"e0": RANDOM.uniform(55, 80, areas)}, sex="male", model="latin-america")
+    exposure = population(truth, 20_000)
+    deaths = RANDOM.poisson(exposure * truth.mx)
+    level = RANDOM.uniform(0.3, 1.5, (areas, 1))
+    born = RANDOM.poisson(800 * np.array([0.2, 1.2, 2.5, 3.7, 4.7, 5.4, 5.8]), (areas, 7))
+    dead = RANDOM.binomial(born, level * np.linspace(0.08, 0.17, 7))
+    alive = RANDOM.binomial(1500, np.exp(-level * np.geomspace(0.02, 0.8, 9)))
+    of_mothers = {"ages": range(5, 50, 5), "mean_age": 27, "correct_bias": True}
+    fit, *questions = best(
+        lambda: mt.fit(deaths, exposure, ages=truth.ages, sex="male"),
+        lambda: mt.indirect.children(born, dead, women=800, ages=range(15, 50, 5), date=2020.5),
+        lambda: mt.indirect.parents(alive, 1500, date=2020.5, **of_mothers),
+        repeats=3,
+    )
+    for name, seconds in zip(("children", "parents"), questions, strict=True):
+        show(f"the direct fit of {areas:,} areas, {name}", seconds, f"{seconds / fit:.1f} x fit")
+
+
 def process() -> None:
     for name, entries in (
         ("mexico", "30q5=0.0483335 40q35=0.4631252"),
@@ -278,7 +299,10 @@ def projection() -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (lookups, guided, process, build, files, fits, projection)}
+PARTS = {
+    part.__name__: part
+    for part in (lookups, guided, process, build, files, fits, indirect, projection)
+}
 
 
 @click.command(help=__doc__)

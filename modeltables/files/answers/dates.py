@@ -65,7 +65,7 @@ def dates_of(labels: Mapping[str, Array], given: Any, count: int) -> Array:
 
 
 def _time(date: object) -> float:
-    time = year_of(str(date))
+    time = year_of(str(date), "date")
     if np.isnan(time):
         raise ModelTablesError(
             '"{date}" is not a date. Write it as 2020.21 or 2020-03-15.', argument="date", date=date
@@ -86,7 +86,7 @@ def _written(labels: Mapping[str, Array]) -> WrittenDates | None:
         named = set(words.plain(name).split())
         if not (is_time(name) or named & (_WORDS_FOR_DATE | _WORDS_FOR_YEAR)):
             continue
-        times = by_word(texts, lambda text: year_of(str(text)), float)
+        times = by_word(texts, lambda text: year_of(str(text), "date"), float)
         if not np.isnan(times).any():
             # A spreadsheet writes the date 2018.0 as 2018, so the header must tell which is meant.
             is_only_year = (times % 1 == 0) & named.isdisjoint(_WORDS_FOR_DATE)

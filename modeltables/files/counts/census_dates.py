@@ -28,8 +28,10 @@ _MONTHS = (
 _MID_MONTH = 15
 
 
-def year_of(text: str) -> float:
+def year_of(text: str, keyword: str = "years") -> float:
     """The time that a date stands for, or else NaN. A month without a day is taken at its middle.
+
+    `keyword` is the setting by which the user can give the date instead.
 
     >>> [year_of(text) for text in ("Censo 2000", "2000.3", "2000-07", "2 de julio de 2001")]
     [2000.0, 2000.3, 2000.537, 2001.498]
@@ -41,7 +43,7 @@ def year_of(text: str) -> float:
                 'in the date "{date}", the day is taken to come first.',
                 remedy="If it does not, give the dates with {years}.",
                 date=text,
-                years=Setting("years"),
+                years=Setting(keyword),
             )
     return _time(text)
 
