@@ -17,6 +17,7 @@ _AMBIGUOUS = {
     **dict.fromkeys(("islands virgin", "islas virgenes"), ("VGB", "VIR")),
 }
 _SMALL_WORDS = ("the", "of", "and", "de", "del", "la", "las", "los", "y", "e")
+_WITHIN_WORD = re.compile(r"['\u2019]|(?<=\b[A-Za-z])\.")  # as in People's and U.S.A.
 _WHOLE_POPULATION = re.compile(r"(?i)\b(total|civilian) (national )?population\b")  # in the HMD
 
 
@@ -139,7 +140,8 @@ def _by_key() -> dict[str, Country]:
 
 def _key(text: object) -> str:
     """The words in any order, without accents or articles: "Gambia, The" is "Gambia"."""
-    plain = _WHOLE_POPULATION.sub("", re.sub(r"['\u2019.]", "", _without_decimals(text)))
+    closed_up = _WITHIN_WORD.sub("", identity.spelling(text))
+    plain = _WHOLE_POPULATION.sub("", _without_decimals(closed_up))
     words = identity.name_key(plain).split()
     if len(words) > 1:
         words = ["saint" if word == "st" else word for word in words if word not in _SMALL_WORDS]

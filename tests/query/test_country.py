@@ -216,3 +216,18 @@ def test_every_name_and_code_of_a_download_is_known_and_they_agree(name, columns
     by_name, by_code = (quietly(mt.lookup, frame, country=frame[column]) for column in columns)
     differ = np.abs(by_name.qx / by_code.qx - 1).max(axis=1) > 1e-5
     assert set(frame[columns[0]][differ]) <= {"Micronesia"}  # a region, and a country too
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("U.S.A.", "United States"),
+        ("U.K.", "United Kingdom"),
+        ("D.R. Congo", "Congo - Kinshasa"),
+        ("Lao Peoples Democratic Republic", "Laos"),
+        ("Cote dIvoire", "Côte d'Ivoire"),
+        ("EL", "Greece"),
+    ],
+)
+def test_initials_apostrophes_and_eurostats_code(text, name):
+    assert mt.lookup({"e0": 70}, sex="male", country=text, year=2000).country_found == name
