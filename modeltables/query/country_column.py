@@ -1,7 +1,8 @@
 """A column of countries, read with what the other columns of its file say.
 
 The same two letters are different countries for ISO and for the DHS Program, and the UN writes
-"Congo" for one of the two. A row is refused where its file leaves such a doubt.
+"Congo" for one of the two, and "Micronesia" for a region. A row is refused where its file
+leaves a doubt.
 """
 
 import re
@@ -20,6 +21,7 @@ from modeltables.table.tables import Tables
 
 _OF_COUNTRIES = re.compile(r"country|\bpais|\biso ?[23]?c?\b|^locid$|^dhs\b")  # in a heading
 _OF_NUMBERS = re.compile(r"country|^locid$|m49")  # elsewhere, a number is some area's own code
+_MICRONESIA_REGION = ("954", "57")  # the UN's codes
 _LEAST_KNOWN = 0.8  # the share of its values, for a column to be offered as one of countries
 
 
@@ -31,7 +33,7 @@ def read_countries(country: Array, labels: Mapping[str, Any], heading: object = 
     if country.dtype.kind not in "OU":
         return country
     texts, text_of_row = distinct(country)
-    doubtful = [at for at, text in enumerate(texts) if _is_two_letters(text) or meanings(text)]
+    doubtful = [at for at, text in enumerate(texts) if _is_doubtful(text)]
     if not doubtful or not country.ndim:
         return country
     columns = {name: np.ravel(labels[name]) for name in labels if _may_hold_countries(name)}
@@ -44,10 +46,27 @@ def read_countries(country: Array, labels: Mapping[str, Any], heading: object = 
     rows_of_text = np.split(in_order, np.bincount(text_of_row).cumsum())
     for at in doubtful:
         rows = rows_of_text[at]
+        if key(texts[at]) == "micronesia":
+            read[rows[_is_region_of_micronesia(texts, others, rows)]] = "Micronesia (region)"
+            continue
         witnesses, witness_of_row = _witnesses(others, rows)
         meant = [reader.read(texts[at], *witness) for witness in witnesses]
         read[rows] = np.array(meant, object)[witness_of_row]
     return read
+
+
+def _is_doubtful(text: object) -> bool:
+    return _is_two_letters(text) or bool(meanings(text)) or key(text) == "micronesia"
+
+
+def _is_region_of_micronesia(texts: list[Any], columns: Mapping[str, Array], rows: Array) -> Array:
+    """It is the region in a row that has its code, or if the country has a longer name."""
+    longer_names = [text for text in texts if "micronesia " in key(text)]
+    is_region = np.full(len(rows), known_country("FSM") in map(known_country, longer_names))
+    for heading, values in columns.items():
+        if _OF_NUMBERS.search(name_key(heading)):
+            is_region |= [key(value) in _MICRONESIA_REGION for value in values[rows]]
+    return is_region
 
 
 def _is_two_letters(text: object) -> bool:
@@ -104,7 +123,7 @@ class _Reader:
     def _name(self, text: str, choices: list[Country], named: Country | None) -> str:
         if named is not None and named in choices:
             return named.iso
-        if key(text) != "congo":
+        if choices != meanings("Congo"):
             return text  # it is refused as ambiguous
         others = [country for country in choices if country not in self._countries]
         if len(others) == 1:

@@ -47,6 +47,16 @@ def test_congo_in_a_column():
     assert found("name", name=["Congo", "DR Congo"]) == [brazzaville, kinshasa]
     with warned("read as the Republic of the Congo"):
         assert found("name", name=["Congo", "Kenya"])[0] == brazzaville
+    assert found("name", name=["Congo (the)", "DR Congo"]) == [brazzaville, kinshasa]
+
+
+def test_micronesia_is_the_region_where_its_file_shows_that():
+    region, country = "Micronesia (region)", "Micronesia"
+    assert found("name", name=["Micronesia", "Fiji"])[0] == country
+    with warned("no pattern for Micronesia .region"):
+        assert found("Location", Location=[country] * 2, LocID=[954, 583]) == [region, country]
+    with warned("no pattern for Micronesia .region"):
+        assert found("name", name=[country, "Micronesia (Fed. States of)"]) == [region, country]
 
 
 @pytest.mark.parametrize(
