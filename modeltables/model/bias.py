@@ -9,7 +9,7 @@ from modeltables.model.derived import LEVEL
 from modeltables.model.residuals import correction
 from modeltables.model.surface import Surface
 from modeltables.table.arrays import Array
-from modeltables.table.meet import Meeter
+from modeltables.table.meet import Meeter, coordinates
 from modeltables.table.tables import Tables
 
 # The share of the gap that counts as a standard error. It is set on national tables.
@@ -22,13 +22,14 @@ class Bias(NamedTuple):
     gaps: Array  # the usual family's log hazards less the published ones, as (e0, groups)
 
     @staticmethod
-    def of(member: Member) -> "Bias | None":
+    def of(member: Member, picking: Meeter) -> "Bias | None":
+        """The two families are compared where they share the entry that `picking` measures."""
         if member.usual is None:
             return None
         usual, published = member.usual.surface, member.surfaces[LEVEL]
         e0 = _e0_of_nodes(usual)
-        same_e0 = published.log_hazards[np.isin(_e0_of_nodes(published), e0)]
-        gaps = usual.log_hazards - same_e0
+        logs = published.log_hazards[np.isin(_e0_of_nodes(published), e0)].astype(float)
+        gaps = _with_same_entry(usual.log_hazards.astype(float), logs, picking) - logs
         apart = np.abs(gaps).max(axis=1) > _LEAST_GAP
         gaps[~apart] = 0
         first = max(int(apart.argmax()) - 1, 0)
@@ -45,6 +46,15 @@ class Bias(NamedTuple):
         undone = np.einsum("kar,ra->rk", correction(meeter, tables.hazard().T), effect)
         effect = (effect - undone @ meeter.directions)[:, None]
         return effect if known is None else np.concatenate([known, effect], axis=1)
+
+
+def _with_same_entry(family: Array, others: Array, meeter: Meeter) -> Array:
+    """The log hazards along a family at which it has the entry of each of the others."""
+    along, wanted = (
+        coordinates(meeter.entries, meeter.measure(np.exp(logs.T)))[0] for logs in (family, others)
+    )
+    order = np.argsort(along)
+    return np.column_stack([np.interp(wanted, along[order], group) for group in family[order].T])
 
 
 def _e0_of_nodes(surface: Surface) -> Array:

@@ -57,7 +57,7 @@ def _check_levels(model: str, member: Member, method: str) -> None:
     if member.levels is None:
         raise ModelTablesError(
             'model "{model}" has no levels.',
-            remedy="Choose a family of Coale and Demeny, such as with {west}.",
+            remedy="Choose a family of Coale and Demeny, for example with {west}.",
             argument="model",
             model=model,
             west=Setting("model", "cd-west"),
@@ -121,7 +121,7 @@ class Plan:
         solved = isinstance(self.family, FormulaFamily)
         self.is_ambiguous = solved and is_ambiguous(member, self.base_meeter)
         self.with_reference = with_reference
-        self.bias = Bias.of(model.member(sex)) if method == "surface" else None
+        self.bias = Bias.of(model.member(sex), self.base_meeter) if method == "surface" else None
         self.roughness, self.floor = member.roughness, member.floor
         self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
         one_expectancy = len(base) == 1 and not base[0].is_quotient

@@ -139,3 +139,11 @@ def test_brass_general_standard():
     # Survivors to ages 1, 5, 20 and 50, as Brass (1971) prints them.
     t = mt.lookup({"5q0": 1 - 0.7691}, sex="both", model="brass")
     close(t.lx[[1, 2, 5, 11]], [84990, 76910, 71300, 51060], abs=25)
+
+
+@pytest.mark.parametrize("entry", ["e0", "5q0"])
+def test_the_limits_of_south_hold_most_tables_of_low_mortality(entry, national):
+    real = national[(national.sex != "both") & (national.ex[:, 0] > 70)]
+    south = quietly(mt.lookup, {entry: real.entry(entry)}, sex=real.sex, model="south")
+    low, high, qx = (values[:, :18] for values in (*south.interval("qx"), real.qx))
+    assert ((low <= qx) & (qx <= high)).mean() > 0.85
