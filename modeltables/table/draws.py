@@ -8,11 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from modeltables._errors import warn
 from modeltables.table.arrays import Array
 from modeltables.table.error_labels import without_errors
-from modeltables.table.identity import numbered, time_labels
+from modeltables.table.identity import kind_of, numbered, time_labels
 from modeltables.table.keys import Keys
-from modeltables.table.labels import distinct
+from modeltables.table.labels import distinct, some_of
 from modeltables.table.periods import period_of
 from modeltables.table.regroup import Regrouped
 from modeltables.table.tables import Parts, Tables, Uncertainty
@@ -42,6 +43,7 @@ def normals_by_place(
     The last is for an error of the whole table.
     """
     place, year = _places_and_years(keys)
+    _warn_if_years_are_apart(keys, place, year)
     sizes = np.bincount(place)
     if sizes.max(initial=0) < 2:
         return None
@@ -101,6 +103,29 @@ def _places_and_years(keys: Keys) -> tuple[Array, Array]:
     turn = np.empty(keys.size, int)
     turn[order] = np.arange(keys.size) - np.searchsorted(same[order], same[order])
     return numbered([labels, turn], keys.size), year
+
+
+def _warn_if_years_are_apart(keys: Keys, place: Array, year: Array) -> None:
+    """A label that changes with the year, such as a survey's name, makes each year a place."""
+    labels = without_errors(keys).timeless().labels
+    areas = {name: values for name, values in labels.items() if kind_of(name) in ("code", "name")}
+    area = numbered(list(areas.values()), keys.size)
+    if _has_several_years(area, year) and not _has_several_years(place, year):
+        changing = [
+            name
+            for name, values in labels.items()
+            if not _has_several_years(numbered([area, values], keys.size), year)
+        ]
+        if changing:
+            warn(
+                "the paths of different years are drawn independently, as their tables also "
+                "differ in {labels}. If they are of one place, remove those labels.",
+                labels=some_of(changing),
+            )
+
+
+def _has_several_years(group: Array, year: Array) -> bool:
+    return len(np.unique(numbered([group, year], len(year)))) > len(np.unique(group))
 
 
 def _years(keys: Keys) -> Array:

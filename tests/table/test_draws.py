@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import modeltables as mt
-from tests.support import AGES, close, gompertz_rates, quietly, refused
+from tests.support import AGES, close, gompertz_rates, quietly, refused, warned
 
 SEXES = ["male", "female"]
 PAIR = {"5q0": 0.05, "45q15": 0.2}
@@ -90,3 +90,10 @@ def test_the_bias_of_a_published_family_lasts_too():
     frame = pd.DataFrame({"year": [2020, 2021], "sex": "female", "e0": 79})
     infant = np.log(mt.lookup(frame, model="south").simulate(paths=300, seed=1).qx[..., 0])
     assert np.corrcoef(infant.T)[0, 1] > 0.97
+
+
+def test_a_label_that_keeps_the_years_apart_is_named():
+    frame = pd.DataFrame({"year": [2008, 2014], "survey": ["KE5", "KE7"], "sex": "male", **PAIR})
+    with warned("drawn independently, as their tables also differ in survey\\."):
+        mt.lookup(frame.assign(iso3="KEN"), model="world").simulate(paths=2, seed=1)
+    mt.lookup(frame.assign(iso3=["KEN", "UGA"]), model="world").simulate(paths=2, seed=1)
