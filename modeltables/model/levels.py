@@ -38,7 +38,7 @@ class Levels:
         along = position[0] * self._scale
         step = np.fmin(along, _STEPS - 1).astype(np.intp)
         level = self._by_step.take(step) + self._rise.take(step) * (along - step)
-        return np.asarray(level.round(_DECIMALS))
+        return np.asarray(level.round(_DECIMALS) + 0.0)  # never -0
 
     def e0(self, level: Array) -> Array:
         """NaN for a level that the family does not reach."""

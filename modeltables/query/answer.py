@@ -12,9 +12,10 @@ from modeltables.model.contents import METHODS, Contents
 from modeltables.query import solve
 from modeltables.query.intervals import Errors, LookupErrors
 from modeltables.query.plan import Plan, plan_for
-from modeltables.query.request import Request, make_request
+from modeltables.query.request import Request, is_level, make_request
 from modeltables.table.arrays import Array
 from modeltables.table.conventions import check_convention
+from modeltables.table.identity import spelling
 from modeltables.table.keys import SEXES
 from modeltables.table.matching import partners, references
 from modeltables.table.tables import Ending, Tables
@@ -91,15 +92,10 @@ def look_up(
         guide = job.reference = Reference(reference, chosen, job.groups, plans)
     job.plans, job.guide, job.partners, job.countries = plans, guide, other, countries
     qx, details = solve.solve(job)
-    if paired and guide is None and "departures" in models[0].origin:
-        warn(
-            'pairing the sexes has changed the age patterns of model "{model}", so these are not '
-            "its published tables.",
-            remedy="For those, leave out {paired}.",
-            argument="paired",
-            model=models[0].name,
-            paired=Setting("paired", True),
-        )
+    if paired and guide is None:
+        _warn_if_published(models[0])
+    if any(plan.levels is not None for plan in plans.values()):
+        _warn_of_unused_level(request)
     fell_back = any(plan.method != method for plan in plans.values())
     batch, worst = request.keys.batch, int(details["status"].max(initial=0))
     guided = "" if guide is None else "country" if reference is None else "reference"
@@ -124,6 +120,29 @@ def look_up(
         errors = replace(errors, effects=solve.effects_of_errors(job, tables), uncertain=uncertain)
         tables = replace(tables, uncertainty=errors)
     return Answer(job, models, fell_back, details["status"], worst, tables)
+
+
+def _warn_if_published(model: Contents) -> None:
+    if "departures" in model.origin:
+        warn(
+            'pairing the sexes has changed the age patterns of model "{model}", so these are not '
+            "its published tables.",
+            remedy="For those, leave out {paired}.",
+            argument="paired",
+            model=model.name,
+            paired=Setting("paired", True),
+        )
+
+
+def _warn_of_unused_level(request: Request) -> None:
+    """Beside other entries a column of levels is a label, though a family could use it."""
+    for name, values in request.keys.labels.items():
+        if is_level(name) and values.size and spelling(values.flat[0])[:1].isdigit():
+            warn(
+                "the column {column} is only a label, as there are other entries. To get the "
+                "tables of those levels, leave out the other entries.",
+                column=name,
+            )
 
 
 def _with_references(

@@ -65,7 +65,9 @@ def test_in_a_frame_it_is_a_label_beside_other_entries():
     frame = pd.DataFrame({"area": ["a", "b"], "Level": [13, 17], "sex": ["female", "male"]})
     alone = mt.lookup(frame, model="west")
     assert (alone.level.tolist(), list(alone.labels)) == ([13, 17], ["area"])
-    beside = mt.lookup(frame.assign(e0=30), model="west")
+    with warned("the column Level is only a label"):
+        beside = mt.lookup(frame.assign(e0=30), model="west")
+    mt.lookup(frame.assign(e0=60), model="world")
     close(beside.ex[:, 0], 30, abs=1e-6)
     assert beside.labels["Level"].tolist() == [13, 17]
 
