@@ -20,10 +20,10 @@ class Place:
         self.has_pattern = has_country and given["reference"] is None
         model, country = self.model and self.model.name, "each country"
         if given["country"] is not None:
-            country, regional = _country_and_model(given["country"])
+            country, regional = _pattern_and_model(given["country"])
             model = model or regional
         self.title = f'Model "{model}"' if model else "The regional model"
-        self.words = f" with the pattern of {country}" if self.has_pattern else ""
+        self.words = f" with the pattern of {country}" if self.has_pattern and country else ""
 
     def of(self, labels: Any) -> dict[str, Any]:
         """The keywords country and year, for the rows that have these labels."""
@@ -40,14 +40,16 @@ class Place:
                 note(worded(message))
 
 
-def _country_and_model(text: str) -> tuple[str, str | None]:
+def _pattern_and_model(text: str) -> tuple[str | None, str | None]:
+    """The name of the country if it has a pattern, and that of its model."""
     from modeltables.model.countries import countries
     from modeltables.model.country_names import known_country
 
     country = known_country(text)
     if country is None:  # it is refused later
         return text, None
-    return country.name, countries().model_of(country)
+    data = countries()
+    return country.name if country.code in data.codes else None, data.model_of(country)
 
 
 def _check_usage(given: dict[str, Any], has_file: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message
+from modeltables._messages import Message, Setting
 from modeltables.model import pairing
 from modeltables.model.countries import Countries
 from modeltables.model.country_names import Country, find_country
@@ -151,7 +151,14 @@ class CountryShape:
         if unclear:
             warn(
                 "at this level of mortality, the age pattern of {countries} has been very "
-                "different in different years, so an average is used. Give the year.",
+                "different in different years, so an average is used.",
+                remedy=[
+                    Message("Give the year with {year}.", year=Setting("year")),
+                    Message(
+                        "If a column holds the years, name it with {column}.",
+                        column=Setting("year_column", python=""),
+                    ),
+                ],
                 argument="year",
                 countries=some_of(find_country(self._data.codes[c]).name for c in sorted(unclear)),
             )

@@ -45,4 +45,9 @@ def test_the_year_is_asked_for_only_where_a_country_has_had_two_patterns():
         mt.lookup({"e0": 62}, sex="male", country=["UKR", "PER"])
     mt.lookup({"e0": [62, 74]}, sex="male", country="UKR", year=[2003, None])
     write("iso,sex,e0\nUKR,male,62\n")
-    assert "Give the year" in run("lookup --input t.csv --country-column iso").stderr
+    assert "--year-column" in run("lookup --input t.csv --country-column iso").stderr
+
+
+def test_the_heading_claims_no_pattern_for_a_place_that_has_none():
+    heading = run("lookup --sex male --country CSK e0=66").stdout.splitlines()[0]
+    assert heading == 'Model "europe", method surface, by e0.'
