@@ -29,7 +29,7 @@ KNOWS = {
     "files": {*NUMERICAL, "_api", "indirect"},
     "plots": {*NUMERICAL, "_api"},
     # "" is the package's own public names.
-    "web": {"", "table", "model", "query", "report", "_api", "files", "plots"},
+    "web": {"", "table", "model", "query", "report", "_api", "fitting", "files", "plots"},
     "cli": {"", *NUMERICAL, "_api", "fitting", "indirect", "files", "plots", "web"},
 }
 

@@ -40,12 +40,9 @@ def as_parser(read: Callable[[Any], T]) -> Callable[[Any], T]:
     return parse
 
 
-number, pair = as_parser(typed_settings.number), as_parser(typed_settings.pair)
-
-
-def rate(text: str | float) -> float:
-    """0.03 or 3%."""
-    return number(str(text).removesuffix("%")) / (100 if str(text).endswith("%") else 1)
+number = as_parser(typed_settings.number)
+rate = as_parser(typed_settings.rate)
+pair = as_parser(typed_settings.pair)
 
 
 def integers(text: str) -> list[int]:

@@ -8,8 +8,6 @@ from typing import IO
 
 import click
 
-from modeltables.report.text import aligned as aligned
-
 
 def note(message: str) -> None:
     """The work goes on even if no one reads the notes any more."""

@@ -20,6 +20,18 @@ def number(text: str | float) -> float:
     return value
 
 
+def rate(text: str | float) -> float:
+    """A number such as 0.03, or a percentage such as 3%."""
+    if str(text).endswith("%"):
+        return number(str(text).removesuffix("%")) / 100
+    return number(text)
+
+
+def completeness(text: str) -> float | str:
+    """The share of the deaths that are registered, or "unknown"."""
+    return "unknown" if text.strip().lower() == "unknown" else rate(text)
+
+
 def pair(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not (equals and name.strip()):

@@ -66,6 +66,7 @@ COLUMNS = {
     "Sx": "The survivorship ratio, for a projection.",
 }
 BLANKS = {"zero": "No one died", "missing": "The number is not known"}
+UNKNOWN = {"share": "Share them among the others", "omit": "Leave them out"}
 EXAMPLES = {
     "Peru in 1995": "by=country&country=Peru&year=1995&sex=female"
     "&entry1=5q0&value1=0.06&entry2=45q15&value2=0.15",

@@ -8,6 +8,7 @@ import numpy as np
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message
+from modeltables.files import typed_settings
 from modeltables.model.catalogue import BUILT_IN, built_in
 from modeltables.model.countries import countries
 from modeltables.model.country_names import find_country
@@ -130,3 +131,15 @@ def level(form: Form, recipe: Recipe, tables: LifeTable) -> float | None:
     recipe.add(interval=chosen)
     recipe.lines.append(f'low, high = tables.interval("ex", {chosen})')
     return float(chosen)
+
+
+def of_register(form: Form, recipe: Recipe) -> dict[str, Any]:
+    """The keywords by which a fit allows for few deaths, lost deaths and wrong ages."""
+    keywords: dict[str, Any] = {"completeness": None}
+    if form["completeness"]:
+        with form.field("completeness"):
+            keywords["completeness"] = typed_settings.completeness(form["completeness"])
+    for name in ("misreported_ages", "pool"):
+        keywords[name] = form.ticked(name) or None
+    recipe.add(**keywords)
+    return keywords

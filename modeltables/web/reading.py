@@ -42,6 +42,12 @@ _FIELDS = {
     "role": _Field("roles", typed_settings.mapping, several=True),
     "age-label": _Field("age_labels", typed_settings.mapping, several=True, kinds=_NOT_ENTRIES),
     "indicator": _Field("indicators", list, several=True, kinds=("entries",)),
+    "missing": _Field("missing", list, several=True, kinds=_NOT_ENTRIES),
+    "blanks": _Field("blanks", kinds=_NOT_ENTRIES),
+    "sum-over": _Field("sum_over", list, several=True, kinds=_NOT_ENTRIES),
+    "omit-ages": _Field("omit_ages", kinds=_NOT_ENTRIES),
+    "unknown": _Field("unknown", kinds=_NOT_ENTRIES),
+    "deaths-years": _Field("deaths_years", typed_settings.number, kinds=_NOT_ENTRIES),
 }
 _GONE = Message("the page no longer has this file, because it was stopped. Choose the file again.")
 
@@ -71,17 +77,17 @@ class Reading:
             found = self._inspected(kind, self._plain)
             return replace(found, summary=None, problem=error.message)
 
-    def read(self, recipe: Recipe, kind: str, reader: Callable[..., T], **more: Any) -> T:
-        """Read the file into the variable `kind`. Its options and any `more` go in the command."""
+    def read(self, recipe: Recipe, kind: str, reader: Callable[..., T]) -> T:
+        """Read the file into the variable `kind`. Its options go in the command."""
         source: Any = self.file
-        keywords = self.keywords | more
+        keywords = dict(self.keywords)
         if kind == "entries":
             source = [self.file, self.second] if self.second else self.file
             recipe.add(input=source)
         else:
             keywords["exposure"] = self.second
             recipe.add(word_of(self.file), exposure=self.second)
-        recipe.add(**self._typed, **more)
+        recipe.add(**self._typed)
         for name, field in _FIELDS.items():
             if self._typed[name] and kind not in field.kinds:
                 self._form.errors[name] = Message(

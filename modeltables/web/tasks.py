@@ -10,6 +10,7 @@ import modeltables as mt
 from modeltables._api import contents_of
 from modeltables._messages import Message, Setting, in_turn
 from modeltables.files.inspection import Inspection
+from modeltables.fitting.pooling import advice_to_pool
 from modeltables.model.catalogue import BUILT_IN
 from modeltables.query.country_column import offer_of_column
 from modeltables.report import columns
@@ -22,7 +23,7 @@ from modeltables.table.matching import match_keys
 from modeltables.web import fields
 from modeltables.web.form import Form
 from modeltables.web.reading import Reading
-from modeltables.web.recipe import Named, Recipe, literal
+from modeltables.web.recipe import Named, Recipe, literal, value_of
 from modeltables.web.result import Result
 from modeltables.web.store import Built, as_argument
 
@@ -77,7 +78,7 @@ def compare(form: Form, reading: Reading) -> Result:
 
 def fit(form: Form, reading: Reading) -> Result:
     recipe = Recipe("fit")
-    counts = reading.read(recipe, "counts", mt.read_counts, blanks=form["blanks"] or None)
+    counts = reading.read(recipe, "counts", mt.read_counts)
     per_mille, trust = form.ticked("per_mille"), form["trust"] or None
     entries = fields.entries(form, per_mille)
     if entries and np.size(counts["sex"]) > 1:
@@ -89,11 +90,15 @@ def fit(form: Form, reading: Reading) -> Result:
             where=Setting("where"),
         )
     recipe.add(*fields.as_words(entries), per_mille=per_mille and bool(entries), trust=trust)
+    of_register = fields.of_register(form, recipe)
     keywords, about = _pattern(form, recipe, counts["labels"], 'counts["labels"]')
     keywords = {"**": Named(counts, "counts"), **keywords}
-    keywords |= {"entries": entries or None, "trust": trust}
-    with form.step("task", {"trust": "trust", "entries": "entries"}):
+    keywords |= {"entries": entries or None, "trust": trust, **of_register}
+    with form.step("task", {name: name for name in ("trust", "entries", *of_register)}):
         tables = recipe.call("tables", mt.fit, **keywords, progress=form.worker.step("Fitting"))
+    country = value_of(keywords.get("country"))
+    if not of_register["pool"] and (advice := advice_to_pool(tables, country)):
+        about = in_turn([about, advice])
     tables = fields.regrouped(form, recipe, tables)
     title = _title(
         Message("The life table fitted to the deaths in {file}"),
@@ -173,7 +178,7 @@ TASKS = {
     "print": Task("Print", "the full life tables of the file", "tables", print_tables),
     "compare": Task("Compare", "the models with these tables", "tables", compare),
     "build": Task("Build", "your own model from these tables", "tables", build),
-    "fit": Task("Fit", "tables to deaths and population", "tables", fit),
+    "fit": Task("Fit", "tables to deaths and population", "counts", fit),
 }
 
 

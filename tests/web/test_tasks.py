@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import modeltables as mt
-from tests.support import GRIDS, close, observed, same_tables
+from tests.support import GRIDS, close, observed, quietly, same_tables
 from tests.web.support import COUNTS, ENTRIES, run_python, run_shown, text_of
 
 
@@ -171,6 +171,46 @@ def test_an_error_goes_to_its_field(client, more, field, words):
     errors = client.errors(f"file={client.upload('d.csv', COUNTS)}&{more}")
     assert list(errors) == [field]
     assert words in errors[field]
+
+
+HEADER = "age,deaths,population\n"
+PLAIN_COUNTS = HEADER + "0-14,4,900\n15-64,6,2100\n65+,10,130\n"
+
+
+@pytest.mark.parametrize("task", ["print", "fit"])
+@pytest.mark.parametrize(
+    ("fields", "text"),
+    [
+        ("deaths-years=2,5", HEADER + "0-14,4,360\n15-64,6,840\n65+,10,52"),
+        ("unknown=share", HEADER + "0-14,2,900\n15-64,3,2100\n65+,5,130\nUnknown,10,0"),
+        ("missing=qq&unknown=omit", PLAIN_COUNTS + "Unknown,qq,0"),
+        (
+            "sum-over=area",
+            f"area,{HEADER}A,0-14,4,800\nA,15-64,1,100\nA,65+,3,30\n"
+            "B,0-14,0,100\nB,15-64,5,2000\nB,65+,7,100",
+        ),
+    ],
+    ids=["years", "unknown", "missing", "sum"],
+)
+def test_counts_can_be_corrected(client, task, fields, text):
+    plain, awkward = client.upload("p.csv", PLAIN_COUNTS), client.upload("a.csv", text)
+    expected = client.agrees(f"file={plain}&task={task}&sex=male")["ex"]
+    close(client.agrees(f"file={awkward}&task={task}&sex=male&{fields}")["ex"], expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("fields", "keywords"),
+    [
+        ("pool=yes", {"pool": True}),
+        ("misreported_ages=yes", {"misreported_ages": True}),
+        ("completeness=80%25", {"completeness": 0.8}),
+    ],
+)
+def test_a_fit_can_allow_for_the_faults_of_a_register(client, fields, keywords):
+    query = f"file={client.upload('d.csv', COUNTS)}&task=fit&sex=male&{fields}"
+    expected = quietly(mt.fit, **mt.read_counts("d.csv", sex="male"), **keywords)
+    close(client.agrees(query)["ex"], expected.ex.ravel(), rel=1e-9)
+    assert f"{next(iter(keywords))}=" in client.code(query, "python")
 
 
 def test_empty_cells_of_deaths_can_be_zeros(client):
