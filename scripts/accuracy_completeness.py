@@ -58,6 +58,8 @@ def scores_of_completeness(cases, keywords, tables):
     scores = {
         name: 100 * np.abs(values.to_numpy() / truth - 1) for name, values in estimates.items()
     }
+    for name in ("ggb", "seg", "hybrid"):
+        scores[f"{name} wins"] = 100.0 * (scores[name] < scores["joint"])
     scores["holds c"] = holds([fit["completeness_low"], fit["completeness_high"]], truth)
     scores["refused"] = 100.0 * fit["completeness"].isna()
     return pd.DataFrame(scores).assign(scenario=cases["scenario"])

@@ -78,14 +78,15 @@ def stable_population(
             "the ages of fertility and the sex ratio are used only with {fertility}.",
             fertility=Setting("fertility"),
         )
-    source, rates = _with_growth(source, as_floats(growth, "growth"))
+    table_of_rate, rates = _with_growth(source, as_floats(growth, "growth"))
 
     parts = [
         pd.DataFrame(_columns(part, rates[rows]), index=np.repeat(rows, len(part.ages)))
-        for rows, part in source.parts()
+        for rows, part in source.take(table_of_rate).parts()
     ]
     by_age = pd.concat(parts).sort_index(kind="stable")
-    keys = {name: values[by_age.index] for name, values in source.keys.columns().items()}
+    rows = table_of_rate[by_age.index]
+    keys = {name: values[rows] for name, values in source.keys.columns().items()}
     return pd.DataFrame(beside(keys, {name: by_age[name].to_numpy() for name in by_age}))
 
 
@@ -119,8 +120,8 @@ def _checked_sex_ratio(sex_ratio: object) -> float:
     return float(sex_ratio)
 
 
-def _with_growth(tables: Tables, growth: Array) -> tuple[Tables, Array]:
-    """A table for each rate of growth, and the rates as a flat array."""
+def _with_growth(tables: Tables, growth: Array) -> tuple[Array, Array]:
+    """The position of the table of each population, and its rate of growth."""
     if (is_bad := ~(np.abs(growth) <= FASTEST)).any():
         raise ModelTablesError(
             "growth must be a yearly rate from -{most} to {most}, not {growth:g}. "
@@ -141,7 +142,7 @@ def _with_growth(tables: Tables, growth: Array) -> tuple[Tables, Array]:
             shape=growth.shape,
             batch=tables.batch,
         )
-    return tables.take(rows.ravel()), rates.ravel()
+    return rows.ravel(), rates.ravel()
 
 
 def _columns(tables: Tables, growth: Array) -> dict[str, Array]:

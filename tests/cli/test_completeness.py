@@ -41,7 +41,7 @@ def same_counts(read, expected=COUNTS, rel=1e-9):
     ("headers", "labels", "years"),
     [
         (NAMES, {"year1": 2000, "year2": 2010}, None),
-        (("pop1", "pop2", "deaths"), {"date1": "2000-01-01", "date2": "2010-01-01"}, None),
+        (("pop1", "pop2", "deaths"), {"date2": "2010-01-01", "date1": "2000-01-01"}, None),
         (("Censo 1", "Censo 2", "Defunciones"), {}, (2000, 2010)),
         (("2000", "2010", "deaths"), {}, None),
         (("Population 2000", "Population 2010", "Deaths 2000-2010"), {}, None),
@@ -110,6 +110,8 @@ def test_missing_calendar_years_are_filled_with_a_warning():
         same_counts(mt.read_censuses(path, deaths=deaths), rel=0.01)
     with refused("Say which"):
         mt.read_censuses(path, deaths=calendar_deaths([4, 5]))
+    with refused("none is the total"):
+        mt.read_censuses(path, deaths=calendar_deaths([4, 5]), deaths_per="period")
     with refused("none of its years"):
         mt.read_censuses(path, deaths=calendar_deaths([14, 15]))
 
@@ -171,6 +173,30 @@ def test_one_census_warns():
     assert "taken as stable" in run("completeness --sex male", path).stderr
     close(run_csv("completeness --sex male", path)["completeness"], 0.6, rel=0.03)
     assert "one census" in run("fit --sex male --censuses --deaths-per year", path, code=1).stderr
+
+
+def test_one_census_takes_the_deaths_of_several_years():
+    path = saved(sex="male", age=STARTS, population=COUNTS["first"])
+    deaths = calendar_deaths([0, 1, 2])
+    close(mt.read_censuses(path, deaths=deaths[:18])["deaths"], deaths["deaths"][:18], rel=1e-9)
+    with refused("summed over several years"):
+        mt.read_censuses(path, deaths=deaths, sum_over="year")
+    read = mt.read_censuses(path, deaths=deaths, sum_over="year", deaths_years=3)
+    close(read["deaths"], deaths.groupby("age")["deaths"].mean(), rel=1e-9)
+
+
+def test_deaths_may_have_a_column_for_each_year_and_empty_old_ages():
+    path = saved(sex="male", age=STARTS, **{"2000": COUNTS["first"], "2010": COUNTS["second"]})
+    wide = calendar_deaths(range(10), STARTS[:-1]).pivot(
+        index="age", columns="year", values="deaths"
+    )
+    wide.reindex(STARTS).assign(sex="male").to_csv("d.csv")
+    frame = run_csv("completeness", path, "--deaths d.csv")
+    close(
+        frame["completeness"],
+        mt.completeness(**register(ages=STARTS[:-1]))["completeness"],
+        rel=1e-4,
+    )
 
 
 def test_trims_and_the_plot():

@@ -19,9 +19,9 @@ def date_labels(keys: pd.DataFrame) -> list[str]:
     """The labels that give each row a date. A column of codes such as 1801 does not."""
 
     def is_named(name: str) -> bool:
-        return (
-            identity.is_time(name.rstrip("12 _")) or name == "series" or keys[name].nunique() == 1
-        )
+        if identity.is_time(name.rstrip("12 _")) or name == "series":
+            return True
+        return identity.kind_of(name) is None and keys[name].nunique() == 1
 
     return [
         name
@@ -83,7 +83,7 @@ def in_two_files(first: Counts, second: Counts, years: Years) -> tuple[Counts, C
 def _typed(years: Years, areas: int) -> Array:
     if years is None:
         raise ModelTablesError(
-            "it does not say when the censuses were taken.",
+            "the dates of the censuses are absent, or some of them cannot be read.",
             remedy="Give their dates, as with {years}.",
             argument="years",
             years=Setting("years", (2000.3, 2010.5)),

@@ -20,6 +20,7 @@ from modeltables.files.counts.read import as_keywords, count_options
 from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options
 from modeltables.table.arrays import Array
+from modeltables.table.identity import time_labels
 
 
 def read_censuses(
@@ -64,7 +65,7 @@ def read_censuses(
         counts, dates = _censuses(files, years, may_be_one=has_deaths)
         if has_deaths:
             per = deaths_per if SECOND in counts else _of_one_census(deaths_per, options)
-            meaning = Meaning(DEATHS, per, options.deaths_years)
+            meaning = Meaning(DEATHS, per, options.deaths_years, has_period=SECOND in counts)
             counts[DEATHS] = _events(
                 files, DEATHS if deaths is not None else FIRST, meaning, counts[FIRST], dates
             )
@@ -181,6 +182,12 @@ def _events(
     events, fill = files.read(file, meaning.kind, people), files.options.blanks == "zero"
     labels = sums.labels_to_sum(events.keys, files.options.sum_over)
     events = replace(sums.without_totals(events, labels), measure=meaning.kind)
+    if not meaning.has_period and meaning.years is None and time_labels(labels):
+        raise ModelTablesError(
+            "the deaths are summed over several years, but the population is that of one.",
+            remedy="Give their number with {years}.",
+            years=Setting("deaths_years"),
+        )
     if labels and meaning.kind == MIGRANTS:
         raise ModelTablesError("net migrants cannot be summed over a label.", argument="sum_over")
     return over_period(sums.summed_over(events, labels, fill), people, dates, meaning, fill)

@@ -25,6 +25,7 @@ class Meaning(NamedTuple):
     kind: str  # "deaths" or "migrants"
     per: str | None
     years: float | None = None
+    has_period: bool = True  # with one census there is none, and the counts are made yearly
 
     def refusal(self) -> ModelTablesError:
         name = f"{self.kind}_per"
@@ -48,7 +49,7 @@ def over_period(
     events: Counts, people: Counts, dates: Array, meaning: Meaning, fill: bool
 ) -> Counts:
     """The totals of each area of `people`. One that has none is left with no cells."""
-    time = _time_label(events.keys, people.keys)
+    time = _time_label(events.keys, people.keys) if meaning.has_period else None
     pairs = _pairs(events, people, dates, time)
     pairs["weight"] = _weights(pairs, meaning, events.file)
     _count_unused(events, pairs)
@@ -157,6 +158,14 @@ def _weights(pairs: pd.DataFrame, meaning: Meaning, file: str) -> Array:
         )
     if meaning.per is None and meaning.years is None and ((inside > 0) & ~is_calendar).any():
         raise meaning.refusal()
+    if meaning.per == "period" and ((length == 1) & (rows > 1) & ~is_calendar).any():
+        raise ModelTablesError(
+            "{file}: it has counts for a few single years, so none is the total of the period.",
+            remedy="Choose one with {where}, or say that they are yearly with {yearly}.",
+            file=file,
+            where=Setting("where"),
+            yearly=Setting(f"{meaning.kind}_per", "year"),
+        )
     years_held = pd.Series(meaning.years or 1.0, pairs.index)
     if meaning.per == "period":
         # One row is the whole period, as the user says, though its label may be rounded.
