@@ -9,8 +9,8 @@ from modeltables._messages import Message, Setting
 from modeltables.model import pairing
 from modeltables.model.countries import Countries
 from modeltables.model.country_names import Country, find_country
-from modeltables.query.departures import Departures
-from modeltables.query.paths import Paths, has_one_entry, weights_of_years
+from modeltables.query.departures import Departures, weights_of_years
+from modeltables.query.paths import NEAR_YEARS, Paths, has_one_entry
 from modeltables.query.plan import Plan
 from modeltables.query.request import Request
 from modeltables.table.arrays import Array
@@ -129,7 +129,9 @@ class CountryShape:
 
         levels = pairing.level_of(by_year)[country]
         distance = np.abs(levels - pairing.level_of(terms)[:, None])
-        at_level = weights_of_years(distance[..., None], np.ptp(levels, axis=1))[..., 0]
+        at_level = weights_of_years(distance[..., None], NEAR_YEARS * np.ptp(levels, axis=1))[
+            ..., 0
+        ]
         node = data.node_of_year(_of_rows(self._year, males, len(males)))[:, None]
         at_year = (1 - np.abs(node - np.arange(len(data.years)))).clip(0)
         weights = np.where(np.isnan(node), at_level, at_year)

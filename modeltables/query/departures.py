@@ -58,7 +58,9 @@ class Departures:
         levels = coordinates(first_entry, plan.targets_of(tables, first_entry))
         levels = np.nan_to_num(levels).reshape(shape)
         lowest, span = levels.min(axis=1), np.ptp(levels, axis=1) + 1e-9
-        by_level = _weights_of_years((levels - lowest[:, None]) / span[:, None]) @ by_year
+        even_levels = lowest[:, None] + span[:, None] * np.linspace(0, 1, _LEVELS)
+        distance = np.abs(levels[..., None] - even_levels[:, None])
+        by_level = weights_of_years(distance, _NEAR * span).swapaxes(1, 2) @ by_year
 
         nodes = self._lattice.nodes.reshape(-1, self._nodes_each, len(plan.ages) - 1)
         nodes[countries] = np.exp(KEPT * np.hstack([by_year, by_level]))
@@ -66,8 +68,11 @@ class Departures:
         self._is_ready[countries] = True  # last, as another thread may be reading
 
 
-def _weights_of_years(levels: Array) -> Array:
-    """As (countries, levels, years), given the level of each year on a scale from 0 to 1."""
-    distance = np.abs(np.linspace(0, 1, _LEVELS)[:, None] - levels[:, None])
-    weights = np.exp(-distance / _NEAR)
-    return np.asarray(weights / weights.sum(axis=2, keepdims=True))
+def weights_of_years(distance: Array, scale: Array) -> Array:
+    """For each country and level, weights that favour the years whose own level is nearest.
+
+    `distance` is (countries, years, levels). A weight falls by e over the country's `scale`.
+    """
+    further = distance - distance.min(axis=1, keepdims=True)
+    weights = np.exp(-further / (scale[:, None, None] + 1e-12))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -22,6 +22,13 @@ from modeltables.table.tables import Tables, Uncertainty
 _FEWEST_RESIDUALS = 10
 
 
+class _Asked(NamedTuple):
+    sex: str
+    entries: EntrySet
+    method: str
+    convention: str
+
+
 class Errors(NamedTuple):
     """All that a result keeps of its plan, so that it stays small to pickle."""
 
@@ -31,15 +38,23 @@ class Errors(NamedTuple):
     meeter: Meeter | None
     model: str
     floor: str | None
-    asked: tuple[str, EntrySet, str, str]  # the sex, entries, method and convention
+    asked: _Asked
     bias: Bias | None = None
 
     @staticmethod
     def of(plan: Plan) -> "Errors":
         meeter = plan.meeter if plan.family.meets else None
-        asked = plan.sex, plan.entries, plan.method, plan.convention
-        own = plan.residuals, plan.with_reference, plan.roughness
-        return Errors(*own, meeter, plan.name, plan.floor, asked, plan.bias)
+        asked = _Asked(plan.sex, plan.entries, plan.method, plan.convention)
+        return Errors(
+            plan.residuals,
+            plan.with_reference,
+            plan.roughness,
+            meeter,
+            plan.name,
+            plan.floor,
+            asked,
+            plan.bias,
+        )
 
     def residuals(self, guide: str) -> Residuals:
         """The errors to expect on real tables. `guide` is "reference", "country" or ""."""
@@ -49,20 +64,20 @@ class Errors(NamedTuple):
                 'there are no residuals for {method} by {entries} in model "{model}", so there is '
                 "no interval. It needs a model built on {fewest} or more patterns "
                 "with those entries.",
-                method=self.asked[2],
-                entries=join_names(self.asked[1]),
+                method=self.asked.method,
+                entries=join_names(self.asked.entries),
                 model=self.model,
                 fewest=_FEWEST_RESIDUALS,
             )
-        own = guided if guide == "reference" else plain
+        expected = guided if guide == "reference" else plain
         if guide == "country":  # it tells less of a province than the province's own table does
-            own = replace(own, covariance=(plain.covariance + guided.covariance) / 2)
-        own = own.roughened(self.roughness) if self.roughness else own
+            expected = replace(expected, covariance=(plain.covariance + guided.covariance) / 2)
+        expected = expected.roughened(self.roughness) if self.roughness else expected
         if self.floor is not None:
             with suppress(ModelTablesError):  # that model has no interval for these entries
                 other = Errors.of(plan_for(built_in(self.floor), *self.asked))
-                return own.at_least(other.residuals(guide))
-        return own
+                return expected.at_least(other.residuals(guide))
+        return expected
 
 
 class _Part(NamedTuple):
@@ -111,7 +126,7 @@ class LookupErrors(ModelErrors):
         effects = None if self.effects is None else self.effects[rows]
         groups = pick(self.groups, rows)
         used = set(np.unique(groups).tolist()) if len(self.by_group) > 1 else self.by_group
-        by_group = {group: own for group, own in self.by_group.items() if group in used}
+        by_group = {group: errors for group, errors in self.by_group.items() if group in used}
         return replace(self, by_group=by_group, groups=groups, effects=effects)
 
     def _parts(self, tables: Tables) -> Iterator[_Part]:

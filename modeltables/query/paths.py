@@ -8,6 +8,7 @@ import numpy as np
 
 from modeltables.model.countries import Countries
 from modeltables.model.lattice import Lattice
+from modeltables.query.departures import weights_of_years
 from modeltables.query.plan import Plan
 from modeltables.query.reference import departure
 from modeltables.table.arrays import Array
@@ -22,7 +23,7 @@ _KEPT_FAR = 0.5  # the share of the departure that is left far from the country'
 _FAR, _CLOSE = 1.0, 0.5  # differences of level
 # By age: how a population differs from its country at the same time, for each unit of level.
 _LOCAL_CHANGE = ([0, 90], [1.3, 0.4])
-_NEAR_YEARS = 0.1  # of a country's range of levels: the scale on which its years count as near
+NEAR_YEARS = 0.1  # of a country's range of levels: the scale on which its years count as near
 _LEAST_FALL = 0.2  # of the fall in level, at every age, so that interpolation leaves no rise
 _TWO_PATTERNS = 0.35  # the standard deviation of the log ratio of child to adult hazards
 
@@ -92,7 +93,7 @@ class Paths:
         kept = _KEPT_FAR + (1 - _KEPT_FAR) * np.exp(-((distance / _FAR) ** 2))
         dated = self._model + kept[..., None] * departures[:, :, None]
 
-        weights = weights_of_years(distance, np.ptp(own_levels, axis=1))
+        weights = weights_of_years(distance, NEAR_YEARS * np.ptp(own_levels, axis=1))
         undated = np.einsum("cys,cysg->csg", weights, dated)[:, None]
         # From each end in turn, so that neither of two patterns at one level prevails.
         undated = (self._falling(undated, 0) + self._falling(undated, _STEPS - 1)) / 2
@@ -170,13 +171,3 @@ def _path_of_model(plan: Plan) -> tuple[Array, Array]:
     chosen = np.linspace(answered[0], answered[-1], _STEPS)
     at_steps = np.column_stack([np.interp(chosen, answered, group) for group in logs[answered].T])
     return np.interp(chosen, np.arange(_TRIED), tried), at_steps
-
-
-def weights_of_years(distance: Array, span: Array) -> Array:
-    """For each country and step, weights that favour the years whose level is nearest.
-
-    `distance` is (countries, years, steps), and `span` is the range of each country's levels.
-    """
-    further = distance - distance.min(axis=1, keepdims=True)
-    weights = np.exp(-further / (_NEAR_YEARS * span[:, None, None] + 1e-9))
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
