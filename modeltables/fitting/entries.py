@@ -194,7 +194,9 @@ def _rows_of_frame(frame: Request, has_sex: bool, areas: Keys) -> Array:
     shared = shared_names(areas.labels, frame.identity.labels)
     match = match_keys(areas if has_sex else areas._replace(sex=frame.sex), frame.identity, shared)
     is_one_area = areas.size == len(set(areas.codes.tolist()))
-    if match.is_ambiguous or not (shared or is_one_area):
+    # Rows that no area takes may be alike, as are two indirect estimates of some other year.
+    rows_for_each = np.bincount(match.right, minlength=match.left.max() + 1)[match.left]
+    if (rows_for_each > 1).any() or not (shared or is_one_area):
         raise ModelTablesError(
             "the rows of the entries cannot be matched to the areas. There must be one row for "
             "each area and sex, with the labels of the counts: {labels}.",
