@@ -1,7 +1,7 @@
 """Measure speed and memory against yardsticks in the same run, and print the table in docs/.
 
     python scripts/benchmark.py [lookups] [guided] [process] [build] [files] [fits] [indirect]
-                                [projection]
+                                [censuses] [projection]
 
 The floor is numpy.expm1 on an array of the output's size. The solver is scipy.optimize.fsolve on
 the logit system, once for each table. Each time is the best of several.
@@ -193,6 +193,21 @@ def indirect() -> None:
         show(f"the direct fit of {areas:,} areas, {name}", seconds, f"{seconds / fit:.1f} x fit")
 
 
+def censuses() -> None:
+    truth = mt.lookup({"e0": RANDOM.uniform(50, 78, 1000)}, sex="male", model="latin-america")
+    first = population(truth, 500_000)
+    deaths = RANDOM.poisson(first * truth.mx * 0.8 * 11)
+    second = first * np.exp(0.2 + 0.02 * RANDOM.standard_normal(first.shape))
+    years = np.column_stack([np.full(1000, 2000), RANDOM.uniform(2009.5, 2010.5, 1000)])
+    keywords = {"ages": truth.ages, "sex": "male", "on_error": "flag"}
+    ours, of_deaths = best(
+        lambda: mt.fit_censuses(first, second, deaths=deaths, years=years, **keywords),
+        lambda: mt.fit(deaths, first * 11, **keywords),
+        repeats=2,
+    )
+    show("fitting 1,000 areas to censuses and deaths", ours, f"{ours / of_deaths:.0f} x `fit`")
+
+
 def process() -> None:
     for name, entries in (
         ("mexico", "30q5=0.0483335 40q35=0.4631252"),
@@ -301,7 +316,7 @@ def projection() -> None:
 
 PARTS = {
     part.__name__: part
-    for part in (lookups, guided, process, build, files, fits, indirect, projection)
+    for part in (lookups, guided, process, build, files, fits, censuses, indirect, projection)
 }
 
 

@@ -24,7 +24,11 @@ def _groups(level, ages):
     alive, hazard = _survivors(level)
     starts = np.searchsorted(_FINE, ages)
     people = np.add.reduceat(20 * alive, starts)
-    return {"age": ages, "deaths": np.add.reduceat(20 * alive * hazard, starts), "population": people}
+    return {
+        "age": ages,
+        "deaths": np.add.reduceat(20 * alive * hazard, starts),
+        "population": people,
+    }
 
 
 def entries():
@@ -33,7 +37,9 @@ def entries():
 
 
 def counts(ages=AGES):
-    areas = [pd.DataFrame({"area": area, "sex": "male", **_groups(LEVELS[area], ages)}) for area in AREAS]
+    areas = [
+        pd.DataFrame({"area": area, "sex": "male", **_groups(LEVELS[area], ages)}) for area in AREAS
+    ]
     return pd.concat(areas, ignore_index=True)
 
 
@@ -54,13 +60,22 @@ def count_series():
     for area in AREAS:
         for step, year in enumerate(YEARS):
             level = LEVELS[area] * np.exp(-0.08 * step + 0.01 * (step % 2))
-            frames.append(pd.DataFrame({"area": area, "year": year, "sex": "male", **_groups(level, AGES)}))
+            frames.append(
+                pd.DataFrame({"area": area, "year": year, "sex": "male", **_groups(level, AGES)})
+            )
     return pd.concat(frames, ignore_index=True)
 
 
 def censuses():
     people = counts(list(range(0, 90, 5))).drop(columns="deaths")
     return pd.concat([people.assign(year=2000), people.assign(year=2010)], ignore_index=True)
+
+
+def registers():
+    """Two censuses of a stationary population, and 70% of the deaths between them."""
+    frame = counts(list(range(0, 90, 5)))
+    people = frame.pop("population")
+    return frame.assign(deaths=7 * frame["deaths"], pop2000=people, pop2010=people)
 
 
 def with_age_labels(frame):

@@ -411,6 +411,41 @@ def mean_ages(frame):
     return mt.indirect.mean_age(births, ages=births.columns).reset_index()
 
 
+def completeness_ways():
+    def read(frame):
+        return mt.read_censuses(frame, deaths_per="period")
+
+    def stable(frame):
+        return mt.stable_population(tables_of(frame), growth=0.02)
+
+    def points(frame):
+        return mt.completeness(**read(frame), by_age=True)
+
+    def joint(frame):
+        return described(mt.fit_censuses(**read(frame)))
+
+    yield Way("completeness", data.registers, points)
+    yield Way("fit_censuses, with deaths", data.registers, joint, makes_tables=True)
+    yield Way("stable_population", data.rates, stable)
+    draw = partial(plotted, lambda frame: plots.diagnostics(points(frame), "ratios"))
+    yield Way("plots.diagnostics", data.registers, draw, pools=True)
+    draw = partial(plotted, lambda frame: plots.pyramid(stable(frame)))
+    yield Way("plots.pyramid", data.rates, draw, pools=True)
+    yield command(
+        "completeness data.csv --deaths-per period", data.registers, choices=("40-65", "2010")
+    )
+    words = "fit data.csv --censuses --deaths-per period --summary"
+    yield command(
+        words,
+        data.registers,
+        "censuses and deaths",
+        deaths="observed",
+        makes_tables=True,
+        choices=("world",),
+    )
+    yield command("stable data.csv --growth 2%", data.rates)
+
+
 def indirect_ways():
     yield Way("indirect.children", data.children, partial(indirect, "children", split_sexes=True))
     yield Way(
@@ -499,4 +534,4 @@ def page_ways():
         )
 
 
-WAYS = [*python_ways(), *command_ways(), *indirect_ways(), *page_ways()]
+WAYS = [*python_ways(), *command_ways(), *completeness_ways(), *indirect_ways(), *page_ways()]
