@@ -41,6 +41,13 @@ class Fitter:
 
     def obstacle(self, entries: EntrySet) -> Message | None:
         """Why the patterns cannot support these entries, if so."""
+        for entry in entries:
+            if entry.cuts(self.ages):
+                return Message(
+                    "{entry} starts or ends inside an age group. Leave it out of the build: a "
+                    "lookup can still take it.",
+                    entry=entry.name,
+                )
         targets = self.sample.targets(entries)
         points = coordinates(entries, targets[:, self.own & ~np.isnan(targets).any(axis=0)])
         age = max(e.stop if e.is_quotient else self.ages[-1] for e in entries)

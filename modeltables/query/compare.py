@@ -43,9 +43,11 @@ def rank(
             "not in that of ln nqx.",
             count=zeros,
         )
+    finest = max((part.ages for _, part in observed.parts()), key=len)
     rows, faults = [], []
     for model, entries in product(models, sets):
-        given = dict(zip((e.name for e in entries), entry_values(observed, entries), strict=True))
+        values = entry_values(observed, entries, split_like=model.ages)
+        given = dict(zip((entry.name for entry in entries), values, strict=True))
         # A published system has one method, and another would not be that system.
         for method in methods or (
             [model.default_method] if "departures" in model.origin else METHODS
@@ -53,7 +55,8 @@ def rank(
             named = {"model": model.name, "method": method, "entries": join_names(entries)}
             try:
                 for entry in entries:
-                    entry.groups(max((p.ages for _, p in observed.parts()), key=len))
+                    if not (entry.cuts(model.ages) and entry.cuts(finest)):
+                        entry.groups(finest)
                 answer = look_up(model, given, sex=observed.keys.sexes, method=method)
                 if answer.fell_back:
                     raise ModelTablesError(

@@ -186,12 +186,7 @@ class Plan:
 
     def targets_of(self, tables: Tables, entries: EntrySet) -> Array:
         """The targets that other tables have, with NaN where their ages cannot give one."""
-        values = entry_values(tables, entries)
-        for row, entry in enumerate(entries):
-            for rows, part in tables.parts() if entry.cuts(self.ages) else ():
-                if entry.cuts(part.ages):
-                    values[row, rows] = part.entry(entry.name)
-        return to_targets(entries, values)
+        return to_targets(entries, entry_values(tables, entries, split_like=self.ages))
 
     def beyond_by_pattern(self, hazard: Array) -> Array | bool:
         """For entries whose range was not recorded: whether the pattern's own are beyond theirs."""

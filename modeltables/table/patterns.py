@@ -45,11 +45,17 @@ def reach(hazard: Array) -> Array:
     return np.asarray(np.logical_and.accumulate(usable, axis=1).sum(axis=1))
 
 
-def entry_values(tables: Tables, entries: tuple[Entry, ...]) -> Array:
-    """Entries as (entries, rows), with NaN where a table's ages cannot give one."""
+def entry_values(
+    tables: Tables, entries: tuple[Entry, ...], split_like: Array | None = None
+) -> Array:
+    """Entries as (entries, rows), with NaN where a table's ages cannot give one.
+
+    An entry inside a group of the ages `split_like` may be read from a table's single years.
+    """
     out = np.full((len(entries), tables.size), np.nan)
     for rows, part in tables.parts():
         for values, entry in zip(out, entries, strict=True):
-            if entry.fits(part.ages):
+            may_split = split_like is not None and entry.cuts(split_like)
+            if entry.fits(part.ages) or (may_split and entry.cuts(part.ages)):
                 values[rows] = part.entry(entry.name)
     return out

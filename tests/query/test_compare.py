@@ -38,3 +38,12 @@ def test_entries_are_shown_side_by_side():
     close(frame.loc["cd-south", "e60"], mt.lookup({"5q0": 0.08}, sex="both", model="south").ex[13])
     with warned("left out: mexico"):
         mt.compare({"5q0": 0.08}, sex="both", models=["mexico", "west"])
+
+
+def test_entries_inside_a_group_are_compared_but_not_built():
+    north = mt.lookup({"level": [9, 11, 13, 15, 17]}, sex="female", model="north")
+    ranks = mt.compare(north, entries="2q0", models=["west", "north"])
+    assert ranks["model"].tolist() == ["cd-north", "cd-west"]
+    assert ranks["error"][0] < 0.001
+    with refused("2q0 starts or ends inside an age group"):
+        mt.build_model(observed(), entries="2q0/45q15")
