@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
-from modeltables.indirect.inquiry import Inquiry
+from modeltables.indirect.inquiry import PARENTS, Inquiry
 from modeltables.table.arrays import Array
 
 _MANY = 1e5  # stands for the respondents of a group, where only means or shares are known
 _MOST_CHILDREN = 16  # for each woman, on average
 _FEWEST_CHILDREN = 0.1  # of one sex, for each woman aged 30 or more
 _MOST_DEAD = 0.6  # of children, and of the relatives of young respondents
+# No population has fewer. The parents are those of people aged 25 or more.
+_FEWEST_CHILDREN_DEAD, _FEWEST_PARENTS_DEAD = 0.001, 0.01
 _ENOUGH = 30  # answers, for a share to be judged
 _NEVER_ALL_DEAD = 200  # respondents, of whom some are sure to have a living relative
 _ROUNDING_STEPS = (0.001, 0.01)
@@ -55,6 +57,7 @@ def of_children(inquiry: Inquiry) -> tuple[Answers, Array]:
             share=share[row, group],
             age=name(group),
         )
+    _check_not_too_few(inquiry, share, size, _FEWEST_CHILDREN_DEAD)
     step = _rounding_step(dead, women, are_means)
     answers = Answers(share, size, np.nan_to_num(_ratio(step, parity)) ** 2 / 12)
     _check_deaths(inquiry, answers, has_people=born > 0)
@@ -92,6 +95,8 @@ def of_relatives(inquiry: Inquiry, total_name: str) -> Answers:
             share=1 - share[row, group],
             age=groups.name(group),
         )
+    if inquiry.question is PARENTS:
+        _check_not_too_few(inquiry, share, size * (groups.start >= 25), _FEWEST_PARENTS_DEAD)
     answers = Answers(share, size, np.zeros_like(share))
     _check_deaths(inquiry, answers, has_people=(total > 0) & ~is_blank)
     inquiry.warn_of(
@@ -148,6 +153,11 @@ def checked_mean_age(inquiry: Inquiry, is_father: Array, is_needed: Array) -> Ar
             low=youngest[row],
             high=oldest[row],
         )
+    of_fathers, of_mothers = (
+        mean_age[is_possible & rows[:, None]] for rows in (is_father, ~is_father)
+    )
+    if len(of_fathers) and len(of_mothers) and of_fathers.mean() <= of_mothers.mean():
+        warn("fathers are usually older than mothers. Check the two mean ages.")
     return np.where(is_possible, mean_age, oldest[:, None])  # the rest weigh nothing
 
 
@@ -174,6 +184,17 @@ def _check_parity(inquiry: Inquiry, parity: Array, women: Array, are_means: Arra
             "children are swapped.",
             age=groups.name(group),
             parity=parity[row, group],
+        )
+
+
+def _check_not_too_few(inquiry: Inquiry, share: Array, size: Array, fewest: float) -> None:
+    deaths, total = np.nansum(share * size, axis=1), size.sum(axis=1)
+    is_too_few = (deaths > 0) & (deaths + 2 * np.sqrt(deaths.clip(0)) < fewest * total)
+    for row, _ in inquiry.faults.new(is_too_few[:, None]):
+        inquiry.faults[row] = Message(
+            "only {share:.2%} are reported dead, which is less than in any population. Check "
+            "whether the dead are in another unit, such as percentages.",
+            share=deaths[row] / total[row],
         )
 
 

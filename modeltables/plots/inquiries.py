@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from modeltables._errors import ModelTablesError
 from modeltables.plots.canvas import as_text, band, finish, prepare
 
@@ -45,12 +47,10 @@ def indirect_estimates(*estimates: "pd.DataFrame", ax: "Axes | None" = None) -> 
         if "date" in rows:
             _points(ax, rows, entry, look["color"], name)
         else:
-            middles = rows["year"] + 0.5
-            label = f"{name}: direct fit, 95% limits"
-            ax.plot(middles, rows[entry], label=label, marker="_" if len(rows) == 1 else "", **look)
-            band(ax, middles, (rows[f"{entry}_low"], rows[f"{entry}_high"]), look, None)
+            _path(ax, rows, entry, look, name)
     ax.set_ylim(bottom=0)
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    ax.xaxis.set_major_formatter("{x:.6g}")
     return finish(ax)
 
 
@@ -67,6 +67,14 @@ def _name(identity: tuple[str, ...], identities: list[tuple[str, ...]]) -> str:
     if len(telling) > 2:
         telling = [telling[0], telling[-1]]
     return ", ".join(telling or identity[-2:])
+
+
+def _path(ax: "Axes", rows: "pd.DataFrame", entry: str, look: dict[str, Any], name: str) -> None:
+    times = rows["year"].to_numpy() + 0.5
+    if len(rows) == 1:  # it is drawn across its year
+        rows, times = rows.iloc[[0, 0]], times + np.array([-0.5, 0.5])
+    ax.plot(times, rows[entry], label=f"{name}: direct fit, 95% limits", **look)
+    band(ax, times, (rows[f"{entry}_low"], rows[f"{entry}_high"]), look, None)
 
 
 def _points(ax: "Axes", rows: "pd.DataFrame", entry: str, colour: str, name: str) -> None:

@@ -47,6 +47,14 @@ def assert_usual(answers, row=0):
         ("Groupe d'âge,Femmes,Enfants nés vivants,Enfants décédés", (WOMEN, BORN, DEAD)),
         ("Alter,Frauen,Lebend geborene Kinder,Gestorbene Kinder", (WOMEN, BORN, DEAD)),
         ("Età,Donne,Figli nati vivi,Figli sopravvissuti", (WOMEN, BORN, ALIVE)),
+        (
+            "age,women,children ever born per 1000 women,dead per 1000",
+            (WOMEN, 1000 * BORN / WOMEN, 1000 * DEAD / BORN),
+        ),
+        (
+            "age,women,children born to women,living at home,living elsewhere",
+            (WOMEN, BORN, ALIVE - 7, [7] * 3),
+        ),
         ("age,women,mean_born,mean_dead", (WOMEN, BORN / WOMEN, DEAD / WOMEN)),
         (
             "Age,Mean children ever born,Proportion dead,Number of women",
@@ -155,6 +163,10 @@ def test_each_year_takes_its_own_date():
         ("parents", "Mother alive: no", "dead"),
         ("parents", "Mother not alive", "dead"),
         ("parents", "No", "dead"),
+        ("parents", "No huérfanos de madre", "alive"),
+        ("parents", "Without living mother", "dead"),
+        ("children", "Not stated", None),
+        ("children", "Survival not stated", "unknown"),
         ("parents", "No sabe", "unknown"),
         ("parents", "No. of respondents", "total"),
         ("parents", "No. with mother alive", "alive"),
@@ -178,6 +190,44 @@ def test_a_mistyped_label_or_a_blank_share_is_noticed():
         read(table("age,share mother alive", ["", 0.9, 0.8]), "parents")
 
 
+def test_one_column_of_mean_ages_does_not_serve_both_parents():
+    text = table(
+        "age,total,mother alive,father alive,mean age",
+        [1000] * 3,
+        [950, 900, 850],
+        [900, 800, 700],
+        [27] * 3,
+    )
+    with warned("names neither parent"):
+        assert "mean_age" not in read(text, "parents")
+    with warned("usually older"):
+        mt.indirect.parents(
+            **read(BOTH_PARENTS, "parents", mean_age={"mother": 33, "father": 27}), exact=True
+        )
+
+
+def test_doubtful_units_are_named_and_impossible_ones_refused():
+    with warned("every percentage is 1 or less"):
+        answers = read(table("age,women,born,% dead", 100 * WOMEN, 100 * BORN, [0.05, 0.06, 0.07]))
+    with refused("less than in any population"):
+        mt.indirect.children(**answers)
+    with warned("though they have decimals"):
+        answers = read(
+            table("age,total,mother dead", [9000] * 3, [1.5, 3, 5]), "parents", mean_age=27
+        )
+    with refused("less than in any population"):
+        mt.indirect.parents(**answers)
+
+
+def test_the_youngest_open_group_is_read_and_middles_of_groups_are_refused():
+    assert (
+        read(table("age,born,dead", BORN, DEAD, ages=["Less than 15", *AGES[:2]]))["ages"][0]
+        == "0-14"
+    )
+    with refused('"17.5" is not an age group'):
+        read(table("age,born,dead", BORN, DEAD, ages=[17.5, 22.5, 27.5]))
+
+
 def test_a_date_that_is_a_whole_number_is_not_moved():
     text = table("age,date,women,born,dead", ["2018.0"] * 3, WOMEN, BORN, DEAD)
     assert read(text, date=None)["date"].tolist() == [2018]
@@ -187,6 +237,14 @@ def test_those_who_do_not_know_are_left_out_of_both_counts():
     alive, dead, unknown = np.array([[900, 800, 700], [50, 100, 150], [50, 100, 150]])
     for text in (
         table("age,mother alive,mother dead,don't know", alive, dead, unknown),
+        table(
+            "age,total,mother alive,don't know,not stated", [1000] * 3, alive, unknown - 5, [5] * 3
+        ),
+        "age,Mother alive,count"
+        + "".join(
+            table("", [word] * 3, v)
+            for word, v in (("Yes", alive), ("No", dead), ("Do not know", unknown))
+        ),
         table("edad,total,madre viva,no sabe", [1000] * 3, alive, unknown),
         table("âge,% mère vivante,% mère décédée,Nombre", alive / 10, dead / 10, alive + dead),
     ):
@@ -224,7 +282,7 @@ def test_the_mothers_births_never_give_the_fathers_age():
     close(answers["mean_age"][:, 0], [22, np.nan])
     with refused("male: the mean age of these parents at a birth is not known"):
         mt.indirect.parents(**answers)
-    with refused("mothers or of fathers"):
+    with refused("says nothing of fathers"):
         read(BOTH_PARENTS, "parents", births=write("age,births\n20-24,3\n25-29,1\n", "b.csv"))
 
 

@@ -13,7 +13,7 @@ _IDEAS = {
     "dead": r"dead|died|deceased|deaths|cd|fallecid[oa]s?|muert[oa]s?|falecid[oa]s?|mort[oaie]s?"
     r"|mort|decedee?s?|(ge|ver)storbene?n?|decedut[oaie]|orphan(s|ed)?|huerfan[oa]s|orfaos"
     r"|orphelins|waisen|orfani",
-    "surviving": r"surviving|survivors|survived|cs|sobrevivi?entes?|supervivientes|survivante?s?"
+    "surviving": r"surviv(ing|ors|ed|al)|cs|sobrevivi?entes?|supervivientes|survivante?s?"
     r"|uberlebende?n?|sopravvi(ssut[ie]|venti)|still|actualmente|atualmente|encore|noch|ancora",
     "alive": r"alive|living|live|viv[oaie]s?|vivante?s?|vie|vita|vida|lebende?n?|lebt|leben"
     r"|viventi?",
@@ -43,6 +43,8 @@ _IDEAS = {
     "masculine": r"hijos|hermanos|filhos|irmaos|figli|fratelli",
     "children": r"children|child|childless|enfants|kindern?",
     "with": r"with|without|con|sin|com|sem|avec|sans|mit|ohne|senza",
+    "at_home": r"home|household|hogar|casa|domicilio|menage|maison|haushalt|hause",
+    "elsewhere": r"elsewhere|away|fuera|otra|otro|fora|outro|ailleurs|anderswo|altrove",
     "yes": r"yes|si|sim|oui|ja",
     "other": r"siblings|geschwister|ever|of|the|whose|who|is|are|non|nein|nicht"
     r"|and|per|woman|at|to|in|don|t|dont|not|s|de|del|la|las|los|por|mujer|y|e|a|al|el|que"
@@ -55,14 +57,19 @@ _CODES = {"fe ceba w mnc": "mean born", "fe ceba w mnd": "mean dead"}
 _STILLBORN = re.compile(r"born dead|na[s]?cid[oa]s m(ue|o)rt|mort nes|tot ?geboren|nati morti")
 _DEAD_IN_GERMAN = re.compile(r"\b(mutter|vater|kinder|bruder|schwestern)( ist)? tot\b")
 # As in "mother alive: no" and "mother not alive". "No. of" is a number.
-_DENIED = re.compile(r"\b(no|not|non|nao|nein|nicht)$|\b(not|nicht|non|nao) |\w no viv")
+_DENIED = re.compile(
+    r"\b(no|not|non|nao|nein|nicht)$|\bno (viv|huerfan)"
+    r"|\b(not|nicht|non|nao|without|sin|sem|sans|ohne|senza) "
+)
+_FOR_EACH_WOMAN = re.compile(r"\b(per|por|par|pour|je) (wom[ae]n|mujer|mulher|femme|frau|donna)\b")
 
 
 class Meaning(NamedTuple):
-    quantity: str | None  # women, born, dead, alive, total, unknown, births or mean_age
+    quantity: str | None  # a role, or at_home or elsewhere, which are the two parts of alive
     form: str = "count"  # or mean, share or percent
-    whose: str | None = None  # male, female, masculine, both, mother or father
+    whose: str | None = None  # male, female, masculine, feminine, both, mother or father
     is_sure: bool = True  # every word of the header is known
+    per: float = 1  # as in "per 1,000"
 
 
 @lru_cache(maxsize=4096)
@@ -75,10 +82,11 @@ def meaning_of(header: object, relatives: str) -> Meaning:
     """`relatives` is "children", "parents", "siblings", or "births" for a file of births.
 
     >>> meaning_of("Promedio de hijas nacidas vivas", "children")
-    Meaning(quantity='born', form='mean', whose='female', is_sure=True)
+    Meaning(quantity='born', form='mean', whose='female', is_sure=True, per=1)
     """
     text = words.plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header)))
-    by_word = list(map(_ideas_of, _CODES.get(text, text).split()))
+    per = None if "%" in str(header) else words.scale_in(text)
+    by_word = list(map(_ideas_of, words.without_scale(_CODES.get(text, text)).split()))
     ideas = set().union(*by_word)
     if "%" in str(header):
         ideas.add("percent")
@@ -90,11 +98,13 @@ def meaning_of(header: object, relatives: str) -> Meaning:
     if quantity in ("alive", "dead") and _DENIED.search(text):
         quantity = "dead" if quantity == "alive" else "alive"
     form = next((form for form in ("percent", "share", "mean") if form in ideas), "count")
-    if re.search(r"\b(per woman|por mujer|por mulher|par femme|je frau|per donna)\b", text):
+    if per is not None:
+        form = "mean" if relatives == "children" and "women" in ideas else "share"
+    elif _FOR_EACH_WOMAN.search(text):
         form = "mean"
     if quantity == "mean_age":
         form = "count"
-    return Meaning(quantity, form, _whose(ideas, quantity, relatives), all(by_word))
+    return Meaning(quantity, form, _whose(ideas, quantity, relatives), all(by_word), per or 1)
 
 
 def _quantity(ideas: set[str], relatives: str) -> str | None:
@@ -105,7 +115,12 @@ def _quantity(ideas: set[str], relatives: str) -> str | None:
     if relatives == "children" and {"women", "with"} <= ideas:
         return None  # only some of the women, or of their children
     if "unknown" in ideas:
-        return "unknown"
+        # Beside children, it more often counts the women whose number of children is unknown.
+        is_of_fate = relatives != "children" or ideas & {"surviving", "dead"}
+        return "unknown" if is_of_fate else None
+    if ideas & {"at_home", "elsewhere"} and "dead" not in ideas:
+        part = "elsewhere" if "elsewhere" in ideas else "at_home"
+        return part if relatives == "children" else None
     if "recent" in ideas and ideas & {"dead", "surviving"}:
         return None  # of the last child born
     if {"recent", "born"} <= ideas or (
@@ -130,15 +145,15 @@ def _quantity(ideas: set[str], relatives: str) -> str | None:
 
 
 def _whose(ideas: set[str], quantity: str | None, relatives: str) -> str | None:
+    """The word "women" means girls only beside a column of boys, so it gives "feminine"."""
     if relatives in ("parents", "births"):
         named = ideas & {"mother", "father"}
     elif quantity in ("women", "births", "mean_age"):
         return None
     else:
         named = ideas & {"male", "female", "masculine"}
-        if "women" in ideas and quantity is not None and "mean" not in ideas:
-            named.add("female")  # as in "hijos nacidos vivos, mujeres"
-            named.discard("masculine")
+        if "women" in ideas and not ideas & {"male", "female"}:
+            return "feminine"
         if {"male", "masculine"} <= named:
             named.discard("masculine")
     if len(named) > 1:

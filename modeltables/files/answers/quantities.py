@@ -23,6 +23,12 @@ class Given(NamedTuple):
 
     def share(self, quantity: str) -> Array | None:
         percent = self.of(quantity, "percent")
+        if percent is not None and quantity != "unknown" and not (percent > 1).any():
+            warn(
+                "every percentage is 1 or less.",
+                remedy="If they are proportions, say so, as in {roles}.",
+                roles=Setting("roles", {"C": "share dead"}),
+            )
         return self.of(quantity, "share") if percent is None else percent / 100
 
 
@@ -43,6 +49,9 @@ def _of_children(given: Given) -> dict[str, Array]:
     """born, dead and women. Where only means are known, there is one woman in each group."""
     women = given.of("women")
     born, dead, alive = (_children(given, name, women) for name in ("born", "dead", "alive"))
+    at_home, elsewhere = (_children(given, name, women) for name in ("at_home", "elsewhere"))
+    if alive is None and at_home is not None and elsewhere is not None:
+        alive = at_home + elsewhere
     if born is None and dead is not None and alive is not None:
         born = dead + alive
     elif born is not None and dead is not None and alive is not None:
@@ -87,6 +96,12 @@ def _of_relatives(given: Given, relatives: str) -> dict[str, Array]:
     elif total is not None and alive is not None:
         return {"alive": alive, "total": total}
     elif total is not None and dead is not None:
+        if (dead % 1 > 0).any() and not ((dead > 100) | (total % 1 > 0)).any():
+            warn(
+                "the dead are taken as counts, though they have decimals.",
+                remedy="If they are percentages, say so, as in {roles}.",
+                roles=Setting("roles", {"C": "percent dead"}),
+            )
         return {"alive": total - dead, "total": total}
     elif (share_dead := _share_dead(given)) is not None:
         share = 1 - share_dead

@@ -165,6 +165,7 @@ def _tables(path: Source, rules: AnswerRules, options: Options, wanted: str | No
 def _with_whose(records: Records, relatives: str, wanted: str | None) -> Records:
     """Give every number its sex or parent. One that serves several is repeated for each."""
     whose = records.numbers["whose"]
+    whose = whose.replace("feminine", "female" if (whose == "male").any() else "")
     whose = whose.replace("masculine", "male" if (whose == "female").any() else "")
     is_shared = (whose == "") & records.numbers["quantity"].isin(_SHARED)
     if relatives == "births":
@@ -180,6 +181,13 @@ def _with_whose(records: Records, relatives: str, wanted: str | None) -> Records
             wanted=wanted,
             named=some_of(named),
         )
+    is_mean_age = records.numbers["quantity"] == "mean_age"
+    if relatives == "parents" and len(named) > 1 and (is_shared & is_mean_age).any():
+        warn(
+            'a column of mean ages names neither parent, so it is not used. Name it "mean age of '
+            'mothers" or "mean age of fathers".'
+        )
+        is_shared &= ~is_mean_age
     parts = []
     for name in [wanted] if wanted else named:
         has_own = records.numbers["quantity"].isin(set(records.numbers["quantity"][whose == name]))
@@ -243,7 +251,11 @@ def _arranged(records: Records) -> AnswerTables:
     # A column that all the rows share, such as the DHS Program's women, may come again unchanged.
     place = ["table", "age", "quantity", "form"]
     is_copy = numbers.duplicated([*place, "value"]) & (numbers["quantity"] == "women")
-    for row in numbers[numbers.duplicated(place) & ~is_copy][:1].itertuples():
+    # "Do not know" and "not stated" are added up.
+    is_part = (numbers["quantity"] == "unknown") & ~numbers.duplicated([*place, "column"])
+    unknown = numbers[is_part].groupby(place)["value"].transform("sum")
+    numbers.loc[is_part, "value"] = unknown
+    for row in numbers[numbers.duplicated(place) & ~is_copy & ~is_part][:1].itertuples():
         first = numbers[(numbers[place] == numbers.loc[row.Index, place]).all(axis=1)].iloc[0]
         raise LineError(_twice(first, row))
     ages = sorted(set(numbers["age"]), key=lambda age: read_age(age) or ())
@@ -362,13 +374,15 @@ def _from_births(
     counts = births.given.of("births")
     if counts is None:
         raise ModelTablesError('no column is named "births".', argument="births")
-    if "" in births.whose and len(needed) > 1:
+    if "father" in needed and "father" not in births.whose:
         raise ModelTablesError(
-            "it does not say whether the ages are those of mothers or of fathers. Name its columns "
-            '"births by mothers" and "births by fathers", or give the mean age of one parent.',
+            "its births are read as by the mother's age, which says nothing of fathers. If they "
+            'are by the father\'s age, name the column "births by fathers".',
+            remedy="Otherwise give the fathers' mean age, as in {example}.",
             argument="births",
+            example=Setting("mean_age", {"father": 33}),
         )
-    whose = np.where(births.whose == "", min(needed), births.whose)
+    whose = np.where(births.whose == "", "mother", births.whose)
     shared = shared_names(tables.labels, births.labels)
     pairs = match(
         {"": parents} | {name: tables.labels[name] for name in shared},

@@ -1,5 +1,7 @@
 """The rows of a sheet of answers, as records: one for each number, with its labels and meaning."""
 
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,10 @@ from modeltables.files.vocabulary.numerals import BadCell, is_number, marks_in, 
 from modeltables.table.arrays import Array
 from modeltables.table.identity import kind_of, numbered
 from modeltables.table.labels import some_of
+
+_UNDER = re.compile(
+    r"(?:under|less than|below|(?:menor|menores|menos|moins) de|unter|meno di) (1[0-5])(?: \w+)?"
+)
 
 
 class Records(NamedTuple):
@@ -46,7 +52,7 @@ def records_of(found: Found, rules: AnswerRules, options: Options) -> Records:
             name_of_row = np.zeros(len(ages), int)
         else:
             name_of_row, names = pd.factorize(_texts(rows, layout.having("indicator")[0]))
-            meanings = [meaning_of(name, rules.relatives) for name in names]
+            meanings = _meanings_of_rows(layout.having("indicator")[0], names, rules.relatives)
         part = pd.DataFrame(meanings, columns=Meaning._fields).assign(column=list(names))
         part = part.iloc[name_of_row].reset_index(drop=True)
         part["whose"] = part["whose"].where(
@@ -54,13 +60,26 @@ def records_of(found: Found, rules: AnswerRules, options: Options) -> Records:
         )
         has_percent_sign = by_word(rows.columns[column.index], lambda c: "%" in str(c), bool)
         part.loc[has_percent_sign, "form"] = "share"  # such a cell is read as a share
-        values = _numbers(rows, column, marks, options)
+        values = _numbers(rows, column, marks, options) / part["per"].to_numpy()
         parts.append(part.assign(line=rows.lines, age=ages, value=values, is_stated=column.stated))
     numbers = pd.concat(parts)
     numbers = numbers[numbers["quantity"].notna()]
     return Records(
         labels.iloc[numbers.index].reset_index(drop=True), numbers.reset_index(drop=True)
     )
+
+
+def _meanings_of_rows(indicator: Column, names: Iterable[str], relatives: str) -> list[Meaning]:
+    """Under a header such as "Mother alive", a cell may say only yes or no."""
+    header = meaning_of(indicator.name, relatives)
+    is_question = relatives == "parents" and header.quantity in ("alive", "dead")
+    start = indicator.name if is_question else ""
+    meanings = [meaning_of(f"{start} {name}".strip(), relatives) for name in names]
+    by_cell = [meaning_of(name, relatives) for name in names]
+    return [
+        alone._replace(whose=alone.whose or header.whose) if alone.quantity == "total" else whole
+        for alone, whole in zip(by_cell, meanings, strict=True)
+    ]
 
 
 def _texts(rows: Chunk, column: Column) -> Array:
@@ -77,8 +96,8 @@ def _answer_rows(chunks: list[Chunk], layout: Layout, relatives: str, options: O
     )
     age_column = layout.having("age")[0]
     _fill_merged_labels(rows, layout)
-    written = by_word(_texts(rows, age_column), lambda text: options.age_labels.get(text, text))
-    is_kept = by_word(written, lambda text: read_age(text) is not None, bool)
+    written = by_word(_texts(rows, age_column), lambda text: _age_text(text, options))
+    is_kept = by_word(written, _is_age_group, bool)
     if layout.publisher:  # its files hold other indicators, and other groups than those of age
         codes = _texts(rows, layout.having("indicator")[0])
         is_kept &= by_word(codes, lambda code: meaning_of(code, relatives).form == "mean", bool)
@@ -94,6 +113,17 @@ def _answer_rows(chunks: list[Chunk], layout: Layout, relatives: str, options: O
             "line {line}: it has more cells than the header.", line=rows.lines[is_long][0]
         )
     return rows
+
+
+def _age_text(written: str, options: Options) -> str:
+    text = options.age_labels.get(written, written)
+    under = _UNDER.fullmatch(words.plain(text.replace("<", "under ")))
+    return f"0-{int(under[1]) - 1}" if under else text
+
+
+def _is_age_group(text: str) -> bool:
+    age = read_age(text)
+    return age is not None and age.start % 1 == 0
 
 
 def _check_row_without_age(
@@ -133,7 +163,7 @@ def _ages(rows: Chunk, layout: Layout, options: Options) -> Array:
     """Each age as a label such as "15-19". A lone number starts a group of five years."""
 
     def label(text: str) -> str:
-        age = read_age(options.age_labels.get(text, text))
+        age = read_age(_age_text(text, options))
         assert age is not None
         if np.isinf(age.stop):
             return f"{age.start:g}+"

@@ -85,6 +85,8 @@ class AnswerRules:
     def _state_roles(self, layout: Layout) -> None:
         for key, role in self.roles.items():
             meaning, columns = meaning_of(role, self.relatives), columns_named(layout.columns, key)
+            if words.plain(role) == "unknown":
+                meaning = Meaning("unknown")
             if meaning.quantity is None or not meaning.is_sure:
                 raise ModelTablesError(
                     '"{role}" is not a role of this file. A role is age, sex, year, label, ignore, '
