@@ -15,6 +15,7 @@ _MOST_TOTAL_GROWTH = 1.03  # of all the cohorts together
 _FEWEST_COHORTS = 4
 _LOWEST_OPEN_AGE = 65
 _FASTEST_CHANGE = 0.15  # of the whole population, in a year
+_NONE_TRUSTED = Message("no cohort of the first census reaches the trusted ages.", argument="trust")
 
 
 def check_each_design(
@@ -49,6 +50,7 @@ def faults_with_deaths(censuses: Censuses) -> Faults:
         )
         return of_all(censuses, fault)
     faults, before, after = Faults(), censuses.first.sum(axis=1), censuses.second.sum(axis=1)
+    faults.note_rows(~(_is_followed(censuses) & censuses.trusted).any(axis=1), _NONE_TRUSTED)
     for row in np.flatnonzero(np.abs(np.log(after / before)) > _FASTEST_CHANGE * censuses.span):
         faults[int(row)] = Message(
             "the population goes from {before:,.0f} to {after:,.0f} in {span:.1f} years. Check "
@@ -58,6 +60,12 @@ def faults_with_deaths(censuses: Censuses) -> Faults:
             span=censuses.span[row],
         )
     return Faults(_too_many_migrants(censuses) | faults)
+
+
+def _is_followed(censuses: Censuses) -> Array:
+    """The groups of the second census that hold only people of the first."""
+    start = censuses.groups.start
+    return np.asarray(start >= start[0] + censuses.span[:, None])
 
 
 def _too_many_migrants(censuses: Censuses) -> Faults:
@@ -74,14 +82,12 @@ def _too_many_migrants(censuses: Censuses) -> Faults:
 
 
 def faults_without_deaths(censuses: Censuses) -> Faults:
-    start = censuses.groups.start
-    is_followed = start >= start[0] + censuses.span[:, None]
+    is_followed = _is_followed(censuses)
     faults = _too_many_migrants(censuses)
     too_few = Message("the censuses have too few age groups to follow their cohorts.")
     faults.note_rows(is_followed.sum(axis=1) < _FEWEST_COHORTS, too_few)
     is_followed &= censuses.trusted
-    untrusted = Message("no cohort of the first census reaches the trusted ages.", argument="trust")
-    faults.note_rows(~is_followed.any(axis=1), untrusted)
+    faults.note_rows(~is_followed.any(axis=1), _NONE_TRUSTED)
     _note_grown_cohorts(censuses, is_followed, faults)
     return faults
 

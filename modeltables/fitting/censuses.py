@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modeltables._messages import Message
 from modeltables.fitting.census_cohorts import Expected
 from modeltables.fitting.census_counts import CensusCounts
 from modeltables.fitting.census_errors import Errors
@@ -27,6 +28,7 @@ _COVERAGE_ERRORS = {0.015: 0.9, 0.06: 0.1}  # each with its chance
 _SCALES = (1 / 64, 1 / 4, 3 / 4, 2, 6)  # of migration and of faults of age, all equally likely
 _FAULTLESS = 1 / 4  # real censuses seldom have both kinds of error below this scale
 _UNSEEN_MOVES = 0.6  # the least scale of migration in the limits, without deaths
+_LARGE_CHANGE = 0.15  # of the log of all the cohorts together
 _WIDER = 1.3  # the standard errors, for faults of other kinds than those allowed for
 
 
@@ -56,7 +58,8 @@ def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: P
         posterior = find_posterior(block, prior, evidence, start=point)
 
     expected = evidence.cohorts.expect(block.state(posterior.unknowns))
-    measures, doubts = evidence.measures(expected, posterior.parameters), []
+    measures = evidence.measures(expected, posterior.parameters)
+    doubts = [_unexplained_change(measures["observed"], measures["expected"])]
     if censuses.deaths is not None and expected.deaths is not None:
         register = _Register.of(evidence, expected, posterior, sizes)
         for at in np.flatnonzero(register.completeness > verdicts.MOST_COMPLETE):
@@ -65,7 +68,7 @@ def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: P
         measures |= register.measures() | methods.by_default(counts.alike(block.rows), block.sex)
         measures["observed"] = censuses.deaths.sum(axis=1)
         measures["expected"] = register.completeness * expected.deaths.sum(axis=1)
-        doubts = register.doubts()
+        doubts = [*register.doubts(), *doubts]
     posterior = posterior._replace(covariance=posterior.covariance * _WIDER**2)
     return Fitted(posterior, evidence, measures, doubts, censuses.groups)
 
@@ -112,6 +115,21 @@ def _centred_on(table: Posterior, doubting: Posterior) -> Posterior:
     return table._replace(
         covariance=doubting.covariance + np.nan_to_num(apart[:, :, None] * apart[:, None])
     )
+
+
+def _unexplained_change(observed: Array, expected: Array) -> Doubt:
+    """The allowance for migration can hide almost anything, so a very large one is told."""
+
+    def describe(row: int) -> Message:
+        return Message(
+            "the second census finds {share:.0%} of the people who should have survived from the "
+            "first. Migration, new borders, wrong dates or swapped censuses may be the cause.",
+            share=observed[row] / expected[row],
+        )
+
+    # A difference that chance can explain is no cause for doubt.
+    change = np.abs(np.log((observed + 1) / (expected + 1))) - 3 / np.sqrt(expected + 1)
+    return Doubt("cohorts", change / _LARGE_CHANGE, describe, is_vague=True)
 
 
 def _log_density(values: Array, covariance: Array) -> Array:

@@ -45,7 +45,7 @@ def register(share=0.7, coverage=1.0, span=10, ages=STARTS):
 
 
 def with_emigrants(rate=0.01):
-    """Each year this share of every age leaves, so the population is a multiple of the closed one."""
+    """Each year this share of every age leaves, which keeps the age structure as it was."""
     moments = (np.arange(40) + 0.5) / 4
     lived = np.mean([people(at) * np.exp(-rate * at) for at in moments], axis=0) * 10
     counts = register() | {
@@ -223,6 +223,24 @@ def test_a_doubtful_result_warns_and_is_not_capped(counts, message):
         counts["deaths"][-1] / died(0, 10)[-1],
         rel=0.06,
     )
+
+
+@pytest.mark.parametrize(
+    ("deaths", "message"), [(register()["deaths"], "swapped censuses"), (None, "check them")]
+)
+def test_swapped_censuses_are_never_ok(deaths, message):
+    swapped = {"first": register()["second"], "second": register()["first"], "deaths": deaths}
+    with warned(message):
+        assert joint(**register() | swapped)["status"] == "extrapolated"
+
+
+def test_the_joint_fit_needs_a_trusted_cohort():
+    with refused("reaches the trusted ages"):
+        joint(**register(), trust="0-9")
+
+
+def test_no_areas_give_no_rows():
+    assert mt.completeness(**register() | {"deaths": np.zeros((0, len(STARTS)))}).empty
 
 
 def test_one_bad_area_does_not_stop_the_rest():

@@ -102,6 +102,8 @@ class Results:
 
     def _doubted(self) -> Array:
         completeness, coverage = (self.measures[name].ravel() for name in _MEASURES[:2])
+        if not self.cells.size:
+            return np.zeros(self.cells.shape, bool)
         log = DoubtLog(self._keys())
         doubts = doubts_of_level(completeness, coverage)
         is_doubted = log.add(self.cells.ravel(), doubts, ~np.isnan(completeness))
