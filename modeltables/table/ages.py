@@ -45,16 +45,38 @@ def _from_labels(labels: Array) -> Array:
         raise ModelTablesError(
             'ages must be numbers, or labels such as "1-4", not {label!r}.', label=odd
         )
-    overlap = 0.0  # 1 where groups are written 75-80, 80-85
-    for label, group, following in zip(labels, groups, groups[1:], strict=False):
-        overlap = np.nan_to_num(group.stop - following.start, posinf=2)
-        if overlap not in (0, 1) and following.start > group.start:
+    starts, stops = np.array([group[:2] for group in groups], float).T
+    ends = stated_ends(starts, stops)
+    for label, start, end, following in zip(labels, starts, ends, starts[1:], strict=False):
+        if following > start and end != following and not np.isnan(end):
             raise ModelTablesError(
-                'the group after "{label}" starts at age {age:g}.', label=label, age=following.start
+                'the group after "{label}" starts at age {age:g}.', label=label, age=following
             )
-    end = groups[-1].stop - overlap
-    starts = [group.start for group in groups]
-    return np.array([*starts, end] if end < np.inf else starts, float)
+    return np.append(starts, ends[-1]) if ends[-1] < np.inf else np.asarray(starts)
+
+
+def stated_ends(start: Array, stop: Array) -> Array:
+    """Where the groups of one table end. `stop` is what each label says alone, or NaN.
+
+    Most offices write 5-9 for the group that ends at the tenth birthday, but some write 5-10. Only
+    the neighbours of a label show which is meant.
+
+    >>> stated_ends(np.array([0, 1, 5, 20]), np.array([2, 6, 11, 26])).tolist()
+    [1, 5, 10, 25]
+    """
+    ages = np.unique(start)
+    following = np.append(ages[1:], np.nan)[np.searchsorted(ages, start)]
+    is_range = np.isfinite(stop) & (stop - start >= 2)
+    abuts = is_range & np.isin(stop, ages)
+    overlaps = is_range & (stop == following + 1)
+    if (np.bincount(np.searchsorted(ages, start)) > 1).any():
+        overlaps &= ~abuts  # as 0-1 does beside the single ages 0, 1 and 2
+    is_round = is_range & ((stop - 1) / 5 == np.floor((stop - 1) / 5))
+    all_round = is_round.sum() > 1 and (is_round | ~is_range).all() and not abuts.any()
+    if all_round or overlaps.sum() > (abuts & ~overlaps).sum():
+        is_alike = is_range & np.isin(stop - start, (stop - start)[overlaps])
+        overlaps |= (is_round | is_alike) & ~abuts
+    return np.asarray(stop - overlaps)
 
 
 def abridged_ages(ages: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
-from modeltables.table.ages import check_ages
+from modeltables.table.ages import check_ages, stated_ends
 from modeltables.table.arrays import Array
 
 _OLD = 85  # to trust an open group, the trusted ages must reach this one at least
@@ -78,30 +78,6 @@ class Groups(NamedTuple):
                 "no age group of the counts lies within the trusted ages.", argument="trust"
             )
         return np.asarray(whole)
-
-
-def stated_ends(start: Array, stop: Array) -> Array:
-    """Where the groups of one table end. `stop` is what each label says alone, or NaN.
-
-    Most offices write 5-9 for the group that ends at the tenth birthday, but some write 5-10. Only
-    the neighbours of a label show which is meant.
-
-    >>> stated_ends(np.array([0, 1, 5, 20]), np.array([2, 6, 11, 26])).tolist()
-    [1, 5, 10, 25]
-    """
-    ages = np.unique(start)
-    following = np.append(ages[1:], np.nan)[np.searchsorted(ages, start)]
-    is_range = np.isfinite(stop) & (stop - start >= 2)
-    abuts = is_range & np.isin(stop, ages)
-    overlaps = is_range & (stop == following + 1)
-    if (np.bincount(np.searchsorted(ages, start)) > 1).any():
-        overlaps &= ~abuts  # as 0-1 does beside the single ages 0, 1 and 2
-    is_round = is_range & ((stop - 1) / 5 == np.floor((stop - 1) / 5))
-    all_round = is_round.sum() > 1 and (is_round | ~is_range).all() and not abuts.any()
-    if all_round or overlaps.sum() > (abuts & ~overlaps).sum():
-        is_alike = is_range & np.isin(stop - start, (stop - start)[overlaps])
-        overlaps |= (is_round | is_alike) & ~abuts
-    return np.asarray(stop - overlaps)
 
 
 def _spans(trust: Any) -> Array | None:

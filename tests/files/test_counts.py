@@ -384,3 +384,13 @@ def test_a_date_that_may_hold_a_month_is_doubted():
     path = write("year,age,pop\n2014.06,0+,50\n2024.12,0+,55")
     with warned("not as a year and a month"):
         assert mt.read_censuses(path, sex="male")["years"] == (2014.06, 2024.12)
+
+
+@pytest.mark.parametrize(
+    ("labels", "edges"),
+    [("0-5 5-10 10-14", [0, 5, 10, 15]), ("0-4 5-10 10-14", [0, 5, 10, 15])],
+)
+def test_labels_end_at_the_same_ages_in_python_and_in_a_file(labels, edges):
+    assert check_ages(labels.split()).tolist() == edges
+    groups = read("age,deaths,pop|" + "|".join(f"{age},1,90" for age in labels.split()))["ages"]
+    assert groups.stop.tolist() == edges[1:]

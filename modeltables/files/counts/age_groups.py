@@ -10,9 +10,8 @@ from modeltables._messages import Message, about
 from modeltables.files.counts.counts import Counts
 from modeltables.files.tables.age_ranges import usual_ends, warn_of_open_group
 from modeltables.files.tables.body import OPEN_ENDED
-from modeltables.table.ages import OLDEST_AGE, next_age
+from modeltables.table.ages import OLDEST_AGE, next_age, stated_ends
 from modeltables.table.arrays import Array
-from modeltables.table.groups import stated_ends
 
 _USUALLY_OPEN = 80  # a last row from this age on is an open group, unless its label says not
 _REGULAR = 0.65  # the share of groups of one width at which a wider one is taken for a gap
