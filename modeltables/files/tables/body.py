@@ -16,6 +16,7 @@ from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled, i
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import COUNTS, Options
+from modeltables.files.tables.outer_labels import OuterLabels
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import (
     HIDDEN,
@@ -58,6 +59,7 @@ class Body:
         self._unlike: dict[int, int] = {}  # blocks whose title names other columns, and its line
         self._since_title = True  # whether there have been data since the last line of title
         self._above: dict[int, Any] | None = None  # the last of each label given once a table
+        self._outer: OuterLabels | None = None
         self._remarked: set[tuple[object, ...]] = set()
         self.sex_words: set[str] = set()  # of all rows, since M is told by the others
         # By column and line. They stop the reading only if their values turn out to be needed.
@@ -88,6 +90,10 @@ class Body:
 
     def _read(self, chunk: Chunk) -> dict[str | int, Array]:
         layout = self._layout
+        if self._outer is None:
+            keys = [*self._texts, *(column.index for column in layout.having("age")[:1])]
+            self._outer = OuterLabels(chunk, keys, self._numeric)
+        self._outer.fill(chunk)
         chunk, found = self._data_rows(chunk)
         self._fill_down(chunk, found["start"])
         if self._sex is not None:
