@@ -15,6 +15,7 @@ from modeltables.files.counts.together import check_labels_to_sum, put_together,
 from modeltables.files.entries.read import read_entries
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors
+from modeltables.files.kinds import contents_of
 from modeltables.files.layout.entry_rules import ENTRIES
 from modeltables.files.layout.survey import Purpose, survey
 from modeltables.files.layout.table_rules import TABLES
@@ -72,7 +73,8 @@ def tidy(
             return read_entries(source, **given)
         _refuse_unused(options.indicators and "indicators")
         with naming(path):
-            return _of_tables(read_records(source, options), name_of(path), options)
+            records = _records_in(source, options)
+        return _of_tables(records, name_of(path), options)
 
 
 def _is_unset(value: object) -> bool:
@@ -96,6 +98,23 @@ def _kind_of(source: Source, options: Options) -> str:
     return "entries" if options.indicators or (not fits(TABLES) and fits(ENTRIES)) else "tables"
 
 
+def _records_in(source: Source, options: Options) -> Records:
+    """The reader takes unnamed values for rates, and its advice would be wrong for counts."""
+    try:
+        return read_records(source, options)
+    except ModelTablesError as error:
+        asks_for_column = any(setting.name == "column" for setting in error.message.settings())
+        if not (asks_for_column and contents_of(source, options, None, has_second=False).alone):
+            raise
+        raise ModelTablesError(
+            "its values seem to be counts, but no header says of what.",
+            remedy="Add {deaths} if they are deaths, or {exposure} if they are a population.",
+            argument="column",
+            deaths=Setting("column", "deaths"),
+            exposure=Setting("column", "exposure"),
+        ) from None
+
+
 def _of_tables(records: Records, file: str, options: Options) -> pd.DataFrame:
     counted = [measure for measure in COUNTS if measure in records.values]
     for measure in counted:
@@ -103,7 +122,8 @@ def _of_tables(records: Records, file: str, options: Options) -> pd.DataFrame:
     _refuse_unused(counted and options.scale and "scale")
     asked = [name for name in (*OF_COUNTS, "last_row") if getattr(options, name)]
     if not asked:
-        return _as_read(records)
+        with naming(file):
+            return _as_read(records)
     if not counted:
         _refuse_unused(*asked)
     if others := [measure for measure in records.values if measure not in COUNTS]:
@@ -127,8 +147,15 @@ def _as_read(records: Records) -> pd.DataFrame:
     ages = _age_labels(records.start, records.stop, np.isin(records.stop, records.start))
     keys = identifying(records.keys, np.unique(records.start, return_inverse=True)[1], records.has)
     rows = numbered(keys.assign(**{" age": ages}))
-    if any(len(np.unique(rows[has])) < has.sum() for has in records.has.values()):
-        rows = np.arange(len(rows))  # an age is given twice, which the user may want to see
+    for has in records.has.values():
+        if (twice := pd.Index(rows[has]).duplicated()).any():
+            warn(
+                "line {line}: age {age} is given twice with the same labels. Both rows are kept. "
+                "Remove one, or add a label that tells them apart.",
+                line=records.line[has][twice][0],
+                age=ages[has][twice][0],
+            )
+            rows = np.arange(len(rows))
     first = np.unique(rows, return_index=True)[1]
     values = {measure: np.full(len(first), np.nan) for measure in records.values}
     for measure, has in records.has.items():

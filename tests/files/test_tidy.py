@@ -64,3 +64,19 @@ def test_a_real_file_gives_the_same_tables_when_tidied(name):
 def test_a_closed_last_year_stays_closed():
     frame = quietly(mt.tidy, write("age,deaths\n88,5\n89,4\n90+,9"), sex="male", omit_ages="90+")
     assert frame["age"].tolist() == ["88", "89-89"]
+
+
+def test_unnamed_counts_are_not_advised_to_be_rates():
+    path = write("age,Male,Female\n0-4,6100,5900\n5-14,12000,11800\n15+,60000,64000")
+    with pytest.raises(mt.ModelTablesError) as caught:
+        mt.tidy(path)
+    assert [setting.value for setting in caught.value.message.settings()] == ["deaths", "exposure"]
+
+
+def test_an_age_that_is_given_twice_is_kept_and_named():
+    path = write("age,deaths\n0-64,5\n65+,9\n65+,8")
+    with pytest.warns(mt.ModelTablesWarning, match=r"line 4: age 65\+ is given twice"):
+        assert mt.tidy(path, sex="male")["deaths"].tolist() == [5, 9, 8]
+    with pytest.raises(mt.ModelTablesError) as caught:
+        mt.tidy(path, sex="male", blanks="zero")
+    assert str(caught.value).count(str(path)) == 1
