@@ -394,3 +394,58 @@ def test_labels_end_at_the_same_ages_in_python_and_in_a_file(labels, edges):
     assert check_ages(labels.split()).tolist() == edges
     groups = read("age,deaths,pop|" + "|".join(f"{age},1,90" for age in labels.split()))["ages"]
     assert groups.stop.tolist() == edges[1:]
+
+
+ABRIDGED = "age,pop|" + "|".join(f"{age},100" for age in range(0, 90, 5))
+SPARSE = "age,deaths|0,1|20,2|45,1|60,3|85,4"
+
+
+def test_few_deaths_that_skip_ages_are_not_read_as_wide_groups_in_silence():
+    with warned(r"age 0 \(male\) is taken as the group 0-19. If it is 0-4, .* add blanks"):
+        assert by_group(read(SPARSE, ABRIDGED), "exposure")["20-44"] == 500
+    with warned("taken as ages at which no one died"):
+        deaths = by_group(read(SPARSE, ABRIDGED, blanks="zero"))
+    assert (len(deaths), deaths["20-24"], deaths["25-29"], deaths["85+"]) == (18, 2, 0, 4)
+
+
+@pytest.mark.parametrize(
+    "deaths", [SPARSE.replace("20,2", "20,200"), SPARSE.replace("45,1", "45,0")]
+)
+def test_many_deaths_or_a_row_of_none_show_that_the_groups_are_wide(deaths):
+    assert list(by_group(read(deaths, ABRIDGED, blanks="zero")))[:2] == ["0-19", "20-44"]
+
+
+def test_a_rare_cause_does_not_widen_the_groups_of_a_sum():
+    rows = [f"common,{age},20" for age in range(0, 90, 5)] + ["rare,15,1", "rare,40,2"]
+    with warned("no one died"):
+        counts = read(
+            "|".join(["cause,age,deaths", *rows]), ABRIDGED, blanks="zero", sum_over="cause"
+        )
+    assert counts["deaths"].tolist() == [20] * 3 + [21] + [20] * 4 + [22] + [20] * 9
+
+
+def areas_with(**deaths):
+    rows = (
+        f"{name},0-64,{n},{100 * n}|{name},65+,{n + 7 * m},{50 * m}"
+        for name, (n, m) in deaths.items()
+    )
+    return "|".join(["area,age,deaths,pop", *rows])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_regions_among_their_districts_are_named(order):
+    rows = [("North", (30, 9)), ("a", (11, 4)), ("b", (19, 5)), ("c", (45, 8)), ("d", (27, 7))]
+    with warned('"North" are the sum of their neighbours'):
+        read(areas_with(**dict(rows[::order])), sum_over="area")
+    assert read(areas_with(**dict(rows[1:])), sum_over="area")["deaths"][0] == 102
+
+
+def test_a_country_that_holds_a_little_more_than_its_parts_is_named():
+    with warned('"Peru" hold as much as all the others'):
+        read(areas_with(Peru=(102, 20), a=(60, 12), b=(40, 8)), sum_over="area")
+
+
+def test_parts_that_fall_short_of_their_total_are_counted():
+    deaths = "cause,age,deaths|Total,0+,100|cancer,0+,30|heart,0+,40"
+    with warned("a total already"), warned("hold 100, but the others add up to 70"):
+        read(deaths, "age,pop|0+,9000", sum_over="cause")

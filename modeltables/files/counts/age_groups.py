@@ -8,21 +8,23 @@ import numpy as np
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, about
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.sparse import USUALLY_OPEN, with_absent_rows
+from modeltables.files.options import Options
 from modeltables.files.tables.age_ranges import usual_ends, warn_of_open_group
 from modeltables.files.tables.body import OPEN_ENDED
 from modeltables.table.ages import OLDEST_AGE, next_age, stated_ends
 from modeltables.table.arrays import Array
 
-_USUALLY_OPEN = 80  # a last row from this age on is an open group, unless its label says not
 _REGULAR = 0.65  # the share of groups of one width at which a wider one is taken for a gap
 _ROUNDING = 3  # by this much a count may be rounded, to protect the people in it
 
 
-def with_ends(counts: Counts, last_row: str | None, chosen: Array, all_ages: Array) -> Counts:
+def with_ends(counts: Counts, people: Counts | None, options: Options, chosen: Array) -> Counts:
     """Give every group its end. Doubts are warned of for the `chosen` areas.
 
-    `all_ages` are the first ages of the groups that the file may have been meant to hold.
+    The groups of `people` are those that a file of deaths may have been meant to hold.
     """
+    last_row, all_ages = options.last_row, _ages_of_all(people)
     counts = _with_open_ended(counts)
     stop, is_gap = counts.stop.copy(), np.zeros(len(counts.stop), bool)
     labels = np.column_stack([counts.start, counts.stop])
@@ -42,10 +44,21 @@ def with_ends(counts: Counts, last_row: str | None, chosen: Array, all_ages: Arr
             end=stop[cell],
             last=following - 1,
         )
-    early = counts.unsaid & np.isinf(stop) & (counts.start < _USUALLY_OPEN) & chosen[counts.area]
-    if last_row is None and early.any():
+    counts = replace(counts, stop=stop)
+    if counts.measure == "deaths":
+        counts = with_absent_rows(counts, people, options, chosen)
+    early = counts.unsaid & np.isinf(counts.stop) & (counts.start < USUALLY_OPEN)
+    if last_row is None and (early := early & chosen[counts.area]).any():
         warn_of_open_group(counts.start[early][0])
-    return replace(counts, stop=stop)
+    return counts
+
+
+def _ages_of_all(people: Counts | None) -> Array:
+    """The first ages of the groups, if every area has the same."""
+    if people is None:
+        return np.zeros(0)
+    ages = np.unique(people.start)
+    return ages if (people.sizes == len(ages)).all() else np.zeros(0)
 
 
 def _cells_of_areas(counts: Counts) -> list[slice]:

@@ -167,12 +167,9 @@ def counts_in(
         records.check_cells(measure)
         labels = {} if people is None else shared_labels(records.keys, people.keys)
         counts = _by_area(records, measure, file, labels)
-    all_ages = np.zeros(0) if people is None else np.unique(people.start)
-    if people is not None and (people.sizes != len(all_ages)).any():
-        all_ages = np.zeros(0)
     chosen = np.bincount(counts.area, records.chosen[counts.record]) > 0
     has_age = counts.start != UNKNOWN_AGE
-    aged = without_subtotals(with_ends(counts.cells(has_age), options.last_row, chosen, all_ages))
+    aged = without_subtotals(with_ends(counts.cells(has_age), people, options, chosen))
     counts = aged if has_age.all() else aged.with_cells_of(counts.cells(~has_age))
     if (counts.sexes[chosen] != "both").any():
         counts = settle_unknown_sex(counts, options.unknown)

@@ -11,8 +11,8 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.counts.age_groups import check_no_overlap
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.totals import without_totals as without_totals
 from modeltables.files.tables.arrange import numbered
-from modeltables.files.vocabulary.remainders import is_sum
 from modeltables.files.where import label_named
 from modeltables.table.arrays import Array
 
@@ -108,34 +108,6 @@ def labels_to_sum(keys: pd.DataFrame, names: Sequence[str]) -> list[str]:
         if np.array_equal(pd.factorize(keys[label])[0], pd.factorize(keys[other])[0])
     ]
     return list(dict.fromkeys(named + alike))
-
-
-def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
-    """Leave out the rows that already are a sum over these labels."""
-    for label in labels:
-        values = counts.keys[label]
-        totals = [value for value in values.unique() if is_sum(value)]
-        if totals and len(totals) < values.nunique():
-            warn(
-                '{file}: the rows with {label} "{total}" are left out of the sum, because they '
-                "are a total already.",
-                file=counts.file,
-                label=label,
-                total=totals[0],
-            )
-            counts = counts.areas(np.flatnonzero(~values.isin(totals)))
-        sums = pd.Series(counts.by_area()).groupby(counts.keys[label].to_numpy(object)).sum()
-        if len(sums) > 2 and abs(2 * sums.max() - sums.sum()) < 0.002 * sums.max():
-            warn(
-                '{file}: the rows with {label} "{total}" hold as much as all the others together. '
-                "If they are their total, the sum counts everyone twice.",
-                remedy="Choose the rows to add up with {where}.",
-                file=counts.file,
-                label=label,
-                total=sums.idxmax(),
-                where=Setting("where"),
-            )
-    return counts
 
 
 def sum_targets(keys: pd.DataFrame, labels: Sequence[str]) -> tuple[pd.DataFrame, Array]:

@@ -1,0 +1,92 @@
+"""The rows that are a sum of others already, and must not be added up with them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from modeltables._errors import warn
+from modeltables._messages import Setting
+from modeltables.files.counts.counts import Counts
+from modeltables.files.vocabulary.remainders import is_sum
+from modeltables.table.arrays import Array
+
+_UNPLACED = 0.05  # the share of a total that may be in none of its parts, as of unknown residence
+_FEW = 50  # smaller counts agree by chance
+
+
+def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
+    """Leave out the rows that are named a total of these labels, and warn of those like one."""
+    for label in labels:
+        values = counts.keys[label]
+        is_total = values.isin(list(filter(is_sum, values.unique()))).to_numpy()
+        if is_total.any() and not is_total.all():
+            _warn_of_total(counts, label, is_total)
+            counts = counts.areas(np.flatnonzero(~is_total))
+        _warn_of_unnamed_total(counts, label)
+    return counts
+
+
+def _warn_of_total(counts: Counts, label: str, is_total: Array) -> None:
+    name = counts.keys[label][is_total].iloc[0]
+    place = {"file": counts.file, "label": label, "total": name}
+    warn(
+        '{file}: the rows with {label} "{total}" are left out of the sum, because they are a total '
+        "already.",
+        **place,
+    )
+    by_area = counts.by_area()
+    total, parts = by_area[counts.keys[label] == name].sum(), by_area[~is_total].sum()
+    if total > 0 and abs(parts - total) > 0.01 * total:
+        warn(
+            '{file}: the rows with {label} "{total}" hold {count:,.0f}, but the others add up to '
+            "{parts:,.0f}.",
+            remedy="To use the total instead of the sum, add {where}.",
+            count=total,
+            parts=parts,
+            where=Setting("where", {label: name}),
+            **place,
+        )
+
+
+def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
+    of_area, names = pd.factorize(counts.keys[label].to_numpy(object))
+    if len(names) < 3:
+        return
+    of_cell = of_area[counts.area]
+    sums = np.bincount(of_cell, counts.numbers, len(names))
+    largest = int(sums.argmax())
+    slack = _UNPLACED if sums[largest] >= _FEW else 0.002
+    if -0.002 < (2 * sums[largest] - sums.sum()) / max(sums[largest], 1e-9) < slack:
+        warn(
+            '{file}: the rows with {label} "{total}" hold as much as all the others together. '
+            "If they are their total, the sum counts everyone twice.",
+            remedy="To use them alone, add {where}.",
+            file=counts.file,
+            label=label,
+            total=names[largest],
+            where=Setting("where", {label: names[largest]}),
+        )
+        return
+    # With unlike weights for the ages, two sums agree only if they agree at every age.
+    weighted = np.bincount(of_cell, counts.numbers * np.sqrt(counts.start + np.pi), len(names))
+    is_subtotal = _is_sum_of_next(weighted) | _is_sum_of_next(weighted[::-1])[::-1]
+    if (is_subtotal := is_subtotal & (sums >= _FEW)).any():
+        warn(
+            '{file}: the rows with {label} "{total}" are the sum of their neighbours in the file. '
+            "If they are a subtotal, the sum counts the same people more than once.",
+            remedy="Choose the rows to add up with {where}.",
+            file=counts.file,
+            label=label,
+            total=names[is_subtotal.argmax()],
+            where=Setting("where"),
+        )
+
+
+def _is_sum_of_next(sums: Array) -> Array:
+    """Which of some numbers equal the sum of two or more that follow them directly."""
+    running = np.cumsum(sums)
+    target, slack = running + sums, 1e-13 * running[-1]
+    last = np.searchsorted(running, target - slack).clip(max=len(sums) - 1)
+    is_equal = abs(running[last] - target) <= slack
+    return np.asarray(is_equal & (last > np.arange(len(sums)) + 1) & (sums[last] < sums))
