@@ -449,3 +449,27 @@ def test_parts_that_fall_short_of_their_total_are_counted():
     deaths = "cause,age,deaths|Total,0+,100|cancer,0+,30|heart,0+,40"
     with warned("a total already"), warned("hold 100, but the others add up to 70"):
         read(deaths, "age,pop|0+,9000", sum_over="cause")
+
+
+@pytest.mark.parametrize(
+    "people",
+    [
+        "Population by age (thousands)|age,pop|0-64,8.5|65+,1.5",
+        "Población en miles|edad,poblacion|0-64,8.5|65+,1.5",
+        "age,Population ('000)|0-64,8.5|65+,1.5",
+    ],
+)
+def test_a_population_in_thousands_is_multiplied(people):
+    with warned("multiplied by 1,000"):
+        assert read("age,deaths|0-64,20|65+,90", people)["exposure"].tolist() == [8500, 1500]
+
+
+def test_thousands_that_may_be_of_either_count_are_named():
+    with warned("taken as they stand"):
+        counts = read("Deaths and population (thousands)|age,deaths,pop|0-64,2,850|65+,9,150")
+    assert counts["exposure"].tolist() == [850, 150]
+
+
+def test_a_rate_per_thousand_in_the_title_multiplies_no_count():
+    deaths = "Deaths, and rates per 100 000|age,deaths|0-64,20|65+,90"
+    assert read(deaths, "age,pop|0-64,8500|65+,1500")["deaths"].tolist() == [20, 90]

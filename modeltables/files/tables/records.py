@@ -18,6 +18,7 @@ from modeltables.files.layout.survey import Found, readable, survey
 from modeltables.files.layout.table_rules import TABLES
 from modeltables.files.options import COUNTS, Options
 from modeltables.files.tables.body import OPEN_ENDED, UNKNOWN_AGE, Body
+from modeltables.files.tables.thousands import size_of_unit, warn_of_thousands
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import HIDDEN, BadCell
 from modeltables.files.vocabulary.remainders import is_unknown
@@ -274,6 +275,7 @@ def _read(
     _add_measures(
         records, list(groups.values()), columns, row, layout, options.scale, body.bad_cells
     )
+    warn_of_thousands(layout, records.keys, set(records.values))
     return records
 
 
@@ -423,6 +425,8 @@ def _add_measures(
                 numbers = np.where(has, columns[values.index][rows], np.nan)
                 if measure not in COUNTS:
                     numbers[numbers == HIDDEN] = np.nan
+                elif (unit := size_of_unit(values, measure, layout)) > 1:
+                    numbers[numbers != HIDDEN] *= unit
                 if measure in ("mx", "qx", "px"):
                     numbers /= scale or values.scale or _title_scale(numbers, measure, layout)
                 records.has[measure][start:stop], records.values[measure][start:stop] = has, numbers
