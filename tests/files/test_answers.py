@@ -166,6 +166,9 @@ def test_each_year_takes_its_own_date():
         ("parents", "No huérfanos de madre", "alive"),
         ("parents", "Without living mother", "dead"),
         ("children", "Not stated", None),
+        ("children", "Ever married women", None),
+        ("children", "Females", "women"),
+        ("children", "Filhos tidos que estavam vivos", "alive"),
         ("children", "Survival not stated", "unknown"),
         ("parents", "No sabe", "unknown"),
         ("parents", "No. of respondents", "total"),
@@ -226,6 +229,12 @@ def test_the_youngest_open_group_is_read_and_middles_of_groups_are_refused():
     )
     with refused('"17.5" is not an age group'):
         read(table("age,born,dead", BORN, DEAD, ages=[17.5, 22.5, 27.5]))
+
+
+def test_cells_with_a_percent_sign_and_a_sex_that_may_be_the_mothers():
+    text = table("age,sex,women,born,dead", ["F"] * 3, WOMEN, BORN, ["5%", "7.5%", "8%"])
+    with warned("taken to be daughters"):
+        assert_usual(read(text))
 
 
 def test_a_date_that_is_a_whole_number_is_not_moved():

@@ -14,7 +14,8 @@ _IDEAS = {
     r"|mort|decedee?s?|(ge|ver)storbene?n?|decedut[oaie]|orphan(s|ed)?|huerfan[oa]s|orfaos"
     r"|orphelins|waisen|orfani",
     "surviving": r"surviv(ing|ors|ed|al)|cs|sobrevivi?entes?|supervivientes|survivante?s?"
-    r"|uberlebende?n?|sopravvi(ssut[ie]|venti)|still|actualmente|atualmente|encore|noch|ancora",
+    r"|uberlebende?n?|sopravvi(ssut[ie]|venti)|still|estavam"
+    r"|actualmente|atualmente|encore|noch|ancora",
     "alive": r"alive|living|live|viv[oaie]s?|vivante?s?|vie|vita|vida|lebende?n?|lebt|leben"
     r"|viventi?",
     "unknown": r"unknown|know|dk|stated|sabe|ignorad[oa]s?|especificad[oa]|desconocid[oa]|sait|nsp"
@@ -45,6 +46,7 @@ _IDEAS = {
     "with": r"with|without|con|sin|com|sem|avec|sans|mit|ohne|senza",
     "at_home": r"home|household|hogar|casa|domicilio|menage|maison|haushalt|hause",
     "elsewhere": r"elsewhere|away|fuera|otra|otro|fora|outro|ailleurs|anderswo|altrove",
+    "some": r"married|given|casadas|unidas|mariees|verheiratete|sposate",
     "yes": r"yes|si|sim|oui|ja",
     "other": r"siblings|geschwister|ever|of|the|whose|who|is|are|non|nein|nicht"
     r"|and|per|woman|at|to|in|don|t|dont|not|s|de|del|la|las|los|por|mujer|y|e|a|al|el|que"
@@ -54,6 +56,7 @@ _IDEAS = {
 }
 # The two means of the DHS Program, by their codes.
 _CODES = {"fe ceba w mnc": "mean born", "fe ceba w mnd": "mean dead"}
+_FEMALES = re.compile(r"((total|all|number of) )?females?( population)?")
 _STILLBORN = re.compile(r"born dead|na[s]?cid[oa]s m(ue|o)rt|mort nes|tot ?geboren|nati morti")
 _DEAD_IN_GERMAN = re.compile(r"\b(mutter|vater|kinder|bruder|schwestern)( ist)? tot\b")
 # As in "mother alive: no" and "mother not alive". "No. of" is a number.
@@ -85,6 +88,8 @@ def meaning_of(header: object, relatives: str) -> Meaning:
     Meaning(quantity='born', form='mean', whose='female', is_sure=True, per=1)
     """
     text = words.plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header)))
+    if relatives == "children" and _FEMALES.fullmatch(text):
+        text = "women"
     per = None if "%" in str(header) else words.scale_in(text)
     by_word = list(map(_ideas_of, words.without_scale(_CODES.get(text, text)).split()))
     ideas = set().union(*by_word)
@@ -136,7 +141,7 @@ def _quantity(ideas: set[str], relatives: str) -> str | None:
     if "alive" in ideas:
         return "alive"
     if relatives == "children":
-        is_of_mothers = ideas & {"mother", "children", "masculine"}  # fewer than all the women
+        is_of_mothers = ideas & {"mother", "children", "masculine", "some"}  # not all the women
         return "women" if ideas & {"women", "people"} and not is_of_mothers else None
     if relatives == "siblings":
         is_of_siblings = ideas & {"total", "reached", "male", "female", "masculine"}

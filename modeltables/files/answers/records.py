@@ -215,6 +215,12 @@ def _whose_rows(rows: Chunk, layout: Layout, relatives: str, options: Options) -
     sexes = {text: meaning_of(text, relatives).whose for text in set(written)}
     sexes |= words.read_sexes(set(written), options.sex, layout.names)
     whose = by_word(written, lambda text: sexes[text] or "")
+    if relatives == "children" and set(whose) == {"female"} and options.sex is None:
+        warn(
+            "the sex is female in every row, so the children are taken to be daughters.",
+            remedy="If it is the sex of the mothers, add {ignore}.",
+            ignore=Setting("roles", {layout.having("sex")[0].name: "ignore"}),
+        )
     for row in np.flatnonzero(whose == "")[:1]:
         raise LineError(
             "line {line}: {fault}", line=rows.lines[row], fault=words.no_sex(written[row])

@@ -121,7 +121,7 @@ class AnswerRules:
         cells = set(map(words.label_text, cells_of(column, sample)))
         if not cells:
             column.role = "label" if column.stack else "ignore"
-        elif is_numeric(column, sample):
+        elif is_numeric(column, sample) or all(is_number(cell.rstrip("% ")) for cell in cells):
             meaning = meaning_of(column.name, self.relatives)
             if meaning.quantity is not None and not words.is_error(column.name):
                 column.role, self.meanings[column] = "answers", meaning
