@@ -134,7 +134,7 @@ def find_posterior(
         )
     if prior.pool is not None:
         # An error in the pool's pattern passes to an area, as far as its own counts let it.
-        passed = np.eye(len(block.ages)) - posterior.covariance @ likelihood.information
+        passed = posterior.usual.covariance @ posterior.usual.precision
         posterior.covariance[:] += passed @ prior.pool.covariance @ passed.swapaxes(1, 2)
     return posterior
 
