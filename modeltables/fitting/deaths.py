@@ -140,7 +140,13 @@ class Deaths:
         return rough_counts.misreported_share(self.exposure.groups.start)
 
     def weigh(self, state: State) -> Weighed:
-        expected = self.expect(state)
+        return self._weighed(self.expect(state))
+
+    def weigh_by(self, state: State, slopes: Array) -> Weighed:
+        """With the slopes of another area in place of its own."""
+        return self._weighed(replace(self.expect(state), slopes=slopes))
+
+    def _weighed(self, expected: Expected) -> Weighed:
         weights, misses = self._weights_and_misses(expected)
         if self.completeness is None:
             return Weighed(expected.slopes, weights, misses)

@@ -11,13 +11,13 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, all_of
-from modeltables.fitting import rough_counts, unusual_ages
+from modeltables.fitting import rough_counts, shared_errors, unusual_ages
 from modeltables.fitting.areas import Areas
 from modeltables.fitting.blocks import BLOCK, blocks_of, in_parts, prior_of_model, priors_alone
 from modeltables.fitting.death_counts import DeathCounts
 from modeltables.fitting.deaths import Deaths
 from modeltables.fitting.entries import life_expectancy
-from modeltables.fitting.posterior import Likelihood, Posterior, mixed, shortened, times
+from modeltables.fitting.posterior import Block, Likelihood, Posterior, mixed, shortened, times
 from modeltables.fitting.prior import Pool, Prior, crisis, departures
 from modeltables.fitting.state import State, Weighed
 from modeltables.table.arrays import Array
@@ -122,23 +122,29 @@ class _Members:
         self.of_model = prior_of_model(areas, rows[np.unique(pool, return_index=True)[1]])
         self._unknowns = self.of_model.centre[pool]
         self._closeness = np.ones(len(rows))  # it multiplies the precision of an area's law
+        self._is_repeated = shared_errors.repeated_entries(areas.entries, rows, pool)
+        alike = numbered([pool, design[rows]], len(rows))
+        self._largest = _largest_of(alike, counts.exposure.counts[rows].sum(axis=1))
 
     def step(self, patterns: Array, precisions: Array) -> _Sums:
         """Move each area one step towards its mode, and add up what the areas then say."""
         sums = _Sums(np.zeros(patterns.shape), *np.zeros((3, *precisions.shape)))
-        for part in in_parts(np.arange(len(self.rows))):
-            for positions, block in blocks_of(self.areas, self.rows[part], self.design):
-                at = part[positions]
-                evidence = block.with_entries(Deaths.of(self.counts, block))
-                likelihood = Likelihood.at(self._unknowns[at], block, evidence)
-                is_sound = likelihood.is_finite()
-                at, likelihood = at[is_sound], likelihood.take(is_sound)
-                pools, position = np.unique(self.pool[at], return_inverse=True)
-                is_in_pool = 1.0 * (position == np.arange(len(pools))[:, None])
-                terms = self._move(at, likelihood, patterns, precisions)
-                for total, term in zip(sums, terms, strict=True):
-                    total[pools] += np.tensordot(is_in_pool, term, axes=1)
+        for at, of_areas in self._likelihoods(patterns):
+            of_tables = shared_errors.of_table(of_areas, patterns.shape[1])
+            self._add(sums, at, self._move(at, of_tables, patterns, precisions))
         return sums
+
+    def likelihood(self, patterns: Array, precisions: Array) -> Likelihood:
+        """What the areas say of their patterns. The errors that they share do not average out."""
+        pools, unknowns = patterns.shape
+        width = unknowns + shared_errors.count(self.areas.entries)
+        sums = np.zeros((pools, width)), np.zeros((pools, width, width))
+        for at, of_areas in self._likelihoods(patterns):
+            precision = precisions[self.pool[at]] * self._closeness[at, None, None]
+            self._add(
+                sums, at, shared_errors.of_pattern(of_areas, patterns[self.pool[at]], precision)
+            )
+        return shared_errors.integrated_out(patterns, *sums)
 
     def zigzag(self) -> Array:
         """The areas may be too small to show the heaping that their sums do."""
@@ -157,6 +163,36 @@ class _Members:
         """While the patterns are still far from the counts, the areas move with them."""
         self._unknowns += change[self.pool]
 
+    def _likelihoods(self, patterns: Array) -> Iterator[tuple[Array, Likelihood]]:
+        """For each block, its positions among the members, and the likelihood of each area."""
+        for part in in_parts(np.arange(len(self.rows))):
+            for positions, block in blocks_of(self.areas, self.rows[part], self.design):
+                at = part[positions]
+                deaths, slopes = Deaths.of(self.counts, block), self._slopes(at, block, patterns)
+                likelihood = shared_errors.likelihood(
+                    self._unknowns[at], block, deaths, slopes, self._is_repeated[at]
+                )
+                is_sound = likelihood.is_finite()
+                yield at[is_sound], likelihood.take(is_sound)
+
+    def _slopes(self, at: Array, block: Block, patterns: Array) -> Array:
+        """Each area takes the slopes that the largest of its pool has at their pattern.
+
+        Their own differ with their age structures, which are only estimated. In a large pool those
+        differences would seem to show how the rates rise within a wide group.
+        """
+        largest, position = np.unique(self._largest[at], return_inverse=True)
+        deaths = Deaths.of(self.counts, block._replace(rows=self.rows[largest]))
+        state = block.state(patterns[self.pool[largest]])
+        return np.asarray(shared_errors.slopes_of_deaths(deaths, state)[position])
+
+    def _add(self, sums: tuple[Array, ...], at: Array, terms: tuple[Array, ...]) -> None:
+        """Add the terms of some members to the sums of their pools."""
+        pools, position = np.unique(self.pool[at], return_inverse=True)
+        is_in_pool = 1.0 * (position == np.arange(len(pools))[:, None])
+        for total, term in zip(sums, terms, strict=True):
+            total[pools] += np.tensordot(is_in_pool, term, axes=1)
+
     def _move(self, at: Array, likelihood: Likelihood, patterns: Array, precisions: Array) -> _Sums:
         pattern, closeness = patterns[self.pool[at]], self._closeness[at, None, None]
         precision = precisions[self.pool[at]] * closeness
@@ -173,6 +209,12 @@ class _Members:
         return _Sums(gradient, information, squares / closeness, information / closeness)
 
 
+def _largest_of(sets: Array, sizes: Array) -> Array:
+    """For each member of some numbered sets, the position of the largest in its set."""
+    by_size = np.argsort(-sizes, kind="stable")
+    return np.asarray(by_size[np.unique(sets[by_size], return_index=True)[1]][sets])
+
+
 def _learn(members: _Members) -> Prior:
     """A prior for each pool. Its pattern and the sizes of the parts are found in turn."""
     of_model, parts = members.of_model, departures(members.areas.ages)
@@ -183,7 +225,6 @@ def _learn(members: _Members) -> Prior:
     for done in range(_ROUNDS):
         between = np.tensordot(variances, parts, axes=1)
         sums = members.step(patterns, np.linalg.inv(between))
-        likelihood = Likelihood(patterns, sums.gradient, sums.information)
         uphill = sums.gradient - times(of_model.broad_precisions, patterns - of_model.centre)
         covariance = np.linalg.inv(sums.information + of_model.broad_precisions)
         change = shortened(times(covariance, uphill))
@@ -194,10 +235,11 @@ def _learn(members: _Members) -> Prior:
             variances = _likelier_variances(
                 variances, parts, sums, covariance, change, areas_in_pool
             )
+    between = np.tensordot(variances, parts, axes=1)
+    likelihood = members.likelihood(patterns, np.linalg.inv(between))
     error = np.zeros(len(patterns))
     if members.counts.misreported_ages:
         likelihood, error = _without_zigzag(of_model, likelihood, members.areas.ages)
-    between = np.tensordot(variances, parts, axes=1)
     return _prior_of_areas(members, mixed(of_model, likelihood), between, error)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.fitting.test_deaths import ALIVE, counts, fit
+from tests.fitting.test_deaths import ALIVE, FINE, HAZARD, counts, fit
 from tests.support import AGES, close, quietly, refused, warned
 
 SHAPE = 1 + 0.5 * np.exp(-(((AGES - 45) / 12) ** 2))  # which no model has
@@ -98,3 +98,34 @@ def test_a_fault_that_only_the_whole_pool_shows_warns():
 def test_an_unknown_label_is_refused():
     with refused("no label region to pool by"):
         fit(*districts(3)[:2], labels={"area": [1, 2, 3]}, pool="region")
+
+
+def test_many_age_structures_do_not_bend_the_rates_within_an_open_group():
+    random, (deaths, exposure) = np.random.default_rng(0), counts(1e5)
+    # Some areas draw old people and others lose them, which the ages under 65 do not show.
+    growth, drawn = random.normal(0, 0.012, (2, 300, 1))
+    sizes = np.exp(-growth * AGES + (growth + drawn / 2) * (AGES - 60).clip(0))
+    ages = AGES[AGES <= 65]
+    cut = [np.add.reduceat(v * sizes, np.arange(len(ages)), axis=1) for v in (deaths, exposure)]
+    pooled = quietly(fit, random.poisson(cut[0]), cut[1], ages=ages, pool=True)
+    true = np.interp(np.arange(67.5, 95, 5), FINE, HAZARD)
+    close(pooled.mx[:, 14:20].mean(axis=0), true, rel=0.12)
+
+
+def log_error_of_qx(tables):
+    low, high = tables.interval("qx")
+    return np.log(high / low) / (2 * 1.96)
+
+
+def test_the_error_of_completeness_does_not_average_out():
+    deaths, exposure, _ = districts(200, 1e5, spread=0)
+    share = {"completeness": 0.7, "completeness_error": 0.07}
+    pooled = quietly(fit, deaths * 0.7, exposure, pool=True, **share)
+    assert log_error_of_qx(pooled)[:, 12].min() > 0.08  # a tenth, less what the model knows
+
+
+def test_one_survey_for_all_areas_counts_once():
+    deaths, exposure, _ = districts(200, 1e5, spread=0)
+    survey = {"entries": {"5q0": 0.03}, "errors": {"5q0": 0.003}}
+    pooled = quietly(fit, deaths, exposure, pool=True, trust="5+", **survey)
+    assert log_error_of_qx(pooled)[:, 0].min() > 0.1  # that of the survey
