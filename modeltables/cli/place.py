@@ -18,7 +18,8 @@ class Place:
         self.unnamed = not (has_country or typed("model"))
         self.model = None if has_country and not typed("model") else contents_of(given["model"])
         self.has_pattern = has_country and given["reference"] is None
-        model, country = self.model and self.model.name, "each country"
+        model = self.model and self.model.name
+        country: str | None = "each country"
         if given["country"] is not None:
             country, regional = _pattern_and_model(given["country"])
             model = model or regional
