@@ -11,7 +11,7 @@ import numpy as np
 from modeltables._errors import warn
 from modeltables.table.arrays import Array
 from modeltables.table.error_labels import without_errors
-from modeltables.table.identity import kind_of, numbered, time_labels
+from modeltables.table.identity import kind_of, name_key, numbered, time_labels
 from modeltables.table.keys import Keys
 from modeltables.table.labels import distinct, some_of
 from modeltables.table.periods import period_of
@@ -110,6 +110,9 @@ def _warn_if_years_are_apart(keys: Keys, place: Array, year: Array) -> None:
     labels = without_errors(keys).timeless().labels
     areas = {name: values for name, values in labels.items() if kind_of(name) in ("code", "name")}
     area = numbered(list(areas.values()), keys.size)
+    if not time_labels(keys.labels):  # a label such as SurveyYear does not date a table
+        dates = [values for name, values in labels.items() if "year" in name_key(name)]
+        year = numbered(dates, keys.size)
     if _has_several_years(area, year) and not _has_several_years(place, year):
         changing = [
             name
@@ -119,7 +122,8 @@ def _warn_if_years_are_apart(keys: Keys, place: Array, year: Array) -> None:
         if changing:
             warn(
                 "the paths of different years are drawn independently, as their tables also "
-                "differ in {labels}. If they are of one place, remove those labels.",
+                "differ in {labels}. If they are of one place, remove those labels and "
+                "give the years in a label named year.",
                 labels=some_of(changing),
             )
 

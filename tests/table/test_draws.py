@@ -97,3 +97,6 @@ def test_a_label_that_keeps_the_years_apart_is_named():
     with warned("drawn independently, as their tables also differ in survey\\."):
         mt.lookup(frame.assign(iso3="KEN"), model="world").simulate(paths=2, seed=1)
     mt.lookup(frame.assign(iso3=["KEN", "UGA"]), model="world").simulate(paths=2, seed=1)
+    with warned("differ in SurveyYear, survey"):
+        dated = frame.rename(columns={"year": "SurveyYear"})
+        mt.lookup(dated, model="world").simulate(paths=2, seed=1)
