@@ -1,7 +1,7 @@
 """Measure speed and memory against yardsticks in the same run, and print the table in docs/.
 
     python scripts/benchmark.py [lookups] [guided] [process] [build] [files] [fits] [indirect]
-                                [censuses] [projection]
+                                [censuses] [projection] [single_years]
 
 The floor is numpy.expm1 on an array of the output's size. The solver is scipy.optimize.fsolve on
 the logit system, once for each table. Each time is the best of several.
@@ -123,6 +123,27 @@ def lookups() -> None:
     for names, column in (("e0", "qx"), ("e0", "mx"), ("5q0/e0", "qx")):
         for name in ("mexico", "world"):
             measure(name, names, column)
+
+
+def single_years() -> None:
+    rows = ROWS // 10
+    e0, blank = RANDOM.uniform(45, 80, rows), RANDOM.random((rows, 101))
+    sexes = ["male", "female"]
+    codes = np.array(countries().codes)[:100, None]
+    bases = mt.lookup({"e0": [60, 64]}, sex=sexes, country=codes)
+    path = np.linspace([60, 64], [75, 80], rows // (2 * len(codes)))[:, None]
+    for name, work in {
+        "100,000 lookups to mx in single years, by e0": lambda: (
+            mt.lookup({"e0": e0}, sex="male", model="world").single_years().mx
+        ),
+        "the same, along paired paths from each country's base table": lambda: (
+            mt.lookup({"e0": path}, sex=sexes, model="world", reference=bases, paired=True)
+            .single_years()
+            .mx
+        ),
+    }.items():
+        ours, floor = best(work, lambda: np.expm1(blank), repeats=3)
+        show(name, ours, f"{ours / floor:.0f} x the floor")
 
 
 def guided() -> None:
@@ -316,7 +337,18 @@ def projection() -> None:
 
 PARTS = {
     part.__name__: part
-    for part in (lookups, guided, process, build, files, fits, censuses, indirect, projection)
+    for part in (
+        lookups,
+        single_years,
+        guided,
+        process,
+        build,
+        files,
+        fits,
+        censuses,
+        indirect,
+        projection,
+    )
 }
 
 
