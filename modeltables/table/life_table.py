@@ -335,7 +335,8 @@ class LifeTable:
         """
         from modeltables.table.regroup import split
 
-        return self._regrouped(split)
+        # A split keeps the survivors and the open group, so it can add no fault to check for.
+        return LifeTable(self._tables.map(split))
 
     def abridged(self) -> "LifeTable":
         """Merge into the groups 0, 1-4, 5-9 and so on, keeping lx and ex at those ages.

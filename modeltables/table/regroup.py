@@ -45,7 +45,7 @@ def merge(table: Tables, ages: Array) -> Tables:
             merged_ax[:, group] = np.divide(lived, died, out=middle, where=died != 0)
     merged_ax[:, -1] = table.ex[..., starts[-1]].ravel()
     closure = np.array("given") if ages[-1] < table.ages[-1] else None
-    merged = _on_ages(table, ages, merged_qx[:, :-1], merged_ax, closure)
+    merged = _on_ages(table, ages, merged_qx, merged_ax, closure)
     if table.counts is None:
         return merged
     # An open group may have no counts of its own, and adds none to those merged into it.
@@ -70,10 +70,11 @@ def split(table: Tables) -> Tables:
     if len(ages) == len(table.ages):
         return table
     old_ax = table.flat(table.ax)
-    qx, ax = np.empty((table.size, len(ages) - 1)), np.empty((table.size, len(ages)))
+    qx, ax = np.empty((table.size, len(ages))), np.empty((table.size, len(ages)))
     for rows, hazard in table.single_hazards():
         block = to_quotient(hazard)
-        qx[rows], ax[rows, :-1] = block.T, single_ax(block, old_ax[rows, :-1].T, table.ages).T
+        qx[rows, :-1] = block.T
+        ax[rows, :-1] = single_ax(block, old_ax[rows, :-1].T, table.ages).T
     ax[:, -1] = old_ax[:, -1]
     return _on_ages(table, ages, qx, ax)
 
@@ -118,7 +119,7 @@ def reopen(table: Tables, age: int, coherent: bool = False) -> Tables:
     extended = _on_ages(
         table,
         np.concatenate([old[:-1], tail]),
-        np.hstack([table.flat(table.qx)[:, :-1], tail_qx[:added].T]),
+        np.hstack([table.flat(table.qx)[:, :-1], tail_qx[: added + 1].T]),
         np.hstack([ax[:, :-1], tail_ax[:added].T, ex[added, :, None]]),
         curve_names(curves.slope, curves.factor).reshape(table.batch),
     )
@@ -148,7 +149,7 @@ def _with_infancy(table: Tables) -> Tables:
     total = finite_hazard(table.hazard().T, table.ages)[0]
     hazard = total * child_shares(total, young)
     ax = closed_ax(hazard, young, table.keys.codes, "modern")
-    qx = np.hstack([to_quotient(hazard).T, table.flat(table.qx)[:, 1:-1]])
+    qx = np.hstack([to_quotient(hazard).T, table.flat(table.qx)[:, 1:]])
     ages = np.concatenate([young, table.ages[2:]])
     return _on_ages(table, ages, qx, np.hstack([ax.T, table.flat(table.ax)[:, 1:]]))
 
@@ -156,13 +157,15 @@ def _with_infancy(table: Tables) -> Tables:
 def _on_ages(
     table: Tables, ages: Array, qx: Array, ax: Array, closure: Array | None = None
 ) -> Tables:
+    """The last column of `qx` is overwritten with that of the old open group."""
+    qx[:, -1] = table.qx[..., -1].ravel()
     shape = (*table.batch, len(ages))
     same_end = np.array_equal(ages[-2:], table.ages[-2:])
     source = table.closure() if closure is None else closure
     return replace(
         table,
         ages=check_ages(ages),
-        qx=np.hstack([qx, table.qx[..., -1].reshape(-1, 1)]).reshape(shape),
+        qx=qx.reshape(shape),
         given_ax=ax.reshape(shape),
         ending=Ending(np.asarray(table.ending.final & same_end), source),
         counts=None,

@@ -6,12 +6,12 @@ from modeltables.table import columns
 from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.childhood import family_hazards
 from modeltables.table.conventions import finite_hazard
+from modeltables.table.spreading import spread
 
 _AX_LIMITS = (0.25, 0.75)
 # At ages 5-14 deaths fall evenly through a year, while the ax of a whole group is only rough.
 _EVEN_AGES = (5, 15)
 _EVEN_AX_LIMITS = (0.49, 0.51)
-_PASSES = 12
 
 
 def single_hazards(hazard: Array, ages: Array, sex: Array, family: Array) -> Array:
@@ -20,7 +20,7 @@ def single_hazards(hazard: Array, ages: Array, sex: Array, family: Array) -> Arr
     `family` is a position in `childhood.FAMILIES`, or NaN. It and `sex` may be one value for all.
     """
     total = finite_hazard(hazard, ages)
-    single = _spread(total, ages)
+    single = spread(total, ages)
     sex, family = (np.broadcast_to(values, total.shape[1]) for values in (sex, family))
     if ages[:3].tolist() == [0, 1, 5] and (rows := ~np.isnan(family)).any():
         infant, child = total[:2, rows]
@@ -36,18 +36,15 @@ def single_ax(qx: Array, group_ax: Array, ages: Array) -> Array:
     That value keeps the group's person-years. What ages 5-14 cannot keep with an ax near 1/2 is
     made up at ages 1-4, so that e0 and e1 are kept.
     """
-    starts, n = ages[:-1] - ages[0], np.diff(ages)
-    group = np.repeat(np.arange(len(n)), n)
-    dx = deaths(qx.T, starts).T
-    died = np.add.reduceat(dx, starts)
-    whole_years = np.add.reduceat(dx * (np.arange(len(qx)) - starts[group])[:, None], starts)
+    n = np.diff(ages)
+    died, whole_years = _deaths_in_groups(qx, ages)
     with np.errstate(invalid="ignore", divide="ignore"):
         ax = np.where(died > 0, group_ax - whole_years / died, 0.5)
     if ages[:3].tolist() == [0, 1, 5]:
         _even_out(ax, died, ages)
     ax[n > 1] = ax[n > 1].clip(*_AX_LIMITS)
     ax[n == 1] = group_ax[n == 1]
-    return np.asarray(ax[group])
+    return np.repeat(ax, n, axis=0)
 
 
 def single_expectancies(hazard: Array, group_ax: Array, open_ex: Array, ages: Array) -> Array:
@@ -57,13 +54,27 @@ def single_expectancies(hazard: Array, group_ax: Array, open_ex: Array, ages: Ar
     return columns.expectancies(qx, single_ax(qx, group_ax, ages), open_ex, years)
 
 
-def deaths(qx: Array, starts: Array | None = None) -> Array:
-    """Deaths of one entrant, or of one entrant at each of `starts`. Ages are on the last axis."""
+def deaths(qx: Array) -> Array:
+    """Deaths of one entrant. Ages are on the last axis."""
     alive = np.ones_like(qx)
     for age in range(1, qx.shape[1]):
-        if starts is None or age not in starts:
-            alive[:, age] = alive[:, age - 1] * (1 - qx[:, age - 1])
+        alive[:, age] = alive[:, age - 1] * (1 - qx[:, age - 1])
     return np.asarray(alive * qx)
+
+
+def _deaths_in_groups(qx: Array, ages: Array) -> tuple[Array, Array]:
+    """For one entrant to each group: the deaths, and the whole years that those lived in it."""
+    starts, n = ages[:-1] - ages[0], np.diff(ages)
+    alive = np.ones((len(n), qx.shape[1]))
+    died, whole_years = np.zeros_like(alive), np.zeros_like(alive)
+    for year in range(n.max()):
+        dx = qx[np.minimum(starts + year, len(qx) - 1)]
+        dx[n <= year] = 0
+        dx *= alive
+        alive -= dx
+        died += dx
+        whole_years += year * dx
+    return died, whole_years
 
 
 def _even_out(ax: Array, died: Array, ages: Array) -> None:
@@ -77,31 +88,3 @@ def _even_out(ax: Array, died: Array, ages: Array) -> None:
             gained += (limited - ax[group]) * died[group]
             ax[group] = limited
     ax[1] -= np.divide(gained * (1 - died[1]), died[1], out=0 * gained, where=died[1] > 0)
-
-
-def _spread(total: Array, ages: Array) -> Array:
-    """Single-year hazards that add up to a block of group totals.
-
-    Log rates follow a shape-preserving curve, which cannot make waves as a spline does, through
-    one point a group. The points move until each group has its total.
-    """
-    from scipy.interpolate import PchipInterpolator
-
-    n, starts = np.diff(ages), ages[:-1] - ages[0]
-    group = np.repeat(np.arange(len(n)), n)
-    if len(n) == 1:
-        return np.asarray(total[group] / n[0])
-    # Log rates are near linear in log age through childhood, and in age after it.
-    years = np.arange(ages[0], ages[-1]) + 0.5
-    at = np.log(years) + years / 10
-    knots = np.add.reduceat(at, starts) / n
-    rate = np.nan_to_num(total) / n[:, None]
-    # A group with no deaths stands in at the table's lowest rate, and is scaled back to 0.
-    lowest = np.where(rate > 0, rate, 1).min(axis=0)
-    wanted = np.log(np.maximum(rate, lowest))
-    points = wanted.copy()
-    for _ in range(_PASSES):
-        single = np.exp(PchipInterpolator(knots, points)(at))
-        sums = np.add.reduceat(single, starts)
-        points += wanted - np.log(sums / n[:, None])
-    return np.asarray(single * (total / sums)[group])

@@ -277,14 +277,21 @@ class Tables:
         for rows in blocks(*qx.shape):
             block, codes = qx[rows, :-1].T.copy(), sex[rows] if sex.ndim else sex
             tail = None if tails is None else tails[:, codes]
-            ax = columns.full_ax(block, self.ages, codes, self.convention, tail)
-            if self.given_ax is not None:
-                given = self.flat(self.given_ax)[rows].T
-                for ours, own in zip(ax, (given[:-1], given[-1]), strict=True):
-                    np.copyto(ours, own, where=~np.isnan(own))
-            out[rows] = compute(block, *ax).T
+            out[rows] = compute(block, *self._block_ax(rows, block, codes, tail)).T
             out[rows][np.isnan(block[0])] = np.nan  # flagged rows, whose ax may be a constant
         return out.reshape(self.qx.shape)
+
+    def _block_ax(
+        self, rows: slice, qx: Array, sex: Array, tail: Array | None
+    ) -> tuple[Array, Array]:
+        """ax of the closed groups and of the open one: as given, or else by the convention."""
+        if self.given_ax is None:
+            return columns.full_ax(qx, self.ages, sex, self.convention, tail)
+        ax = self.flat(self.given_ax)[rows].T.copy()
+        if (is_missing := np.isnan(ax)).any():
+            usual = np.vstack(columns.full_ax(qx, self.ages, sex, self.convention, tail))
+            np.copyto(ax, usual, where=is_missing)
+        return ax[:-1], ax[-1]
 
 
 def from_hazards(
