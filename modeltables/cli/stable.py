@@ -29,6 +29,12 @@ _STYLES = dict.fromkeys((*_SHARES, "growth", "birth_rate", "death_rate"), ".5f")
     help="Find the growth from this file of births per woman per year, by age.",
 )
 @click.option(
+    "--fertility-scale",
+    type=float,
+    metavar="N",
+    help="The fertility rates are per N women, such as 1000.",
+)
+@click.option(
     "--sex-ratio",
     type=options.number,
     metavar="N",
@@ -54,7 +60,7 @@ def command(**given: Any) -> None:
 
     out = Output(given, _STYLES)
     if given["fertility"] is None:
-        options.forbid("is for --fertility", "sex_ratio")
+        options.forbid("is for --fertility", "sex_ratio", "fertility_scale")
         if not given["growth"]:
             raise click.UsageError("give --growth or --fertility.")
     else:
@@ -64,14 +70,14 @@ def command(**given: Any) -> None:
         rates = np.reshape(list(dict.fromkeys(given["growth"])), (-1, *[1] * len(tables.batch)))
         population = stable_population(tables, growth=rates)
     else:
-        schedules = _fertility(given["fertility"], tables)
+        schedules = _fertility(given["fertility"], given["fertility_scale"], tables)
         population = stable_population(tables, **schedules, sex_ratio=given["sex_ratio"])
     out.plot(lambda plots, ax: plots.pyramid(population, ax=ax))
     out.frame(summarize(population) if given["summary"] else population, "Stable populations.")
 
 
-def _fertility(path: str, tables: LifeTable) -> dict[str, Any]:
+def _fertility(path: str, scale: float | None, tables: LifeTable) -> dict[str, Any]:
     from modeltables.files.tables.schedules import fertility_of
 
-    with other_file():
-        return fertility_of(core(tables).keys, path)
+    with other_file(scale="fertility_scale"):
+        return fertility_of(core(tables).keys, path, scale)

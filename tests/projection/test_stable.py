@@ -87,6 +87,8 @@ def test_schedules_are_matched_by_label_and_drawn(tmp_path):
     )
     close(summary["growth"], expected["growth"].unique(), rel=1e-9)
     assert "Percent in each year of age" in (tmp_path / "p.svg").read_text()
+    halved = run_csv("stable t.csv --fertility f.csv --fertility-scale 2 --summary")
+    close(halved["growth"][0], summary["growth"][1], rel=1e-9)
     write("\n".join(["area,age,fx", *rows]).replace("B", "C"), "f.csv")
     assert "no schedule for B" in run("stable t.csv --fertility f.csv", code=1).stderr
 

@@ -12,9 +12,9 @@ from modeltables.table.identity import match, shared_names
 from modeltables.table.keys import Keys
 
 
-def fertility_of(tables: Keys, path: str) -> dict[str, Any]:
+def fertility_of(tables: Keys, path: str, scale: float | None) -> dict[str, Any]:
     """The keywords fertility and fertility_ages of `stable_population`."""
-    labels, ages, rates = zip(*read_fertility(path), strict=True)
+    labels, ages, rates = zip(*read_fertility(path, scale=scale), strict=True)
     with naming(path):
         if any(not np.array_equal(ages[0], other) for other in ages):
             raise ModelTablesError("its schedules must all have the same ages.")
