@@ -63,8 +63,10 @@ def _completeness(text: str) -> float | str:
 )
 @click.option(
     "--input",
+    multiple=True,
     metavar="FILE",
-    help="Read entries from this file, with one row for each area and sex.",
+    help="Read entries from this file, with one row for each area and sex. Repeat it to join "
+    "several files on the labels that they share.",
 )
 @reading.indicator
 @click.option(
@@ -143,7 +145,7 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     options.check_paths(given)
     if given["reference"] is None:
         options.forbid("is for --reference", "reference_where")
-    if given["input"] is None:
+    if not given["input"]:
         options.forbid("is for --input", "indicators")
     if given["censuses"]:
         options.forbid("cannot go with --censuses", "exposure", "year", "year_column")
@@ -179,7 +181,7 @@ def _entries(
         scale = 1000 if given["per_mille"] else None
         with other_file(sex="sex", indicators="indicators"):
             frame = read_entries(
-                given["input"], sex=given["sex"], indicators=given["indicators"], scale=scale
+                list(given["input"]), sex=given["sex"], indicators=given["indicators"], scale=scale
             )
         return {"entries": frame}
     if typed and np.size(counts["sex"]) > 1:

@@ -204,3 +204,11 @@ def test_the_plot_finds_the_counts_of_the_areas_that_were_kept():
     read = mt.read_counts(saved(frame))
     observed = plots.fitted_rates(quietly(mt.fit, **read, on_error="skip"), **read).lines[1]
     close(observed.get_ydata(), read["deaths"][1] / read["exposure"][1])
+
+
+def test_several_files_of_entries_are_joined():
+    path = saved(pd.DataFrame({"age": STARTS, "2000": census(0), "2010": census(10)}))
+    write("sex,5q0\nmale,0.045\n", "child.csv")
+    write("sex,45q15\nmale,0.12\n", "adult.csv")
+    words = "--censuses --sex male --input child.csv --input adult.csv --columns 5q0,45q15"
+    close(run_csv("fit", path, words)[["5q0", "45q15"]], [[0.045, 0.12]], rel=1e-6)
