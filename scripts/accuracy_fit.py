@@ -105,7 +105,7 @@ def missing_children(states: mt.LifeTable) -> np.ndarray:
     )
 
 
-def census_errors(truth: mt.LifeTable, noise: float) -> np.ndarray:
+def census_errors(truth: mt.LifeTable, noise: float, migrants: float | None = None) -> np.ndarray:
     """The errors of e10, ours and by direct survival ratios, from two censuses ten years apart."""
     single = truth.with_open_age(120).single_years()
     first = np.add.reduceat(population(single, 5e6, 0.02), range(0, 90, 5), axis=1)
@@ -113,7 +113,13 @@ def census_errors(truth: mt.LifeTable, noise: float) -> np.ndarray:
         1 + noise * np.random.default_rng(0).standard_normal((2, *first.shape))
     )
     ours = mt.fit_censuses(
-        first, second, ages=range(0, 90, 5), years=(2000, 2010), sex=truth.sex, on_error="flag"
+        first,
+        second,
+        ages=range(0, 90, 5),
+        years=(2000, 2010),
+        sex=truth.sex,
+        migrants=migrants,
+        on_error="flag",
     )
     # The root of a ten-year ratio is that of the five years in its middle.
     ratios = np.sqrt(second[:, 2:-1] / first[:, :-3])
@@ -147,6 +153,7 @@ def main(folder: Path) -> None:
     for noise, name in ((0, "Exact censuses"), (0.05, "Censuses with 5% errors")):
         ours, direct = census_errors(hmd, noise)
         misses |= {f"{name}: e10": ours, f"{name}: e10 by direct ratios": direct}
+        misses[f"{name}, and no migrants: e10"] = census_errors(hmd, noise, migrants=0)[0]
     rows = [
         [
             name,

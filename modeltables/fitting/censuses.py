@@ -28,6 +28,7 @@ _COVERAGE_ERRORS = {0.015: 0.9, 0.06: 0.1}  # each with its chance
 _SCALES = (1 / 64, 1 / 4, 3 / 4, 2, 6)  # of migration and of faults of age, all equally likely
 _FAULTLESS = 1 / 4  # real censuses seldom have both kinds of error below this scale
 _UNSEEN_MOVES = 0.6  # the least scale of migration in the limits, without deaths
+_NO_ERRORS = Sizes(*np.zeros((3, 1)))
 _LARGE_CHANGE = 0.15  # of the log of all the cohorts together
 _WIDER = 1.3  # the standard errors, for faults of other kinds than those allowed for
 
@@ -50,9 +51,11 @@ def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: P
         # Smooth migration leaves no mark, so the limits allow for some that was not seen.
         unseen = sizes._replace(moves=np.maximum(sizes.moves, _UNSEEN_MOVES))
         doubting = evidence.with_errors(expected, errors, unseen)
-        posterior = _centred_on(
-            *(find_posterior(block, prior, one, point) for one in (evidence, doubting))
-        )
+        posterior = find_posterior(block, prior, evidence, point)
+        if censuses.migrants is not None:
+            exact = evidence.with_errors(expected, errors, _NO_ERRORS)
+            _believe_if_met(exact, block, prior, posterior)
+        posterior = _centred_on(posterior, find_posterior(block, prior, doubting, point))
     else:
         evidence = evidence.with_errors(expected, errors, sizes)
         posterior = find_posterior(block, prior, evidence, start=point)
@@ -102,6 +105,20 @@ def _at_their_word(sizes: Sizes) -> Sizes:
     """Without deaths nothing shows coverage, so censuses with hardly any fault are believed."""
     roughness = np.maximum(sizes.moves, sizes.ages) / _FAULTLESS
     return Sizes(*(size * roughness.clip(max=1) ** 2 for size in sizes))
+
+
+def _believe_if_met(
+    exact: CensusEvidence, block: Block, prior: Prior, posterior: Posterior
+) -> None:
+    """Where the migrants are known, take any table that meets the censuses with no error at all.
+
+    The deaths of a war would otherwise be blamed on the counts.
+    """
+    believed = find_posterior(block, prior, exact)
+    misses = exact.weigh(block.state(believed.unknowns)).weighted_misses
+    is_met = np.flatnonzero((misses**2).sum(axis=1) < exact.is_used.sum(axis=1))
+    posterior.unknowns[is_met] = believed.unknowns[is_met]
+    posterior.parameters[is_met] = believed.parameters[is_met]
 
 
 def _centred_on(table: Posterior, doubting: Posterior) -> Posterior:

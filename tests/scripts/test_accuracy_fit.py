@@ -29,7 +29,9 @@ def test_fits_beat_topals_and_their_limits_hold(sets, national, sex, size):
 
 def test_censuses(sets):
     exact, noisy = (quietly(accuracy_fit.census_errors, sets["HMD sample"], n) for n in (0, 0.05))
-    # The deaths of young adults in a war or from tuberculosis look like emigration.
+    closed = quietly(accuracy_fit.census_errors, sets["HMD sample"], 0, migrants=0)
+    assert np.abs(closed[0]).max() < 0.5
+    # Unless the migrants are given, the deaths of young adults in a war look like emigration.
     assert np.mean(np.abs(exact[0]) < 0.5) > 0.985
     assert np.abs(exact[0]).mean() < 0.1
     assert np.mean(noisy[0] ** 2) < np.mean(noisy[1] ** 2)
