@@ -54,7 +54,11 @@ def kind_of(path: Path) -> str:
     if path.is_dir():
         return "parquet"
     with path.open("rb") as file:
-        start = file.read(16)
+        start = file.read(512)
+    if b"urn:schemas-microsoft-com:office:spreadsheet" in start:
+        raise ModelTablesError(
+            "it is a workbook in the XML format of Excel 2003. Open it, and save it as xlsx or CSV."
+        )
     if start.startswith(b"PK\x03\x04"):
         _check_packing(path)
         with zipfile.ZipFile(path) as archive:
