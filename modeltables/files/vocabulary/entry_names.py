@@ -85,7 +85,7 @@ def read_indicator(text: str) -> Indicator:
     if role := next(filter(None, codes), None):
         said = parse_role(role)
         return Indicator(said["measure"], said.get("sex"), said.get("scale"))
-    sexes = words.sexes_in(text)
+    sexes = words.sexes_in(text) or [note for note in _in_brackets(text) if _is_sex_letter(note)]
     sexes = [sex for sex in sexes if sex != "both"] or sexes
     percent = (
         100 if re.search(r"\b(per ?cent(age)?|pcnt|porcentaje)\b", words.plain(text)) else None
@@ -113,6 +113,11 @@ def is_per_head(unit: str) -> bool:
 
 def _in_brackets(text: str) -> list[str]:
     return [round_ or square for round_, square in _BRACKETS.findall(text)]
+
+
+def _is_sex_letter(note: str) -> bool:
+    """A small letter in brackets is the mark of a footnote."""
+    return note in ("M", "F", "H", "W", "T")
 
 
 def _entry_named(text: str) -> str | None:
@@ -158,6 +163,8 @@ def _between(first: int, last: int) -> str | None:
 def _with_note(entry: str | None, note: str, is_open: bool) -> str | None:
     """The entry after a text in brackets. `is_open` says that the name leaves the ages to it."""
     if entry is None or re.fullmatch(r"[a-e\d*]", note):  # the mark of a footnote
+        return entry
+    if _is_sex_letter(note):
         return entry
     text = words.without_sexes(words.without_scale(note))
     parts = _SYMBOL.sub("", _SOURCE.sub("", text)).split()
