@@ -1,14 +1,16 @@
 """General rules: ages that run across the columns, under headers such as 0, 1-4 or q0, q1."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from modeltables._age_labels import read_age
-from modeltables._errors import warn
+from modeltables._age_labels import OLDEST_AGE, read_age
+from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Setting
 from modeltables.files.formats.chunk import Chunk
-from modeltables.files.layout.columns import cells_of, split_age
+from modeltables.files.layout.columns import cells_of, is_numeric, split_age
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.sexes import are_both_sexes
 from modeltables.files.vocabulary import words
@@ -23,6 +25,7 @@ class _Aged(NamedTuple):
     prefix: str
     label: str
     start: float
+    stop: float
 
 
 def ages_across(cells: Sequence[Any], any_prefix: bool = True) -> list[_Aged]:
@@ -54,11 +57,11 @@ def _aged(index: int, cell: object) -> _Aged | None:
         return None  # most cells are such numbers, which this tells sooner
     prefix, label = ("", text) if read_age(text) else split_age(text)
     age = read_age(label) if label else None
-    return _Aged(index, prefix, label, age.start) if label and age else None
+    return _Aged(index, prefix, label, age.start, age.stop) if label and age else None
 
 
 def _is_run(run: list[_Aged]) -> bool:
-    steps = {later.start - aged.start for aged, later in pairwise(run)}
+    steps = {later.start - aged.start for aged, later in pairwise(run) if later.start != aged.stop}
     return len(run) >= _FEWEST_AGES and steps <= _STEPS
 
 
@@ -69,6 +72,20 @@ def _is_known(prefix: str) -> bool:
 def _symbol(prefix: str) -> str | None:
     found = re.fullmatch(r"(?i)n?([mql])x?", prefix)
     return f"{found[1].lower()}x" if found else None
+
+
+def headers_of_ages(layout: Layout, meanings: Mapping[Any, Any]) -> list[str]:
+    """The main row of the header, with the ages that wrap to the next row or that the user gave."""
+    texts = list(layout.header[0])
+    for column, text in zip(layout.columns, texts, strict=False):
+        whole = " ".join(column.stack[-2:])
+        is_wrapped = column.stack[-2:-1] == [text] and any(map(str.isalpha, column.stack[-1]))
+        if is_wrapped and read_age(whole) and read_age(whole) != read_age(text):
+            texts[column.index] = whole
+            column.words = [word for word in column.words if word not in column.stack[-2:]]
+        elif text in meanings:
+            texts[column.index] = str(meanings[text])
+    return texts
 
 
 def place_ages(layout: Layout, across: list[_Aged]) -> None:
@@ -96,8 +113,11 @@ def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
         name = "".join(column.stack[-1:])
         if column.age:
             last = column
-        elif last is None or column.stated or column.role == "ignore":
+        elif column.stated or column.role == "ignore":
             continue
+        elif last is None:
+            if words.is_total(name) and is_numeric(column, sample):
+                column.role = "ignore"
         elif words.is_unknown(name):
             column.role, column.age, column.words = "values", name, list(last.words)
             column.measure, column.sex, column.series = last.measure, last.sex, last.series
@@ -106,3 +126,27 @@ def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
         elif not name and any(map(is_number, cells_of(column, sample))):
             column.role = "ignore"
             warn("column {letter} has no header, so it is left out.", letter=column.letter)
+    _check_neighbours(layout, sample)
+
+
+def _check_neighbours(layout: Layout, sample: Chunk) -> None:
+    """A column that goes on from the ages, under a header that is not understood, is no label."""
+    for before, after in pairwise(layout.columns):
+        aged, other = (before, after) if before.age else (after, before)
+        age = read_age(aged.age) if aged.age else None
+        if age is None or other.age or other.stated or other.role != "unknown":
+            continue
+        header = "".join(other.stack[-1:])
+        numbers = map(int, re.findall(r"(?<![^\W_])\d+", header))
+        if aged is before:
+            goes_on = age.stop != math.inf and any(age.start < n <= OLDEST_AGE for n in numbers)
+        else:
+            goes_on = 0 < age.start <= 5 and any(n <= age.start for n in numbers)
+        if goes_on and is_numeric(other, sample):
+            raise ModelTablesError(
+                'the header "{header}" seems to be an age, but it is not understood.',
+                remedy="Give its ages with {meaning}. If it is no age, add {ignore}.",
+                header=header,
+                meaning=Setting("age_labels", {header: "AGES"}),
+                ignore=Setting("roles", {other.letter: "ignore"}),
+            )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeltables._age_labels import read_age
+from modeltables._age_labels import Age, read_age
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.layout.layout import Column, Layout, by_panel
 from modeltables.files.vocabulary import words
@@ -53,6 +53,15 @@ def split_age(header: str) -> AgedHeader:
         return AgedHeader("", None)
     label = re.sub(r"(?<=\d)_(?=\d)", "-", found[2]).replace("_", " ")
     return AgedHeader(found[1], label if read_age(label) else None)
+
+
+def age_in_cell(cell: object) -> Age | None:
+    """The age in a column of ages. The OECD says in each cell what is counted: "Population 0-4"."""
+    if age := read_age(cell):
+        return age
+    prefix, label = split_age(words.label_text(cell))
+    is_count = words.measures_named(prefix) in (["deaths"], ["exposure"])
+    return read_age(label) if label and is_count and not words.sexes_in(prefix) else None
 
 
 def _parts(column: Column) -> list[str]:
@@ -119,7 +128,7 @@ def one_of_each(columns: list[Column], sample: Chunk) -> None:
             second = [c for c in second if any(map(measure_of_row, cells_of(c, sample)))]
         held = [column for column in named + second if cells_of(column, sample)]
         # Of a column of codes and one of words, only one may be understood.
-        if len(held) > 1 and (understood := {"age": read_age, "sex": words.is_sex}.get(role)):
+        if len(held) > 1 and (understood := {"age": age_in_cell, "sex": words.is_sex}.get(role)):
             held.sort(key=lambda column: not any(map(understood, cells_of(column, sample))))
         chosen = [*(column for column in named if column.stated), *held, *named[: role == "age"]]
         for column in named:

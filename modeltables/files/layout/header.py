@@ -115,9 +115,19 @@ def _top(rows: list[Cells], main: int) -> int:
             or (not measures and is_blank(first) and _names_measures(rows[at : main + 1]))
         ):
             top = at
-        elif not (is_blank(first) and len(named) > 1):  # which describes the columns
+        elif not (is_blank(first) and len(named) > 1) and not _heads_ages(rows[at], rows[main]):
             break
     return top
+
+
+def _heads_ages(cells: Cells, main: Cells) -> bool:
+    """Whether a row only says that the cells of the main row are ages."""
+    pairs = [pair for pair in zip(cells, main, strict=False) if not is_blank(pair[0])]
+    return bool(pairs) and all(_names_age(cell, below) for cell, below in pairs)
+
+
+def _names_age(cell: object, below: object) -> bool:
+    return words.role_of(cell) == "age" and read_age(below) is not None
 
 
 def _describes_values(cell: object) -> bool:
@@ -172,6 +182,8 @@ def header_rows(sheet: Sheet, header: Header) -> list[list[str]]:
     rows = [[*row, *[""] * width][:width] for row in texts]
     depth = header.main - header.top
     for row in rows[:depth]:
+        if _heads_ages(row, rows[depth]):
+            row[:] = [""] * width
         for at in range(_count_of_labels(row, rows[depth])):
             row[at] = "" if rows[depth][at] else row[at]
         known = all(map(_describes_values, filled(row[1:])))

@@ -25,6 +25,12 @@ def _level(cell: Any) -> tuple[str, int]:
     return next((kind for kind, found in kinds.items() if found), "group"), indent
 
 
+def _level_after(rows: list[Any], indent: int) -> str | None:
+    """What the next heading with this indent is. It shows what "Total" is the total of."""
+    levels = (_level(cells[0]) for cells in rows[1:] if not filled(cells[1:]))
+    return next((kind for kind, other in levels if other == indent), None)
+
+
 def unnested(
     sheet: Sheet, header: Header, names: list[list[str]]
 ) -> tuple[Sheet, list[tuple[str, str]]]:
@@ -32,6 +38,10 @@ def unnested(
     below = [cells for _, cells in sheet.head[header.body :]]
     depth = next((at for at, row in enumerate(below) if filled(row[1:]) or is_blank(row[0])), 0)
     levels = [_level(cells[0]) for cells in below[: depth + 1]]
+    starts_with_total = bool(depth) and words.is_total(below[0][0])
+    starts_with_all_ages = starts_with_total and _level_after(below, levels[0][1]) == "age"
+    if starts_with_all_ages:
+        levels[0] = "age", levels[0][1]
     kinds, indents = [kind for kind, _ in levels], [indent for _, indent in levels]
     indented = indents == sorted(set(indents))
     named = [words.role_of(text) for row in names for text in row]
@@ -49,6 +59,8 @@ def unnested(
         above = [""] * len(levels)
         for line, cells in chain(sheet.head[header.body :], sheet.rest):
             kind, indent = _level(cells[0])
+            if starts_with_all_ages and cells[0] == below[0][0] and not filled(cells[1:]):
+                kind = "age"
             key, keys = (indent, indents) if indented else (kind, kinds)
             level = keys.index(key) if key in keys else None  # type: ignore[arg-type]
             if cells in top:

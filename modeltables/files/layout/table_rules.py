@@ -13,7 +13,12 @@ from modeltables._messages import Message, Setting, one_of
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout import needs, sexes
-from modeltables.files.layout.ages_across import ages_across, place_ages, tell_columns_after_ages
+from modeltables.files.layout.ages_across import (
+    ages_across,
+    headers_of_ages,
+    place_ages,
+    tell_columns_after_ages,
+)
 from modeltables.files.layout.columns import (
     cells_of,
     describe,
@@ -59,7 +64,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
         elif column.name == "ending":
             column.role = "ending"
     tell_by_cells(layout.columns, sample)
-    _find_ages(layout, sample)
+    _find_ages(layout, sample, options)
     for columns in by_panel(layout.columns).values():
         one_of_each(columns, sample)
     drop_flags(layout, sample)
@@ -80,7 +85,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     _read_titles(layout, sample, options)
 
 
-def _find_ages(layout: Layout, sample: Chunk) -> None:
+def _find_ages(layout: Layout, sample: Chunk, options: Options) -> None:
     free = [column for column in layout.columns if not column.stated]
     hinted = [c for c in free if any(map(words.hints_at_age, c.stack))]
     hinted += [c for c in free if words.second_role(c.name) == "age"]
@@ -89,11 +94,13 @@ def _find_ages(layout: Layout, sample: Chunk) -> None:
             column.role = "unknown"
     elif not layout.having("age"):
         has_hint = any(not split_age(column.name).age for column in hinted)
-        place_ages(layout, ages_across(layout.header[0], any_prefix=not has_hint))
+        headers = headers_of_ages(layout, options.age_labels)
+        place_ages(layout, ages_across(headers, any_prefix=not has_hint))
     if any(column.age for column in layout.columns):
         tell_columns_after_ages(layout, sample)
         return
     hinted += [c for c in free[:1] if not c.stack and _are_ages(cells_of(c, sample))]
+    hinted += [c for c in free[1:10] if not c.stack and _are_ages_in_words(cells_of(c, sample))]
     ages = [c for c in layout.having("age") if c.stated] or layout.having("age") or hinted[:1]
     if not ages:
         raise ModelTablesError("no header row names an age column.", remedy=HINT)
@@ -116,6 +123,11 @@ def _are_ages(cells: list[Any]) -> bool:
     counted = all(map(is_number, cells[: len(starts)])) and all(a < b for a, b in pairwise(starts))
     counted = counted and {b - a for a, b in pairwise(starts)} != {5} and starts[:3] != [0, 1, 5]
     return len(starts) > 2 and not counted
+
+
+def _are_ages_in_words(cells: list[Any]) -> bool:
+    """PxWeb heads none of its labels. Bare numbers among them are codes."""
+    return not any(map(is_number, cells[:5])) and _are_ages(cells)
 
 
 def _choose_metric(layout: Layout, sample: Chunk, wanted: str | None) -> None:

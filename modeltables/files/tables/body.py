@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modeltables._age_labels import OLDEST_AGE, read_age
+from modeltables._age_labels import OLDEST_AGE
 from modeltables._errors import warn
 from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled, is_blank
 from modeltables.files.formats.sheet import Sheet
+from modeltables.files.layout.columns import age_in_cell
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import COUNTS, Options
 from modeltables.files.tables.outer_labels import OuterLabels
@@ -73,7 +74,7 @@ class Body:
     def age(self, cell: object) -> tuple[float, float]:
         label = words.label_text(cell)
         label = str(self._options.age_labels.get(label, label))
-        age = read_age(label)
+        age = age_in_cell(label)
         if age is None and self.may_hold_counts and is_unknown(label):
             return UNKNOWN_AGE, UNKNOWN_AGE
         if age is None and self.may_hold_counts and is_open_ended(label):
@@ -190,6 +191,10 @@ class Body:
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
         meant = self._options.age_labels.get(age, age)
+        names_sex = words.is_sex(meant) and words.sexes_in(meant) and not words.is_total(meant)
+        if names_sex and self._age is not None and self._sex is None and count == len(cells):
+            self._add_title([age], line)  # the heading of a block, with its total
+            return False
         if (
             words.is_total(meant)
             or is_unknown(meant)

@@ -18,7 +18,7 @@ from modeltables.files.layout.survey import Found, readable, survey
 from modeltables.files.layout.table_rules import TABLES
 from modeltables.files.options import COUNTS, Options
 from modeltables.files.tables.body import OPEN_ENDED, UNKNOWN_AGE, Body
-from modeltables.files.tables.thousands import size_of_unit, warn_of_thousands
+from modeltables.files.tables.thousands import multiply_thousands
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import HIDDEN, BadCell
 from modeltables.files.vocabulary.remainders import is_unknown
@@ -275,7 +275,7 @@ def _read(
     _add_measures(
         records, list(groups.values()), columns, row, layout, options.scale, body.bad_cells
     )
-    warn_of_thousands(layout, records.keys, set(records.values))
+    multiply_thousands(records.values, records.keys, layout, list(groups.values()), series)
     return records
 
 
@@ -298,8 +298,10 @@ def _written_sexes(
     if (coded := layout.coded_sex) and coded in layout.columns:
         codes = {"1": coded.sex, "0": "male" if coded.sex == "female" else "female"}
         return by_word(columns[coded.index][row], lambda cell: codes.get(cell, cell))
-    given = given if len(blocks) == 1 and not layout.sex else None
-    titled = [sex_in_titles(lines, given) or layout.sex or "" for lines in blocks]
+    outranking = given if len(blocks) == 1 and not layout.sex else None
+    titled = [sex_in_titles(lines, outranking) or layout.sex or "" for lines in blocks]
+    if given == "both" and set(titled) == {"both", ""}:  # a title "Total" may be of anything
+        titled = ["both"] * len(blocks)
     return np.asarray(np.array(titled, object)[block])
 
 
@@ -347,8 +349,11 @@ def _sexes(
                     both=Setting("roles", {bare.letter: "both"}),
                     ignore=Setting("roles", {bare.letter: "ignore"}),
                 )
+            if_both = Message("If it is for both sexes, add {both}.", both=Setting("sex", "both"))
             raise LineError(
-                "line {line}: the title over it names no sex, as the others do.", line=line[at]
+                "line {line}: the title over it names no sex, as the others do.",
+                remedy=if_both if distinct == {"both", ""} else None,
+                line=line[at],
             )
         raise LineError(
             "line {line}, column {column}: {fault}",
@@ -425,8 +430,6 @@ def _add_measures(
                 numbers = np.where(has, columns[values.index][rows], np.nan)
                 if measure not in COUNTS:
                     numbers[numbers == HIDDEN] = np.nan
-                elif (unit := size_of_unit(values, measure, layout)) > 1:
-                    numbers[numbers != HIDDEN] *= unit
                 if measure in ("mx", "qx", "px"):
                     numbers /= scale or values.scale or _title_scale(numbers, measure, layout)
                 records.has[measure][start:stop], records.values[measure][start:stop] = has, numbers

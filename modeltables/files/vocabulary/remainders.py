@@ -8,6 +8,7 @@ from modeltables.files.vocabulary.words import plain
 _SUBJECT = r"(ages?|edad|idade|alter|eta|sex[oe]?|gender|geschlecht|sesso)"
 _UNKNOWN = re.compile(
     rf"({_SUBJECT} )?(unk(nown)?|not (stated|specified|known|reported)|unspecified|undetermined"
+    r"|no indication|sans indication|senza indicazione"
     r"|indeterminate|ign(orad[ao]s?)?|n ?[aes]|u|no (especificad|declarad|informad)[ao]s?"
     r"|desconocid[ao]|indeterminad[ao]|sin (especificar|informacion|dato)|se ignora"
     r"|nao (declarad|informad)[ao]|desconhecid[ao]|inconnue?|non (declare|precise|indicat[ao])e?"

@@ -83,12 +83,13 @@ _SEXES = {
     "female": r"females?|women|woman|mujer(es)?|fem[ei]ninos?|fem|fmle|mulher(es)?|femmes?"
     r"|(sexe )?feminin|weiblich|frauen|femmin(e|a|ile)",
     "both": r"both( sexes)?( combined)?|sexes combined|totale?|all|persons|ambos(( os)? sexos)?"
-    r"|btsx|todos|ensemble|(les )?deux sexes|insgesamt|maschi e femmine",
+    r"|btsx|todos|ensemble|(les )?deux sexes|insgesamt|maschi e femmine"
+    r"|manner und frauen",
 }
 _LETTERS = {"h": "male", "v": "male", "mle": "male", "f": "female", "w": "female"}
 _LETTERS |= {"b": "both", "t": "both"}
 _UNKNOWN = re.compile(
-    r"((age|sex|edad|sexo|idade) )?(unk(nown)?|not (stated|specified)|unspecified|n ?[es]|ign"
+    r"((age|sex|edad|sexo|idade|alter) )?(unk(nown)?|not (stated|specified)|unspecified|n ?[es]|ign"
     r"|ignorad[ao]|no especificad[ao]|desconocid[ao]|inconnu|unbekannt)( (age|sex))?"
 )
 _EVERYONE = re.compile(r"(total )?(population|poblacion|populacao)( total| persons?)?")
@@ -96,6 +97,10 @@ _CODES = {"1": "male", "2": "female", "3": "both"}
 _SCALE = re.compile(
     r"\b(?:per|por|por cada|pour|je|pro|x) "
     r"(1 ?000 ?000|million|100 ?000|10 ?000|1 ?000|mil|mille|thousand|100)\b"
+)
+_THOUSANDS = re.compile(
+    r"(?<!per )\b(thousands|en miles|miles de|(?<=poblacion )miles|milliers|milhares|migliaia)\b"
+    r"|\bin (tausend|thousand|1 ?000s?)\b|\b(?<!\d )000(s\b|$)"
 )
 _NOT_AN_AGE = re.compile(
     r"total(es|e)?|all( ages)?|todas( las edades)?|unk(nown)?|not stated|ignorad[ao]"
@@ -199,7 +204,7 @@ def is_error(header: object) -> bool:
 def hints_at_age(header: object) -> bool:
     """A header such as 'Rango de edad', which serves where none says just 'age'."""
     parts = plain(header).split()
-    named = 0 < len(parts) < 5 and bool({parts[0], parts[-1]} & {"age", "edad", "idade"})
+    named = 0 < len(parts) < 5 and bool({parts[0], parts[-1]} & {"age", "edad", "idade", "alter"})
     return named and role_of(header) != "ignore"
 
 
@@ -211,6 +216,12 @@ def scale_in(text: object) -> float | None:
     if found[1] == "million":
         return 1e6
     return float(found[1].replace(" ", "")) if found[1][0] == "1" else 1000
+
+
+@lru_cache(maxsize=4096, typed=True)
+def says_thousands(text: object) -> bool:
+    """Whether a header or a title says that counts are in thousands."""
+    return _THOUSANDS.search(plain(text)) is not None
 
 
 def without_scale(text: object) -> str:
@@ -239,6 +250,10 @@ def measure_in(header: object) -> str | None:
     """The column that a header is, beside any sex and scale."""
     if len(str(header)) > _LONGEST_NAME:
         return None
+    if says_thousands(header):
+        counted = measure_in(re.sub(r"\b(in|en|em)\b", "", _THOUSANDS.sub("", plain(header))))
+        if counted in ("deaths", "exposure"):
+            return counted
     words = without_sexes(without_scale(header))
     symbol = re.search(rf"\b{_SYMBOL.pattern}\b", words)
     described = "(" in str(header) or any(re.search(rf"\b({f})\b", words) for f in _NAMES.values())
