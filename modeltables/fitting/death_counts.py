@@ -4,12 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.fitting.areas import Areas, in_rows
+from modeltables.fitting.entries import AreaEntries
 from modeltables.fitting.faults import Faults, check_counts, check_overlap, overlaps
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
+from modeltables.table.keys import Keys
 
 _MOST_COMPLETE = 1.5  # a register may be more complete than the census, but not by so much
 _UNKNOWN = (0.8, 1.0)  # the median of an unknown completeness, and the spread of its logarithm
@@ -76,10 +78,9 @@ def check_deaths(areas: Areas) -> tuple[ByAge, ByAge]:
 def _check_ratios(deaths: Array, exposure: Array, groups: Groups, faults: Faults) -> None:
     for row, group in faults.new((deaths > 0) & ~(exposure > 0)):
         faults[row] = Message(
-            "there are {deaths:g} deaths at age {age}, but no exposure. Give the exposure, or "
-            "leave that age out.",
+            "there are deaths at age {age}, but no exposure. Give the exposure, or leave that age "
+            "out.",
             remedy="To leave it out, use {omit}.",
-            deaths=deaths[row, group],
             age=groups.name(group),
             omit=Setting("omit_ages", groups.name(group), python=""),
         )
@@ -128,7 +129,7 @@ def check_population(population: Any, ages: Any, areas: Areas) -> ByAge | None:
 
 def check_completeness(areas: Areas) -> Completeness | None:
     share, error = areas.settings.get("completeness"), areas.settings.get("completeness_error")
-    if share is None or share.dtype.kind in "US":
+    if share is None or share.dtype.kind in "USb":
         if error is not None:
             raise ModelTablesError(
                 "{error} needs a number for {completeness}.",
@@ -161,6 +162,7 @@ def check_completeness(areas: Areas) -> Completeness | None:
 
 
 def _unknown(words: Array, areas: Areas) -> Completeness:
+    words = words.astype(str)
     if (words != "unknown").any():
         raise ModelTablesError(
             'completeness is a share such as 0.8, or "unknown". It is not "{word}".',
@@ -173,5 +175,17 @@ def _unknown(words: Array, areas: Areas) -> Completeness:
             "source, such as a survey's 45q15, or give the completeness as a number.",
             argument="completeness",
         )
+    _warn_of_one_level(areas.entries, areas.keys)
     median, spread = _UNKNOWN
     return Completeness(np.full(len(words), np.log(median)), np.full(len(words), spread**2))
+
+
+def _warn_of_one_level(entries: AreaEntries, keys: Keys) -> None:
+    """With an unknown completeness, only the entries can tell the levels of two tables apart."""
+    if keys.size > 1 and (entries.values == entries.values[:, :1]).all():
+        warn(
+            "all the tables have the same entries, so they get nearly the same level, and their "
+            "true differences are taken for differences of completeness. Give each its own "
+            "entries. Or find the completeness of their summed counts, and give that number.",
+            argument="completeness",
+        )

@@ -235,3 +235,14 @@ def test_no_real_province_is_ok_and_implausible(name, keywords):
     assert 0 < np.mean(tables.status == "ok") < 1
     ok = tables[tables.status == "ok"]
     mt.LifeTable.from_qx(ok.qx, ages=ok.ages, sex=ok.sex, open_ex=ok.ex[:, -1])  # it would warn
+
+
+def test_completeness_is_no_switch():
+    with refused('It is not "True"'):
+        fit(*counts(1e5), completeness=True)
+
+
+def test_one_survey_cannot_settle_the_completeness_of_each_area():
+    deaths, exposure = counts(1e5)
+    with warned("true differences are taken for differences of completeness"):
+        fit([0.6 * deaths, 0.8 * deaths], exposure, completeness="unknown", **SURVEY)
