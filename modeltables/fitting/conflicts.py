@@ -1,10 +1,11 @@
 """Conflicts between the parts of a fit: its counts, its entries, its nation and its model."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from modeltables._messages import Message, Setting
+from modeltables._messages import Message, Setting, about
 from modeltables.fitting import unusual_ages
 from modeltables.fitting.death_counts import Completeness
 from modeltables.fitting.doubts import Doubt, Fitted
@@ -28,18 +29,19 @@ _OLD_OPEN_AGE = 70
 def find_doubts(block: Block, prior: Prior, fitted: Fitted, method: str) -> list[Doubt]:
     """Every test of a block. Where several fail, the likeliest cause comes first."""
     posterior = fitted.posterior
-    level = _far_level(block, prior, posterior, method)
+    levels = _far_levels(block, prior, posterior, method)
+    is_far = np.any([level.size > 1 for level in levels], axis=0)
     scores = unusual_ages.band_scores(posterior.usual, block.ages, prior.pool is not None)
     if prior.pool is not None:
         of_pool = prior.pool.band_scores
         scores = np.where(np.abs(of_pool) > np.abs(scores), of_pool, scores)
     unusual = Doubt(
         "unusual ages",
-        np.abs(scores).max(axis=1) * ~(level.size > 1),  # a wrong level makes every age unusual
+        np.abs(scores).max(axis=1) * ~is_far,  # a wrong level makes every age unusual
         lambda row: unusual_ages.describe(scores[row]),
     )
     return [
-        level,
+        *levels,
         *_missed_entries(block, prior, fitted, method),
         *_implausible(block, posterior, fitted.groups, method),
         unusual,
@@ -48,10 +50,50 @@ def find_doubts(block: Block, prior: Prior, fitted: Fitted, method: str) -> list
     ]
 
 
-def _far_level(block: Block, prior: Prior, posterior: Posterior, method: str) -> Doubt:
-    e0, slopes = life_expectancy(block.state(posterior.unknowns), block.ages)
-    margin = 2 * np.sqrt((slopes @ posterior.covariance * slopes).sum(axis=(1, 2)))
-    from_known = (np.abs(e0 - prior.known_e0) - margin) / _FAR_LEVEL
+class _Level(NamedTuple):
+    e0: Array
+    margin: Array  # two standard errors
+
+    @staticmethod
+    def of(block: Block, unknowns: Array, covariance: Array) -> "_Level":
+        e0, slopes = life_expectancy(block.state(unknowns), block.ages)
+        return _Level(e0, 2 * np.sqrt((slopes @ covariance * slopes).sum(axis=(1, 2))))
+
+    def distance_from(self, e0: Array) -> Array:
+        """Above 1 where it is far."""
+        return np.asarray((np.abs(self.e0 - e0) - self.margin) / _FAR_LEVEL)
+
+
+def _far_levels(block: Block, prior: Prior, posterior: Posterior, method: str) -> list[Doubt]:
+    """Small areas may hide a wrong level that their pool shows, and a large one may leave it."""
+    area = _Level.of(block, posterior.unknowns, posterior.covariance)
+    of_area = _far_level(area, prior, method)
+    if prior.pool is None:
+        return [of_area]
+    pool = _Level.of(block, prior.means[:, 0], prior.pool.covariance)
+    of_pool = _far_level(pool, prior, method)
+
+    def describe_pool(row: int) -> Message:
+        return about(Message("its whole pool"), of_pool.describe(row))
+
+    def describe_apart(row: int) -> Message:
+        return Message(
+            "e0 is {e0:.1f}, but that of its pool is {of_pool:.1f}.",
+            remedy=_causes_of_level(area.e0[row] > pool.e0[row], method),
+            e0=area.e0[row],
+            of_pool=pool.e0[row],
+        )
+
+    is_untold = ~(of_area.size > 1)
+    return [
+        of_area,
+        Doubt("level of the pool", of_pool.size * is_untold, describe_pool),
+        Doubt("level in the pool", area.distance_from(pool.e0) * is_untold, describe_apart),
+    ]
+
+
+def _far_level(level: _Level, prior: Prior, method: str) -> Doubt:
+    e0, margin = level
     beyond_any = 1 + np.maximum(e0 - _POSSIBLE_E0[1], _POSSIBLE_E0[0] - e0) - margin / 2
 
     def describe(row: int) -> Message:
@@ -65,7 +107,7 @@ def _far_level(block: Block, prior: Prior, posterior: Posterior, method: str) ->
         message = message.with_values(e0=e0[row], known=prior.known_e0[row])
         return message.with_remedy(_causes_of_level(e0[row] > prior.known_e0[row], method))
 
-    return Doubt("level", np.fmax(from_known, beyond_any), describe)
+    return Doubt("level", np.fmax(level.distance_from(prior.known_e0), beyond_any), describe)
 
 
 def _causes_of_level(is_too_high: bool, method: str) -> list[Message]:

@@ -30,7 +30,7 @@ def fit_to_deaths(counts: DeathCounts, block: Block, prior: Prior) -> Fitted:
         "observed": deaths.observed.sum(axis=1),
         "expected": expected.deaths.sum(axis=1),
         "deviance": terms.sum(axis=1),
-        "freedom": deaths.is_used.sum(axis=1) - posterior.parameters,
+        "freedom": (deaths.is_used.sum(axis=1) - posterior.parameters).clip(0),
     }
     doubts = _doubts_of_wide_groups(deaths, expected, block.tables(posterior.unknowns))
     doubts.append(rough_counts.misfit(terms, expected.deaths, measures["freedom"], groups))

@@ -129,3 +129,36 @@ def test_one_survey_for_all_areas_counts_once():
     survey = {"entries": {"5q0": 0.03}, "errors": {"5q0": 0.003}}
     pooled = quietly(fit, deaths, exposure, pool=True, trust="5+", **survey)
     assert log_error_of_qx(pooled)[:, 0].min() > 0.1  # that of the survey
+
+
+def test_a_total_among_the_areas_is_no_part_of_their_pool():
+    deaths, exposure, _ = districts(4)
+    with_total = [np.vstack([counts, counts.sum(axis=0)]) for counts in (deaths, exposure)]
+    with warned("Nation, male has the sum of the counts"):
+        pooled = fit(*with_total, labels={"area": [*"ABCD", "Nation"]}, pool=True)
+    close(pooled.qx[:4], quietly(fit, deaths, exposure, pool=True).qx, rel=1e-9)
+    close(pooled.qx[4], quietly(fit, deaths.sum(axis=0), exposure.sum(axis=0)).qx, rel=1e-9)
+
+
+def test_an_area_far_from_its_pool_is_told_the_causes_of_a_wrong_level():
+    deaths, exposure, _ = districts(30, 1e5)
+    deaths[0] *= 3
+    with warned("but that of its pool is .* may cover more years"):
+        assert np.flatnonzero(fit(deaths, exposure, pool=True).status != "ok").tolist() == [0]
+
+
+def test_a_wrong_level_that_only_the_whole_pool_shows_warns():
+    deaths, exposure = counts(1000)
+    deaths = np.random.default_rng(0).poisson(2.4 * deaths, (100, len(AGES)))
+    nation = quietly(fit, *counts(1e8))
+    with warned("its whole pool: e0 is .* but that of the reference"):
+        assert (fit(deaths, exposure, pool=True, reference=nation).status != "ok").all()
+
+
+@pytest.mark.parametrize("entry", ["5q0", "45q15"])
+def test_an_exact_entry_narrows_the_limits_of_a_pooled_table(entry):
+    deaths, exposure, _ = districts(10, 20_000)
+    without = quietly(fit, deaths, exposure, pool=True)
+    given = quietly(fit, deaths, exposure, pool=True, entries={entry: without.entry(entry)})
+    widths = [np.diff(tables.interval("ex"), axis=0)[0, :, 0] for tables in (given, without)]
+    assert ((0.3 * widths[1] < widths[0]) & (widths[0] < widths[1])).all()
