@@ -8,6 +8,7 @@ import modeltables as mt
 from tests.support import close, outside, quietly, refused, warned
 
 STARTS = np.arange(0, 90, 5)
+COUNTS = ("first", "second", "deaths")
 STEP = 0.05
 FINE = np.arange(0, 120, STEP) + STEP / 2
 HAZARD = (
@@ -232,6 +233,34 @@ def test_swapped_censuses_are_never_ok(deaths, message):
     swapped = {"first": register()["second"], "second": register()["first"], "deaths": deaths}
     with warned(message):
         assert joint(**register() | swapped)["status"] == "extrapolated"
+
+
+@pytest.mark.parametrize(
+    ("counts", "method", "message"),
+    [
+        (register(coverage=0.8), "seg", "cover 0.8"),
+        (
+            register() | {"second": grouped(people(10)) / np.where(STARTS == 50, 10, 1)},
+            "seg",
+            "line",
+        ),
+        (
+            register() | {"first": grouped(people(0)) * np.where(STARTS == 50, 0.6, 1)},
+            "ggb",
+            "line",
+        ),
+        (
+            register() | {name: register()[name] / 4000 for name in COUNTS},
+            "hybrid",
+            "only \\d+ deaths",
+        ),
+        (register(span=24), "ggb", "24.0 years apart"),
+    ],
+)
+def test_counts_that_do_not_suit_a_method_are_doubted(counts, method, message):
+    with warned(message):
+        assert mt.completeness(**counts, method=method)["status"][0] == "extrapolated"
+    assert mt.completeness(**register(), method=method)["status"][0] == "ok"
 
 
 def test_the_joint_fit_needs_a_trusted_cohort():

@@ -8,7 +8,7 @@ import numpy as np
 
 from modeltables.fitting.census_counts import WIDTH, Censuses
 from modeltables.fitting.completeness.trims import OF_TWO_CENSUSES, Choice, choose
-from modeltables.fitting.completeness.verdicts import is_possible
+from modeltables.fitting.completeness.verdicts import Signs, is_possible
 from modeltables.model.catalogue import built_in
 from modeltables.query.answer import look_up
 from modeltables.table.arrays import Array
@@ -22,6 +22,7 @@ class Estimate(NamedTuple):
     completeness: Array  # (rows,)
     coverage: Array  # (rows,): of the second census over the first, or NaN
     growth: Array  # (rows,): that of a stable population, or NaN
+    scatter: Array  # (rows,): how far the points of the trim lie from their line, relatively
     by_age: dict[str, Array]  # the points of the diagnostic plot, for the closed groups
 
 
@@ -58,6 +59,16 @@ def by_default(censuses: Censuses, sex: Array) -> dict[str, Array]:
             share = estimate(choice, censuses, ending, unknown).completeness
             estimates[choice.method] = np.where(is_possible(share), share, np.nan)
     return estimates
+
+
+def signs_of(choice: Choice, censuses: Censuses, result: Estimate) -> Signs:
+    starts, coverage = censuses.groups.start, result.coverage
+    if choice.method == "seg":  # it cannot see a change in coverage, which harms it most
+        (balance,) = choose("ggb", None, OF_TWO_CENSUSES)
+        with np.errstate(all="ignore"):
+            coverage = growth_balance(censuses, balance.trim.mask(starts)).coverage
+    deaths = _registered(censuses)[:, starts >= choice.trim.first].sum(axis=1)
+    return Signs(coverage, result.scatter, deaths, censuses.span)
 
 
 def _above(counts: Array) -> Array:
@@ -97,7 +108,9 @@ def growth_balance(censuses: Censuses, trim: Array) -> Estimate:
     intercept = y.mean(axis=1) - slope * x.mean(axis=1)
     line = intercept[:, None] + slope[:, None] * registered
     by_age = {"registered": registered, "implied": implied, "residual": implied - line}
-    return Estimate(1 / slope, np.exp(-intercept * censuses.span), _unknown(censuses), by_age)
+    scatter = by_age["residual"][:, trim].std(axis=1) / y.std(axis=1)
+    coverage = np.exp(-intercept * censuses.span)
+    return Estimate(1 / slope, coverage, _unknown(censuses), scatter, by_age)
 
 
 def extinct_generations(
@@ -113,15 +126,18 @@ def extinct_generations(
     for _ in range(_ROUNDS):
         ratios = _lived_by_the_dead(deaths, growth, expectancy_at(completeness)) / lived[:, :-1]
         completeness = ratios[:, trim].mean(axis=1)
-    return Estimate(completeness, _unknown(censuses), _unknown(censuses), {"ratio": ratios})
+    scatter, unknown = np.log(ratios[:, trim]).std(axis=1), _unknown(censuses)
+    return Estimate(completeness, unknown, unknown, scatter, {"ratio": ratios})
 
 
 def hybrid(censuses: Censuses, balance_trim: Array, trim: Array, ending: Ending) -> Estimate:
     """Extinct generations, once the growth balance has brought both censuses to one coverage."""
-    coverage = growth_balance(censuses, balance_trim).coverage
-    factor = np.sqrt(coverage)[:, None]
+    balance = growth_balance(censuses, balance_trim)
+    factor = np.sqrt(balance.coverage)[:, None]
     evened = censuses._replace(first=censuses.first * factor, second=censuses.second / factor)
-    return extinct_generations(evened, trim, ending)._replace(coverage=coverage)
+    generations = extinct_generations(evened, trim, ending)
+    scatter = np.fmax(balance.scatter, generations.scatter)
+    return generations._replace(coverage=balance.coverage, scatter=scatter)
 
 
 def brass(census: Censuses, trim: Array) -> Estimate:

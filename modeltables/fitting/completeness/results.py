@@ -14,7 +14,9 @@ from modeltables.fitting.completeness import methods
 from modeltables.fitting.completeness.trims import Choice
 from modeltables.fitting.completeness.verdicts import (
     MOST_COMPLETE,
+    Signs,
     doubts_of_level,
+    doubts_of_method,
     is_possible,
     too_many_deaths,
 )
@@ -38,6 +40,7 @@ class Results:
         self.open_expectancy, self.growth = open_expectancy, growth
         self.cells = np.arange(areas.keys.size * len(choices)).reshape(-1, len(choices))
         self.measures = {name: np.full(self.cells.shape, np.nan) for name in _MEASURES}
+        self.signs = np.full((len(Signs._fields), *self.cells.shape), np.nan)
         self.trims = np.full(self.cells.shape, "", object)
         self.points: list[pd.DataFrame] = []  # indexed by cell
 
@@ -49,6 +52,7 @@ class Results:
             estimate = methods.estimate(choice, censuses, ending, self.growth[rows])
             for name in _MEASURES:
                 self.measures[name][rows, column] = getattr(estimate, name)
+            self.signs[:, rows, column] = methods.signs_of(choice, censuses, estimate)
             self.trims[rows, column] = choice.trims
             points = {
                 "age": np.tile(starts[:-1].astype(int), len(rows)),
@@ -101,11 +105,12 @@ class Results:
         return status
 
     def _doubted(self) -> Array:
-        completeness, coverage = (self.measures[name].ravel() for name in _MEASURES[:2])
+        completeness = self.measures["completeness"].ravel()
+        signs = Signs(*(values.ravel() for values in self.signs))
         if not self.cells.size:
             return np.zeros(self.cells.shape, bool)
         log = DoubtLog(self._keys())
-        doubts = doubts_of_level(completeness, coverage)
+        doubts = [*doubts_of_level(completeness, signs.coverage), *doubts_of_method(signs)]
         is_doubted = log.add(self.cells.ravel(), doubts, ~np.isnan(completeness))
         log.warn()
         return is_doubted.reshape(self.cells.shape)

@@ -1,5 +1,7 @@
 """When an estimate of completeness is refused, and when it is doubted."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modeltables._messages import Message, Setting
@@ -11,6 +13,18 @@ _TOO_COMPLETE = 1.15
 _TOO_INCOMPLETE = 0.25
 _LARGE_ERROR = 0.15  # of the log of completeness
 _LARGE_CHANGE = 0.15  # of the log of coverage
+_LARGE_SCATTER = 0.2
+_FEW_DEATHS = 100  # with fewer, chance alone gives an error of over 15%
+_LONGEST_SPAN = 15  # years
+
+
+class Signs(NamedTuple):
+    """What shows whether a classical method suits the counts."""
+
+    coverage: Array
+    scatter: Array
+    deaths: Array  # from the first age of the trim
+    span: Array
 
 
 def is_possible(completeness: Array) -> Array:
@@ -54,6 +68,37 @@ def doubts_of_level(completeness: Array, coverage: Array) -> list[Doubt]:
         Doubt("high completeness", completeness / _TOO_COMPLETE, too_high),
         Doubt("low completeness", _TOO_INCOMPLETE / completeness, too_low),
         Doubt("coverage", np.abs(np.log(coverage)) / _LARGE_CHANGE, changed),
+    ]
+
+
+def doubts_of_method(signs: Signs) -> list[Doubt]:
+    def scattered(_: int) -> Message:
+        return Message(
+            "the points of the trim lie far from their line. A wrong count, migration or "
+            "misreported ages may be the cause.",
+            remedy="Look at the plots, and choose other ages with {trim}.",
+            trim=Setting("trim"),
+        )
+
+    def few(row: int) -> Message:
+        return Message(
+            "the estimate rests on only {deaths:,.0f} deaths, so chance may put it far out.",
+            remedy="Join small areas, and give whole counts, not thousands.",
+            deaths=signs.deaths[row],
+        )
+
+    def long(row: int) -> Message:
+        return Message(
+            "the censuses are {span:.1f} years apart. Over more than {longest} years these methods "
+            "may be far out even on faultless counts. The joint fit to the censuses is not.",
+            span=signs.span[row],
+            longest=_LONGEST_SPAN,
+        )
+
+    return [
+        Doubt("few deaths", _FEW_DEATHS / signs.deaths.clip(1e-9), few),
+        Doubt("long period", signs.span.round(0) / _LONGEST_SPAN, long),
+        Doubt("scatter", signs.scatter / _LARGE_SCATTER, scattered),
     ]
 
 
