@@ -116,6 +116,21 @@ def test_missing_calendar_years_are_filled_with_a_warning():
         mt.read_censuses(path, deaths=calendar_deaths([14, 15]))
 
 
+@pytest.mark.parametrize("years", [[0], [8, 9], [0, 1, 2, 3, 4]])
+def test_deaths_from_one_end_of_the_period_keep_their_rates(years):
+    censuses = {str(2000 + at): grouped(people(at, dent=0)) for at in (0, 10)}
+    in_a_year = [0.7 * grouped(people(year + 0.5, dent=0) * HAZARD) for year in range(10)]
+    deaths = pd.concat(
+        pd.DataFrame({"year": 2000 + year, "age": STARTS, "deaths": in_a_year[year]})
+        for year in years
+    )
+    with warned("Their rates are taken"):
+        read = mt.read_censuses(
+            saved(age=STARTS, **censuses), deaths=deaths, deaths_per="year", sex="male"
+        )
+    close(read["deaths"], np.sum(in_a_year, axis=0), rel=0.003)
+
+
 def test_a_long_file_holds_censuses_in_some_years_and_deaths_in_others():
     frame = calendar_deaths(range(10))
     frame.loc[frame["year"] == 2000, "population"] = COUNTS["first"]

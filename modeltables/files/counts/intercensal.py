@@ -15,7 +15,14 @@ from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.census_files import CensusFiles
 from modeltables.files.counts.censuses import Years, summed_over, two_censuses
 from modeltables.files.counts.counts import Counts
-from modeltables.files.counts.period_counts import PER, Meaning, added_up, over_period
+from modeltables.files.counts.period_counts import (
+    PER,
+    Meaning,
+    Totals,
+    added_up,
+    at_middle,
+    over_period,
+)
 from modeltables.files.counts.read import as_keywords, count_options
 from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options
@@ -63,20 +70,25 @@ def read_censuses(
         given = {file: source for file, source in paths.items() if source is not None}
         files = CensusFiles(given, options, stack)
         counts, dates = _censuses(files, years, may_be_one=has_deaths)
+        events: dict[str, Totals] = {}
         if has_deaths:
             per = deaths_per if SECOND in counts else _of_one_census(deaths_per, options)
             meaning = Meaning(DEATHS, per, options.deaths_years, has_period=SECOND in counts)
-            counts[DEATHS] = _events(
+            events[DEATHS] = _events(
                 files, DEATHS if deaths is not None else FIRST, meaning, counts[FIRST], dates
             )
         file = _file_of_migrants(files)
         if migrants is not None or migrants_per is not None or (has_deaths and file is not None):
             meaning = Meaning(MIGRANTS, migrants_per or deaths_per)
-            counts[MIGRANTS] = _events(files, file or FIRST, meaning, counts[FIRST], dates)
+            events[MIGRANTS] = _events(files, file or FIRST, meaning, counts[FIRST], dates)
+        counts |= {kind: totals.counts for kind, totals in events.items()}
         _warn_of_unused(files, counts)
         files.check_labels()
     rows = _whole_areas(counts)
     counts = _on_shared_groups({name: part.areas(rows) for name, part in counts.items()}, options)
+    for kind, totals in events.items() if SECOND in counts else ():
+        share_of_span = (totals.lag / np.diff(dates).ravel().clip(1e-9))[rows]
+        counts[kind] = at_middle(counts[kind], counts[FIRST], counts[SECOND], share_of_span)
     with naming(path):
         rectangles = {name: part.rectangle() for name, part in counts.items()}
     arrays = {name: values for name, (_, values) in rectangles.items()}
@@ -178,7 +190,7 @@ def _file_of_migrants(files: CensusFiles) -> str | None:
 
 def _events(
     files: CensusFiles, file: str, meaning: Meaning, people: Counts, dates: Array
-) -> Counts:
+) -> Totals:
     events, fill = files.read(file, meaning.kind, people), files.options.blanks == "zero"
     labels = sums.labels_to_sum(events.keys, files.options.sum_over)
     events = replace(sums.without_totals(events, labels), measure=meaning.kind)

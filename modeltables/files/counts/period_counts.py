@@ -45,13 +45,18 @@ class Meaning(NamedTuple):
         )
 
 
+class Totals(NamedTuple):
+    counts: Counts
+    lag: Array  # (areas,): the years from the middle of the counted time to that of the period
+
+
 def over_period(
     events: Counts, people: Counts, dates: Array, meaning: Meaning, fill: bool
-) -> Counts:
+) -> Totals:
     """The totals of each area of `people`. One that has none is left with no cells."""
     time = _time_label(events.keys, people.keys) if meaning.has_period else None
     pairs = _pairs(events, people, dates, time)
-    pairs["weight"] = _weights(pairs, meaning, events.file)
+    pairs = _weighted(pairs, meaning, events.file)
     _count_unused(events, pairs)
     pairs = pairs[pairs["weight"] > 0]
     check_no_overlap(events)
@@ -60,7 +65,18 @@ def over_period(
     area = pairs["area"].to_numpy()
     groups = sums.SharedGroups.of(area[parts.area], parts.start, parts.stop)
     members = np.bincount(area, minlength=len(dates))[groups.area]
-    return replace(added_up(groups, parts, np.full(len(dates), fill), members), keys=people.keys)
+    totals = added_up(groups, parts, np.full(len(dates), fill), members)
+    return Totals(replace(totals, keys=people.keys), np.bincount(area, pairs["lag"], len(dates)))
+
+
+def at_middle(totals: Counts, first: Counts, second: Counts, share_of_span: Array) -> Counts:
+    """Keep the rates of the counted years, as each group grows until the middle of the period.
+
+    The three have the same cells. `share_of_span` is each area's lag over its period.
+    """
+    is_counted = (first.numbers > 0) & (second.numbers > 0)
+    growth = np.divide(second.numbers, first.numbers, np.ones(len(first.area)), where=is_counted)
+    return replace(totals, value=totals.value * growth ** share_of_span[totals.area])
 
 
 def added_up(
@@ -132,8 +148,8 @@ def _pairs(events: Counts, people: Counts, dates: Array, time: str | None) -> pd
     return pairs.assign(inside=(last - first).clip(0))
 
 
-def _weights(pairs: pd.DataFrame, meaning: Meaning, file: str) -> Array:
-    """What each row of counts is multiplied by, for their sum to be that of the period."""
+def _weighted(pairs: pd.DataFrame, meaning: Meaning, file: str) -> pd.DataFrame:
+    """With each row's weight in the total of the period, and its part of its area's lag."""
     span, length = pairs["second"] - pairs["first"], pairs["stop"] - pairs["start"]
     inside = pairs["inside"]
     if not inside.any():
@@ -177,12 +193,16 @@ def _weights(pairs: pd.DataFrame, meaning: Meaning, file: str) -> Array:
         row = int(is_short.argmax())
         warn(
             "{file}: its years cover only {covered:.1f} of the {span:.1f} between the censuses. "
-            "Their mean is taken for the whole period.",
+            "Their rates are taken for the whole period.",
             file=file,
             covered=covered[row],
             span=span[row],
         )
-    return np.asarray((inside / years_held * span / covered).fillna(0))
+    lag = (pairs["first"] + pairs["second"] - pairs["start"] - pairs["stop"]) / 2
+    return pairs.assign(
+        weight=(inside / years_held * span / covered).fillna(0),
+        lag=(lag * inside / covered).where(is_short, 0),
+    )
 
 
 def _count_unused(events: Counts, pairs: pd.DataFrame) -> None:
