@@ -91,6 +91,8 @@ def test_schedules_are_matched_by_label_and_drawn(tmp_path):
     close(halved["growth"][0], summary["growth"][1], rel=1e-9)
     write("\n".join(["area,age,fx", *rows]).replace("B", "C"), "f.csv")
     assert "no schedule for B" in run("stable t.csv --fertility f.csv", code=1).stderr
+    write("age,fx\n15-19,0.1\n20-24,0.2\n30-34,0.2\n35-39,0.1", "f.csv")
+    assert "no rate for age 25" in run("stable t.csv --fertility f.csv", code=1).stderr
 
 
 def test_the_pyramid_has_males_on_the_left_and_an_area_of_100():

@@ -18,6 +18,11 @@ def fertility_of(tables: Keys, path: str, scale: float | None) -> dict[str, Any]
     with naming(path):
         if any(not np.array_equal(ages[0], other) for other in ages):
             raise ModelTablesError("its schedules must all have the same ages.")
+        steps = np.diff(ages[0])
+        if len(gaps := np.flatnonzero(steps > steps.min(initial=np.inf))):
+            raise ModelTablesError(
+                "it has no rate for age {age:g}.", age=ages[0][gaps[0]] + steps.min()
+            )
         columns = {name: np.array([row[name] for row in labels]) for name in labels[0]}
         chosen = 0 if len(rates) == 1 else _schedule_of_each(tables, columns)
     return {"fertility": np.array(rates)[chosen], "fertility_ages": ages[0]}
