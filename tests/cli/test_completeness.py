@@ -131,6 +131,28 @@ def test_deaths_from_one_end_of_the_period_keep_their_rates(years):
     close(read["deaths"], np.sum(in_a_year, axis=0), rel=0.003)
 
 
+def test_files_of_censuses_in_the_wrong_order_are_named():
+    for name, year in (("first", 2000), ("second", 2010)):
+        saved(f"{year}.csv", year=year, sex="male", age=STARTS, population=COUNTS[name])
+    with refused("Give the earlier one first"):
+        mt.read_censuses("2010.csv", second="2000.csv", deaths=calendar_deaths(range(10)))
+
+
+def test_a_closed_last_group_is_not_taken_as_open():
+    labels = [*(f"{age}-{age + 4}" for age in STARTS[:-1]), "85+"]
+    whole = pd.DataFrame({"sex": "male", "age": labels} | {name: COUNTS[name] for name in NAMES})
+    hamlet = whole.assign(**{name: (COUNTS[name] / 1000).round() for name in NAMES})
+    areas = [whole.assign(area="A"), whole[:-1].assign(area="B"), hamlet[:-1].assign(area="C")]
+    keywords = {"years": (2000, 2010), "deaths_per": "period"}
+    with warned("B, male end with the group 80-84"):
+        read = mt.read_censuses(pd.concat(areas), **keywords)
+    assert read["labels"]["area"].tolist() == ["A", "C"]
+    with refused("end with the group 80-84"):
+        mt.read_censuses(
+            whole.drop(columns="deaths"), deaths=whole[["sex", "age", "deaths"]][:-1], **keywords
+        )
+
+
 def test_a_long_file_holds_censuses_in_some_years_and_deaths_in_others():
     frame = calendar_deaths(range(10))
     frame.loc[frame["year"] == 2000, "population"] = COUNTS["first"]

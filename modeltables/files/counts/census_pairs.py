@@ -72,6 +72,15 @@ def in_two_files(first: Counts, second: Counts, years: Years) -> tuple[Counts, C
     (first, first_dates), (second, second_dates) = undated
     of_first, of_second = _partners(first, second)
     dates = np.column_stack([first_dates[of_first], second_dates[of_second]])
+    if (is_swapped := dates[:, 1] < dates[:, 0]).any():
+        raise ModelTablesError(
+            "its census is of {later:g}, and that of {file} is of {earlier:g}. Give the earlier "
+            "one first.",
+            argument="second",
+            file=second.file,
+            later=dates[is_swapped][0, 0],
+            earlier=dates[is_swapped][0, 1],
+        )
     if years is not None and (is_far := (np.abs(dates - years) > NEAR).any(axis=1)).any():
         raise _other_dates(dates[is_far][0])
     if years is not None or np.isnan(dates).any():

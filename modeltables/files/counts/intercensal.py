@@ -29,6 +29,9 @@ from modeltables.files.options import Options
 from modeltables.table.arrays import Array
 from modeltables.table.identity import time_labels
 
+_FEW = 50  # after a group with more people or deaths than this, the next is not empty
+_OLDEST = 100  # too few live beyond this age to matter
+
 
 def read_censuses(
     path: Source,
@@ -234,7 +237,30 @@ def _whole_areas(counts: dict[str, Counts]) -> Array:
             is_whole &= ~is_lacking
     if not is_whole.any():
         raise ModelTablesError("no area has both deaths and migrants.")
+    for name in (name for name in counts if name != MIGRANTS):
+        is_whole &= _reach_the_end(counts[name], is_whole)
     return np.flatnonzero(is_whole)
+
+
+def _reach_the_end(counts: Counts, is_kept: Array) -> Array:
+    """Which areas are not cut short: a small one may just omit its empty old ages."""
+    is_last = np.append(np.diff(counts.area) > 0, True) & is_kept[counts.area]
+    is_cut = is_last & np.isfinite(counts.stop) & ~counts.unsaid & (counts.numbers > _FEW)
+    is_cut &= counts.stop < _OLDEST
+    if is_cut.any():
+        cell = int(is_cut.argmax())
+        fault = Message(
+            "{file}: the ages of {area} end with the group {group}, so the older ones are missing.",
+            remedy="If that group is open, write it as {age:g}+.",
+            file=counts.file,
+            area=counts.name(counts.area[cell]),
+            group=counts.group_name(cell),
+            age=counts.start[cell],
+        )
+        if is_cut.sum() == is_kept.sum():
+            raise ModelTablesError(fault)
+        warn("{fault} Areas left out for this: {count:,}.", fault=fault, count=is_cut.sum())
+    return np.bincount(counts.area, is_cut, len(is_kept)) == 0
 
 
 def _on_shared_groups(counts: dict[str, Counts], options: Options) -> dict[str, Counts]:
