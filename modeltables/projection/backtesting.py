@@ -14,7 +14,7 @@ from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.rates import without_thin_ages
 from modeltables.projection.series import make_series
 from modeltables.table.ages import describe_ages
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, as_whole
 from modeltables.table.life_table import LifeTable, core
 
 
@@ -41,6 +41,7 @@ def backtest(
     ['method', 'rmse', 'mape', 'ages']
     """
     series = without_thin_ages(make_series(core(tables), 3, Message("a back-test")), ages)
+    holdout = as_whole(holdout, "holdout")
     if not 1 <= holdout <= len(series.years) - 2:
         raise ModelTablesError(
             "with {count} years, from 1 to {most} can be held out, not {holdout}.",

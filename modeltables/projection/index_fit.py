@@ -15,7 +15,7 @@ from modeltables.projection.processes import Outlook, Process
 from modeltables.projection.rates import can_merge
 from modeltables.projection.series import Series
 from modeltables.projection.spread import ForecastErrors, Link
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, as_whole
 from modeltables.table.life_table import LifeTable, with_column
 from modeltables.table.tables import Tables
 
@@ -87,6 +87,8 @@ class IndexFit(Fit):
             raise ModelTablesError(
                 "paths must be from 1 to {most:,} here, not {paths:,}.", most=most, paths=paths
             )
+        if isinstance(seed, float):
+            seed = as_whole(seed, "seed")
         random = np.random.default_rng(seed)
         outlooks = [p.outlook(len(years), drift_error) for _, p in self._indices.processes]
         draws = self._gather([outlook.draw(paths, random) for outlook in outlooks])

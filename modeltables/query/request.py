@@ -12,7 +12,7 @@ from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
 from modeltables.table.error_labels import ERROR_LABEL, without_errors
-from modeltables.table.indexed import aligned, columns_of
+from modeltables.table.indexed import aligned, columns_of_entries
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct
 from modeltables.table.periods import period_of
@@ -239,7 +239,7 @@ def _flat(array: Array, batch: tuple[int, ...]) -> Array:
 
 def _split(given: Any, keywords: dict[str, Any]) -> tuple[Mapping[str, Any], dict[str, Any]]:
     """Entries and labels; a frame's sex and observed columns go into `keywords`."""
-    if (columns := columns_of(given)) is None:
+    if (columns := columns_of_entries(given)) is None:
         raise ModelTablesError(
             'entries must be a mapping such as {{"5q0": 0.05, "45q15": 0.2}} or a data frame, '
             "not {kind}.",

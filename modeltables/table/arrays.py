@@ -52,6 +52,15 @@ def as_floats(values: Any, name: str) -> Array:
         raise ModelTablesError("{name} must be numbers: {error}.", name=name, error=error) from None
 
 
+def as_whole(value: Any, name: str) -> int:
+    """A whole number from a user. It may be a float, as all of R's numbers are."""
+    if not isinstance(value, int | float | np.number) or value % 1:
+        raise ModelTablesError(
+            "{name} must be a whole number, not {value!r}.", argument=name, name=name, value=value
+        )
+    return int(value)
+
+
 def to_hazard(qx: Array) -> Array:
     """H = -ln(1 - q), which is infinite where everyone dies."""
     with np.errstate(divide="ignore"):

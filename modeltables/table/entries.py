@@ -74,6 +74,11 @@ class Entry(NamedTuple):
         )
 
 
+def without_r_prefix(name: str) -> str:
+    """R puts an X before a name that starts with a digit, so that 5q0_se becomes X5q0_se."""
+    return re.sub(r"(?i)^x(?=\d+q\d+)", "", name)
+
+
 def is_entry(name: object) -> bool:
     return isinstance(name, str) and _NAME.fullmatch(name.strip()) is not None
 

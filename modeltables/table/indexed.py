@@ -7,6 +7,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables.table import age_order
+from modeltables.table.entries import without_r_prefix
 from modeltables.table.identity import match
 from modeltables.table.labels import some_of
 
@@ -222,3 +223,11 @@ def columns_of(frame: Any) -> dict[str, Any] | None:
     )
     indexes = {n: frame.index.get_level_values(n).to_series(frame.index) for n in levels[::-1]}
     return {str(name): value for name, value in (indexes | {n: frame[n] for n in names}).items()}
+
+
+def columns_of_entries(frame: Any) -> dict[str, Any] | None:
+    """As `columns_of`, with the entries under their own names where R has changed them."""
+    if (columns := columns_of(frame)) is None:
+        return None
+    renamed = {without_r_prefix(name): column for name, column in columns.items()}
+    return renamed if len(renamed) == len(columns) else columns

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from numbers import Integral
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table.ages import describe_ages
-from modeltables.table.arrays import Array, frozen
+from modeltables.table.arrays import Array, as_whole, frozen
 from modeltables.table.keys import beside
 from modeltables.table.tables import Tables
 
@@ -294,14 +293,15 @@ class LifeTable:
         ((500,), {70.0})
         """
         most = _MOST_VALUES // max(self.qx.size, 1)
-        if not isinstance(paths, Integral) or not 1 <= int(paths) <= most:
+        paths, seed = as_whole(paths, "paths"), as_whole(seed, "seed")
+        if not 1 <= paths <= most:
             raise ModelTablesError(
                 "paths must be from 1 to {most:,} here, not {paths}.",
                 argument="paths",
                 most=most,
                 paths=paths,
             )
-        if not isinstance(seed, Integral) or int(seed) < 0:
+        if seed < 0:
             raise ModelTablesError(
                 "seed must be a whole number from 0 up, not {seed}.", argument="seed", seed=seed
             )

@@ -9,7 +9,7 @@ from modeltables._age_labels import read_age
 from modeltables.files.layout.roles import parse_role
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.profiles import role_of_code
-from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.entries import is_entry, parse_entry, without_r_prefix
 
 _EXPECTANCY = (
     r"(life expectancy|expectation of life|(esperan[zc]a|expectativa) de vida|esperance de vie"
@@ -69,7 +69,7 @@ class Indicator(NamedTuple):
 @lru_cache(maxsize=4096)
 def symbol_in(header: str) -> str | None:
     """The name that a lookup knows a column by, where the header is that name."""
-    text = re.sub(r"^x(?=\d)", "", words.without_scale(header))  # R puts an X before a digit
+    text = without_r_prefix(words.without_scale(header))
     if is_entry(text):
         return parse_entry(text).name
     if (bound := re.fullmatch(r"(\w+) (se|low|high)", text)) and is_entry(bound[1]):
