@@ -51,7 +51,7 @@ def describe(scores: Array) -> Message:
     if start == 0:
         remedy = Message(
             "The register may miss infant deaths. If so, use {trust}, and give a survey's 5q0 if "
-            "you have one.",
+            "you have one. If it is complete, the model may not suit these ages.",
             trust=Setting("trust", "5+"),
         )
     return Message(
