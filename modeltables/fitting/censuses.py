@@ -72,6 +72,9 @@ def fit_to_censuses(counts: CensusCounts, faults: Faults, block: Block, prior: P
         measures["observed"] = censuses.deaths.sum(axis=1)
         measures["expected"] = register.completeness * expected.deaths.sum(axis=1)
         doubts = [*register.doubts(), *doubts]
+        if censuses.groups.start[0] == 0 and censuses.trusted[0]:
+            corrected = censuses.deaths[:, 0] / register.completeness
+            doubts.append(verdicts.doubt_of_childhood(corrected, expected.deaths[:, 0]))
     posterior = posterior._replace(covariance=posterior.covariance * _WIDER**2)
     return Fitted(posterior, evidence, measures, doubts, censuses.groups)
 

@@ -114,6 +114,16 @@ def test_the_joint_fit_corrects_the_table_and_takes_childhood_from_an_entry():
     close(table.goodness_of_fit()["observed"], counts["deaths"].sum())
 
 
+def test_a_table_with_fewer_deaths_of_children_than_the_register_is_doubted():
+    counts = register(1)
+    counts["deaths"][0] *= 2.5
+    with warned("times as many deaths under age 5.*5q0 as an entry"):
+        assert joint(**counts)["status"] == "extrapolated"
+    as_registered = 1 - np.interp(5, FINE, ALIVE) ** 2.5
+    assert joint(**counts, entries={"5q0": as_registered})["status"] == "ok"
+    assert joint(**counts, trust="5+")["status"] == "ok"
+
+
 def test_few_deaths_give_no_bias_and_honest_limits():
     counts, random = register(), np.random.default_rng(0)
     for name in ("first", "second", "deaths"):

@@ -16,6 +16,7 @@ _LARGE_CHANGE = 0.15  # of the log of coverage
 _LARGE_SCATTER = 0.2
 _FEW_DEATHS = 100  # with fewer, chance alone gives an error of over 15%
 _LONGEST_SPAN = 15  # years
+_MISSED_CHILDREN = 1.3  # censuses miss young children, which makes their expected deaths too few
 
 
 class Signs(NamedTuple):
@@ -100,6 +101,26 @@ def doubts_of_method(signs: Signs) -> list[Doubt]:
         Doubt("long period", signs.span.round(0) / _LONGEST_SPAN, long),
         Doubt("scatter", signs.scatter / _LARGE_SCATTER, scattered),
     ]
+
+
+def doubt_of_childhood(corrected: Array, expected: Array) -> Doubt:
+    """A register may miss more deaths of children than of adults, but it seldom misses fewer."""
+
+    def describe(row: int) -> Message:
+        return Message(
+            "the corrected register has {times:.1f} times as many deaths under age 5 as the table, "
+            "so e0 may be much too high. The fit does not use those deaths.",
+            remedy=[
+                Message("Give 5q0 as an entry, from a survey or from the register."),
+                Message(
+                    "If you need only the adult ages, use {trust}.", trust=Setting("trust", "5+")
+                ),
+            ],
+            times=corrected[row] / expected[row],
+        )
+
+    beyond_chance = corrected - 3 * np.sqrt(corrected)
+    return Doubt("childhood", beyond_chance / (_MISSED_CHILDREN * expected), describe)
 
 
 def doubt_of_error(low: Array, high: Array, log_error: Array) -> Doubt:
