@@ -18,6 +18,7 @@ from modeltables.fitting.census_checks import (
 from modeltables.fitting.census_counts import (
     WITH_DEATHS,
     WITHOUT_DEATHS,
+    check_by_age,
     check_censuses,
     check_dates,
     spans_of,
@@ -170,6 +171,7 @@ def fit_censuses(
     allowed = WITHOUT_DEATHS if deaths is None else WITH_DEATHS
     dates = check_dates(years, allowed)
     events = {"deaths": deaths, "migrants": migrants}
+    check_by_age(**events)
     middle = None if country is None else dates.mean(axis=-1)
     areas = gather(
         {"first": first, "second": second}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message
+from modeltables._messages import Message, Setting
 from modeltables.fitting.areas import Areas, in_rows
 from modeltables.fitting.faults import Faults, check_counts, check_overlap
 from modeltables.table.arrays import Array
@@ -100,6 +100,17 @@ def _begins_pooled_group(starts: Array) -> Array:
     return np.asarray((starts == below) | ~is_inside)
 
 
+def check_by_age(**events: Any) -> None:
+    """A total would be repeated at every age."""
+    for name, counts in events.items():
+        if counts is not None and np.isscalar(counts) and counts != 0:
+            raise ModelTablesError(
+                "{setting} needs a count for each age group, and not one total.",
+                argument=name,
+                setting=Setting(name),
+            )
+
+
 def check_dates(years: Any, allowed: Span) -> Array:
     """The dates, with the two censuses on the last axis. One pair for all is checked in full."""
     try:
@@ -138,7 +149,7 @@ def spans_of(areas: Areas, dates: Array, allowed: Span) -> Array:
 def check_censuses(areas: Areas, span: Array, trusted: Array) -> CensusCounts:
     """Note the faults of each area in `areas`."""
     groups, faults = areas.groups, areas.faults
-    is_held = np.any([~np.isnan(counts) for counts in areas.counts.values()], axis=0)
+    is_held = np.any([_is_given(name, counts) for name, counts in areas.counts.items()], axis=0)
     # An area may lack a group whose first age is in another of its groups.
     holds_start = (groups.start[:, None] <= groups.start) & (groups.start < groups.stop[:, None])
     is_needed = is_held | ~(is_held @ holds_start)
@@ -164,6 +175,11 @@ def check_censuses(areas: Areas, span: Array, trusted: Array) -> CensusCounts:
     designs = np.column_stack([open_age, is_held])
     design = np.unique(designs, axis=0, return_inverse=True)[1].ravel()
     return CensusCounts(areas.counts, groups, trusted, span, is_held, open_age, design)
+
+
+def _is_given(name: str, counts: Array) -> Array:
+    """Migrants may be 0 in every group, also in those that only other areas have."""
+    return np.asarray(~np.isnan(counts) & ((counts != 0) | (name != "migrants")))
 
 
 def _last_start(is_chosen: Array, groups: Groups) -> Array:

@@ -187,6 +187,8 @@ def test_the_default_trim_stops_before_a_low_open_group():
         ({"deaths": np.where(STARTS == 30, np.nan, 9)}, "no count at age 30-34"),
         ({"deaths": np.where(STARTS == 30, -1, 9)}, "must be 0 or more"),
         ({"migrants": register()["first"] * 5}, "more net migrants than people"),
+        ({"migrants": 5000}, "not one total"),
+        ({"deaths": 5000}, "not one total"),
         ({"years": (2010, 2000)}, "from 2 to 25 years"),
     ],
 )

@@ -14,6 +14,7 @@ from modeltables.fitting.census_checks import check_each_design, faults_with_dea
 from modeltables.fitting.census_counts import (
     WITH_DEATHS,
     Censuses,
+    check_by_age,
     check_censuses,
     check_dates,
     spans_of,
@@ -87,6 +88,7 @@ def completeness(
     choices = choose(method, trim, OF_TWO_CENSUSES if has_two else OF_ONE_CENSUS)
     if deaths is None:
         raise ModelTablesError("completeness needs the registered deaths.", argument="deaths")
+    check_by_age(deaths=deaths, migrants=migrants)
     given = {"first": first, "second": second if has_two else first, "deaths": deaths}
     areas = gather(
         given if migrants is None else given | {"migrants": migrants},
