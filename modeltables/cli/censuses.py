@@ -21,6 +21,9 @@ NAMES = ("years", "second", "deaths", "deaths_per", "migrants", "migrants_per")
 CAUTION = (
     "completeness does not hold under age 5, and coverage is mixed with any unknown migration."
 )
+CHILDHOOD = (
+    "childhood, and so e0, comes mostly from the model. If you know 5q0, give it as an entry."
+)
 
 
 def _dates(text: str) -> tuple[float, ...]:
@@ -50,7 +53,9 @@ OPTIONS = options.together(
         "needed unless they are given by calendar year.",
     ),
     click.option(
-        "--migrants", metavar="FILE", help="The net migrants by age, if they are not in FILE."
+        "--migrants",
+        metavar="FILE|0",
+        help="The net migrants by age, if they are not in FILE. 0 says that there were none.",
     ),
     options.choice("--migrants-per", _PER, "The same for the migrants. Default: as the deaths."),
 )
@@ -62,7 +67,13 @@ def read(given: dict[str, Any]) -> dict[str, Any]:
     settings = {
         name: given[name] for name in (*NAMES, *reading.READING) if given.get(name) is not None
     }
-    return read_censuses(given["file"], **settings)
+    if settings.get("migrants") != "0":
+        return read_censuses(given["file"], **settings)
+    options.forbid("cannot go with --migrants 0", "migrants_per")
+    counts = read_censuses(given["file"], **settings | {"migrants": None})
+    if "migrants" in counts:
+        raise click.UsageError("--migrants 0 cannot go with a file that has a column of migrants.")
+    return counts | {"migrants": 0}
 
 
 def describe(counts: dict[str, Any]) -> str:
@@ -70,7 +81,7 @@ def describe(counts: dict[str, Any]) -> str:
     sentences = []
     if isinstance(counts.get("years"), tuple):
         sentences.append("The censuses are dated {:g} and {:g}.".format(*counts["years"]))
-    if "migrants" in counts:
+    if np.any(counts.get("migrants", 0)):
         sentences.append("The net migrants are taken into account.")
     return " ".join(sentences)
 

@@ -127,6 +127,8 @@ def command(entries: dict[str, float], **given: Any) -> None:
             heading = f"{heading} {censuses.describe(counts)}".strip()
             is_shown = "completeness" in out.names if out.names else out.summary
             censuses.note_completeness(tables, is_shown)
+        if not (entries or given["input"]):
+            note(f"Note: {censuses.CHILDHOOD}")
     else:
         keywords |= {name: given[name] for name in _OF_REGISTER}
         keywords["pool"] = given["pool"] is not None and (given["pool"] or True)

@@ -6,6 +6,7 @@ import pytest
 
 import modeltables as mt
 from tests.fitting.test_completeness import (
+    E15,
     HAZARD,
     STARTS,
     died,
@@ -151,6 +152,20 @@ def test_a_closed_last_group_is_not_taken_as_open():
         mt.read_censuses(
             whole.drop(columns="deaths"), deaths=whole[["sex", "age", "deaths"]][:-1], **keywords
         )
+
+
+def test_no_migrants_can_be_said_for_areas_with_unlike_open_ages():
+    areas = [register(), register(ages=STARTS[:-2])]
+    pd.concat(
+        pd.DataFrame({"area": area, "age": counts["ages"]} | {name: counts[name] for name in NAMES})
+        for area, counts in zip("AB", areas, strict=True)
+    ).to_csv("c.csv", index=False)
+    words = "c.csv --sex male --years 2000,2010 --migrants 0"
+    close(run_csv("completeness", words, "--deaths-per period")["completeness"], 0.7, rel=0.04)
+    close(run_csv("fit --censuses", words, "--columns e15")["e15"], E15, abs=0.3)
+    assert "comes mostly from the model" in run("fit --censuses", words).stderr
+    path = one_file(with_emigrants(), (*NAMES, "migrants"), sex="male", year1=2000, year2=2010)
+    run("completeness", path, "--deaths-per period --migrants 0", code=2)
 
 
 def test_a_long_file_holds_censuses_in_some_years_and_deaths_in_others():
