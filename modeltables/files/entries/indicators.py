@@ -23,7 +23,7 @@ from modeltables.files.entries.cells import (
 )
 from modeltables.files.entries.limit import check_rows
 from modeltables.files.entries.rows import NO_SEX, data_rows
-from modeltables.files.formats.chunk import Chunk, LineError, by_word, filled
+from modeltables.files.formats.chunk import Chunk, LineError, by_word, has_two_cells
 from modeltables.files.layout import needs
 from modeltables.files.layout.layout import Column
 from modeltables.files.layout.survey import Found
@@ -126,7 +126,7 @@ class Download:
         layout = self._layout
         chunk = data_rows(chunk, layout)
         if layout.values[0].index > 1:  # then a row of one cell is a note
-            chunk = chunk.keep(np.array([len(filled(row)) > 1 for _, row in chunk.rows()], bool))
+            chunk = chunk.keep(has_two_cells(chunk))
         if layout.sex_column is not None:
             self._sex_words.update(
                 by_word(chunk.columns[layout.sex_column.index], words.label_text)

@@ -56,6 +56,15 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def has_two_cells(chunk: Chunk) -> Array:
+    """Which rows have more than one cell that is not blank. The first columns tell for most."""
+    counts = np.zeros(len(chunk.lines), int)
+    for cells in chunk.columns:
+        if (undecided := counts < 2).any():
+            counts[undecided] += ~by_word(cells[undecided], is_blank, bool)
+    return counts > 1
+
+
 def is_note(cell: object) -> bool:
     return isinstance(cell, str) and _NOTE.match(cell) is not None
 
