@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, check_choice, warn
-from modeltables._messages import Setting
+from modeltables._messages import Message, Setting
 from modeltables.files.counts import sums
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.sources import counts_in, name_guesses, read_two_files
@@ -29,6 +29,11 @@ from modeltables.table.groups import Groups
 
 _OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
 _HEADERS = {"exposure": "population"}
+_IF_COUNTS = Message(
+    "Add {deaths} if they are deaths, or {exposure} if they are a population.",
+    deaths=Setting("column", "deaths"),
+    exposure=Setting("column", "exposure"),
+)
 
 
 def tidy(
@@ -103,15 +108,15 @@ def _records_in(source: Source, options: Options) -> Records:
     try:
         return read_records(source, options)
     except ModelTablesError as error:
-        asks_for_column = any(setting.name == "column" for setting in error.message.settings())
-        if not (asks_for_column and contents_of(source, options, None, has_second=False).alone):
+        if not any(setting.name == "column" for setting in error.message.settings()):
             raise
+        if not contents_of(source, options, None, has_second=False).alone:
+            remedies = [_IF_COUNTS, *error.message.remedies]
+            raise ModelTablesError(error.message.with_remedy(remedies)) from None
         raise ModelTablesError(
             "its values seem to be counts, but no header says of what.",
-            remedy="Add {deaths} if they are deaths, or {exposure} if they are a population.",
+            remedy=_IF_COUNTS,
             argument="column",
-            deaths=Setting("column", "deaths"),
-            exposure=Setting("column", "exposure"),
         ) from None
 
 

@@ -166,8 +166,8 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
     values[order >= cut[:, None]] = np.nan
     if source == "deaths" and (lost := np.nansum(grid.values(source)[np.isnan(values)])) > 0:
         warn(
-            "{count:,.1f} deaths are left out, because they lie past the ends of those tables.",
-            count=lost,
+            "{count:,.10g} deaths are left out, because they lie past the ends of those tables.",
+            count=round(lost, 1),
         )
     if source == "lx" and last_row != "end":
         return values, np.zeros(len(values))
