@@ -102,3 +102,16 @@ def test_a_letter_in_brackets_is_the_sex_of_an_entry():
     assert rows(one, "sex", "e0") == [("male", 70)]
     two = mt.read_entries(write(f"{header},Life expectancy at birth (F)\nA,70,75"))
     assert rows(two, "sex", "e0") == [("male", 70), ("female", 75)]
+
+
+def test_a_label_that_says_both_sexes_is_not_made_male():
+    text = "group,age,deaths|Sex - total,0-64,3|Sex - total,65+,9"
+    assert tidy(text)["sex"].tolist() == ["both", "both"]
+    with refused("it has no male tables"):
+        tidy(text, sex="male")
+
+
+def test_a_date_that_may_hold_a_month_is_doubted_beside_a_plain_year():
+    lines = [f"{age},900,800" for age in range(0, 85, 5)]
+    with warned('"2024.06" is read as a year with decimals'):
+        mt.read_censuses(write("\n".join(["age,2014,2024.06", *lines])), sex="male")

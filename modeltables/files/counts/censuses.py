@@ -73,11 +73,12 @@ def _dates(keys: pd.DataFrame, years: Years) -> tuple[str, Array]:
 
     if dated:
         label = max(dated, key=rank)
-        if years is None and all(map(_YEAR_DOT_MONTH.fullmatch, keys[label].unique())):
+        decimals = [date for date in keys[label].unique() if not date.isdigit()]
+        if years is None and decimals and all(map(_YEAR_DOT_MONTH.fullmatch, decimals)):
             warn(
                 'the date "{date}" is read as a year with decimals, not as a year and a month.',
                 remedy="If it holds a month, give the dates with {years}.",
-                date=keys[label].iloc[0],
+                date=decimals[0],
                 years=Setting("years"),
             )
         return label, dates[label]

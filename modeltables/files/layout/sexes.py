@@ -133,12 +133,19 @@ def _distinct(column: Column, chunk: Chunk) -> set[str]:
 def _name_sexes(cells: set[str]) -> bool:
     if are_both_sexes(cells):
         return True
+    if cells and all(_says_both_sexes(cell) for cell in cells):
+        return True
     alone = {sex_alone_in(cell) for cell in cells}
     if alone - {"both"} in ({"male"}, {"female"}):
         return True
     within = [words.sex_in_phrase(cell) for cell in cells]
     mostly = within.count(None) <= len(within) / 2
     return {"male", "female"} <= (set(within) if mostly else alone)
+
+
+def _says_both_sexes(cell: str) -> bool:
+    """As "Both sexes" and "Sex - total" do. A bare "Total" may be of anything."""
+    return words.is_sex(cell) and "sex" in words.plain(cell) and words.sexes_in(cell) == ["both"]
 
 
 def with_no_later_sexes(chunks: Iterator[Chunk], layout: Layout, sample: Chunk) -> Iterator[Chunk]:

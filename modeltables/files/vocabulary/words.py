@@ -84,7 +84,7 @@ _SEXES = {
     r"|(sexe )?feminin|weiblich|frauen|femmin(e|a|ile)",
     "both": r"both( sexes)?( combined)?|sexes combined|totale?|all|persons|ambos(( os)? sexos)?"
     r"|btsx|todos|ensemble|(les )?deux sexes|insgesamt|maschi e femmine"
-    r"|manner und frauen",
+    r"|manner und frauen|(sex[eo]?|geschlecht|sesso) totale?",
 }
 _LETTERS = {"h": "male", "v": "male", "mle": "male", "f": "female", "w": "female"}
 _LETTERS |= {"b": "both", "t": "both"}
