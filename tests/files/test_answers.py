@@ -348,3 +348,44 @@ def test_a_guess_and_an_unused_column_are_named_and_roles_settle_them():
 def test_refusals(text, keywords, message):
     with refused(message):
         quietly(read, text, **keywords)
+
+
+def inquiries(column, *names):
+    rows = [table("", WOMEN, BORN, DEAD, [name] * 3).lstrip("\n") for name in names]
+    return f"age,women,born,dead,{column}\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("column", "names"),
+    [
+        ("survey", (2010, 2020)),
+        ("source", ("Census 2010", "Census 2020")),
+        ("id", ("BJ2010DHS", "BJ2020DHS")),
+    ],
+)
+def test_years_in_any_label_tell_which_date_is_whose(column, names):
+    text = inquiries(column, *names)
+    assert read(text, date=[2020.2, 2010.4])["date"].tolist() == [2010.4, 2020.2]
+    with warned(f'"{column}" seems to name inquiries of several years'):
+        assert read(text, date=2020.2)["date"].tolist() == [2020.2, 2020.2]
+
+
+@pytest.mark.parametrize("names", [("2014-15", "2019-20"), ("2014/2015", "2019/2020")])
+def test_an_inquiry_of_two_years_is_dated_between_them(names):
+    text = inquiries("year", *names)
+    with warned("its middle is used"):
+        assert read(text, date=None)["date"].tolist() == [2015, 2020]
+    with refused("answers of 2015, and no date"):
+        read(text, date=2020.2)
+
+
+def test_a_table_whose_year_is_blank_takes_no_other_tables_date():
+    with refused('"year" holds dates, but "" is not one'):
+        read(inquiries("year", 2010, ""))
+
+
+def test_a_date_that_serves_two_years_or_none_is_named():
+    with warned("2020.2 is taken for the answers of several years: 2019, 2020"):
+        read(inquiries("year", 2019, 2020), date=2020.2)
+    with warned("not used: 2000.1"):
+        assert read(inquiries("year", 2010), date=[2000.1, 2010.4])["date"].tolist() == [2010.4]
