@@ -389,3 +389,68 @@ def test_a_date_that_serves_two_years_or_none_is_named():
         read(inquiries("year", 2019, 2020), date=2020.2)
     with warned("not used: 2000.1"):
         assert read(inquiries("year", 2010), date=[2000.1, 2010.4])["date"].tolist() == [2010.4]
+
+
+SONS, SONS_DEAD = BORN * 21 // 40, DEAD * 3 // 5
+DAUGHTERS, DAUGHTERS_DEAD = BORN - SONS, DEAD - SONS_DEAD
+
+
+def test_hijos_beside_hombres_and_mujeres_are_both_sexes():
+    header = "edad,Mujeres," + ",".join(
+        f"Hijos {what} {who}"
+        for what in ("nacidos vivos", "fallecidos")
+        for who in ("Total", "Hombres", "Mujeres")
+    )
+    answers = read(table(header, WOMEN, BORN, SONS, DAUGHTERS, DEAD, SONS_DEAD, DAUGHTERS_DEAD))
+    assert answers["sex"].tolist() == ["both", "male", "female"]
+    close(answers["dead"], [DEAD, SONS_DEAD, DAUGHTERS_DEAD], rel=1e-12)
+
+
+def test_hijos_who_are_twice_the_hijas_are_both_sexes():
+    header = "edad,Mujeres,Hijos nacidos,Hijas nacidas,Hijos fallecidos,Hijas fallecidas"
+    with warned('"Hijos nacidos" is far larger'):
+        answers = read(table(header, WOMEN, BORN, DAUGHTERS, DEAD, DAUGHTERS_DEAD))
+    assert answers["sex"].tolist() == ["both", "female"]
+    answers = read(table(header, WOMEN, SONS, DAUGHTERS, SONS_DEAD, DAUGHTERS_DEAD))
+    assert answers["sex"].tolist() == ["male", "female"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "both parents alive",
+        "mother and father alive",
+        "only mother dead",
+        "double orphans",
+        "solo madre viva",
+        "mother alive father dead",
+    ],
+)
+def test_the_fate_of_both_parents_is_not_taken_for_that_of_one(header):
+    with refused(f'"{header}" is about both parents at once'):
+        read(table(f"age,total,{header}", WOMEN, WOMEN - DEAD), "parents", parent="mother")
+    with warned("must include those who have lost both"):
+        text = table(f"age,total,mother dead,{header}", WOMEN, DEAD, DEAD // 2)
+        close(read(text, "parents")["alive"][0], WOMEN - DEAD, rel=1e-12)
+
+
+def test_respondents_of_both_sexes_are_not_both_parents():
+    answers = read(table("age,total,mother dead both sexes", WOMEN, DEAD), "parents")
+    close(answers["alive"][0], WOMEN - DEAD, rel=1e-12)
+
+
+def test_children_not_living_at_home_are_alive():
+    header = "age,women,born,living at home,not living at home"
+    assert_usual(read(table(header, WOMEN, BORN, ALIVE - 50, [50] * 3)))
+
+
+def test_more_living_and_dead_than_born_are_refused():
+    with refused("add up to 11,758, which is more than their total of 6,310"):
+        read(table("age,women,born,alive,dead", WOMEN, BORN, ALIVE, ALIVE + 34))
+
+
+def test_small_decimals_beside_counts_born_are_not_guessed_to_be_means():
+    text = table("age,women,born,dead", WOMEN, BORN, DEAD / BORN)
+    with refused("may be shares of the children or means"):
+        read(text)
+    assert_usual(read(text, roles={"dead": "share dead"}))

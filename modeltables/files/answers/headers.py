@@ -18,8 +18,8 @@ _IDEAS = {
     r"|actualmente|atualmente|encore|noch|ancora",
     "alive": r"alive|living|live|viv[oaie]s?|vivante?s?|vie|vita|vida|lebende?n?|lebt|leben"
     r"|viventi?",
-    "unknown": r"unknown|know|dk|stated|sabe|ignorad[oa]s?|especificad[oa]|desconocid[oa]|sait|nsp"
-    r"|inconnue?|unbekannt|ignot[oa]|sconosciut[oa]|missing",
+    "unknown": r"unknown|know|dk|stated|sabe|ignorad[oa]s?|especifica(d[oa]|r)|desconocid[oa]"
+    r"|sait|nsp|inconnue?|unbekannt|ignot[oa]|sconosciut[oa]|missing",
     "births": r"births|nacimientos|nascimentos|naissances|geburten|nascite",
     "recent": r"last|past|ultim[oaie]s?|derniere?s?|letzte[ns]?",
     "women": r"women|mujeres|mulheres|femmes|frauen|donne",
@@ -47,12 +47,16 @@ _IDEAS = {
     "at_home": r"home|household|hogar|casa|domicilio|menage|maison|haushalt|hause",
     "elsewhere": r"elsewhere|away|fuera|otra|otro|fora|outro|ailleurs|anderswo|altrove",
     "some": r"married|given|casadas|unidas|mariees|verheiratete|sposate",
+    "couple": r"only|double|sol[oa]|solamente|dobles?|somente|apenas|dupl[oa]s?|seule?|seulement"
+    r"|nur|vollwaisen|soltanto",
+    "both": r"both|ambos|deux|beide|entrambi",
+    "sexes": r"sexes|sexos|geschlechter|sessi",
     "yes": r"yes|si|sim|oui|ja",
     "other": r"siblings|geschwister|ever|of|the|whose|who|is|are|non|nein|nicht"
     r"|and|per|woman|at|to|in|don|t|dont|not|s|de|del|la|las|los|por|mujer|y|e|a|al|el|que"
     r"|da|do|dos|das|nao|mulher|d|des|du|en|et|par|femme|dont|ne|pas|der|je|frau|am|im|und|di"
     r"|dei|donna|years?|anos?|annee|jahr|anno|months|meses|mois|monaten?|mesi|more|mas|mais|\d+"
-    r"|both|sexes|ambos|sexos|birth|childbearing|parents?|aged|have|has|by|for|segun|selon|nach",
+    r"|birth|childbearing|parents?|aged|have|has|by|for|segun|selon|nach",
 }
 # The two means of the DHS Program, by their codes.
 _CODES = {"fe ceba w mnc": "mean born", "fe ceba w mnd": "mean dead"}
@@ -64,11 +68,13 @@ _DENIED = re.compile(
     r"\b(no|not|non|nao|nein|nicht)$|\bno (viv|huerfan)"
     r"|\b(not|nicht|non|nao|without|sin|sem|sans|ohne|senza) "
 )
+_OPPOSITES = {"alive": "dead", "dead": "alive", "at_home": "elsewhere"}
 _FOR_EACH_WOMAN = re.compile(r"\b(per|por|par|pour|je) (wom[ae]n|mujer|mulher|femme|frau|donna)\b")
 
 
 class Meaning(NamedTuple):
-    quantity: str | None  # a role, or at_home or elsewhere, which are the two parts of alive
+    # A role; at_home or elsewhere, which are the two parts of alive; or couple, for both parents.
+    quantity: str | None
     form: str = "count"  # or mean, share or percent
     whose: str | None = None  # male, female, masculine, feminine, both, mother or father
     is_sure: bool = True  # every word of the header is known
@@ -100,8 +106,10 @@ def meaning_of(header: object, relatives: str) -> Meaning:
     quantity = None if _STILLBORN.search(text) else _quantity(ideas, relatives)
     if relatives == "parents" and (text in ("no", "non", "nao", "nein") or "yes" in ideas):
         quantity = quantity if quantity in ("dead", "unknown") else "alive"
-    if quantity in ("alive", "dead") and _DENIED.search(text):
-        quantity = "dead" if quantity == "alive" else "alive"
+    if quantity in _OPPOSITES and _DENIED.search(text):
+        quantity = _OPPOSITES[quantity]
+    if relatives == "parents" and quantity in ("alive", "dead") and _is_of_couple(ideas):
+        quantity = "couple"
     form = next((form for form in ("percent", "share", "mean") if form in ideas), "count")
     if per is not None:
         form = "mean" if relatives == "children" and "women" in ideas else "share"
@@ -147,6 +155,11 @@ def _quantity(ideas: set[str], relatives: str) -> str | None:
         is_of_siblings = ideas & {"total", "reached", "male", "female", "masculine"}
         return "total" if is_of_siblings and "people" not in ideas else None
     return "total" if ideas & {"total", "people"} else None
+
+
+def _is_of_couple(ideas: set[str]) -> bool:
+    names_both = {"mother", "father"} <= ideas or ("both" in ideas and "sexes" not in ideas)
+    return names_both or "couple" in ideas
 
 
 def _whose(ideas: set[str], quantity: str | None, relatives: str) -> str | None:

@@ -10,6 +10,7 @@ from modeltables.files.answers.rules import how_to_name
 from modeltables.table.arrays import Array
 
 _MOST_CHILDREN = 16  # a larger number is not a mean
+_MOST_EXCESS = 1.1  # of the living and the dead over their total: more is not from rounding
 _FEWEST_WOMEN = 100  # with as many, so few children can only be a mean
 
 
@@ -118,6 +119,16 @@ def _of_relatives(given: Given, relatives: str) -> dict[str, Array]:
 def _children(given: Given, name: str, women: Array | None) -> Array | None:
     count, mean = given.of(name), given.of(name, "mean")
     if count is not None and women is not None and _are_means(count, women):
+        born = given.of("born")
+        if born is not None and not _are_means(born, women):
+            raise ModelTablesError(
+                'the children born are counts, but the column "{name}" has small decimals, which '
+                "may be shares of the children or means for each woman.",
+                remedy="Say which, as in {share} or {mean}.",
+                name=name,
+                share=Setting("roles", {"D": f"share {name}"}),
+                mean=Setting("roles", {"D": f"mean {name}"}),
+            )
         warn('the column of children "{name}" is taken to hold means for each woman.', name=name)
         count, mean = None, count
     if mean is not None and (count is None or women is None):
@@ -159,6 +170,16 @@ def _share_dead(given: Given) -> Array | None:
 
 def _check_sum(total: Array, known: Array, unknown: Array | None) -> None:
     """What the living and the dead leave of the total is taken as unknown."""
+    is_given = ~np.isnan(total + known)
+    if known[is_given].sum() > _MOST_EXCESS * total[is_given].sum():
+        raise ModelTablesError(
+            "the living and the dead add up to {known:,.0f}, which is more than their total of "
+            "{total:,.0f}.",
+            remedy="Check what the columns hold, and correct it with {roles}.",
+            known=known[is_given].sum(),
+            total=total[is_given].sum(),
+            roles=Setting("roles"),
+        )
     rest = total - known - (0 if unknown is None else np.nan_to_num(unknown))
     if (is_apart := np.abs(rest) > 0.02 * total).any():
         warn(

@@ -12,7 +12,8 @@ from modeltables._messages import Message, Setting
 from modeltables.files.answers import quantities
 from modeltables.files.answers.dates import dates_of
 from modeltables.files.answers.records import Records, records_of
-from modeltables.files.answers.rules import AnswerRules, how_to_name, split_roles
+from modeltables.files.answers.rules import AnswerRules, split_roles
+from modeltables.files.answers.whose import PARENTS, with_whose
 from modeltables.files.formats.chunk import LineError
 from modeltables.files.formats.sheet import Source, naming
 from modeltables.files.layout.survey import readable, survey
@@ -25,8 +26,6 @@ from modeltables.table.identity import match, numbered, shared_names
 from modeltables.table.labels import some_of
 
 RELATIVES = ("children", "parents", "siblings")
-_PARENTS = ("mother", "father")
-_SHARED = ("women", "total", "births", "mean_age")  # one such column may serve both sexes
 
 
 class AnswerTables(NamedTuple):
@@ -134,7 +133,7 @@ def _check_arguments(
             )
     named = list(mean_age) if isinstance(mean_age, Mapping) else []
     for name in named if parent is None else [parent, *named]:
-        check_choice("parent", name, _PARENTS)
+        check_choice("parent", name, PARENTS)
     if people is not None and not 1 < people < np.inf:
         raise ModelTablesError(
             "the number of people must be above 1, not {people}.", argument="people", people=people
@@ -159,67 +158,7 @@ def _tables(path: Source, rules: AnswerRules, options: Options, wanted: str | No
     if not is_kept.any():
         raise ModelTablesError(where.why_none())
     records = Records(labels[is_kept], numbers[is_kept])
-    return _arranged(_best_columns(_with_whose(records, rules.relatives, wanted)))
-
-
-def _with_whose(records: Records, relatives: str, wanted: str | None) -> Records:
-    """Give every number its sex or parent. One that serves several is repeated for each."""
-    whose = records.numbers["whose"]
-    whose = whose.replace("feminine", "female" if (whose == "male").any() else "")
-    whose = whose.replace("masculine", "male" if (whose == "female").any() else "")
-    is_shared = (whose == "") & records.numbers["quantity"].isin(_SHARED)
-    if relatives == "births":
-        is_shared[:] = False
-    elif (is_unnamed := (whose == "") & ~is_shared).any():
-        whose = whose.mask(is_unnamed, _of_unnamed(set(whose) - {""}, relatives, wanted))
-    named = list(dict.fromkeys(whose[~is_shared]))
-    if not named:
-        raise ModelTablesError("it has no living or dead relatives.", remedy=how_to_name(relatives))
-    if wanted is not None and wanted not in named:
-        raise ModelTablesError(
-            'it has no answers for "{wanted}". It has: {named}.',
-            wanted=wanted,
-            named=some_of(named),
-        )
-    is_mean_age = records.numbers["quantity"] == "mean_age"
-    if relatives == "parents" and len(named) > 1 and (is_shared & is_mean_age).any():
-        warn(
-            'a column of mean ages names neither parent, so it is not used. Name it "mean age of '
-            'mothers" or "mean age of fathers".'
-        )
-        is_shared &= ~is_mean_age
-    parts = []
-    for name in [wanted] if wanted else named:
-        has_own = records.numbers["quantity"].isin(set(records.numbers["quantity"][whose == name]))
-        parts.append(records.numbers[(whose == name) | (is_shared & ~has_own)].assign(whose=name))
-    numbers = pd.concat(parts)
-    return Records(records.labels.loc[numbers.index], numbers)
-
-
-def _of_unnamed(named: set[str], relatives: str, wanted: str | None) -> str:
-    """Whose answers are those of a column that does not say."""
-    if named and relatives != "parents":
-        return "both"
-    if len(named) == 1:
-        return next(iter(named))
-    if not named and (wanted or relatives == "children"):
-        return wanted or "both"
-    if named:
-        raise ModelTablesError(
-            "it has answers for both parents, and a column that names neither.",
-            remedy="Say whose it is, as in {roles}.",
-            roles=Setting("roles", {"D": "mother unknown"}),
-        )
-    name, first, second = (
-        ("parent", *_PARENTS) if relatives == "parents" else ("sex", "male", "female")
-    )
-    raise ModelTablesError(
-        "it does not say which relatives the answers are about.",
-        remedy="Add {first} or {second}.",
-        argument=name,
-        first=Setting(name, first),
-        second=Setting(name, second),
-    )
+    return _arranged(_best_columns(with_whose(records, rules.relatives, wanted)))
 
 
 def _best_columns(records: Records) -> Records:
