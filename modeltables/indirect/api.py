@@ -74,9 +74,10 @@ def children(
         exact: Whether the answers are free of errors of reporting, as simulated ones are.
         design_effect: How many of these people are worth one of a simple random sample.
         years: The calendar years to keep. Default: all.
-        labels: What tells the areas apart, by name.
+        labels: What tells the areas apart, by name. Default: the index of a frame of counts.
         on_error: "raise"; "flag", to give a bad area one empty row with the reason in its status;
-            or "skip", to leave it out with a warning.
+            or "skip", to leave it out with a warning. With "flag", estimates that no table of the
+            model comes near have the status "extrapolated". Drop the status before a merge.
 
     >>> women, ages = [2695, 2095, 1828, 1605, 1362], [15, 20, 25, 30, 35]
     >>> born, dead = [557, 2633, 4757, 6085, 6722], [40, 130, 312, 435, 636]
@@ -203,7 +204,7 @@ def parents(
         reported = reported._replace(size=reported.size / design_effect)
         estimates = direct.of_parents(inquiry, reported, parents_age, exact, correct_bias)
     else:
-        measured = classical.of_parents(1 - reported.share_dead, parents_age, is_father)
+        measured = classical.of_parents(inquiry, 1 - reported.share_dead, parents_age, is_father)
         estimates = classical.estimates(inquiry, measured, conversion)
     citation = direct.NAME if method == "direct" else classical.CITATIONS["timaeus"]
     frame = to_frame(inquiry, estimates, citation, years, on_error)

@@ -78,7 +78,7 @@ def of_children(
     return Measured(probability, start, stop, years_ago, working)
 
 
-def of_parents(alive: Array, mean_age: Array, is_father: Array) -> Measured:
+def of_parents(inquiry: Inquiry, alive: Array, mean_age: Array, is_father: Array) -> Measured:
     is_father = is_father[:, None]
     table = _published("parents_coefficients").set_index(["parent", "n"])
     n = np.arange(10, 55, WIDTH)  # the age at which each group of respondents ends
@@ -90,6 +90,13 @@ def of_parents(alive: Array, mean_age: Array, is_father: Array) -> Measured:
     start, stop, a, b, c, d = np.where(is_father, fathers, mothers)
     next_alive = np.column_stack([alive[:, 1:], np.full(len(alive), np.nan)])
     survival = a + b * mean_age + c * alive + np.where(is_father, d * next_alive, 0)
+    inquiry.faults.note_rows(
+        is_father[:, 0] & np.isnan(survival).all(axis=1),
+        Message(
+            "for fathers, the classical method needs two age groups in a row between ages 5 and "
+            "44. The direct method can do with one."
+        ),
+    )
 
     exposure = np.where(is_father, n + _PREGNANCY, n - WIDTH / 2)
     years_to_80 = 80 - mean_age + _PREGNANCY * is_father
@@ -122,9 +129,10 @@ def estimates(inquiry: Inquiry, measured: Measured, conversion: str = "model") -
     measured = measured._replace(probability=np.where(is_usable, probability, np.nan))
     if conversion == "iussp":
         levels = _by_logit_shift(inquiry, measured)
+        is_beyond = np.zeros(levels.shape, bool)
     else:
         levels = _by_model(inquiry, measured, _AGES_OF[entry])
-        _warn_if_beyond(inquiry, levels)
+        is_beyond = _beyond_tables(inquiry, levels)
 
     years_ago = _credible(measured.years_ago)
     doubt = "the method gives no date for the answers at age {age}, so their year is empty."
@@ -142,7 +150,7 @@ def estimates(inquiry: Inquiry, measured: Measured, conversion: str = "model") -
     }
     if entry == "5q0":
         working["infant_mortality"] = probability_of(_by_model(inquiry, measured, (0, 1)))
-    return Estimates(np.floor(date), {entry: levels}, working, ~np.isnan(levels))
+    return Estimates(np.floor(date), {entry: levels}, working, ~np.isnan(levels), is_beyond)
 
 
 def _by_model(inquiry: Inquiry, measured: Measured, wanted: tuple[int, int]) -> Array:
@@ -155,12 +163,14 @@ def _by_model(inquiry: Inquiry, measured: Measured, wanted: tuple[int, int]) -> 
     return levels
 
 
-def _warn_if_beyond(inquiry: Inquiry, levels: Array) -> None:
+def _beyond_tables(inquiry: Inquiry, levels: Array) -> Array:
+    """Which levels the model's tables do not reach. A warning names them."""
     is_beyond = np.zeros(levels.shape, bool)
     for ladder, rows in inquiry.ladders():
         is_beyond[rows] = (levels[rows] < ladder.reach[0]) | (levels[rows] > ladder.reach[1])
     doubt = "the answers at age {age} lie beyond the model's tables, so its nearest shape is used."
     inquiry.warn_of(is_beyond, Message(doubt))
+    return is_beyond
 
 
 def _by_logit_shift(inquiry: Inquiry, measured: Measured) -> Array:

@@ -100,4 +100,5 @@ def _estimates(
         Message("the answers lie beyond the model's tables, so its nearest shape is used."),
     )
     levels = {entry: level, f"{entry}_low": low, f"{entry}_high": high}
-    return Estimates(year, levels, {}, np.ones(year.shape, bool))
+    is_doubtful = (is_beyond | (misfit > _MISFIT))[:, None]
+    return Estimates(year, levels, {}, np.ones(year.shape, bool), is_doubtful)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
@@ -126,8 +127,10 @@ def gather(
         by_age["mean_age"] = mean_age
     else:
         by_area["mean_age"] = mean_age
-    titles = {name: f"label {name}" for name in (() if labels is None else labels)}
-    titled = {title: labels[name] for name, title in titles.items() if labels is not None}
+    if labels is None:
+        labels = _labels_of_rows(by_age)
+    titles = {name: f"label {name}" for name in labels}
+    titled = {title: labels[name] for name, title in titles.items()}
     given = aligned({"ages": ages, **by_age, **by_area, **titled}, ("ages", *by_age))
 
     numbers = {name: np.atleast_1d(as_floats(given[name], name)) for name in by_age}
@@ -165,6 +168,18 @@ def gather(
         named = _countries(names, place_of_row, faults)
     models = [model or _regional_model(place) for place in named]
     return Inquiry(question, in_groups, keys, dates, mean_ages, models, named, place_of_row, faults)
+
+
+def _labels_of_rows(counts: Mapping[str, Any]) -> dict[str, Any]:
+    """The index of a frame names its areas. By number, two results could be merged wrongly."""
+    frame = next((one for one in counts.values() if isinstance(one, pd.DataFrame)), None)
+    if frame is None:
+        return {}
+    index = frame.index
+    if index.nlevels == 1 and index.name is None and index.dtype.kind != "i":
+        index = index.rename("area")
+    names = [name for name in index.names if name not in (None, "sex")]
+    return {str(name): pd.Series(index.get_level_values(name), frame.index) for name in names}
 
 
 def _common_shape(arrays: dict[str, Array]) -> tuple[int, ...]:

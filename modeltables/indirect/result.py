@@ -22,6 +22,7 @@ class Estimates(NamedTuple):
     levels: dict[str, Array]  # of the entry, and then of any limits, by the name of their column
     working: dict[str, Array]  # the other columns
     is_kept: Array
+    is_doubtful: Array  # beyond the model's tables, or far from any path of them
     sex: Array | None = None  # where it is not that of the answers
 
 
@@ -49,7 +50,9 @@ def to_frame(
     }
     if on_error == "flag":
         statuses = [str(inquiry.faults.get(row, "ok")) for row in range(inquiry.keys.size)]
-        columns["status"] = np.array(statuses)[rows]
+        is_doubtful = np.broadcast_to(estimates.is_doubtful, is_kept.shape)[is_kept]
+        is_doubtful &= ~is_flagged[rows]
+        columns["status"] = np.where(is_doubtful, "extrapolated", np.array(statuses)[rows])
     labels = {name: values[rows] for name, values in _labels(inquiry).items()}
     frame = pd.DataFrame(beside(labels, columns))
     places = np.unique(inquiry.place_of_row[inquiry.is_good])

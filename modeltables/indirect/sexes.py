@@ -50,6 +50,7 @@ def split(inquiry: Inquiry, estimates: Estimates) -> Estimates:
         {name: levels[name] for name in estimates.levels},
         working,
         twice(estimates.is_kept),
+        twice(estimates.is_doubtful),
         np.repeat(_SEXES, both.shape[1]),
     )
 

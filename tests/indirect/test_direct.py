@@ -258,3 +258,36 @@ def test_very_small_areas_all_settle():
     dead = random.binomial(born, counts["dead"] / counts["born"])
     result = quietly(children, born=born, dead=dead, women=10, years=2003)
     assert ((result["5q0_low"] < true_5q0(7)) & (result["5q0_high"] > true_5q0(7))).mean() > 0.9
+
+
+def test_the_index_of_a_frame_names_the_areas_so_that_results_merge_by_name():
+    counts = census_of_children()
+
+    def frame(values, order):
+        rows = {"A": values, "B": 2 * values} if values is counts["dead"] else {}
+        by_area = {area: rows.get(area, values) for area in order}
+        return pd.DataFrame(by_area, MOTHERS).T.rename_axis("area")
+
+    def estimate(order):
+        frames = {name: frame(values, order) for name, values in counts.items()}
+        return mt.indirect.children(**frames, ages=MOTHERS, date=DATE, years=2005, exact=True)
+
+    both = estimate("AB").merge(estimate("BA"), on=["area", "year", "sex"]).set_index("area")
+    close(both["5q0_x"], both["5q0_y"], rel=1e-9)
+    close(both.loc["A", "5q0_x"], true_5q0(5), rel=0.05)
+
+
+@pytest.mark.parametrize("method", ["direct", "classical"])
+def test_an_area_beyond_the_models_tables_is_not_flagged_ok(method):
+    alive = [[0.985, 0.97], [0.9995, 0.9998]]
+    keywords = {"ages": [5, 10], "mean_age": 27, "date": DATE, "labels": {"area": ["A", "B"]}}
+    frame = quietly(mt.indirect.parents, alive, **keywords, method=method, on_error="flag")
+    statuses = set(zip(frame["area"], frame["status"], strict=True))
+    assert statuses == {("A", "ok"), ("B", "extrapolated")}
+
+
+def test_fathers_of_one_age_group_are_refused_for_the_true_reason():
+    with refused("two age groups in a row"):
+        mt.indirect.parents(
+            [965], 1000, ages=[5], parent="father", mean_age=33, date=DATE, method="classical"
+        )
