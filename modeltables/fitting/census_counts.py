@@ -13,7 +13,8 @@ from modeltables.table.groups import Groups
 
 WIDTH = 5  # of the groups into which finer ones are pooled
 OLDEST = 100  # older groups are always pooled, as the models end here
-_OLD = 85  # from this age on, an empty group is too usual to be warned of
+_OLD = 85  # from this age on, an empty group after a small one is too usual to be warned of
+_FEW = 50  # after a group with more people or deaths than this, the next is not empty
 _NAMES = {
     "first": Message("the first census"),
     "second": Message("the second census"),
@@ -170,11 +171,26 @@ def check_censuses(areas: Areas, span: Array, trusted: Array) -> CensusCounts:
     open_age = _last_start(
         is_held & (groups.start <= last_counted.clip(max=OLDEST)[:, None]), groups
     )
-    ends_early = (last_counted < _OLD) & (last_counted < _last_start(is_needed, groups))
+    ends_early = last_counted < _last_start(is_needed, groups).clip(max=OLDEST)
+    ends_early &= (last_counted < _OLD) | _ends_abruptly(areas, last_counted)
     _warn_of_empty_groups(areas, ends_early, last_counted)
     designs = np.column_stack([open_age, is_held])
     design = np.unique(designs, axis=0, return_inverse=True)[1].ravel()
     return CensusCounts(areas.counts, groups, trusted, span, is_held, open_age, design)
+
+
+def _ends_abruptly(areas: Areas, last_counted: Array) -> Array:
+    """Whether some count is large in this group, and empty after it."""
+    start, last = areas.groups.start, last_counted[:, None]
+    return np.any(
+        [
+            ((counts > _FEW) & (start == last)).any(axis=1)
+            & ~((counts > 0) & (start > last)).any(axis=1)
+            for name, counts in areas.counts.items()
+            if name != "migrants"
+        ],
+        axis=0,
+    )
 
 
 def _is_given(name: str, counts: Array) -> Array:
@@ -216,7 +232,8 @@ def _warn_of_empty_groups(areas: Areas, ends_early: Array, last_counted: Array) 
     if len(rows):
         warn(
             "{area}: a count is empty after the group from age {age:g}, so the older ages are "
-            "taken as one open group with it. Areas with empty old ages: {count:,}.",
+            "taken as one open group with it. If their counts are only missing, the results are "
+            "wrong. Areas with empty old ages: {count:,}.",
             area=areas.keys.name(rows[0]),
             age=last_counted[rows[0]],
             count=len(rows),

@@ -167,6 +167,21 @@ def test_an_empty_top_group_means_an_earlier_open_one(empty):
     close(frame["completeness"], mt.completeness(**shorter)["completeness"], rel=1e-9)
 
 
+def test_a_large_count_that_ends_after_age_85_is_warned_of():
+    counts = register(ages=np.arange(0, 100, 5))
+    counts["deaths"][-2:] = np.nan
+    with warned("after the group from age 85.*only missing"):
+        mt.completeness(**counts)
+
+
+@pytest.mark.filterwarnings("error::modeltables.ModelTablesWarning")
+def test_a_small_area_may_have_no_one_at_the_oldest_ages():
+    counts = register(ages=np.arange(0, 105, 5))
+    counts |= {name: (counts[name] / 100).round() for name in COUNTS}
+    assert counts["first"][-1] == 0
+    close(mt.completeness(**counts)["completeness"], 0.7, rel=0.03)
+
+
 def test_the_default_trim_stops_before_a_low_open_group():
     assert mt.completeness(**register(ages=STARTS[:14]))["trim"].tolist() == [
         "40-60",
@@ -205,6 +220,7 @@ def test_bad_counts_are_refused(function, change, message):
         ({"trim": (17, 60)}, "such as 15-60"),
         ({"trim": "0-60"}, "within 5-80"),
         ({"trim": (40, 85), "method": "seg"}, "within 0-80"),
+        ({"trim": {"seg": (25, 60)}, "method": "ggb"}, "that method is not used"),
         ({"method": "brass"}, "Choose from ggb"),
         ({"growth": 0.02}, "none of these methods uses"),
         ({"open_expectancy": 70}, "from 0.5 to 30"),

@@ -89,6 +89,13 @@ def choose(method: Any, trim: Any, available: tuple[str, ...]) -> list[Choice]:
         given = {name: _read_trim(ages) for name, ages in trim.items()}
     else:
         given = {} if trim is None else dict.fromkeys(available, _read_trim(trim))
+    used = {*methods, *(("ggb", "seg") if "hybrid" in methods and "hybrid" not in given else ())}
+    if isinstance(trim, Mapping) and (unused := [name for name in given if name not in used]):
+        raise ModelTablesError(
+            "there is a trim for {method}, but that method is not used.",
+            argument="trim",
+            method=unused[0],
+        )
     choices = []
     for name in dict.fromkeys(methods):
         ages = given.get(name, _DEFAULTS[name])
