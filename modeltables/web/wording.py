@@ -35,7 +35,7 @@ FIELDS = {
     "model": Field("model", "Model"),
     "omit_ages": Field("omit-ages", "Ages to leave out"),
     "per_mille": Field("per_mille", "Probabilities are per 1,000"),
-    "pool": Field("pool", "Let the areas learn from each other"),
+    "pool": Field("pool", "Pool the areas"),
     "roles": Field("role", "Other roles"),
     "scale": Field("scale", "Unit"),
     "sex": Field("sex", "Sex"),
