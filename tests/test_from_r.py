@@ -44,3 +44,10 @@ def test_a_lookup_takes_the_names_of_r():
     found, expected = (mt.lookup(frame, model="world") for frame in (FROM_R, ENTRIES))
     close(found.entry("5q0"), [0.05], rel=1e-9)
     assert np.array_equal(found.interval("qx"), expected.interval("qx"))
+
+
+def test_a_fit_takes_the_names_of_r():
+    counts = [2, 0, 3, 9, 24], [400, 900, 2000, 1100, 350]
+    entries = FROM_R[["sex", "X5q0"]]
+    table = mt.fit(*counts, ages=[0, 5, 15, 45, 65], sex="male", entries=entries)
+    close(table.entry("5q0"), 0.05, rel=1e-6)

@@ -18,7 +18,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.columns import expectancies
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.table.identity import label_named, shared_names
-from modeltables.table.indexed import columns_of
+from modeltables.table.indexed import columns_of_entries
 from modeltables.table.keys import Keys
 from modeltables.table.matching import match_keys
 from modeltables.table.meet import Meeter, coordinates, membership, to_targets
@@ -132,7 +132,7 @@ def sort_entries(entries: Any, errors: Any, labels: Mapping[str, Any]) -> GivenE
         errors = {entries.name: errors} if _is_by_area(errors) else errors
         entries = entries.to_frame()
     errors = _by_name(errors)
-    columns = columns_of(entries)
+    columns = columns_of_entries(entries)
     if columns is not None and not all(map(is_entry, columns)):
         has_sex = any(name.strip().lower() == "sex" for name in columns)
         with _about_entries():
@@ -175,7 +175,7 @@ def _by_name(given: Any) -> Any:
         return {}
     if hasattr(given, "iloc"):
         return {str(name): values for name, values in given.items()}
-    return columns_of(given) or given
+    return columns_of_entries(given) or given
 
 
 def _has_labels(given: Any, frame: Request, labels: Mapping[str, Any]) -> bool:
