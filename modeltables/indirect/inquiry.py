@@ -224,6 +224,7 @@ def _in_groups_of(question: Question, given: dict[str, Array], groups: Groups) -
         raise ModelTablesError(
             "the method needs age groups of five years between ages {first} and {last}, but there "
             "is the group {group}.",
+            remedy="If the groups are narrower, add up their counts.",
             argument="ages",
             group=groups.name(int(is_odd.argmax())),
             **span,

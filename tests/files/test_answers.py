@@ -454,3 +454,23 @@ def test_small_decimals_beside_counts_born_are_not_guessed_to_be_means():
     with refused("may be shares of the children or means"):
         read(text)
     assert_usual(read(text, roles={"dead": "share dead"}))
+
+
+def mean_age_from(births):
+    mothers = table("age,total,mother dead", WOMEN, DEAD)
+    return read(mothers, "parents", births=write(births, "births.csv"))["mean_age"][0, 0]
+
+
+def test_births_by_single_years_all_count_in_the_mean_age():
+    ages, births = np.arange(19, 27), np.array([10, 90, 20, 20, 20, 20, 70, 10])
+    # Aged x at the census is x + 0.5 on average, and the birth was half a year before.
+    close(mean_age_from(table("age,births", births, ages=ages)), births @ ages / 260, rel=1e-12)
+
+
+def test_children_ever_born_are_not_taken_for_the_last_years_births():
+    born = [557, 2633, 4757, 6085, 6722, 6367, 5276]
+    with refused("36% of the births are to women aged 40 or more"):
+        mean_age_from(table("age,born", born, ages=range(15, 50, 5)))
+    fathers = table("age,births by fathers", born, ages=range(15, 50, 5))
+    text = table("age,total,father dead", WOMEN, DEAD)
+    assert read(text, "parents", births=write(fathers, "births.csv"))["mean_age"][0, 0] > 35

@@ -26,6 +26,8 @@ from modeltables.table.identity import match, numbered, shared_names
 from modeltables.table.labels import some_of
 
 RELATIVES = ("children", "parents", "siblings")
+_MOST_LATE_BIRTHS = 0.2  # to women aged 40 or more: a larger share is of children ever born
+_ENOUGH_BIRTHS = 100  # for that share to be judged
 
 
 class AnswerTables(NamedTuple):
@@ -289,15 +291,26 @@ def _mean_ages(
         mean_ages = np.where(is_single, np.nansum(written, axis=1, keepdims=True), written)
     elif (counts := tables.given.of("births")) is not None and "mother" not in stated:
         # Births in the same rows are by the age of the woman, so they say nothing of fathers.
-        mean_ages[parents == "mother"] = _mean_of(counts, tables.ages)[parents == "mother", None]
+        are_mothers = parents == "mother"
+        mean_ages[are_mothers] = _mean_of(counts, tables.ages, are_mothers)[are_mothers, None]
     for parent, age in stated.items():
         mean_ages[parents == parent] = age
     return None if np.isnan(mean_ages).all() else mean_ages
 
 
-def _mean_of(births: Array, ages: list[str]) -> Array:
+def _mean_of(births: Array, ages: list[str], are_mothers: Array) -> Array:
     """Blanks are the ages at which no one gives birth."""
-    return np.asarray(mean_age_at_births(np.nan_to_num(births), ages=ages))
+    births = np.nan_to_num(births)
+    is_late = np.array([bool(age and age.start >= 40) for age in map(read_age, ages)])
+    late, total = births[are_mothers][:, is_late].sum(), births[are_mothers].sum()
+    if total >= _ENOUGH_BIRTHS and late > _MOST_LATE_BIRTHS * total:
+        raise ModelTablesError(
+            "{share:.0%} of the births are to women aged 40 or more. The mean age needs the births "
+            "of the last year, and not the children ever born.",
+            argument="births",
+            share=late / total,
+        )
+    return np.asarray(mean_age_at_births(births, ages=ages))
 
 
 def _from_births(
@@ -332,5 +345,5 @@ def _from_births(
             "its tables cannot be matched to the answers. Give both files the same labels.",
             argument="births",
         )
-    means = _mean_of(counts, births.ages)
+    means = _mean_of(counts, births.ages, births.whose != "father")
     return np.where(pairs.partners < 0, np.nan, means[pairs.partners])

@@ -160,7 +160,12 @@ def _fill_merged_labels(rows: Chunk, layout: Layout) -> None:
 
 
 def _ages(rows: Chunk, layout: Layout, options: Options) -> Array:
-    """Each age as a label such as "15-19". A lone number starts a group of five years."""
+    """Each age as a label such as "15-19".
+
+    A lone number starts a group of five years, unless the next year of age is there too.
+    """
+    texts = _texts(rows, layout.having("age")[0])
+    starts = {age.start for text in set(texts) if (age := read_age(_age_text(text, options)))}
 
     def label(text: str) -> str:
         age = read_age(_age_text(text, options))
@@ -168,13 +173,15 @@ def _ages(rows: Chunk, layout: Layout, options: Options) -> Array:
         if np.isinf(age.stop):
             return f"{age.start:g}+"
         stop = age.stop
-        if np.isnan(stop):
+        if np.isnan(stop) and age.start + 1 in starts:
+            stop = age.start + 1
+        elif np.isnan(stop):
             stop = age.start + (5 - age.start % 5 if age.start < 15 or not age.start % 5 else 1)
         elif stop - age.start == 6:  # as in "15-20", which ends at the birthday
             stop -= 1
         return f"{age.start:g}-{stop - 1:g}"
 
-    return by_word(_texts(rows, layout.having("age")[0]), label)
+    return by_word(texts, label)
 
 
 def _labels(rows: Chunk, layout: Layout, ages: Array, relatives: str) -> pd.DataFrame:
