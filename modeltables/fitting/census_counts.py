@@ -182,15 +182,11 @@ def check_censuses(areas: Areas, span: Array, trusted: Array) -> CensusCounts:
 def _ends_abruptly(areas: Areas, last_counted: Array) -> Array:
     """Whether some count is large in this group, and empty after it."""
     start, last = areas.groups.start, last_counted[:, None]
-    return np.any(
-        [
-            ((counts > _FEW) & (start == last)).any(axis=1)
-            & ~((counts > 0) & (start > last)).any(axis=1)
-            for name, counts in areas.counts.items()
-            if name != "migrants"
-        ],
-        axis=0,
-    )
+    is_abrupt = np.zeros(len(last_counted), bool)
+    for counts in (counts for name, counts in areas.counts.items() if name != "migrants"):
+        is_large = ((counts > _FEW) & (start == last)).any(axis=1)
+        is_abrupt |= is_large & ~((counts > 0) & (start > last)).any(axis=1)
+    return is_abrupt
 
 
 def _is_given(name: str, counts: Array) -> Array:

@@ -260,7 +260,7 @@ def _reach_the_end(counts: Counts, is_kept: Array) -> Array:
         if is_cut.sum() == is_kept.sum():
             raise ModelTablesError(fault)
         warn("{fault} Areas left out for this: {count:,}.", fault=fault, count=is_cut.sum())
-    return np.bincount(counts.area, is_cut, len(is_kept)) == 0
+    return np.asarray(np.bincount(counts.area, is_cut, len(is_kept)) == 0)
 
 
 def _on_shared_groups(counts: dict[str, Counts], options: Options) -> dict[str, Counts]:
