@@ -120,8 +120,8 @@ def _believe_if_met(
     believed = find_posterior(block, prior, exact)
     misses = exact.weigh(block.state(believed.unknowns)).weighted_misses
     is_met = np.flatnonzero((misses**2).sum(axis=1) < exact.is_used.sum(axis=1))
-    posterior.unknowns[is_met] = believed.unknowns[is_met]
-    posterior.parameters[is_met] = believed.parameters[is_met]
+    # All of it is taken, so that the doubts are about the table that is given.
+    posterior.put(is_met, believed.take(is_met))
 
 
 def _centred_on(table: Posterior, doubting: Posterior) -> Posterior:

@@ -61,6 +61,12 @@ class Posterior(NamedTuple):
     wide_chance: Array  # of the last law
     usual: UsualLaw
 
+    def take(self, rows: Array) -> "Posterior":
+        usual = UsualLaw(*(values[rows] for values in self.usual))
+        by_row = (self.unknowns, self.covariance, self.parameters, self.wide_chance)
+        unknowns, covariance, parameters, wide_chance = (values[rows] for values in by_row)
+        return Posterior(unknowns, covariance, parameters, wide_chance, usual)
+
     def put(self, rows: Array, other: "Posterior") -> None:
         arrays = zip((*self[:-1], *self.usual), (*other[:-1], *other.usual), strict=True)
         for values, new_values in arrays:

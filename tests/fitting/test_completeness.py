@@ -106,6 +106,15 @@ def test_known_migrants_are_taken_out():
     )
 
 
+def test_emigrants_who_were_said_not_to_exist_are_doubted_as_deaths():
+    stayed = people(10) * (1 - 0.25 * np.exp(-(((FINE - 30) / 9) ** 2)))
+    counts = register() | {"second": grouped(stayed), "deaths": None}
+    with warned("far higher than the model expects"):
+        table = mt.fit_censuses(**counts, migrants=0)
+    assert table.entry("e15") < E15 - 5
+    assert table.status == "extrapolated"
+
+
 def test_the_joint_fit_corrects_the_table_and_takes_childhood_from_an_entry():
     counts = register(0.5)
     counts["deaths"][0] /= 4
