@@ -168,6 +168,14 @@ def test_no_migrants_can_be_said_for_areas_with_unlike_open_ages():
     run("completeness", path, "--deaths-per period --migrants 0", code=2)
 
 
+def test_a_total_beside_the_years_of_deaths_is_left_out():
+    path = saved(age=STARTS, **{"2000": COUNTS["first"], "2010": COUNTS["second"]})
+    wide = calendar_deaths(range(10)).pivot(index="age", columns="year", values="deaths")
+    wide.assign(Total=wide.sum(axis=1)).to_csv("d.csv")
+    with warned("total of the years is left out"):
+        same_counts(mt.read_censuses(path, deaths="d.csv", sex="male"), rel=1e-4)
+
+
 def test_a_long_file_holds_censuses_in_some_years_and_deaths_in_others():
     frame = calendar_deaths(range(10))
     frame.loc[frame["year"] == 2000, "population"] = COUNTS["first"]

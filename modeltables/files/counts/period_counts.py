@@ -54,6 +54,7 @@ def over_period(
     events: Counts, people: Counts, dates: Array, meaning: Meaning, fill: bool
 ) -> Totals:
     """The totals of each area of `people`. One that has none is left with no cells."""
+    events = _without_total_of_years(events)
     time = _time_label(events.keys, people.keys) if meaning.has_period else None
     pairs = _pairs(events, people, dates, time)
     pairs = _weighted(pairs, meaning, events.file)
@@ -92,6 +93,19 @@ def added_up(
     net = gains.value - losses.value
     net[groups.of_cell[np.isinf(counts.value)]] = np.nan  # hidden
     return replace(gains, value=net)
+
+
+def _without_total_of_years(events: Counts) -> Counts:
+    """Beside a column for each year, one such as "Total" has no year, and counts them again."""
+    if "series" not in events.keys:
+        return events
+    has_year = np.array([period_of(header) is not None for header in events.keys["series"]])
+    sums_of_rows = events.by_area()
+    total, of_years = sums_of_rows[~has_year].sum(), sums_of_rows[has_year].sum()
+    if has_year.all() or not has_year.any() or not np.isclose(total, of_years, rtol=0.002):
+        return events
+    warn("{file}: the column with the total of the years is left out.", file=events.file)
+    return events.areas(np.flatnonzero(has_year))
 
 
 def _time_label(events: pd.DataFrame, people: pd.DataFrame) -> str | None:
