@@ -128,7 +128,8 @@ def one_of_each(columns: list[Column], sample: Chunk) -> None:
             second = [c for c in second if any(map(measure_of_row, cells_of(c, sample)))]
         held = [column for column in named + second if cells_of(column, sample)]
         # Of a column of codes and one of words, only one may be understood.
-        if len(held) > 1 and (understood := {"age": age_in_cell, "sex": words.is_sex}.get(role)):
+        if len(held) > 1 and role in ("age", "sex"):
+            understood = age_in_cell if role == "age" else words.is_sex
             held.sort(key=lambda column: not any(map(understood, cells_of(column, sample))))
         chosen = [*(column for column in named if column.stated), *held, *named[: role == "age"]]
         for column in named:
