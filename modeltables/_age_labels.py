@@ -9,7 +9,7 @@ from typing import NamedTuple
 OLDEST_AGE = 150
 
 _FILLERS = re.compile(
-    r"(?<![a-z])(years?|yrs?|anos?|ans?|ann[oi]|jahren?|jahr|old|ages?|edad|d[eai]|von|from|than)"
+    r"(?<![a-z])(years?|yrs?|anos?|ans?|ann[oi]|jahren?|jahr|ar|old|ages?|edad|d[eai]|von|from|than)"
     r"(?![a-z])"
 )
 _UNDER = r"<|under|less|menor(?:es)?|menos|moins(?: d')?|unter|meno"

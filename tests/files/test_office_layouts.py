@@ -115,3 +115,16 @@ def test_a_date_that_may_hold_a_month_is_doubted_beside_a_plain_year():
     lines = [f"{age},900,800" for age in range(0, 85, 5)]
     with warned('"2024.06" is read as a year with decimals'):
         mt.read_censuses(write("\n".join(["age,2014,2024.06", *lines])), sex="male")
+
+
+def test_the_blocks_of_redatam_after_an_empty_column():
+    block = ",AREA # {},{},|,Age,Sex,|,,Male,Female|,0 - 64 yrs,{},6|,65+ yrs,7,8|,Total,0,0"
+    text = block.format("01", "North", 5) + "|,,,|" + block.format("02", "South", 9)
+    frame = tidy(text, column="exposure", sex="male")
+    assert frame["population"].tolist() == [5, 7, 9, 7]
+    assert [title.split()[-1] for title in frame["title"]] == ["North"] * 2 + ["South"] * 2
+
+
+def test_a_german_man_and_woman_and_a_swedish_year():
+    frame = tidy("Alter,Mann,Frau|0-64,5,6|65+ år,7,8", column="exposure", sex="female")
+    assert rows(frame, "age", "population") == [("0-64", 6), ("65+", 8)]

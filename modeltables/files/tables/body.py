@@ -126,7 +126,7 @@ class Body:
             stop = np.where(np.isnan(width), stop, start + width)
         block, data = np.full(size, len(self.blocks) - 1), np.ones(size, bool)
         unusual = np.isnan(start) | (chunk.counts != len(chunk.columns)) | chunk.notes
-        leads = set(chunk.columns[0][~unusual]) if unusual.any() else set()
+        leads = set(filled(pd.unique(chunk.columns[0][~unusual]))) if unusual.any() else set()
         for at in np.flatnonzero(unusual).tolist():
             self._since_title |= bool(at and data[at - 1])
             try:

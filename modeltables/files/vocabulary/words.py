@@ -79,9 +79,9 @@ _HEADERS = {
 _AT_AGE = r"( (at|to|between|a|entre|im|vom|all)\b.*\b(x|exatas|exactas)\b.*)?"
 _SEXES = {
     "male": r"males?|men|man|hombres?|varon(es)?|masculinos?|masc|home(m|ns)|hommes?"
-    r"|(sexe )?masculin|mannlich|manner|maschi(le|o)?",
+    r"|(sexe )?masculin|mannlich|mann(er)?|maschi(le|o)?",
     "female": r"females?|women|woman|mujer(es)?|fem[ei]ninos?|fem|fmle|mulher(es)?|femmes?"
-    r"|(sexe )?feminin|weiblich|frauen|femmin(e|a|ile)",
+    r"|(sexe )?feminin|weiblich|frau(en)?|femmin(e|a|ile)",
     "both": r"both( sexes)?( combined)?|sexes combined|totale?|all|persons|ambos(( os)? sexos)?"
     r"|btsx|todos|ensemble|(les )?deux sexes|insgesamt|maschi e femmine"
     r"|manner und frauen|(sex[eo]?|geschlecht|sesso) totale?",
