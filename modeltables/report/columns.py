@@ -19,12 +19,13 @@ DETAILS = (
     "beta",
     "c",
     "d",
-    "level",
     *FIT_MEASURES,
     "status",
     "adjustment",
     "closure",
     "ending",
+    # These are last, so that the others keep the positions that programs know.
+    "level",
     "country_found",
 )
 
