@@ -12,13 +12,10 @@ from modeltables.cli.output import Output
 from modeltables.cli.place import Place
 from modeltables.cli.terminal import note, progress
 from modeltables.cli.wording import other_file, worded
+from modeltables.files import typed_settings
 from modeltables.table.life_table import LifeTable, core
 
 _OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
-
-
-def _completeness(text: str) -> float | str:
-    return "unknown" if text.strip().lower() == "unknown" else options.rate(text)
 
 
 @click.command("fit", cls=options.Grouped)
@@ -37,7 +34,7 @@ def _completeness(text: str) -> float | str:
 )
 @click.option(
     "--completeness",
-    type=_completeness,
+    type=options.as_parser(typed_settings.completeness),
     metavar="SHARE|unknown",
     help="The share of the deaths that are registered, as in 0.8. If it is unknown, an entry such "
     "as a survey's 45q15 settles it.",

@@ -54,7 +54,10 @@ def as_floats(values: Any, name: str) -> Array:
 
 def as_whole(value: Any, name: str) -> int:
     """A whole number from a user. It may be a float, as all of R's numbers are."""
-    if not isinstance(value, int | float | np.number) or value % 1:
+    if (
+        not isinstance(value, int | float | np.integer | np.floating)
+        or not float(value).is_integer()
+    ):
         raise ModelTablesError(
             "{name} must be a whole number, not {value!r}.", argument=name, name=name, value=value
         )

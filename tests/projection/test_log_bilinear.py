@@ -111,7 +111,7 @@ def test_refusals():
     for bad, message in [
         (tables[:2], "too few years"),
         (tables[[0, 1, 1, 2]], "2 tables for 1971"),
-        (national(), "no tables for"),
+        (national(), "has 0 tables for"),
     ]:
         with refused(message):
             lee_carter(bad)
