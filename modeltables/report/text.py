@@ -9,7 +9,7 @@ _STYLES = {
     **dict.fromkeys(("alpha", "beta", "c", "d", "survival"), ".6f"),
     **dict.fromkeys(("expected", "deviance", "freedom"), ".1f"),
     "residual": ".5f",
-    "observed": ".10g",
+    **dict.fromkeys(("observed", "deaths", "population", "exposure"), ".10g"),
 }
 RANKING_STYLES = {"error": ".4f", "years_error": ".3f"}
 

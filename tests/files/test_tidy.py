@@ -80,3 +80,8 @@ def test_an_age_that_is_given_twice_is_kept_and_named():
     with pytest.raises(mt.ModelTablesError) as caught:
         mt.tidy(path, sex="male", blanks="zero")
     assert str(caught.value).count(str(path)) == 1
+
+
+def test_large_counts_are_printed_in_full():
+    write("age,deaths,population\n0-64,1234567,129323456\n65+,5,130\n", "d.csv")
+    assert "1234567   129323456" in run("tidy d.csv --sex male").stdout
