@@ -17,14 +17,28 @@ def national():
     return quietly(wpp.read, outside("wpp2019_mx.csv.gz"))
 
 
+@pytest.fixture(scope="module")
+def scores(sets, national):
+    return {
+        (sex, size): quietly(
+            accuracy_fit.scores, sets["HMD sample"].select(sex=sex), national, size
+        )
+        for sex in ("male", "female")
+        for size in accuracy_fit.SIZES
+    }
+
+
 @pytest.mark.parametrize("size", accuracy_fit.SIZES)
 @pytest.mark.parametrize("sex", ["male", "female"])
-def test_fits_beat_topals_and_their_limits_hold(sets, national, sex, size):
-    truth = sets["HMD sample"].select(sex=sex)
-    rates, e0, *covered = quietly(accuracy_fit.scores, truth, national, size)
+def test_fits_beat_topals_and_their_limits_hold(scores, sex, size):
+    rates, e0, *covered, _ = scores[sex, size]
     assert rates <= 0.9
     assert e0 <= 1.02
     assert all(92 <= share <= 98 for share in covered)
+
+
+def test_under_two_percent_of_sound_tables_warn(scores):
+    assert np.mean([doubted for *_, doubted in scores.values()]) < 2
 
 
 def test_censuses(sets):
