@@ -124,7 +124,7 @@ class Meeter:
     def _scalings(self) -> Array:
         """For each entry, the groups that it touches, unless that makes two entries alike."""
         touched = np.ceil(self.member)
-        if len(np.unique(touched, axis=0)) < len(touched):
+        if len({tuple(row) for row in touched.tolist()}) < len(touched):
             return self.member.copy()
         return np.asarray(touched)
 
