@@ -56,11 +56,19 @@ def summary(
     """
     usual = [name for name in DETAILS if name in core(tables).details and name != "country_found"]
     shown = names or [*headline_entries(tables.ages), *usual]
-    if to_read and "country_found" not in shown and hides_country(tables):
-        shown = [*shown, "country_found"]
     columns = core(tables).keys.columns() | _for_each_table(tables, shown)
-    if level is None:
-        return columns
+    if level is not None:
+        columns = beside(columns, _limits(tables, shown, level, is_asked=bool(names)))
+    if to_read and "country_found" not in shown and hides_country(tables):
+        columns = {**columns, **_for_each_table(tables, ["country_found"])}
+    return columns
+
+
+def _limits(
+    tables: LifeTable, shown: Sequence[str], level: float, is_asked: bool
+) -> dict[str, Array]:
+    """The limits of the entries among `shown`. If one `is_asked` for and has none, it warns."""
+    columns = {}
     interval = cache(lambda source, column: source.interval(column, level))  # entries share one
     single_years = cache(tables.single_years)
     for entry in map(parse_entry, filter(is_entry, shown)):
@@ -68,9 +76,9 @@ def summary(
         groups = entry.groups(source.ages)
         if not entry.is_quotient or groups.stop == groups.start + 1:
             low, high = interval(source, "qx" if entry.is_quotient else "ex")
-            limits = {f"{entry.name}_low": low, f"{entry.name}_high": high}
-            columns = beside(columns, {n: v[..., groups.start].ravel() for n, v in limits.items()})
-        elif names:
+            columns[f"{entry.name}_low"] = low[..., groups.start].ravel()
+            columns[f"{entry.name}_high"] = high[..., groups.start].ravel()
+        elif is_asked:
             warn(
                 "{entry} spans several age groups, so it has no interval.",
                 remedy="To see its uncertainty, use {paths}.",
