@@ -24,6 +24,7 @@ _CHOICES = {
     "last_row": LAST_ROWS,
     "blanks": ("zero", "missing"),
     "unknown": ("share", "omit"),
+    "on_error": ("raise", "flag", "skip"),
 }
 
 
@@ -47,6 +48,7 @@ class Options:
     omit_ages: str | None = None
     unknown: str | None = None
     deaths_years: float | None = None
+    on_error: str = "raise"  # otherwise a count that is not a number is taken as not given
     one_of_two: bool = False  # so `where` may name a label that only the other file has
 
     def __post_init__(self) -> None:

@@ -10,15 +10,20 @@ from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, Setting
 from modeltables.files.counts import sums
 from modeltables.files.counts.census_columns import DEATHS, MIGRANTS, CountColumns, measure_of
+from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.sources import counts_in, name_guesses
 from modeltables.files.counts.together import check_labels_to_sum, warn_of_hidden, without_ages
+from modeltables.files.formats.chunk import LineError
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors
 from modeltables.files.options import Options
 from modeltables.files.tables.records import Records, read_records
+from modeltables.files.vocabulary.remainders import is_sum, is_unknown
 from modeltables.files.where import label_named
+from modeltables.table.identity import time_labels
 from modeltables.table.labels import some_of
+from modeltables.table.periods import period_of
 
 _HAS_NONE = {
     DEATHS: Message(
@@ -70,6 +75,7 @@ class CensusFiles:
             records = read_records(self._sources[file], options)
             if measure not in records.values:
                 raise ModelTablesError(_HAS_NONE.get(kind, _HAS_NO_PEOPLE))
+            _check_dates(records, measure)
         if kind == DEATHS:
             name_guesses(records, measure, name_of(path))
         self._records.append(records)
@@ -104,3 +110,22 @@ class CensusFiles:
                     name=name,
                     labels=some_of(labels),
                 )
+
+
+def _check_dates(records: Records, measure: str) -> None:
+    """In a column of dates, one that cannot be read would make an area of its own."""
+    has_count = np.isfinite(records.values[measure])
+    for name in time_labels(records.keys):
+        cells = records.keys[name][has_count]
+        is_bad = ~cells.isin(list(filter(_may_be_time, cells.unique()))).to_numpy()
+        if 0 < is_bad.sum() < len(cells) / 2:
+            raise LineError(
+                'line {line}, column {column}: "{cell}" is not a year or a date. Correct it.',
+                line=records.line[has_count][is_bad][0],
+                column=name,
+                cell=cells[is_bad].iloc[0],
+            )
+
+
+def _may_be_time(text: str) -> bool:
+    return bool(not text or is_date(text) or period_of(text) or is_sum(text) or is_unknown(text))

@@ -59,7 +59,7 @@ def read_censuses(
             between the censuses. It is needed unless they are given by calendar year.
         migrants_per: The same for the migrants. Default: as for the deaths.
         reading: The options of `read_tables`. A column may also have the role "first", "second"
-            or "migrants".
+            or "migrants". With on_error="skip", a count that is not a number is taken as hidden.
 
     >>> _ = open("c.csv", "w").write("age,2000,2010\\n0-4,510,560\\n5-9,480,530\\n10+,3000,3600")
     >>> read_censuses("c.csv", sex="male")["years"]

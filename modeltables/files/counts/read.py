@@ -31,7 +31,8 @@ def read_counts(
     its deaths and its population have. If the population has finer groups, it is given too, as
     population and population_ages. `exposure` is a second file, if there is one. Where there is
     exposure but no number of deaths, `blanks` says whether that is "zero" or "missing". The other
-    options are those of `read_tables`.
+    options are those of `read_tables`. With on_error="skip", a count that is not a number is taken
+    as hidden.
 
     >>> import modeltables as mt
     >>> _ = open("d.csv", "w").write("age,deaths,pop\\n0-14,2,900\\n15-64,6,2100\\n65+,9,130")

@@ -272,9 +272,7 @@ def _read(
         chosen=chosen[keep],
         rivals=where.rivals(),
     )
-    _add_measures(
-        records, list(groups.values()), columns, row, layout, options.scale, body.bad_cells
-    )
+    _add_measures(records, list(groups.values()), columns, row, layout, options, body.bad_cells)
     multiply_thousands(records.values, records.keys, layout, list(groups.values()), series)
     return records
 
@@ -392,7 +390,7 @@ def _add_measures(
     columns: _Columns,
     row: Array,
     layout: Layout,
-    scale: float | None,
+    options: Options,
     bad_cells: dict[int, dict[int, BadCell]],
 ) -> None:
     indicated = {}
@@ -431,13 +429,40 @@ def _add_measures(
                 if measure not in COUNTS:
                     numbers[numbers == HIDDEN] = np.nan
                 if measure in ("mx", "qx", "px"):
-                    numbers /= scale or values.scale or _title_scale(numbers, measure, layout)
+                    scale = options.scale or values.scale
+                    numbers /= scale or _title_scale(numbers, measure, layout)
                 records.has[measure][start:stop], records.values[measure][start:stop] = has, numbers
                 if bad := bad_cells.get(values.index):
-                    lines = records.line[start:stop]
-                    for line in lines[has & np.isin(lines, list(bad))][:1]:
-                        fault = _bad_cell(bad[line], line, values.name)
-                        records.bad_cells.setdefault(measure, fault)
+                    cells = start + np.flatnonzero(has & np.isin(records.line[start:stop], [*bad]))
+                    _settle_bad_cells(records, measure, cells, bad, values.name, options)
+
+
+def _settle_bad_cells(
+    records: Records,
+    measure: str,
+    cells: Array,
+    bad: dict[int, BadCell],
+    column: str,
+    options: Options,
+) -> None:
+    """Keep the first fault for when the measure is needed, or else do without those counts."""
+    lines = records.line[cells].tolist()
+    if not lines:
+        return
+    # A doubt about the decimal mark is a fault of the whole file, and not of one area.
+    is_in_doubt = any(bad[line].ambiguous for line in lines)
+    if options.on_error == "raise" or measure not in COUNTS or is_in_doubt:
+        records.bad_cells.setdefault(measure, _bad_cell(bad[lines[0]], lines[0], column))
+        return
+    records.values[measure][cells] = HIDDEN
+    warn(
+        "line {line}, column {column}: {fault} It is taken as a hidden count. Such cells in this "
+        "column: {count:,}.",
+        line=lines[0],
+        column=column,
+        fault=bad[lines[0]].message,
+        count=len(lines),
+    )
 
 
 def _bad_cell(bad: BadCell, line: int, column: str) -> Message:
