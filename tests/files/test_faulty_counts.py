@@ -35,3 +35,17 @@ def test_an_unreadable_year_is_refused_with_its_line():
     path = write(CENSUSES.replace("B,5-9,2000", "B,5-9,2OOO"), "c.csv")
     with refused('line 6, column year1: "2OOO" is not a year'):
         mt.read_censuses(path, sex="male", deaths_per="period")
+
+
+def test_a_total_that_names_its_area_is_no_age():
+    text = "area,age,pop\nA,Total Comuna,35\nA,0 a 4,5\nA,5 o más,30\n"
+    with warned('"Total Comuna" are left out'):
+        assert mt.tidy(write(text, "p.csv"), sex="male")["population"].tolist() == [5, 30]
+    with refused('"Total 5-9" is not an age'):
+        mt.tidy(write(text.replace("Comuna", "5-9"), "p.csv"), sex="male")
+
+
+def test_the_ages_of_sdmx_may_follow_their_codes():
+    text = "AGE: Age,OBS_VALUE\nTOT: All ages,60\nA04: 0-4,9\n0514: 5-14,1\n1599: 15+ years,50\n"
+    frame = quietly(mt.tidy, write(text, "d.csv"), sex="male", column="deaths")
+    assert frame[["age", "deaths"]].to_numpy().tolist() == [["0-4", 9], ["5-14", 1], ["15+", 50]]

@@ -29,7 +29,8 @@ from modeltables.files.vocabulary.numerals import (
     read_column,
     read_decimal,
 )
-from modeltables.files.vocabulary.remainders import is_open_ended, is_unknown
+from modeltables.files.vocabulary.profiles import is_sdmx
+from modeltables.files.vocabulary.remainders import is_open_ended, is_sum, is_unknown
 from modeltables.files.vocabulary.titles import measure_in_title, repeats_title
 from modeltables.files.where import Where
 from modeltables.table.arrays import Array
@@ -54,6 +55,7 @@ class Body:
         self._header = [list(map(name_key, filled(row))) for row in layout.header]
         self._last = (0, np.inf)  # the block and the age of the last row of data
         self._numeric = [values.index for values in layout.values]
+        self._is_sdmx = is_sdmx(layout)
         self._marks = {options.decimal} if options.decimal else set()
         self.blocks = [layout.titles]  # the lines of title over each block of rows
         self._title: list[str] = []
@@ -72,8 +74,7 @@ class Body:
         return {name: np.concatenate([part.pop(name) for part in parts]) for name in [*parts[0]]}
 
     def age(self, cell: object) -> tuple[float, float]:
-        label = words.label_text(cell)
-        label = str(self._options.age_labels.get(label, label))
+        label = self._meant(words.label_text(cell))
         age = age_in_cell(label)
         if age is None and self.may_hold_counts and is_unknown(label):
             return UNKNOWN_AGE, UNKNOWN_AGE
@@ -82,6 +83,13 @@ class Body:
         if age and age.from_date:
             self._remark(_DATES)
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
+
+    def _meant(self, label: str) -> str:
+        """What the user says that an age stands for, or else the age without a code before it."""
+        if label in self._options.age_labels:
+            return str(self._options.age_labels[label])
+        coded = self._is_sdmx and re.fullmatch(r"\w+: (.+)", label)
+        return coded[1] if coded and age_in_cell(label) is None else label
 
     def _remark(self, message: Message) -> None:
         """Warn once for the whole file."""
@@ -190,13 +198,14 @@ class Body:
         age = words.label_text(cells[age_at])
         if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
             return False  # a heading within the rows, as in the UN's workbooks
-        meant = self._options.age_labels.get(age, age)
+        meant = self._meant(age)
         names_sex = words.is_sex(meant) and words.sexes_in(meant) and not words.is_total(meant)
         if names_sex and self._age is not None and self._sex is None and count == len(cells):
             self._add_title([age], line)  # the heading of a block, with its total
             return False
         if (
             words.is_total(meant)
+            or (is_sum(meant) and not re.search(r"\d", meant))  # as "Total of the district"
             or is_unknown(meant)
             or (not age and words.plain(held[0]) == "total")
         ):
