@@ -1,6 +1,7 @@
 """Slips and odd labels in files of counts."""
 
 import numpy as np
+import pytest
 
 import modeltables as mt
 from tests.support import quietly, refused, warned, write
@@ -49,3 +50,42 @@ def test_the_ages_of_sdmx_may_follow_their_codes():
     text = "AGE: Age,OBS_VALUE\nTOT: All ages,60\nA04: 0-4,9\n0514: 5-14,1\n1599: 15+ years,50\n"
     frame = quietly(mt.tidy, write(text, "d.csv"), sex="male", column="deaths")
     assert frame[["age", "deaths"]].to_numpy().tolist() == [["0-4", 9], ["5-14", 1], ["15+", 50]]
+
+
+def by_time(times, name, young, old, label="date"):
+    rows = (f"{time},0-64,{young}\n{time},65+,{old}\n" for time in times)
+    return write(f"{label},age,{name}\n{''.join(rows)}", f"{name}.csv")
+
+
+@pytest.mark.parametrize("form", ["2019-{:02}", "2019M{:02}", "2019-{:02}-01"])
+def test_months_are_not_advised_as_years(form):
+    deaths = by_time(map(form.format, range(1, 13)), "deaths", 1, 4)
+    options = {"exposure": by_time([2019], "population", 5000, 900), "sex": "male"}
+    with refused(r"12 parts of years.*deaths_years=1\."):
+        quietly(mt.read_counts, deaths, sum_over="date", **options)
+    counts = quietly(mt.read_counts, deaths, sum_over="date", deaths_years=1, **options)
+    assert (counts["deaths"].tolist(), counts["exposure"].tolist()) == ([12, 48], [5000, 900])
+
+
+def test_a_sum_of_quarterly_populations_is_warned_of_and_not_advised():
+    people = by_time(["2019Q1", "2019Q2"], "population", 5000, 900, label="quarter")
+    deaths = write("age,deaths\n0-64,12\n65+,48\n", "deaths.csv")
+    with refused(r"in that way\. To choose one"):
+        mt.read_counts(deaths, exposure=people, sex="male")
+    with warned("the same people count many times"):
+        mt.read_counts(deaths, exposure=people, sex="male", sum_over="quarter")
+
+
+def test_a_total_that_its_parts_miss_can_be_left_out_as_advised():
+    deaths = write("age,deaths\n0,2\n1-4,4\n0-4,1\n5+,90\n", "d.csv")
+    options = {"exposure": write("age,pop\n0,99\n1-4,400\n5+,9000\n", "p.csv"), "sex": "male"}
+    with refused("overlap.*age_labels="):
+        mt.read_counts(deaths, **options)
+    counts = quietly(mt.read_counts, deaths, age_labels={"0-4": "total"}, **options)
+    assert counts["deaths"].tolist() == [2, 4, 90]
+
+
+def test_headers_over_the_wrong_columns_are_warned_of():
+    text = "state,age,deaths,\n1,11,0,556\n2,11,5,54\n3,12,0,310\n4,12,5,29\n"
+    with warned("each table has only one age"):
+        mt.tidy(write(text, "d.csv"), sex="male")

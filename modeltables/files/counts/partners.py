@@ -1,5 +1,6 @@
 """Which population belongs to which deaths, by the labels of their areas."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from modeltables.table.labels import some_of
 from modeltables.table.periods import period_of
 
 FEW_PEOPLE = 2000  # among more, a year in which no one dies is not believable
+_PART_OF_YEAR = re.compile(r"(?i)((?:19|20)\d\d)[-/ ]?(?:[-/]|[mqtw])\d\d?(?:[-/]\d\d?)?")
 
 
 def _keys_of(labels: Any) -> set[str]:
@@ -27,6 +29,13 @@ def _keys_of(labels: Any) -> set[str]:
 def is_time(keys: pd.DataFrame, label: str) -> bool:
     """Whether a label is a time, by its name or because all its values are years."""
     return identity.is_time(label) or all(map(words.year_in, keys[label].unique()))
+
+
+def are_parts_of_years(labels: Any) -> bool:
+    """Whether labels are months, quarters or the like. Alone, 2011-12 may be a span of years."""
+    matches = [_PART_OF_YEAR.fullmatch(label) for label in labels.unique()]
+    years = [match[1] for match in matches if match]
+    return len(set(years)) < len(years) == len(matches)
 
 
 def years_in(labels: Any) -> int:
@@ -188,6 +197,7 @@ def _check_one_population(deaths: Counts, people: Counts, shared: list[str]) -> 
     for label in _parting_labels(people.keys, shared)[:1]:
         periods = [years_in(deaths.keys[name]) for name in identity.time_labels(deaths.keys)]
         may_sum = not is_time(people.keys, label) or periods[:1] == [years_in(people.keys[label])]
+        may_sum = may_sum and not are_parts_of_years(people.keys[label])
         raise ModelTablesError(
             "{file} has a population for each {label} ({values}), but the deaths are not divided "
             "in that way.",

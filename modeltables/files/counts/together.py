@@ -103,6 +103,7 @@ def _paired_and_summed(deaths: Counts, people: Counts, options: Options) -> list
             deaths_years=Setting("deaths_years"),
         )
     of_both = [name for name, other in shared.items() if name in of_deaths or other in of_people]
+    _warn_of_summed_dates(people, [*of_people, *(shared[name] for name in of_both)])
     of_deaths_alone = [name for name in of_deaths if name not in shared]
     if of_deaths_alone and options.blanks is None:
         sums.warn_of_absent_parts(deaths, of_deaths_alone)
@@ -112,6 +113,18 @@ def _paired_and_summed(deaths: Counts, people: Counts, options: Options) -> list
     if of_both := sums.labels_to_sum(deaths.keys, of_both):
         deaths, people = partners.with_deaths(deaths, people)
     return [sums.summed_over(deaths, of_both, fill), sums.summed_over(people, of_both)]
+
+
+def _warn_of_summed_dates(people: Counts, labels: Sequence[str]) -> None:
+    for label in [label for label in labels if partners.are_parts_of_years(people.keys[label])][:1]:
+        warn(
+            "{file}: the population is summed over several dates of one year ({dates}). Unless "
+            "it is in person-years, the same people count many times, and mortality is too low.",
+            remedy="Choose the middle of the year with {where}.",
+            file=people.file,
+            dates=some_of(people.keys[label]),
+            where=Setting("where"),
+        )
 
 
 def _is_pooled(
@@ -124,6 +137,16 @@ def _is_pooled(
     if populations > 1:
         return False
     is_pooled = periods > 1 and time in sums.labels_to_sum(deaths.keys, options.sum_over)
+    if partners.are_parts_of_years(deaths.keys[time]):
+        if options.deaths_years is None and is_pooled:
+            raise ModelTablesError(
+                "the deaths are summed over {count:,} parts of years, such as {first}.",
+                remedy="Say how many years they cover. For twelve months, add {one_year}.",
+                count=periods,
+                first=deaths.keys[time].iloc[0],
+                one_year=Setting("deaths_years", 1),
+            )
+        return is_pooled
     if options.deaths_years is None and is_pooled:
         raise ModelTablesError(
             "the deaths are summed over {years} years, but the population is that of one.",
