@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message, about
+from modeltables._messages import Message, Setting, about
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.sparse import USUALLY_OPEN, with_absent_rows
 from modeltables.files.options import Options
@@ -127,6 +127,8 @@ def check_no_overlap(counts: Counts) -> None:
     for cell in _overlapping(counts)[:1]:
         fault = Message(
             "the groups {first} and {second} overlap. Correct them, or remove one.",
+            remedy="If one is a total of the others, leave it out by its label, as with {total}.",
+            total=Setting("age_labels", {"LABEL": "total"}),
             first=counts.group_name(cell),
             second=counts.group_name(cell + 1),
         )
