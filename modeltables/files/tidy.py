@@ -151,6 +151,7 @@ def _as_read(records: Records) -> pd.DataFrame:
         warn(fault.with_remedy("It is left blank."))
     ages = _age_labels(records.start, records.stop, np.isin(records.stop, records.start))
     keys = identifying(records.keys, np.unique(records.start, return_inverse=True)[1], records.has)
+    _warn_of_lone_ages(keys, ages)
     rows = numbered(keys.assign(**{" age": ages}))
     for has in records.has.values():
         if (twice := pd.Index(rows[has]).duplicated()).any():
@@ -166,6 +167,17 @@ def _as_read(records: Records) -> pd.DataFrame:
     for measure, has in records.has.items():
         values[measure][rows[has]] = records.values[measure][has]
     return _frame(keys.iloc[first], ages[first], values)
+
+
+def _warn_of_lone_ages(keys: pd.DataFrame, ages: Array) -> None:
+    """R writes row numbers with no header, which puts every other header over the wrong column."""
+    if len(set(ages)) > 1 and numbered(keys).max() + 1 == len(ages):
+        warn(
+            "no two rows have the same labels, so each table has only one age. Check that each "
+            "header stands over its own column, and that no label is a row number.",
+            remedy="Say what a column holds with {roles}.",
+            roles=Setting("roles"),
+        )
 
 
 def _of_counts(*sets: Counts) -> pd.DataFrame:
