@@ -120,6 +120,12 @@ def meaning_of(header: object, relatives: str) -> Meaning:
     return Meaning(quantity, form, _whose(ideas, quantity, relatives), all(by_word), per or 1)
 
 
+def names_age_15(header: str) -> bool:
+    """Whether a header of siblings says that it counts those who reached 15."""
+    text = words.plain(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", header))
+    return any(word == "15" or "reached" in _ideas_of(word) for word in text.split())
+
+
 def _quantity(ideas: set[str], relatives: str) -> str | None:
     if "age" in ideas and "mean" in ideas:
         return "mean_age"

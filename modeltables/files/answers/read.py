@@ -11,6 +11,7 @@ from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.answers import quantities
 from modeltables.files.answers.dates import dates_of
+from modeltables.files.answers.headers import names_age_15
 from modeltables.files.answers.records import Records, records_of
 from modeltables.files.answers.rules import AnswerRules, split_roles
 from modeltables.files.answers.whose import PARENTS, with_whose
@@ -160,7 +161,24 @@ def _tables(path: Source, rules: AnswerRules, options: Options, wanted: str | No
     if not is_kept.any():
         raise ModelTablesError(where.why_none())
     records = Records(labels[is_kept], numbers[is_kept])
-    return _arranged(_best_columns(with_whose(records, rules.relatives, wanted)))
+    records = _best_columns(with_whose(records, rules.relatives, wanted))
+    if rules.relatives == "siblings":
+        _warn_if_of_any_age(records.numbers)
+    return _arranged(records)
+
+
+def _warn_if_of_any_age(numbers: pd.DataFrame) -> None:
+    """A count of all siblings includes those who died as children."""
+    has_total = numbers["whose"].isin(numbers["whose"][numbers["quantity"] == "total"])
+    is_telling = numbers["quantity"] == np.where(has_total, "total", "dead")
+    columns = dict.fromkeys(numbers["column"][is_telling & ~numbers["is_stated"]])
+    if doubtful := [column for column in columns if not names_age_15(column)]:
+        warn(
+            "these columns are taken to count only siblings who reached age 15, though their "
+            "headers do not say so: {names}. If they include those who died as children, "
+            "mortality will be too high.",
+            names=some_of(doubtful),
+        )
 
 
 def _best_columns(records: Records) -> Records:
