@@ -32,6 +32,7 @@ _NOT_WESTERN = re.compile(
     rb"|[\xb0-\xb9\xbc-\xbe][\xa1-\xfe]|\xbf[\xa1-\xbf]"
     rb"|(?:^|[,;\t\n\"])[\xa1-\xfe]{2}[,;\t\r\n\"]"
 )
+_PC_AXIS = re.compile(rb'(\xef\xbb\xbf)?(CHARSET|AXIS-VERSION) ?= ?"[^"]*";')
 _ENCRYPTED = 1  # among the flags of a file in a zip archive
 _PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 _STARTS = {
@@ -58,6 +59,10 @@ def kind_of(path: Path) -> str:
     if b"urn:schemas-microsoft-com:office:spreadsheet" in start:
         raise ModelTablesError(
             "it is a workbook in the XML format of Excel 2003. Open it, and save it as xlsx or CSV."
+        )
+    if _PC_AXIS.match(start):
+        raise ModelTablesError(
+            "it is a PC-Axis file. Download the table as CSV or xlsx, or save it so with PxWin."
         )
     if start.startswith(b"PK\x03\x04"):
         _check_packing(path)
