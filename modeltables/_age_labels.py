@@ -44,6 +44,8 @@ def read_age(label: object) -> Age | None:
 
     text = re.sub(r"[\u2010-\u2015\u2212]", "-", html.unescape(str(label)))
     text = re.sub(r"(\*+| \w/|[¹²³]| ?\(\w\))$", "", text.strip())  # a footnote's mark
+    text = re.sub(r"^(\d{1,3})_(\d{1,3})$", r"\1-\2", text)
+    text = re.sub(r"^(\d{2,3})_$", r"\1+", text)  # as Stats NZ writes 90_94 and 95_
     if _UNDER_IN_OTHER_SCRIPTS.search(text):
         text = f"<{text}"
     for sign, meaning in _SIGNS.items():
