@@ -9,7 +9,7 @@ _SUBJECT = r"(ages?|edad|idade|alter|eta|sex[oe]?|gender|geschlecht|sesso)"
 _UNKNOWN = re.compile(
     rf"({_SUBJECT} )?(unk(nown)?|not (stated|specified|known|reported)|unspecified|undetermined"
     r"|no indication|sans indication|senza indicazione"
-    r"|indeterminate|ign(orad[ao]s?)?|n ?[aes]|u|no (especificad|declarad|informad)[ao]s?"
+    r"|indeterminate|ign(orad[ao]s?)?|n ?[aes]|u|no (especificad|declarad|informad|indicad)[ao]s?"
     r"|desconocid[ao]|indeterminad[ao]|sin (especificar|informacion|dato)|se ignora"
     r"|nao (declarad|informad)[ao]|desconhecid[ao]|inconnue?|non (declare|precise|indicat[ao])e?"
     rf"|unbekannt|ohne angabe|ignot[ao])( {_SUBJECT})?"

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
+from modeltables._age_labels import Age, read_age
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.formats.chunk import LineError
@@ -105,7 +106,7 @@ _THOUSANDS = re.compile(
 _NOT_AN_AGE = re.compile(
     r"total(es|e)?|all( ages)?|todas( las edades)?|unk(nown)?|not stated|ignorad[ao]"
     r"|(edad )?(no especificad[ao]|desconocida)|idade ignorada|ensemble|insgesamt|t"
-    r"|age standardi[sz]ed"
+    r"|age standardi[sz]ed|total (general|geral|nacional|(del )?pais|region|provincia|comuna)"
 )
 _YEAR_NUMBER = r"(?:1[6-9]|2[0-2])\d\d"
 _YEAR = re.compile(
@@ -143,7 +144,32 @@ def repeats(header: Sequence[Any], cells: Sequence[Any], line: int) -> bool:
         raise LineError(
             "line {line}: the header comes again, in another order. Split the file.", line=line
         )
+    has_years = first[:1] == found[:1] and _heads_years(header) and _heads_years(cells)
+    if (has_years and first != found) or _heads_other_ages(header, cells):
+        raise LineError(
+            "line {line}: the header comes again, with other years or ages.",
+            remedy="Read each block by itself, with its header, by giving its range with {cells}.",
+            line=line,
+            cells=Setting("cells"),
+        )
     return first == found
+
+
+def _heads_other_ages(header: Sequence[Any], cells: Sequence[Any]) -> bool:
+    first, later = _age_groups(header), _age_groups(cells)
+    return min(len(first), len(later)) > 2 and first != later
+
+
+def _age_groups(cells: Sequence[Any]) -> dict[int, Age]:
+    """By position. A bare number may be a count, so it is not among them."""
+    texts = {at: label_text(cell) for at, cell in enumerate(cells)}
+    ages = {at: read_age(text) for at, text in texts.items() if not text.isdigit()}
+    return {at: age for at, age in ages.items() if age and age.stop > age.start}
+
+
+def _heads_years(cells: Sequence[Any]) -> bool:
+    texts = list(filter(None, map(label_text, cells)))
+    return len(texts) > 1 and role_of(texts[0]) == "age" and all(map(names_time, texts[1:]))
 
 
 def label_text(cell: object) -> str:
@@ -281,8 +307,10 @@ def sexes_in(text: object) -> list[str]:
 
 @lru_cache(maxsize=4096, typed=True)
 def is_sex(word: object) -> bool:
+    """Whether a text is a sex and no more. It may say it twice, as "Hommes / Males" does."""
     text = plain(word)
-    return text in (*_LETTERS, "m") or any(re.fullmatch(form, text) for form in _SEXES.values())
+    forms = (_SEXES["both"], *(f"({_SEXES[s]})( ({_SEXES[s]}))?" for s in ("male", "female")))
+    return text in (*_LETTERS, "m") or any(re.fullmatch(form, text) for form in forms)
 
 
 def sex_in_phrase(text: object) -> str | None:
