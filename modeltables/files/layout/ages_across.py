@@ -15,6 +15,8 @@ from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.sexes import are_both_sexes
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number
+from modeltables.files.vocabulary.remainders import is_open_ended, is_sum, is_unknown
+from modeltables.table.identity import kind_of
 
 _FEWEST_AGES = 5
 _STEPS = {1, 4, 5, 10}
@@ -107,7 +109,7 @@ def place_ages(layout: Layout, across: list[_Aged]) -> None:
 
 
 def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
-    """The ages may be followed by those of unknown age, and by totals."""
+    """The ages may be followed by an open group, by those of unknown age, and by totals."""
     last: Column | None = None
     for column in layout.columns:
         name = "".join(column.stack[-1:])
@@ -118,10 +120,10 @@ def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
         elif last is None:
             if words.is_total(name) and is_numeric(column, sample):
                 column.role = "ignore"
-        elif words.is_unknown(name):
+        elif words.is_unknown(name) or is_unknown(name) or is_open_ended(name):
             column.role, column.age, column.words = "values", name, list(last.words)
             column.measure, column.sex, column.series = last.measure, last.sex, last.series
-        elif words.is_total(name):
+        elif words.is_total(name) or (is_sum(name) and not words.without_sexes(name)):
             column.role = "ignore"
         elif not name and any(map(is_number, cells_of(column, sample))):
             column.role = "ignore"
@@ -149,4 +151,11 @@ def _check_neighbours(layout: Layout, sample: Chunk) -> None:
                 header=header,
                 meaning=Setting("age_labels", {header: "AGES"}),
                 ignore=Setting("roles", {other.letter: "ignore"}),
+            )
+        if aged is before and not kind_of(other.name) and is_numeric(other, sample):
+            warn(
+                'the column "{header}" follows the ages, but it is taken as a label.',
+                remedy="If it is an age group, give its ages with {meaning}.",
+                header=header,
+                meaning=Setting("age_labels", {header: "AGES"}),
             )

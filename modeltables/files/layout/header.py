@@ -85,6 +85,8 @@ def _goes_on(cells: Cells, main: Cells, data: Cells, alone: bool) -> bool:
     lead = min(list(map(is_blank, row)).index(False) for row in (main, data))
     if len(named) == 1 and words.role_of(named[0]) == "age":
         return True
+    if _gives_units(cells, main):
+        return True
     roles = [(words.role_of(top), cell) for top, cell in zip(main, cells, strict=False)]
     if any(
         read_age(c) if role == "age" else role == "sex" and words.is_sex(c) for role, c in roles
@@ -98,6 +100,16 @@ def _goes_on(cells: Cells, main: Cells, data: Cells, alone: bool) -> bool:
     if under_age:
         return not is_blank(under_age[0]) and not words.is_total(under_age[0])
     return is_blank(main[0]) and sum(map(words.is_sex, named)) > 1
+
+
+def _gives_units(cells: Cells, main: Cells) -> bool:
+    """Whether a row has only "no." or "Number" under the ages of the main row."""
+    under_ages = [cell for top, cell in zip(main, cells, strict=False) if read_age(top)]
+    return len(under_ages) > 1 and all(map(_is_unit_of_counts, under_ages))
+
+
+def _is_unit_of_counts(cell: object) -> bool:
+    return words.plain(cell) == "no" or words.second_role(cell) == "values"
 
 
 def _top(rows: list[Cells], main: int) -> int:
@@ -181,6 +193,9 @@ def header_rows(sheet: Sheet, header: Header) -> list[list[str]]:
     texts = ([header_text(cell) for cell in row] for row in written or [[]])
     rows = [[*row, *[""] * width][:width] for row in texts]
     depth = header.main - header.top
+    for row in rows[depth + 1 :]:
+        if _gives_units(row, rows[depth]):
+            row[:] = ["" if _is_unit_of_counts(text) else text for text in row]
     for row in rows[:depth]:
         if _heads_ages(row, rows[depth]):
             row[:] = [""] * width

@@ -1,15 +1,16 @@
-"""General rules: sex, age and year nested in the first column, as columns of their own."""
+"""General rules: sex, age and year nested in the rows, as columns of their own."""
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 from modeltables._age_labels import read_age
 from modeltables.files.formats.chunk import Row, filled, is_blank
 from modeltables.files.formats.sheet import Sheet
-from modeltables.files.layout.header import Header
+from modeltables.files.layout.header import Header, is_data
 from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.remainders import is_unknown
 
 
 def _level(cell: Any) -> tuple[str, int]:
@@ -78,6 +79,74 @@ def unnested(
         for at, kind in enumerate(kinds)
     ]
     return sheet.with_rows(chain(sheet.head[: header.body], rows())), columns
+
+
+def with_sexes_apart(
+    sheet: Sheet, header: Header, names: list[list[str]]
+) -> tuple[Sheet, list[tuple[str, str]]]:
+    """The sheet with a column for the sex, if rows of men and women follow that of their sum."""
+    has_column = any(words.role_of(text) == "sex" for row in names for text in row[1:])
+    firsts = [cells[0] for _, cells in sheet.head[header.body :] if is_data(cells[1:])]
+    if sheet.typed or has_column or not _are_sums_over_sexes(firsts):
+        return sheet, []
+    width = len(names[0])
+
+    def rows() -> Iterator[Row]:
+        group = ""
+        body = chain(sheet.head[header.body :], sheet.rest, [(0, [""])])
+        for (line, cells), (_, following) in pairwise(body):
+            first, rest = cells[0], [*cells[1:], *[""] * (width - len(cells))]
+            if _one_sex(first) or (is_unknown(str(first)) and not _one_sex(following[0])):
+                cells = [group, *rest[: width - 1], first, *filled(rest[width - 1 :])]
+            elif filled(rest) and not is_blank(first) and cells != sheet.head[header.main][1]:
+                group = first
+                cells = [group, *rest[: width - 1], "both", *filled(rest[width - 1 :])]
+            elif not filled(rest):
+                group = first
+            yield line, cells
+
+    return sheet.with_rows(chain(sheet.head[: header.body], rows())), [("sex", "sex")]
+
+
+def _one_sex(cell: object) -> str | None:
+    sex = words.sex_in_phrase(cell) if words.is_sex(cell) else None
+    return None if sex == "both" else sex
+
+
+def _are_sums_over_sexes(cells: list[Any]) -> bool:
+    """Whether the two sexes always stand together, under a name other than "Total"."""
+    marks = "".join((_one_sex(c) or ("total" if words.is_sex(c) else "name"))[0] for c in cells)
+    return bool(re.fullmatch(r"([nt]+(mf|fm))+[nt]*[mf]?", marks) and re.search("n[mf]", marks))
+
+
+def with_sex_beside_years(sheet: Sheet) -> Sheet:
+    """Redatam writes the sex of a block only in its row of years, over an empty column."""
+    head = [cells for _, cells in sheet.head]
+    top = next((at for at, cells in enumerate(head[:25]) if _is_sex_and_years(cells)), None)
+    if top is None or sheet.typed or any(map(is_data, head[:top])):
+        return sheet
+    place = [is_blank(cell) for cell in head[top]].index(False)
+    if any(filled(cells[: place + 1]) for cells in head[top + 1 : top + 4]):
+        return sheet
+    years = head[top][place + 1 :]
+
+    def rows() -> Iterator[Row]:
+        sex = head[top][place]
+        yield sheet.head[top][0], [*head[top][:place], "sex", *years]
+        for line, cells in chain(sheet.head[top + 1 :], sheet.rest):
+            if cells[place + 1 :] == years:
+                sex = cells[place]
+            elif filled(cells[: place + 1]):
+                yield line, cells
+            else:
+                yield line, [*cells[:place], sex, *cells[place + 1 :]]
+
+    return sheet.with_rows(chain(sheet.head[:top], rows()))
+
+
+def _is_sex_and_years(cells: Sequence[Any]) -> bool:
+    held = filled(cells[:8])
+    return len(held) > 2 and bool(_one_sex(held[0])) and all(map(words.year_in, held[1:3]))
 
 
 def with_sex_of_blocks(

@@ -23,7 +23,12 @@ from modeltables.files.layout.header import (
     without_tags,
 )
 from modeltables.files.layout.layout import Column, Layout, columns_under
-from modeltables.files.layout.nested import unnested, with_sex_of_blocks
+from modeltables.files.layout.nested import (
+    unnested,
+    with_sex_beside_years,
+    with_sex_of_blocks,
+    with_sexes_apart,
+)
 from modeltables.files.layout.roles import correct, parse_role
 from modeltables.files.layout.row_roles import RowRole, describe_by_rows, row_roles, with_rows
 from modeltables.files.layout.sexes import with_no_later_sexes
@@ -102,12 +107,18 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
             problem = Message("the cells {cells} are empty.", argument="cells", cells=options.cells)
         return Found(sheet, Layout(problem=problem), None, iter(()))
     sheet = without_tags(sheet)
+    if purpose.name == "tables":
+        sheet = with_sex_beside_years(sheet)
     stated_rows = row_roles(options.roles, sheet)
     header = with_rows(find_header(sheet, purpose.is_header), stated_rows)
     rows = header_rows(sheet, header)
     nested: list[tuple[str, str]] = []  # the name and the role of each column that is added
+    is_first_replaced = False  # whether those columns say all that the first one does
     if purpose.name == "tables" and letter_of(sheet.offset) not in options.roles:
         sheet, nested = unnested(sheet, header, rows)
+        is_first_replaced = bool(nested)
+        if not nested:
+            sheet, nested = with_sexes_apart(sheet, header, rows)
     elif purpose.name == "entries":
         sheet, nested = with_sex_of_blocks(sheet, header, rows)
     rows = [row + [""] * len(nested) for row in rows]
@@ -124,7 +135,7 @@ def _lay_out(sheet: Sheet, options: Options, purpose: Purpose, file_name: str) -
         _describe(layout, rows, header, stated_rows, sample, purpose)
         for column, (name, role) in zip(layout.columns[::-1], nested[::-1], strict=False):
             column.name, column.stack, column.role = name, [name], role
-            if purpose.name == "tables":
+            if is_first_replaced:
                 layout.columns[0].role = "ignore"
             else:
                 column.stated = True
@@ -197,10 +208,14 @@ def _holds_numbers(sheet: Sheet) -> bool:
 
 
 def likeliest(sheets: list[Found]) -> Found:
-    """Of sheets that cannot be read, the one with most numbers in its first rows."""
+    """Of sheets that cannot be read, one with ages, and with most numbers in its first rows."""
     if len(sheets) == 1:
         return sheets[0]
-    return max(sheets, key=lambda found: _count_of_numbers(found.sheet))
+    return max(sheets, key=lambda found: (_has_ages(found.layout), _count_of_numbers(found.sheet)))
+
+
+def _has_ages(layout: Layout) -> bool:
+    return any(column.role == "age" or column.age for column in layout.columns)
 
 
 def _count_of_numbers(sheet: Sheet) -> int:

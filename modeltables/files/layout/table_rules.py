@@ -73,6 +73,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     sexes.sexes_from_parts(layout, words.measure_in)
     sexes.mark_unknown_sex(layout.columns)
     _tell_counts(layout, sample, options.column)
+    _drop_total_of_years(layout)
     _choose_values(layout, sample, options.column)
     _tell_lx_from_big_lx(layout, sample, options.column)
     _choose_duration(layout, sheet)
@@ -166,6 +167,15 @@ def _tell_counts(layout: Layout, sample: Chunk, wanted: str | None) -> None:
             column.measure = "deaths" if column.measure == "dx" else column.measure
 
 
+def _drop_total_of_years(layout: Layout) -> None:
+    """Where the rows give the sex, a "Total" beside columns of years is their sum."""
+    unknown = layout.having("unknown")
+    if layout.having("sex") and sum(bool(words.year_in(c.name)) for c in unknown) > 1:
+        for column in unknown:
+            if words.is_total(column.name):
+                column.role = "ignore"
+
+
 def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
     """Of the columns that may hold values, those that say most clearly that they do."""
     stated = [column for column in layout.values if column.stated or column.age]
@@ -184,13 +194,14 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
         named = [column for column in named if column.measure != "exposure" or sole]
     age = layout.place("age") or 0
     counted = [c for c in free if words.second_role(c.name) == "values" and is_numeric(c, sample)]
+    after_age = (c for c in free if c.index > age and not _repeats_ages(c, layout, sample))
     chosen = set(
         stated + named * (not any(column.age for column in stated))
         or {(c.panel, _time(c)): c for c in generic[::-1]}.values()
         or [column for column in free if column.sex or _time(column)]
         or lived * (wanted is None and not measure_in_title(" ".join(layout.titles)))
         or counted[:1]
-        or [c for c in free if c.index > age and is_numeric(c, sample) and not is_time(c.name)]
+        or [c for c in after_age if is_numeric(c, sample) and not is_time(c.name)]
     )
     spare = set(generic if layout.having("indicator") else ())
     for column in free:
@@ -201,6 +212,16 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
             remedy=HINT,
             headers=some_of(layout.names),
         )
+
+
+def _repeats_ages(column: Column, layout: Layout, sample: Chunk) -> bool:
+    """Whether a column gives the ages again, as one of labels beside one of numbers does."""
+    if (at := layout.place("age")) is None:
+        return False
+    cells = zip(sample.columns[at][:300], sample.columns[column.index], strict=False)
+    pairs = [(age, read_age(other)) for cell, other in cells if (age := read_age(cell))]
+    alike = sum(other is not None and other.start == age.start for age, other in pairs)
+    return alike > max(0.8 * len(pairs), 2)
 
 
 def _time(column: Column) -> str:
