@@ -89,3 +89,11 @@ def test_headers_over_the_wrong_columns_are_warned_of():
     text = "state,age,deaths,\n1,11,0,556\n2,11,5,54\n3,12,0,310\n4,12,5,29\n"
     with warned("each table has only one age"):
         mt.tidy(write(text, "d.csv"), sex="male")
+
+
+def test_the_ages_of_statistics_canada_lose_their_prefix():
+    ages = {"all ages": 62, "under 1 year": 9, "1 year and over": 50, "not stated": 3}
+    rows = (f'"Age at time of death, {age}",{deaths}\n' for age, deaths in ages.items())
+    frame = quietly(mt.tidy, write(f"age,deaths\n{''.join(rows)}", "d.csv"), sex="male")
+    assert frame["deaths"].tolist() == [9, 50, 3]
+    assert frame["age"].tolist()[1:] == ["1+", "unknown"]

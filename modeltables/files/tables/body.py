@@ -85,9 +85,10 @@ class Body:
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
 
     def _meant(self, label: str) -> str:
-        """What the user says that an age stands for, or else the age without a code before it."""
+        """What the user says that an age stands for, or else the age without its prefix."""
         if label in self._options.age_labels:
             return str(self._options.age_labels[label])
+        label = label.removeprefix("Age at time of death, ")  # as Statistics Canada writes it
         coded = self._is_sdmx and re.fullmatch(r"\w+: (.+)", label)
         return coded[1] if coded and age_in_cell(label) is None else label
 
