@@ -97,3 +97,10 @@ def test_the_ages_of_statistics_canada_lose_their_prefix():
     frame = quietly(mt.tidy, write(f"age,deaths\n{''.join(rows)}", "d.csv"), sex="male")
     assert frame["deaths"].tolist() == [9, 50, 3]
     assert frame["age"].tolist()[1:] == ["1+", "unknown"]
+
+
+def test_a_total_of_the_sexes_is_not_one_sex_in_silence():
+    deaths = write("age,deaths,k1,k2\n0-4,22,12,10\n5-64,90,55,35\n65+,301,140,160\n", "d.csv")
+    people = write("age,pop\n0-4,5000\n5-64,40000\n65+,4000\n", "p.csv")
+    with warned("were not used"), warned('"k1" and "k2" add up to the counts'):
+        mt.read_counts(deaths, exposure=people, sex="male")

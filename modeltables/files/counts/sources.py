@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -165,6 +166,7 @@ def counts_in(
     """
     with naming(file):
         records.check_cells(measure)
+        _warn_of_both_sexes(records, measure, file, options.sex)
         labels = {} if people is None else shared_labels(records.keys, people.keys)
         counts = _by_area(records, measure, file, labels)
     chosen = np.bincount(counts.area, records.chosen[counts.record]) > 0
@@ -182,6 +184,32 @@ def counts_in(
         )
     _check_labels(counts)
     return counts
+
+
+def _warn_of_both_sexes(records: Records, measure: str, file: str, sex: str | None) -> None:
+    """If the headers of the sexes are not understood, their total gets the sex that was typed."""
+    columns = [column for layout in records.layouts for column in layout.columns]
+    if sex in (None, "both") or any(c.role == "sex" or (c.sex and c.measure) for c in columns):
+        return
+    numbers = {
+        name: pd.to_numeric(labels.cat.categories, errors="coerce").to_numpy()[labels.cat.codes]
+        for name, labels in records.keys.items()
+    }
+    counts = records.values[measure]
+    for first, second in combinations(numbers, 2):
+        is_total = np.isclose(numbers[first] + numbers[second], counts, rtol=0.02)
+        if is_total.mean() > 0.8:
+            warn(
+                '{file}: the columns "{first}" and "{second}" add up to the counts. If they are '
+                "the two sexes, the counts are those of both, but they are taken as {sex}.",
+                remedy="Say what each of the three columns holds with {roles}.",
+                file=file,
+                first=first,
+                second=second,
+                sex=sex,
+                roles=Setting("roles"),
+            )
+            return
 
 
 def _by_area(records: Records, measure: str, file: str, labels: Collection[str]) -> Counts:
