@@ -197,7 +197,8 @@ class Body:
             return False  # a numbered footnote, under its heading
         age_at = self._age or 0
         age = words.label_text(cells[age_at])
-        if count == len(cells) and all(is_missing(cells[at]) for at in (age_at, *self._numeric)):
+        telling = self._numeric if self._age is None else [self._age, *self._numeric]
+        if count == len(cells) and all(is_missing(cells[at]) for at in telling):
             return False  # a heading within the rows, as in the UN's workbooks
         meant = self._meant(age)
         names_sex = words.is_sex(meant) and words.sexes_in(meant) and not words.is_total(meant)
