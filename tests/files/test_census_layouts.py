@@ -182,3 +182,21 @@ def test_a_block_of_other_ages_is_not_given_the_first_ages():
         tidy(first + "|,0-4,5-9,10-14,15-19,20+,|South,1,2,3,4,11,21", column="deaths", sex="male")
     again = first + "|,0-4,5-9,10-14,15-19,20-24,25+|South,1,2,3,4,5,6"
     assert tidy(again, column="deaths", sex="male")["deaths"].sum() == 42
+
+
+def test_rates_of_an_open_class_need_its_first_age():
+    text = "area,0,1,2,3,4,Open-ended age class|North,.01,.001,.001,.002,.002,.03"
+    with refused('"Open-ended age class" seems to be an age, but it is not understood'):
+        tidy(text, column="mx", sex="male")
+    frame = tidy(text, column="mx", sex="male", age_labels={"Open-ended age class": "5+"})
+    assert rows(frame, "age", "mx")[-1] == ("5+", 0.03)
+
+
+def test_age_at_time_of_death_heads_the_ages():
+    frame = tidy("Age at time of death,Deaths|0-4,3|5+,30", sex="male")
+    assert rows(frame, "age", "deaths") == [("0-4", 3), ("5+", 30)]
+
+
+def test_a_column_of_measures_that_is_named_by_its_code_and_its_name():
+    frame = tidy("MEASURE: Measure,age,value|4: Deaths,0-4,3|4: Deaths,5+,30", sex="male")
+    assert frame["deaths"].tolist() == [3, 30]

@@ -13,6 +13,7 @@ from modeltables.files.formats.chunk import Chunk
 from modeltables.files.layout.columns import cells_of, is_numeric, split_age
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.sexes import are_both_sexes
+from modeltables.files.options import COUNTS
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number
 from modeltables.files.vocabulary.remainders import is_open_ended, is_sum, is_unknown
@@ -131,6 +132,23 @@ def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
     _check_neighbours(layout, sample)
 
 
+def check_rates_have_ages(layout: Layout) -> None:
+    """Only counts may be of an unknown age, or of an open group that does not say its start."""
+    for column in layout.values:
+        if column.age and not read_age(column.age) and column.measure not in (*COUNTS, None):
+            raise _not_understood(column.age, column)
+
+
+def _not_understood(header: str, column: Column) -> ModelTablesError:
+    return ModelTablesError(
+        'the header "{header}" seems to be an age, but it is not understood.',
+        remedy="Give its ages with {meaning}. If it is no age, add {ignore}.",
+        header=header,
+        meaning=Setting("age_labels", {header: "AGES"}),
+        ignore=Setting("roles", {column.letter: "ignore"}),
+    )
+
+
 def _check_neighbours(layout: Layout, sample: Chunk) -> None:
     """A column that goes on from the ages, under a header that is not understood, is no label."""
     for before, after in pairwise(layout.columns):
@@ -145,13 +163,7 @@ def _check_neighbours(layout: Layout, sample: Chunk) -> None:
         else:
             goes_on = 0 < age.start <= 5 and any(n <= age.start for n in numbers)
         if goes_on and is_numeric(other, sample):
-            raise ModelTablesError(
-                'the header "{header}" seems to be an age, but it is not understood.',
-                remedy="Give its ages with {meaning}. If it is no age, add {ignore}.",
-                header=header,
-                meaning=Setting("age_labels", {header: "AGES"}),
-                ignore=Setting("roles", {other.letter: "ignore"}),
-            )
+            raise _not_understood(header, other)
         if aged is before and not kind_of(other.name) and is_numeric(other, sample):
             warn(
                 'the column "{header}" follows the ages, but it is taken as a label.',

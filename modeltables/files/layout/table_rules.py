@@ -15,6 +15,7 @@ from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout import needs, sexes
 from modeltables.files.layout.ages_across import (
     ages_across,
+    check_rates_have_ages,
     headers_of_ages,
     place_ages,
     tell_columns_after_ages,
@@ -84,6 +85,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     over_ages = [c.sex for c in layout.having("age") if c.sex in SEXES and not layout.having("sex")]
     layout.sex = next(iter(over_ages), sex_of_sheet(sheet.name, sheet.names, options.sex))
     _read_titles(layout, sample, options)
+    check_rates_have_ages(layout)
 
 
 def _find_ages(layout: Layout, sample: Chunk, options: Options) -> None:

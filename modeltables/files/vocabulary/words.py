@@ -18,7 +18,7 @@ _ROLES = {
     r"|en anos|exact|revolu))?( x)?|x|(grupos?|intervalos?)( quinquenal(es)?)? (de )?edad(es)?"
     r"( anos| x)*|grupos? etarios?|dim2|(five|ten|single) year age(s| groups)"
     r"|(grupos? de )?idades?( exatas?| simples)?( anos| x)*|groupes? d ?ages?"
-    r"|faixas? etarias?( detalhada| det| ops| \d)?"
+    r"|age at (time of )?death|faixas? etarias?( detalhada| det| ops| \d)?"
     r"|(vollendetes )?alter(sgruppen?|sjahre?| in jahren)?( x)?|(class[ei] di )?eta( x)?",
     "width": r"n|ageint|age ?grp ?span|age span|age interval n|width|interval|amplitud|intervalo",
     "sex": r"sex|sexo|gender|genero|sex display|sex name|dim1|sexe|sesso|geschlecht|sex sex",
@@ -37,8 +37,8 @@ _SECOND_ROLES = {
     "age": r"agegroup code",
     "sex": r"sex code",
     "values": r"counts?|numbers?|freq(uency)?|anzahl|cantidad|casos|effectifs?",
-    "indicator": r"gho code|indicator ?(code|name|indicator)|measure name|indic de|indicateur"
-    r"|indikator|indicatore|element|funzioni biometriche",
+    "indicator": r"gho code|indicator ?(code|name|indicator)|measure (name|measure)|indic de"
+    r"|indicateur|indikator|indicatore|element|funzioni biometriche",
 }
 _ERRORS = (
     r"margins? of error|marge d ?erreur|margen de error|st(andar)?d ?(err(or)?|dev(iation)?)"
