@@ -67,6 +67,7 @@ def read(given: dict[str, Any]) -> dict[str, Any]:
     settings = {
         name: given[name] for name in (*NAMES, *reading.READING) if given.get(name) is not None
     }
+    settings["on_error"] = "skip" if given["skip_invalid"] else "raise"
     if settings.get("migrants") != "0":
         return read_censuses(given["file"], **settings)
     options.forbid("cannot go with --migrants 0", "migrants_per")

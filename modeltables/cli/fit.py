@@ -167,7 +167,8 @@ def _read_counts(given: dict[str, Any]) -> dict[str, Any]:
     if given["censuses"]:
         return censuses.read(given)
     how_to_read = {name: given[name] for name in reading.READING if given.get(name) is not None}
-    return read_counts(given["file"], **how_to_read)
+    on_error = "skip" if given["skip_invalid"] else "raise"
+    return read_counts(given["file"], on_error=on_error, **how_to_read)
 
 
 def _entries(
