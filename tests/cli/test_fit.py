@@ -212,3 +212,15 @@ def test_several_files_of_entries_are_joined():
     write("sex,45q15\nmale,0.12\n", "adult.csv")
     words = "--censuses --sex male --input child.csv --input adult.csv --columns 5q0,45q15"
     close(run_csv("fit", path, words)[["5q0", "45q15"]], [[0.045, 0.12]], rel=1e-6)
+
+
+def test_an_unreadable_count_need_not_stop_the_rest():
+    rows = "{0},0-14,4,900\n{0},15-64,{1},2100\n{0},65+,10,130\n"
+    sound = "area,age,deaths,population\n" + rows.format("A", 6)
+    write(sound, "d.csv")
+    alone = run_csv("fit d.csv --sex male --columns e0")
+    write(sound + rows.format("B", "6o"), "d.csv")
+    assert '"6o"' in run("fit d.csv --sex male", code=1).output
+    assert '"6o"' in run("fit d.csv --sex male --skip-invalid").stderr
+    together = run_csv("fit d.csv --sex male --columns e0 --skip-invalid")
+    close(together["e0"][0], alone["e0"][0], rel=1e-9)
