@@ -226,7 +226,7 @@ def censuses() -> None:
         lambda: mt.fit(deaths, first * 11, **keywords),
         repeats=2,
     )
-    show("fitting 1,000 areas to censuses and deaths", ours, f"{ours / of_deaths:.0f} x `fit`")
+    show("fitting 1,000 areas to censuses and deaths", ours, f"{ours / of_deaths:.0f} x fit")
 
 
 def process() -> None:
