@@ -130,6 +130,7 @@ class Body:
         else:
             rows = zip(*(chunk.columns[values.index] for values in layout.values), strict=True)
             start = stop = np.array([0 if _holds_values(row) else np.nan for row in rows], float)
+            start[_is_header_again(chunk, layout.header[0])] = np.nan
         if (widths := layout.place("width")) is not None:
             width = by_word(chunk.columns[widths], _width, float)
             stop = np.where(np.isnan(width), stop, start + width)
@@ -295,6 +296,15 @@ class Body:
                 bad_cells = self.bad_cells.setdefault(values.index, {})
                 bad_cells |= dict.fromkeys(lines, bad.with_traceback(None))
         return np.asarray(numbers[codes])
+
+
+def _is_header_again(chunk: Chunk, header: list[str]) -> Array:
+    """Which rows repeat the header. Bare ages across the top would pass for counts."""
+    is_same = np.ones(len(chunk.lines), bool)
+    for cells, text in zip(chunk.columns, header, strict=False):
+        if is_same.any():
+            is_same[is_same] = by_word(cells[is_same], words.label_text) == text
+    return is_same
 
 
 def _holds_values(cells: Sequence[Any]) -> bool:
