@@ -295,3 +295,9 @@ def test_the_limits_of_two_censuses_allow_for_burkina_fasos_migration():
         "fit", outside("registers/burkina_male.csv"), words, "--columns e10 --interval 0.95"
     )
     assert row["e10_low"][0] < 56.0 < row["e10_high"][0]
+
+
+def test_censuses_are_not_taken_as_their_own_deaths():
+    name = saved(age=STARTS, **{"2000": COUNTS["first"], "2010": COUNTS["second"]})
+    with pytest.raises(mt.ModelTablesError, match="no column of deaths"):
+        quietly(mt.read_censuses, name, sex="female", years=(2000, 2010), deaths_per="period")

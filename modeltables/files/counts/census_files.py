@@ -9,7 +9,13 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, Setting
 from modeltables.files.counts import sums
-from modeltables.files.counts.census_columns import DEATHS, MIGRANTS, CountColumns, measure_of
+from modeltables.files.counts.census_columns import (
+    DEATHS,
+    MIGRANTS,
+    PEOPLE,
+    CountColumns,
+    measure_of,
+)
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.sources import counts_in, name_guesses
@@ -73,7 +79,7 @@ class CensusFiles:
         path, measure, options = self.paths[file], measure_of(kind), self._options(file, kind)
         with naming(path):
             records = read_records(self._sources[file], options)
-            if measure not in records.values:
+            if measure not in records.values or self._are_the_people(records, measure):
                 raise ModelTablesError(_HAS_NONE.get(kind, _HAS_NO_PEOPLE))
             _check_dates(records, measure)
         if kind == DEATHS:
@@ -86,6 +92,13 @@ class CensusFiles:
         (counts,) = without_ages([counts], options.omit_ages)
         warn_of_hidden(counts)
         return counts
+
+    def _are_the_people(self, records: Records, measure: str) -> bool:
+        """Columns that only a date heads can be read as people, and then again as deaths."""
+        people = [read.values[PEOPLE] for read in self._records if PEOPLE in read.values]
+        return measure == DEATHS and any(
+            np.array_equal(records.values[DEATHS], counts, equal_nan=True) for counts in people
+        )
 
     def _options(self, file: str, kind: str) -> Options:
         columns = self.columns[file]
