@@ -44,10 +44,14 @@ class BadCell(Exception):
         self.row, self.cell, self.ambiguous = row, cell, ambiguous
 
 
+_NOT_NUMBERS = (bool, np.datetime64, np.timedelta64)  # though they offer __float__
+
+
 def readings(cell: object) -> dict[str, float]:
     """A cell's value under each decimal mark that can read it; NaN where it is missing."""
     if not isinstance(cell, str):
-        if isinstance(cell, bool) or not (cell is None or hasattr(cell, "__float__")):
+        is_numeric = hasattr(cell, "__float__") and not isinstance(cell, _NOT_NUMBERS)
+        if not (cell is None or is_numeric):
             return {}
         return dict.fromkeys(_FORMS, np.nan if cell is None else float(cell))
     text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
