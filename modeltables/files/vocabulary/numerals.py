@@ -50,8 +50,7 @@ _NOT_NUMBERS = (bool, np.datetime64, np.timedelta64)  # though they offer __floa
 def readings(cell: object) -> dict[str, float]:
     """A cell's value under each decimal mark that can read it; NaN where it is missing."""
     if not isinstance(cell, str):
-        is_numeric = hasattr(cell, "__float__") and not isinstance(cell, _NOT_NUMBERS)
-        if not (cell is None or is_numeric):
+        if isinstance(cell, _NOT_NUMBERS) or not (cell is None or hasattr(cell, "__float__")):
             return {}
         return dict.fromkeys(_FORMS, np.nan if cell is None else float(cell))
     text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
