@@ -13,13 +13,12 @@ from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.columns import cells_of, is_numeric
 from modeltables.files.layout.layout import Column, Layout
-from modeltables.files.layout.roles import columns_named
+from modeltables.files.layout.roles import columns_named, no_such_column
 from modeltables.files.layout.survey import Purpose
 from modeltables.files.options import Options
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import is_number
 from modeltables.table.identity import kind_of
-from modeltables.table.labels import some_of
 
 _COMMON_ROLES = ("age", "sex", "year", "label", "ignore", "indicator", "values")
 _WORDS_FOR_AGE = re.compile(r"\b(ages?|edad(es)?|idades?|etari[oa]s?|alter\w*|eta)\b")
@@ -96,13 +95,7 @@ class AnswerRules:
                     role=role,
                 )
             if not columns:
-                raise ModelTablesError(
-                    '{roles} names "{key}", which is not a column. There are: {columns}.',
-                    argument="roles",
-                    roles=Setting("roles"),
-                    key=key,
-                    columns=some_of(f"{c.letter} ({c.name})" for c in layout.columns),
-                )
+                raise no_such_column(layout.columns, key)
             for column in columns:
                 column.role, column.stated, self.meanings[column] = "answers", True, meaning
 

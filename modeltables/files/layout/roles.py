@@ -108,13 +108,7 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
         if not chosen and key == "sheet":
             layout.sheet_label = parse_role(role).get("name", "sheet")
         elif not chosen and line_named(key) is None:
-            raise ModelTablesError(
-                '{roles} names "{key}", which is not a column. There are: {columns}.',
-                argument="roles",
-                roles=Setting("roles"),
-                key=key,
-                columns=some_of(f"{column.letter} ({column.name})" for column in layout.columns),
-            )
+            raise no_such_column(layout.columns, key)
         for column in chosen:
             state(column, role)
 
@@ -123,6 +117,17 @@ def line_named(key: str) -> int | None:
     """The line of a key such as "row 3", which gives a role to a row of the header."""
     found = re.fullmatch(r"(?i)(?:row|line) ?(\d{1,9})", str(key).strip())
     return int(found[1]) if found else None
+
+
+def no_such_column(columns: list[Column], key: str) -> ModelTablesError:
+    """The refusal of a role that names none of these columns."""
+    return ModelTablesError(
+        '{roles} names "{key}", which is not a column. There are: {columns}.',
+        argument="roles",
+        roles=Setting("roles"),
+        key=key,
+        columns=some_of(f"{column.letter} ({column.name})" for column in columns),
+    )
 
 
 def columns_named(columns: list[Column], key: str) -> list[Column]:
