@@ -65,7 +65,10 @@ def _cells(found: "Inspection") -> list[str]:
     for at, column in enumerate(found.columns[:_COLUMNS_SHOWN]):
         grid[column.letter] = np.array([_short(cells[at], _CELL) for _, cells in found.rows])
     more = len(found.columns) - _COLUMNS_SHOWN
-    return aligned(grid) + [f"(Columns that are not shown: {more:,}.)"] * (more > 0)
+    lines = aligned(grid)
+    if more > 0:
+        lines.append(f"(Columns that are not shown: {more:,}.)")
+    return lines
 
 
 def _columns(found: "Inspection") -> list[str]:
@@ -75,7 +78,10 @@ def _columns(found: "Inspection") -> list[str]:
         "Role": np.array([column.role for column in listed]),
         "Header": np.array([_short(column.header, 60) for column in listed]),
     }
-    return aligned(grid) + [f"(Columns that are not listed: {more:,}.)"] * (more > 0)
+    lines = aligned(grid)
+    if more > 0:
+        lines.append(f"(Columns that are not listed: {more:,}.)")
+    return lines
 
 
 def _facts(found: "Inspection") -> list[str]:
