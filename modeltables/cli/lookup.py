@@ -102,17 +102,17 @@ def command(entries: dict[str, float], **given: Any) -> None:
     keywords = {name: given[name] for name in ("method", "convention", "paired")}
     keywords["reference"] = None if reference is None else core(reference)
     if entries:
-        found = _of_typed_entries(entries, place, keywords, given)
+        looked_up = _of_typed_entries(entries, place, keywords, given)
         if out.format != "text":
-            place.note_countries(*found.batches)
+            place.note_countries(*looked_up.batches)
     else:
-        found = _of_files(place, keywords, given)
-    batches: Iterable[LifeTable] = (_finished(batch, given) for batch in found.batches)
+        looked_up = _of_files(place, keywords, given)
+    batches: Iterable[LifeTable] = (_finished(batch, given) for batch in looked_up.batches)
     if given["plot"] is not None:
         tables = LifeTable.concat(batches)
-        out.plot(partial(_draw, tables, found.last_answer(), reference, given))
+        out.plot(partial(_draw, tables, looked_up.last_answer(), reference, given))
         batches = [tables]
-    out.tables(batches, found.heading)
+    out.tables(batches, looked_up.heading)
 
 
 class _Found(NamedTuple):

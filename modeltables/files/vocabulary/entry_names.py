@@ -196,7 +196,7 @@ def _is_death_rate(entry: str, text: str) -> bool:
 def indicator_of(texts: Iterable[str]) -> Indicator:
     """The first thing that any of the texts says of the entry, the sex and the unit."""
     said = [Indicator(), *map(read_indicator, texts)]
-    entry, sex, scale = (next(filter(None, own), None) for own in zip(*said, strict=True))
+    entry, sex, scale = (next(filter(None, values), None) for values in zip(*said, strict=True))
     return Indicator(entry, sex, scale)
 
 

@@ -50,10 +50,12 @@ def sex_alone_in(line: str) -> str | None:
 
 def sex_of_sheet(name: str, names: Sequence[str], given: str | None) -> str | None:
     """The sex in a sheet's name. Against a `given` sex it counts only if other sheets name one."""
-    letters = {name_key(own) for own in names}
+    letters = {name_key(header) for header in names}
     if len(name) == 1 and "m" in letters and len(letters & {"f", "h", "w"}) == 1:
-        return words.read_sexes([own for own in names if words.is_sex(own)], None, []).get(name)
-    sexes = {own: sex_alone_in(own.replace("_", ",")) for own in names}
+        return words.read_sexes([header for header in names if words.is_sex(header)], None, []).get(
+            name
+        )
+    sexes = {header: sex_alone_in(header.replace("_", ",")) for header in names}
     return sexes.get(name) if not given or len({*sexes.values()} - {None}) > 1 else None
 
 
