@@ -181,6 +181,19 @@ def looked_up(frame, **keywords):
     return mt.lookup(frame, model="world", **keywords)
 
 
+def by_level(frame):
+    levels = frame[["area", "sex"]].assign(level=22 - 100 * frame["5q0"])
+    return described(mt.lookup(levels, model="cd-west"))
+
+
+def summed(frame):
+    """The deaths come in two causes, which are added up."""
+    deaths, people = in_two_files(frame)
+    halves = frame.drop(columns="population").assign(deaths=frame["deaths"] / 2)
+    saved(pd.concat([halves.assign(cause=cause) for cause in ("natural", "violent")]), deaths)
+    return described(mt.fit(**mt.read_counts(deaths, exposure=people, sum_over="cause")))
+
+
 def python_ways():
     by_rates = partial(Way, data=data.rates)
     by_series = partial(Way, data=data.count_series)
@@ -203,6 +216,22 @@ def python_ways():
     )
     yield Way(
         "LifeTable.both_sexes", data.entries, lambda frame: described(looked_up(frame).both_sexes())
+    )
+    yield Way("lookup, by level", data.entries, by_level)
+    yield Way(
+        "lookup, inside an age group",
+        data.entries,
+        lambda frame: described(looked_up(frame.rename(columns={"5q0": "2q0"}))),
+    )
+    yield Way(
+        "lookup, paired in a country",
+        data.entries,
+        lambda frame: described(mt.lookup(frame, country="IND", year=2003, paired=True)),
+    )
+    yield Way(
+        "LifeTable.with_open_age, coherent",
+        data.entries,
+        lambda frame: described(looked_up(frame).with_open_age(115, coherent=True)),
     )
     yield Way("read_entries", data.entries, joined)
     for column in ("mx", "qx", "lx"):
@@ -240,6 +269,13 @@ def python_ways():
         partial(fit_arrays, misreported_ages=True),
         makes_tables=True,
     )
+    yield Way(
+        "fit, incomplete",
+        data.counts,
+        partial(fit_arrays, completeness=0.9, completeness_error=0.02),
+        makes_tables=True,
+    )
+    yield Way("read_counts, summed", data.unlike_counts, summed, deaths="observed")
     yield Way("tidy", data.unlike_counts, tidied, deaths="deaths")
     for name in ("read_censuses", "fit_censuses"):
         yield Way(
@@ -384,6 +420,7 @@ def command_ways():
     yield command(
         "fit data.csv --censuses --summary", data.censuses, "censuses", choices=("world",)
     )
+    yield command("fit data.csv --summary --pool", data.counts, "pooled", pools=True)
     yield command(f"table data.csv {summary}", data.counts, has_limits=True, makes_tables=True)
     yield command(
         "table data.csv --exposure people.csv", data.unlike_counts, "two files", makes_tables=True
