@@ -4,11 +4,15 @@ import sys
 
 import pytest
 
+import modeltables
+
 
 @pytest.fixture(autouse=True)
 def scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.delenv("MODELTABLES_LANGUAGE", raising=False)
+    modeltables.set_language("en")
     yield
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")

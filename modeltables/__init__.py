@@ -10,6 +10,8 @@ from modeltables._errors import (
     ModelTablesWarning,
     OutsideGridError,
 )
+from modeltables._language import follow_environment as _follow_environment
+from modeltables._language import set_language
 from modeltables._version import __version__ as __version__
 from modeltables.table.life_table import LifeTable
 
@@ -51,6 +53,7 @@ __all__ = [
     "read_counts",
     "read_entries",
     "read_tables",
+    "set_language",
     "smooth",
     "stable_population",
     "tidy",
@@ -74,6 +77,8 @@ _HOMES = {
     "tidy": "files.tidy",
     "write_tables": "files.writing.write",
 }
+
+_follow_environment()
 
 
 def __getattr__(name: str) -> object:

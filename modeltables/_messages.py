@@ -7,6 +7,8 @@ of sentences, because those cannot be translated.
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
+from modeltables._catalogues import translated
+
 
 class Setting(NamedTuple):
     """Something that the user can set: a keyword, an option of the command, or a field.
@@ -154,15 +156,31 @@ class Message:
         return all(spell(value) for value in self._named().values() if isinstance(value, Setting))
 
     def _filled(self, spell: Spelling) -> str:
+        template = translated(self.template)
         if not self.values:  # then braces are only text
-            return self.template
+            return template
         filled = self._named()
         for name, value in filled.items():
             if isinstance(value, Setting):
                 filled[name] = spell(value) or value.name
             elif isinstance(value, Message):
                 filled[name] = value.worded(spell)
-        return self.template.format(**filled)
+        return _formatted(template, filled)
+
+
+def _formatted(template: str, values: dict[str, Any]) -> str:
+    """Many readers take the comma of 1,000 for a decimal mark, so a language may have another."""
+    separator = str(Message("1,000"))[1:-3]
+    if separator == ",":
+        return template.format(**values)
+    from string import Formatter
+
+    class Grouping(Formatter):
+        def format_field(self, value: Any, format_spec: str) -> str:
+            text = format(value, format_spec)
+            return text.replace(",", separator) if "," in format_spec else text
+
+    return Grouping().format(template, **values)
 
 
 def about(place: object, fault: "Message | Exception") -> Message:

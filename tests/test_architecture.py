@@ -15,7 +15,7 @@ MODULES = {
     for path in (ROOT / "modeltables").rglob("*.py")
 }
 NUMERICAL = {"report", "table", "model", "builder", "query", "curves", "projection", "valuation"}
-BASE = {"_errors", "_messages", "_atomic", "_version", "_age_labels"}
+BASE = {"_errors", "_messages", "_catalogues", "_language", "_atomic", "_version", "_age_labels"}
 KNOWS = {
     "table": set(),
     **{part: {"table"} for part in ("model", "projection")},
@@ -29,7 +29,18 @@ KNOWS = {
     "files": {*NUMERICAL, "_api", "indirect"},
     "plots": {*NUMERICAL, "_api"},
     # "" is the package's own public names.
-    "web": {"", "table", "model", "query", "report", "_api", "fitting", "files", "plots"},
+    "web": {
+        "",
+        "table",
+        "model",
+        "query",
+        "report",
+        "_api",
+        "fitting",
+        "indirect",
+        "files",
+        "plots",
+    },
     "cli": {"", *NUMERICAL, "_api", "fitting", "indirect", "files", "plots", "web"},
 }
 
