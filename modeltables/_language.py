@@ -2,7 +2,7 @@
 
 import os
 
-from modeltables import _catalogues
+from modeltables._catalogues import languages, set_default
 from modeltables._errors import ModelTablesError, check_choice, warn
 
 VARIABLE = "MODELTABLES_LANGUAGE"
@@ -17,8 +17,8 @@ def set_language(language: str) -> None:
     >>> import modeltables as mt
     >>> mt.set_language("en")
     """
-    check_choice("language", language, _catalogues.languages())
-    _catalogues.set_default(language)
+    check_choice("language", language, languages())
+    set_default(language)
 
 
 def follow_environment() -> None:
