@@ -11,6 +11,7 @@ import numpy as np
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, import_extra, warn
+from modeltables._messages import Message
 from modeltables.table.keys import SEXES, Keys
 
 if TYPE_CHECKING:
@@ -19,12 +20,16 @@ if TYPE_CHECKING:
 _MOST_NAMED = 10
 _MOST_DRAWN = 6000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_SEXES = {"male": Message("male"), "female": Message("female"), "both": Message("both")}
+
+AGE, YEAR, OBSERVED = Message("Age"), Message("Year"), Message("observed")
 
 
-def prepare(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
+def prepare(ax: "Axes | None", xlabel: Message | str, ylabel: Message | str) -> "Axes":
+    """Axes with their titles. A title that is a plain text is the name of an entry."""
     if ax is None:
         ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
-    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.set(xlabel=str(xlabel), ylabel=str(ylabel), axisbelow=True)
     ax.grid(color="0.9")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
@@ -40,25 +45,39 @@ def names(keys: Keys) -> list[str]:
         best = dict(zip((frozenset(rows.tolist()) for rows in firsts), by_length, strict=True))
         telling = {k: v for k, v in telling.items() if k in best.values()}
     short = keys.only(list(telling)[:3])
-    return [short.name(row) for row in range(keys.size)]
+    return [name_of(short, row) for row in range(keys.size)]
 
 
-def style(number: int, count: int, name: str) -> dict[str, Any]:
+def name_of(keys: Keys, row: int) -> str:
+    """One table's labels, and its sex in the language in force."""
+    name, sex = keys.name(row), keys.take(row).sexes[0]
+    if not keys.labels and name != sex:  # only its position tells it apart
+        name = str(Message("table {number}", number=row)) + (f", {sex}" if sex else "")
+    return name.removesuffix(sex) + sex_in_words(sex)
+
+
+def sex_in_words(sex: str) -> str:
+    return str(_SEXES.get(sex, sex))
+
+
+def style(number: int, count: int, name: Message | str) -> dict[str, Any]:
     """A few lines get a colour and a name each; a crowd is told apart by sex alone."""
     if count > _MOST_DRAWN:
         raise ModelTablesError(
             "a plot takes {most:,} tables at most, not {count:,}.", most=_MOST_DRAWN, count=count
         )
     if count > _MOST_NAMED:
-        sex = next((at for at, sex in enumerate(SEXES) if re.search(rf"\b{sex}\b", name)), 0)
+        sexes = list(map(sex_in_words, SEXES))
+        parts = re.split("[,:] ", str(name))
+        sex = next((at for at, word in enumerate(sexes) if word in parts), 0)
         look = {"color": f"C{sex}", "alpha": max(count**-0.4, 0.1), "linewidth": 0.8}
-        return {**look, "label": SEXES[sex] if name else None}
+        return {**look, "label": sexes[sex] if name else None}
     return {"color": f"C{number}", "label": as_text(name)}
 
 
-def as_text(label: str) -> str:
+def as_text(label: Message | str) -> str:
     """A user's label, in a form that matplotlib shows as it is and that an SVG file can hold."""
-    label = _NOT_IN_XML.sub(" ", label).replace("$", r"\$")  # a $ would start mathematics
+    label = _NOT_IN_XML.sub(" ", str(label)).replace("$", r"\$")  # a $ would start mathematics
     return f" {label}" if label.startswith("_") else label  # a legend would hide it
 
 
@@ -68,7 +87,7 @@ def percent(level: float) -> str:
 
 def band(ax: "Axes", ages: Any, limits: Any, look: dict[str, Any], level: float | None) -> None:
     """Shade between a line's limits. With a `level`, the legend names the interval."""
-    label = None if level is None else f"{percent(level)} interval"
+    label = None if level is None else str(Message("{level} interval", level=percent(level)))
     alpha = 0.2 * look.get("alpha", 1)
     ax.fill_between(ages, *limits, label=label, color=look["color"], alpha=alpha, linewidth=0)
 

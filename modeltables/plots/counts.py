@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import band, finish, names, plain_log, prepare, style
+from modeltables._messages import Message
+from modeltables.plots.canvas import OBSERVED, band, finish, names, plain_log, prepare, style
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
 from modeltables.table.identity import shared_names
@@ -59,7 +60,7 @@ def fitted_rates(
     qx, years, n = drawn.flat(drawn.qx), drawn.flat(drawn.ax), np.diff(tables.ages)
     limits = np.reshape(tables.interval("qx", interval), (2, *qx.shape))[..., :-1]
     limits = limits / (n - (n - years[:, :-1]) * limits)
-    ax = prepare(ax, "Age at the middle of the group", "Death rate (nmx)")
+    ax = prepare(ax, Message("Age at the middle of the group"), Message("Death rate (nmx)"))
     for row, (name, observed) in enumerate(
         zip(names(drawn.keys), rates.reshape(drawn.size, -1), strict=True)
     ):
@@ -69,11 +70,12 @@ def fitted_rates(
         marks: Any = look | {
             "markersize": 4,
             "fillstyle": "none",
-            "label": None if row else "observed",
+            "label": None if row else str(OBSERVED),
         }
         ax.plot(observed_at[observed > 0], observed[observed > 0], "o", **marks)
         if (none := observed_at[observed == 0]).size:
-            edge = {"transform": ax.get_xaxis_transform(), "label": None if row else "no deaths"}
+            label = None if row else str(Message("no deaths"))
+            edge = {"transform": ax.get_xaxis_transform(), "label": label}
             ax.plot(none, 0.015 + 0.02 * (row % 3) + 0 * none, "v", **marks | edge)
     ax.set_yscale("log", nonpositive="mask")
     ax.margins(y=0.09)

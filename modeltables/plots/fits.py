@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import finish, names, prepare, style
+from modeltables._messages import Message
+from modeltables.plots.canvas import AGE, OBSERVED, finish, names, prepare, style
 from modeltables.table.life_table import core
 
 if TYPE_CHECKING:
@@ -23,21 +24,24 @@ def logit_plane(smoothed: "Smoothed", *, ax: "Axes | None" = None) -> "Axes":
     >>> logit_plane(mt.smooth(mt.load_model("world").standard("male"))).get_xlabel()
     'Logit of the standard'
     """
-    ax = prepare(ax, "Logit of the standard", "Observed logit")
+    ax = prepare(ax, Message("Logit of the standard"), Message("Observed logit"))
     table, frame = core(smoothed.table), smoothed.residuals
     columns = [
-        own.to_numpy() for _, own in frame[["standard", "observed", "fitted"]].groupby(level=0)
+        rows.to_numpy() for _, rows in frame[["standard", "observed", "fitted"]].groupby(level=0)
     ]
     lines = zip(
         names(table.keys), columns, np.ravel(smoothed.alpha), np.ravel(smoothed.beta), strict=True
     )
     for row, (name, logits, alpha, beta) in enumerate(lines):
-        look = style(row, table.size, f"{name}: alpha {alpha:.3f}, beta {beta:.3f}")
+        label = Message(
+            "{table}: alpha {alpha:.3f}, beta {beta:.3f}", table=name, alpha=alpha, beta=beta
+        )
+        look = style(row, table.size, label)
         ax.plot(logits[:, 0], logits[:, 2], **look)
         look.pop("label", None)
         ax.plot(logits[:, 0], logits[:, 1], "o", markersize=4, fillstyle="none", **look)
     ends = [frame["standard"].min(), frame["standard"].max()]
-    ax.plot(ends, ends, ":", color="0.4", label="the standard itself")
+    ax.plot(ends, ends, ":", color="0.4", label=str(Message("the standard itself")))
     return finish(ax)
 
 
@@ -54,13 +58,15 @@ def fitted_curves(
         raise ModelTablesError("there are no fits to draw.")
     fertility = hasattr(fits[0], "rate")
     ages = getattr(fits[0], "midpoints" if fertility else "ages")
-    ax = prepare(ax, "Age", "Births per woman per year" if fertility else "Share surviving")
+    measure = Message("Births per woman per year") if fertility else Message("Share surviving")
+    ax = prepare(ax, AGE, measure)
     margin = (ages[1] - ages[0]) / 2 if fertility else 0
     fine = np.linspace(ages[0] - margin, ages[-1] + margin, 300)
     fit: Any
     for number, fit in enumerate(fits):
         curve = fit.rate if fertility else fit.survival
-        ax.plot(fine, curve(fine), **style(number, len(fits), f"{fit.law}, error {fit.error:.2f}%"))
-    ax.plot(ages, fits[0].observed, "o", color="0.2", fillstyle="none", label="observed")
+        label = Message("{law}, error {error:.2f}%", law=fit.law, error=fit.error)
+        ax.plot(fine, curve(fine), **style(number, len(fits), label))
+    ax.plot(ages, fits[0].observed, "o", color="0.2", fillstyle="none", label=str(OBSERVED))
     ax.set_ylim(bottom=0)
     return finish(ax)

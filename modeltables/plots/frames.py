@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError
+from modeltables.plots.canvas import sex_in_words
 from modeltables.table.identity import numbered
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ def series(frame: "pd.DataFrame", keys: Sequence[str]) -> list[tuple[str, "pd.Da
     telling = [key for key in keys if frame[key].nunique(dropna=False) > 1] or keys[-1:]
     numbers = numbered([frame[key].to_numpy() for key in keys], len(frame))
     parts = [rows for _, rows in frame.groupby(numbers)]
-    return [(", ".join(_word(rows[key].iloc[0]) for key in telling), rows) for rows in parts]
+    return [(", ".join(_word(key, rows[key].iloc[0]) for key in telling), rows) for rows in parts]
 
 
 def keys_before(frame: "pd.DataFrame", column: str) -> list[str]:
@@ -30,5 +31,7 @@ def keys_before(frame: "pd.DataFrame", column: str) -> list[str]:
     return list(frame.columns[: frame.columns.get_loc(column)])
 
 
-def _word(value: object) -> str:
+def _word(key: str, value: object) -> str:
+    if key == "sex":
+        return sex_in_words(str(value))
     return f"{value:.6g}" if isinstance(value, float | np.floating) else str(value)

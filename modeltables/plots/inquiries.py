@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import as_text, band, finish, prepare
+from modeltables._messages import Message
+from modeltables.plots.canvas import YEAR, as_text, band, finish, prepare, sex_in_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,10 +41,10 @@ def indirect_estimates(*estimates: "pd.DataFrame", ax: "Axes | None" = None) -> 
             most=_MOST_DRAWN,
             count=len(identities),
         )
-    ax = prepare(ax, "Year", entry)
+    ax = prepare(ax, YEAR, entry)
     for identity, rows in series:
         look: dict[str, Any] = {"color": f"C{identities.index(identity)}"}
-        name = as_text(_name(identity, identities))
+        name = _name(identity, identities)
         if "date" in rows:
             _points(ax, rows, entry, look["color"], name)
         else:
@@ -57,7 +58,9 @@ def indirect_estimates(*estimates: "pd.DataFrame", ax: "Axes | None" = None) -> 
 def _series(frame: "pd.DataFrame") -> list[tuple[tuple[str, ...], "pd.DataFrame"]]:
     """The rows of each area, inquiry and sex. The labels are the columns before the year."""
     names = [*frame.columns[: frame.columns.get_loc("year")], "sex"]
-    groups = frame.groupby(names, sort=False, dropna=False)
+    groups = frame.assign(sex=frame["sex"].map(sex_in_words)).groupby(
+        names, sort=False, dropna=False
+    )
     return [(tuple(map(str, labels)), rows) for labels, rows in groups]
 
 
@@ -73,7 +76,8 @@ def _path(ax: "Axes", rows: "pd.DataFrame", entry: str, look: dict[str, Any], na
     times = rows["year"].to_numpy() + 0.5
     if len(rows) == 1:  # it is drawn across its year
         rows, times = rows.iloc[[0, 0]], times + np.array([-0.5, 0.5])
-    ax.plot(times, rows[entry], label=f"{name}: direct fit, 95% limits", **look)
+    label = Message("{series}: direct fit, 95% limits", series=name)
+    ax.plot(times, rows[entry], label=as_text(label), **look)
     band(ax, times, (rows[f"{entry}_low"], rows[f"{entry}_high"]), look, None)
 
 
@@ -81,5 +85,6 @@ def _points(ax: "Axes", rows: "pd.DataFrame", entry: str, colour: str, name: str
     look: dict[str, Any] = {"color": colour, "marker": "o", "linestyle": "none"}
     is_doubtful = (rows["age_group"] == "15-19") & (entry == "5q0")
     trusted, doubtful = rows[~is_doubtful], rows[is_doubtful]
-    ax.plot(trusted["date"], trusted[entry], label=f"{name}: classical", **look)
+    label = Message("{series}: classical", series=name)
+    ax.plot(trusted["date"], trusted[entry], label=as_text(label), **look)
     ax.plot(doubtful["date"], doubtful[entry], markerfacecolor="none", **look)

@@ -6,7 +6,8 @@ import numpy as np
 
 from modeltables._api import ModelSource, contents_of, load_model
 from modeltables._errors import ModelTablesError
-from modeltables.plots.canvas import as_text, finish, plain_log, prepare
+from modeltables._messages import Message
+from modeltables.plots.canvas import as_text, finish, plain_log, prepare, sex_in_words
 from modeltables.table.arrays import to_quotient
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.life_table import LifeTable
@@ -39,11 +40,14 @@ def entry_plane(
     grid = loaded.grid(sex)
     ax = prepare(ax, pair[0].name, pair[1].name)
     x, y = (grid.entry(entry.name) for entry in pair)
-    for name, across, up, colour in (("alpha", x, y, "0.6"), ("beta", x.T, y.T, "tan")):
+    families = (
+        (Message("equal alpha, {low:g} to {high:g}"), grid.alpha, x, y, "0.6"),
+        (Message("equal beta, {low:g} to {high:g}"), grid.beta, x.T, y.T, "tan"),
+    )
+    for label, values, across, up, colour in families:
         chosen = np.unique(np.linspace(0, len(across) - 1, _LINES).round().astype(int))
         lines = ax.plot(across[chosen].T, up[chosen].T, color=colour, linewidth=0.6)
-        values = getattr(grid, name)
-        lines[0].set_label(f"equal {name}, {values.min():g} to {values.max():g}")
+        lines[0].set_label(str(label.with_values(low=values.min(), high=values.max())))
     corners = contents_of(loaded).member(sex).ranges.get(pair)
     if corners is not None:
         # The hull's sides are straight in log hazards, not on these axes.
@@ -53,7 +57,7 @@ def entry_plane(
         outline = [
             to_quotient(np.exp(s)) if e.is_quotient else s for e, s in zip(pair, sides, strict=True)
         ]
-        ax.fill(*outline, color="C0", alpha=0.3, linewidth=0, label="observed range")
+        ax.fill(*outline, color="C0", alpha=0.3, linewidth=0, label=str(Message("observed range")))
     if tables is not None:
         points = [np.ravel(tables.entry(entry.name))[np.ravel(tables.sex) == sex] for entry in pair]
         ax.plot(
@@ -61,7 +65,7 @@ def entry_plane(
             "o",
             color="C3",
             markersize=7 if len(points[0]) < 10 else 3,
-            label="your entries",
+            label=str(Message("your entries")),
         )
     for entry, axis, scale in zip(
         pair, (ax.xaxis, ax.yaxis), (ax.set_xscale, ax.set_yscale), strict=True
@@ -70,5 +74,6 @@ def entry_plane(
             scale("log")
             plain_log(axis)
     ax.grid(False)
-    ax.set_title(as_text(f'Model "{loaded.name}", {sex}'), loc="left")
+    title = Message('Model "{model}", {sex}', model=loaded.name, sex=sex_in_words(sex))
+    ax.set_title(as_text(title), loc="left")
     return finish(ax)

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from modeltables.plots.canvas import finish, prepare, style
+from modeltables._messages import Message
+from modeltables.plots.canvas import AGE, finish, prepare, style
 from modeltables.plots.frames import check_frame, keys_before, series
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def pyramid(population: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
     populations = series(
         population.assign(growth=growth), [*keys_before(population, "age"), "growth"]
     )
-    ax = prepare(ax, "Percent in each year of age", "Age")
+    ax = prepare(ax, Message("Percent in each year of age"), AGE)
     for number, (name, rows) in enumerate(populations):
         look, widths = style(number, len(populations), name), rows["n"].fillna(_OPEN_WIDTH)
         ages = np.column_stack([rows["age"], rows["age"] + widths]).ravel()

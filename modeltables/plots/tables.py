@@ -7,13 +7,27 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message
-from modeltables.plots.canvas import band, finish, names, percent, plain_log, prepare, style
+from modeltables.plots.canvas import (
+    AGE,
+    OBSERVED,
+    YEAR,
+    band,
+    finish,
+    name_of,
+    names,
+    percent,
+    plain_log,
+    prepare,
+    style,
+)
 from modeltables.projection.series import make_series
 from modeltables.table.entries import parse_entry
 from modeltables.table.life_table import LifeTable, core
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_FIRST_AGE = Message("Age at the start of the group")
 
 
 def mortality(
@@ -31,7 +45,7 @@ def mortality(
     'log'
     """
     drawn = core(tables)
-    ax = prepare(ax, "Age at the start of the group", "Probability of dying in the group (nqx)")
+    ax = prepare(ax, _FIRST_AGE, Message("Probability of dying in the group (nqx)"))
     count, limits = drawn.size, None
     if interval is not None:
         limits = np.reshape(tables.interval("qx", interval), (2, count, -1))
@@ -45,7 +59,7 @@ def mortality(
         for row in range(seen.size):
             table = seen.take(row)
             look = style(row, count, "") if seen.size == count > 1 else {"color": "0.2"}
-            look["label"] = None if row else "observed"
+            look["label"] = None if row else str(OBSERVED)
             ax.plot(table.ages[:-1], table.qx[:-1], "o", markersize=4, fillstyle="none", **look)
     ax.set_yscale("log", nonpositive="mask")
     plain_log(ax.yaxis)
@@ -65,9 +79,7 @@ def side_by_side(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
         raise ModelTablesError(
             "this plot takes 20 tables at most, not {count:,}.", count=drawn.size
         )
-    ax = prepare(
-        ax, "Age at the start of the group", "nqx as a ratio to the median of these tables"
-    )
+    ax = prepare(ax, _FIRST_AGE, Message("nqx as a ratio to the median of these tables"))
     qx, keys = drawn.flat(drawn.qx)[:, :-1], drawn.keys
     named = keys.labels.get("model", ())
     titles = list(map(str, named)) if len(set(named)) == drawn.size else names(keys)
@@ -90,12 +102,12 @@ def survivors(tables: LifeTable, *, ax: "Axes | None" = None) -> "Axes":
     2
     """
     drawn = core(tables)
-    ax = prepare(ax, "Age", "Survivors of 100,000 (lx)")
+    ax = prepare(ax, AGE, Message("Survivors of 100,000 (lx)"))
     for row, name in enumerate(names(drawn.keys)):
         look, table = style(row, drawn.size, name), drawn.take(row)
         ax.plot(table.ages, table.lx, **look)
     ax.set_ylim(bottom=0)
-    ax.yaxis.set_major_formatter("{x:,.0f}")
+    ax.yaxis.set_major_formatter(lambda x, _: str(Message("{count:,.0f}", count=x)))
     return finish(ax)
 
 
@@ -127,8 +139,8 @@ def fan_chart(
     usual = (0.5, 0.8, 0.95) if future.tables.uncertainty else ()
     levels = np.ravel(usual if interval is None else interval).tolist()
     at, count = chosen.groups(forecast.ages).start, future.keys.size
-    ax = prepare(ax, "Year", f"Life expectancy at age {chosen.start}, in years")
-    looks = {future.keys.name(g): style(g, count, future.keys.name(g)) for g in range(count)}
+    ax = prepare(ax, YEAR, Message("Life expectancy at age {age}, in years", age=chosen.start))
+    looks = {future.keys.name(g): style(g, count, name_of(future.keys, g)) for g in range(count)}
     bands = [np.array(LifeTable(future.tables).interval("ex", level))[..., at] for level in levels]
     for group, look in enumerate(looks.values()):
         ax.plot(
@@ -146,6 +158,10 @@ def fan_chart(
             colour = looks.get(past.keys.name(group), {"color": "0.2"})["color"]
             ax.plot(past.years, values, ".-", color=colour)
     if levels:
-        shown = ", ".join(map(percent, levels))
-        ax.set_title(f"Forecast by {forecast.method}, with intervals of {shown}", loc="left")
+        title = Message(
+            "Forecast by {method}, with intervals of {levels}",
+            method=forecast.method,
+            levels=", ".join(map(percent, levels)),
+        )
+        ax.set_title(str(title), loc="left")
     return finish(ax)

@@ -1,27 +1,42 @@
 """The plots by which the ages for a measure of completeness are chosen."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables.plots.canvas import finish, prepare, style
+from modeltables._messages import Message
+from modeltables.plots.canvas import AGE, finish, prepare, style
 from modeltables.plots.frames import check_frame, keys_before, series
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# For each kind: the columns across and up, and the titles of those axes.
+
+class Kind(NamedTuple):
+    """The columns that a plot draws, and the titles of its axes."""
+
+    across: str
+    up: str
+    title_across: Message
+    title_up: Message
+
+
 KINDS = {
-    "balance": (
+    "balance": Kind(
         "registered",
         "implied",
-        "Registered death rate above each age",
-        "Entry rate less growth rate",
+        Message("Registered death rate above each age"),
+        Message("Entry rate less growth rate"),
     ),
-    "residuals": ("age", "residual", "Age", "Distance from the line of balance"),
-    "ratios": ("age", "ratio", "First age of the group", "Completeness of the deaths above it"),
+    "residuals": Kind("age", "residual", AGE, Message("Distance from the line of balance")),
+    "ratios": Kind(
+        "age",
+        "ratio",
+        Message("First age of the group"),
+        Message("Completeness of the deaths above it"),
+    ),
 }
 _MOST_WITH_AGES = 2  # series whose points are marked with their ages
 
@@ -64,9 +79,14 @@ def diagnostics(
     return finish(ax)
 
 
+def kinds_of(points: "pd.DataFrame") -> list[str]:
+    """The plots that the methods of this frame have."""
+    return [name for name, kind in KINDS.items() if points[kind.up].notna().any()]
+
+
 def all_diagnostics(points: "pd.DataFrame", ax: "Axes") -> None:
     """Fill the figure of these axes with every plot that the methods have."""
-    kinds = [kind for kind, (_, up, *_) in KINDS.items() if points[up].notna().any()]
+    kinds = kinds_of(points)
     figure: Any = ax.figure
     figure.clear()
     figure.set_size_inches(4.8 * len(kinds), 4.8)
