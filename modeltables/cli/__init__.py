@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
@@ -14,7 +14,8 @@ import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning
 from modeltables._version import __version__
-from modeltables.cli import wording
+from modeltables.cli import language, wording
+from modeltables.cli.help import Group
 from modeltables.cli.terminal import discard, note
 
 COMMANDS = (
@@ -23,7 +24,11 @@ COMMANDS = (
 )
 
 
-class _Program(click.Group):
+class _Program(Group):
+    def main(self, args: Sequence[str] | None = None, *more: Any, **keywords: Any) -> Any:
+        with language.spoken(language.asked_for(sys.argv[1:] if args is None else args)):
+            return super().main(args, *more, **keywords)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

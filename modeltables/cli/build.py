@@ -9,6 +9,7 @@ import click
 
 from modeltables._api import build_model, contents_of
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import keep_inputs
 from modeltables.cli.terminal import note, progress
 from modeltables.cli.wording import other_file
@@ -20,7 +21,7 @@ from modeltables.table.tables import Tables
 _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", "credit")
 
 
-@click.command("build", cls=options.Grouped)
+@click.command("build", cls=Command)
 @click.argument("file", required=False, metavar="[OBSERVED]")
 @click.option(
     "--standard", metavar="FILE", help="The file of your standard, with one table for each sex."

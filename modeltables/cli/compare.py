@@ -8,6 +8,7 @@ import click
 from modeltables._api import compare, tables_by_model
 from modeltables.cli import options, reading
 from modeltables.cli.entries import typed_entries
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
 from modeltables.query.request import is_level
@@ -18,7 +19,7 @@ from modeltables.table.life_table import core
 _OWN = ("file", "more", "sex", "model", "method", "output", "format", "plot")
 
 
-@click.command("compare", cls=options.Grouped)
+@click.command("compare", cls=Command)
 @reading.tables_file
 @click.argument("more", nargs=-1, metavar="| ENTRY=VALUE...")
 @click.option(

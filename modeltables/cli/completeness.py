@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from modeltables.cli import censuses, options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.terminal import note
 
@@ -25,7 +26,7 @@ def _trims(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     return by_method or None
 
 
-@click.command("completeness", cls=options.Grouped)
+@click.command("completeness", cls=Command)
 @reading.counts_file
 @censuses.OPTIONS
 @options.choice("--method", _METHODS, "Use only this method. It may be repeated.", multiple=True)

@@ -6,6 +6,7 @@ import click
 
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, with_column
@@ -15,7 +16,7 @@ FERTILITY = ("hadwiger", "gamma", "lognormal", "cubic")
 Ranking = list[tuple[dict[str, Any], list[Any]]]
 
 
-@click.command("curve", cls=options.Grouped)
+@click.command("curve", cls=Command)
 @click.option("--fertility", is_flag=True, help="The file holds births per woman per year.")
 @options.choice(
     "--law",

@@ -7,11 +7,12 @@ import numpy as np
 
 from modeltables._api import Model, load_model
 from modeltables.cli import options
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.table.arrays import Columns
 
 
-@click.command("export")
+@click.command("export", cls=Command)
 @click.argument("model")
 @options.sex("Write only this sex.")
 @options.output

@@ -8,6 +8,7 @@ import numpy as np
 from modeltables._api import Model
 from modeltables.cli import censuses, options, reading
 from modeltables.cli.entries import ENTRIES, known_values
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
 from modeltables.cli.terminal import note, progress
@@ -18,7 +19,7 @@ from modeltables.table.life_table import LifeTable, core
 _OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
 
 
-@click.command("fit", cls=options.Grouped)
+@click.command("fit", cls=Command)
 @reading.counts_file
 @ENTRIES
 @options.model_option("world")

@@ -8,6 +8,7 @@ import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
 from modeltables.cli import options
+from modeltables.cli.help import Command, ReadingOption
 from modeltables.cli.output import Output, keep_inputs
 from modeltables.cli.terminal import note
 from modeltables.cli.wording import worded
@@ -39,7 +40,7 @@ _STYLES = {
     **dict.fromkeys(("45q15", "45q15_low", "45q15_high"), ".4f"),
     **{"parity": ".3f", "years_ago": ".2f", "date": ".2f"},
 }
-_reading = partial(click.option, cls=options.ReadingOption)
+_reading = partial(click.option, cls=ReadingOption)
 
 
 def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> Any:
@@ -53,7 +54,7 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
     return ages or None
 
 
-@click.command("indirect", cls=options.Grouped)
+@click.command("indirect", cls=Command)
 @click.argument("relatives", type=click.Choice(["children", "parents", "siblings"]))
 @click.argument("file")
 @click.option(
@@ -122,11 +123,11 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
 @options.skip_invalid
 @options.output
 @options.plot
-@options.where(cls=options.ReadingOption)
+@options.where(cls=ReadingOption)
 @options.pairs(
     "--role",
     "roles",
-    cls=options.ReadingOption,
+    cls=ReadingOption,
     metavar="COLUMN=ROLE",
     help="Say what a column holds: age, sex, year, label, ignore, women, born, dead, alive, total, "
     'unknown, births or "mean age". More may be said, as in "C=mean daughters born".',
@@ -137,14 +138,14 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
     "--decimal",
     ".,",
     "The decimal mark, if the file does not show it.",
-    cls=options.ReadingOption,
+    cls=ReadingOption,
     metavar=".|,",
 )
 @_reading("--encoding", metavar="NAME", help="The encoding of the text, if it is an unusual one.")
 @options.pairs(
     "--age-label",
     "age_labels",
-    cls=options.ReadingOption,
+    cls=ReadingOption,
     metavar="LABEL=AGES",
     help="Say which ages an unusual label stands for.",
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from modeltables._api import contents_of, load_model
 from modeltables._errors import ModelTablesError
+from modeltables.cli.help import Command
 from modeltables.model.catalogue import GROUPS
 from modeltables.model.countries import countries
 from modeltables.model.country_names import Country, UnclearCountryError, find_country
@@ -15,7 +16,7 @@ from modeltables.report.models import describe
 from modeltables.report.text import aligned
 
 
-@click.command("info")
+@click.command("info", cls=Command)
 @click.argument("model", required=False, metavar="[MODEL|COUNTRY]")
 def command(model: str | None) -> None:
     """List the built-in models, or describe a model or a country.

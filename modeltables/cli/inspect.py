@@ -6,6 +6,7 @@ import click
 import numpy as np
 
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.wording import as_option, worded
 from modeltables.report.text import aligned
 from modeltables.table.labels import some_of
@@ -22,7 +23,7 @@ _TO_FILL_IN = {
 }
 
 
-@click.command("inspect", cls=options.Grouped)
+@click.command("inspect", cls=Command)
 @options.choice(
     "--kind",
     ("tables", "counts", "censuses", "entries", "contracts", "fertility"),

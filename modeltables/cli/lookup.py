@@ -10,6 +10,7 @@ from modeltables._api import Model
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
 from modeltables.cli.terminal import note, progress
@@ -29,7 +30,7 @@ _ENTRIES_FIRST = ("sheet", "encoding", "cells", "roles")
 _EITHER = ("where", "scale", "age_labels")
 
 
-@click.command("lookup", cls=options.Grouped)
+@click.command("lookup", cls=Command)
 @options.sex("The sex. It is needed unless the file of entries names it.")
 @ENTRIES
 @options.model

@@ -191,30 +191,6 @@ table_output = together(
         help="Write only these columns, as in qx,ex or e0,5q0,alpha,status.",
     ),
 )
-OUTPUT = (
-    *("output", "format", "summary", "columns", "interval", "plot", "plot_kind"),
-    *("single_years", "abridged", "open_age", "coherent", "both_sexes"),
-)
-
-
-class ReadingOption(click.Option):
-    """An option that says how a file is read."""
-
-
-class Grouped(click.Command):
-    """A command whose help puts the options for output and for reading under their own titles."""
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        titles = dict.fromkeys(OUTPUT, "Output")
-        groups: dict[str, list[Any]] = {"Options": [], "Output": [], "Reading a file": []}
-        for param in self.get_params(ctx):
-            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
-                usual = "Reading a file" if isinstance(param, ReadingOption) else "Options"
-                groups[titles.get(param.name or "", usual)].append(record)
-        for title, records in groups.items():
-            if records:
-                with formatter.section(title):
-                    formatter.write_dl(records)
 
 
 def typed(*names: str) -> list[str]:

@@ -10,6 +10,7 @@ import click
 from modeltables._api import load_model
 from modeltables._errors import warn
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable
 
@@ -41,7 +42,7 @@ _TABLES = (
 )
 
 
-@click.command("project", cls=options.Grouped)
+@click.command("project", cls=Command)
 @click.argument("file")
 @options.choice(
     "--method",

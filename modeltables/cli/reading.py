@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from modeltables.cli.options import ReadingOption, choice, number, pairs, sex, together, where
+from modeltables.cli.help import ReadingOption
+from modeltables.cli.options import choice, number, pairs, sex, together, where
 from modeltables.table.life_table import LifeTable
 
 _option = partial(click.option, cls=ReadingOption)

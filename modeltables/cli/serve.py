@@ -8,10 +8,11 @@ from threading import Thread
 import click
 
 from modeltables._errors import import_extra
+from modeltables.cli.help import Command
 from modeltables.cli.terminal import note
 
 
-@click.command("serve")
+@click.command("serve", cls=Command)
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),

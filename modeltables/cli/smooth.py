@@ -7,12 +7,13 @@ import numpy as np
 
 from modeltables._api import load_model, smooth
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.table.arrays import Columns
 from modeltables.table.life_table import LifeTable, core
 
 
-@click.command("smooth", cls=options.Grouped)
+@click.command("smooth", cls=Command)
 @reading.tables_file
 @options.model
 @options.choice(

@@ -6,6 +6,7 @@ import click
 import numpy as np
 
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.wording import other_file
 from modeltables.table.life_table import LifeTable, core
@@ -14,7 +15,7 @@ _SHARES = ("share", "death_share", "under_15", "from_15_to_64", "from_65")
 _STYLES = dict.fromkeys((*_SHARES, "growth", "birth_rate", "death_rate"), ".5f")
 
 
-@click.command("stable", cls=options.Grouped)
+@click.command("stable", cls=Command)
 @reading.tables_file
 @click.option(
     "--growth",

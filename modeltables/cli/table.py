@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 
 
-@click.command("table", cls=options.Grouped)
+@click.command("table", cls=Command)
 @reading.tables_file
 @options.convention
 @options.interval

@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 
 
-@click.command("tidy", cls=options.Grouped)
+@click.command("tidy", cls=Command)
 @options.choice(
     "--kind",
     ("tables", "entries"),

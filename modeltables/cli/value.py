@@ -8,6 +8,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, check_choice
 from modeltables.cli import options, reading
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.wording import other_file
 from modeltables.table.keys import beside
@@ -34,7 +35,7 @@ def _rates(text: str) -> list[float]:
     return list(np.arange(ends[0], ends[1] + ends[2] / 1e6, ends[2]).round(12))
 
 
-@click.command("value", cls=options.Grouped)
+@click.command("value", cls=Command)
 @options.choice(
     "--product",
     ("annuity", "endowment", "pension"),
