@@ -16,7 +16,7 @@ from modeltables.files.counts.read import read_counts
 from modeltables.files.entries.read import entry_names, read_entries
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors
-from modeltables.files.kinds import KINDS, Contents, contents_of
+from modeltables.files.kinds import KINDS, RELATIVES, Contents, contents_of
 from modeltables.files.layout.survey import HINT, Found
 from modeltables.files.options import Options, options_of
 from modeltables.files.suggestions import suggest, unknown_columns
@@ -28,6 +28,11 @@ from modeltables.table.life_table import core
 
 _SHOWN = 6  # rows of data
 _OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
+_ONLY_OF_ANSWERS = ("date", "parent", "people")
+_OF_ANSWERS = (
+    *_ONLY_OF_ANSWERS,
+    *("sex", "where", "roles", "cells", "sheet", "decimal", "encoding", "age_labels", "missing"),
+)
 
 
 class ColumnReport(NamedTuple):
@@ -63,8 +68,9 @@ class _Outcome(NamedTuple):
 def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspection:
     """What the reader makes of a file, even of one that it refuses.
 
-    The keywords are those of `read_tables` and `read_entries`. Without a `kind`, the file's first
-    rows show what it holds. Only a file with no cells to show raises an error.
+    The keywords are those of `read_tables` and `read_entries`, and the date, parent and people of
+    `read_answers`. Without a `kind`, the file's first rows show what it holds. Only a file with no
+    cells to show raises an error.
 
     >>> _ = open("t.csv", "w").write("Alder,Dodelighed\\n75-79,0.05\\n80+,0.2\\n")
     >>> [option.value for option in inspect_file("t.csv").options]
@@ -75,7 +81,7 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
     given = {name: value for name, value in given.items() if not _is_unset(value)}
     if kind is not None:
         check_choice("kind", kind, KINDS)
-    reading = _without(given, "exposure", "convention")
+    reading = _without(given, "exposure", "convention", *_ONLY_OF_ANSWERS)
     options = options_of(**reading | {"indicators": entry_names(given.get("indicators"))})
     outcome, problem = None, None
     with ExitStack() as stack:
@@ -95,7 +101,8 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
     said = [w.message for w in caught or () if isinstance(w.message, ModelTablesWarning)]
     report.warnings = list({str(warning): warning.message for warning in said}.values())
     report.problem = problem
-    report.options = suggest(contents.kind, shown.layout, shown.sample, options, problem)
+    sample = None if contents.kind in RELATIVES else shown.sample  # their refusals say all
+    report.options = suggest(contents.kind, shown.layout, sample, options, problem)
     return report
 
 
@@ -130,15 +137,15 @@ def _sheet_at_fault(problem: Message | None, contents: Contents) -> Found | None
 
 def _report(shown: Found, contents: Contents, options: Options) -> Inspection:
     sheet, layout = shown.sheet, shown.layout
-    width, unknown = len(layout.columns), unknown_columns(layout, shown.sample)
+    width = len(layout.columns)
+    unknown = [c for c in unknown_columns(layout, shown.sample) if c not in contents.roles]
     body = shown.sample.lines[0] if shown.sample else 0
     head = [row for row in sheet.head if row[0] < body][-12:]
     head += [row for row in sheet.head if row[0] >= body][:_SHOWN]
     readable = {found.sheet.name for found in contents.sheets if not found.layout.problem}
     scales = [options.scale, *(column.scale for column in layout.values), layout.title_scale]
-    roles = {column: column.meaning for column in layout.columns} | dict.fromkeys(
-        unknown, "unknown"
-    )
+    roles = {column: contents.roles.get(column, column.meaning) for column in layout.columns}
+    roles |= dict.fromkeys(unknown, "unknown")
     return Inspection(
         contents.kind,
         {name: name in readable for name in sheet.names},
@@ -156,6 +163,18 @@ def _report(shown: Found, contents: Contents, options: Options) -> Inspection:
 def _read(source: Source, contents: Contents, given: dict[str, Any], options: Options) -> _Outcome:
     """Read the file as the other commands would."""
     kind, of_counts = contents.kind, _without(given, "indicators", "convention", "column")
+    if kind in RELATIVES:
+        from modeltables.files.answers.read import read_answers  # it imports all of `indirect`
+
+        reading = {name: given[name] for name in _OF_ANSWERS if name in given}
+        answers = read_answers(source, kind, **reading)
+        return _Outcome(kind, _summary_of_answers(answers), answers.get("sex", ()))
+    for name in given.keys() & _ONLY_OF_ANSWERS:
+        raise ModelTablesError(
+            "{setting} does not apply to this kind of file. Leave it out.",
+            argument=name,
+            setting=Setting(name),
+        )
     if kind == "tables":
         tables = read_tables(source, **_without(given, "indicators"))
         return _Outcome(kind, summaries.of_tables(tables), core(tables).keys.sexes)
@@ -178,6 +197,27 @@ def _read(source: Source, contents: Contents, given: dict[str, Any], options: Op
     rows = read_contracts(source, options)
     sexes = sorted({row.terms["sex"] for row in rows} - {None})
     return _Outcome(kind, summaries.of_contracts(len(rows)), sexes)
+
+
+def _summary_of_answers(answers: dict[str, Any]) -> Message:
+    """The share dead is the figure by which a misread column shows."""
+    whose = answers["parent" if "parent" in answers else "sex"]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if "born" in answers:
+            dead = answers["dead"][0] / answers["born"][0]
+        else:
+            total = answers.get("respondents", answers.get("total"))
+            dead = 1 - answers["alive"][0] / (1 if total is None else total[0])
+    group = int(np.isfinite(dead).argmax())
+    labels = (values[0] for values in (*answers["labels"].values(), whose))
+    return Message(
+        "It gives answers by age. Tables: {count:,}. In the first ({table}), the share of "
+        "relatives who are dead is {share:.4f} for respondents aged {ages}.",
+        count=len(whose),
+        table=", ".join(filter(None, map(str, labels))),
+        share=dead[group],
+        ages=answers["ages"][group],
+    )
 
 
 def _read_one_measure(

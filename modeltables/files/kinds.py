@@ -1,5 +1,7 @@
 """What a file holds, judged from its first rows."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,13 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from modeltables._age_labels import read_age
+from modeltables._errors import ModelTablesError
+from modeltables.files.answers.headers import Meaning, meaning_of, names_age_15
+from modeltables.files.answers.rules import AnswerRules, split_roles
+from modeltables.files.answers.whose import PARENTS
 from modeltables.files.contracts import CONTRACTS
+from modeltables.files.counts.census_columns import FIRST, MIGRANTS, PEOPLE, SECOND, CountColumns
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.formats.chunk import Chunk
 from modeltables.files.formats.sheet import Source
 from modeltables.files.layout.columns import cells_of, holds_ages, measure_of_row, numbers_of
 from modeltables.files.layout.entry_rules import ENTRIES
 from modeltables.files.layout.layout import Column, Layout
+from modeltables.files.layout.roles import columns_named, parse_role
 from modeltables.files.layout.survey import Found, Preview, likeliest
 from modeltables.files.layout.table_rules import TABLES
 from modeltables.files.options import COUNTS, SOURCES, Options
@@ -21,9 +29,10 @@ from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.entry_names import read_indicator
 from modeltables.files.vocabulary.numerals import is_number, readings
 from modeltables.table.entries import is_entry
-from modeltables.table.identity import is_time
+from modeltables.table.identity import is_time, kind_of
 
-KINDS = ("tables", "counts", "censuses", "entries", "contracts", "fertility")
+RELATIVES = ("children", "parents", "siblings")
+KINDS = ("tables", "counts", "censuses", "entries", "contracts", "fertility", *RELATIVES)
 _PURPOSES = {"entries": ENTRIES, "contracts": CONTRACTS}
 _RATES = set(SOURCES) - set(COUNTS)
 
@@ -33,6 +42,7 @@ class Contents(NamedTuple):
     sheets: list[Found]  # laid out for that kind
     alone: str | None = None  # "deaths" or "exposure", if counts are of only one of them
     is_guess: bool = False  # whether only the size of the numbers shows that
+    roles: Mapping[Column, str] = {}  # those that only this kind of file has
 
     @property
     def first(self) -> Found:
@@ -45,15 +55,92 @@ def contents_of(source: Source, options: Options, kind: str | None, has_second: 
     """The file laid out as one of `kind`, or of the likeliest kind. A second file is of people."""
     if kind is None and (options.indicators or has_second):
         kind = "entries" if options.indicators else "counts"
+    kind = kind or _kind_by_roles(options.roles)
+    if kind in RELATIVES:
+        common_roles, answer_roles = split_roles(options.roles)
+        rules, options = AnswerRules(kind, answer_roles), replace(options, roles=common_roles)
+        return _answers(Preview(source, options, [rules.purpose]), options, rules)
+    if kind == "censuses":
+        return _censuses(source, CountColumns.of(source, options))
     purposes = [_PURPOSES.get(kind, TABLES)] if kind else [TABLES, ENTRIES, CONTRACTS]
     preview = Preview(source, options, purposes)
     if kind is None:
-        return _likeliest(preview, options)
+        contents = _likeliest(preview, options)
+        if contents.alone == "deaths" or contents.first.layout.problem:
+            counted = CountColumns.of(source, options)
+            if counted.having(FIRST) or _has_dated_columns(counted):
+                return _censuses(source, counted)
+        return contents
     if kind == "counts" and not has_second:
         return _counts(preview, options, preview.laid_out(TABLES, options))
-    column = {"fertility": "mx", "censuses": "exposure"}.get(kind, options.column)
+    column = "mx" if kind == "fertility" else options.column
     options = replace(options, column="deaths" if has_second else column)
     return Contents(kind, preview.laid_out(purposes[0], options))
+
+
+def _kind_by_roles(roles: Mapping[str, str]) -> str | None:
+    """A role that no file of tables or entries can have tells the kind."""
+    for role in roles.values():
+        try:
+            parse_role(role)
+        except ModelTablesError:
+            if {FIRST, SECOND, MIGRANTS} & set(words.plain(role).split()):
+                return "censuses"
+            if meaning_of(role, "children").quantity in ("born", "women"):
+                return "children"
+            if meaning_of(role, "parents").whose in PARENTS:
+                return "parents"
+    return None
+
+
+def _censuses(source: Source, counted: CountColumns) -> Contents:
+    with warnings.catch_warnings(action="ignore"):  # the reading itself will warn
+        options = counted.options_for(FIRST if counted.having(FIRST) else PEOPLE)
+    sheets = Preview(source, options, [TABLES]).laid_out(TABLES, options)
+    roles = {
+        column: ", ".join([count.kind, *count.details])
+        for sheet in sheets
+        for key, count in counted.columns.items()
+        for column in columns_named(sheet.layout.columns, key)
+        if column.role != "values" or not count.is_usual
+    }
+    return Contents("censuses", sheets, roles=roles)
+
+
+def _has_dated_columns(counted: CountColumns) -> bool:
+    """Whether the population stands in a column for each of several years."""
+    details = (counted.columns[key].details for key in counted.having(PEOPLE))
+    return len({detail for each in details for detail in each if is_date(detail)}) > 1
+
+
+def _answers(preview: Preview, options: Options, rules: AnswerRules) -> Contents:
+    sheets = preview.laid_out(rules.purpose, options)
+    roles = {column: _as_role(meaning) for column, meaning in rules.meanings.items()}
+    for sheet in sheets:  # the reader takes columns of years and codes as labels
+        roles |= {c: "label" for c in sheet.layout.having("unknown") if kind_of(c.name)}
+    return Contents(rules.relatives, sheets, roles=roles)
+
+
+def _as_role(meaning: Meaning) -> str:
+    form = None if meaning.form == "count" else meaning.form
+    whose = None if meaning.whose in ("masculine", "feminine") else meaning.whose
+    return ", ".join(filter(None, (meaning.quantity, form, whose))).replace("_", " ")
+
+
+def _names_relatives(rules: AnswerRules, layout: Layout) -> bool:
+    """Words such as "dead" and "women" also head counts, so the headers must say more."""
+    if layout.problem:
+        return False
+    meanings = {c.name: rules.meanings[c] for c in layout.having("answers")}
+    fates = [m for m in meanings.values() if m.quantity in ("alive", "dead", "at_home", "couple")]
+    if rules.relatives == "children":
+        born = [name for name, meaning in meanings.items() if meaning.quantity == "born"]
+        is_ever_born = any(meaning_of(name, "parents").quantity != "births" for name in born)
+        return bool(fates) and is_ever_born
+    if rules.relatives == "parents":
+        return bool(fates and layout.having("parent")) or any(m.whose in PARENTS for m in fates)
+    totals = [name for name, meaning in meanings.items() if meaning.quantity == "total"]
+    return any(meaning.is_sure for meaning in fates) and any(map(names_age_15, totals))
 
 
 def _likeliest(preview: Preview, options: Options) -> Contents:
@@ -63,6 +150,11 @@ def _likeliest(preview: Preview, options: Options) -> Contents:
         return tables
     by_age = bool(layout.having("age")) or any(column.age for column in layout.columns)
     is_named = not layout.problem and any(column.measure in SOURCES for column in layout.values)
+    if not (_measures(tables.sheets) & _RATES or options.column):
+        for relatives in RELATIVES:
+            answers = _answers(preview, options, rules := AnswerRules(relatives, {}))
+            if _names_relatives(rules, answers.first.layout):
+                return answers
     if not is_named and not options.column:
         if layout.having("age") and _is_readable(sheets := preview.laid_out(CONTRACTS, options)):
             return Contents("contracts", sheets)
