@@ -1,0 +1,26 @@
+"""The classical estimates that are drawn under a direct fit."""
+
+import warnings
+from collections.abc import Callable
+
+import pandas as pd
+
+from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+
+# The classical method for children takes only some models, so West stands in for the others.
+_ATTEMPTS = (
+    {"method": "classical", "on_error": "flag"},
+    {"method": "classical", "on_error": "flag", "model": "cd-west"},
+)
+
+
+def classical_points(estimate: Callable[..., pd.DataFrame]) -> list[pd.DataFrame]:
+    """One frame, or else none with a warning. `estimate` has all the direct fit's arguments."""
+    with warnings.catch_warnings(action="ignore", category=ModelTablesWarning):
+        for keywords in _ATTEMPTS:
+            try:
+                return [estimate(**keywords)]
+            except ModelTablesError as error:
+                reason = error.message
+    warn("the plot has no classical points: {reason}", reason=reason)
+    return []
