@@ -12,7 +12,8 @@ from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
 
-_NAME = re.compile(r"0*([1-9]\d{0,2})q(\d{1,3})|e(\d{1,3})", re.IGNORECASE)
+# R puts an X before a name that starts with a digit.
+_NAME = re.compile(r"x?0*([1-9]\d{0,2})q(\d{1,3})|e(\d{1,3})", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
