@@ -17,6 +17,7 @@ Columns: TypeAlias = Mapping[str, Array]
 
 RADIX = 100_000.0
 _BLOCK_CELLS = 190_000
+_MISSING_IN_R = -(2**31)
 
 
 def blocks(rows: int, width: int) -> list[slice]:
@@ -47,9 +48,18 @@ def as_floats(values: Any, name: str) -> Array:
             array = values.to_numpy(object, na_value=np.nan)
         if array.dtype.kind in "cmM":
             raise TypeError(f"its type is {array.dtype}")
+        if array.dtype.kind == "i":
+            array = with_missing_of_r(array, np.nan)
         return array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ModelTablesError("{name} must be numbers: {error}.", name=name, error=error) from None
+
+
+def with_missing_of_r(integers: Array, missing: float | None) -> Array:
+    """R stores a missing integer as the lowest one, and reticulate passes that on as a number."""
+    if integers.size == 0 or integers.min() != _MISSING_IN_R:
+        return integers
+    return np.where(integers == _MISSING_IN_R, np.array(missing), integers)
 
 
 def as_whole(value: Any, name: str) -> int:

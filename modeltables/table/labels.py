@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, with_missing_of_r
 
 
 def as_labels(values: Any) -> Array:
@@ -18,6 +18,8 @@ def as_labels(values: Any) -> Array:
     elif getattr(values, "hasnans", False) and values.dtype.kind not in "fmM":
         values = values.astype(object)  # pandas would turn long integers into floats
     array = np.array(values)
+    if array.dtype.kind == "i":
+        return with_missing_of_r(array, None)
     if array.dtype.kind == "O" and set(map(type, array.flat)) - {str, int, bool, type(None)}:
         import pandas as pd
 
