@@ -8,7 +8,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table.arrays import Array, pick
-from modeltables.table.identity import Choice, is_time, kind_of, label_named, numbered
+from modeltables.table.identity import Choice, is_time, kind_of, label_named, numbered, spelling
 from modeltables.table.labels import as_labels, some_of
 
 SEXES = ("male", "female", "both")
@@ -99,7 +99,7 @@ class Keys(NamedTuple):
 
     def name(self, row: int) -> str:
         """One table of the flattened batch, for a message: 'Colima, 1960, male'."""
-        words = [str(values.flat[row]) for values in self.labels.values()]
+        words = [_shown(values.flat[row]) for values in self.labels.values()]
         if not words and not self._told_apart_by_sex():
             words = [f"table {row}"]
         code = pick(self.sex, row)
@@ -138,3 +138,8 @@ class Keys(NamedTuple):
 
     def _told_apart_by_sex(self) -> bool:
         return self.size <= len(SEXES) and len(set(self.codes.tolist())) == self.size
+
+
+def _shown(label: object) -> str:
+    """A year that came as a float, as all of R's numbers do, is still 2015."""
+    return spelling(label) if isinstance(label, float) and label.is_integer() else str(label)
