@@ -1,15 +1,23 @@
 """R gives every number as a float, and puts an X before a name that starts with a digit."""
 
+import os
+import shutil
+import subprocess
+import sys
+from doctest import OutputChecker
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import modeltables as mt
 from modeltables import projection
-from tests.support import close
+from tests.support import ROOT, close
+from tests.test_docs import FLAGS, blocks
 
 ENTRIES = pd.DataFrame({"sex": ["male"], "5q0": [0.05], "5q0_se": [0.01], "e0": [66.0]})
 FROM_R = ENTRIES.rename(columns={"5q0": "X5q0", "5q0_se": "X5q0_se"})
+NA = -(2**31)  # how R's missing integer arrives
 
 
 def series():
@@ -51,3 +59,49 @@ def test_a_fit_takes_the_names_of_r():
     entries = FROM_R[["sex", "X5q0"]]
     table = mt.fit(*counts, ages=[0, 5, 15, 45, 65], sex="male", entries=entries)
     close(table.entry("5q0"), 0.05, rel=1e-6)
+
+
+def test_a_list_and_an_entry_take_the_names_of_r():
+    table = mt.lookup({"X5q0": 0.05, "e0": 66}, errors={"X5q0": 0.01}, sex="male", model="world")
+    close(table.entry("X5q0"), 0.05, rel=1e-9)
+    close(table.interval("qx")[0], mt.lookup(ENTRIES, model="world").interval("qx")[0][0], rel=1e-9)
+
+
+def test_a_missing_integer_of_r_is_missing():
+    download = {
+        "Country Code": ["PER", "KEN"],
+        "Indicator Code": "SP.DYN.AMRT.FE",
+        "X2018": [91, NA],
+    }
+    entries = mt.read_entries(pd.DataFrame(download).assign(X2019=[90, 230]))
+    assert sorted(entries["45q15"]) == pytest.approx([0.09, 0.091, 0.23])
+    tables = mt.lookup(pd.DataFrame({"code": [7, NA], "e0": 60}), sex="male", model="world")
+    assert tables.labels["code"].tolist() == [7, None]
+
+
+@pytest.mark.filterwarnings("ignore::modeltables.ModelTablesWarning")
+def test_deaths_that_are_missing_in_r_are_left_out():
+    def fitted(missing):
+        people, ages = [400, 900, 2000, 1100, 350], [0, 5, 15, 45, 65]
+        return mt.fit([2, missing, 3, 9, 24], people, ages=ages, sex="male").qx
+
+    assert np.array_equal(fitted(NA), fitted(np.nan))
+
+
+def test_a_year_from_r_is_named_as_a_whole_number():
+    assert "2015," in repr(mt.lookup({"e0": 70}, sex="male", country="PER", year=2015.0))
+
+
+def test_the_page_from_r_prints_what_it_shows(tmp_path):
+    if not shutil.which("Rscript") or subprocess.call(["Rscript", "-e", "library(reticulate)"]):
+        pytest.skip("R with reticulate is not installed")
+    pytest.importorskip("openpyxl")
+    lines = "".join(blocks(ROOT / "docs" / "from-r.md", "r")).splitlines(keepends=True)
+    (tmp_path / "page.R").write_text("".join(lines), "utf-8")
+    python = {"RETICULATE_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
+    ran = subprocess.run(
+        ["Rscript", "page.R"], env=os.environ | python, capture_output=True, text=True
+    )
+    assert ran.returncode == 0, ran.stderr
+    shown = "".join(line.removeprefix("#>") for line in lines if line.startswith("#>"))
+    assert OutputChecker().check_output(shown, ran.stdout, FLAGS), ran.stdout
