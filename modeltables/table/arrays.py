@@ -46,13 +46,15 @@ def as_floats(values: Any, name: str) -> Array:
         array = np.asarray(values)
         if array.dtype.kind == "O" and hasattr(values, "iloc"):  # it may hold pandas.NA
             array = values.to_numpy(object, na_value=np.nan)
-        if array.dtype.kind in "cmM":
-            raise TypeError(f"its type is {array.dtype}")
         if array.dtype.kind == "i":
             array = with_missing_of_r(array, np.nan)
-        return array.astype(float, copy=False)
+        if array.dtype.kind not in "cmM":
+            return array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ModelTablesError("{name} must be numbers: {error}.", name=name, error=error) from None
+    raise ModelTablesError(
+        "{name} must be numbers: its type is {kind}.", name=name, kind=array.dtype
+    )
 
 
 def with_missing_of_r(integers: Array, missing: float | None) -> Array:
