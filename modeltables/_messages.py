@@ -19,7 +19,7 @@ class Setting(NamedTuple):
 
     name: str
     value: Any = None
-    python: str | None = None
+    python: "str | Message | None" = None
 
     def typed(self) -> list[str]:
         """The value as it is typed after an option or in a field, one text for each pair.
@@ -56,7 +56,7 @@ def in_python(setting: Setting) -> str | None:
     ('roles={"B": "qx"}', '`where=`')
     """
     if setting.python is not None:
-        return setting.python or None
+        return str(setting.python) or None
     if setting.value is None:
         return f"`{setting.name}=`"
     return f"{setting.name}={_literal(setting.value)}"
