@@ -15,8 +15,15 @@ SOURCES = {
     path.relative_to(ROOT / "modeltables").as_posix(): ast.parse(path.read_text("utf-8"))
     for path in sorted((ROOT / "modeltables").rglob("*.py"))
 }
-PARTS = sorted({name.partition("/")[0] for name in SOURCES if "/" in name} - {"cli"} | {"_"})
-SPEAKERS = {"Message", "warn", "ModelTablesError", "OutsideGridError"} | {
+PARTS = sorted({name.partition("/")[0] for name in SOURCES if "/" in name} | {"_"})
+SPEAKERS = {
+    "Message",
+    "warn",
+    "ModelTablesError",
+    "OutsideGridError",
+    "UsageError",
+    "BadParameter",
+} | {
     node.name
     for tree in SOURCES.values()
     for node in ast.walk(tree)
@@ -24,6 +31,9 @@ SPEAKERS = {"Message", "warn", "ModelTablesError", "OutsideGridError"} | {
 } - {"RowError"}
 # They make the messages, or turn them into text at the very end.
 WORDERS = ("_errors.py", "_messages.py", "web/wording.py", "web/worker.py")
+# The command shows what these take as it is, so a plain text would never be translated.
+SHOWERS = {"click.echo", "click.ClickException", "click.UsageError", "click.BadParameter"}
+NAMES_AN_OPTION = "it names an option of the command"
 
 
 def is_text(node):
@@ -67,7 +77,7 @@ def faults(tree):
     }
     for node in ast.walk(tree):
         if is_text(node) and node not in docstrings and re.search(r"(?<![\w-])--[a-z]", node.value):
-            yield node.lineno, "it names an option of the command"
+            yield node.lineno, NAMES_AN_OPTION
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
             for side in (node.left, node.right):
                 text = "".join(part.value for part in ast.walk(side) if is_text(part))
@@ -75,6 +85,9 @@ def faults(tree):
                     yield node.lineno, "a text is multiplied by a condition"
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in SPEAKERS:
             yield from ((node.lineno, fault) for fault in faults_of_message(node))
+        is_shown = isinstance(node, ast.Call) and ast.unparse(node.func) in SHOWERS
+        if is_shown and any(is_text(text) or is_put_together(text) for text in node.args[:1]):
+            yield node.lineno, "a text is shown that is no message"
         if isinstance(node, ast.Call) and ast.unparse(node) in {f"str({name})" for name in caught}:
             yield node.lineno, "a message is turned into text, which no front can word again"
 
@@ -86,6 +99,7 @@ def test_every_message_is_whole_and_names_no_option(part):
         for name, tree in SOURCES.items()
         if name.startswith(part) and name not in WORDERS
         for line, fault in faults(tree)
+        if (part, fault) != ("cli", NAMES_AN_OPTION)
     ]
     assert not found, "\n".join(found)
 
@@ -95,6 +109,8 @@ def test_every_message_is_whole_and_names_no_option(part):
     [
         'warn("Add --sex male.")',
         'warn(f"{count} rows")',
+        'UsageError(f"no {name}.")',
+        'click.echo("Done.")',
         'warn("it fails." + hint)',
         'text = " Try again." * more',
         'warn("it has {count} rows.", size=1)',

@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning
+from modeltables._messages import Message
 from modeltables._version import __version__
 from modeltables.cli import language, wording
 from modeltables.cli.help import Group
@@ -46,10 +47,10 @@ class _Program(Group):
                 super().invoke(ctx)
                 sys.stdout.flush()
         except ModelTablesError as error:
-            raise click.ClickException(wording.worded(error)) from error
+            raise _failure(error.message) from error
         except MemoryError as error:
-            raise click.ClickException(
-                "there is not enough memory. Work on fewer tables at once."
+            raise _failure(
+                Message("there is not enough memory. Work on fewer tables at once.")
             ) from error
         except KeyboardInterrupt:
             ctx.exit(130)
@@ -57,7 +58,11 @@ class _Program(Group):
             discard(sys.stdout)
             if isinstance(error, BrokenPipeError):
                 ctx.exit(0)
-            raise click.ClickException(f"input or output failed: {error}.") from error
+            raise _failure(Message("input or output failed: {error}.", error=error)) from error
+
+
+def _failure(message: Message) -> click.ClickException:
+    return click.ClickException(wording.worded(message))
 
 
 @contextmanager
@@ -68,7 +73,7 @@ def _warnings_as_lines() -> Iterator[None]:
         text = wording.worded(message)
         if text not in shown:
             shown.add(text)
-            note(f"Warning: {text}")
+            note(Message("Warning: {warning}", warning=text))
 
     with warnings.catch_warnings(action="always", category=ModelTablesWarning):
         warnings.showwarning = show

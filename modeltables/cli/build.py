@@ -8,7 +8,9 @@ from typing import Any
 import click
 
 from modeltables._api import build_model, contents_of
+from modeltables._messages import Message, in_turn, one_of
 from modeltables.cli import options, reading
+from modeltables.cli.errors import UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import keep_inputs
 from modeltables.cli.terminal import note, progress
@@ -84,11 +86,11 @@ def command(**given: Any) -> None:
       modeltables build --standard un_mlt.csv --where Family=West --where E0=60 -o west.h5
     """
     if given["file"] is None and given["standard"] is None:
-        raise click.UsageError("give a file of observed patterns, --standard FILE, or both.")
+        raise UsageError("give a file of observed patterns, --standard FILE, or both.")
     if given["standard"] is None:
-        options.forbid("is for --standard", "standard_where")
+        options.only_with("--standard", "standard_where")
     if given["output"] == "-":
-        raise click.UsageError("a model cannot go to the screen. Name a file, as in -o model.h5.")
+        raise UsageError("a model cannot go to the screen. Name a file, as in -o model.h5.")
     keep_inputs(given["output"], given)
     sources: dict[str, Any] = {}
     for role, path in (
@@ -97,14 +99,14 @@ def command(**given: Any) -> None:
         ("background", given["background"]),
     ):
         if path is not None:
-            own = {"sex": given["sex"]} if sources else dict(given)
+            how_to_read = {"sex": given["sex"]} if sources else dict(given)
             if role == "standard":
-                own["where"] = own.get("where", {}) | given["standard_where"]
+                how_to_read["where"] = how_to_read.get("where", {}) | given["standard_where"]
             further = {"sex": "sex"} | ({"where": "standard_where"} if role == "standard" else {})
             with other_file(**further) if sources else nullcontext():
-                sources[role] = reading.read(path, own)
-            note(f"Read {path}: {_contents(core(sources[role]))}.")
-    with progress("Fitting") as advance:
+                sources[role] = reading.read(path, how_to_read)
+            note(_contents(path, core(sources[role])))
+    with progress(Message("Fitting")) as advance:
         model = build_model(
             **sources,
             **{name: given[name] for name in _SETTINGS},
@@ -114,12 +116,17 @@ def command(**given: Any) -> None:
         )
     model.save(given["output"])
     click.echo(describe(contents_of(model)))
-    note(f"Wrote {given['output']}.")
+    note(Message("Wrote {file}.", file=given["output"]))
 
 
-def _contents(tables: Tables) -> str:
-    counts = ", ".join(f"{n:,} {sex}" for sex, n in Counter(tables.keys.sexes).items())
-    ages = " or ".join(describe_ages(part.ages) for _, part in tables.parts()[:5])
+def _contents(path: str, tables: Tables) -> Message:
+    sexes = Counter(tables.keys.sexes).items()
+    counts = in_turn(
+        (Message("{count:,} {sex}", count=count, sex=sex) for sex, count in sexes), ", "
+    )
+    ages = one_of(describe_ages(part.ages) for _, part in tables.parts()[:5])
     if tables.size == 1:
-        return f"1 table ({counts}), ages {ages}"
-    return f"{tables.size:,} tables ({counts}), ages {ages}"
+        said = Message("Read {file}: 1 table ({sexes}), ages {ages}.")
+    else:
+        said = Message("Read {file}: {count:,} tables ({sexes}), ages {ages}.")
+    return said.with_values(file=path, count=tables.size, sexes=counts, ages=ages)

@@ -5,8 +5,10 @@ from typing import Any
 import click
 import numpy as np
 
+from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
-from modeltables.cli.terminal import note
+from modeltables.cli.errors import BadParameter, UsageError
+from modeltables.cli.terminal import note, remark
 from modeltables.report.text import aligned
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, core
@@ -18,10 +20,10 @@ STYLES = dict.fromkeys(
 )
 _PER = ("year", "period")
 NAMES = ("years", "second", "deaths", "deaths_per", "migrants", "migrants_per")
-CAUTION = (
+CAUTION = Message(
     "completeness does not hold under age 5, and coverage is mixed with any unknown migration."
 )
-CHILDHOOD = (
+CHILDHOOD = Message(
     "childhood, and so e0, comes mostly from the model. If you know 5q0, give it as an entry."
 )
 
@@ -31,7 +33,7 @@ def _dates(text: str) -> tuple[float, ...]:
 
     dates = tuple(map(year_of, text.split(",")))
     if len(dates) != 2 or np.isnan(dates).any():
-        raise click.BadParameter(f'"{text}" is not two dates, such as 2000.3,2010.5.')
+        raise BadParameter('"{text}" is not two dates, such as 2000.3,2010.5.', text=text)
     return dates
 
 
@@ -64,27 +66,28 @@ OPTIONS = options.together(
 def read(given: dict[str, Any]) -> dict[str, Any]:
     from modeltables.files.counts.intercensal import read_censuses
 
-    settings = {
-        name: given[name] for name in (*NAMES, *reading.READING) if given.get(name) is not None
-    }
-    settings["on_error"] = "skip" if given["skip_invalid"] else "raise"
+    settings = reading.settings(given, *NAMES)
+    settings["on_error"] = options.on_error(given)
     if settings.get("migrants") != "0":
         return read_censuses(given["file"], **settings)
-    options.forbid("cannot go with --migrants 0", "migrants_per")
+    options.not_with("--migrants 0", "migrants_per")
     counts = read_censuses(given["file"], **settings | {"migrants": None})
     if "migrants" in counts:
-        raise click.UsageError("--migrants 0 cannot go with a file that has a column of migrants.")
+        raise UsageError("--migrants 0 cannot go with a file that has a column of migrants.")
     return counts | {"migrants": 0}
 
 
-def describe(counts: dict[str, Any]) -> str:
+def describe(counts: dict[str, Any]) -> list[Message]:
     """What was read, for a heading."""
     sentences = []
     if isinstance(counts.get("years"), tuple):
-        sentences.append("The censuses are dated {:g} and {:g}.".format(*counts["years"]))
+        first, second = counts["years"]
+        sentences.append(
+            Message("The censuses are dated {first:g} and {second:g}.", first=first, second=second)
+        )
     if np.any(counts.get("migrants", 0)):
-        sentences.append("The net migrants are taken into account.")
-    return " ".join(sentences)
+        sentences.append(Message("The net migrants are taken into account."))
+    return sentences
 
 
 def note_completeness(tables: LifeTable, is_shown: bool) -> None:
@@ -95,7 +98,9 @@ def note_completeness(tables: LifeTable, is_shown: bool) -> None:
         columns = beside(
             fitted.keys.columns(), {name: fitted.detail(name).ravel() for name in names}
         )
-        note("\n".join(aligned(columns, STYLES)))
+        note(in_turn(aligned(columns, STYLES), "\n"))
     elif not is_shown:
-        note("Note: --summary shows the completeness of each area, by this fit and other methods.")
-    note(f"Note: {CAUTION}")
+        remark(
+            Message("--summary shows the completeness of each area, by this fit and other methods.")
+        )
+    remark(CAUTION)

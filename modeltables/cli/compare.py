@@ -6,8 +6,10 @@ from typing import Any
 import click
 
 from modeltables._api import compare, tables_by_model
+from modeltables._messages import Message
 from modeltables.cli import options, reading
 from modeltables.cli.entries import typed_entries
+from modeltables.cli.errors import UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.model.contents import METHODS
@@ -17,6 +19,11 @@ from modeltables.table.entries import is_entry
 from modeltables.table.life_table import core
 
 _OWN = ("file", "more", "sex", "model", "method", "output", "format", "plot")
+_HEADINGS = {
+    "male": Message("The male table of each model, by {entries}."),
+    "female": Message("The female table of each model, by {entries}."),
+    "both": Message("The table of both sexes of each model, by {entries}."),
+}
 
 
 @click.command("compare", cls=Command)
@@ -58,17 +65,21 @@ def command(**given: Any) -> None:
     keywords = {"models": given["model"], "methods": given["method"]}
     first = given["file"].partition("=")[0]
     if (is_entry(first) or is_level(first)) and not Path(given["file"]).exists():
-        options.forbid("is for a file of tables", *(name for name in given if name not in _OWN))
-        if given["sex"] is None:
-            raise click.UsageError("the sex is missing. Add --sex male, female or both.")
+        options.forbid(
+            Message("{option} is for a file of tables."),
+            *(name for name in given if name not in _OWN),
+        )
+        options.need_sex(given)
         entries = typed_entries((given["file"], *given["more"]))
         tables = tables_by_model(entries, given["sex"], **keywords)
         out.plot(lambda plots, ax: plots.side_by_side(tables, ax=ax))
         frame = headlines(core(tables))
-        out.frame(frame, f"The {given['sex']} table of each model, by {'/'.join(entries)}.")
+        out.frame(frame, _HEADINGS[given["sex"]].with_values(entries="/".join(entries)))
         return
     if given["more"]:
-        raise click.UsageError("give one file of tables, or else entries such as 5q0=0.08.")
-    options.forbid("is for entries, not for a file", "plot")
+        raise UsageError("give one file of tables, or else entries such as 5q0=0.08.")
+    options.forbid(Message("{option} is for entries, not for a file."), "plot")
     ranking = compare(reading.read(given["file"], given), entries=given["entries"], **keywords)
-    out.frame(ranking, "Root mean square errors under age 85: of ln nqx, and of the years lived.")
+    out.frame(
+        ranking, Message("Root mean square errors under age 85: of ln nqx, and of the years lived.")
+    )

@@ -4,10 +4,12 @@ from typing import Any
 
 import click
 
+from modeltables._messages import Message, in_turn
 from modeltables.cli import censuses, options, reading
+from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
-from modeltables.cli.terminal import note
+from modeltables.cli.terminal import remark
 
 _METHODS = ("ggb", "seg", "hybrid", "brass", "preston-coale")
 _STYLES = {
@@ -22,7 +24,7 @@ def _trims(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
         return given[0]
     by_method = dict(text.lower().partition("=")[::2] for text in given)
     if len(by_method) < len(given) or not all(by_method.values()):
-        raise click.BadParameter("give one trim for all, or one for each method, as in ggb=5-65.")
+        raise BadParameter("give one trim for all, or one for each method, as in ggb=5-65.")
     return by_method or None
 
 
@@ -68,17 +70,19 @@ def command(**given: Any) -> None:
 
     out = Output(given, _STYLES)
     if given["exposure"] is not None:
-        raise click.UsageError("give the census as FILE, and the deaths with --deaths.")
+        raise UsageError("give the census as FILE, and the deaths with --deaths.")
     counts = censuses.read(given | {"deaths": given["deaths"] or given["file"]})
     settings = {name: given[name] for name in ("method", "trim", "open_expectancy", "growth")}
-    settings["on_error"] = "skip" if given["skip_invalid"] else "raise"
+    settings["on_error"] = options.on_error(given)
     frame = completeness(**counts, **settings, by_age=given["by_age"] or bool(given["plot"]))
     out.plot(lambda plots, ax: plots.trims.all_diagnostics(frame, ax))
     if given["plot"] and not given["by_age"]:
         of_estimates = frame.columns[: frame.columns.get_loc("age")]
         frame = frame[of_estimates].drop_duplicates()
-    out.frame(frame, f"Completeness of the register. {censuses.describe(counts)}".strip())
+    out.frame(
+        frame, in_turn([Message("Completeness of the register."), *censuses.describe(counts)])
+    )
     if counts["second"] is None:
-        note("Note: completeness does not hold under age 5.")
+        remark(Message("completeness does not hold under age 5."))
     else:
-        note(f"Note: {censuses.CAUTION}")
+        remark(censuses.CAUTION)

@@ -5,7 +5,9 @@ from typing import Any
 import click
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
+from modeltables.cli.errors import UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.table.keys import beside
@@ -52,11 +54,12 @@ def command(**given: Any) -> None:
     out = Output(given, {"error": ".2f"})
     fertility = given["fertility"] or any(law in FERTILITY for law in given["law"])
     if fertility and set(given["law"]) & set(SURVIVAL):
-        raise click.UsageError(f"the curves of fertility are {', '.join(FERTILITY)}.")
+        raise UsageError("the curves of fertility are {curves}.", curves=", ".join(FERTILITY))
     rankings = _fertility(given) if fertility else _survival(given)
     if given["plot"] and len(rankings) > 1:
         raise ModelTablesError(
-            f"a plot shows one table, not {len(rankings)}. Choose with --where and --sex."
+            "a plot shows one table, not {count}. Choose with --where and --sex.",
+            count=len(rankings),
         )
     out.plot(lambda plots, ax: plots.fitted_curves(rankings[0][1], ax=ax))
     if given["fitted"] and not fertility:
@@ -84,7 +87,15 @@ def _fertility(given: dict[str, Any]) -> Ranking:
     from modeltables.curves import rank_fertility
     from modeltables.files.tables.fertility import read_fertility
 
-    options.forbid("is not for fertility", "fit", "sex", "column", "exposure", "ages", "last_row")
+    options.forbid(
+        Message("{option} is not for fertility."),
+        "fit",
+        "sex",
+        "column",
+        "exposure",
+        "ages",
+        "last_row",
+    )
     how_to_read = {
         name: given[name]
         for name in (
@@ -104,7 +115,7 @@ def _fertility(given: dict[str, Any]) -> Ranking:
     ]
 
 
-def _ranks(rankings: Ranking, out: Output) -> tuple[Any, str]:
+def _ranks(rankings: Ranking, out: Output) -> tuple[Any, Message]:
     import pandas as pd
 
     rows, formulas = [], {}
@@ -119,22 +130,24 @@ def _ranks(rankings: Ranking, out: Output) -> tuple[Any, str]:
             listed = {"parameters": " ".join(f"{n}={v:.8g}" for n, v in fit.parameters.items())}
             shown = listed if out.format == "text" else fit.parameters
             rows.append(beside(labels, {"law": fit.law, "error": fit.error, **moments, **shown}))
-    lead = "Fertility at age y, with x = y - start" if moments else "Survival at age x"
+    if moments:
+        lead = Message("Fertility at age y, with x = y - start, in years:")
+    else:
+        lead = Message("Survival at age x, in years:")
     heading = [
-        f"{lead}, in years:",
+        lead,
         *formulas.values(),
-        "The error is absolute, as a percentage of the observed total.",
+        Message("The error is absolute, as a percentage of the observed total."),
     ]
-    return pd.DataFrame(rows), "\n".join(heading)
+    return pd.DataFrame(rows), in_turn(heading, "\n")
 
 
-def _single_years(rankings: Ranking) -> tuple[Any, str]:
+def _single_years(rankings: Ranking) -> tuple[Any, Message]:
     import pandas as pd
 
     frames = []
     for labels, fits in rankings:
         ages, rates = fits[0].single_years()
         frames.append(pd.DataFrame(beside(labels, {"law": fits[0].law, "age": ages, "fx": rates})))
-    return pd.concat(
-        frames
-    ), "Births per woman per year, adding up to the observed total fertility."
+    heading = Message("Births per woman per year, adding up to the observed total fertility.")
+    return pd.concat(frames), heading

@@ -7,7 +7,7 @@ import click
 
 from modeltables._errors import ModelTablesError
 from modeltables.cli import options
-from modeltables.cli.wording import worded
+from modeltables.cli.errors import BadParameter
 from modeltables.query.request import LEVEL_NAME, is_level
 from modeltables.table.entries import in_order, parse_entry
 
@@ -18,9 +18,9 @@ def typed_entries(given: Iterable[str]) -> dict[str, float]:
     try:
         in_order(parse_entry(name) for name, _ in pairs if not is_level(name))
     except ModelTablesError as error:
-        raise click.BadParameter(worded(error)) from None
+        raise BadParameter(error) from None
     if sum(is_level(name) for name, _ in pairs) > 1:
-        raise click.BadParameter("the level is given twice.")
+        raise BadParameter("the level is given twice.")
     return {_symbol(name): options.number(value) for name, value in pairs}
 
 

@@ -6,13 +6,15 @@ import click
 import numpy as np
 
 from modeltables._api import Model
+from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, in_turn
 from modeltables.cli import censuses, options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
-from modeltables.cli.terminal import note, progress
-from modeltables.cli.wording import other_file, worded
+from modeltables.cli.terminal import progress, remark
+from modeltables.cli.wording import other_file
 from modeltables.files import typed_settings
 from modeltables.table.life_table import LifeTable, core
 
@@ -104,38 +106,41 @@ def command(entries: dict[str, float], **given: Any) -> None:
     keywords |= {
         "reference": _reference(given),
         "trust": given["trust"],
-        "on_error": "skip" if given["skip_invalid"] else "raise",
+        "on_error": options.on_error(given),
     }
     if place.model is not None:
         keywords["model"] = Model(place.model)
     level = out.level or 0.95
     if given["censuses"]:
         if counts["second"] is None:
-            raise click.ClickException(
-                f"{given['file']} holds one census. Give the other with --second, or use "
-                '"modeltables completeness".'
+            raise ModelTablesError(
+                "{file} holds one census. Give the other with --second, or use "
+                '"modeltables completeness".',
+                file=given["file"],
             )
         del keywords["year"]  # it is the middle of the two dates
-        with progress("Fitting") as advance:
+        with progress(Message("Fitting")) as advance:
             tables = fit_censuses(**counts, **keywords, progress=advance)
         out.plot(lambda plots, ax: plots.mortality(tables, interval=level, ax=ax))
-        heading = f"{place.title}{place.words}, fitted to two censuses."
+        heading = Message("{model}, fitted to two censuses.", model=place.title())
         if "deaths" in counts:
-            heading = f"{place.title}{place.words}, fitted to two censuses and the deaths."
-            heading = f"{heading} {censuses.describe(counts)}".strip()
+            heading = Message(
+                "{model}, fitted to two censuses and the deaths.", model=place.title()
+            )
+            heading = in_turn([heading, *censuses.describe(counts)])
             is_shown = "completeness" in out.names if out.names else out.summary
             censuses.note_completeness(tables, is_shown)
         if not (entries or given["input"]):
-            note(f"Note: {censuses.CHILDHOOD}")
+            remark(censuses.CHILDHOOD)
     else:
         keywords |= {name: given[name] for name in _OF_REGISTER}
         keywords["pool"] = given["pool"] is not None and (given["pool"] or True)
-        with progress("Fitting") as advance:
+        with progress(Message("Fitting")) as advance:
             tables = fit(**counts, **keywords, progress=advance)
         if not keywords["pool"] and (advice := advice_to_pool(tables, keywords["country"])):
-            note(f"Note: {worded(advice)}")
+            remark(advice)
         out.plot(lambda plots, ax: plots.fitted_rates(tables, **counts, interval=level, ax=ax))
-        heading = f"{place.title}{place.words}, fitted to the deaths."
+        heading = Message("{model}, fitted to the deaths.", model=place.title())
     if given["country_column"] or out.format != "text":
         place.note_countries(tables)
     out.tables([options.regroup(options.simulated(tables, given), given)], heading)
@@ -144,22 +149,26 @@ def command(entries: dict[str, float], **given: Any) -> None:
 def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     options.check_paths(given)
     if given["reference"] is None:
-        options.forbid("is for --reference", "reference_where")
+        options.only_with("--reference", "reference_where")
     if not given["input"]:
-        options.forbid("is for --input", "indicators")
+        options.only_with("--input", "indicators")
     if given["censuses"]:
-        options.forbid("cannot go with --censuses", "exposure", "year", "year_column")
+        options.not_with("--censuses", "exposure", "year", "year_column")
         if not options.typed("deaths", "deaths_per"):
-            options.forbid("cannot go with --censuses and no deaths", "blanks", "deaths_years")
-        options.forbid("cannot go with --censuses", "pool", *_OF_REGISTER)
+            options.forbid(
+                Message("{option} cannot go with --censuses and no deaths."),
+                "blanks",
+                "deaths_years",
+            )
+        options.not_with("--censuses", "pool", *_OF_REGISTER)
     else:
-        options.forbid("is for --censuses", *censuses.NAMES)
+        options.only_with("--censuses", *censuses.NAMES)
     if entries:
-        options.forbid("cannot go with typed entries", "input")
+        options.forbid(Message("{option} cannot go with typed entries."), "input")
     else:
-        options.forbid("is for typed entries", "errors")
+        options.forbid(Message("{option} is for typed entries."), "errors")
     if not (entries or given["input"]):
-        options.forbid("is for typed entries", "per_mille")
+        options.forbid(Message("{option} is for typed entries."), "per_mille")
 
 
 def _read_counts(given: dict[str, Any]) -> dict[str, Any]:
@@ -167,9 +176,7 @@ def _read_counts(given: dict[str, Any]) -> dict[str, Any]:
 
     if given["censuses"]:
         return censuses.read(given)
-    how_to_read = {name: given[name] for name in reading.READING if given.get(name) is not None}
-    on_error = "skip" if given["skip_invalid"] else "raise"
-    return read_counts(given["file"], on_error=on_error, **how_to_read)
+    return read_counts(given["file"], on_error=options.on_error(given), **reading.settings(given))
 
 
 def _entries(
@@ -186,9 +193,11 @@ def _entries(
             )
         return {"entries": frame}
     if typed and np.size(counts["sex"]) > 1:
-        raise click.ClickException(
-            f"{given['file']} holds {np.size(counts['sex'])} tables, and the entries are for one. "
-            "Choose it with --sex and --where, or give the entries of each with --input."
+        raise ModelTablesError(
+            "{file} holds {count} tables, and the entries are for one. "
+            "Choose it with --sex and --where, or give the entries of each with --input.",
+            file=given["file"],
+            count=np.size(counts["sex"]),
         )
     return known_values(typed, given)
 

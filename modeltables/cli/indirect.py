@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables._messages import Message, in_turn
 from modeltables.cli import options
+from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.cli.help import Command, ReadingOption
-from modeltables.cli.output import Output, keep_inputs
+from modeltables.cli.output import Output
 from modeltables.cli.terminal import note
-from modeltables.cli.wording import worded
 from modeltables.query.place import Place
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
     pairs = [text.partition("=") for text in texts]
     ages = {parent.strip().lower(): options.number(age) for parent, sign, age in pairs if sign}
     if len(ages) < len(texts):
-        raise click.BadParameter("give one age, or one for each parent, as in mother=27.")
+        raise BadParameter("give one age, or one for each parent, as in mother=27.")
     return ages or None
 
 
@@ -189,20 +190,22 @@ def _check_usage(relatives: str, given: dict[str, Any]) -> None:
 
     for name, questions in _QUESTIONS_OF.items():
         if relatives not in questions:
-            options.forbid(f"is not for {relatives}", name)
+            options.forbid(options.NOT_FOR.with_values(choice=relatives), name)
     if given["method"] not in (None, *METHODS[relatives]):
-        raise click.UsageError(f"the methods for {relatives} are {', '.join(METHODS[relatives])}.")
+        raise UsageError(
+            "the methods for {relatives} are {methods}.",
+            relatives=relatives,
+            methods=", ".join(METHODS[relatives]),
+        )
     if given["country"] is not None:
-        options.forbid("cannot go with --country", "country_column")
-    for path in (given["output"], given["plot"]):
-        keep_inputs(path, {"file": given["births"]})
+        options.not_with("--country", "country_column")
 
 
 def _keywords(answers: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     keywords = {name: given[name] for name in _ESTIMATING if options.typed(name)}
     place = Place(country=given["country"], country_column=given["country_column"])
     keywords["country"] = place.keywords(answers["labels"])["country"]
-    keywords["on_error"] = "skip" if given["skip_invalid"] else "raise"
+    keywords["on_error"] = options.on_error(given)
     return keywords
 
 
@@ -215,15 +218,21 @@ def _points_under(estimate: "partial[pd.DataFrame]", method: str) -> list["pd.Da
             try:
                 return [estimate(method="classical", on_error="flag", **model)]
             except ModelTablesError as error:
-                reason = worded(error)
+                reason = error.message
     warn("the plot has no classical points: {reason}", reason=reason)
     return []
 
 
-def _heading(estimates: "pd.DataFrame") -> str:
-    entry = "5q0" if "5q0" in estimates else "45q15"
+def _heading(estimates: "pd.DataFrame") -> Message:
     method, models, countries = (estimates.attrs[n] for n in ("method", "models", "countries"))
-    heading = f"{entry} by {method}. Model: {', '.join(models)}."
+    sentences = [
+        Message(
+            "{entry} by {method}.", entry="5q0" if "5q0" in estimates else "45q15", method=method
+        ),
+        Message("Model: {models}.", models=", ".join(models)),
+    ]
     if len(countries) == 1:
-        return f"{heading} Pattern: {countries[0]}."
-    return f"{heading} Patterns: {', '.join(countries)}." if countries else heading
+        sentences.append(Message("Pattern: {country}.", country=countries[0]))
+    elif countries:
+        sentences.append(Message("Patterns: {countries}.", countries=", ".join(countries)))
+    return in_turn(sentences)

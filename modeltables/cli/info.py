@@ -7,7 +7,9 @@ import numpy as np
 
 from modeltables._api import contents_of, load_model
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, in_turn
 from modeltables.cli.help import Command
+from modeltables.cli.wording import worded
 from modeltables.model.catalogue import GROUPS
 from modeltables.model.countries import countries
 from modeltables.model.country_names import Country, UnclearCountryError, find_country
@@ -28,7 +30,7 @@ def command(model: str | None) -> None:
       modeltables info PER
     """
     if model is None:
-        click.echo(_listing())
+        click.echo(worded(_listing()))
         return
     try:
         text = describe(contents_of(model))
@@ -36,7 +38,7 @@ def command(model: str | None) -> None:
         if Path(model).exists() or Path(model).suffix:
             raise
         try:
-            text = _country(find_country(model))
+            text = worded(_country(find_country(model)))
         except UnclearCountryError as unclear:
             raise ModelTablesError(
                 "{as_model} As a country: {as_country}", as_model=error, as_country=unclear
@@ -46,47 +48,61 @@ def command(model: str | None) -> None:
     click.echo(text)
 
 
-def _country(country: Country) -> str:
+def _country(country: Country) -> Message:
     data = countries()
     if country.code not in data.codes:
         model = country.model_without_pattern
-        return f'{country.name} has no pattern of its own, so model "{model}" is used for it.'
+        return Message(
+            '{country} has no pattern of its own, so model "{model}" is used for it.',
+            country=country.name,
+            model=model,
+        )
     at = data.codes.index(country.code)
     columns = {"age": data.model(data.models[at]).ages[:-1]}
     for code, sex in enumerate(("male", "female")):
         for period in (0, len(data.years) // 2, -1):
             factors = np.exp(KEPT * data.departures[code, at, period].astype(float))
             columns[f"{sex} {int(data.years[period])}"] = factors
-    return "\n".join(
+    return in_turn(
         [
-            f'{country.name} ({country.iso}, UN {country.code}) uses model "{data.models[at]}".',
-            "Its own pattern is smoothed from the UN's World Population Prospects 2019.",
-            "Its mortality is about this multiple of the model's, at the same 5q0 and 45q15:",
+            Message(
+                '{country} ({iso}, UN {code}) uses model "{model}".',
+                country=country.name,
+                iso=country.iso,
+                code=country.code,
+                model=data.models[at],
+            ),
+            Message("Its own pattern is smoothed from the UN's World Population Prospects 2019."),
+            Message(
+                "Its mortality is about this multiple of the model's, at the same 5q0 and 45q15:"
+            ),
             "",
             *aligned(columns, dict.fromkeys(columns, ".2f")),
-        ]
+        ],
+        "\n",
     )
 
 
-def _listing() -> str:
+def _listing() -> Message:
     models = [load_model(name) for names in GROUPS.values() for name in names]
-    rows = [
-        [m.name, ", ".join(m.sexes), f"0 to {m.ages[-1]}+", m.default_method, m.origin["credit"]]
-        for m in models
-    ]
-    columns = dict(zip(("model", "sexes", "ages", "method"), np.array(rows).T, strict=False))
-    header, *lines = aligned(
-        columns | {"describes": np.array([r[-1].split(". ")[0] for r in rows])}
-    )
-    text = [header]
+    columns = {
+        "model": [model.name for model in models],
+        "sexes": [", ".join(model.sexes) for model in models],
+        "ages": [str(Message("0 to {age}+", age=model.ages[-1])) for model in models],
+        "method": [model.default_method for model in models],
+        "describes": [model.origin["credit"].split(". ")[0] for model in models],
+    }
+    header, *lines = aligned({name: np.array(cells) for name, cells in columns.items()})
+    text: list[object] = [header]
     for title, names in GROUPS.items():
-        text += ["", f"{title}:", *lines[: len(names)]]
+        text += ["", Message("{title}:", title=title), *lines[: len(names)]]
         del lines[: len(names)]
-    return "\n".join(
+    return in_turn(
         [
             *text,
             "",
-            "For the citation and more, run: modeltables info MODEL",
-            "For a country's own pattern, give its code: modeltables info MEX",
-        ]
+            Message("For the citation and more, run: modeltables info MODEL"),
+            Message("For a country's own pattern, give its code: modeltables info MEX"),
+        ],
+        "\n",
     )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
+from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
 from modeltables.cli.help import Command
 from modeltables.cli.wording import as_option, worded
@@ -16,10 +17,10 @@ if TYPE_CHECKING:
 
 _COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
 _TO_FILL_IN = {
-    "COLUMN": "Replace COLUMN by the letter or the header of a column.",
-    "MEASURE": "Replace MEASURE by qx, mx, lx, deaths, exposure or ignore.",
-    "ENTRY": "Replace ENTRY by an entry such as 5q0 or e0.",
-    "SEX": "Replace SEX by male, female or both.",
+    "COLUMN": Message("Replace COLUMN by the letter or the header of a column."),
+    "MEASURE": Message("Replace MEASURE by qx, mx, lx, deaths, exposure or ignore."),
+    "ENTRY": Message("Replace ENTRY by an entry such as 5q0 or e0."),
+    "SEX": Message("Replace SEX by male, female or both."),
 }
 
 
@@ -51,9 +52,9 @@ def command(file: str, kind: str | None, **given: Any) -> None:
     """
     from modeltables.files.inspection import inspect_file
 
-    found = inspect_file(file, kind, **given)
-    parts = (_cells(found), _columns(found), _facts(found), _outcome(found))
-    click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
+    report = inspect_file(file, kind, **given)
+    parts = (_cells(report), _columns(report), _facts(report), _outcome(report))
+    click.echo("\n\n".join("\n".join(map(worded, lines)) for lines in parts if lines))
 
 
 def _short(text: str, length: int) -> str:
@@ -61,57 +62,60 @@ def _short(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[: length - 3]}..."
 
 
-def _cells(found: "Inspection") -> list[str]:
-    grid = {"": np.array([line for line, _ in found.rows], int)}
-    for at, column in enumerate(found.columns[:_COLUMNS_SHOWN]):
-        grid[column.letter] = np.array([_short(cells[at], _CELL) for _, cells in found.rows])
-    more = len(found.columns) - _COLUMNS_SHOWN
-    lines = aligned(grid)
+def _cells(report: "Inspection") -> list[str | Message]:
+    grid = {"": np.array([line for line, _ in report.rows], int)}
+    for at, column in enumerate(report.columns[:_COLUMNS_SHOWN]):
+        grid[column.letter] = np.array([_short(cells[at], _CELL) for _, cells in report.rows])
+    more = len(report.columns) - _COLUMNS_SHOWN
+    lines: list[str | Message] = [*aligned(grid)]
     if more > 0:
-        lines.append(f"(Columns that are not shown: {more:,}.)")
+        lines.append(Message("(Columns that are not shown: {count:,}.)", count=more))
     return lines
 
 
-def _columns(found: "Inspection") -> list[str]:
-    listed, more = found.columns[:_COLUMNS_LISTED], len(found.columns) - _COLUMNS_LISTED
+def _columns(report: "Inspection") -> list[str | Message]:
+    listed, more = report.columns[:_COLUMNS_LISTED], len(report.columns) - _COLUMNS_LISTED
     grid = {
-        "Column": np.array([column.letter for column in listed]),
-        "Role": np.array([column.role for column in listed]),
-        "Header": np.array([_short(column.header, 60) for column in listed]),
+        str(Message("Column")): np.array([column.letter for column in listed]),
+        str(Message("Role")): np.array([column.role for column in listed]),
+        str(Message("Header")): np.array([_short(column.header, 60) for column in listed]),
     }
-    lines = aligned(grid)
+    lines: list[str | Message] = [*aligned(grid)]
     if more > 0:
-        lines.append(f"(Columns that are not listed: {more:,}.)")
+        lines.append(Message("(Columns that are not listed: {count:,}.)", count=more))
     return lines
 
 
-def _facts(found: "Inspection") -> list[str]:
-    others = [name for name, held in found.sheets.items() if not held and name != found.sheet]
+def _facts(report: "Inspection") -> list[str | Message]:
+    holding = [name for name, holds in report.sheets.items() if holds]
+    others = [name for name in report.sheets if name not in (*holding, report.sheet)]
+    scales = [Message("per {scale:,g}", scale=scale) for scale in report.scales]
     facts = {
-        "Read as": found.kind,
-        "Publisher": found.publisher,
-        "Sheet shown": found.sheet,
-        f"Sheets of {found.kind}": some_of(name for name, held in found.sheets.items() if held),
-        "Other sheets": some_of(name for name in others),
-        "Cells": found.cells,
-        "Scale": some_of(f"per {scale:,g}" for scale in found.scales) or "none in the header",
-        "Sexes": some_of(found.sexes) or "none found",
-        "Unknown columns": some_of(found.unknown),
+        Message("Read as"): report.kind,
+        Message("Publisher"): report.publisher,
+        Message("Sheet shown"): report.sheet,
+        Message("Sheets of {kind}", kind=report.kind): some_of(holding),
+        Message("Other sheets"): some_of(others),
+        Message("Cells"): report.cells,
+        Message("Scale"): some_of(scales) or Message("none in the header"),
+        Message("Sexes"): some_of(report.sexes) or Message("none found"),
+        Message("Unknown columns"): some_of(report.unknown),
     }
-    return [f"{name}: {value}" for name, value in facts.items() if value]
+    return [in_turn([label, value], ": ") for label, value in facts.items() if value]
 
 
-def _outcome(found: "Inspection") -> list[str]:
-    if found.summary:
-        lines = [worded(found.summary)]
-    else:
-        lines = [f"It cannot be read yet. {worded(found.problem)}"]
-    lines += [f"Warning: {worded(message)}" for message in found.warnings]
-    flags = list(filter(None, map(as_option, found.options)))
+def _outcome(report: "Inspection") -> list[str | Message]:
+    lines: list[str | Message] = [
+        report.summary or Message("It cannot be read yet. {fault}", fault=report.problem)
+    ]
+    lines += [Message("Warning: {warning}", warning=warning) for warning in report.warnings]
+    flags = list(filter(None, map(as_option, report.options)))
     if flags:
-        lines += ["", "Options to try:", *(f"  {flag}" for flag in flags)]
-    names = [option.name for option in found.options if option.name != "roles"]
+        lines += ["", Message("Options to try:"), *(f"  {flag}" for flag in flags)]
+    names = [option.name for option in report.options if option.name != "roles"]
     if len(set(names)) < len(names):
-        lines.append("Where an option is listed with several values, choose the one that is true.")
+        lines.append(
+            Message("Where an option is listed with several values, choose the one that is true.")
+        )
     lines += [hint for word, hint in _TO_FILL_IN.items() if any(word in flag for flag in flags)]
     return lines

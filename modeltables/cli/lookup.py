@@ -8,13 +8,15 @@ import click
 
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
+from modeltables.cli.errors import UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
 from modeltables.cli.terminal import note, progress
-from modeltables.cli.wording import other_file, worded
+from modeltables.cli.wording import other_file
 from modeltables.model.contents import METHODS
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
@@ -117,7 +119,7 @@ def command(entries: dict[str, float], **given: Any) -> None:
 
 
 class _Found(NamedTuple):
-    heading: str
+    heading: Message
     batches: Iterable[LifeTable]
     last_answer: Callable[[], Answer]  # known once the batches have been taken
 
@@ -130,10 +132,17 @@ def _of_typed_entries(
     keywords = keywords | observed | known_values(entries, given) | place.of({})
     answer = look_up(place.model, sex=given["sex"], **keywords)
     tables = notices.tell(answer, place.unnamed, "raise")
-    model, names = answer.model(0).name, "/".join(entries)
-    heading = f'Model "{model}"{place.words}, method {tables.method}, by {names}.'
+    heading = Message(
+        "{model}, method {method}, by {entries}.",
+        model=place.title(answer.model(0).name),
+        method=tables.method,
+        entries="/".join(entries),
+    )
     if tables.method not in ("grid", "surface"):
-        heading += " With a regression, the table's values may differ from the ones you gave."
+        caution = Message(
+            "With a regression, the table's values may differ from the ones you gave."
+        )
+        heading = in_turn([heading, caution])
     return _Found(heading, [LifeTable(tables)], lambda: answer)
 
 
@@ -154,11 +163,11 @@ def _of_files(place: Place, keywords: dict[str, Any], given: dict[str, Any]) -> 
     whole = whole or given["both_sexes"] is not None or given["paths"] is not None
 
     def batches() -> Iterator[LifeTable]:
-        with progress("Looking up") as advance:
+        with progress(Message("Looking up")) as advance:
             yield from run.batches(whole, advance)
-        note(worded(run.outcome()))
+        note(run.outcome())
 
-    return _Found(f"{place.title}{place.words}.", batches(), lambda: run.last)
+    return _Found(Message("{model}.", model=place.title()), batches(), lambda: run.last)
 
 
 def _finished(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
@@ -170,21 +179,28 @@ def _finished(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
 
 def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     if bool(entries) == bool(given["input"]):
-        raise click.UsageError("give entries, as in 5q0=0.05 45q15=0.2, or else --input FILE.")
+        raise UsageError("give entries, as in 5q0=0.05 45q15=0.2, or else --input FILE.")
     if entries:
-        options.forbid("is for --input", "skip_invalid", "indicators", "paired", "both_sexes")
-        if given["sex"] is None:
-            raise click.UsageError("the sex is missing. Add --sex male, female or both.")
+        options.only_with("--input", "skip_invalid", "indicators", "paired", "both_sexes")
+        options.need_sex(given)
     else:
-        options.forbid("cannot go with --input. Give the file a column of that name", *OBSERVED)
-        options.forbid("cannot go with --input. Give the file a column such as 5q0_se", "errors")
+        options.forbid(
+            Message("{option} cannot go with --input. Give the file a column of that name."),
+            *OBSERVED,
+        )
+        options.forbid(
+            Message("{option} cannot go with --input. Give the file a column such as 5q0_se."),
+            "errors",
+        )
     options.check_paths(given)
     if given["reference"] is None:
-        options.forbid("is for --reference", "column", "exposure", "decimal", "last_row")
+        options.only_with("--reference", "column", "exposure", "decimal", "last_row")
         if entries:
-            options.forbid("is for --reference or --input", *_EITHER, *_ENTRIES_FIRST)
+            options.forbid(
+                Message("{option} is for --reference or --input."), *_EITHER, *_ENTRIES_FIRST
+            )
         elif given["per_mille"]:
-            options.forbid("cannot go with --per-mille", "scale")
+            options.not_with("--per-mille", "scale")
 
 
 def _options_for_entries(given: dict[str, Any]) -> "Options":

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import click
 
 from modeltables._errors import ModelTablesError
-from modeltables.cli.wording import worded
+from modeltables._messages import Message
+from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.files import typed_settings
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.keys import SEXES
@@ -16,6 +17,7 @@ from modeltables.table.life_table import LifeTable
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
+NOT_FOR = Message("{option} is not for {choice}.")
 
 
 def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
@@ -34,7 +36,7 @@ def as_parser(read: Callable[[Any], T]) -> Callable[[Any], T]:
         try:
             return read(text)
         except ModelTablesError as error:
-            raise click.BadParameter(worded(error)) from None
+            raise BadParameter(error) from None
 
     parse.__name__ = read.__name__  # click names the type by it
     return parse
@@ -51,7 +53,9 @@ def integers(text: str) -> list[int]:
     for part in text.split(","):
         ends = re.fullmatch(r"\s*(\d{1,4})(?:(?:-|\.\.)(\d{1,4}))?\s*", part)
         if ends is None or int(ends[2] or ends[1]) < int(ends[1]):
-            raise click.BadParameter(f'"{text}" is not a range or a list, such as 55-89 or 1,5,10.')
+            raise BadParameter(
+                '"{text}" is not a range or a list, such as 55-89 or 1,5,10.', text=text
+            )
         found += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
     return found
 
@@ -66,7 +70,7 @@ def _mapping(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str
 
 def picture(text: str) -> str:
     if Path(text).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise click.BadParameter(f'"{text}" must end in .png, .svg or .pdf.')
+        raise BadParameter('"{text}" must end in .png, .svg or .pdf.', text=text)
     return text
 
 
@@ -204,28 +208,48 @@ def typed(*names: str) -> list[str]:
     ]
 
 
-def forbid(reason: str, *names: str) -> None:
-    """Refuse options that would otherwise be ignored."""
+def forbid(refusal: Message, *names: str) -> None:
+    """Refuse options that would otherwise be ignored. The refusal gets the first as `option`."""
     if flags := typed(*names):
-        raise click.UsageError(f"{flags[0]} {reason}.")
+        raise UsageError(refusal.with_values(option=flags[0]))
+
+
+def only_with(absent: str, *names: str) -> None:
+    """Refuse options that mean nothing without this flag."""
+    forbid(Message("{option} is for {other}.").with_values(other=absent), *names)
+
+
+def not_with(present: str, *names: str) -> None:
+    """Refuse options that mean nothing with this flag."""
+    forbid(Message("{option} cannot go with {other}.").with_values(other=present), *names)
+
+
+def need_sex(given: dict[str, Any]) -> None:
+    if given["sex"] is None:
+        raise UsageError("the sex is missing. Add --sex male, female or both.")
+
+
+def on_error(given: dict[str, Any]) -> str:
+    """The library's keyword for --skip-invalid."""
+    return "skip" if given["skip_invalid"] else "raise"
 
 
 def regroup(tables: LifeTable, given: dict[str, Any]) -> LifeTable:
     if given.get("single_years"):
-        forbid("cannot go with --single-years", "abridged")
+        not_with("--single-years", "abridged")
         tables = tables.single_years()
     if given.get("open_age") is not None:
         tables = tables.with_open_age(given["open_age"], coherent=bool(given.get("coherent")))
     elif given.get("coherent"):
-        raise click.UsageError("--coherent is for --open-age.")
+        only_with("--open-age", "coherent")
     return tables.abridged() if given.get("abridged") else tables
 
 
 def check_paths(given: dict[str, Any]) -> None:
     if given["paths"] is None:
-        forbid("is for --paths", "seed")
+        only_with("--paths", "seed")
     else:
-        forbid("cannot go with --paths", "interval")
+        not_with("--paths", "interval")
 
 
 def simulated(tables: LifeTable, given: dict[str, Any]) -> LifeTable:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,8 +10,11 @@ import click
 import numpy as np
 
 from modeltables._atomic import whole_file
+from modeltables._catalogues import ENGLISH, language, speaking
 from modeltables._errors import ModelTablesError, listed, warn
-from modeltables.cli.options import forbid
+from modeltables._messages import Message
+from modeltables.cli.errors import UsageError
+from modeltables.cli.options import only_with
 from modeltables.cli.wording import worded
 from modeltables.report import columns
 from modeltables.report.headings import heading as heading_of
@@ -35,6 +38,7 @@ _INPUTS = (
     "deaths",
     "second",
     "migrants",
+    "births",
 )
 
 
@@ -43,19 +47,19 @@ def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
     if path is not None and os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a long name)
         for source in (source for name in _INPUTS for source in listed(given.get(name))):
             if os.path.exists(source) and Path(source).samefile(path):  # noqa: PTH110
-                raise click.UsageError(f"{path} is an input too. Write to another file.")
+                raise UsageError("{file} is an input too. Write to another file.", file=path)
 
 
 def _check_paths(path: str | None, plot: str | None, given: Mapping[str, Any]) -> None:
     keep_inputs(path, given)
     keep_inputs(plot, given)
     if path and plot and os.path.realpath(path) == os.path.realpath(plot):
-        raise click.UsageError("-o and --plot name the same file. Give each its own.")
+        raise UsageError("-o and --plot name the same file. Give each its own.")
 
 
 def _format(chosen: str | None, path: str | None) -> str:
     if chosen in ("xlsx", "parquet") and path is None:
-        raise click.UsageError(f"--format {chosen} needs a file. Add -o FILE.")
+        raise UsageError("--format {format} needs a file. Add -o FILE.", format=chosen)
     if chosen or not path:
         return chosen or "text"
     from modeltables.files.writing.write import format_of
@@ -63,7 +67,7 @@ def _format(chosen: str | None, path: str | None) -> str:
     try:
         return format_of(path)
     except ModelTablesError as error:
-        raise click.UsageError(worded(error)) from None
+        raise UsageError(error) from None
 
 
 def _column_names(text: str) -> list[str]:
@@ -71,9 +75,10 @@ def _column_names(text: str) -> list[str]:
     known = (*COLUMNS, *columns.DETAILS)
     for name in names:
         if name not in known and not is_entry(name):
-            raise click.UsageError(
-                f"there is no column {name}. Choose from {', '.join(known)} and entries such as "
-                "e0 and 5q0."
+            raise UsageError(
+                "there is no column {name}. Choose from {columns} and entries such as e0 and 5q0.",
+                name=name,
+                columns=", ".join(known),
             )
     return names
 
@@ -90,13 +95,14 @@ class Output:
         self.names = _column_names(given.get("columns") or "")
         by_age = [name for name in self.names if name in COLUMNS]
         if given.get("summary") and by_age:
-            raise click.UsageError(
-                f"{by_age[0]} has a value for each age, so it cannot go with --summary. Leave one "
-                "of them out."
+            raise UsageError(
+                "{column} has a value for each age, so it cannot go with --summary. Leave one "
+                "of them out.",
+                column=by_age[0],
             )
         self.summary = bool(given.get("summary") or (self.names and not by_age))
         if self._plot is None:
-            forbid("is for --plot", "plot_kind")
+            only_with("--plot", "plot_kind")
         if self.summary and self.level == 0:
             warn("--interval 0 is ignored. Give a level such as 0.95.")
             self.level = None
@@ -109,11 +115,11 @@ class Output:
 
             save(lambda ax: draw(plots, ax), self._plot)
 
-    def frame(self, frame: Any, heading: str = "") -> None:
+    def frame(self, frame: Any, heading: Message | None = None) -> None:
         """Write a data frame or a mapping of columns."""
         self.chunks([columns.of_frame(frame)], heading)
 
-    def chunks(self, chunks: Iterable[Columns], heading: str = "") -> None:
+    def chunks(self, chunks: Iterable[Columns], heading: Message | None = None) -> None:
         if self.format != "text":
             from modeltables.files.writing.write import write_columns
 
@@ -122,13 +128,13 @@ class Output:
         with self._text() as file:
             for number, chunk in enumerate(chunks):
                 header, *rows = aligned(chunk, self._styles)
-                top = [heading, "", header] if heading else [header]
+                top = [self._worded(heading), "", header] if heading else [header]
                 click.echo("\n".join(rows if number else top + rows), file)
 
     def tables(
         self,
         batches: Iterable[LifeTable],
-        heading: str = "",
+        heading: Message | None = None,
         extra: Callable[[LifeTable], Columns] = lambda table: {},
     ) -> None:
         """`extra` gives further columns, with a value for each age of each table."""
@@ -140,7 +146,7 @@ class Output:
             self.chunks(self._by_age(batch, extra(batch)) for batch in batches)
         else:
             with self._text() as file:
-                before = f"{heading}\n" if heading else ""
+                before = f"{self._worded(heading)}\n" if heading else ""
                 for batch in batches:
                     for text in self._blocks(batch, extra(batch)):
                         click.echo(before + text, file)
@@ -154,9 +160,18 @@ class Output:
         data = columns.without_labels(self._by_age(batch, extra))
         ends = np.flatnonzero(np.isnan(data["n"])) + 1
         for row, (start, stop) in enumerate(zip([0, *ends], ends, strict=False)):
-            top = map(worded, heading_of(LifeTable(core(batch).take(row))))
+            with self._language():
+                top = list(map(worded, heading_of(LifeTable(core(batch).take(row)))))
             block = {name: values[start:stop] for name, values in data.items()}
             yield "\n".join([*top, "", *aligned(block, self._styles)])
+
+    def _language(self) -> AbstractContextManager[None]:
+        """A file is the same in every language."""
+        return speaking(language() if self.path is None else ENGLISH)
+
+    def _worded(self, heading: Message) -> str:
+        with self._language():
+            return worded(heading)
 
     @contextmanager
     def _text(self) -> Iterator[IO[str] | None]:

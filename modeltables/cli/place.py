@@ -3,9 +3,9 @@
 from typing import Any
 
 from modeltables._api import contents_of
-from modeltables.cli.options import forbid, typed
+from modeltables._messages import Message
+from modeltables.cli.options import forbid, not_with, only_with, typed
 from modeltables.cli.terminal import note
-from modeltables.cli.wording import worded
 from modeltables.query import place
 from modeltables.table.life_table import LifeTable, core
 
@@ -17,14 +17,32 @@ class Place:
         self.rows = place.Place(*(given[name] for name in place.Place._fields))
         self.unnamed = not (has_country or typed("model"))
         self.model = None if has_country and not typed("model") else contents_of(given["model"])
-        self.has_pattern = has_country and given["reference"] is None
-        model = self.model and self.model.name
-        country: str | None = "each country"
+        self._model_name = self.model.name if self.model else None
+        self._country: str | None = None  # the one whose pattern all rows have
+        self._has_patterns = False
         if given["country"] is not None:
             country, regional = _pattern_and_model(given["country"])
-            model = model or regional
-        self.title = f'Model "{model}"' if model else "The regional model"
-        self.words = f" with the pattern of {country}" if self.has_pattern and country else ""
+            self._model_name = self._model_name or regional
+            self._country = country if given["reference"] is None else None
+        elif has_country:
+            self._has_patterns = given["reference"] is None
+
+    def title(self, model: str | None = None) -> Message:
+        """The model and the pattern, with which a heading starts."""
+        model = model or self._model_name
+        if model and self._country:
+            title = Message('Model "{model}" with the pattern of {country}')
+        elif model and self._has_patterns:
+            title = Message('Model "{model}" with the pattern of each country')
+        elif model:
+            title = Message('Model "{model}"')
+        elif self._country:
+            title = Message("The regional model with the pattern of {country}")
+        elif self._has_patterns:
+            title = Message("The regional model with the pattern of each country")
+        else:
+            title = Message("The regional model")
+        return title.with_values(model=model, country=self._country)
 
     def of(self, labels: Any) -> dict[str, Any]:
         """The keywords country and year, for the rows that have these labels."""
@@ -38,7 +56,7 @@ class Place:
             found = CountriesFound()
             found.add(self.of(tables.labels)["country"], core(tables))
             if (message := found.note()) is not None:
-                note(worded(message))
+                note(message)
 
 
 def _pattern_and_model(text: str) -> tuple[str | None, str | None]:
@@ -55,10 +73,10 @@ def _pattern_and_model(text: str) -> tuple[str | None, str | None]:
 
 def _check_usage(given: dict[str, Any], has_file: bool) -> None:
     if not has_file:
-        forbid("is for --input", "country_column", "year_column")
+        only_with("--input", "country_column", "year_column")
     if given["country"] is not None:
-        forbid("cannot go with --country", "country_column")
+        not_with("--country", "country_column")
     if given["year"] is not None:
-        forbid("cannot go with --year", "year_column")
+        not_with("--year", "year_column")
     if not typed("country", "country_column"):
-        forbid("needs --country or --country-column", "year", "year_column")
+        forbid(Message("{option} needs --country or --country-column."), "year", "year_column")

@@ -9,7 +9,9 @@ import click
 
 from modeltables._api import load_model
 from modeltables._errors import warn
+from modeltables._messages import Message, in_turn, one_of
 from modeltables.cli import options, reading
+from modeltables.cli.errors import UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.table.life_table import LifeTable
@@ -157,25 +159,23 @@ def command(**given: Any) -> None:
         taken = any(setting in method.keywords for method in methods.values())
         taken |= setting == "ages" and given["backtest"] is not None
         if not (taken or (setting == "model" and "logit-trend" in methods)):
-            options.forbid(f"is not for {' or '.join(methods)}", setting)
+            options.forbid(options.NOT_FOR.with_values(choice=one_of(methods)), setting)
     if given["backtest"] is not None:
         ranking = projection.backtest(
             tables, methods, holdout=given["backtest"], ages=given["ages"], start=given["start"]
         )
         out.frame(
             ranking,
-            f"Errors of the forecast qx in the last {given['backtest']} tables, which were left "
-            "out of the fit.",
+            Message(
+                "Errors of the forecast qx in the last {count} tables, which were left "
+                "out of the fit.",
+                count=given["backtest"],
+            ),
         )
         return
     fit = methods[names[0]](tables)
-    heading = f"Method {fit.method}, fitted to {fit.years[0]:g}-{fit.years[-1]:g}"
-    heading += f' on model "{given["model"]}".' if given["model"] else "."
+    heading = _heading(fit, given)
     if given["parameters"]:
-        if isinstance(fit, projection.IndexFit) and fit.step == 1:
-            heading += " A drift is the change over one year."
-        elif isinstance(fit, projection.IndexFit):
-            heading += f" A drift is the change over {fit.step:g} years."
         out.frame(fit.to_frame(), heading)
         return
     future = _forecast(fit, given)
@@ -192,23 +192,40 @@ def command(**given: Any) -> None:
     out.tables([options.regroup(future, given)], heading)
 
 
+def _heading(fit: "Fit", given: dict[str, Any]) -> Message:
+    from modeltables.projection import IndexFit
+
+    if given["model"]:
+        method = Message('Method {method}, fitted to {first:g}-{last:g} on model "{model}".')
+    else:
+        method = Message("Method {method}, fitted to {first:g}-{last:g}.")
+    method = method.with_values(
+        method=fit.method, first=fit.years[0], last=fit.years[-1], model=given["model"]
+    )
+    if not (given["parameters"] and isinstance(fit, IndexFit)):
+        return method
+    if fit.step == 1:
+        return in_turn([method, Message("A drift is the change over one year.")])
+    return in_turn([method, Message("A drift is the change over {step:g} years.", step=fit.step)])
+
+
 def _check_usage(given: dict[str, Any]) -> None:
     if given["backtest"] is not None:
-        options.forbid("cannot go with --backtest", "to", "parameters", *_RANDOM[1:], *_TABLES)
+        options.not_with("--backtest", "to", "parameters", *_RANDOM[1:], *_TABLES)
     elif len(given["method"]) != 1:
-        raise click.UsageError(f"give one --method: {', '.join(METHODS)}.")
+        raise UsageError("give one --method: {methods}.", methods=", ".join(METHODS))
     elif given["parameters"]:
-        options.forbid("cannot go with --parameters", *_RANDOM, *_TABLES)
+        options.not_with("--parameters", *_RANDOM, *_TABLES)
         if given["to"] is not None:
             warn("--to is ignored with --parameters. Leave out --parameters to get the forecast.")
     elif given["to"] is None:
-        raise click.UsageError("say how far to forecast, with --to YEAR.")
+        raise UsageError("say how far to forecast, with --to YEAR.")
     if given["paths"] is None:
-        options.forbid("is for --paths", "seed")
+        options.only_with("--paths", "seed")
     if given["paths"] is not None or given["cohort"]:
-        options.forbid("cannot go with --paths or --cohort", "interval")
+        options.forbid(Message("{option} cannot go with --paths or --cohort."), "interval")
     if not given["cohort"]:
-        options.forbid("is for --cohort", "beyond")
+        options.only_with("--cohort", "beyond")
 
 
 def _method(name: str, given: dict[str, Any]) -> "partial[Fit]":
@@ -231,7 +248,8 @@ def _forecast(fit: "Fit", given: dict[str, Any]) -> LifeTable:
     from modeltables.projection import IndexFit
 
     if not isinstance(fit, IndexFit):
-        options.forbid(f"is not for {fit.method}, which has no random part", *_RANDOM)
+        refusal = Message("{option} is not for {method}, which has no random part.")
+        options.forbid(refusal.with_values(method=fit.method), *_RANDOM)
         return fit.forecast(given["to"])
     keywords = {"start": given["start"], "drift_error": not given["no_drift_error"]}
     if given["paths"] is None:

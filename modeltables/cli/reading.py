@@ -124,11 +124,13 @@ READING = (
 )
 
 
+def settings(given: dict[str, Any], *further: str) -> dict[str, Any]:
+    """The keywords for a reader: the options for reading that have a value, and any further."""
+    return {name: given[name] for name in (*READING, *further) if given.get(name) is not None}
+
+
 def read(path: str, given: dict[str, Any], **more: Any) -> LifeTable:
     """The tables of a file, under the command's options for reading."""
     from modeltables.files.tables.read import read_tables
 
-    options = {
-        name: given[name] for name in (*READING, "convention") if given.get(name) is not None
-    }
-    return read_tables(path, **options | more)
+    return read_tables(path, **settings(given, "convention") | more)

@@ -8,6 +8,7 @@ from threading import Thread
 import click
 
 from modeltables._errors import import_extra
+from modeltables._messages import Message
 from modeltables.cli.help import Command
 from modeltables.cli.terminal import note
 
@@ -38,9 +39,14 @@ def command(port: int, no_browser: bool) -> None:
 
     with serving(port) as address, suppress(KeyboardInterrupt):
         click.echo(address)
-        note("The page is ready at that address. Keep this window open, and press Ctrl-C to stop.")
+        note(
+            Message(
+                "The page is ready at that address. Keep this window open, "
+                "and press Ctrl-C to stop."
+            )
+        )
         if not no_browser:  # some browsers do not return until they are closed
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
         while True:
             time.sleep(3600)
-    note("The page has stopped. Its copies of your files were removed.")
+    note(Message("The page has stopped. Its copies of your files were removed."))

@@ -6,6 +6,7 @@ import click
 import numpy as np
 
 from modeltables._api import load_model, smooth
+from modeltables._messages import Message
 from modeltables.cli import options, reading
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
@@ -26,7 +27,7 @@ from modeltables.table.life_table import LifeTable, core
     "--ages",
     type=options.integers,
     metavar="A-B",
-    help="The ages whose logits are fitted.  [default: 1-75]",
+    help="The ages whose logits are fitted. Default: 1-75.",
 )
 @options.convention
 @options.table_output
@@ -68,4 +69,6 @@ def command(**given: Any) -> None:
         return {} if out.names else {**line, "residual": residual.ravel()}
 
     out.plot(draw)
-    out.tables([result.table], f'Logit correction on model "{model.name}".', extra)
+    out.tables(
+        [result.table], Message('Logit correction on model "{model}".', model=model.name), extra
+    )

@@ -5,7 +5,9 @@ from typing import Any
 import click
 import numpy as np
 
+from modeltables._messages import Message
 from modeltables.cli import options, reading
+from modeltables.cli.errors import UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.wording import other_file
@@ -61,11 +63,11 @@ def command(**given: Any) -> None:
 
     out = Output(given, _STYLES)
     if given["fertility"] is None:
-        options.forbid("is for --fertility", "sex_ratio", "fertility_scale")
+        options.only_with("--fertility", "sex_ratio", "fertility_scale")
         if not given["growth"]:
-            raise click.UsageError("give --growth or --fertility.")
+            raise UsageError("give --growth or --fertility.")
     else:
-        options.forbid("cannot go with --fertility", "growth")
+        options.not_with("--fertility", "growth")
     tables = options.regroup(reading.read(given["file"], given), given)
     if given["fertility"] is None:
         rates = np.reshape(list(dict.fromkeys(given["growth"])), (-1, *[1] * len(tables.batch)))
@@ -74,7 +76,9 @@ def command(**given: Any) -> None:
         schedules = _fertility(given["fertility"], given["fertility_scale"], tables)
         population = stable_population(tables, **schedules, sex_ratio=given["sex_ratio"])
     out.plot(lambda plots, ax: plots.pyramid(population, ax=ax))
-    out.frame(summarize(population) if given["summary"] else population, "Stable populations.")
+    out.frame(
+        summarize(population) if given["summary"] else population, Message("Stable populations.")
+    )
 
 
 def _fertility(path: str, scale: float | None, tables: LifeTable) -> dict[str, Any]:

@@ -8,13 +8,21 @@ from typing import IO
 
 import click
 
+from modeltables._messages import Message
+from modeltables.cli.wording import worded
 
-def note(message: str) -> None:
+
+def note(message: Message) -> None:
     """The work goes on even if no one reads the notes any more."""
     try:
-        click.echo(message, err=True)
+        click.echo(worded(message), err=True)
     except OSError:
         discard(sys.stderr)
+
+
+def remark(message: Message) -> None:
+    """Advice that is less than a warning."""
+    note(Message("Note: {remark}", remark=message))
 
 
 def discard(stream: IO[str]) -> None:
@@ -23,12 +31,12 @@ def discard(stream: IO[str]) -> None:
 
 
 @contextmanager
-def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress(label: Message) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of the work done and its total, which draws a bar on a terminal."""
     stream = sys.stderr
     if stream is None or not stream.isatty():
         yield lambda done, total: None
         return
-    with click.progressbar(length=100, label=label, file=stream) as bar:
+    with click.progressbar(length=100, label=worded(label), file=stream) as bar:
         yield lambda done, total: bar.update(min(100 * done // max(total, 1), 100) - bar.pos)
         bar.update(100 - bar.pos)

@@ -32,5 +32,4 @@ def command(**given: Any) -> None:
     from modeltables.files.tidy import tidy
 
     out = Output(given)
-    how_to_read = {name: given[name] for name in (*reading.READING, "kind", "indicators")}
-    out.frame(tidy(given["file"], **how_to_read))
+    out.frame(tidy(given["file"], **reading.settings(given, "kind", "indicators")))

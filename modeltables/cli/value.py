@@ -7,7 +7,9 @@ import click
 import numpy as np
 
 from modeltables._errors import ModelTablesError, RowError, check_choice
+from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
+from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.wording import other_file
@@ -29,8 +31,8 @@ def _rates(text: str) -> list[float]:
     if len(ends) == 1:
         return ends
     if len(ends) != 3 or not (ends[2] > 0 and 0 <= ends[1] - ends[0] <= 1000 * ends[2]):
-        raise click.BadParameter(
-            f'"{text}" is not a rate, or FIRST:LAST:STEP with up to 1,000 steps.'
+        raise BadParameter(
+            '"{text}" is not a rate, or FIRST:LAST:STEP with up to 1,000 steps.', text=text
         )
     return list(np.arange(ends[0], ends[1] + ends[2] / 1e6, ends[2]).round(12))
 
@@ -123,27 +125,30 @@ def command(**given: Any) -> None:
     tables = options.regroup(reading.read(given["file"], given), given)
     rates = list(dict.fromkeys(rate for group in given["interest"] for rate in group))
     if given["period"]:
-        options.forbid("cannot go with --period", "year", "pricing")
+        options.not_with("--period", "year", "pricing")
     year = None if given["period"] else given["year"] or first_year(tables)
     keywords = {"year": year, "beyond": given["beyond"]}
-    heading = f"Along cohorts from {keywords['year']}." if keywords["year"] else "On period tables."
+    if year:
+        heading = Message("Along cohorts from {year}.", year=year)
+    else:
+        heading = Message("On period tables.")
     try:
         contracts = [_contract(number, row) for number, row in enumerate(rows)]
         if given["pricing"] is None:
-            options.forbid("is for --pricing", "pricing_where")
+            options.only_with("--pricing", "pricing_where")
             frame = _values(contracts, tables, rates, given["flows"], keywords)
         else:
             from modeltables.valuation import longevity_risk
 
-            options.forbid("cannot go with --pricing", "flows")
+            options.not_with("--pricing", "flows")
             with other_file(sex="sex", where="pricing_where"):
                 chosen = {"sex": given["sex"], "where": given["pricing_where"]}
                 pricing = reading.read(given["pricing"], chosen)
             pricing = options.regroup(pricing, given)
             frame = longevity_risk(contracts, tables, pricing=pricing, interest=rates, **keywords)
-            heading += " A negative risk is a loss."
+            heading = in_turn([heading, Message("A negative risk is a loss.")])
             if len(rows) > 1 and len(frame) == len(rows) * len(rates):
-                heading += _totals(frame)
+                heading = in_turn([heading, *_totals(frame)], "\n")
     except RowError as error:
         if given["contracts"] is None:
             raise ModelTablesError(error.fault) from None
@@ -153,9 +158,10 @@ def command(**given: Any) -> None:
             line=rows[error.row].line,
             fault=error.fault,
         ) from None
-    own = [row.labels for row in rows]
     numbers = frame.pop("contract") if len(rows) == 1 else frame["contract"]
-    labels = {name: np.array([row[name] for row in own])[numbers] for name in own[0]}
+    labels = {
+        name: np.array([row.labels[name] for row in rows])[numbers] for name in rows[0].labels
+    }
     products = np.array([row.terms["product"] for row in rows])[numbers]
     frame = beside(labels, {"product": products} | beside(frame, {"product": products}))
     out.frame(frame, heading)
@@ -167,17 +173,21 @@ def _rows(given: dict[str, Any]) -> "list[ContractRow]":
     from modeltables.files.options import Options
 
     if (given["product"] is None) == (given["contracts"] is None):
-        raise click.UsageError("give --product with its terms, or else --contracts FILE.")
+        raise UsageError("give --product with its terms, or else --contracts FILE.")
     if given["contracts"] is None:
-        options.forbid("is for --contracts", "contracts_sheet", "contracts_cells", "contracts_role")
+        options.only_with("--contracts", "contracts_sheet", "contracts_cells", "contracts_role")
         terms = {name: given[name] for name in ("product", *TERMS) if given[name] is not None}
         return [ContractRow(0, terms, {})]
-    options.forbid("is a column of the file under --contracts", *TERMS)
-    own = {name: given[f"contracts_{name}"] for name in ("sheet", "cells")}
-    own |= {"sex": given["sex"], "decimal": given["decimal"], "roles": given["contracts_role"]}
+    options.forbid(Message("{option} is a column of the file under --contracts."), *TERMS)
+    how_to_read = {name: given[f"contracts_{name}"] for name in ("sheet", "cells")}
+    how_to_read |= {
+        "sex": given["sex"],
+        "decimal": given["decimal"],
+        "roles": given["contracts_role"],
+    }
     renamed = {"roles": "contracts_role", "sheet": "contracts_sheet", "cells": "contracts_cells"}
     with other_file(**renamed, sex="sex", decimal="decimal"):
-        return read_contracts(given["contracts"], Options(**own))
+        return read_contracts(given["contracts"], Options(**how_to_read))
 
 
 def _contract(number: int, row: "ContractRow") -> "Contract":
@@ -224,8 +234,13 @@ def _values(
     return pd.concat(frames, ignore_index=True)
 
 
-def _totals(frame: "pd.DataFrame") -> str:
-    return "".join(
-        f"\nIn all, at {rate:.2%}: single premium gap {gap:,.2f}, expected result {result:,.2f}."
+def _totals(frame: "pd.DataFrame") -> list[Message]:
+    return [
+        Message(
+            "In all, at {rate:.2%}: single premium gap {gap:,.2f}, expected result {result:,.2f}.",
+            rate=rate,
+            gap=gap,
+            result=result,
+        )
         for rate, gap, result in frame.groupby("interest")[_RISKS].sum().itertuples()
-    )
+    ]

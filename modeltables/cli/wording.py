@@ -56,10 +56,15 @@ def other_file(**options: str) -> Iterator[None]:
     try:
         yield
     except ModelTablesError as error:
-        text = worded(error)
+        lines = [error.message]
         if not all(map(as_option, error.message.settings())):
             flags = ", ".join(filter(None, (as_option(Setting(name)) for name in options)))
-            text += f"\nOnly these options apply to that file: {flags}. Otherwise, change the file."
-        raise click.ClickException(text) from error
+            lines.append(
+                Message(
+                    "Only these options apply to that file: {options}. Otherwise, change the file.",
+                    options=flags,
+                )
+            )
+        raise click.ClickException("\n".join(map(worded, lines))) from error
     finally:
         del meta[_RENAMED]
