@@ -33,11 +33,22 @@ class Name(str):
 
 
 _SEXES = {"male": Message("male"), "female": Message("female"), "both": Message("both")}
+_COUNTS = {"deaths": Message("deaths"), "exposure": Message("exposure")}
 
 
 def sex_name(sex: str) -> str:
     """A sex as a word of a message. One that the user must type is passed as it is instead."""
     return Name(_SEXES[sex]) if sex in _SEXES else sex
+
+
+def measure_name(measure: str) -> str:
+    """A column of values as a word of a message. A symbol such as qx is not translated."""
+    return Name(_COUNTS[measure]) if measure in _COUNTS else measure
+
+
+def label_name(label: str) -> Name:
+    """A label among the other arguments of a function, which may have the same name."""
+    return Name(Message("label {label}", label=label))
 
 
 def joined(parts: Iterable[object], separator: str = ", ") -> Name:
