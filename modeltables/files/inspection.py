@@ -25,6 +25,7 @@ from modeltables.files.tables.read import read_tables
 from modeltables.files.tidy import tidy
 from modeltables.files.vocabulary import words
 from modeltables.table.life_table import core
+from modeltables.table.names import measure_name
 
 _SHOWN = 6  # rows of data
 _OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
@@ -227,7 +228,7 @@ def _read_one_measure(
         warn(
             "no header says what the values are. From their size, they are taken as {measure}.",
             remedy="If they are rates or survivors, add {tables}.",
-            measure=measure,
+            measure=measure_name(measure),
             tables=Setting("kind", "tables"),
         )
     frame = tidy(source, kind="tables", column=measure, **reading)
