@@ -64,8 +64,10 @@ def of_children(inquiry: Inquiry) -> tuple[Answers, Array]:
 
     noise = np.sqrt(_ratio(parity, women * scale))
     falls = _change(parity) < -0.02 * parity - 3 * noise
-    doubt = "women aged {age} report fewer children than younger women. Some may be omitted."
-    inquiry.warn_of(falls, Message(doubt))
+    doubt = Message(
+        "women aged {age} report fewer children than younger women. Some may be omitted."
+    )
+    inquiry.warn_of(falls, doubt)
     return answers, parity
 
 
@@ -103,8 +105,10 @@ def of_relatives(inquiry: Inquiry, total_name: str) -> Answers:
         is_blank, Message("no relative is alive at age {age}, so that is taken as blank.")
     )
     noise = np.sqrt(_ratio(np.full_like(share, 0.5), size))
-    doubt = "the share alive is higher at age {age} than at younger ages. Check those answers."
-    inquiry.warn_of(_change(share) < -np.fmax(0.05, 2 * noise), Message(doubt))
+    doubt = Message(
+        "the share alive is higher at age {age} than at younger ages. Check those answers."
+    )
+    inquiry.warn_of(_change(share) < -np.fmax(0.05, 2 * noise), doubt)
     return answers
 
 
@@ -205,8 +209,8 @@ def _check_deaths(inquiry: Inquiry, answers: Answers, has_people: Array) -> None
         ~(answers.share_dead > 0).any(axis=1),
         Message("no death is reported, so there is nothing to estimate from. Use a larger area."),
     )
-    doubt = "a count is missing at age {age}, so the answers of that age are left out."
-    inquiry.warn_of(is_missing & has_people, Message(doubt))
+    doubt = Message("a count is missing at age {age}, so the answers of that age are left out.")
+    inquiry.warn_of(is_missing & has_people, doubt)
 
 
 def _rounding_step(dead: Array, women: Array, are_means: Array) -> Array:

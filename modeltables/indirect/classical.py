@@ -19,10 +19,10 @@ from modeltables.indirect.result import Estimates
 from modeltables.table.arrays import Array
 
 CITATIONS = {
-    "trussell": "Brass, with Trussell's coefficients (United Nations 1983, Manual X)",
-    "palloni-heligman": "Brass, with the coefficients of Palloni and Heligman (1985)",
-    "timaeus": "Timæus (1992), dated as in Brass and Bamgboye (1981)",
-    "timaeus-zaba-ali": "Timæus, Zaba and Ali (2001)",
+    "trussell": Message("Brass, with Trussell's coefficients (United Nations 1983, Manual X)"),
+    "palloni-heligman": Message("Brass, with the coefficients of Palloni and Heligman (1985)"),
+    "timaeus": Message("Timæus (1992), dated as in Brass and Bamgboye (1981)"),
+    "timaeus-zaba-ali": Message("Timæus, Zaba and Ali (2001)"),
 }
 _AGES_OF = {"5q0": (0, 5), "45q15": (15, 60)}
 _PREGNANCY = 0.75  # years: a father is only known to have been alive at the conception
@@ -123,8 +123,10 @@ def estimates(inquiry: Inquiry, measured: Measured, conversion: str = "model") -
     inquiry.faults.note_rows(
         ~is_usable.any(axis=1), Message("no age group gives a survival between 0 and 1.")
     )
-    doubt = "the answers at age {age} give a survival that is not between 0 and 1, so no estimate."
-    inquiry.warn_of(~is_usable & ~np.isnan(probability), Message(doubt))
+    doubt = Message(
+        "the answers at age {age} give a survival that is not between 0 and 1, so no estimate."
+    )
+    inquiry.warn_of(~is_usable & ~np.isnan(probability), doubt)
 
     measured = measured._replace(probability=np.where(is_usable, probability, np.nan))
     if conversion == "iussp":
@@ -135,8 +137,10 @@ def estimates(inquiry: Inquiry, measured: Measured, conversion: str = "model") -
         is_beyond = _beyond_tables(inquiry, levels)
 
     years_ago = _credible(measured.years_ago)
-    doubt = "the method gives no date for the answers at age {age}, so their year is empty."
-    inquiry.warn_of(is_usable & np.isnan(years_ago), Message(doubt))
+    doubt = Message(
+        "the method gives no date for the answers at age {age}, so their year is empty."
+    )
+    inquiry.warn_of(is_usable & np.isnan(years_ago), doubt)
     date = inquiry.date[:, None] - years_ago
     groups = inquiry.question.groups
     spans = np.char.add((measured.stop - measured.start).astype(str), "q")
@@ -168,8 +172,10 @@ def _beyond_tables(inquiry: Inquiry, levels: Array) -> Array:
     is_beyond = np.zeros(levels.shape, bool)
     for ladder, rows in inquiry.ladders():
         is_beyond[rows] = (levels[rows] < ladder.reach[0]) | (levels[rows] > ladder.reach[1])
-    doubt = "the answers at age {age} lie beyond the model's tables, so its nearest shape is used."
-    inquiry.warn_of(is_beyond, Message(doubt))
+    doubt = Message(
+        "the answers at age {age} lie beyond the model's tables, so its nearest shape is used."
+    )
+    inquiry.warn_of(is_beyond, doubt)
     return is_beyond
 
 
@@ -191,8 +197,10 @@ def _by_logit_shift(inquiry: Inquiry, measured: Measured) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         room = survival * odds_of_dying(measured.stop) - odds_of_dying(measured.start)
         factor = np.where(room > 0, measured.probability / room, np.nan)
-    doubt = "no shift of the standard gives the answers at age {age}, so there is no estimate."
-    inquiry.warn_of((room <= 0) & (survival > 0), Message(doubt))
+    doubt = Message(
+        "no shift of the standard gives the answers at age {age}, so there is no estimate."
+    )
+    inquiry.warn_of((room <= 0) & (survival > 0), doubt)
     return level_of(1 - (1 + factor * odds_of_dying(15)) / (1 + factor * odds_of_dying(60)))
 
 

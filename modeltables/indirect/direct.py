@@ -16,7 +16,7 @@ from modeltables.indirect.reporting import Reporting
 from modeltables.indirect.result import Estimates
 from modeltables.table.arrays import Array, quantile
 
-NAME = "the direct fit"
+NAME = Message("the direct fit")
 YEARS = 20  # before the inquiry. The answers say little of earlier ones
 _BLOCK = 32  # areas fitted at once, so that their arrays stay in the processor's cache
 _MISFIT = 30.0  # a chi-square that chance passes in under one area of a thousand

@@ -21,6 +21,7 @@ from modeltables.table.identity import numbered
 from modeltables.table.indexed import aligned
 from modeltables.table.keys import SEXES, Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct, some_of
+from modeltables.table.names import label_name
 
 WIDTH = 5  # of every age group
 _MAY_BE_UNKNOWN = ("women", "respondents", "total")  # the others are then means or shares
@@ -129,8 +130,8 @@ def gather(
         by_area["mean_age"] = mean_age
     if labels is None:
         labels = _labels_of_rows(by_age)
-    titles = {name: f"label {name}" for name in labels}
-    titled = {title: labels[name] for name, title in titles.items()}
+    titles = {name: label_name(name) for name in labels}
+    titled: dict[str, Any] = {title: labels[name] for name, title in titles.items()}
     given = aligned({"ages": ages, **by_age, **by_area, **titled}, ("ages", *by_age))
 
     numbers = {name: np.atleast_1d(as_floats(given[name], name)) for name in by_age}

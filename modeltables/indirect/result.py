@@ -13,6 +13,7 @@ from modeltables.report import bad_rows
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.identity import is_time
 from modeltables.table.keys import beside
+from modeltables.table.names import in_english
 
 
 class Estimates(NamedTuple):
@@ -27,7 +28,7 @@ class Estimates(NamedTuple):
 
 
 def to_frame(
-    inquiry: Inquiry, estimates: Estimates, method: str, years: Any, on_error: str
+    inquiry: Inquiry, estimates: Estimates, method: Message, years: Any, on_error: str
 ) -> pd.DataFrame:
     is_kept = _in_years(inquiry, estimates, years) & inquiry.is_good[:, None]
     _report_faults(inquiry, on_error)
@@ -49,7 +50,7 @@ def to_frame(
         **{name: flat(probability_of(levels)) for name, levels in estimates.levels.items()},
     }
     if on_error == "flag":
-        statuses = [str(inquiry.faults.get(row, "ok")) for row in range(inquiry.keys.size)]
+        statuses = [in_english(inquiry.faults.get(row, "ok")) for row in range(inquiry.keys.size)]
         is_doubtful = np.broadcast_to(estimates.is_doubtful, is_kept.shape)[is_kept]
         is_doubtful &= ~is_flagged[rows]
         columns["status"] = np.where(is_doubtful, "extrapolated", np.array(statuses)[rows])
@@ -58,7 +59,7 @@ def to_frame(
     places = np.unique(inquiry.place_of_row[inquiry.is_good])
     countries = filter(None, (inquiry.countries[place] for place in places))
     frame.attrs = {
-        "method": method,
+        "method": in_english(method),
         "models": list(dict.fromkeys(inquiry.models[place].name for place in places)),
         "countries": list(dict.fromkeys(country.name for country in countries)),
     }
