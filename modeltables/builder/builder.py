@@ -8,25 +8,22 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, warn
-from modeltables._messages import Message, Setting, about
+from modeltables._messages import Message, Setting, about, in_turn
 from modeltables._version import __version__
 from modeltables.builder import standard as standards
 from modeltables.builder.fitting import Fitter
 from modeltables.builder.sample import FEWEST_PATTERNS, corrected_hazards, make_sample, usable
 from modeltables.model.contents import Contents, EntrySet, Member
+from modeltables.model.origins import AVERAGED, GIVEN
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import join_names, parse_entries
 from modeltables.table.keys import SEXES
 from modeltables.table.mixed import concat
+from modeltables.table.names import in_english, sex_name
 from modeltables.table.patterns import hazards_on, reach
 from modeltables.table.tables import Tables
 
-_AVERAGED = {
-    "logits": "mean logits of the patterns",
-    "rates": "mean rates of the patterns",
-    "arriaga": "mean rates of the patterns, by Arriaga's conversion",
-}
 DEFAULT_SETS = (
     *("5q0/45q15", "1q0/45q15", "5q0/35q15", "1q0/35q15", "5q0/e0", "1q0/e0", "45q15/e0"),
     *("10q5/20q45", "30q5/40q35", "e0", "5q0", "1q0", "45q15"),
@@ -86,7 +83,7 @@ class Builder:
 
     def _check(self) -> None:
         settings = self.settings
-        check_choice("average", settings.average, _AVERAGED)
+        check_choice("average", settings.average, AVERAGED)
         if not self.observed and not self.standard:
             raise ModelTablesError("a model needs observed patterns, a standard, or both.")
         if not self.observed and (settings.entries or settings.logit_correction or self.background):
@@ -106,7 +103,7 @@ class Builder:
                     remedy="Choose one for each sex, with {select}.",
                     argument="standard",
                     count=tables.size,
-                    sex=sex,
+                    sex=sex_name(sex),
                     first=tables.keys.name(0),
                     second=tables.keys.name(1),
                     select=Setting("standard_where", python="select()"),
@@ -118,7 +115,9 @@ class Builder:
             )
         for sex in self.observed:
             if self.standard and sex not in self.standard:
-                raise ModelTablesError("there are {sex} patterns, but no {sex} standard.", sex=sex)
+                raise ModelTablesError(
+                    "there are {sex} patterns, but no {sex} standard.", sex=sex_name(sex)
+                )
         for sex, ratio in settings.infant_ratio.items():
             if sex not in (sexes := list(self.standard or self.observed)):
                 raise ModelTablesError(
@@ -156,7 +155,7 @@ class Builder:
                     "needs {fewest}. To build on one table, give it as the standard.",
                     remedy=[Message("Left out {why}", why=why) for why in self.left_out[:1]],
                     count=tables.size,
-                    sex=sex,
+                    sex=sex_name(sex),
                     fewest=FEWEST_PATTERNS,
                 )
             if not self.standard:
@@ -201,12 +200,12 @@ class Builder:
         if obstacle and self.settings.entries:
             raise ModelTablesError(
                 "cannot fit {sex} {entries}: {obstacle}",
-                sex=sex,
+                sex=sex_name(sex),
                 entries=join_names(entries),
                 obstacle=obstacle,
             )
         if obstacle:
-            self.left_out.append(about(f"{sex} {join_names(entries)}", obstacle))
+            self.left_out.append(about(in_turn([sex_name(sex), join_names(entries)]), obstacle))
         return obstacle is None
 
     def _origin(self, credit: str) -> dict[str, Any]:
@@ -214,13 +213,13 @@ class Builder:
         return {
             "credit": credit,
             "software": f"modeltables {__version__}",
-            "standard": "given" if self.standard else _AVERAGED[settings.average],
+            "standard": in_english(GIVEN if self.standard else AVERAGED[settings.average]),
             "logit_correction": bool(settings.logit_correction),
             "sources": {
                 name: {"tables": tables.size, "sha256": _fingerprint(tables)}
                 for name, tables in self.sources.items()
             },
-            "left_out": [str(why).removesuffix(".") for why in self.left_out],
+            "left_out": [in_english(why).removesuffix(".") for why in self.left_out],
         }
 
 

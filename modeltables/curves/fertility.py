@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from modeltables._errors import ModelTablesError, check_choice, listed
-from modeltables._messages import Setting
+from modeltables._messages import Message, Setting
 from modeltables.curves.data import ReadOnly, check_series, even_step, percent_error
 from modeltables.table.arrays import Array, as_floats
+from modeltables.table.names import Name
 
 # y is age in years, and x = y - start.
 FORMULAS = {
@@ -96,7 +97,7 @@ def fit_fertility(rates: ArrayLike, law: str, *, ages: Sequence[float]) -> Ferti
     {'start': 20.0, 'total': 2.0, 'a': 4.5, 'b': 0.6}
     """
     check_choice("law", law, FORMULAS)
-    observed, starts = check_series(rates, ages, "fertility")
+    observed, starts = check_series(rates, ages, Name(Message("fertility")))
     if (observed > 0).sum() < 2:
         raise ModelTablesError(
             "too few ages: a fertility curve needs births in two or more groups."

@@ -15,6 +15,7 @@ from modeltables.table.ages import check_ages
 from modeltables.table.arrays import RADIX, Array, as_floats, to_quotient
 from modeltables.table.inputs import Inputs
 from modeltables.table.life_table import LifeTable, core
+from modeltables.table.names import Name
 from modeltables.table.tables import Tables
 
 FITS = ("closed-form", "least-squares")
@@ -235,7 +236,7 @@ def _points(
     if not isinstance(data, LifeTable):
         if ages is None:
             raise ModelTablesError("give the ages of these values, or give a LifeTable.")
-        y, x = check_series(data, ages, "the series")
+        y, x = check_series(data, ages, Name(Message("the series")))
         return x, y, None
     if (count := core(data).size) != 1:
         raise ModelTablesError(

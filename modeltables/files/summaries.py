@@ -12,6 +12,7 @@ from modeltables.table.ages import describe_ages
 from modeltables.table.identity import is_time
 from modeltables.table.labels import some_of
 from modeltables.table.life_table import LifeTable, core
+from modeltables.table.names import row_name
 
 
 def of_tables(tables: LifeTable) -> Message:
@@ -35,8 +36,8 @@ def of_tables(tables: LifeTable) -> Message:
 
 
 def _first_name(counts: dict[str, Any]) -> str:
-    labels = (np.ravel(values)[0] for values in (*counts["labels"].values(), counts["sex"]))
-    return ", ".join(filter(None, map(str, labels)))
+    columns = [*counts["labels"].items(), ("sex", counts["sex"])]
+    return row_name((label, np.ravel(values)[0]) for label, values in columns)
 
 
 def _first_sum(counts: dict[str, Any], name: str) -> float:
@@ -90,11 +91,11 @@ def dates_in(frame: pd.DataFrame) -> list[str]:
 def of_one_measure(frame: pd.DataFrame, measure: str) -> Message:
     """`frame` is what `tidy` gives for a file of "deaths" or of "exposure" alone."""
     first = frame.iloc[0]
-    row = ", ".join(filter(None, map(str, first[: list(frame).index("age") + 1])))
+    row = row_name(first[: list(frame).index("age") + 1].items())
     number = first["deaths" if measure == "deaths" else "population"]
     values: dict[str, Any] = {
         "row": row,
-        "number": f"{number:,.10g}" if isinstance(number, float) else number,
+        "number": Message("{number:,.10g}", number=number) if isinstance(number, float) else number,
     }
     file = Setting("exposure")
     if measure == "deaths":

@@ -148,7 +148,7 @@ def _as_read(records: Records) -> pd.DataFrame:
     for measure, fault in records.bad_cells.items():
         if measure in SOURCES and len(records.values.keys() & set(SOURCES) - set(COUNTS)) < 2:
             records.check_cells(measure)
-        warn(fault.with_remedy("It is left blank."))
+        warn(fault.with_remedy(Message("It is left blank.")))
     ages = _age_labels(records.start, records.stop, np.isin(records.stop, records.start))
     keys = identifying(records.keys, np.unique(records.start, return_inverse=True)[1], records.has)
     _warn_of_lone_ages(keys, ages)

@@ -113,7 +113,7 @@ def _far_level(level: _Level, prior: Prior, method: str) -> Doubt:
 def _causes_of_level(is_too_high: bool, method: str) -> list[Message]:
     if method == "censuses":
         return [Message("Migration, a change in coverage, or wrong dates may be the cause.")]
-    years = Setting("deaths_years", python="`deaths_years=` of read_counts")
+    years = Setting("deaths_years", python="`read_counts(deaths_years=)`")
     if not is_too_high:
         return [
             Message("The deaths may cover more years than the population does."),

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message, Setting
+from modeltables._messages import Message, Setting, in_turn
 from modeltables.projection.index_fit import IndexFit, Indices
 from modeltables.projection.processes import Order, Process, Reverting, drifting
 from modeltables.projection.rates import Rates
@@ -148,7 +148,7 @@ def li_lee(
         warn(
             "{groups}: this group is still moving away from the common trend. li-lee brings "
             "it back, which may not suit these groups.",
-            groups="; ".join(trending),
+            groups=in_turn(trending, "; "),
         )
     total, count = ((logs - a[:, None]) ** 2).sum(axis=(1, 2)), len(a)
     left = [(r**2).sum(axis=(1, 2)) for r in (rest, rest - k[..., None] * b[:, None])]

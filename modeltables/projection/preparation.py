@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.life_table import LifeTable, core
+from modeltables.table.names import Name
 from modeltables.table.regroup import split
 from modeltables.table.tables import Ending, Tables
 
@@ -50,7 +52,7 @@ def census_exposure(
     for at, year in enumerate(years):
         if year - 1 in censuses:
             late_deaths, late_births = (after_census or {}).get(year - 1, (0, 0))
-            counted = as_floats(censuses[year - 1], "a census")
+            counted = as_floats(censuses[year - 1], Name(Message("a census")))
             if counted.shape != alive.shape or np.shape(late_deaths) not in ((), alive.shape):
                 raise ModelTablesError(
                     "the census of {year} needs {count} ages.", year=year - 1, count=len(alive)

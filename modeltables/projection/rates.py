@@ -95,7 +95,9 @@ class Rates:
 
     def need_counts(self, refusal: Message) -> Array:
         if self.counts is None:
-            raise ModelTablesError(refusal.with_remedy("Give the counts, or use plain lee-carter."))
+            raise ModelTablesError(
+                refusal.with_remedy(Message("Give the counts, or use plain lee-carter."))
+            )
         return self.counts
 
     def refuse(self, bad: Array, fault: Message) -> None:

@@ -82,7 +82,7 @@ def markov(
             )
             if not allow_rise:
                 raise ModelTablesError(fault.with_remedy(_NEEDS_A_FALL))
-            warn(fault.with_remedy("The matrix is approximate, and repeats that rise."))
+            warn(fault.with_remedy(Message("The matrix is approximate, and repeats that rise.")))
         matrices.append(_matrix(earlier, later, mode != "clean", bool(rises.any())))
     return _MarkovFit(series, np.array(matrices), convention)
 

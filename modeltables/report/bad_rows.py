@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message, Setting, in_turn
+from modeltables._messages import Message, Setting, in_turn, one_of
+from modeltables.table.names import Name
 
 ON_ERROR = ("raise", "flag", "skip")
 LISTED = 20  # the bad rows that a refusal names
+_FLAG_OR_SKIP = Name(one_of(['on_error="flag"', 'on_error="skip"']))
 
 
 def refusal(faults: Sequence[Message], bad: int, total: int) -> Message:
@@ -18,7 +20,7 @@ def refusal(faults: Sequence[Message], bad: int, total: int) -> Message:
         lines.append(Message("Other bad rows: {count:,}.", count=bad - len(lines)))
     keep_others = Message(
         "To keep the others, use {skip}.",
-        skip=Setting("skip_invalid", True, python='on_error="flag" or on_error="skip"'),
+        skip=Setting("skip_invalid", True, python=_FLAG_OR_SKIP),
     )
     remedy = keep_others if bad < total else None
     count = Message("Bad rows: {bad:,} of {total:,}.", remedy=remedy, bad=bad, total=total)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modeltables._messages import Message
+from modeltables._messages import Message, in_turn
 from modeltables.report.columns import hides_country
 from modeltables.table.life_table import LifeTable, core
 
@@ -26,16 +26,19 @@ def _country(table: LifeTable) -> Message | None:
 
 
 def _first_line(table: LifeTable) -> Message:
-    tables, facts = core(table), []
+    tables = core(table)
+    facts: list[Message | str] = []
     if np.isfinite(table.alpha):
         parameters = [name for name in ("alpha", "beta", "c", "d") if name in tables.details]
         facts += [f"{name} {tables.detail(name):.6f}" for name in parameters]
     if np.isfinite(table.level):
-        facts.append(f"level {table.level:g}")
+        facts.append(Message("level {level:g}", level=table.level))
     facts.append(f"e{table.ages[0]:g} {table.ex[0]:.3f}")
-    if table.status != "ok":
+    if table.status == "extrapolated":
+        facts.append(Message("extrapolated"))
+    elif table.status != "ok":
         facts.append(table.status)
-    return Message("{table}: {facts}", table=tables.keys.name(0), facts=", ".join(facts))
+    return Message("{table}: {facts}", table=tables.keys.name(0), facts=in_turn(facts, ", "))
 
 
 def _fit(table: LifeTable) -> Message | None:

@@ -4,8 +4,10 @@ import textwrap
 
 from modeltables._messages import Message
 from modeltables.model.contents import METHODS, Contents, Member
+from modeltables.model.origins import standard_in_words
 from modeltables.report.text import aligned
 from modeltables.table.ages import describe_ages
+from modeltables.table.names import sex_name
 
 _MOST_LEFT_OUT = 20
 _WIDTH = 90
@@ -47,7 +49,8 @@ def _build(model: Contents) -> list[Message | str]:
         standard = Message("Standard: {standard}. Logit correction before the regressions: on.")
     else:
         standard = Message("Standard: {standard}. Logit correction before the regressions: off.")
-    lines: list[Message | str] = [standard.with_values(standard=model.origin.get("standard"))]
+    made = standard_in_words(model.origin.get("standard"))
+    lines: list[Message | str] = [standard.with_values(standard=made)]
     lines += [_member(sex, member) for sex, member in model.members.items()]
     left_out = list(model.origin.get("left_out", ()))
     lines += [Message("Left out {why}.", why=why) for why in left_out[:_MOST_LEFT_OUT]]
@@ -69,7 +72,7 @@ def _member(sex: str, member: Member) -> Message:
         )
     alpha, beta = member.grid.alpha, member.grid.beta
     return line.with_values(
-        sex=sex,
+        sex=sex_name(sex),
         count=member.patterns,
         alpha_low=alpha[0],
         alpha_high=alpha[-1],

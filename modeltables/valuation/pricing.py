@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, RowError, listed
+from modeltables._messages import Message
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
+from modeltables.table.names import Name, sex_name
 from modeltables.valuation.basis import Basis, Survival, first_year
 from modeltables.valuation.contracts import Contract, check_rate, payments
 
@@ -88,7 +90,7 @@ def balance(contract: Contract, survival: Survival, interest: float) -> Valuatio
         raise ModelTablesError(
             "the contract has no finite {payment} at {interest:.1%} interest: no one lives "
             "to a payment, or the discount overflows.",
-            payment=solves,
+            payment=Message("benefit") if solves == "benefit" else Message("premium"),
             interest=interest,
         )
     amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in paid])
@@ -130,7 +132,9 @@ def longevity_risk(
             assumed, lived = priced.survival(contract), actual.survival(contract)
             _check_pairing(assumed, lived)
         except ModelTablesError as error:
-            raise RowError(f"contract {number}", error.message, number) from None
+            raise RowError(
+                Name(Message("contract {number}", number=number)), error.message, number
+            ) from None
         k = np.arange(lived.chance.shape[-1])
         paid, solves = payments(contract, k)
         for rate in as_floats(interest, "interest").ravel().tolist():
@@ -165,6 +169,6 @@ def _check_pairing(assumed: Survival, lived: Survival) -> None:
     if first != "both" and (wrong := lived.keys["sex"][lived.keys["sex"] != first]).size:
         raise ModelTablesError(
             "the pricing table is {sex}, but a projected one is {other_sex}.",
-            sex=first,
-            other_sex=wrong[0],
+            sex=sex_name(first),
+            other_sex=sex_name(wrong[0]),
         )

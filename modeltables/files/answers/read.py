@@ -25,10 +25,12 @@ from modeltables.indirect.api import mean_age as mean_age_at_births
 from modeltables.table.arrays import Array
 from modeltables.table.identity import match, numbered, shared_names
 from modeltables.table.labels import some_of
+from modeltables.table.names import joined, sex_name
 
 RELATIVES = ("children", "parents", "siblings")
 _MOST_LATE_BIRTHS = 0.2  # to women aged 40 or more: a larger share is of children ever born
 _ENOUGH_BIRTHS = 100  # for that share to be judged
+_PARENT_NAMES = {"mother": Message("mother"), "father": Message("father")}
 
 
 class AnswerTables(NamedTuple):
@@ -264,12 +266,13 @@ def _warn_of_gaps(tables: AnswerTables) -> None:
     rows = np.flatnonzero(is_empty.any(axis=1))
     if len(rows):
         first = rows[0]
+        whose = _PARENT_NAMES.get(tables.whose[first]) or sex_name(tables.whose[first])
         warn(
             "some tables have no answers at some ages: {count:,} of {total:,}. The first is "
             "({table}), at {ages}.",
             count=len(rows),
             total=len(is_empty),
-            table=", ".join(str(v[first]) for v in (*tables.labels.values(), tables.whose)),
+            table=joined([*(values[first] for values in tables.labels.values()), whose]),
             ages=some_of(np.array(tables.ages)[is_empty[first]]),
         )
 

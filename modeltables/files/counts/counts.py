@@ -10,6 +10,7 @@ from modeltables.files.tables.arrange import check_ages_count, check_size
 from modeltables.files.vocabulary.numerals import HIDDEN
 from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
+from modeltables.table.names import row_name
 
 _BY_CELL = ("area", "start", "stop", "value", "unsaid", "record")
 
@@ -74,7 +75,7 @@ class Counts:
         return float(max(sums[is_both].sum(), sums[~is_both].sum()))
 
     def name(self, area: int) -> str:
-        return ", ".join(filter(None, self.keys.iloc[area]))
+        return row_name(self.keys.iloc[area].items())
 
     def group_name(self, cell: int) -> str:
         return Groups(self.start, self.stop).name(cell)

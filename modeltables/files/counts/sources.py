@@ -30,6 +30,7 @@ from modeltables.files.where import label_named
 from modeltables.table import identity
 from modeltables.table.groups import Groups
 from modeltables.table.labels import some_of
+from modeltables.table.names import joined, measure_name, row_name, sex_name
 
 _FOR_A_SECOND_FILE = (
     Message(
@@ -60,7 +61,7 @@ def read_one_file(path: Source, options: Options) -> Records:
                 raise ModelTablesError(
                     "it has no column of {measure}.",
                     remedy=[name_it, *_FOR_A_SECOND_FILE],
-                    measure=measure,
+                    measure=measure_name(measure),
                 )
     return records
 
@@ -81,8 +82,8 @@ def read_two_files(deaths: Source, exposure: Source, options: Options) -> list[R
                 if measure not in records.values:
                     raise ModelTablesError(
                         "it holds {measures}, not {measure}.",
-                        measures=", ".join(records.values),
-                        measure=measure,
+                        measures=joined(map(measure_name, records.values)),
+                        measure=measure_name(measure),
                     )
             name_guesses(records, measure, name_of(path))
             both.append(records)
@@ -151,7 +152,7 @@ def name_guesses(records: Records, measure: str, file: str) -> None:
                     remedy="Say what it holds with {roles}.",
                     file=file,
                     header=column.name,
-                    measure=measure,
+                    measure=measure_name(measure),
                     roles=Setting("roles"),
                 )
 
@@ -180,7 +181,7 @@ def counts_in(
     counts = settle_unknown_age(counts, options.unknown)
     if not len(counts.area):
         raise ModelTablesError(
-            "{file}: no row of {measure} has an age.", file=file, measure=measure
+            "{file}: no row of {measure} has an age.", file=file, measure=measure_name(measure)
         )
     _check_labels(counts)
     return counts
@@ -206,7 +207,7 @@ def _warn_of_both_sexes(records: Records, measure: str, file: str, sex: str | No
                 file=file,
                 first=first,
                 second=second,
-                sex=sex,
+                sex=sex_name(sex),
                 roles=Setting("roles"),
             )
             return
@@ -226,7 +227,7 @@ def _by_area(records: Records, measure: str, file: str, labels: Collection[str])
             "line {line} ({area}): age {group} is given twice, first on line {first}. Remove one, "
             "or add a label that tells the areas apart.",
             line=records.line[rows[row]],
-            area=", ".join(filter(None, keys.iloc[row])),
+            area=row_name(keys.iloc[row].items()),
             group="?" if start[row] == UNKNOWN_AGE else Groups(start, stop).name(row),
             first=records.line[rows[((area == area[row]) & (group == group[row])).argmax()]],
         )

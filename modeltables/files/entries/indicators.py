@@ -42,6 +42,7 @@ from modeltables.files.vocabulary.titles import sex_in_titles
 from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array, quantile
 from modeltables.table.labels import some_of
+from modeltables.table.names import Name
 
 _CONTEXT = ("indicator", "unit", "age", "bound")  # the roles that say what a row's values are
 
@@ -210,7 +211,10 @@ class Download:
         age = "".join(options.age_labels.get(label, label) for label in by_role["age"])
         entry = self._entry(column, names, by_role["unit"], age)
         if entry is None:
-            self._unknown |= dict.fromkeys(names[-1:] or [f'age "{age}"'] * bool(age))
+            if names:
+                self._unknown[names[-1]] = None
+            elif age:
+                self._unknown[Name(Message('age "{age}"', age=age))] = None
         else:
             self._known[entry] = None
             self._by_sex |= (column.sex or said.sex) in ("male", "female")

@@ -15,6 +15,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry
 from modeltables.table.identity import Match, is_time, kind_of, label_named, match, shared_names
 from modeltables.table.labels import some_of
+from modeltables.table.names import row_name
 
 # These say how a classical indirect estimate was made. Two files of those are joined by year.
 _OF_CLASSICAL_ROWS = ("age_group", "measure", "probability", "years_ago", "date")
@@ -45,7 +46,8 @@ def labels_of(frame: pd.DataFrame) -> list[str]:
 
 
 def name_row(frame: pd.DataFrame, row: int) -> str:
-    return ", ".join(filter(None, map(words.label_text, frame[labels_of(frame)].iloc[row])))
+    labels = frame[labels_of(frame)].iloc[row]
+    return row_name((name, words.label_text(value)) for name, value in labels.items())
 
 
 def join(files: list[EntryFile]) -> pd.DataFrame:

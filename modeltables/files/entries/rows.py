@@ -22,6 +22,7 @@ from modeltables.files.where import NoRows, Where
 from modeltables.query.request import LEVEL_NAME
 from modeltables.table.arrays import Array
 from modeltables.table.entries import is_entry
+from modeltables.table.names import sex_name
 
 NO_SEX = Message(
     "it has no sex column.",
@@ -108,11 +109,11 @@ class RowReader:
     def rows(self) -> Iterator[EntryRows]:
         if self._layout.sex_column is None and self._sex is None:
             raise ModelTablesError(NO_SEX)
-        if self._titled not in (None, self._sex):
+        if self._titled is not None and self._titled != self._sex:
             raise ModelTablesError(
                 "its title says {titled}, but {given} was given.",
                 argument="sex",
-                titled=self._titled,
+                titled=sex_name(self._titled),
                 given=Setting("sex", self._sex),
             )
         kept = 0
@@ -191,7 +192,7 @@ class RowReader:
             if sexes[at]:
                 fault = Message(
                     "it is {sex}, but {given} was given.",
-                    sex=sexes[at],
+                    sex=sex_name(sexes[at]),
                     given=Setting("sex", self._sex),
                 )
             faults.setdefault(int(at), fault)
@@ -208,6 +209,6 @@ def decimals(cells: Array, name: str, faults: dict[int, Message]) -> Array:
                 '"{cell}" in column {column} is not a number.', cell=cells[at], column=name
             )
             if "%" in str(cells[at]):
-                fault = fault.with_remedy("Write a probability, not a percentage.")
+                fault = fault.with_remedy(Message("Write a probability, not a percentage."))
             faults.setdefault(at, fault)
     return np.array(values, float)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from modeltables._errors import ModelTablesError
-from modeltables._messages import Setting
+from modeltables._messages import Message, Setting
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import index_of
 from modeltables.files.vocabulary import words
@@ -78,6 +78,13 @@ def _measure(word: str) -> str | None:
     return word if word in (*_MEASURES, *TERMS, "product", "observed_1q0", "observed_4q1") else None
 
 
+_KINDS = {
+    "tables": Message("tables"),
+    "entries": Message("entries"),
+    "contracts": Message("contracts"),
+}
+
+
 def _purposes(measure: str) -> list[str]:
     """The kinds of file that can hold a measure. Beside ages, ex and qx are entries too."""
     if measure in _MEASURES:
@@ -101,8 +108,8 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
                 "one of {kind}.",
                 argument="roles",
                 measure=measure,
-                other_kind=_purposes(measure)[0],
-                kind=purpose,
+                other_kind=_KINDS[_purposes(measure)[0]],
+                kind=_KINDS.get(purpose, purpose),
             )
         chosen = columns_named(layout.columns, str(key))
         if not chosen and key == "sheet":

@@ -12,6 +12,7 @@ from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.titles import sex_alone_in
 from modeltables.table.identity import kind_of
+from modeltables.table.names import sex_name
 
 _MOST_CELLS = 200  # a label with more distinct cells than this names places
 
@@ -112,7 +113,7 @@ def _warn_if_against(labels: set[str], given: str | None) -> None:
         warn(
             'the label "{label}" seems to say {sex}, but {given} is used.',
             label=min(labels),
-            sex=named.pop(),
+            sex=sex_name(str(named.pop())),
             given=Setting("sex", given),
         )
 

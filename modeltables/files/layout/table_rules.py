@@ -42,6 +42,7 @@ from modeltables.files.vocabulary.titles import measure_in_title, sex_of_sheet
 from modeltables.table.identity import is_time
 from modeltables.table.keys import COLUMNS, SEXES
 from modeltables.table.labels import some_of
+from modeltables.table.names import measure_name, sex_name
 
 
 def _is_header(cells: Sequence[Any]) -> bool:
@@ -300,8 +301,8 @@ def _read_titles(layout: Layout, sample: Chunk, options: Options) -> None:
         if wanted is None and measure in SOURCES:
             warn(
                 "the file is read as {sex} {measure}, from its name and layout.",
-                sex=layout.sex,
-                measure=measure,
+                sex=layout.sex and sex_name(layout.sex),
+                measure=measure_name(measure),
             )
     unnamed = [] if layout.having("indicator") else [c for c in layout.values if not c.measure]
     for column in unnamed:
@@ -316,7 +317,7 @@ def _read_titles(layout: Layout, sample: Chunk, options: Options) -> None:
             "the title says {measure}, so each of these columns is read as a table of its own: "
             "{headers}.",
             remedy="Leave one out with {ignore}.",
-            measure=measure,
+            measure=measure and measure_name(measure),
             headers=some_of(column.series for column in unnamed),
             ignore=Setting("roles", {"COLUMN": "ignore"}),
         )

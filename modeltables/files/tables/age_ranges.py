@@ -10,6 +10,7 @@ from modeltables._messages import Message, Setting
 from modeltables.files.tables.arrange import Rectangle
 from modeltables.table.ages import next_age
 from modeltables.table.arrays import Array
+from modeltables.table.names import measure_name
 
 # From this age a missing value shows that no one was left, and ends the table.
 _THIN_AGE = 85
@@ -24,11 +25,11 @@ def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
     if not empty.any():
         return grid
     if empty.all():
-        raise ModelTablesError("it has no {source} at all.", source=source)
+        raise ModelTablesError("it has no {source} at all.", source=measure_name(source))
     warn(
         "{table}: it has no {source} at all. Tables left out for that reason: {count:,}.",
         table=grid.name(int(empty.argmax())),
-        source=source,
+        source=measure_name(source),
         count=empty.sum(),
     )
     return _only(grid, ~empty)
@@ -79,7 +80,9 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
     for table in np.sort(np.unique(shapes, axis=0, return_index=True)[1]):
         at = np.flatnonzero(present[table])
         if len(at) < 2:
-            fault = Message("a table needs {source} at two or more ages.", source=source)
+            fault = Message(
+                "a table needs {source} at two or more ages.", source=measure_name(source)
+            )
             grid.refuse(source, table, 0, fault)
         if at[0] > 0:
             fault = Message("age {age:g} is missing.", remedy=_OTHERS, age=grid.ages[0])
@@ -108,7 +111,7 @@ def check_no_gaps(grid: Rectangle, source: str) -> None:
                 fault = Message("age {age:g} is missing.", age=end)
                 if unsaid:
                     fault = fault.with_remedy(
-                        "If the groups are uneven, give their widths in a column n."
+                        Message("If the groups are uneven, give their widths in a column n.")
                     )
                 grid.refuse(source, table, at[group], fault)
 
@@ -147,7 +150,10 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
     if (bad := short & (hole & (cut_age < _THIN_AGE) | (source == "dx") | (cut == 0))).any():
         table = int(bad.argmax())
         fault = Message(
-            "{source} is missing at age {age:g}.", remedy=_OTHERS, source=source, age=cut_age[table]
+            "{source} is missing at age {age:g}.",
+            remedy=_OTHERS,
+            source=measure_name(source),
+            age=cut_age[table],
         )
         if source == "deaths":
             fault = fault.with_remedy([_OTHERS, _FIT])
@@ -158,7 +164,7 @@ def usable_values(grid: Rectangle, source: str, last_row: str | None) -> tuple[A
             "{table}: no usable {source} at age {cut_age:g}, so the convention closes the table "
             "before it ({count:,} of {total:,} tables end early).",
             table=grid.name(table),
-            source=source,
+            source=measure_name(source),
             cut_age=cut_age[table],
             count=short.sum(),
             total=len(short),
@@ -224,6 +230,6 @@ def _last_values(grid: Rectangle, source: str, values: Array, stated: Array) -> 
         warn(
             "{name}: everyone dies in an open group, so its {source} is not used.",
             name=name,
-            source=source,
+            source=measure_name(source),
         )
     return np.where(is_open, _CERTAIN_DEATH[source], values)

@@ -14,6 +14,7 @@ from modeltables.files.tables.records import Records
 from modeltables.files.vocabulary.numerals import are_integers, is_number
 from modeltables.table.arrays import Array
 from modeltables.table.identity import alike, spelling
+from modeltables.table.names import joined, sex_name
 
 MAX_AGES = 400
 
@@ -36,8 +37,12 @@ class Rectangle:
         return np.where(at >= 0, self.records.values[measure][at], np.nan)
 
     def name(self, table: int) -> str:
-        words = [word for word in self.keys.iloc[table] if word]
-        return ", ".join(words if len(words) < 6 else [*words[:2], "...", *words[-3:]])
+        words = [
+            sex_name(word) if label == "sex" else word
+            for label, word in self.keys.iloc[table].items()
+            if word
+        ]
+        return joined(words if len(words) < 6 else [*words[:2], "...", *words[-3:]])
 
     def refuse(self, measure: str, table: int, age: int, message: Message) -> NoReturn:
         """Name the line of a cell, or else of the nearest one in its table."""

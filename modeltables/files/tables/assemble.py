@@ -25,6 +25,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.inputs import Inputs, looks_per_mille
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.mixed import join
+from modeltables.table.names import measure_name
 from modeltables.table.plausible import checked
 from modeltables.table.tables import Ending
 
@@ -66,7 +67,7 @@ def choose_source(records: Records, column: str | None) -> str:
             "it holds {source} alone.",
             remedy="Give the file of deaths, and that of exposures with {exposure}. If another "
             "column of this file holds the rest, name it with {roles}.",
-            source=source,
+            source=measure_name(source),
             exposure=Setting("exposure"),
             roles=Setting("roles"),
         )
@@ -137,7 +138,7 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
             fault = Message(
                 "{source} gives a life expectancy of {years:,.0f} years.",
                 remedy="Check {column} and {scale}.",
-                source=source,
+                source=measure_name(source),
                 years=table.ex[long][0, 0],
                 column=Setting("column"),
                 scale=Setting("scale"),
@@ -192,7 +193,7 @@ def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> 
         table = _make(source, own, ages[:-1], **keywords)
         qx, ax, unused = table.qx, table.ax.copy(), table.ax[:, -1] > width
     if unused.any():
-        warn("life ends in the last row, so its {source} is not used.", source=source)
+        warn("life ends in the last row, so its {source} is not used.", source=measure_name(source))
     ax[ax[:, -1] > width, -1] = np.nan
     return LifeTable(Inputs("qx", qx, ages, ax=ax, **keywords).from_qx())
 

@@ -222,7 +222,7 @@ class Body:
                 width=len(cells),
             )
             if self._sheet.delimiter == ",":
-                fault = fault.with_remedy("A decimal comma needs quotes here.")
+                fault = fault.with_remedy(Message("A decimal comma needs quotes here."))
             raise LineError(fault)
         if count < len(cells):
             needed = max(*self._texts, age_at, *self._numeric)

@@ -9,6 +9,7 @@ from modeltables._messages import Message, Setting
 from modeltables.files.tables.arrange import Rectangle
 from modeltables.table.arrays import Array
 from modeltables.table.life_table import LifeTable
+from modeltables.table.names import measure_name
 
 _PLAUSIBLE_DEATH_AGE = (12, 95)  # the mean, in a table that starts in childhood
 _ROUNDING, _CONTRADICTION = 0.1, 1  # years between a printed expectancy and ours
@@ -52,7 +53,7 @@ def check_survivors(grid: Rectangle, rows: Array, lx: Array, table: LifeTable, s
             "{table}: the file's lx disagrees with its {source}, which was used.",
             remedy="To use lx instead, add {lx}.",
             table=grid.name(rows[off][0]),
-            source=source,
+            source=measure_name(source),
             lx=Setting("column", "lx"),
         )
 

@@ -16,6 +16,7 @@ from modeltables.files.tables.from_counts import rectangle_of
 from modeltables.files.tables.records import Records, read_records
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.life_table import LifeTable
+from modeltables.table.names import measure_name
 
 _HELPING = ("ax", "Lx", "Tx", "ex")  # columns that refine a table, which can do without them
 
@@ -120,7 +121,7 @@ def _check_options(options: Options, source: str) -> None:
             "{scale} applies to qx and mx, but the tables come from {source}.",
             argument="scale",
             scale=Setting("scale"),
-            source=source,
+            source=measure_name(source),
         )
     for name in OF_COUNTS:
         if getattr(options, name) and source != "deaths":
@@ -128,7 +129,7 @@ def _check_options(options: Options, source: str) -> None:
                 "{setting} applies to deaths and population, but the tables come from {source}.",
                 argument=name,
                 setting=Setting(name),
-                source=source,
+                source=measure_name(source),
             )
 
 

@@ -26,6 +26,7 @@ from modeltables.files.vocabulary.titles import block_labels, sex_in_titles
 from modeltables.files.where import NoRows, Where
 from modeltables.table.arrays import Array
 from modeltables.table.identity import spelling
+from modeltables.table.names import measure_name, sex_name
 from modeltables.table.tables import END_OF_LIFE
 
 UNKNOWN_SEX = "unknown"
@@ -380,7 +381,11 @@ def chosen_sexes(sexes: Array, given: str | None, where: Where) -> Array:
                 fault = Message("it has no tables for both sexes, only {sexes}.", argument="sex")
             else:
                 fault = Message("it has no {wanted} tables, only {sexes}.", argument="sex")
-            raise NoRows(fault.with_values(wanted=wanted[0], sexes=all_of(pd.unique(sexes))))
+            raise NoRows(
+                fault.with_values(
+                    wanted=sex_name(wanted[0]), sexes=all_of(map(sex_name, pd.unique(sexes)))
+                )
+            )
     return keep
 
 
@@ -416,7 +421,7 @@ def _add_measures(
                         remedy="Leave one out, as with {ignore}.",
                         first=headers[measure],
                         second=values.name,
-                        measure=measure,
+                        measure=measure_name(measure),
                         ignore=Setting("roles", {values.letter: "ignore"}),
                     )
                 headers[measure] = values.name

@@ -8,6 +8,7 @@ from modeltables._messages import Setting
 from modeltables.files.formats.chunk import is_note
 from modeltables.files.vocabulary import words
 from modeltables.table.identity import name_key
+from modeltables.table.names import sex_name
 
 
 def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None:
@@ -32,7 +33,7 @@ def sex_in_titles(titles: Sequence[str], given: str | None = None) -> str | None
                 warn(
                     'the title "{line}" seems to say {sex}, but {given} is used.',
                     line=line,
-                    sex=sexes[0],
+                    sex=sex_name(sexes[0]),
                     given=Setting("sex", given),
                 )
             return given or sexes[0]
