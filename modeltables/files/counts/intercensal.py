@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def read_censuses(
     second: Source | None = None,
     deaths: Source | None = None,
     deaths_per: str | None = None,
-    migrants: Source | None = None,
+    migrants: Source | Literal[0] | None = None,
     migrants_per: str | None = None,
     **reading: Any,
 ) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def read_censuses(
         path: A file with a column of dates, or a column of counts for each census.
         years: The exact dates. They also choose among more than two censuses.
         second, deaths, migrants: The files of the later census, the registered deaths and the
-            net migrants, if they are not in `path`.
+            net migrants, if they are not in `path`. migrants=0 says that there were none.
         deaths_per: "year" if the deaths are a yearly mean, or "period" if they are the total
             between the censuses. It is needed unless they are given by calendar year.
         migrants_per: The same for the migrants. Default: as for the deaths.
@@ -65,13 +65,16 @@ def read_censuses(
     >>> read_censuses("c.csv", sex="male")["years"]
     (2000.0, 2010.0)
     """
+    if isinstance(migrants, int | float):
+        given = {"years": years, "second": second, "deaths": deaths, "deaths_per": deaths_per}
+        return _with_no_migrants(read_censuses(path, **given | reading), migrants, migrants_per)
     options = count_options(reading)
     has_deaths = deaths is not None or deaths_per is not None
     _check_settings(options, has_deaths, deaths_per, migrants_per)
     paths = {FIRST: path, SECOND: second, DEATHS: deaths, MIGRANTS: migrants}
     with ExitStack() as stack:
-        given = {file: source for file, source in paths.items() if source is not None}
-        files = CensusFiles(given, options, stack)
+        sources = {file: source for file, source in paths.items() if source is not None}
+        files = CensusFiles(sources, options, stack)
         counts, dates = _censuses(files, years, may_be_one=has_deaths)
         events: dict[str, Totals] = {}
         if has_deaths:
@@ -100,6 +103,19 @@ def read_censuses(
         return keywords | {SECOND: None}
     dates = dates[rows]
     return keywords | {"years": tuple(dates[0].tolist()) if (dates == dates[0]).all() else dates}
+
+
+def _with_no_migrants(counts: dict[str, Any], migrants: float, per: str | None) -> dict[str, Any]:
+    if migrants != 0:
+        raise ModelTablesError("give the migrants as a file, or as 0.", argument="migrants")
+    if per is not None or MIGRANTS in counts:
+        raise ModelTablesError(
+            "{none} cannot go with a column of migrants, or with {per}.",
+            argument="migrants",
+            none=Setting("migrants", 0),
+            per=Setting("migrants_per"),
+        )
+    return counts | {MIGRANTS: 0}
 
 
 def _check_settings(
