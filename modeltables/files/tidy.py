@@ -9,6 +9,7 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, check_choice, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.counts import sums
+from modeltables.files.counts.census_tidy import side_by_side
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.sources import counts_in, name_guesses, read_two_files
 from modeltables.files.counts.together import check_labels_to_sum, put_together, without_ages
@@ -49,6 +50,7 @@ def tidy(
     Args:
         path: A file or a data frame.
         kind: "tables" for counts or rates by age, or "entries". By default the file shows which.
+            "censuses" keeps the columns of `read_censuses`: first, second, deaths and migrants.
         exposure: A file of population, to be put beside the deaths of `path`.
         reading: The options of `read_tables`, or of `read_entries`. If no header names the values,
             `column` says what they are, such as "deaths" or "exposure".
@@ -62,8 +64,11 @@ def tidy(
     3  female   5+    71.0
     """
     if kind is not None:
-        check_choice("kind", kind, ("tables", "entries"))
+        check_choice("kind", kind, ("tables", "entries", "censuses"))
     given = {name: value for name, value in reading.items() if not _is_unset(value)}
+    if kind == "censuses":
+        _refuse_unused(exposure is not None and "exposure", "indicators" in given and "indicators")
+        return _of_censuses(path, **given)
     options = options_of(**given)
     if exposure is not None:
         _refuse_unused(kind == "entries" and "exposure", options.scale and "scale")
@@ -80,6 +85,18 @@ def tidy(
         with naming(path):
             records = _records_in(source, options)
         return _of_tables(records, name_of(path), options)
+
+
+def _of_censuses(path: Source, column: str | None = None, **reading: Any) -> pd.DataFrame:
+    if column is not None:
+        check_choice("column", column, (*COUNTS, "migrants"))
+
+    def of_one_kind(options: Options) -> pd.DataFrame:
+        return _of_tables(read_records(source, options), name_of(path), options)
+
+    with ExitStack() as stack, naming(path), reading_errors():
+        source = rereadable(path, stack)
+        return side_by_side(source, options_of(**reading), column, of_one_kind)
 
 
 def _is_unset(value: object) -> bool:
