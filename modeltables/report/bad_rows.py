@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, in_turn, one_of
-from modeltables.table.names import Name
 
 ON_ERROR = ("raise", "flag", "skip")
 LISTED = 20  # the bad rows that a refusal names
-_FLAG_OR_SKIP = Name(one_of(['on_error="flag"', 'on_error="skip"']))
+_FLAG_OR_SKIP = one_of(['on_error="flag"', 'on_error="skip"'])
 
 
 def refusal(faults: Sequence[Message], bad: int, total: int) -> Message:
