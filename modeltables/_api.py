@@ -13,9 +13,11 @@ from modeltables.model import catalogue, storage
 from modeltables.model.contents import Contents
 from modeltables.query import notices
 from modeltables.query.answer import look_up
+from modeltables.query.credits import note_lookup, note_model
 from modeltables.report.bad_rows import ON_ERROR
 from modeltables.table.arrays import Array, frozen
 from modeltables.table.entries import parse_entries
+from modeltables.table.history import recorded
 from modeltables.table.indexed import aligned
 from modeltables.table.life_table import LifeTable, core
 
@@ -72,6 +74,7 @@ class Model:
         """The credit, sources and settings of the build, and what it left out."""
         return copy.deepcopy(self._contents.origin)
 
+    @recorded
     def lookup(
         self,
         entries: Entries,
@@ -130,6 +133,7 @@ class Model:
             errors=errors,
         )
 
+    @recorded
     def pattern(
         self, alpha: ArrayLike, beta: ArrayLike, *, sex: ArrayLike, convention: str = "modern"
     ) -> LifeTable:
@@ -141,8 +145,10 @@ class Model:
         from modeltables.model.pattern import exact_patterns
 
         given = aligned({"alpha": alpha, "beta": beta, "sex": sex})
+        note_model(self._contents)
         return LifeTable(exact_patterns(self._contents, convention=convention, **given))
 
+    @recorded
     def standard(self, sex: ArrayLike) -> LifeTable:
         """The standard: the pattern with alpha 0 and beta 1.
 
@@ -151,6 +157,7 @@ class Model:
         """
         return self.pattern(0, 1, sex=sex)
 
+    @recorded
     def grid(self, sex: str) -> LifeTable:
         """The stored grid, as a batch of shape (alphas, betas).
 
@@ -159,6 +166,7 @@ class Model:
         """
         from modeltables.model.pattern import stored_patterns
 
+        note_model(self._contents)
         return LifeTable(stored_patterns(self._contents, sex))
 
     def summary(self) -> "pd.DataFrame":
@@ -225,6 +233,7 @@ def contents_of(model: ModelSource) -> Contents:
     return load_model(model)._contents
 
 
+@recorded
 def lookup(
     entries: Entries,
     *,
@@ -276,6 +285,7 @@ def _look_up(
     if keywords["reference"] is not None:
         keywords["reference"] = core(keywords["reference"], "reference")
     answer = look_up(model, entries, **keywords)
+    note_lookup(answer)
     return LifeTable(notices.tell(answer, unnamed, on_error))
 
 
@@ -331,6 +341,7 @@ def build_model(
     return Model(builder.build(name, credit, progress or (lambda done, total: None)))
 
 
+@recorded
 def smooth(
     observed: LifeTable,
     *,
@@ -352,7 +363,9 @@ def smooth(
     """
     from modeltables.builder.smooth import smooth_patterns
 
-    return smooth_patterns(core(observed, "observed"), contents_of(model), fit, ages, convention)
+    patterns, contents = core(observed, "observed"), contents_of(model)
+    note_model(contents)
+    return smooth_patterns(patterns, contents, fit, ages, convention)
 
 
 def compare(
@@ -403,4 +416,7 @@ def tables_by_model(
 
 def _compared(models: Any) -> list[Contents]:
     chosen = [contents_of(model) for model in listed(models)]
-    return chosen or [catalogue.built_in(name) for name in catalogue.BUILT_IN]
+    chosen = chosen or [catalogue.built_in(name) for name in catalogue.BUILT_IN]
+    for model in chosen:
+        note_model(model)
+    return chosen

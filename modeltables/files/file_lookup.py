@@ -15,6 +15,7 @@ from modeltables.model.contents import Contents
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
 from modeltables.query.country_column import CountriesFound, offer_of_column
+from modeltables.query.credits import note_lookup
 from modeltables.query.place import Place
 from modeltables.query.solve import EXTRAPOLATED
 from modeltables.report import bad_rows
@@ -73,6 +74,7 @@ class FileLookup:
     def _look_up(self, rows: EntryRows) -> LifeTable:
         keywords = self.keywords | self.place.keywords(rows.frame)
         self.last = look_up(self.model, rows.frame, by_position=False, **keywords)
+        note_lookup(self.last)
         notices.warn_of_fallback(self.last)
         self.last.ask_for_years()
         self._countries.add(keywords["country"], self.last.tables)

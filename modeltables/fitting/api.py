@@ -33,11 +33,13 @@ from modeltables.fitting.death_counts import (
 from modeltables.fitting.deaths import fit_to_deaths
 from modeltables.fitting.pooling import find_pools, pooled_priors
 from modeltables.report.bad_rows import ON_ERROR
+from modeltables.table.history import recorded
 from modeltables.table.life_table import LifeTable
 
 WORLD = Unnamed("world")
 
 
+@recorded
 def fit(
     deaths: ArrayLike,
     exposure: ArrayLike,
@@ -129,6 +131,7 @@ def fit(
     return LifeTable(fit_areas(areas, method, on_error, progress))
 
 
+@recorded
 def fit_censuses(
     first: ArrayLike,
     second: ArrayLike,

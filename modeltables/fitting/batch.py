@@ -16,6 +16,7 @@ from modeltables.fitting.errors import FitErrors
 from modeltables.fitting.posterior import Block
 from modeltables.fitting.prior import Prior
 from modeltables.fitting.state import as_tables
+from modeltables.query.credits import note_fit
 from modeltables.report.bad_rows import LISTED, leave_out, refusal
 from modeltables.table.arrays import Array
 from modeltables.table.tables import Tables
@@ -106,6 +107,7 @@ def fit_areas(areas: Areas, method: Method, on_error: str, progress: Progress | 
     if on_error == "skip" and areas.faults:
         leave_out(named_faults(areas), areas.keys.size)
         tables = tables.take(np.setdiff1d(np.arange(tables.size), list(areas.faults)))
+    note_fit(areas.models, areas.places)
     results.doubts.warn()
     return tables
 

@@ -11,6 +11,18 @@ from numpy.typing import ArrayLike
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array, as_whole, frozen
+from modeltables.table.history import (
+    INDEX,
+    HasHistory,
+    Step,
+    last_step,
+    recorded,
+    step_of,
+    step_of_choice,
+    step_of_join,
+    with_step,
+)
+from modeltables.table.indices import as_indices
 from modeltables.table.keys import beside
 from modeltables.table.tables import Tables
 
@@ -37,7 +49,7 @@ def _detail(name: str, doc: str) -> Any:
     return property(lambda table: table._each(table._tables.detail(name)), doc=doc)
 
 
-class LifeTable:
+class LifeTable(HasHistory):
     """Any number of life tables on the same ages, the last group open, with radix 100,000.
 
     Each column is read-only, has shape (*batch, ages), and is computed when first asked for.
@@ -77,6 +89,7 @@ class LifeTable:
     )
 
     @staticmethod
+    @recorded
     def from_qx(
         qx: ArrayLike,
         *,
@@ -100,6 +113,7 @@ class LifeTable:
         return _checked(given.from_qx())
 
     @staticmethod
+    @recorded
     def from_lx(
         lx: ArrayLike,
         *,
@@ -119,6 +133,7 @@ class LifeTable:
         return _checked(given.from_lx())
 
     @staticmethod
+    @recorded
     def from_mx(
         mx: ArrayLike,
         *,
@@ -144,6 +159,7 @@ class LifeTable:
         return _checked(given.from_mx(conversion))
 
     @staticmethod
+    @recorded
     def from_counts(
         deaths: ArrayLike,
         exposure: ArrayLike,
@@ -178,7 +194,10 @@ class LifeTable:
         """
         from modeltables.table.mixed import concat
 
-        return LifeTable(concat([core(one, "each item", empty=True) for one in tables]))
+        parts = list(tables)
+        batches = [core(part, "each item", empty=True) for part in parts]
+        joined = LifeTable(concat(batches))
+        return with_step(joined, step_of_join(parts, [batch.size for batch in batches]))
 
     @property
     def batch(self) -> tuple[int, ...]:
@@ -281,6 +300,7 @@ class LifeTable:
             beside(tables.keys.columns(), {n: tables.detail(n).ravel() for n in names})
         )
 
+    @recorded
     def simulate(self, *, paths: int, seed: int) -> "LifeTable":
         """Whole tables drawn from the uncertainty of these, with a first axis and a label `path`.
 
@@ -308,6 +328,7 @@ class LifeTable:
         drawn = LifeTable(self._tables.simulate(paths, np.random.default_rng(seed)))
         return with_column(drawn, "path", np.arange(paths).reshape(-1, *[1] * len(self.batch)))
 
+    @recorded
     def both_sexes(self, sex_ratio: float = 1.05) -> "LifeTable":
         """The table of both sexes, for each male and female table that share their labels.
 
@@ -323,6 +344,7 @@ class LifeTable:
 
         return LifeTable(both_sexes(self._tables, sex_ratio))
 
+    @recorded
     def single_years(self) -> "LifeTable":
         """Split the closed groups into single years, smoothly, keeping lx and ex at their ages.
 
@@ -338,6 +360,7 @@ class LifeTable:
         # A split keeps the survivors and the open group, so it can add no fault to check for.
         return LifeTable(self._tables.map(split))
 
+    @recorded
     def abridged(self) -> "LifeTable":
         """Merge into the groups 0, 1-4, 5-9 and so on, keeping lx and ex at those ages.
 
@@ -349,6 +372,7 @@ class LifeTable:
 
         return self._regrouped(abridge)
 
+    @recorded
     def with_open_age(self, age: int, *, coherent: bool = False) -> "LifeTable":
         """Move the open group down, or up along a Kannisto curve, keeping life expectancy.
 
@@ -361,8 +385,9 @@ class LifeTable:
         """
         from modeltables.table.regroup import reopen
 
-        return self._regrouped(partial(reopen, age=age, coherent=coherent))
+        return self._regrouped(partial(reopen, age=as_whole(age, "open_age"), coherent=coherent))
 
+    @recorded
     def with_labels(self, /, **labels: ArrayLike) -> "LifeTable":
         """The same tables with more labels, each of which broadcasts to the batch.
 
@@ -380,7 +405,7 @@ class LifeTable:
         'female'
         """
         rows = self._tables.keys.select(labels)
-        return LifeTable(self._tables.take(rows[0] if len(rows) == 1 else rows))
+        return self._chosen(rows[0] if len(rows) == 1 else rows, step_of(".select", [self], labels))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row an age: the labels, sex, age, n (NaN in the open group), then the columns.
@@ -397,10 +422,12 @@ class LifeTable:
 
     def __getitem__(self, index: Any) -> "LifeTable":
         """Index the batch as an array."""
-        return LifeTable(self._tables[index])
+        indices = as_indices(index)
+        rows = np.arange(self._tables.size).reshape(self.batch)[indices]
+        return self._chosen(rows, step_of(INDEX, [self, *indices], {}))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LifeTable, (self._tables,)
+        return _unpickled, (self._tables, last_step(self))
 
     def __len__(self) -> int:
         if not self.batch:
@@ -412,7 +439,10 @@ class LifeTable:
 
     def __iter__(self) -> Iterator["LifeTable"]:
         positions = np.arange(self._tables.size).reshape(self.batch)
-        return (LifeTable(self._tables.take(rows)) for rows in positions)
+        return (
+            self._chosen(rows, step_of(INDEX, [self, number], {}))
+            for number, rows in enumerate(positions)
+        )
 
     def __repr__(self) -> str:
         keys, ages = self._tables.keys, f"ages {describe_ages(self.ages)}"
@@ -424,6 +454,10 @@ class LifeTable:
         from modeltables.table.notebook import as_html
 
         return as_html(self._tables, repr(self)[1:-1])
+
+    def _chosen(self, rows: Array, step: Step) -> "LifeTable":
+        chosen = self._tables.take(rows)
+        return with_step(LifeTable(chosen), step_of_choice(step, rows, chosen))
 
     def _regrouped(self, change: Callable[[Tables], Tables]) -> "LifeTable":
         return _checked(self._tables.map(change), source=self._tables)
@@ -443,6 +477,10 @@ def _checked(tables: Tables, source: Tables | None = None) -> LifeTable:
     from modeltables.table.plausible import checked
 
     return LifeTable(checked(tables, source))
+
+
+def _unpickled(tables: Tables, step: Step | None) -> LifeTable:
+    return with_step(LifeTable(tables), step)
 
 
 def core(table: object, name: str = "tables", *, empty: bool = False) -> Tables:

@@ -13,7 +13,9 @@ from typing import Any, TypeAlias
 
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, about
+from modeltables._notes import InputFile, take_note
 from modeltables.files.formats import actuaries, source, text, typed
+from modeltables.files.formats.about import without_about
 from modeltables.files.formats.chunk import Chunk, LineError, Row, chunks_of, is_blank, whole_rows
 from modeltables.files.formats.workbook import open_workbook
 from modeltables.files.options import Options, read_range
@@ -110,7 +112,9 @@ def name_of(given: Source) -> str:
 
 @contextmanager
 def naming(given: Source) -> Iterator[None]:
-    """Put the file's name before any refusal."""
+    """Put the file's name before any refusal, and take note that the file is read."""
+    if isinstance(given, str | os.PathLike):
+        take_note(InputFile(name_of(given)))
     try:
         yield
     except ModelTablesError as error:
@@ -149,7 +153,7 @@ def _open(
     if kind in ("parquet", "stata"):
         return _typed(typed.stata_columns(path) if kind == "stata" else typed.parquet_columns(path))
     if kind in source.WORKBOOKS:
-        return open_workbook(path, kind, options.sheet, stack)
+        return without_about(open_workbook(path, kind, options.sheet, stack), options.sheet)
     file, size = stack.enter_context(source.open_text(path, kind, options.encoding))
     head = list(islice(file, _HEAD_ROWS))
     lines, start, blank = chain(head, file), "".join(head)[:1000], Sheet([], iter(()))

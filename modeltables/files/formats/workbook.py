@@ -18,7 +18,7 @@ from typing import Any
 
 from modeltables._errors import ModelTablesError, import_extra
 from modeltables._messages import Message
-from modeltables.files.formats import calamine_worker
+from modeltables.files.formats import about, calamine_worker
 from modeltables.files.formats.chunk import Row
 
 Book = dict[str, Iterator[Row]]
@@ -58,7 +58,7 @@ def _by_calamine(path: Path, kind: str, wanted: str | None, stack: ExitStack) ->
     copy = shutil.copyfile(path, folder / f"book.{kind}")  # calamine goes by the name
     command = [sys.executable, "-P", calamine_worker.__file__, str(copy), str(folder)]
     done = subprocess.run(
-        command + ([] if wanted is None else [wanted]),
+        command + ([] if wanted is None else [wanted, about.NAME]),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},

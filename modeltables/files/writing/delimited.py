@@ -2,14 +2,14 @@
 
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
 from typing import IO, Any
 
 import numpy as np
 
 from modeltables.files.formats.formulas import guard
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, Columns
 
 _ROWS_AT_ONCE = 20_000
 _WORTH_PYARROW = 100_000  # cells: for fewer, importing it takes longer than writing them
@@ -24,6 +24,16 @@ def plain(values: Array) -> list[Any]:
         values = values.astype(object)
         values[missing] = None
     return list(values.tolist())
+
+
+def rows_of(chunks: Iterable[Columns]) -> Iterator[Iterable[Any]]:
+    """The header, then each row as plain Python values, with None for NaN."""
+    for number, chunk in enumerate(chunks):
+        if number == 0:
+            yield list(chunk)
+        for start in range(0, len(next(iter(chunk.values()))), _ROWS_AT_ONCE):
+            part = (plain(values[start : start + _ROWS_AT_ONCE]) for values in chunk.values())
+            yield from zip(*part, strict=True)
 
 
 def write_delimited(chunks: Iterable[Mapping[str, Array]], file: IO[str], delimiter: str) -> None:

@@ -1,0 +1,53 @@
+"""Take note of the models and countries that a result rests on."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from modeltables._notes import ModelUse, take_note
+from modeltables.model.contents import Contents
+from modeltables.query.answer import Answer
+from modeltables.table.arrays import Array
+from modeltables.table.keys import SEXES
+
+if TYPE_CHECKING:
+    from modeltables.query.country import Places
+
+
+def note_model(model: Contents, method: str | None = None, countries: Sequence[str] = ()) -> None:
+    names = tuple(dict.fromkeys(filter(None, countries))) if countries else ()
+    take_note(ModelUse(model.name, str(model.origin.get("credit", "")), method or "", names))
+
+
+def note_lookup(answer: Answer) -> None:
+    tables = answer.tables
+    countries = tables.words.get("country_found", ())
+    if len(answer.models) == 1:
+        note_model(answer.models[0], tables.method, countries)
+        return
+    country_of_row = tables.details["country_found"].ravel()
+    model_of_row = answer.job.groups // len(SEXES)
+    _note_regions(answer.models, tables.method, countries, country_of_row, model_of_row)
+
+
+def note_fit(models: Sequence[Contents], places: "Places | None") -> None:
+    if places is None:
+        note_model(models[0])
+    else:
+        _note_regions(models, None, places.countries, places.found, places.model)
+
+
+def _note_regions(
+    models: Sequence[Contents],
+    method: str | None,
+    countries: Sequence[str],
+    country_of_row: Array,
+    model_of_row: Array,
+) -> None:
+    """Each model with its own countries. A row that has no model has a number below 0."""
+    country_of_row, model_of_row = np.broadcast_arrays(country_of_row, model_of_row)
+    for number, model in enumerate(models):
+        positions = np.flatnonzero(np.bincount(country_of_row[model_of_row == number])).tolist()
+        if positions:
+            note_model(model, method, [countries[position] for position in positions])
