@@ -18,6 +18,7 @@ from modeltables.cli.wording import other_file
 from modeltables.report.models import describe
 from modeltables.table.ages import describe_ages
 from modeltables.table.life_table import core
+from modeltables.table.names import sex_name
 from modeltables.table.tables import Tables
 
 _SETTINGS = ("entries", "alpha", "beta", "step", "average", "logit_correction", "credit")
@@ -122,7 +123,7 @@ def command(**given: Any) -> None:
 def _contents(path: str, tables: Tables) -> Message:
     sexes = Counter(tables.keys.sexes).items()
     counts = in_turn(
-        (Message("{count:,} {sex}", count=count, sex=sex) for sex, count in sexes), ", "
+        (Message("{count:,} {sex}", count=count, sex=sex_name(sex)) for sex, count in sexes), ", "
     )
     ages = one_of(describe_ages(part.ages) for _, part in tables.parts()[:5])
     if tables.size == 1:

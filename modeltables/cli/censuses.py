@@ -9,23 +9,13 @@ from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
 from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.cli.terminal import note, remark
+from modeltables.report.censuses import CAUTION, FIT_STYLES, fitted_completeness
 from modeltables.report.text import aligned
-from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, core
 
 _MOST_NOTED = 20  # tables
-STYLES = dict.fromkeys(
-    ("completeness", "completeness_low", "completeness_high", "coverage", "ggb", "seg", "hybrid"),
-    ".3f",
-)
 _PER = ("year", "period")
 NAMES = ("years", "second", "deaths", "deaths_per", "migrants", "migrants_per")
-CAUTION = Message(
-    "completeness does not hold under age 5, and coverage is mixed with any unknown migration."
-)
-CHILDHOOD = Message(
-    "childhood, and so e0, comes mostly from the model. If you know 5q0, give it as an entry."
-)
 
 
 def _dates(text: str) -> tuple[float, ...]:
@@ -77,28 +67,10 @@ def read(given: dict[str, Any]) -> dict[str, Any]:
     return counts | {"migrants": 0}
 
 
-def describe(counts: dict[str, Any]) -> list[Message]:
-    """What was read, for a heading."""
-    sentences = []
-    if isinstance(counts.get("years"), tuple):
-        first, second = counts["years"]
-        sentences.append(
-            Message("The censuses are dated {first:g} and {second:g}.", first=first, second=second)
-        )
-    if np.any(counts.get("migrants", 0)):
-        sentences.append(Message("The net migrants are taken into account."))
-    return sentences
-
-
 def note_completeness(tables: LifeTable, is_shown: bool) -> None:
     """The joint fit's beside those of the classical methods, unless the output has them."""
-    fitted = core(tables)
-    if not is_shown and fitted.size <= _MOST_NOTED:
-        names = [name for name in STYLES if name in fitted.details]
-        columns = beside(
-            fitted.keys.columns(), {name: fitted.detail(name).ravel() for name in names}
-        )
-        note(in_turn(aligned(columns, STYLES), "\n"))
+    if not is_shown and core(tables).size <= _MOST_NOTED:
+        note(in_turn(aligned(fitted_completeness(tables), FIT_STYLES), "\n"))
     elif not is_shown:
         remark(
             Message("--summary shows the completeness of each area, by this fit and other methods.")

@@ -10,13 +10,9 @@ from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.terminal import remark
+from modeltables.report.censuses import COMPLETENESS_STYLES, caution, describe, without_ages
 
 _METHODS = ("ggb", "seg", "hybrid", "brass", "preston-coale")
-_STYLES = {
-    **dict.fromkeys(("completeness", "coverage", "ratio"), ".3f"),
-    **dict.fromkeys(("growth", "registered", "implied", "residual"), ".5f"),
-    "age": ".0f",
-}
 
 
 def _trims(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
@@ -29,9 +25,9 @@ def _trims(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
 
 
 @click.command("completeness", cls=Command)
-@reading.counts_file
+@reading.census_file
 @censuses.OPTIONS
-@options.choice("--method", _METHODS, "Use only this method. It may be repeated.", multiple=True)
+@options.choice("--method", _METHODS, "A method to use. Repeat it for several.", multiple=True)
 @click.option(
     "--trim",
     multiple=True,
@@ -46,7 +42,10 @@ def _trims(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     help='The life expectancy of the open group. Default: from the model "world".',
 )
 @click.option(
-    "--growth", type=options.rate, metavar="R", help="The yearly rate of growth, for preston-coale."
+    "--growth",
+    type=options.rate,
+    metavar="RATE",
+    help="The yearly rate of growth, for preston-coale.",
 )
 @options.skip_invalid
 @options.output
@@ -68,7 +67,7 @@ def command(**given: Any) -> None:
     """
     from modeltables.fitting.completeness.api import completeness
 
-    out = Output(given, _STYLES)
+    out = Output(given, COMPLETENESS_STYLES)
     if given["exposure"] is not None:
         raise UsageError("give the census as FILE, and the deaths with --deaths.")
     counts = censuses.read(given | {"deaths": given["deaths"] or given["file"]})
@@ -77,12 +76,6 @@ def command(**given: Any) -> None:
     frame = completeness(**counts, **settings, by_age=given["by_age"] or bool(given["plot"]))
     out.plot(lambda plots, ax: plots.trims.all_diagnostics(frame, ax))
     if given["plot"] and not given["by_age"]:
-        of_estimates = frame.columns[: frame.columns.get_loc("age")]
-        frame = frame[of_estimates].drop_duplicates()
-    out.frame(
-        frame, in_turn([Message("Completeness of the register."), *censuses.describe(counts)])
-    )
-    if counts["second"] is None:
-        remark(Message("completeness does not hold under age 5."))
-    else:
-        remark(censuses.CAUTION)
+        frame = without_ages(frame)
+    out.frame(frame, in_turn([Message("Completeness of the register."), *describe(counts)]))
+    remark(caution(counts))

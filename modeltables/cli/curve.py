@@ -89,29 +89,11 @@ def _fertility(given: dict[str, Any]) -> Ranking:
 
     options.forbid(
         Message("{option} is not for fertility."),
-        "fit",
-        "sex",
-        "column",
-        "exposure",
-        "ages",
-        "last_row",
+        *("fit", "sex", "column", "exposure", "ages", "last_row", *reading.OF_COUNTS),
     )
-    how_to_read = {
-        name: given[name]
-        for name in (
-            "where",
-            "scale",
-            "decimal",
-            "encoding",
-            "sheet",
-            "cells",
-            "roles",
-            "age_labels",
-        )
-    }
     return [
         (labels, rank_fertility(rates, laws=given["law"], ages=list(ages)))
-        for labels, ages, rates in read_fertility(given["file"], **how_to_read)
+        for labels, ages, rates in read_fertility(given["file"], **reading.settings(given))
     ]
 
 

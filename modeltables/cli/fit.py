@@ -16,6 +16,7 @@ from modeltables.cli.place import Place
 from modeltables.cli.terminal import progress, remark
 from modeltables.cli.wording import other_file
 from modeltables.files import typed_settings
+from modeltables.report.censuses import CHILDHOOD, FIT_STYLES, describe
 from modeltables.table.life_table import LifeTable, core
 
 _OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
@@ -99,7 +100,7 @@ def command(entries: dict[str, float], **given: Any) -> None:
     from modeltables.fitting.api import fit, fit_censuses
     from modeltables.fitting.pooling import advice_to_pool
 
-    out, place = Output(given, censuses.STYLES if given["censuses"] else None), Place(given)
+    out, place = Output(given, FIT_STYLES if given["censuses"] else None), Place(given)
     _check_usage(entries, given)
     counts = _read_counts(given)
     keywords = place.of(counts["labels"]) | _entries(entries, counts, given)
@@ -127,11 +128,11 @@ def command(entries: dict[str, float], **given: Any) -> None:
             heading = Message(
                 "{model}, fitted to two censuses and the deaths.", model=place.title()
             )
-            heading = in_turn([heading, *censuses.describe(counts)])
+            heading = in_turn([heading, *describe(counts)])
             is_shown = "completeness" in out.names if out.names else out.summary
             censuses.note_completeness(tables, is_shown)
         if not (entries or given["input"]):
-            remark(censuses.CHILDHOOD)
+            remark(CHILDHOOD)
     else:
         keywords |= {name: given[name] for name in _OF_REGISTER}
         keywords["pool"] = given["pool"] is not None and (given["pool"] or True)

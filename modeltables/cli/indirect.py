@@ -1,22 +1,17 @@
 """modeltables indirect"""
 
-import warnings
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
-from modeltables._messages import Message, in_turn
-from modeltables.cli import options
+from modeltables.cli import options, reading
 from modeltables.cli.errors import BadParameter, UsageError
-from modeltables.cli.help import Command, ReadingOption
+from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.terminal import note
 from modeltables.query.place import Place
-
-if TYPE_CHECKING:
-    import pandas as pd
+from modeltables.report import inquiries
 
 _METHODS = ("direct", "classical", "trussell", "palloni-heligman", "timaeus", "timaeus-zaba-ali")
 # The options that only some questions have.
@@ -35,13 +30,6 @@ _READING = (
 _ESTIMATING = (
     *("model", "conversion", "split_sexes", "correct_bias", "design_effect", "exact", "years"),
 )
-_STYLES = {
-    **dict.fromkeys(("share_dead", "share_alive", "multiplier", "probability"), ".4f"),
-    **dict.fromkeys(("infant_mortality", "5q0", "5q0_low", "5q0_high"), ".4f"),
-    **dict.fromkeys(("45q15", "45q15_low", "45q15_high"), ".4f"),
-    **{"parity": ".3f", "years_ago": ".2f", "date": ".2f"},
-}
-_reading = partial(click.option, cls=ReadingOption)
 
 
 def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> Any:
@@ -58,13 +46,7 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
 @click.command("indirect", cls=Command)
 @click.argument("relatives", type=click.Choice(["children", "parents", "siblings"]))
 @click.argument("file")
-@click.option(
-    "--date",
-    multiple=True,
-    metavar="YEAR",
-    help="The date of the census or survey, as 2020.21 or 2020-03-15. Repeat it for a file of "
-    "several years. Default: the date in FILE.",
-)
+@reading.inquiry
 @options.choice(
     "--method",
     _METHODS,
@@ -78,8 +60,8 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
     help="A built-in model, or the file of your own. Default: world for the direct fit, and "
     "cd-west for a classical method.",
 )
-@click.option("--country", metavar="NAME", help="Use this country's own pattern.")
-@click.option("--country-column", metavar="NAME", help="Take each area's country from this column.")
+@options.country
+@options.country_column
 @options.choice(
     "--conversion",
     ("model", "iussp"),
@@ -90,7 +72,6 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
 @click.option(
     "--split-sexes", is_flag=True, help="Split the 5q0 of both sexes into those of boys and girls."
 )
-@options.choice("--parent", ("mother", "father"), "Keep only this parent, or say which it is.")
 @click.option(
     "--mean-age",
     multiple=True,
@@ -106,12 +87,6 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
     "--correct-bias", is_flag=True, help="Correct for the deaths of parents that go unreported."
 )
 @click.option(
-    "--people",
-    type=options.number,
-    metavar="N",
-    help="The number who answered in each age group, if FILE has only means or shares.",
-)
-@click.option(
     "--design-effect",
     type=options.number,
     metavar="N",
@@ -124,33 +99,7 @@ def _mean_age(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]
 @options.skip_invalid
 @options.output
 @options.plot
-@options.where(cls=ReadingOption)
-@options.pairs(
-    "--role",
-    "roles",
-    cls=ReadingOption,
-    metavar="COLUMN=ROLE",
-    help="Say what a column holds: age, sex, year, label, ignore, women, born, dead, alive, total, "
-    'unknown, births or "mean age". More may be said, as in "C=mean daughters born".',
-)
-@_reading("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
-@_reading("--cells", metavar="A4:H115", help="Read only this range of cells, header included.")
-@options.choice(
-    "--decimal",
-    ".,",
-    "The decimal mark, if the file does not show it.",
-    cls=ReadingOption,
-    metavar=".|,",
-)
-@_reading("--encoding", metavar="NAME", help="The encoding of the text, if it is an unusual one.")
-@options.pairs(
-    "--age-label",
-    "age_labels",
-    cls=ReadingOption,
-    metavar="LABEL=AGES",
-    help="Say which ages an unusual label stands for.",
-)
-@_reading("--missing", multiple=True, metavar="TEXT", help="A mark of a value that is not given.")
+@reading.of_answers
 def command(relatives: str, **given: Any) -> None:
     """Estimate mortality from answers about children, parents or siblings.
 
@@ -166,23 +115,26 @@ def command(relatives: str, **given: Any) -> None:
     """
     from modeltables import indirect
     from modeltables.files.answers.read import read_answers
+    from modeltables.indirect.comparison import classical_points
 
-    out = Output(given, _STYLES)
+    out = Output(given, inquiries.STYLES)
     _check_usage(relatives, given)
     answers = read_answers(given["file"], relatives, **{name: given[name] for name in _READING})
     method = given["method"] or ("classical" if relatives == "siblings" else "direct")
     estimate = partial(getattr(indirect, relatives), **answers | _keywords(answers, given))
     estimates = estimate(method=method)
-    out.plot(
-        lambda plots, ax: plots.indirect_estimates(
-            estimates, *_points_under(estimate, method), ax=ax
-        )
-    )
-    heading = _heading(estimates)
-    if out.format != "text":
+
+    def draw(plots: Any, ax: Any) -> None:
+        points = classical_points(estimate) if method == "direct" else []
+        plots.indirect_estimates(estimates, *points, ax=ax)
+
+    out.plot(draw)
+    heading = inquiries.heading(estimates)
+    if out.format == "text":
+        out.frame(estimates, heading)
+    else:
         note(heading)
-        estimates["year"] = estimates["year"].astype("Int64").to_numpy(object, na_value=None)
-    out.frame(estimates, heading)
+        out.frame(inquiries.for_file(estimates), heading)
 
 
 def _check_usage(relatives: str, given: dict[str, Any]) -> None:
@@ -207,32 +159,3 @@ def _keywords(answers: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     keywords["country"] = place.keywords(answers["labels"])["country"]
     keywords["on_error"] = options.on_error(given)
     return keywords
-
-
-def _points_under(estimate: "partial[pd.DataFrame]", method: str) -> list["pd.DataFrame"]:
-    """The classical estimates to draw under a direct fit: of its model if possible, or of West."""
-    if method != "direct":
-        return []
-    with warnings.catch_warnings(action="ignore", category=ModelTablesWarning):
-        for model in ({}, {"model": "cd-west"}):
-            try:
-                return [estimate(method="classical", on_error="flag", **model)]
-            except ModelTablesError as error:
-                reason = error.message
-    warn("the plot has no classical points: {reason}", reason=reason)
-    return []
-
-
-def _heading(estimates: "pd.DataFrame") -> Message:
-    method, models, countries = (estimates.attrs[n] for n in ("method", "models", "countries"))
-    sentences = [
-        Message(
-            "{entry} by {method}.", entry="5q0" if "5q0" in estimates else "45q15", method=method
-        ),
-        Message("Model: {models}.", models=", ".join(models)),
-    ]
-    if len(countries) == 1:
-        sentences.append(Message("Pattern: {country}.", country=countries[0]))
-    elif countries:
-        sentences.append(Message("Patterns: {countries}.", countries=", ".join(countries)))
-    return in_turn(sentences)

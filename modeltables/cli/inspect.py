@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from modeltables.files.inspection import Inspection
 
 _COLUMNS_SHOWN, _COLUMNS_LISTED, _CELL = 10, 30, 14
+_KINDS = (
+    *("tables", "counts", "censuses", "entries", "contracts", "fertility"),
+    *("children", "parents", "siblings"),
+)
 _TO_FILL_IN = {
     "COLUMN": Message("Replace COLUMN by the letter or the header of a column."),
     "MEASURE": Message("Replace MEASURE by qx, mx, lx, deaths, exposure or ignore."),
@@ -27,10 +31,11 @@ _TO_FILL_IN = {
 @click.command("inspect", cls=Command)
 @options.choice(
     "--kind",
-    ("tables", "counts", "censuses", "entries", "contracts", "fertility"),
+    _KINDS,
     "What the file holds. Default: what its first rows show.",
 )
 @reading.indicator
+@reading.inquiry
 @reading.tables_file
 def command(file: str, kind: str | None, **given: Any) -> None:
     """Show how a file is read, and how to correct that.
@@ -41,6 +46,9 @@ def command(file: str, kind: str | None, **given: Any) -> None:
     The role is age, width, sex, year, label, indicator, unit, bound, values or ignore; a measure
     (qx, mx, lx, px, dx, ax, Lx, Tx, ex, deaths or exposure); or an entry such as 5q0. A sex, a
     year or a unit may follow a measure or an entry, as in "qx, male, per 1000".
+
+    A file of censuses also has the roles first, second and migrants. The roles for answers about
+    relatives are listed by "modeltables indirect --help".
 
     A row of the header can have a role too, as in --role "row 2=sex". The number is the one that
     is shown at the left. The role is age, sex, year, label or ignore.
@@ -97,7 +105,7 @@ def _facts(report: "Inspection") -> list[str | Message]:
         Message("Sheets of {kind}", kind=report.kind): some_of(holding),
         Message("Other sheets"): some_of(others),
         Message("Cells"): report.cells,
-        Message("Scale"): some_of(scales) or Message("none in the header"),
+        Message("Scale"): in_turn(scales or [Message("none in the header")], ", "),
         Message("Sexes"): some_of(report.sexes) or Message("none found"),
         Message("Unknown columns"): some_of(report.unknown),
     }

@@ -195,6 +195,7 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     options.check_paths(given)
     if given["reference"] is None:
         options.only_with("--reference", "column", "exposure", "decimal", "last_row")
+        options.only_with("--reference", *reading.OF_COUNTS)
         if entries:
             options.forbid(
                 Message("{option} is for --reference or --input."), *_EITHER, *_ENTRIES_FIRST

@@ -112,19 +112,21 @@ def model_option(default: str) -> Callable[[F], F]:
 
 
 model = model_option("mexico")
+country = click.option(
+    "--country",
+    metavar="NAME",
+    help="Use this country's own pattern. Give an ISO code such as PER, a UN code, or a name "
+    "in English or Spanish. Without --model, the model of its region is used.",
+)
+country_column = click.option(
+    "--country-column", metavar="NAME", help="Take each row's country from this column."
+)
 place = together(
-    click.option(
-        "--country",
-        metavar="NAME",
-        help="Use this country's own pattern. Give an ISO code such as PER, a UN code, or a name "
-        "in English or Spanish. Without --model, the model of its region is used.",
-    ),
+    country,
     click.option(
         "--year", metavar="YEAR", help="The year of the country's pattern, or a period: 1995-2000."
     ),
-    click.option(
-        "--country-column", metavar="NAME", help="Take each row's country from this column."
-    ),
+    country_column,
     click.option("--year-column", metavar="NAME", help="Take each row's year from this column."),
 )
 paths = together(

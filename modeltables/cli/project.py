@@ -137,7 +137,7 @@ _TABLES = (
 @options.regrouping
 @options.table_output
 @options.plot
-@options.sex("Keep only this sex. If the file names no sex, this says which it is.")
+@reading.kept_sex
 @reading.options
 def command(**given: Any) -> None:
     """Forecast life tables from a series labelled by year or period.

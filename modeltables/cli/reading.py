@@ -36,10 +36,13 @@ _of_rates = together(
     ),
     _scale,
 )
-_of_any = together(
-    _option(
-        "--exposure", metavar="FILE", help="The file of exposures, if the other holds only deaths."
-    ),
+_exposure = partial(
+    _option,
+    "--exposure",
+    metavar="FILE",
+    help="The file of exposures, if the other holds only deaths.",
+)
+_of_cells = together(
     _choice("--decimal", ".,", "The decimal mark, if the file does not show it.", metavar=".|,"),
     _option(
         "--encoding",
@@ -48,10 +51,23 @@ _of_any = together(
     ),
     _option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
     _option("--cells", metavar="A4:H115", help="Read only this range of cells, header included."),
-    _pairs(
-        "--role",
-        "roles",
-        metavar="COLUMN=ROLE",
+)
+_roles = partial(_pairs, "--role", "roles", metavar="COLUMN=ROLE")
+_age_labels = _pairs(
+    "--age-label",
+    "age_labels",
+    metavar="LABEL=AGES",
+    help="Say which ages an unusual label stands for, as in 44565=1-4.",
+)
+_missing = _option(
+    "--missing",
+    multiple=True,
+    metavar="TEXT",
+    help='A mark of a value that is not given. Usual ones, such as "Suppressed", are known.',
+)
+_of_any = together(
+    _of_cells,
+    _roles(
         help="Say what a column holds, as in B=qx or Alter=age. COLUMN is a header or a letter. "
         'The roles are listed by "modeltables inspect --help".',
     ),
@@ -61,20 +77,10 @@ _of_any = together(
         "Say whether the last row is an open age group, a closed group as wide as the one before "
         "it, or the end of life.",
     ),
-    _pairs(
-        "--age-label",
-        "age_labels",
-        metavar="LABEL=AGES",
-        help="Say which ages an unusual label stands for, as in 44565=1-4.",
-    ),
+    _age_labels,
 )
 _of_counts = together(
-    _option(
-        "--missing",
-        multiple=True,
-        metavar="TEXT",
-        help='A mark of a value that is not given. Usual ones, such as "Suppressed", are known.',
-    ),
+    _missing,
     _choice(
         "--blanks",
         ("zero", "missing"),
@@ -99,15 +105,14 @@ _of_counts = together(
         help="The deaths are those of N years, and the population is that of one.",
     ),
 )
-_file = together(
-    click.argument("file"),
-    sex("Keep only this sex. If the file names no sex, this says which it is."),
-)
-options = together(where(cls=ReadingOption), _of_rates, _of_any, _of_counts)
-tables_file, counts_file = (
-    together(_file, options),
-    together(_file, where(cls=ReadingOption), _of_any, _of_counts),
-)
+kept_sex = sex("Keep only this sex. If the file names no sex, this says which it is.")
+_file = together(click.argument("file"), kept_sex)
+_where = where(cls=ReadingOption)
+options = together(_where, _of_rates, _exposure(), _of_any, _of_counts)
+tables_file = together(_file, options)
+counts_file = together(_file, _where, _exposure(), _of_any, _of_counts)
+# --exposure is taken only to tell its user about --deaths.
+census_file = together(_file, _where, _exposure(hidden=True), _of_any, _of_counts)
 any_file = together(
     counts_file,
     _choice(
@@ -117,10 +122,36 @@ any_file = together(
     ),
     _scale,
 )
+of_answers = together(
+    _where,
+    _of_cells,
+    _roles(
+        help="Say what a column holds: age, sex, year, label, ignore, women, born, dead, alive, "
+        'total, unknown, births or "mean age". More may be said, as in "C=mean daughters born".',
+    ),
+    _age_labels,
+    _missing,
+)
+inquiry = together(
+    click.option(
+        "--date",
+        multiple=True,
+        metavar="YEAR",
+        help="The date of the census or survey, as 2020.21 or 2020-03-15. Repeat it for a file of "
+        "several years. Default: the date in FILE.",
+    ),
+    choice("--parent", ("mother", "father"), "Keep only this parent, or say which it is."),
+    click.option(
+        "--people",
+        type=int,  # which refuses 1,500 and 1.500, as they may or may not be thousands
+        metavar="N",
+        help="The number who answered in each age group, if FILE has only means or shares.",
+    ),
+)
+OF_COUNTS = ("missing", "blanks", "sum_over", "omit_ages", "unknown", "deaths_years")
 READING = (
     *("sex", "where", "column", "scale", "exposure", "decimal", "encoding", "sheet"),
-    *("cells", "roles", "last_row", "age_labels"),
-    *("missing", "blanks", "sum_over", "omit_ages", "unknown", "deaths_years"),
+    *("cells", "roles", "last_row", "age_labels", *OF_COUNTS),
 )
 
 

@@ -23,7 +23,7 @@ _STYLES = dict.fromkeys((*_SHARES, "growth", "birth_rate", "death_rate"), ".5f")
     "--growth",
     type=options.rate,
     multiple=True,
-    metavar="R",
+    metavar="RATE",
     help="The yearly rate of growth, as 0.02 or 2%. Repeat it for several populations.",
 )
 @click.option(
