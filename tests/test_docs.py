@@ -16,6 +16,13 @@ from tests.support import GRIDS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+# What an example needs, by a sign of its use.
+EXTRAS = {
+    "plot": "matplotlib",
+    "xlsx": "openpyxl",
+    "parquet": "pyarrow",
+    "dask": "dask.distributed",
+}
 
 
 def blocks(page, language):
@@ -42,8 +49,9 @@ def shell(line):
 @pytest.mark.filterwarnings("ignore::modeltables.ModelTablesWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_examples(page):
-    for extra in ("matplotlib", "openpyxl", "pyarrow", "dask.distributed"):
-        pytest.importorskip(extra)
+    for sign, extra in EXTRAS.items():
+        if sign in "".join(blocks(page, "console") + blocks(page, "pycon")):
+            pytest.importorskip(extra)
     prepare_files()
     assert not blocks(page, "python"), "write Python as pycon, so that it is run"
     for block in blocks(page, "console"):
