@@ -17,6 +17,7 @@ from modeltables.table.conventions import check_convention, finite_hazard, open_
 from modeltables.table.conversions import arriaga, reed_merrell
 from modeltables.table.indexed import aligned
 from modeltables.table.keys import Keys, sex_codes
+from modeltables.table.names import label_name
 from modeltables.table.tables import Ending, Tables
 
 
@@ -36,7 +37,7 @@ class Inputs:
         convention: str = "modern",
         **more: object,
     ) -> None:
-        named = {f"label {key}": labels[key] for key in labels} if labels is not None else {}
+        named = {label_name(key): labels[key] for key in labels} if labels is not None else {}
         given = {"ages": ages, name: values, "sex": sex, **more, **named}
         self.given = aligned(given, by_age=("ages", name, "ax", "exposure"))
         self.ages = check_ages(self.given["ages"], with_end=name != "lx")
@@ -59,7 +60,7 @@ class Inputs:
                 shape=codes.shape,
                 batch=column.shape[:-1],
             ) from None
-        own = {key: self.given[f"label {key}"] for key in (() if labels is None else labels)}
+        own = {key: self.given[label_name(key)] for key in (() if labels is None else labels)}
         self.keys = Keys(self.batch, np.broadcast_to(codes, self.batch)).with_labels(own)
         self.width = column.shape[-1]
         self.values = self.flat(column, name)

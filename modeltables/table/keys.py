@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables._messages import Message
 from modeltables.table.arrays import Array, pick
 from modeltables.table.identity import Choice, is_time, kind_of, label_named, numbered, spelling
 from modeltables.table.labels import as_labels, some_of
+from modeltables.table.names import Name, joined, sex_name
 
 SEXES = ("male", "female", "both")
 COLUMNS = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex", "Sx")
@@ -101,9 +103,9 @@ class Keys(NamedTuple):
         """One table of the flattened batch, for a message: 'Colima, 1960, male'."""
         words = [_shown(values.flat[row]) for values in self.labels.values()]
         if not words and not self._told_apart_by_sex():
-            words = [f"table {row}"]
+            words = [Name(Message("table {number}", number=row))]
         code = pick(self.sex, row)
-        return ", ".join([*words, SEXES[code]] if code >= 0 else words)
+        return joined([*words, sex_name(SEXES[code])] if code >= 0 else words)
 
     def columns(self) -> dict[str, Array]:
         """The labels and sex, flat. If they do not tell the tables apart, `table` does."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from modeltables.table.arrays import Array, with_missing_of_r
+from modeltables.table.names import Name, joined
 
 
 def as_labels(values: Any) -> Array:
@@ -52,5 +53,5 @@ def distinct(values: Array) -> tuple[list[Any], Array]:
 
 def some_of(values: Iterable[object]) -> str:
     """The first few distinct values, for a message."""
-    words = list(dict.fromkeys(map(str, values)))
-    return ", ".join(words if len(words) <= 12 else [*words[:12], "..."])
+    words = list(dict.fromkeys(v if isinstance(v, Name) else str(v) for v in values))
+    return joined(words if len(words) <= 12 else [*words[:12], "..."])
