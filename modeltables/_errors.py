@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 from modeltables._messages import Message, about
+from modeltables._notes import take_note
 
 
 class _WithMessage(Exception):
@@ -55,7 +56,9 @@ def warn(
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("modeltables."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(category(text, **parts), stacklevel=level)
+    warning = category(text, **parts)
+    take_note(warning.message)
+    warnings.warn(warning, stacklevel=level)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -15,7 +15,16 @@ MODULES = {
     for path in (ROOT / "modeltables").rglob("*.py")
 }
 NUMERICAL = {"report", "table", "model", "builder", "query", "curves", "projection", "valuation"}
-BASE = {"_errors", "_messages", "_catalogues", "_language", "_atomic", "_version", "_age_labels"}
+BASE = {
+    "_errors",
+    "_messages",
+    "_notes",
+    "_catalogues",
+    "_language",
+    "_atomic",
+    "_version",
+    "_age_labels",
+}
 KNOWS = {
     "table": set(),
     **{part: {"table"} for part in ("model", "projection")},

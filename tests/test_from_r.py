@@ -12,7 +12,7 @@ import pytest
 
 import modeltables as mt
 from modeltables import projection
-from tests.support import ROOT, close
+from tests.support import ROOT, close, warned
 from tests.test_docs import FLAGS, blocks
 
 ENTRIES = pd.DataFrame({"sex": ["male"], "5q0": [0.05], "5q0_se": [0.01], "e0": [66.0]})
@@ -73,7 +73,8 @@ def test_a_missing_integer_of_r_is_missing():
         "Indicator Code": "SP.DYN.AMRT.FE",
         "X2018": [91, NA],
     }
-    entries = mt.read_entries(pd.DataFrame(download).assign(X2019=[90, 230]))
+    with warned("has no 45q15. It is KEN, 2018"):
+        entries = mt.read_entries(pd.DataFrame(download).assign(X2019=[90, 230]))
     assert sorted(entries["45q15"]) == pytest.approx([0.09, 0.091, 0.23])
     tables = mt.lookup(pd.DataFrame({"code": [7, NA], "e0": 60}), sex="male", model="world")
     assert tables.labels["code"].tolist() == [7, None]
