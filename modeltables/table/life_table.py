@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError, check_choice
+from modeltables._messages import Message
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array, as_whole, frozen
 from modeltables.table.history import (
@@ -24,6 +25,7 @@ from modeltables.table.history import (
 )
 from modeltables.table.indices import as_indices
 from modeltables.table.keys import beside
+from modeltables.table.names import Name
 from modeltables.table.tables import Tables
 
 if TYPE_CHECKING:
@@ -195,7 +197,7 @@ class LifeTable(HasHistory):
         from modeltables.table.mixed import concat
 
         parts = list(tables)
-        batches = [core(part, "each item", empty=True) for part in parts]
+        batches = [core(part, Name(Message("each item")), empty=True) for part in parts]
         joined = LifeTable(concat(batches))
         return with_step(joined, step_of_join(parts, [batch.size for batch in batches]))
 
@@ -271,7 +273,7 @@ class LifeTable(HasHistory):
         >>> bool(low[0] < t.ex[0] < high[0])
         True
         """
-        check_choice("column for an interval", column, ("qx", "ex"))
+        check_choice(Name(Message("column for an interval")), column, ("qx", "ex"))
         low, high = self._tables.limits(column, level)
         return low, high
 

@@ -22,6 +22,7 @@ from modeltables.files.options import Options, read_range
 from modeltables.files.vocabulary.words import label_text
 from modeltables.table.arrays import Array
 from modeltables.table.indexed import columns_of
+from modeltables.table.names import Name
 
 MAX_COLUMNS = 5000
 _HEAD_ROWS = 200
@@ -107,7 +108,7 @@ def open_sheets(
 
 
 def name_of(given: Source) -> str:
-    return str(given) if isinstance(given, str | os.PathLike) else "the data frame"
+    return str(given) if isinstance(given, str | os.PathLike) else Name(Message("the data frame"))
 
 
 @contextmanager
