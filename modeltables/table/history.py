@@ -85,7 +85,7 @@ class HasHistory:
 
 
 def last_step(result: object) -> Step | None:
-    return getattr(result, "_last_step", None)
+    return getattr(result, "_last_step", None) if isinstance(result, HasHistory) else None
 
 
 def with_step(result: T, step: Step | None) -> T:
@@ -125,27 +125,30 @@ def _public_name(function: Callable[..., Any]) -> str:
 
 
 def step_of(
-    call: str, arguments: Sequence[Any], keywords: Mapping[str, Any], notes: Sequence[Note] = ()
+    call: str, arguments: Sequence[Any], keywords: Mapping[str, Any], notes: Sequence[Any] = ()
 ) -> Step:
-    """The record of a call, which shares nothing with its arguments."""
-    step = Step(call, list(arguments), dict(keywords), notes)  # type: ignore[arg-type]
-    paths = []
-    for values, places in ((step.arguments, range(len(arguments))), (step.keywords, keywords)):
-        held: Any = values
-        for place in places:
-            value = held[place]
-            if type(value) in _PLAIN:
-                continue
-            if earlier := last_step(value):
-                held[place] = earlier if earlier.depth < _MOST_DEPTH else in_one(in_order(earlier))
-                step.depth = max(step.depth, held[place].depth + 1)
-            else:
-                held[place] = _small_copy(value)
-                if hasattr(value, "__fspath__"):
-                    paths.append(value)
-    if len(notes) != 1 or type(notes[0]) is not ModelUse:
-        step.notes = list(dict.fromkeys(_lasting(note, paths) for note in notes))
+    """The record of a call. It holds nothing that is large, or that the caller can change."""
+    if notes and (len(notes) > 1 or type(notes[0]) is not ModelUse):
+        paths = [v for v in (*arguments, *keywords.values()) if isinstance(v, os.PathLike)]
+        notes = list(dict.fromkeys(_lasting(note, paths) for note in notes))
+    step = Step(call, [], keywords, notes)
+    step.arguments = [_held_by(step, value) for value in arguments]
+    if not _PLAIN.issuperset(map(type, keywords.values())):
+        step.keywords = {name: _held_by(step, value) for name, value in keywords.items()}
     return step
+
+
+def _held_by(step: Step, value: Any) -> Any:
+    if type(value) is dict and len(value) < _MOST_ITEMS:  # the entries of a single lookup
+        is_plain = _PLAIN.issuperset(map(type, (*value, *value.values())))
+        return value.copy() if is_plain else _small_copy(value)
+    earlier = last_step(value)
+    if earlier is None:
+        return _small_copy(value)
+    if earlier.depth >= _MOST_DEPTH:
+        earlier = in_one(in_order(earlier))
+    step.depth = max(step.depth, earlier.depth + 1)
+    return earlier
 
 
 def _small_copy(value: Any, level: int = 0) -> Any:

@@ -27,8 +27,9 @@ _ABOUT_WIDTHS = (13, 110)
 def write_workbook(
     chunks: Iterable[Columns], path: Path, account: Account, styles: Mapping[str, str] | None
 ) -> None:
-    book = import_extra("openpyxl", "excel").Workbook(write_only=True)
+    openpyxl = import_extra("openpyxl", "excel")
     held = _within_a_sheet(chunks)
+    book = openpyxl.Workbook(write_only=True)
     try:
         _add_data(book.create_sheet("tables"), held, styles)
         _add_about(book.create_sheet(about.NAME), account)
