@@ -15,10 +15,10 @@ import pandas as pd
 import pytest
 
 from modeltables import LifeTable
-from tests.released import calls_1_0_0, calls_1_1_0
+from tests.released import calls_1_0_0, calls_1_1_0, calls_1_2_0
 from tests.support import ROOT, quietly
 
-CALLS = calls_1_0_0.CALLS | calls_1_1_0.CALLS
+CALLS = calls_1_0_0.CALLS | calls_1_1_0.CALLS | calls_1_2_0.CALLS
 
 
 def plain(value):
