@@ -1,6 +1,5 @@
 """What a file holds, judged from its first rows."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -10,6 +9,7 @@ import numpy as np
 
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError
+from modeltables._notes import silenced
 from modeltables.files.answers.headers import Meaning, meaning_of, names_age_15
 from modeltables.files.answers.rules import AnswerRules, split_roles
 from modeltables.files.answers.whose import PARENTS
@@ -94,7 +94,7 @@ def _kind_by_roles(roles: Mapping[str, str]) -> str | None:
 
 
 def _censuses(source: Source, counted: CountColumns) -> Contents:
-    with warnings.catch_warnings(action="ignore"):  # the reading itself will warn
+    with silenced():  # the reading itself will warn
         options = counted.options_for(FIRST if counted.having(FIRST) else PEOPLE)
     sheets = Preview(source, options, [TABLES]).laid_out(TABLES, options)
     roles = {

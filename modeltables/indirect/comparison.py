@@ -1,11 +1,11 @@
 """The classical estimates that are drawn under a direct fit."""
 
-import warnings
 from collections.abc import Callable
 
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
+from modeltables._notes import silenced
 
 # The classical method for children takes only some models, so West stands in for the others.
 _ATTEMPTS = (
@@ -16,7 +16,7 @@ _ATTEMPTS = (
 
 def classical_points(estimate: Callable[..., pd.DataFrame]) -> list[pd.DataFrame]:
     """One frame, or else none with a warning. `estimate` has all the direct fit's arguments."""
-    with warnings.catch_warnings(action="ignore", category=ModelTablesWarning):
+    with silenced(ModelTablesWarning):
         for keywords in _ATTEMPTS:
             try:
                 return [estimate(**keywords)]

@@ -11,8 +11,9 @@ import numpy as np
 
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, import_extra, warn
-from modeltables._messages import Message
+from modeltables._messages import Message, in_turn
 from modeltables.table.keys import SEXES, Keys
+from modeltables.table.names import sex_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 _MOST_NAMED = 10
 _MOST_DRAWN = 6000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_SEXES = {"male": Message("male"), "female": Message("female"), "both": Message("both")}
 
 AGE, YEAR, OBSERVED = Message("Age"), Message("Year"), Message("observed")
 
@@ -50,14 +50,11 @@ def names(keys: Keys) -> list[str]:
 
 def name_of(keys: Keys, row: int) -> str:
     """One table's labels, and its sex in the language in force."""
-    name, sex = keys.name(row), keys.take(row).sexes[0]
-    if not keys.labels and name != sex:  # only its position tells it apart
-        name = str(Message("table {number}", number=row)) + (f", {sex}" if sex else "")
-    return name.removesuffix(sex) + sex_in_words(sex)
+    return str(in_turn([keys.name(row)]))
 
 
 def sex_in_words(sex: str) -> str:
-    return str(_SEXES.get(sex, sex))
+    return str(in_turn([sex_name(sex)]))
 
 
 def style(number: int, count: int, name: Message | str) -> dict[str, Any]:
