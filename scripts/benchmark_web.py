@@ -44,7 +44,7 @@ def main() -> None:
     with serving(0) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1360, "height": 860})
-        page.goto(address)
+        page.goto(f"{address}lookup")
         page.wait_for_selector("#plot")
         turns = []
         for turn in range(TURNS):  # each value is new, so that no result is remembered

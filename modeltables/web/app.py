@@ -3,31 +3,37 @@
 import io
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
-from flask import Flask, render_template, request, send_file
+from flask import Flask, abort, g, render_template, request, send_file
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import HTTPException
 
+from modeltables import _catalogues
+from modeltables._messages import Message
 from modeltables._version import __version__
-from modeltables.table.life_table import core
-from modeltables.web import choices, guard, store
+from modeltables.web import choices, corrections, guard, languages, store, tasks
 from modeltables.web.answer import answer, refusals, result_of
 from modeltables.web.downloads import download
 from modeltables.web.fields import MOST_ENTRIES
 from modeltables.web.form import Form
 from modeltables.web.recipe import SHELL
-from modeltables.web.tasks import TASKS
 from modeltables.web.wording import as_shown, worded
 from modeltables.web.worker import Abandoned, Worker
 
 _PAGE = "<any(lookup, file):name>"
+_HTTP_ERRORS = {
+    404: Message("There is no such page."),
+    413: store.TOO_LARGE,
+    500: Message("The page failed. The command's window shows why."),
+}
+_BAD_REQUEST = Message("The page cannot answer this request.")
 
 
-def create_app(folder: Path) -> Flask:
+def create_app(folder: Path, language: str | None = None) -> Flask:
     """The page, which keeps its copies of the user's files in `folder`.
 
     >>> client = create_app(Path()).test_client()
@@ -36,25 +42,30 @@ def create_app(folder: Path) -> Flask:
     """
     app, kept, worker = Flask(__name__), store.Store(folder), Worker()
     app.config["MAX_CONTENT_LENGTH"] = store.MOST_BYTES
+    _speak_the_users_language(app, language)
     app.before_request(guard.refuse_strangers)
     app.after_request(guard.add_headers)
-    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "finalize": as_shown}
-    app.jinja_env.globals.update(
-        choices=choices, limits=store, tasks=TASKS, worded=worded, core=core
-    )
-    app.jinja_env.globals.update(shell=SHELL, version=__version__, most_entries=MOST_ENTRIES)
+    _set_up_templates(app, kept)
 
     @contextmanager
     def turn() -> Iterator[Form]:
         with worker.turn(request.environ.get("waitress.client_disconnected", bool)):
-            yield Form(request.args, kept, worker)
+            g.form = Form(corrections.brought_up_to_date(request.args), kept, worker)
+            yield g.form
 
-    @app.get("/", defaults={"name": "lookup"})
-    @app.get("/file", defaults={"name": "file"})
-    def page(name: str) -> str:
-        example = next(iter(choices.EXAMPLES.values())) if name == "lookup" else ""
-        fields = request.args or MultiDict(parse_qsl(example))
-        return render_template(f"{name}.html", page=name, fields=fields, store=kept)
+    @app.get("/")
+    @app.get("/lookup")
+    def lookup_page() -> str:
+        if request.path == "/" and not request.args:
+            return render_template("start.html", page="start")
+        fields = request.args or MultiDict(parse_qsl(next(iter(choices.EXAMPLES.values()))))
+        return render_template("lookup.html", page="lookup", fields=fields)
+
+    @app.get("/file")
+    def file_page() -> str:
+        fields = corrections.brought_up_to_date(request.args)
+        task = tasks.TASKS.get(fields.get("task", ""), tasks.UNDECIDED)
+        return render_template("file.html", page="file", fields=fields, task=task)
 
     @app.get(f"/{_PAGE}/answer")
     def answered(name: str) -> dict[str, Any]:
@@ -63,20 +74,34 @@ def create_app(folder: Path) -> Flask:
 
     @app.get(f"/{_PAGE}/download.<any(xlsx, csv, png, svg, h5):ending>")
     def downloaded(name: str, ending: str) -> Any:
-        said: dict[str, Any] = {}
-        with turn() as form, refusals(form, said):
+        reply: dict[str, Any] = {}
+        with turn() as form, refusals(form, reply):
             result, row = result_of(name, form)
-            worker.step("Writing the file")
+            worker.step(Message("Writing the file"))
             before = len(worker.warnings())
-            file_name, content = download(result, row, ending, folder)
+            file_name, content = download(result, row, form["part"], ending, folder)
             response = send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
             new = dict.fromkeys(worded(message).text for message in worker.warnings()[before:])
             response.headers["X-Warnings"] = json.dumps(list(new))
-        return (said, 422) if form.errors else response
+        return (reply, 422) if form.errors else response
 
     @app.post("/upload")
     def upload() -> dict[str, str]:
         return {"key": kept.add_upload(request.args.get("name", ""), request.stream)}
+
+    @app.post("/model")
+    def model() -> Any:
+        reply: dict[str, Any] = {}
+        with turn() as form, refusals(form, reply), form.step("model"):
+            reply["key"] = kept.open_model(form["name"], request.stream)
+        return reply, 422 if form.errors else 200
+
+    @app.get("/upload/<key>")
+    def uploaded(key: str) -> Any:
+        """An example or a pasted table is needed as a file by the command that is shown."""
+        file = kept.uploads.get(key) or abort(404)
+        content = io.BytesIO(file.path.read_bytes())
+        return send_file(content, "application/octet-stream", True, file.name)
 
     @app.get("/progress")
     def progress() -> dict[str, Any]:
@@ -88,8 +113,45 @@ def create_app(folder: Path) -> Flask:
 
     @app.errorhandler(HTTPException)
     def refused(error: HTTPException) -> Any:
-        words = {413: store.TOO_LARGE, 500: "The page failed. The command's window shows why."}
-        text = words.get(error.code or 0, error.description)
+        message = _HTTP_ERRORS.get(error.code or 0, _BAD_REQUEST)
+        text = error.description if error.code == 403 else str(message)
         return text, error.code, {"Content-Type": "text/plain; charset=utf-8"}
 
     return app
+
+
+def _speak_the_users_language(app: Flask, of_command: str | None) -> None:
+    @app.before_request
+    def start() -> None:
+        g.speaking = ExitStack()
+        g.speaking.enter_context(_catalogues.speaking(languages.wanted(of_command)))
+
+    @app.teardown_request
+    def stop(error: BaseException | None) -> None:
+        g.pop("speaking", ExitStack()).close()
+
+
+def _set_up_templates(app: Flask, kept: store.Store) -> None:
+    app.jinja_options = {
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+        "finalize": as_shown,
+        "extensions": ["jinja2.ext.i18n"],
+    }
+    templates: Any = app.jinja_env
+    templates.policies["ext.i18n.trimmed"] = True
+    templates.install_gettext_callables(_catalogues.translated, None, newstyle=True)
+    templates.globals.update(
+        choices=choices,
+        corrections=corrections,
+        language=_catalogues.language,
+        languages=languages,
+        limits=store,
+        most_entries=MOST_ENTRIES,
+        shell=SHELL,
+        store=kept,
+        tasks=tasks,
+        urlencode=urlencode,
+        version=__version__,
+        worded=worded,
+    )

@@ -3,95 +3,163 @@
 import csv
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
-from modeltables.model.catalogue import FITTED, GRIDS, GROUPS, built_in
+from modeltables._messages import Message, in_turn
+from modeltables.model.catalogue import GRIDS
 from modeltables.model.country_names import find_country
 from modeltables.web.store import Store
 
-SEXES = {"female": "Female", "male": "Male", "both": "Both"}
-LEVELS = {"0.95": "95%", "0.9": "90%", "0.8": "80%", "none": "None"}
-SCALES = {"1": "per 1", "100": "per 100", "1000": "per 1,000", "100000": "per 100,000"}
-MEANINGS = {
-    "1q0": "under age 1",
-    "4q1": "ages 1 to 4",
-    "5q0": "under age 5",
-    "10q5": "ages 5 to 14",
-    "10q15": "ages 15 to 24",
-    "30q5": "ages 5 to 34",
-    "35q15": "ages 15 to 49",
-    "45q15": "ages 15 to 59",
-    "40q35": "ages 35 to 74",
-    "20q45": "ages 45 to 64",
-    "e0": "at birth",
-    **{f"e{age}": f"at age {age}" for age in (5, 10, 15, 60, 65)},
+SEXES = {"female": Message("Female"), "male": Message("Male"), "both": Message("Both")}
+LEVELS = {"0.95": "95%", "0.9": "90%", "0.8": "80%", "none": Message("No interval")}
+SCALES = {
+    "1": Message("per 1"),
+    "100": Message("per 100"),
+    "1000": Message("per 1,000"),
+    "100000": Message("per 100,000"),
+}
+_PROBABILITIES = {
+    **{f"{age}q0": Message("{age}q0, under age {age}", age=age) for age in (1, 5)},
+    **{
+        f"{n}q{x}": Message("{n}q{x}, ages {x} to {last}", n=n, x=x, last=x + n - 1)
+        for n, x in ((4, 1), (10, 5), (10, 15), (30, 5), (35, 15), (45, 15), (40, 35), (20, 45))
+    },
+}
+_EXPECTANCIES = {
+    "e0": Message("e0, at birth"),
+    **{f"e{age}": Message("e{age}, at age {age}", age=age) for age in (5, 10, 15, 60, 65)},
 }
 ENTRIES = {
-    title: {name: f"{name}, {words}" for name, words in MEANINGS.items() if letter in name}
-    for title, letter in (("Probability of dying", "q"), ("Life expectancy", "e"))
+    Message("Probability of dying"): _PROBABILITIES,
+    Message("Life expectancy"): _EXPECTANCIES,
 }
 KEY_ROLES = {
-    **{role: role for role in ("age", "sex", "year")},
-    "label": "label, such as a place",
-    "width": "width of the age group",
-    "indicator": "indicator, names the values",
-    "ignore": "ignore",
+    "age": Message("age"),
+    "sex": Message("sex"),
+    "year": Message("year"),
+    "label": Message("label, such as a place"),
+    "width": Message("width of the age group"),
+    "indicator": Message("indicator, names the values"),
+    "ignore": Message("ignore"),
 }
 TABLE_ROLES = {
-    "qx": "qx, probability of dying",
-    "mx": "mx, death rate",
-    "lx": "lx, survivors",
-    "px": "px, probability of surviving",
-    "dx": "dx, deaths in the table",
-    "ax": "ax, years lived by those who die",
-    "Lx": "Lx, person-years",
-    "Tx": "Tx, person-years from this age",
-    "ex": "ex, life expectancy",
+    "qx": Message("qx, probability of dying"),
+    "mx": Message("mx, death rate"),
+    "lx": Message("lx, survivors"),
+    "px": Message("px, probability of surviving"),
+    "dx": Message("dx, deaths in the table"),
+    "ax": Message("ax, years lived by those who die"),
+    "Lx": Message("Lx, person-years"),
+    "Tx": Message("Tx, person-years from this age"),
+    "ex": Message("ex, life expectancy"),
 }
+COUNT_ROLES = {"deaths": Message("deaths"), "exposure": Message("exposure, or population")}
 ROLES = {
-    "Describes the row": KEY_ROLES,
-    "Life table": TABLE_ROLES,
-    "Counts": {"deaths": "deaths", "exposure": "exposure, or population"},
-    **{f"Entry: {title.lower()}": group for title, group in ENTRIES.items()},
+    Message("Describes the row"): KEY_ROLES,
+    Message("Life table"): TABLE_ROLES,
+    Message("Counts"): COUNT_ROLES,
+    Message("Entry: probability of dying"): _PROBABILITIES,
+    Message("Entry: life expectancy"): _EXPECTANCIES,
 }
 COLUMNS = {
-    "age, n": "The first age of the group, and its width.",
-    "mx": "The death rate.",
-    "qx": "The probability of dying in the group.",
-    "ax": "The years lived in the group by those who die in it.",
-    "lx": "The survivors to this age, of 100,000.",
-    "dx": "The deaths in the group.",
-    "Lx": "The person-years lived in the group.",
-    "Tx": "The person-years lived from this age on.",
-    "ex": "Life expectancy at this age.",
-    "Sx": "The survivorship ratio, for a projection.",
+    "age, n": Message("The first age of the group, and its width."),
+    "mx": Message("The death rate."),
+    "qx": Message("The probability of dying in the group."),
+    "ax": Message("The years lived in the group by those who die in it."),
+    "lx": Message("The survivors to this age, of 100,000."),
+    "dx": Message("The deaths in the group."),
+    "Lx": Message("The person-years lived in the group."),
+    "Tx": Message("The person-years lived from this age on."),
+    "ex": Message("Life expectancy at this age."),
+    "Sx": Message("The survivorship ratio, for a projection."),
 }
-BLANKS = {"zero": "No one died", "missing": "The number is not known"}
-UNKNOWN = {"share": "Share them among the others", "omit": "Leave them out"}
+BLANKS = {"zero": Message("No one died"), "missing": Message("The number is not known")}
+UNKNOWN = {"share": Message("Share them among the others"), "omit": Message("Leave them out")}
+SOURCES = {**{name: name for name in ("qx", "mx", "lx", "px", "dx")}, "deaths": Message("deaths")}
+LAST_ROWS = {
+    "open": Message("An open age group"),
+    "closed": Message("A closed age group"),
+    "end": Message("The end of life"),
+}
+DECIMALS = {".": Message("Point, as in 0.5"), ",": Message("Comma, as in 0,5")}
+# What a list holds before the user changes it.
+DEFAULTS = {("interval", "0.95"), ("convention", "modern")}
+_ROLE_WORDS = {
+    **{role: KEY_ROLES[role] for role in ("age", "sex", "year", "ignore")},
+    "label": Message("label"),
+    "width": Message("width"),
+    "indicator": Message("indicator"),
+    "values": Message("values"),
+    "unit": Message("unit"),
+    "unknown": Message("not understood"),
+    "deaths": Message("deaths"),
+    "exposure": Message("population"),
+    "male": Message("male"),
+    "female": Message("female"),
+    "both": Message("both sexes"),
+    **{f"per {scale}": words for scale, words in SCALES.items()},
+}
+_GROUPS = {
+    Message("Fitted to observed tables"): {
+        "world": Message("World"),
+        "africa": Message("Africa"),
+        "asia": Message("Asia"),
+        "europe": Message("Europe"),
+        "latin-america": Message("Latin America"),
+        "mexico": Message("Mexico, 1950-73"),
+    },
+    Message("Coale and Demeny (1983)"): {
+        "cd-west": Message("West"),
+        "cd-north": Message("North"),
+        "cd-south": Message("South"),
+        "cd-east": Message("East"),
+    },
+    Message("United Nations (1982)"): {
+        "un-general": Message("General"),
+        "un-latin": Message("Latin American"),
+        "un-chilean": Message("Chilean"),
+        "un-south-asian": Message("South Asian"),
+        "un-far-eastern": Message("Far Eastern"),
+    },
+    Message("Other published systems"): {
+        "log-quadratic": Message("Log-quadratic"),
+        "brass": Message("Brass's general standard"),
+    },
+}
+_MODELS = {name: title for group in _GROUPS.values() for name, title in group.items()}
+YOUR_MODELS = Message("Your own models")
 EXAMPLES = {
-    "Peru in 1995": "by=country&country=Peru&year=1995&sex=female"
+    Message("Peru in 1995"): "by=country&country=Peru&year=1995&sex=female"
     "&entry1=5q0&value1=0.06&entry2=45q15&value2=0.15",
-    "Coale-Demeny families": "by=model&model=cd-west&sex=female&entry1=e0&value1=60"
+    Message("Coale-Demeny families"): "by=model&model=cd-west&sex=female&entry1=e0&value1=60"
     "&compare=cd-north&compare=cd-south&compare=cd-east",
-    "Partida Bush (1980)": "by=model&model=mexico&sex=male&entry1=30q5&value1=0.0483335"
+    Message("Partida Bush (1980)"): "by=model&model=mexico&sex=male&entry1=30q5&value1=0.0483335"
     "&entry2=40q35&value2=0.4631252&observed_1q0=0.05792&observed_4q1=0.02004&convention=partida",
 }
 
 
-def title_of(name: str) -> str:
-    """A built-in model in words."""
-    if name in FITTED:
-        return "Mexico, 1950-73" if name == "mexico" else name.replace("-", " ").title()
-    credit = built_in(name).origin["credit"].split(". ")[0]
-    return str(credit).replace("United Nations", "UN").replace("The log", "Log")
+def short_title_of(name: str) -> Message | None:
+    """A built-in model in words, under the title of its group."""
+    return _MODELS.get(name)
 
 
-def models(store: Store) -> dict[str, dict[str, str]]:
-    own = {key: built.model.name for key, built in store.models.items()}
-    groups = {
-        title: {name: title_of(name) for name in sorted(names, key=lambda n: n == "mexico")}
-        for title, names in GROUPS.items()
-    }
-    return ({"Built from your files": own} if own else {}) | groups
+def models(store: Store) -> dict[Message, dict[str, Any]]:
+    yours = {key: built.model.name for key, built in store.models.items()}
+    groups = {title: {name: _title_of(name) for name in names} for title, names in _GROUPS.items()}
+    return ({YOUR_MODELS: yours} if yours else {}) | groups
+
+
+def _title_of(name: str) -> Message:
+    if name.startswith("cd-"):
+        return Message("Coale-Demeny {family}", family=_MODELS[name])
+    if name.startswith("un-"):
+        return Message("UN {pattern}", pattern=_MODELS[name])
+    return _MODELS[name]
+
+
+def role_in_words(role: str) -> Message:
+    """What the reader takes a column for, as in "qx, male, per 1000"."""
+    return in_turn([_ROLE_WORDS.get(word, word) for word in role.split(", ")], ", ")
 
 
 @cache

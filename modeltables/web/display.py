@@ -3,21 +3,25 @@
 import base64
 import io
 import warnings
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from modeltables._api import contents_of
 from modeltables._messages import Message
 from modeltables.report import columns as report_columns
 from modeltables.report.headings import heading
-from modeltables.report.text import RANKING_STYLES, as_texts
+from modeltables.report.models import describe
+from modeltables.report.text import as_texts
 from modeltables.table.arrays import Columns
 from modeltables.table.entries import Entry, parse_entry
 from modeltables.table.figures import headline_entries
-from modeltables.table.life_table import LifeTable, core
-from modeltables.web.result import Result
+from modeltables.table.life_table import core
+from modeltables.web.result import Frame, Plot, Result
+from modeltables.web.store import Built
 
 MOST_LISTED = 500
 _DOTS = 96  # to an inch of the screen
@@ -39,6 +43,7 @@ class Grid(NamedTuple):
     names: list[str]
     numeric: list[bool]
     rows: list[tuple[str, ...]]
+    is_cut: bool = False  # whether there are more rows
 
 
 class Headline(NamedTuple):
@@ -69,15 +74,33 @@ class Shown(NamedTuple):
     grid: Grid
 
 
-def grid(columns: Columns) -> Grid:
-    cells = [as_texts(name, values, RANKING_STYLES) for name, values in columns.items()]
+def grid(columns: Columns, styles: Mapping[str, str] | None = None) -> Grid:
+    cells = [as_texts(name, values, styles) for name, values in columns.items()]
     numeric = [values.dtype.kind in "fiu" for values in columns.values()]
     return Grid(list(columns), numeric, list(zip(*cells, strict=True)))
 
 
-def listing(tables: LifeTable) -> Grid:
-    """One row for each of the first tables of a batch."""
-    return grid(report_columns.summary(tables[:MOST_LISTED], to_read=True))
+def grid_of(frame: Frame, row: int) -> Grid:
+    """The first of the rows that a frame has for the chosen area."""
+    rows = frame.rows(row) if frame.rows else slice(None)
+    columns = {name: values[rows] for name, values in frame.columns.items()}
+    size = len(next(iter(columns.values()), ()))
+    first = {name: values[:MOST_LISTED] for name, values in columns.items()}
+    return grid(first, frame.styles)._replace(is_cut=size > MOST_LISTED)
+
+
+def listing(result: Result) -> Grid | None:
+    """One row for each of the first tables of a batch, or for each of the first areas."""
+    if result.tables is None:
+        return grid_of(result.areas, 0) if result.areas else None
+    if result.size == 1:
+        return None
+    summary = report_columns.summary(result.tables[:MOST_LISTED], to_read=True)
+    return grid(summary)._replace(is_cut=result.size > MOST_LISTED)
+
+
+def description(built: Built) -> str:
+    return str(describe(contents_of(built.model)))
 
 
 def shown(result: Result, row: int) -> Shown:
@@ -92,7 +115,7 @@ def shown(result: Result, row: int) -> Shown:
     return Shown(name, headlines, notes, [first, convention], grid(by_age))
 
 
-def picture(result: Result, row: int, space: int) -> Picture:
+def picture(plot: Plot, row: int, space: int) -> Picture:
     """The plot, drawn for a space that many pixels wide."""
     width, height = min(max(space, 280), 1100), min(max(round(0.42 * space), 320), 380)
     file = io.StringIO()
@@ -101,7 +124,7 @@ def picture(result: Result, row: int, space: int) -> Picture:
         figure = Figure((width / _DOTS, height / _DOTS))
         # Measuring the labels to fit the margins would double the time.
         figure.subplots_adjust(76 / width, 44 / height, 1 - 12 / width, 1 - 8 / height)
-        result.plot(row, ax := figure.add_subplot())
+        plot.draw(row, ax := figure.add_subplot())
         if legend := ax.get_legend():  # it covers the lines of the grid
             legend.set_frame_on(True)
         figure.savefig(file, format="svg")

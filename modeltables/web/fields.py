@@ -15,11 +15,11 @@ from modeltables.model.country_names import find_country
 from modeltables.query.refusals import bad_value
 from modeltables.query.request import LEVEL_NAME, is_level
 from modeltables.table.entries import parse_entry
-from modeltables.table.life_table import LifeTable
+from modeltables.table.life_table import LifeTable, core
 from modeltables.web import choices
 from modeltables.web.form import Form
 from modeltables.web.recipe import Named, Recipe, literal
-from modeltables.web.store import as_argument
+from modeltables.web.store import Upload, as_argument
 
 MOST_ENTRIES = 6
 
@@ -42,11 +42,11 @@ class Pattern(NamedTuple):
     about: Message
 
 
-def pattern(form: Form) -> Pattern:
+def pattern(form: Form, has_year: bool = True) -> Pattern:
     """Where the age pattern comes from."""
     by = form.choice("by", ("model", "country"), "country" if form["country"] else "model")
     with form.field(by):
-        return _of_model(form) if by == "model" else _of_country(form)
+        return _of_model(form) if by == "model" else _of_country(form, has_year)
     return Pattern({}, Message(""))
 
 
@@ -55,8 +55,9 @@ def _of_model(form: Form) -> Pattern:
     return Pattern({"model": model}, Message('The model is "{model}".', model=model.value.name))
 
 
-def _of_country(form: Form) -> Pattern:
-    year = int(form["year"]) if re.fullmatch(r"[0-9]{4}", form["year"]) else form["year"] or None
+def _of_country(form: Form, has_year: bool) -> Pattern:
+    typed = form["year"] if has_year else ""
+    year = int(typed) if re.fullmatch(r"[0-9]{4}", typed) else typed or None
     country = find_country(form["country"])
     model = countries().model_of(country)
     if year is None:
@@ -64,7 +65,7 @@ def _of_country(form: Form) -> Pattern:
     else:
         about = Message('The country is {country}, the year is {year}, and the model is "{model}".')
     about = about.with_values(country=country.name, year=year, model=model)
-    return Pattern({"country": country.name, "year": year}, about)
+    return Pattern({"country": country.name} | ({"year": year} if year else {}), about)
 
 
 def entries(form: Form, per_mille: bool) -> dict[str, Named]:
@@ -108,6 +109,12 @@ def measure(form: Form, field: str, entry: str, per_mille: bool) -> Named | None
 
 def as_words(given: dict[str, Named]) -> list[str]:
     return [f"{name}={value.word}" for name, value in given.items()]
+
+
+def title(one: Message, several: Message, tables: LifeTable, file: Upload) -> Message:
+    """Each may name {file} and {count}."""
+    count = core(tables).size
+    return (one if count == 1 else several).with_values(count=count, file=file)
 
 
 def regrouped(form: Form, recipe: Recipe, tables: LifeTable) -> LifeTable:

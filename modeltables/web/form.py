@@ -2,14 +2,20 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from werkzeug.datastructures import MultiDict
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables._messages import Message
 from modeltables.files import typed_settings
-from modeltables.web.store import Store
+from modeltables.web.store import Store, Upload
 from modeltables.web.worker import Worker
+
+if TYPE_CHECKING:
+    from modeltables.web.task import Slot
+
+_OF_THE_VIEW = ("shown", "part")  # the table to show, and the part to download
 
 
 class Refused(Exception):
@@ -21,14 +27,16 @@ class Form:
         self.fields, self.store, self.worker = fields, store, worker
         self.errors: dict[str, Message] = {}
         self.labels: list[str] | None = None  # of the file, once it is read
+        self.suggested: dict[str, str] = {}  # values that the page took for fields left open
+        self.slot_of_file: dict[str, Slot] = {}  # by the name that messages give the file
 
     def __getitem__(self, name: str) -> str:
-        return self.fields.get(name, "").strip()
+        return self.suggested.get(name) or self.fields.get(name, "").strip()
 
     @property
     def key(self) -> tuple[tuple[str, str], ...]:
-        """All that decides the result. The choice of the table to show does not."""
-        return tuple(pair for pair in self.fields.items(multi=True) if pair[0] != "shown")
+        """All that decides the result."""
+        return tuple(pair for pair in self.fields.items(multi=True) if pair[0] not in _OF_THE_VIEW)
 
     @contextmanager
     def field(self, name: str) -> Iterator[None]:
@@ -46,6 +54,20 @@ class Form:
         except ModelTablesError as error:
             self.errors[by_argument.get(error.message.argument or "", usual_field)] = error.message
             raise Refused from error
+
+    def learn_from(self, earlier: "Form") -> None:
+        """Take what was found out when the same fields were first answered."""
+        self.labels, self.suggested = earlier.labels, earlier.suggested
+        self.slot_of_file = earlier.slot_of_file
+
+    def slot_named_in(self, message: Message) -> "Slot | None":
+        """That of the first file which a message names."""
+        for value in message.values.values():
+            if isinstance(value, Message) and (slot := self.slot_named_in(value)):
+                return slot
+            if isinstance(value, str | Upload) and str(value) in self.slot_of_file:
+                return self.slot_of_file[str(value)]
+        return None
 
     def check(self) -> None:
         if self.errors:

@@ -2,6 +2,9 @@
 
 from flask import Response, abort, request
 
+from modeltables._messages import Message
+
+_PAGES = ("lookup_page", "file_page")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'",
@@ -14,12 +17,13 @@ _HEADERS = {
 def refuse_strangers() -> None:
     port, host = request.environ["SERVER_PORT"], request.headers.get("Host", "").lower()
     if host.removesuffix(f":{port}") not in ("127.0.0.1", "localhost"):
-        abort(403, f"This page answers only at http://127.0.0.1:{port}/.")
+        address = f"http://127.0.0.1:{port}/"
+        abort(403, str(Message("This page answers only at {address}.", address=address)))
     foreign = request.headers.get("Origin", f"http://{host}") != f"http://{host}"
     # A browser sends no Origin for a picture or a link. A link may open a page, but start no work.
     elsewhere = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
-    if foreign or (elsewhere and request.endpoint != "page"):
-        abort(403, "This page does not answer requests from other web sites.")
+    if foreign or (elsewhere and request.endpoint not in _PAGES):
+        abort(403, str(Message("This page does not answer requests from other web sites.")))
 
 
 def add_headers(response: Response) -> Response:

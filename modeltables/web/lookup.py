@@ -10,12 +10,13 @@ from modeltables._messages import Message, all_of, in_turn
 from modeltables.plots.canvas import finish, style
 from modeltables.query.request import OBSERVED
 from modeltables.report import columns
+from modeltables.report.text import RANKING_STYLES
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.entries import is_entry, parse_entry
 from modeltables.web import choices, fields
 from modeltables.web.form import Form
 from modeltables.web.recipe import Named, Recipe, literal, value_of
-from modeltables.web.result import Result
+from modeltables.web.result import Frame, Result, table_plot
 
 _MOST_COMPARED = 9  # the plot has ten colours
 _FIELD_OF_ARGUMENT = {
@@ -113,22 +114,22 @@ def _lay_over(result: Result, entries: dict[str, Named], models: list[Named], si
     recipe.add(sex=own.sex, model=models)
     frame = recipe.call("others", mt.compare, entries, sex=own.sex, models=models)
     recipe.lines.append("print(others)")
-    result.ranking = columns.of_frame(frame)
-    result.ranking_about = Message(
+    about = Message(
         "Each model is given the same entries, with no country and no infant adjustment, under "
         "the modern convention."
     )
+    title = Message("Other models")
+    result.parts.append(Frame("models", title, columns.of_frame(frame), about, RANKING_STYLES))
 
     def draw(row: int, ax: Any) -> None:
         mt.plots.mortality(own, interval=result.level, ax=ax)
-        ax.lines[0].set(label="your table", linewidth=2.2)
+        ax.lines[0].set(label=str(Message("your table")), linewidth=2.2)
         for number, (model, other) in enumerate(others, 1):
             look = style(number, 1, model.value.name)
             ax.plot(other.ages[:-1], other.qx[:-1], "--", linewidth=1.3, **look)
         finish(ax)
 
-    result.draw = draw
-    result.drawing = lambda row: [
+    python = [
         f"ax = mt.plots.mortality(tables{result.interval_keyword})",
         f"for model in {literal(models)}:",
         f"    other = mt.lookup({literal(entries)}, sex={literal(own.sex)}, model=model)",
@@ -136,3 +137,4 @@ def _lay_over(result: Result, entries: dict[str, Named], models: list[Named], si
         '    ax.plot(other.ages[:-1], other.qx[:-1], "--", label=model)',
         "ax.legend()",
     ]
+    result.plot = table_plot(draw, lambda row: python)

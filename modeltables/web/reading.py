@@ -1,140 +1,201 @@
-"""How the user's file is read: the fields that correct it, and what the reader makes of it."""
+"""The user's files, each with the corrections of its own panel."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
 
+import modeltables as mt
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message
-from modeltables.files import typed_settings
 from modeltables.files.entries.limit import at_most
 from modeltables.files.inspection import Inspection, inspect_file
 from modeltables.files.options import options_of
-from modeltables.web.form import Form
-from modeltables.web.recipe import Recipe, word_of
+from modeltables.web.corrections import CORRECTIONS, OF_A_COLUMN
+from modeltables.web.form import Form, Refused
+from modeltables.web.recipe import Recipe, literal, word_of
 from modeltables.web.store import Upload
-
-T = TypeVar("T")
-
-
-class _Field(NamedTuple):
-    """A field is named after the command's option."""
-
-    keyword: str
-    parse: Callable[[Any], Any] = str
-    several: bool = False  # it takes values parted by semicolons
-    kinds: tuple[str, ...] = ("entries", "tables", "counts")  # of the files that it applies to
-
+from modeltables.web.task import MAIN, Slot, Task
 
 _MOST_ROWS = 100_000  # of entries
-_NOT_ENTRIES = ("tables", "counts")
-_FIELDS = {
-    "sheet": _Field("sheet"),
-    "cells": _Field("cells"),
-    "sex": _Field("sex", str.lower),
-    "scale": _Field("scale", typed_settings.number),
-    "column": _Field("column", str.lower, kinds=_NOT_ENTRIES),
-    "decimal": _Field("decimal", kinds=_NOT_ENTRIES),
-    "encoding": _Field("encoding"),
-    "last-row": _Field("last_row", str.lower, kinds=_NOT_ENTRIES),
-    "where": _Field("where", typed_settings.conditions, several=True),
-    "role": _Field("roles", typed_settings.mapping, several=True),
-    "age-label": _Field("age_labels", typed_settings.mapping, several=True, kinds=_NOT_ENTRIES),
-    "indicator": _Field("indicators", list, several=True, kinds=("entries",)),
-    "missing": _Field("missing", list, several=True, kinds=_NOT_ENTRIES),
-    "blanks": _Field("blanks", kinds=_NOT_ENTRIES),
-    "sum-over": _Field("sum_over", list, several=True, kinds=_NOT_ENTRIES),
-    "omit-ages": _Field("omit_ages", kinds=_NOT_ENTRIES),
-    "unknown": _Field("unknown", kinds=_NOT_ENTRIES),
-    "deaths-years": _Field("deaths_years", typed_settings.number, kinds=_NOT_ENTRIES),
-}
 _GONE = Message("the page no longer has this file, because it was stopped. Choose the file again.")
+_NOT_FOR_THIS_TASK = Message("this does not apply to the task that you chose. Clear it.")
+_READING = Message("Reading the file")
 
 
-class Reading:
-    def __init__(self, form: Form) -> None:
-        self._form = form
-        for name in ("file", "second"):
-            if (form[name] or name == "file") and form[name] not in form.store.uploads:
+class Corrections(NamedTuple):
+    options: dict[str, list[str]]  # as they are typed in the command
+    keywords: dict[str, Any]  # of the reader
+
+    def __or__(self, other: "Corrections") -> "Corrections":
+        return Corrections(self.options | other.options, self.keywords | other.keywords)
+
+
+class Sources(NamedTuple):
+    """What one reader is to be given."""
+
+    files: dict[str, Upload | None]  # by the name of the slot
+    keywords: dict[str, Any]
+
+
+class Files:
+    """The files that a task was given."""
+
+    def __init__(self, form: Form, task: Task) -> None:
+        self._form, self._task = form, task
+        self.slots = {slot.name: slot for slot in task.slots if form[slot.name] or not slot.prefix}
+        for name in self.slots:
+            if form[name] not in form.store.uploads:
                 form.errors[name] = _GONE
-        self._typed = {name: self._texts(name) for name in _FIELDS}
-        self.keywords = self._parsed()
-        self.file: Upload = form.store.uploads[form["file"]]
-        self.second = form.store.uploads.get(form["second"])
-        self._plain = {name: value for name, value in self.keywords.items() if name != "roles"}
-        self._typed["role"] += self._roles()
-        self.keywords = self._parsed()
+        self._shared = self._typed("", task.shared)
+        self._without_lists = {
+            name: self._typed(slot.prefix, slot.corrections) for name, slot in self.slots.items()
+        }
+        form.check()
+        form.slot_of_file |= {self[name].name: slot for name, slot in reversed(self.slots.items())}
+        self._corrections = {name: self._with_lists(slot) for name, slot in self.slots.items()}
+        form.check()
 
-    def inspect(self, kind: str | None) -> Inspection:
+    def __contains__(self, name: str) -> bool:
+        return name in self.slots
+
+    def __getitem__(self, name: str) -> Upload:
+        return self._form.store.uploads[self._form[name]]
+
+    def inspect(self, name: str) -> Inspection:
         """If a role is refused outright, the cells are still shown, so that it can be changed."""
-        keywords = self.keywords
-        if self.second and kind != "entries":
-            keywords = keywords | {"exposure": self.second}
         try:
-            return self._inspected(kind, keywords)
+            return self._inspected(name, self._corrections[name].keywords)
         except ModelTablesError as error:
-            found = self._inspected(kind, self._plain)
-            return replace(found, summary=None, problem=error.message)
+            cells = self._inspected(name, _without_roles(self._without_lists[name].keywords))
+            return replace(cells, summary=None, problem=error.message)
 
-    def read(self, recipe: Recipe, kind: str, reader: Callable[..., T]) -> T:
-        """Read the file into the variable `kind`. Its options go in the command."""
-        source: Any = self.file
-        keywords = dict(self.keywords)
-        if kind == "entries":
-            source = [self.file, self.second] if self.second else self.file
-            recipe.add(input=source)
+    def together(self, recipe: Recipe, *names: str) -> Sources:
+        """The files of these slots, for one reader. Its options are added to the command.
+
+        A reader applies its options to all its files. So if their corrections differ, each file
+        that has some is first tidied into a plain one.
+        """
+        self._refuse_corrections_of_other_tasks()
+        given = [name for name in names if name in self]
+        corrections = self._shared
+        if all(self._corrections[name] == self._corrections[given[0]] for name in given):
+            files = {name: self[name] for name in given}
+            corrections = self._corrections[given[0]] | corrections
         else:
-            keywords["exposure"] = self.second
-            recipe.add(word_of(self.file), exposure=self.second)
-        recipe.add(**self._typed)
-        for name, field in _FIELDS.items():
-            if self._typed[name] and kind not in field.kinds:
-                self._form.errors[name] = Message(
-                    "this does not apply to the task that you chose. Clear it."
-                )
+            files = {name: self.plain(recipe, name) for name in given}
+        recipe.add(**corrections.options)
+        return Sources({name: files.get(name) for name in names}, corrections.keywords)
+
+    def plain(self, recipe: Recipe, name: str, *shared: str) -> Upload:
+        """A file that needs no options: a tidy copy, if it has corrections or any of `shared`."""
+        slot, source = self.slots[name], self[name]
+        corrections = self._corrections[name] | self._typed("", shared)
+        if not corrections.options:
+            return source
+        if "sex" in self._task.shared:
+            corrections = self._typed("", ["sex"]) | corrections
+        settings = {"kind": "entries" if slot.kind == "entries" else "tables"}
+        if slot.measure and "column" not in corrections.keywords:
+            settings["column"] = slot.measure
+        copy_name = f"{PurePosixPath(source.name).stem}-{name}.csv"
+        self._form.slot_of_file[copy_name] = slot
+        with self.reading(name=name):
+            frame = recipe.call("plain", mt.tidy, source, **settings, **corrections.keywords)
+        copy = self._form.store.add_copy(copy_name, frame.to_csv(index=False))
+        recipe.lines.append(f"plain.to_csv({literal(copy)}, index=False)")
+        recipe.add_before("tidy", word_of(source), **settings, **corrections.options, output=copy)
+        return copy
+
+    @contextmanager
+    def reading(self, by_argument: Mapping[str, str] = {}, name: str = "") -> Iterator[None]:
+        """Stop at a refusal, and show it at its argument's field, or else at its file's panel."""
         self._form.check()
-        self._form.worker.step("Reading the file")
-        with self._form.step("reading", {"where": "where"}), at_most(_MOST_ROWS):
-            return recipe.call(kind, reader, source, **keywords)
+        self._form.worker.step(_READING)
+        try:
+            with at_most(_MOST_ROWS):
+                yield
+        except ModelTablesError as error:
+            slot = self.slots.get(name) or self._form.slot_named_in(error.message)
+            prefix = slot.prefix if slot else ""
+            fields = {"where": f"{prefix}where" if _has_own(slot, "where") else "where"}
+            field = {**fields, **by_argument}.get(error.message.argument or "")
+            self._form.errors[field or f"{prefix}reading"] = error.message
+            raise Refused from error
 
-    def _texts(self, name: str) -> list[str]:
-        # The name of a sheet may end in a space.
-        text = self._form.fields.get(name, "") if name == "sheet" else self._form[name]
-        texts = map(str.strip, text.split(";")) if _FIELDS[name].several else [text]
-        return list(filter(None, texts))
-
-    def _parsed(self) -> dict[str, Any]:
-        """The keywords of a reader. Each is checked alone, so that its field shows the error."""
-        keywords = {}
-        for name, texts in self._typed.items():
-            field = _FIELDS[name]
-            if texts:
-                with self._form.field(name):
-                    keywords[field.keyword] = field.parse(texts if field.several else texts[0])
-                    options_of(**{field.keyword: keywords[field.keyword]})
+    def _refuse_corrections_of_other_tasks(self) -> None:
+        offered = {*self._task.shared, *self.slots[MAIN].corrections}
+        for name in CORRECTIONS.keys() - offered - self._task.fields.keys():
+            if self._form[name]:
+                self._form.errors[name] = _NOT_FOR_THIS_TASK
         self._form.check()
-        return keywords
 
-    def _roles(self) -> Iterator[str]:
-        """From the lists above the columns, whose fields are role-B, sex-B and per-B."""
-        form = self._form
-        named = (name.partition("-") for name in form.fields if form[name])
-        letters = {end for start, _, end in named if end and start in ("role", "sex", "per")}
+    def _typed(self, prefix: str, names: Iterable[str]) -> Corrections:
+        """Each is checked alone, so that its own field shows the error."""
+        typed = Corrections({}, {})
+        for name in names:
+            keyword, parse, several = CORRECTIONS[name]
+            text = self._form.fields.get(prefix + name, "")
+            if name != "sheet":  # whose name may end in a space
+                text = text.strip()
+            if texts := list(filter(None, map(str.strip, text.split(";")) if several else [text])):
+                with self._form.field(prefix + name):
+                    value = parse(texts if several else text)
+                    options_of(**{keyword: value})
+                    typed.options[name], typed.keywords[keyword] = texts, value
+        return typed
+
+    def _with_lists(self, slot: Slot) -> Corrections:
+        """A panel's corrections, with the roles from the lists above its columns."""
+        typed = self._without_lists[slot.name]
+        if not (chosen := list(self._roles_from_lists(slot))):
+            return typed
+        texts = [*typed.options.get("role", ()), *chosen]
+        with self._form.field(f"{slot.prefix}role"):
+            return typed | Corrections({"role": texts}, {"roles": CORRECTIONS["role"].parse(texts)})
+        return typed
+
+    def _roles_from_lists(self, slot: Slot) -> Iterator[str]:
+        form, starts = self._form, tuple(slot.prefix + start for start in OF_A_COLUMN)
+        named = (name for name in form.fields if name.startswith(starts) and form[name])
+        letters = {name.rpartition("-")[2] for name in named} - {""}
+        if not letters:
+            return
         headers: set[str] = set()
         with suppress(ModelTablesError):
-            columns = self._inspected("tables", self._plain).columns if letters else []
+            keywords = _without_roles(self._without_lists[slot.name].keywords)
+            columns = self._inspected(slot.name, keywords).columns
             headers = {word for column in columns for word in column.header.split()}
         for letter in sorted(letters):
-            per = form[f"per-{letter}"] and f"per {form[f'per-{letter}']}"
-            role = ",".join(filter(None, (form[f"role-{letter}"], form[f"sex-{letter}"], per)))
+            role, sex, scale = (form[start + letter] for start in starts)
             column = f"column {letter}" if letter in headers else letter
-            yield f"{column}={role}"
+            yield f"{column}={','.join(filter(None, (role, sex, scale and f'per {scale}')))}"
 
-    def _inspected(self, kind: str | None, keywords: dict[str, Any]) -> Inspection:
-        self._form.worker.step("Reading the file")
-        key = self.file, kind, repr(keywords)
+    def _inspected(self, name: str, keywords: dict[str, Any]) -> Inspection:
+        slot, upload = self.slots[name], self[name]
+        shared = self._shared.keywords
+        if len(self.slots) > 1:  # the others may name what only another file has
+            shared = {keyword: shared[keyword] for keyword in shared.keys() & {"sex"}}
+        keywords = shared | keywords
+
+        def inspect() -> Inspection:
+            if slot.inspect:
+                return slot.inspect(upload, keywords)
+            inspection = inspect_file(upload, slot.kind, **keywords)
+            if inspection.kind == "contracts":  # the page does not value them
+                return inspect_file(upload, "tables", **keywords)
+            return inspection
+
+        self._form.worker.step(_READING)
         with at_most(_MOST_ROWS):
-            return self._form.worker.remember(
-                key, lambda: inspect_file(self.file, kind, **keywords)
-            )
+            key = upload, slot.kind, slot.inspect, repr(keywords)
+            return self._form.worker.remember(key, inspect)
+
+
+def _without_roles(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if name != "roles"}
+
+
+def _has_own(slot: Slot | None, correction: str) -> bool:
+    return slot is not None and correction in slot.corrections

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from modeltables.web.store import Upload, as_argument
@@ -29,16 +29,22 @@ class Recipe:
 
     def add(self, *words: str, **options: Any) -> None:
         """Add to the last command. An option that is True is a flag, and a list is repeated."""
-        self.commands[-1] += words
-        for name, given in options.items():
-            for value in given if isinstance(given, list) else [given]:
-                if value is not None and value is not False:
-                    self.commands[-1] += ["--" + name.replace("_", "-")]
-                    self.commands[-1] += [] if value is True else [word_of(value)]
+        self.commands[-1] += [*words, *_as_words(options)]
+
+    def add_file(self, file: Upload | None, **options: Any) -> None:
+        """Add the last command's own file, which stands before its options."""
+        command = self.commands[-1]
+        options_start = (at for at, word in enumerate(command) if word.startswith("--"))
+        command.insert(next(options_start, len(command)), word_of(file))
+        self.add(**options)
+
+    def add_before(self, *words: str, **options: Any) -> None:
+        """Add a whole command that prepares a file for the last one."""
+        self.commands.insert(-1, [*words, *_as_words(options)])
 
     def name_the_file(self, option: str) -> None:
-        """Make the first command's file the value of an option."""
-        self.commands[0].insert(1, f"--{option}")
+        """Make the last command's file the value of an option."""
+        self.commands[-1].insert(1, f"--{option}")
 
     def call(self, target: str, function: Callable[..., T], /, *values: Any, **keywords: Any) -> T:
         """Call a function of the package and write the call down, so that the two agree."""
@@ -48,7 +54,8 @@ class Recipe:
         for name, value in keywords.items():
             if name != "progress":
                 shown.append(f"**{literal(value)}" if name == "**" else f"{name}={literal(value)}")
-        start = f"{target} = mt.{function.__name__}("
+        module = "mt.indirect" if function.__module__.startswith("modeltables.indirect") else "mt"
+        start = f"{target} = {module}.{function.__name__}("
         line = f"{start}{', '.join(shown)})"
         tall = [start, *(f"    {argument}," for argument in shown), ")"]
         self.lines += [line] if len(line) <= _WIDTH else tall
@@ -58,6 +65,15 @@ class Recipe:
     @property
     def command(self) -> str:
         return "\n".join(" ".join(map(quoted, ["modeltables", *own])) for own in self.commands)
+
+
+def _as_words(options: dict[str, Any]) -> Iterator[str]:
+    for name, given in options.items():
+        for value in given if isinstance(given, list) else [given]:
+            if value is not None and value is not False:
+                yield "--" + name.replace("_", "-")
+                if value is not True:
+                    yield word_of(value)
 
 
 def quoted(word: str, shell: str = SHELL) -> str:
@@ -89,6 +105,8 @@ def literal(value: Any) -> str:
         return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"
+    if isinstance(value, tuple) and len(value) > 1:
+        return f"({', '.join(map(literal, value))})"
     return repr(value).removesuffix(".0")
 
 

@@ -1,15 +1,44 @@
 """What a task gives, before it is shown or downloaded."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from modeltables import plots
 from modeltables._messages import Message
-from modeltables.table.arrays import Columns
+from modeltables.table.arrays import Array, Columns
 from modeltables.table.life_table import LifeTable, core
 from modeltables.web.recipe import Recipe
 from modeltables.web.store import Built
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Columns to show and to download."""
+
+    name: str  # of the file, in every language
+    title: Message
+    columns: Columns
+    about: Message | None = None
+    styles: Mapping[str, str] = field(default_factory=dict)  # formats, as in {"coverage": ".3f"}
+    rows: Callable[[int], Array] | None = None  # those to show for the area that is chosen
+    leads: bool = False  # then it stands above the list of the areas
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Both functions take the row of the area that is chosen."""
+
+    name: str  # of the file, in every language
+    title: Message
+    draw: Callable[[int, Any], object]  # on the axes that it is given
+    python: Callable[[int], list[str]]  # lines that leave the same plot in `ax`
+    about: Message | None = None
+    leads: bool = False
 
 
 @dataclass
@@ -20,33 +49,54 @@ class Result:
     tables: LifeTable | None = None
     level: float | None = None
     per_mille: bool = False
-    ranking: Columns = field(default_factory=dict)  # models side by side
-    ranking_about: Message | None = None
+    notes: list[Message] = field(default_factory=list)
+    parts: list[Frame | Plot] = field(default_factory=list)  # shown in this order
+    areas: Frame | None = None  # if there are no tables: a row for each area that can be chosen
     built: Built | None = None
-    description: str = ""  # of that model
-    # For a plot other than the usual: how to draw one row of the tables, and the Python for it.
-    draw: Callable[[int, Any], object] | None = None
-    drawing: Callable[[int], list[str]] | None = None
+    plot: Plot | None = None  # of one table, in place of the usual
 
-    def table(self, row: int) -> LifeTable:
-        return LifeTable(core(self.tables).take(row))
-
-    def plot(self, row: int, ax: Any) -> None:
-        if self.draw:
-            self.draw(row, ax)
-        else:
-            plots.mortality(self.table(row), interval=self.level, ax=ax)
-
-    def python(self, row: int) -> str:
-        lines = list(self.recipe.lines)
+    @property
+    def size(self) -> int:
+        """The number of rows to choose from."""
         if self.tables is not None:
-            one = f"tables[{row}]" if self.tables.batch else "tables"
-            usual = f"ax = mt.plots.mortality({one}{self.interval_keyword})"
-            lines += ["print(tables.to_frame())"]
-            lines += self.drawing(row) if self.drawing else [usual]
-            lines += ['ax.figure.savefig("plot.png")']
-        return "\n".join(lines)
+            return core(self.tables).size
+        return self.areas.size if self.areas else 0
+
+    @property
+    def frames(self) -> list[Frame]:
+        return [part for part in (self.areas, *self.parts) if isinstance(part, Frame)]
+
+    @property
+    def plots(self) -> list[Plot]:
+        """That of the table comes first."""
+        others = [part for part in self.parts if isinstance(part, Plot)]
+        return others if self.tables is None else [self.plot or self._mortality(), *others]
 
     @property
     def interval_keyword(self) -> str:
         return f", interval={self.level}" if self.level else ""
+
+    def table(self, row: int) -> LifeTable:
+        return LifeTable(core(self.tables).take(row))
+
+    def python(self, row: int) -> str:
+        lines = list(self.recipe.lines)
+        if self.tables is not None:
+            lines.append("print(tables.to_frame())")
+        for plot in self.plots:
+            lines += [*plot.python(row), f'ax.figure.savefig("{plot.name}.png")']
+        return "\n".join(lines)
+
+    def _mortality(self) -> Plot:
+        def draw(row: int, ax: Any) -> None:
+            plots.mortality(self.table(row), interval=self.level, ax=ax)
+
+        def python(row: int) -> list[str]:
+            table = f"tables[{row}]" if core(self.tables).keys.batch else "tables"
+            return [f"ax = mt.plots.mortality({table}{self.interval_keyword})"]
+
+        return table_plot(draw, python)
+
+
+def table_plot(draw: Callable[[int, Any], object], python: Callable[[int], list[str]]) -> Plot:
+    return Plot("plot", Message("Mortality by age"), draw, python)

@@ -22,8 +22,10 @@ _LOOPBACK = "127.0.0.1"
 
 
 @contextmanager
-def serving(port: int) -> Iterator[str]:
+def serving(port: int, language: str | None = None) -> Iterator[str]:
     """Serve the page, and yield its address. Uploaded files are removed at the end.
+
+    Without a `language`, the page follows the browser.
 
     >>> with serving(0) as address:
     ...     address
@@ -37,7 +39,7 @@ def serving(port: int) -> Iterator[str]:
     ):
         channels: dict[int, Any] = {}
         server = create_server(
-            create_app(Path(folder)),
+            create_app(Path(folder), language),
             channels,
             sockets=[listener],
             threads=8,

@@ -1,5 +1,6 @@
 """The user's files and models. A request names them by a random key, never by a path."""
 
+import hashlib
 import re
 import secrets
 import shutil
@@ -7,13 +8,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from modeltables._api import Model
+from modeltables._api import Model, load_model
+from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 
 MOST_MEGABYTES = 50
 MOST_BYTES = MOST_MEGABYTES * 10**6
-TOO_LARGE = (
-    f"This file is over the page's limit of {MOST_MEGABYTES} MB. Split it, pack it as a zip file, "
-    "or use the modeltables command, which reads larger files."
+EXAMPLES = Path(__file__).with_name("examples")
+TOO_LARGE = Message(
+    "This file is over the page's limit of {limit} MB. Split it, pack it as a zip file, "
+    "or use the modeltables command, which reads larger files.",
+    limit=MOST_MEGABYTES,
 )
 
 
@@ -38,17 +43,15 @@ class Upload:
 @dataclass(frozen=True)
 class Built:
     model: Model
+    file_name: str
     key: str = field(default_factory=_new_key)
-
-    @property
-    def file_name(self) -> str:
-        return f"{self.model.name}.h5"
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.uploads: dict[str, Upload] = {}
+        # The key of an example is its name, so that its address outlasts the server.
+        self.uploads = {path.name: Upload(path.name, path) for path in EXAMPLES.iterdir()}
         self.models: dict[str, Built] = {}
 
     def add_upload(self, name: str, content: IO[bytes]) -> str:
@@ -58,6 +61,25 @@ class Store:
         printable = "".join(letter if letter.isprintable() else " " for letter in last)
         self.uploads[key] = Upload(printable.strip() or "file", self.folder / key)
         return key
+
+    def add_copy(self, name: str, text: str) -> Upload:
+        """A file that the page made. The same text is kept only once."""
+        content = text.encode()
+        path = self.folder / hashlib.sha256(content).hexdigest()
+        path.write_bytes(content)
+        return Upload(name, path)
+
+    def open_model(self, name: str, content: IO[bytes]) -> str:
+        """A model that was downloaded earlier."""
+        upload = self.uploads.pop(self.add_upload(name, content))
+        try:
+            opened = Built(load_model(upload.path), upload.name)
+        except ModelTablesError as error:  # it names our copy
+            raise ModelTablesError(error.message.with_values(path=upload.name)) from error
+        finally:
+            upload.path.unlink()
+        self.add_model(opened)
+        return opened.key
 
     def add_model(self, built: Built) -> None:
         """It takes the place of any model of the same name, as its file would."""

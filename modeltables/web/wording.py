@@ -5,49 +5,50 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
+from flask import g, has_app_context
+
 from modeltables._messages import Message, Setting, in_turn
+from modeltables.web.corrections import CORRECTIONS
+from modeltables.web.form import Form
+from modeltables.web.task import Field
+from modeltables.web.tasks import TASKS
 
 _MOST_LINES = 25
 
 
-class Field(NamedTuple):
-    id: str
-    label: str
-
-
 # The field that stands for each of the library's settings.
 FIELDS = {
-    "age_labels": Field("age-label", "Unusual age labels"),
-    "blanks": Field("blanks", "Empty cells of deaths"),
-    "cells": Field("cells", "Range of cells"),
-    "column": Field("column", "Make the tables from"),
-    "completeness": Field("completeness", "Share of deaths registered"),
-    "country": Field("country", "Country"),
-    "country_column": Field("country_column", "Column of countries"),
-    "deaths_years": Field("deaths-years", "Years that the deaths cover"),
-    "decimal": Field("decimal", "Decimal mark"),
-    "encoding": Field("encoding", "Text encoding"),
-    "exposure": Field("pick-second", "Second file"),
-    "indicators": Field("indicator", "Entries to use"),
-    "last_row": Field("last-row", "Last row"),
-    "misreported_ages": Field("misreported_ages", "Allow for misreported ages"),
-    "missing": Field("missing", "Marks of missing values"),
-    "model": Field("model", "Model"),
-    "omit_ages": Field("omit-ages", "Ages to leave out"),
-    "per_mille": Field("per_mille", "Probabilities are per 1,000"),
-    "pool": Field("pool", "Pool the areas"),
-    "roles": Field("role", "Other roles"),
-    "scale": Field("scale", "Unit"),
-    "sex": Field("sex", "Sex"),
-    "sheet": Field("sheet", "Sheet"),
-    "skip_invalid": Field("skip_invalid", "Leave out bad rows"),
-    "sum_over": Field("sum-over", "Add up over"),
-    "trust": Field("trust", "Ages to trust"),
-    "unknown": Field("unknown", "Unknown age or sex"),
-    "where": Field("where", "Keep only rows with"),
-    "year": Field("year", "Year"),
+    "age_labels": Field("age-label", Message("Unusual age labels")),
+    "blanks": Field("blanks", Message("Empty cells of deaths")),
+    "cells": Field("cells", Message("Range of cells")),
+    "column": Field("column", Message("Make the tables from")),
+    "completeness": Field("completeness", Message("Share of deaths registered")),
+    "country": Field("country", Message("Country")),
+    "country_column": Field("country_column", Message("Column of countries")),
+    "deaths_years": Field("deaths-years", Message("Years that the deaths cover")),
+    "decimal": Field("decimal", Message("Decimal mark")),
+    "encoding": Field("encoding", Message("Text encoding")),
+    "exposure": Field("pick-exposure", Message("Population")),
+    "indicators": Field("indicator", Message("Entries to use")),
+    "last_row": Field("last-row", Message("Last row")),
+    "misreported_ages": Field("misreported_ages", Message("Allow for misreported ages")),
+    "missing": Field("missing", Message("Marks of missing values")),
+    "model": Field("model", Message("Model")),
+    "omit_ages": Field("omit-ages", Message("Ages to leave out")),
+    "per_mille": Field("per_mille", Message("Probabilities are per 1,000")),
+    "pool": Field("pool", Message("Pool the areas")),
+    "roles": Field("role", Message("Other roles")),
+    "scale": Field("scale", Message("Unit")),
+    "sex": Field("sex", Message("Sex")),
+    "sheet": Field("sheet", Message("Sheet")),
+    "skip_invalid": Field("skip_invalid", Message("Leave out bad rows")),
+    "sum_over": Field("sum-over", Message("Add up over")),
+    "trust": Field("trust", Message("Ages to trust")),
+    "unknown": Field("unknown", Message("Unknown age or sex")),
+    "where": Field("where", Message("Keep only rows with")),
+    "year": Field("year", Message("Year")),
 }
-_GRID = Field("grid", "Roles of the columns")
+_ROLES_OF_COLUMNS = Message("Roles of the columns")
 
 
 class Worded(NamedTuple):
@@ -55,27 +56,48 @@ class Worded(NamedTuple):
     fields: list[Field]  # those that it names, for links to them
 
 
-def worded(message: Message) -> Worded:
-    """A message as the page shows it.
+def worded(message: Message, at: str = "") -> Worded:
+    """A message as the page shows it. `at` is the field beside which it stands.
 
     >>> said = worded(Message("no sex is named. Use {male}.", male=Setting("sex", "male")))
     >>> said.text, said.fields[0].id
     ('No sex is named. Use "male" in the field "Sex".', 'sex')
     """
-    named = [_field_of(setting) for setting in message.settings() if setting.name in FIELDS]
-    text = _shortened(_with_fields(message))
-    if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[a-z]+ ", text):  # not qx, e0 or a file's name
+    fields = _fields_for(message, at)
+    named = [_field_of(setting, fields) for setting in message.settings() if setting.name in fields]
+    text = _shortened(_with_fields(message, fields))
+    if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[^\W\d_]+,? ", text):  # not qx, e0 or a file
         text = text[0].upper() + text[1:]
-    return Worded(text, list(dict.fromkeys(named)))
+    return Worded(text, list({field.id: field for field in named}.values()))
 
 
 def as_shown(value: object) -> object:
     """What a template prints for a value."""
-    return _with_fields(value) if isinstance(value, Message) else value
+    if not isinstance(value, Message):
+        return value
+    return _with_fields(value, _fields_for(value)) if any(value.settings()) else str(value)
 
 
-def _with_fields(message: Message) -> str:
-    return message.worded(partial(_spelled, _choices_before_the_last(message)))
+def _fields_for(message: Message, at: str = "") -> dict[str, Field]:
+    """Those of the task in hand. A correction is that of the file which the message is about."""
+    form: Form | None = g.get("form") if has_app_context() else None
+    task = TASKS.get(form["task"]) if form else None
+    if form is None or task is None:
+        return FIELDS
+    fields = {name: field for name, field in {**FIELDS, **task.fields}.items() if field}
+    beside = (slot for slot in task.slots if slot.prefix and at.startswith(slot.prefix))
+    slot = next(beside, None) or form.slot_named_in(message) or task.slots[0]
+    for name, correction in CORRECTIONS.items():
+        if name in slot.corrections:
+            field = FIELDS[correction.keyword]
+            fields[correction.keyword] = field._replace(id=slot.prefix + name)
+        elif name not in task.shared and correction.keyword not in task.fields:
+            del fields[correction.keyword]
+    return fields
+
+
+def _with_fields(message: Message, fields: dict[str, Field]) -> str:
+    return message.worded(partial(_spelled, fields, _choices_before_the_last(message)))
 
 
 def _choices_before_the_last(message: Message) -> list[Setting]:
@@ -88,19 +110,21 @@ def _choices_before_the_last(message: Message) -> list[Setting]:
     ]
 
 
-def _spelled(unnamed: list[Setting], setting: Setting) -> str | None:
-    if setting.name not in FIELDS:
+def _spelled(fields: dict[str, Field], unnamed: list[Setting], setting: Setting) -> str | None:
+    if setting.name not in fields:
         return None
-    return str(_as_field(setting, setting not in unnamed))
+    return str(_as_field(setting, _field_of(setting, fields), setting not in unnamed))
 
 
-def _field_of(setting: Setting) -> Field:
-    return _GRID if setting.name == "roles" and setting.value is None else FIELDS[setting.name]
+def _field_of(setting: Setting, fields: dict[str, Field]) -> Field:
+    field = fields[setting.name]
+    if setting.name == "roles" and setting.value is None:
+        return Field(field.id.removesuffix("role") + "grid", _ROLES_OF_COLUMNS)
+    return field
 
 
-def _as_field(setting: Setting, with_field: bool) -> Message:
-    field = _field_of(setting)
-    if field is _GRID:
+def _as_field(setting: Setting, field: Field, with_field: bool) -> Message:
+    if field.label is _ROLES_OF_COLUMNS:
         return Message("the list above each column")
     if setting.value is True:
         return Message('a tick in the box "{label}"', label=field.label)

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from threading import Lock
 from typing import Any, TypeVar
 
-from modeltables._messages import Message
+from modeltables._catalogues import language
+from modeltables._messages import Message, in_turn
 
 T = TypeVar("T")
-_REMEMBERED = 8
+_REMEMBERED = 16
 
 
 class Abandoned(Exception):
@@ -41,19 +42,19 @@ class Worker:
     def warnings(self) -> list[Message]:
         """Those of this turn so far, each once."""
         messages = [
-            getattr(caught.message, "message", None) or Message(str(caught.message))
+            getattr(caught.message, "message", None) or in_turn([str(caught.message)])
             for caught in self._caught
             if issubclass(caught.category, UserWarning | RuntimeWarning)
         ]
         return list({str(message): message for message in messages}.values())
 
-    def step(self, label: str) -> Callable[[int, int], None]:
+    def step(self, label: Message) -> Callable[[int, int], None]:
         """Name the work that starts now. The function that is returned reports how far it is."""
 
         def advance(done: int, total: int) -> None:
             if self._gone():
                 raise Abandoned
-            self.progress = {"label": label, "done": done, "total": total}
+            self.progress = {"label": str(label), "done": done, "total": total}
 
         advance(0, 0)
         return advance
@@ -61,6 +62,7 @@ class Worker:
     def remember(self, key: Hashable, work: Callable[[], T]) -> T:
         """Recent work is not done again, as for a download, but its warnings are given again."""
         value: T
+        key = key, language()  # so that nothing worded in one language shows in another
         if key in self._memory:
             value, said = self._memory.pop(key)
             self._caught.extend(said)

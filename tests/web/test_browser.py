@@ -59,7 +59,7 @@ def download(page, name):
 
 
 def test_it_opens_on_an_example_with_the_commands_numbers(page):
-    page.goto("/")
+    page.goto("/lookup")
     text = run("lookup --country PER --year 1995 --sex female 5q0=0.06 45q15=0.15 --interval 0.95")
     expect(e0(page)).to_have_text(re.search(r"e0 ([\d.]+)", text.stdout)[1])
     printed = [line.split() for line in text.stdout.split("\n\n")[1].splitlines()]
@@ -73,7 +73,7 @@ def test_it_opens_on_an_example_with_the_commands_numbers(page):
 
 
 def test_the_keyboard_changes_the_result_and_the_address_keeps_it(page):
-    page.goto("/")
+    page.goto("/lookup")
     page.get_by_label("Year", exact=True).focus()
     for key in ("Tab", "ArrowRight", "Tab", "Tab", "0", ",", "0", "5"):  # male, and a new 5q0
         page.keyboard.press(key)
@@ -86,7 +86,7 @@ def test_the_keyboard_changes_the_result_and_the_address_keeps_it(page):
 
 
 def test_any_entry_can_be_added(page):
-    page.goto("/")
+    page.goto("/lookup")
     page.get_by_role("button", name="Add an entry").click()
     page.get_by_label("Entry 3", exact=True).select_option(label="Another entry…")
     for key in ("e", "7", "0", "Tab", "1", "2"):
@@ -95,7 +95,7 @@ def test_any_entry_can_be_added(page):
 
 
 def test_an_error_is_shown_beside_its_field_and_hides_the_old_result(page):
-    page.goto("/")
+    page.goto("/lookup")
     expect(e0(page)).to_be_visible()
     field = page.get_by_label("Value of entry 2")
     field.fill("150")
@@ -112,12 +112,12 @@ def test_an_error_is_shown_beside_its_field_and_hides_the_old_result(page):
 @pytest.mark.parametrize("form", ["Excel", "CSV"])
 def test_a_download_reads_back_as_the_same_tables(page, form):
     choose_file(page, write(ENTRIES))
-    expected = mt.lookup(mt.read_entries("t.csv"), model="world")
-    page.get_by_label("Show table 2").check()
+    expected = mt.lookup(mt.read_entries("t.csv"), country=["PER", "KEN"], year=[1995, 2005])
+    page.get_by_label("Show row 2").check()
     expect(e0(page)).to_have_text(f"{expected.ex[1, 0]:.3f}")
     page.reload()
     expect(e0(page)).to_have_text(f"{expected.ex[1, 0]:.3f}")
-    found = mt.read_tables(download(page, f"Download the tables as {form}"))
+    found = mt.read_tables(download(page, f"Download as {form}: All the tables"))
     same_tables(found, expected)
     assert found.labels["iso"].tolist() == ["PER", "KEN"]
 
@@ -148,7 +148,7 @@ def test_a_misread_file_is_corrected_and_read(page):
 
 
 def test_a_dropped_file_is_fitted_and_its_text_stays_text(page):
-    page.goto("/")
+    page.goto("/lookup")
     drop = """([name, text]) => {
         const dataTransfer = new DataTransfer();
         dataTransfer.items.add(new File([text], name));
@@ -167,7 +167,7 @@ def test_a_model_is_built_downloaded_and_used(page):
     mt.write_tables(own := mt.lookup({"e0": 64}, sex="male", model="cd-north"), "Año.csv")
     choose_file(page, "Año.csv")
     expect(e0(page)).to_have_text("64.000")
-    page.get_by_label("Build your own model").check()
+    page.get_by_role("navigation").get_by_role("link", name="Build a model").click()
     assert download(page, "Download the model") == "Año.h5"
     close(mt.load_model("Año.h5").standard("male").qx, own.qx, rel=1e-5)
     page.get_by_role("link", name="Look up with this model").click()
@@ -178,7 +178,7 @@ def test_a_model_is_built_downloaded_and_used(page):
 def test_long_work_shows_its_progress_and_can_be_stopped_and_started_again(page):
     page.route("**/answer?*", lambda route: None)  # it never ends
     page.route("**/progress", lambda r: r.fulfill(json={"label": "Fitting", "done": 3, "total": 9}))
-    page.goto("/")
+    page.goto("/lookup")
     expect(page.get_by_role("progressbar", name="Fitting")).to_have_attribute("value", "3")
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#halt")).to_contain_text("The work was stopped.")

@@ -40,7 +40,7 @@ def test_a_link_from_elsewhere_opens_the_page_which_loads_nothing_from_elsewhere
 def test_no_field_can_name_a_path(client):
     key, model = client.upload("e.csv", ENTRIES), shutil.copy(GRIDS / "brass.h5", "mine.h5")
     assert "no longer has this file" in client.errors("file=e.csv&task=lookup")["file"]
-    assert "no longer has" in client.errors(f"file={key}&second=e.csv&task=lookup")["second"]
+    assert "no longer has" in client.errors(f"file={key}&second=e.csv&task=lookup")["more"]
     assert "no model" in client.errors(f"{E0}&model={model}")["model"]
     assert "no model" in client.errors(f"{E0}&compare={model}")["compare"]
     assert client.http.get("/static/../app.py").status_code == 404

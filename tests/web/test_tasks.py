@@ -36,7 +36,7 @@ def test_years_that_run_across_the_columns_can_be_chosen_as_the_year(client):
     key = client.upload("wide.csv", "Country,1990,2000\nPeru,65,70\nKenya,57,51\n")
     query = f"file={key}&task=lookup&sex=both&indicator=e0"
     for _ in range(2):
-        assert '<option value="year">' in client.answer(query)["parts"]["label_lists"]
+        assert client.answer(query)["labels"] == ["Country", "year"]
     assert len(client.agrees(f"{query}&by=columns&country_column=Country&year_column=year")) == 88
 
 
@@ -122,7 +122,7 @@ def test_deaths_are_fitted(client, more):
 def test_after_a_bad_area_the_plot_shows_the_chosen_areas_own_deaths(client):
     key = client.upload("d.csv", COUNTS.replace("North,5-14,0,900", "North,5-14,4,0"))
     query = f"file={key}&task=fit&sex=male"
-    assert 'the box "Leave out bad rows"' in client.errors(query)["task"]
+    assert 'the box "Leave out bad rows"' in client.errors(query)["result"]
     query += "&skip_invalid=yes"
     assert client.agrees(query)["area"].unique().tolist() == ["South"]
     assert run_python(client.code(query, "python"))["deaths"][0] == 6

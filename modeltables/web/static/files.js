@@ -1,43 +1,109 @@
-// Sends a chosen or dropped file to the server, and opens its page.
+// Sends a chosen, dropped or pasted file to the server, and opens the page with it.
 
-import { byId, complain, work } from "./work.js";
+import { currentFields, showErrors } from "./page.js";
+import { byId, complain, words, work } from "./work.js";
 
-const { mostBytes, tooLarge, page } = document.body.dataset;
+const { mostBytes, page } = document.body.dataset;
 const chooser = byId("chooser");
-let field = "file";
+let wantedSlot = "file";
 
-async function upload(file, name) {
-  if (file.size > Number(mostBytes)) return complain(tooLarge);
-  const address = `/upload?${new URLSearchParams({ name: file.name })}`;
-  const options = { method: "POST", body: file };
-  const answer = await work("Copying the file", address, (response) => response.json(), options);
-  if (!answer) return;
-  // Settings are kept for a second file, or for one that is chosen again from an old address.
-  const keeps = name === "second" || (page === "file" && !byId("form"));
-  const fields = new URLSearchParams(keeps ? location.search : "");
-  fields.set(name, answer.key);
-  location.assign(`/file?${fields}`);
+const slotOf = (name) => document.querySelector(`[data-slot="${name}"]`);
+const open = (fields) => location.assign(`/file?${fields}`);
+
+async function send(path, file) {
+  if (file.size > Number(mostBytes)) return complain(words("too-large"));
+  const address = `${path}?${new URLSearchParams({ name: file.name })}`;
+  return work(words("copying"), address, (response) => response.json(), { method: "POST", body: file });
 }
 
-document.addEventListener("click", ({ target }) => {
-  if (!target.dataset.pick) return;
-  field = target.dataset.pick;
-  chooser.value = "";
-  chooser.click();
-});
-chooser?.addEventListener("change", () => chooser.files.length && upload(chooser.files[0], field));
+async function upload(file, name) {
+  const answer = await send("/upload", file);
+  if (!answer) return;
+  let fields = new URLSearchParams();
+  if (page === "file") {
+    fields = currentFields();
+    // A file that is chosen again for an old address keeps its settings. An example's are dropped.
+    if (name === "file" && byId("credit")) fields = new URLSearchParams({ task: fields.get("task") });
+    else if (!slotOf(name).querySelector("[data-gone]")) forgetFile(fields, name);
+  }
+  fields.set(name, answer.key);
+  open(fields);
+}
 
+async function openModel(file) {
+  const answer = await send("/model", file);
+  if (!answer) return;
+  if (!answer.key) return showErrors(answer.errors);
+  const fields = currentFields();
+  fields.set("model", answer.key);
+  location.search = fields;
+}
+
+function forgetCorrections(fields, name) {
+  for (const field of slotOf(name).querySelectorAll(".panel [name]")) fields.delete(field.name);
+  return fields;
+}
+
+function forgetFile(fields, name) {
+  const ofLabels = [...document.querySelectorAll("[data-labels] select")].map((list) => list.name);
+  if (name === "file") {
+    if (fields.get("by") === "columns") fields.delete("by");
+    for (const field of ofLabels) fields.delete(field);
+  }
+  for (const field of [name, "shown"]) fields.delete(field);
+  return forgetCorrections(fields, name);
+}
+
+// Another task keeps the files, and the fields that it also has.
+function changeTask(event) {
+  event.preventDefault();
+  const fields = currentFields();
+  fields.set("task", event.target.dataset.task);
+  fields.delete("shown");
+  open(fields);
+}
+
+document.addEventListener("click", (event) => {
+  const { pick, paste, remove, undo, task } = event.target.dataset;
+  wantedSlot = pick ?? paste ?? wantedSlot;
+  if (pick) {
+    Object.assign(chooser, { value: "", accept: pick === "model" ? ".h5" : "" }).click();
+  } else if (paste) {
+    byId("paste").returnValue = byId("pasted").value = "";
+    byId("paste").showModal();
+  } else if (remove) open(forgetFile(currentFields(), remove));
+  else if (undo) open(forgetCorrections(currentFields(), undo));
+  else if (task) changeTask(event);
+});
+chooser.addEventListener("change", () => {
+  const [file] = chooser.files;
+  if (file) wantedSlot === "model" ? openModel(file) : upload(file, wantedSlot);
+});
+byId("paste").addEventListener("close", ({ target }) => {
+  const name = wantedSlot === "file" ? "pasted.txt" : `pasted-${wantedSlot}.txt`;
+  if (target.returnValue) upload(new File([byId("pasted").value], name), wantedSlot);
+});
+
+// A file goes to the place that it is dropped on, or else to the first.
+function markTarget(event) {
+  const target = event && (event.target.closest("[data-slot]") ?? slotOf("file") ?? document.body);
+  document.querySelector(".dropping")?.classList.remove("dropping");
+  target?.classList.add("dropping");
+  return target?.dataset.slot ?? "file";
+}
 document.addEventListener("dragover", (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
-  document.body.classList.add("dropping");
+  markTarget(event);
 });
-document.addEventListener("dragleave", () => document.body.classList.remove("dropping"));
+document.addEventListener("dragleave", () => markTarget(null));
 document.addEventListener("drop", (event) => {
   const { files } = event.dataTransfer;
   if (!files.length) return;
   event.preventDefault();
-  document.body.classList.remove("dropping");
-  if (files.length === 1) upload(files[0], "file");
-  else complain('Drop one file. You can then add another under "More ways to correct the reading".');
+  const name = markTarget(event);
+  markTarget(null);
+  if (files.length > 1) complain(words("one-file"));
+  else if (files[0].name.endsWith(".h5") && byId("model")) openModel(files[0]);
+  else upload(files[0], name);
 });

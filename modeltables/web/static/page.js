@@ -1,9 +1,10 @@
 // Sends the form to the server when it changes, and shows the answer. It computes nothing.
 
-import { abandon, byId, complain, work } from "./work.js";
+import { abandon, byId, complain, words, work } from "./work.js";
 
 const page = document.body.dataset.page;
 const form = byId("form");
+const isReady = form && !form.hasAttribute("data-waiting");
 // Milliseconds without a key before the form is sent. Reading a file takes longer than a lookup.
 const TYPING = page === "file" ? 500 : 60;
 const HALF_TYPED = 700; // and before an error is shown, as it may be in a half-typed value
@@ -19,11 +20,17 @@ function query() {
   return fields.toString();
 }
 
-// A group marked data-when="task: lookup fit" is shown, and sent, only with those choices.
+// Until the first file is there, the form lacks most fields, and the address keeps them.
+export function currentFields() {
+  return new URLSearchParams(isReady ? query() : location.search);
+}
+
+// A group marked data-when="by: country model" is shown, and sent, only with those choices.
 function showGroups() {
   for (const group of form.querySelectorAll("[data-when]")) {
     const [name, ...values] = group.dataset.when.split(/:? /);
-    group.hidden = group.disabled = !values.includes(form.elements[name].value || "none");
+    const value = new FormData(form).get(name) || "none";
+    group.hidden = group.disabled = !values.includes(value);
   }
 }
 
@@ -41,24 +48,23 @@ function changed(delay) {
 async function refresh(fields, typed) {
   const own = turn;
   history.replaceState(null, "", `?${fields}`);
-  sessionStorage.setItem(page, location.href);
   const headers = { "X-Width": plotWidth() };
-  const answer = await work("Working", `/${page}/answer?${fields}`, (r) => r.json(), { headers });
+  const answer = await work(words("working"), `/${page}/answer?${fields}`, (r) => r.json(), { headers });
   const failed = answer && Object.keys(answer.errors).length > 0;
   if (failed && typed) await new Promise((done) => setTimeout(done, HALF_TYPED));
   if (own !== turn) return;
   byId("result").removeAttribute("aria-busy");
-  if (!answer) return halt("The work was stopped.", true);
+  if (!answer) return halt(words("stopped"), true);
   show(answer);
   if (answer.task) {
     form.elements.task.value = answer.task;
-    return changed(0);
+    return location.replace(`?${query()}`);
   }
   const general = "result" in answer.errors;
-  halt(!failed ? "" : general ? "There is no result." : "There is no result yet. Please correct what is marked in red.");
-  const warned = byId("warnings").childElementCount ? ", with a warning" : "";
+  halt(!failed ? "" : words(general ? "no-result" : "correct"));
+  const warned = byId("warnings").childElementCount ? `. ${words("warned")}` : "";
   if (failed) return;
-  byId("status").textContent = answer.status + warned;
+  byId("status").textContent = (answer.status ?? "") + warned;
   if (wanted) download(wanted);
 }
 
@@ -74,7 +80,8 @@ function show(answer) {
     shownParts.set(id, html);
   }
   if (focused && document.activeElement.id !== focused) byId(focused)?.focus({ preventScroll: true });
-  for (const [id, text] of Object.entries(answer.placeholders ?? {})) byId(id).placeholder = text;
+  for (const [id, text] of Object.entries(answer.placeholders)) byId(id).placeholder = text;
+  if (answer.labels) offerLabels(answer.labels, answer.suggested);
   if (byId(`shown-${answer.shown}`)) byId(`shown-${answer.shown}`).checked = true;
   if (answer.models) offerModels(answer.models);
   showErrors(answer.errors);
@@ -87,9 +94,29 @@ function replace(part, html) {
   part.querySelector(".scroll")?.scrollTo({ left });
 }
 
+// The page may have chosen among the labels, and the form then shows its choice.
+function offerLabels(labels, suggested) {
+  for (const list of form.querySelectorAll("[data-labels] select")) {
+    const names = [...new Set([...labels, list.value])].filter(Boolean);
+    const chosen = list.value;
+    list.replaceChildren(list.options[0], ...names.map((name) => new Option(name)));
+    list.value = chosen;
+  }
+  if (!Object.keys(suggested).length) return;
+  for (const [name, value] of Object.entries(suggested)) {
+    const fields = [...form.querySelectorAll(`[name="${name}"]`)];
+    if (fields[0]?.type === "radio") fields.forEach((one) => (one.checked = one.value === value));
+    else if (fields[0]) fields[0].value = value;
+  }
+  showGroups();
+  asked = query();
+  history.replaceState(null, "", `?${asked}`);
+}
+
 function offerModels(models) {
   const list = byId("model");
-  const label = "Built from your files";
+  if (!list) return;
+  const label = words("your-models");
   const group = Object.assign(document.createElement("optgroup"), { label });
   const chosen = list.value;
   group.append(...Object.entries(models).map(([key, name]) => new Option(name, key)));
@@ -99,7 +126,7 @@ function offerModels(models) {
   if (!list.value) list.add(new Option(chosen, chosen, true, true));
 }
 
-function showErrors(errors) {
+export function showErrors(errors) {
   for (const place of form.querySelectorAll(".error")) place.innerHTML = "";
   byId("result-error").innerHTML = "";
   for (const field of form.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
@@ -107,28 +134,36 @@ function showErrors(errors) {
     const own = byId(`${name}-error`);
     const place = own && !own.parentElement.closest("fieldset[hidden]") ? own : byId("result-error");
     place.insertAdjacentHTML("beforeend", html);
-    place.closest("details")?.setAttribute("open", "");
+    unfold(place);
     const [link, other] = place.querySelectorAll("a[data-field]");
-    const field = byId(name === "reading" && link && !other ? link.hash.slice(1) : name);
-    if (field?.matches("input, select")) field.setAttribute("aria-invalid", "true");
+    const field = byId(name.endsWith("reading") && link && !other ? link.hash.slice(1) : name);
+    if (!field?.matches("input, select")) continue;
+    field.setAttribute("aria-invalid", "true");
+    unfold(field);
+  }
+}
+
+function unfold(element) {
+  for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) {
+    fold.open = true;
   }
 }
 
 // An old result must not be taken for that of the new values.
-function halt(words, stopped = false) {
-  byId("halt").hidden = !words;
+function halt(reason, stopped = false) {
+  byId("halt").hidden = !reason;
   byId("again").hidden = !stopped;
-  byId("halt-words").textContent = byId("status").textContent = words;
-  byId("result").classList.toggle("halted", Boolean(words));
+  byId("halt-words").textContent = byId("status").textContent = reason;
+  byId("result").classList.toggle("halted", Boolean(reason));
   byId("warnings").hidden = stopped;
-  if (words) wanted = null;
+  if (reason) wanted = null;
   if (stopped) asked = null;
 }
 
-async function download(ending) {
-  wanted = byId("result").hasAttribute("aria-busy") && ending;
+async function download({ download: ending, part }) {
+  wanted = byId("result").hasAttribute("aria-busy") && { download: ending, part };
   if (wanted) return; // it starts when the new result is there
-  await work("Writing the file", `/${page}/download.${ending}?${query()}`, async (response) => {
+  await work(words("writing"), `/${page}/download.${ending}?${query()}&part=${part}`, async (response) => {
     if (!response.ok) {
       byId("page-error").innerHTML = Object.values((await response.json()).errors).join(" ");
       return byId("page-error").scrollIntoView();
@@ -141,14 +176,15 @@ async function download(ending) {
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     const warnings = JSON.parse(response.headers.get("X-Warnings"));
-    if (warnings.length) complain(`The file was written, with a warning: ${warnings.join(" ")}`);
+    if (warnings.length) complain([words("written"), ...warnings].join(" "));
   });
 }
 
 async function copy(button) {
   await navigator.clipboard.writeText(byId(button.dataset.copy).textContent);
-  button.textContent = "Copied";
-  setTimeout(() => (button.textContent = "Copy"), 1500);
+  button.dataset.label ??= button.textContent;
+  button.textContent = words("copied");
+  setTimeout(() => (button.textContent = button.dataset.label), 1500);
 }
 
 function addEntry(button) {
@@ -160,7 +196,7 @@ function addEntry(button) {
 
 function typeEntry(list) {
   const box = Object.assign(document.createElement("input"), { id: list.id, name: list.name });
-  Object.assign(box, { placeholder: "such as 25q50 or e30", ariaLabel: list.ariaLabel });
+  Object.assign(box, { placeholder: words("other-entry"), ariaLabel: list.ariaLabel });
   list.replaceWith(box);
   box.focus();
 }
@@ -168,15 +204,21 @@ function typeEntry(list) {
 function goTo(link) {
   const field = byId(link.hash.slice(1));
   form.querySelector(`[name="by"][value="${field?.id}"]`)?.click();
-  field?.closest("details")?.setAttribute("open", "");
+  if (field) unfold(field);
   (field?.querySelector("select, input") ?? field)?.focus();
 }
 
-for (const link of document.querySelectorAll("nav a:not([aria-current])")) {
-  link.href = sessionStorage.getItem(link.dataset.page) ?? link.href;
+// The address holds every field, so the page comes back with the same inputs and result.
+for (const button of document.querySelectorAll("[data-language]")) {
+  button.addEventListener("click", () => {
+    const year = 365 * 24 * 3600;
+    document.cookie = `${document.body.dataset.cookie}=${button.dataset.language}; path=/; max-age=${year}; samesite=strict`;
+    if (isReady) history.replaceState(null, "", `?${query()}`);
+    location.reload();
+  });
 }
 
-if (form) {
+if (isReady) {
   form.addEventListener("input", ({ target }) => {
     if (target.selectedOptions?.[0].hasAttribute("data-other")) typeEntry(target);
     // A model is built once for its whole name, not for each letter.
@@ -189,7 +231,7 @@ if (form) {
   });
   document.addEventListener("click", (event) => {
     const { target } = event;
-    if (target.dataset.download) download(target.dataset.download);
+    if (target.dataset.download) download(target.dataset);
     else if (target.dataset.copy) copy(target);
     else if (target.id === "add-entry") addEntry(target);
     else if (target.matches("a[data-field]")) event.preventDefault(), goTo(target);

@@ -1,9 +1,9 @@
 // Requests to the server, with a bar that shows the progress of a long one.
 
 export const byId = (id) => document.getElementById(id);
+export const words = (id) => byId("words").content.getElementById(id).textContent;
 
 const PATIENCE = 400; // milliseconds before the bar appears
-const STOPPED = "The page cannot reach modeltables. Run modeltables serve again, and reload the page.";
 let running = null;
 
 export function abandon() {
@@ -21,7 +21,7 @@ export async function work(label, address, read, options = {}) {
     if (!response.ok && response.status !== 422) throw new Error(await response.text());
     return await read(response);
   } catch (error) {
-    if (!own.signal.aborted) complain(error instanceof TypeError ? STOPPED : error.message);
+    if (!own.signal.aborted) complain(error instanceof TypeError ? words("unreachable") : error.message);
     return null;
   } finally {
     clearInterval(timer);
