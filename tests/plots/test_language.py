@@ -60,7 +60,12 @@ DRAWINGS = {
 @pytest.fixture
 def marked(monkeypatch):
     """A language that puts each of our texts between brackets."""
-    monkeypatch.setattr(_messages, "translated", lambda t: t if t == "1,000" else f"[{t}]")
+
+    def translated(template):
+        has_words = re.search("[a-z]", re.sub("{.*?}", "", template))
+        return f"[{template}]" if has_words else template
+
+    monkeypatch.setattr(_messages, "translated", translated)
 
 
 @pytest.mark.parametrize("name", plots.__all__)
