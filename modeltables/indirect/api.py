@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from modeltables._api import ModelSource, Unnamed, contents_of
 from modeltables._errors import ModelTablesError, check_choice, warn
-from modeltables._messages import Message, Setting
+from modeltables._messages import Setting
 from modeltables.indirect import answers, classical, direct, reporting, sexes
 from modeltables.indirect.inquiry import CHILDREN, PARENTS, SIBLINGS, gather
 from modeltables.indirect.result import to_frame
@@ -19,7 +19,6 @@ from modeltables.report.bad_rows import ON_ERROR
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
 from modeltables.table.indexed import aligned
-from modeltables.table.names import in_english
 
 WORLD, WEST = Unnamed("world"), Unnamed("cd-west")
 METHODS = {
@@ -28,12 +27,6 @@ METHODS = {
     "siblings": ("classical", "timaeus-zaba-ali"),
 }
 _SEX_OF_PARENT = {"mother": "female", "father": "male"}
-
-
-def method_in_words(recorded: str) -> Message | str:
-    """The method that the `attrs` of a result name in English, as a message."""
-    methods = (direct.NAME, *classical.CITATIONS.values())
-    return next((method for method in methods if in_english(method) == recorded), recorded)
 
 
 def children(
