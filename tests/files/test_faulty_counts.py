@@ -104,3 +104,12 @@ def test_a_total_of_the_sexes_is_not_one_sex_in_silence():
     people = write("age,pop\n0-4,5000\n5-64,40000\n65+,4000\n", "p.csv")
     with warned("were not used"), warned('"k1" and "k2" add up to the counts'):
         mt.read_counts(deaths, exposure=people, sex="male")
+
+
+def test_a_negative_count_is_refused_and_no_lost_deaths_are_reported(recwarn):
+    counts = mt.read_counts(
+        write("age,deaths,pop\n0-14,-5,900\n15-64,1,2100\n65+,1,130"), sex="male"
+    )
+    assert not [str(warning.message) for warning in recwarn]
+    with refused("deaths is -5 at age 0-14"):
+        mt.fit(**counts)

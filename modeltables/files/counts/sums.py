@@ -167,7 +167,7 @@ def warn_of_absent_parts(deaths: Counts, labels: Sequence[str]) -> None:
 def count_lost(parts: Counts, added: Counts) -> None:
     """Warn of the counts that went into sums which lack another of their parts."""
     before, after = parts.by_area(), added.by_area()
-    if (lost := before.sum() - after.sum()) <= 1e-9 * before.sum():
+    if (lost := before.sum() - after.sum()) <= 1e-9 * abs(before.sum()):
         return
     if parts.measure == "deaths":
         fact = Message(
