@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice, listed
+from modeltables.table.identity import spelling
 from modeltables.table.keys import SEXES
 
 # What a table can be made from, best first. Deaths need exposure.
@@ -75,9 +76,16 @@ class Options:
 def options_of(**given: Any) -> Options:
     """Options from keywords, in which None leaves one unset."""
     for name in ("missing", "sum_over"):
-        given[name] = tuple(map(str, listed(given.get(name))))
-    given["omit_ages"] = ",".join(map(str, listed(given.get("omit_ages")))) or None
+        given[name] = tuple(map(_as_text, listed(given.get(name))))
+    given["omit_ages"] = ",".join(map(_as_text, listed(given.get("omit_ages")))) or None
+    if isinstance(given.get("sheet"), Real):
+        given["sheet"] = _as_text(given["sheet"])
     return Options(**{name: value for name, value in given.items() if value is not None})
+
+
+def _as_text(value: object) -> str:
+    """A whole number may come as a float, as all of R's do, and a file has -9, not -9.0."""
+    return spelling(value) if isinstance(value, float) and value.is_integer() else str(value)
 
 
 def letter_of(index: int) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables._messages import Message, Setting
 from modeltables.projection.series import Series, make_series
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, as_whole
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.regroup import split
@@ -27,6 +27,8 @@ def cohort(tables: LifeTable, *, age: int, year: int, beyond: str | None = None)
     >>> cohort(periods, age=90, year=2020).qx.round(6).tolist()
     [0.2, 0.3, 1.0]
     """
+    age = as_whole(age, "age")
+    born = int(year - age) if float(year).is_integer() else year - age
     series = make_series(core(tables), 2, Message("a cohort"))
     series = replace(series, tables=split(series.tables))
     ages = series.tables.ages[series.tables.ages >= age]
@@ -39,7 +41,7 @@ def cohort(tables: LifeTable, *, age: int, year: int, beyond: str | None = None)
         ages=ages,
         sex=series.squeeze(series.keys.sexes),
         open_ex=series.squeeze(np.array(last)),
-        labels=beside(keys, {"born": year - age}),
+        labels=beside(keys, {"born": born}),
         convention=series.tables.convention,
     )
 
@@ -98,10 +100,10 @@ def cohort_qx(series: Series, age: int, year: int, count: int, beyond: str | Non
         share = place - below
         return np.asarray(logs[:, below, lanes] * (1 - share) + logs[:, above, lanes] * share)
 
-    found = at_times(when)
+    log_rates = at_times(when)
     if beyond == "trend":
         back = min(_TREND_YEARS, years[-1] - years[0])
         now, then = (at_times(np.full(count, years[-1] - ago), exact=False) for ago in (0, back))
-        found += (now - then) / back * np.where(past, when - years[-1], 0)
-    mx = np.exp(found)
+        log_rates += (now - then) / back * np.where(past, when - years[-1], 0)
+    mx = np.exp(log_rates)
     return np.where(mx < 2 - 1e-12, 2 * mx / (2 + mx), 1)

@@ -82,7 +82,7 @@ class IndexFit(Fit):
         """
         years = self._series.ahead(to)
         most = _MOST_VALUES // (self._observed.size * len(years))
-        paths = int(paths)
+        paths = as_whole(paths, "paths")
         if not 1 <= paths <= most:
             raise ModelTablesError(
                 "paths must be from 1 to {most:,} here, not {paths:,}.", most=most, paths=paths

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, listed
 from modeltables._messages import Message
 from modeltables.table.ages import OLDEST_AGE
-from modeltables.table.arrays import Array, as_floats
+from modeltables.table.arrays import Array, as_floats, as_whole
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.names import Name
 from modeltables.table.regroup import split
@@ -37,21 +38,24 @@ def census_exposure(
     array([[ 39.,  88.],
            [ 47., 123.]])
     """
-    died, born = _surface(deaths, "deaths"), as_floats(births, "births")
-    if list(years) != list(range(years[0], years[0] + len(died))) or born.shape != (len(died),):
+    died, born = _surface(deaths, "deaths"), np.atleast_1d(as_floats(births, "births"))
+    years = [as_whole(year, "years") for year in listed(years)]
+    censuses = _by_year(censuses, "censuses")
+    after_census = _by_year(after_census or {}, "after_census")
+    if len(years) != len(died) or (np.diff(years) != 1).any() or born.shape != (len(died),):
         raise ModelTablesError("deaths and births need one row for each of consecutive years.")
     if years[0] - 1 not in censuses:
         raise ModelTablesError(
             "exposure in {year} needs a census of {before}.", year=years[0], before=years[0] - 1
         )
-    if unused := {*censuses} - {year - 1 for year in years} | {*(after_census or ())} - {*censuses}:
+    if unused := {*censuses} - {year - 1 for year in years} | {*after_census} - {*censuses}:
         raise ModelTablesError(
             "the census of {unused} is missing or precedes no year given.", unused=min(unused)
         )
     exposure, alive = np.empty_like(died), np.zeros(died.shape[1])
     for at, year in enumerate(years):
         if year - 1 in censuses:
-            late_deaths, late_births = (after_census or {}).get(year - 1, (0, 0))
+            late_deaths, late_births = after_census.get(year - 1, (0, 0))
             counted = as_floats(censuses[year - 1], Name(Message("a census")))
             if counted.shape != alive.shape or np.shape(late_deaths) not in ((), alive.shape):
                 raise ModelTablesError(
@@ -132,6 +136,8 @@ def denuit_goderniaux(
     >>> int(closed.ages[-1]), round(closed.entry("1q110"), 4)
     (130, 0.6703)
     """
+    limit = as_whole(limit, "limit")
+    start = None if start is None else as_whole(start, "start")
     return LifeTable(core(tables).map(lambda part: _close(split(part), limit, start, blend)))
 
 
@@ -179,6 +185,12 @@ def _close(table: Tables, limit: int, start: int | None, blend: bool) -> Tables:
     ending = Ending(source=np.array("denuit-goderniaux"))
     table = replace(table, ages=ages, qx=closed, given_ax=ax.reshape(shape), ending=ending)
     return replace(table, counts=None, uncertainty=None)
+
+
+def _by_year(given: Mapping[Any, Any], name: str) -> dict[int, Any]:
+    """A year may be a text, as the names of a list in R are."""
+    years = as_floats(list(given), name).tolist()
+    return {as_whole(year, name): value for year, value in zip(years, given.values(), strict=True)}
 
 
 def _surface(values: ArrayLike, name: str) -> Array:

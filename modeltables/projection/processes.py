@@ -8,9 +8,9 @@ import numpy as np
 from scipy.linalg import block_diag, toeplitz
 from scipy.optimize import brentq
 
-from modeltables._errors import ModelTablesError, import_extra, warn
+from modeltables._errors import ModelTablesError, import_extra, listed, warn
 from modeltables._messages import Setting
-from modeltables.table.arrays import Array
+from modeltables.table.arrays import Array, as_whole
 
 Order: TypeAlias = tuple[int, int, int]
 
@@ -80,7 +80,7 @@ class Reverting:
 class Arima:
     """ARIMA with drift for one index, through statsmodels."""
 
-    def __init__(self, index: Array, gaps: Array, order: Order) -> None:
+    def __init__(self, index: Array, gaps: Array, order: tuple[int, ...]) -> None:
         module = import_extra("statsmodels.tsa.arima.model", "arima")
         if len(order) != 3 or min(order) < 0 or order[1] > 2:
             raise ModelTablesError(
@@ -91,7 +91,7 @@ class Arima:
         if len(index) < sum(order) + 4:
             raise ModelTablesError(
                 "too few years: ARIMA{order} needs {count}.",
-                order=tuple(order),
+                order=order,
                 count=sum(order) + 4,
             )
         # On its own scale, a small index is below the optimiser's tolerances.
@@ -108,9 +108,7 @@ class Arima:
         with warnings.catch_warnings(action="ignore"):  # of starting values; the result is checked
             self.result = model.fit(method_kwargs={"maxiter": 500})
         if not self.result.mle_retvals["converged"]:
-            raise ModelTablesError(
-                "ARIMA{order} did not converge. Try a lower order.", order=tuple(order)
-            )
+            raise ModelTablesError("ARIMA{order} did not converge. Try a lower order.", order=order)
         if order[1] == 0:
             warn("with d = 0, the forecast returns to a straight line through the whole series.")
         named = dict(zip(self.result.param_names, self.result.params, strict=True))
@@ -137,7 +135,8 @@ def drifting(indices: Array, gaps: Array, arima: Order | None) -> list[RandomWal
     """One joint random walk, or else an ARIMA for each index."""
     if arima is None:
         return [RandomWalk(indices, gaps)]
-    return [Arima(index, gaps, arima) for index in indices.T]
+    order = tuple(as_whole(number, "arima") for number in listed(arima))
+    return [Arima(index, gaps, order) for index in indices.T]
 
 
 def paired_trends(
