@@ -117,7 +117,7 @@ any_file = together(
     counts_file,
     _choice(
         "--column",
-        ("qx", "mx", "lx", "px", "dx", "deaths", "exposure"),
+        ("qx", "mx", "lx", "px", "dx", "deaths", "exposure", "migrants"),
         "What the values are, if the file does not name them. A population is exposure.",
     ),
     _scale,

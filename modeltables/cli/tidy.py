@@ -12,8 +12,9 @@ from modeltables.cli.output import Output
 @click.command("tidy", cls=Command)
 @options.choice(
     "--kind",
-    ("tables", "entries"),
-    "Whether the file holds counts or rates by age, or entries. Default: what its headers show.",
+    ("tables", "entries", "censuses"),
+    "Whether the file holds counts or rates by age, entries, or the censuses, deaths and migrants "
+    'of "fit --censuses". Default: what its headers show.',
 )
 @reading.indicator
 @reading.any_file
