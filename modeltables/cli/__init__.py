@@ -14,6 +14,7 @@ import click
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning
 from modeltables._messages import Message
+from modeltables._notes import taking_notes
 from modeltables._version import __version__
 from modeltables.cli import language, wording
 from modeltables.cli.help import Group
@@ -27,8 +28,13 @@ COMMANDS = (
 
 class _Program(Group):
     def main(self, args: Sequence[str] | None = None, *more: Any, **keywords: Any) -> Any:
-        with language.spoken(language.asked_for(sys.argv[1:] if args is None else args)):
+        code, _ = language.take_option(sys.argv[1:] if args is None else args)
+        with language.spoken(code):
             return super().main(args, *more, **keywords)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        _, ctx.meta[wording.WORDS] = language.take_option(args)  # a workbook is always English
+        return super().parse_args(ctx, args)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -43,7 +49,7 @@ class _Program(Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with _warnings_as_lines():
+            with _warnings_as_lines(), taking_notes() as ctx.meta[wording.NOTES]:
                 super().invoke(ctx)
                 sys.stdout.flush()
         except ModelTablesError as error:

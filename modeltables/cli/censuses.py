@@ -7,7 +7,7 @@ import numpy as np
 
 from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
-from modeltables.cli.errors import BadParameter, UsageError
+from modeltables.cli.errors import BadParameter
 from modeltables.cli.terminal import note, remark
 from modeltables.report.censuses import CAUTION, FIT_STYLES, fitted_completeness
 from modeltables.report.text import aligned
@@ -58,13 +58,10 @@ def read(given: dict[str, Any]) -> dict[str, Any]:
 
     settings = reading.settings(given, *NAMES)
     settings["on_error"] = options.on_error(given)
-    if settings.get("migrants") != "0":
-        return read_censuses(given["file"], **settings)
-    options.not_with("--migrants 0", "migrants_per")
-    counts = read_censuses(given["file"], **settings | {"migrants": None})
-    if "migrants" in counts:
-        raise UsageError("--migrants 0 cannot go with a file that has a column of migrants.")
-    return counts | {"migrants": 0}
+    if given["migrants"] == "0":
+        options.not_with("--migrants 0", "migrants_per")
+        settings["migrants"] = 0
+    return read_censuses(given["file"], **settings)
 
 
 def note_completeness(tables: LifeTable, is_shown: bool) -> None:

@@ -55,7 +55,7 @@ def _check(ctx: click.Context, param: click.Parameter, code: str | None) -> None
         ctx.meta[_FLAG] = True
 
 
-# It only checks the code and stands in the help: `asked_for` has read it before click starts.
+# It only checks the code and stands in the help: `take_option` has read it before click starts.
 OPTION = click.Option(
     [_FLAG],
     metavar="CODE",
@@ -72,21 +72,25 @@ def was_typed() -> bool:
     return _FLAG in click.get_current_context().meta
 
 
-def asked_for(words: Sequence[str]) -> str:
-    """The language for a command line, which must be known before click finds a fault in it.
+def take_option(words: Sequence[str]) -> tuple[str, list[str]]:
+    """The language for a command line, and the line's other words.
 
-    >>> asked_for(["lookup", "--language=EN", "--", "--language", "es"])
-    'en'
+    The language must be known before click finds a fault in the line. An unknown one stays among
+    the words, for click to refuse.
+
+    >>> take_option(["info", "--language=EN", "--", "--language", "es"])
+    ('en', ['info', '--', '--language', 'es'])
     """
-    code = language()
-    for word, following in zip(words, [*words[1:], ""], strict=False):
-        if word == "--":
-            break
-        flag, sign, attached = word.partition("=")
-        typed = (attached if sign else following).lower()
+    code, others, left = language(), [], list(words)
+    while left and left[0] != "--":
+        flag, sign, attached = left[0].partition("=")
+        typed = (attached if sign else "".join(left[1:2])).lower()
         if flag == _FLAG and typed in languages():
             code = typed
-    return code
+            del left[: 1 if sign else 2]
+        else:
+            others.append(left.pop(0))
+    return code, others + left
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from modeltables.cli.wording import other_file
 from modeltables.model.contents import METHODS
 from modeltables.query import notices
 from modeltables.query.answer import Answer, look_up
+from modeltables.query.credits import note_lookup
 from modeltables.query.request import OBSERVED
 from modeltables.table.entries import join_names
 from modeltables.table.life_table import LifeTable, core
@@ -131,6 +132,7 @@ def _of_typed_entries(
     observed = {name: given[name] / scale for name in OBSERVED if given[name] is not None}
     keywords = keywords | observed | known_values(entries, given) | place.of({})
     answer = look_up(place.model, sex=given["sex"], **keywords)
+    note_lookup(answer)
     tables = notices.tell(answer, place.unnamed, "raise")
     heading = Message(
         "{model}, method {method}, by {entries}.",

@@ -1,6 +1,7 @@
 """Where results go: aligned text for people, or data at full precision."""
 
 import os
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -15,7 +16,7 @@ from modeltables._errors import ModelTablesError, listed, warn
 from modeltables._messages import Message
 from modeltables.cli.errors import UsageError
 from modeltables.cli.options import only_with
-from modeltables.cli.wording import worded
+from modeltables.cli.wording import NOTES, WORDS, as_option, worded
 from modeltables.report import columns
 from modeltables.report.headings import heading as heading_of
 from modeltables.report.text import aligned
@@ -121,9 +122,13 @@ class Output:
 
     def chunks(self, chunks: Iterable[Columns], heading: Message | None = None) -> None:
         if self.format != "text":
+            from modeltables.files.writing.about import Account
             from modeltables.files.writing.write import write_columns
 
-            write_columns(chunks, self.path, self.format)
+            meta = click.get_current_context().meta
+            command = shlex.join(["modeltables", *meta[WORDS]])
+            account = Account(meta[NOTES], command, spell=as_option)
+            write_columns(chunks, self.path, self.format, account, self._styles)
             return
         with self._text() as file:
             for number, chunk in enumerate(chunks):

@@ -11,6 +11,8 @@ from modeltables._messages import Message, Setting
 
 # Keys of the context's `meta`, which the program and its command share.
 COMMAND = "modeltables.command"
+WORDS = "modeltables.words"
+NOTES = "modeltables.notes"
 _RENAMED = "modeltables.renamed"
 # The option to name if the command has none for the setting itself.
 _OTHERWISE = {"reference_where": "where"}

@@ -165,7 +165,7 @@ def test_no_migrants_can_be_said_for_areas_with_unlike_open_ages():
     close(run_csv("fit --censuses", words, "--columns e15")["e15"], E15, abs=0.3)
     assert "comes mostly from the model" in run("fit --censuses", words).stderr
     path = one_file(with_emigrants(), (*NAMES, "migrants"), sex="male", year1=2000, year2=2010)
-    run("completeness", path, "--deaths-per period --migrants 0", code=2)
+    run("completeness", path, "--deaths-per period --migrants 0", code=1)
 
 
 def test_a_total_beside_the_years_of_deaths_is_left_out():
