@@ -15,7 +15,7 @@ from modeltables.query import notices
 from modeltables.query.answer import look_up
 from modeltables.query.credits import note_lookup, note_model
 from modeltables.report.bad_rows import ON_ERROR
-from modeltables.table.arrays import Array, frozen
+from modeltables.table.arrays import Array, as_whole, frozen
 from modeltables.table.entries import parse_entries
 from modeltables.table.history import recorded
 from modeltables.table.indexed import aligned
@@ -365,6 +365,8 @@ def smooth(
 
     patterns, contents = core(observed, "observed"), contents_of(model)
     note_model(contents)
+    if ages is not None:
+        ages = [as_whole(age, "ages") for age in listed(ages)]
     return smooth_patterns(patterns, contents, fit, ages, convention)
 
 
