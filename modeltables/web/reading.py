@@ -96,7 +96,7 @@ class Files:
             return source
         if "sex" in self._task.shared:
             corrections = self._typed("", ["sex"]) | corrections
-        settings = {"kind": "entries" if slot.kind == "entries" else "tables"}
+        settings = {"kind": slot.kind if slot.kind in ("entries", "censuses") else "tables"}
         if slot.measure and "column" not in corrections.keywords:
             settings["column"] = slot.measure
         copy_name = f"{PurePosixPath(source.name).stem}-{name}.csv"

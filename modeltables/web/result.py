@@ -41,6 +41,14 @@ class Plot:
     leads: bool = False
 
 
+@dataclass(frozen=True)
+class Link:
+    """A way on to another task."""
+
+    label: Message
+    fields: Mapping[str, str]  # all those of its address
+
+
 @dataclass
 class Result:
     title: Message
@@ -52,6 +60,7 @@ class Result:
     notes: list[Message] = field(default_factory=list)
     parts: list[Frame | Plot] = field(default_factory=list)  # shown in this order
     areas: Frame | None = None  # if there are no tables: a row for each area that can be chosen
+    links: list[Link] = field(default_factory=list)
     built: Built | None = None
     plot: Plot | None = None  # of one table, in place of the usual
 

@@ -41,7 +41,7 @@ def side_by_side(
         frame, header = read(columns.options_for(kind)), _HEADERS[measure_of(kind)]
         if header not in frame:
             raise ModelTablesError("it holds no deaths and no population.")
-        keys = frame.loc[:, :"age"]  # type: ignore[misc]
+        keys = frame.loc[:, :"age"]
         frames[_HEADERS[kind]] = keys.assign(**{_HEADERS[kind]: frame[header]})
     first, *others = frames.values()
     shared = [name for name in first.columns[:-1] if all(name in other for other in others)]

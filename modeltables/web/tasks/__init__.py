@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from modeltables._messages import Message
 from modeltables.files.inspection import Inspection
+from modeltables.files.kinds import RELATIVES
 from modeltables.web import corrections
 from modeltables.web.task import MAIN, Slot, Task
-from modeltables.web.tasks import counts, entries, tables
+from modeltables.web.tasks import answers, censuses, completeness, counts, entries, tables
 
 
 class Start(NamedTuple):
@@ -32,12 +33,12 @@ STARTS = {
     "censuses": Start(
         Message("Two censuses, with or without deaths"),
         Message("The mortality between them, and the completeness of the register of deaths."),
-        [],
+        [censuses.FIT, completeness.MEASURE],
     ),
     "answers": Start(
         Message("Answers about children and parents"),
         Message("Children ever born and surviving, or orphanhood, from a census or a survey."),
-        [],
+        answers.TASKS,
     ),
     "tables": Start(
         Message("My own tables"),
@@ -64,6 +65,8 @@ def start_of(task: Task) -> Start | None:
 
 def likely_task(inspection: Inspection) -> str:
     """The task to start with, or none if the file cannot be read yet."""
+    if inspection.kind in ("censuses", *RELATIVES):  # even if it still lacks a date
+        return inspection.kind
     roles = {column.role.partition(",")[0] for column in inspection.columns}
     if {"deaths", "exposure"} <= roles and not roles & {"qx", "mx", "lx"}:
         return counts.FIT.name
