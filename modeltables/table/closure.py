@@ -1,14 +1,35 @@
 """The open group: a Kannisto curve, with the logit of the hazard linear in age."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from modeltables.table.arrays import Array
+from modeltables.table.blockwise import once_for_ages
 
 _FITTED_YEARS = 15
 GOMPERTZ = 1e9
 _FLAT = 1e-7  # a slope at which the curve is a constant hazard
+
+
+class _Line(NamedTuple):
+    """The least-squares line through the last closed groups."""
+
+    n: Array  # their widths, as a column
+    to_slope: Array  # weights on their logits
+    middle: float  # their mean age, less the open age
+
+
+@once_for_ages
+def _line(ages: Array) -> _Line:
+    first = int(np.searchsorted(ages, ages[-1] - _FITTED_YEARS))
+    first = max(min(first, len(ages) - 3), 0)
+    middle = (ages[first:-1] + ages[first + 1 :]) / 2 - ages[-1]
+    centred = middle - middle.mean()
+    with np.errstate(invalid="ignore"):  # one group has no slope
+        to_slope = centred / (centred @ centred)
+    return _Line(np.diff(ages[first:])[:, None].astype(float), to_slope, middle.mean())
 
 
 def fit_kannisto(hazard: Array, ages: Array) -> tuple[Array, Array, Array]:
@@ -18,16 +39,13 @@ def fit_kannisto(hazard: Array, ages: Array) -> tuple[Array, Array, Array]:
     the factor is so large that the curve is Gompertz's. Where rates do not rise, the three
     describe a constant hazard at the mean rate of those groups.
     """
-    first = int(np.searchsorted(ages, ages[-1] - _FITTED_YEARS))
-    first = max(min(first, len(hazard) - 2), 0)
-    rate = hazard[first:] / np.diff(ages[first:])[:, None]
-    middle = (ages[first:-1] + ages[first + 1 :]) / 2 - ages[-1]
-    centred = middle - middle.mean()
+    line = _line(ages)
+    rate = hazard[-len(line.n) :] / line.n
     with np.errstate(divide="ignore", invalid="ignore"):
-        factor = np.where((rate >= 1).any(axis=0), GOMPERTZ, 1)
+        factor = np.where((rate >= 1).any(axis=0), GOMPERTZ, 1.0)
         logit = np.log(rate / (factor - rate))
-        slope = (centred / (centred @ centred)) @ logit
-        level = logit.mean(axis=0) - slope * middle.mean()
+        slope = line.to_slope @ logit
+        level = logit.sum(axis=0) / len(logit) - slope * line.middle
     flat = ~((slope > _FLAT) & np.isfinite(level))
     if flat.any():
         level[flat], slope[flat], factor[flat] = 0, _FLAT, 2 * rate[:, flat].mean(axis=0)
@@ -53,12 +71,22 @@ def kannisto_hazard(level: Array, slope: Array, years: Array) -> Array:
 def open_expectancy(hazard: Array, ages: Array) -> Array:
     """Life expectancy at the open age, for a (groups, rows) block."""
     level, slope, factor = fit_kannisto(hazard, ages)
-    (nodes, weights), scale = _quadrature(), np.where(is_constant(slope), 1, factor)
+    (nodes, weights), constant = _quadrature(), is_constant(slope)
+    power = np.where(constant, 1, factor) / slope
+    start = 1 / (1 + np.exp(-level))
     # Integrate survival up to a cumulative hazard of 14, past which one in a million is left.
-    span = np.log1p(np.expm1(14 * slope / scale) * (1 + np.exp(-level))) / slope
-    survival = np.exp(-scale * kannisto_hazard(level, slope, nodes * span))
-    with np.errstate(divide="ignore"):
-        ex: Array = np.where(is_constant(slope), 2 / factor, span * (weights @ survival))
+    rise = np.log1p(np.expm1(14 / power) / start)  # of the logit, until then
+    # This is exp(-factor * kannisto_hazard), in one array.
+    survival = nodes * rise
+    np.expm1(survival, out=survival)
+    survival *= start
+    np.log1p(survival, out=survival)
+    survival *= -power
+    np.exp(survival, out=survival)
+    ex: Array = rise / slope * (weights @ survival)
+    if constant.any():
+        with np.errstate(divide="ignore"):
+            ex[constant] = 2 / factor[constant]
     return ex
 
 

@@ -3,14 +3,29 @@
 Every function takes blocks of shape (groups, rows), and sex codes of shape () or (rows,).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables.table import fitted
 from modeltables.table.arrays import RADIX, Array, to_quotient
+from modeltables.table.blockwise import once_for_ages
 from modeltables.table.closure import curve_names, fit_kannisto, open_expectancy
 
 CONVENTIONS = ("modern", "partida", "coale-demeny")
+
+
+class _Groups(NamedTuple):
+    """What ax needs to know of the closed groups."""
+
+    n: Array  # their widths, as a column
+    single: Array  # those of one year
+    # The slope of ln mx is taken between a group's two neighbours, except in the outer groups.
+    outer: Array
+    before_outer: Array
+    after_outer: Array
+    share_of_fall: Array  # a group's width, over the years between the two that give its slope
 
 
 def _with_both(male: list[float], female: list[float]) -> Array:
@@ -71,15 +86,14 @@ def finite_hazard(hazard: Array, ages: Array) -> Array:
 
 def closed_ax(hazard: Array, ages: Array, sex: Array, convention: str) -> Array:
     """ax of the closed groups, from their finite hazards."""
-    n = np.diff(ages)
+    groups = _groups(ages)
     if convention != "modern":
-        ax = np.repeat(n[:, None] / 2, hazard.shape[1], axis=1)
-    elif (n == 1).all():
+        ax = np.repeat(groups.n / 2, hazard.shape[1], axis=1)
+    elif len(groups.single) == len(hazard):
         ax = _single_year_ax(hazard)
     else:
-        ax = _sloped_ax(hazard, ages)
-        single = np.flatnonzero(n == 1)
-        ax[single] = _single_year_ax(hazard[single])
+        ax = _sloped_ax(hazard, groups)
+        ax[groups.single] = _single_year_ax(hazard[groups.single])
     if ages[0] > 0 or convention == "partida":
         return ax
     q0 = to_quotient(hazard[0])
@@ -151,11 +165,8 @@ def _single_year_ax(hazard: Array) -> Array:
     return ax
 
 
-def _sloped_ax(hazard: Array, ages: Array) -> Array:
-    """The mean of deaths that fall off as exp(-z t) over the group, z = H - slope of ln mx.
-
-    To first order this is Greville's n/2 - n z/12, but it stays within (0, n).
-    """
+@once_for_ages
+def _groups(ages: Array) -> _Groups:
     n = np.diff(ages)
     groups = np.arange(len(n))
     # Infancy is no guide to the slope at the next age.
@@ -163,31 +174,51 @@ def _sloped_ax(hazard: Array, ages: Array) -> Array:
     after = np.minimum(groups + 1, len(n) - 1)
     middle = ages[:-1] + n / 2
     reach = np.where(after > before, middle[after] - middle[before], np.inf)
-    falls = np.zeros((len(n), len(n)))
-    falls[groups, before] += n / reach
-    falls[groups, after] -= n / reach
-    rate = hazard * (1 / n[:, None])
-    rate += 1e-15
-    z = falls.dot(np.log(rate, out=rate))
+    outer = np.flatnonzero(after - before < 2)
+    return _Groups(
+        n=n[:, None].astype(float),
+        single=np.flatnonzero(n == 1),
+        outer=outer,
+        before_outer=before[outer],
+        after_outer=after[outer],
+        share_of_fall=(n / reach)[:, None],
+    )
+
+
+def _sloped_ax(hazard: Array, groups: _Groups) -> Array:
+    """The mean of deaths that fall off as exp(-z t) over the group, z = H - slope of ln mx.
+
+    To first order this is Greville's n/2 - n z/12, but it stays within (0, n).
+    """
+    # Two arrays serve every step, so that they stay in the cache.
+    work, z = np.empty(hazard.shape), np.empty(hazard.shape)
+    np.multiply(hazard, 1 / groups.n, out=work)
+    work += 1e-15
+    log_rate = np.log(work, out=work)
+    np.subtract(log_rate[:-2], log_rate[2:], out=z[1:-1])
+    z[groups.outer] = log_rate[groups.before_outer] - log_rate[groups.after_outer]
+    z *= groups.share_of_fall
     # A group with no deaths would give its neighbours an endless slope.
-    np.clip(z, -1.5, 1.5, out=z)
+    z.clip(-1.5, 1.5, out=z)
     z += hazard
+    near = np.flatnonzero(np.abs(z, out=work) < 1e-3)  # where the two terms of ax cancel
+    first_order = 0.5 - z.take(near) / 12
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        ax: Array = np.divide(1, z)
-        ax -= np.divide(1, np.expm1(z, out=rate), out=rate)
-    near = np.abs(z, out=rate) < 1e-3  # where the two terms cancel
-    if near.any():
-        ax[near] = 0.5 - z[near] / 12
-    ax *= n[:, None]
+        np.divide(1, np.expm1(z, out=work), out=work)
+        ax: Array = np.divide(1, z, out=z)
+        ax -= work
+    ax.put(near, first_order)
+    ax *= groups.n
     return ax
 
 
 def _modern_a0(q0: Array, sex: Array) -> Array:
-    piece = (q0 > _A0_LIMITS[:, np.atleast_1d(sex)]).sum(axis=0, dtype=np.int8) + 5 * sex
-    intercept, slope = _A0_INTERCEPT.take(piece), _A0_SLOPE.take(piece)
+    passed = (q0 > _A0_LIMITS[:, sex.reshape(-1)]).sum(axis=0, dtype=np.int8)
+    piece = (passed + 5 * sex).astype(np.intp)
+    intercept, slope = _A0_INTERCEPT[piece], _A0_SLOPE[piece]
     # m0 = q0 / (1 - q0 + a0 q0) with a0 linear in m0 is a quadratic.
-    half = (1 - q0 + intercept * q0) / 2
-    a0: Array = intercept + slope * q0 / (half + np.sqrt(half**2 + slope * q0**2))
+    half, rise = (1 - q0 + intercept * q0) * 0.5, slope * q0
+    a0: Array = intercept + rise / (half + np.sqrt(half * half + rise * q0))
     return a0
 
 
