@@ -187,7 +187,7 @@ def test_a_file_of_entries_that_r_wrote_is_read_as_the_original():
     by_r = '"","area","sex","X5q0","X45q15","X45q15_low","X45q15_high"\n'
     by_r += '"1","A","male",0.05,0.2,0.18,0.22\n'
     expected = mt.read_entries(write(plain))
-    expected.insert(0, "column 1", "1")  # R's names of the rows, which may be those of areas
+    expected.insert(0, "column 1", 1)  # R's names of the rows, which may be those of areas
     pd.testing.assert_frame_equal(mt.read_entries(write(by_r)), expected)
     chosen = mt.read_entries(write(by_r), indicators="X5q0")
     assert list(chosen) == ["column 1", "area", "sex", "5q0"]
