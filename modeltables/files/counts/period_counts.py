@@ -234,11 +234,9 @@ def _count_unused(events: Counts, pairs: pd.DataFrame) -> None:
     # A lone row stands for the whole period, whatever part of it its label names.
     is_lone = (pairs["weight"] > 0).groupby(pairs["area"]).transform("sum") == 1
     shares = (pairs["inside"] / (pairs["stop"] - pairs["start"])).where(
-        ~is_lone, pairs["weight"] > 0
+        ~is_lone, (pairs["weight"] > 0).astype(float)
     )
-    unused = (
-        (1 - shares.astype(float).groupby(pairs["event"]).sum()).reindex(rows, fill_value=0).clip(0)
-    )
+    unused = (1 - shares.groupby(pairs["event"]).sum()).reindex(rows, fill_value=0).clip(0)
     if (unused > 1e-9).any():
         warn(
             "{file}: what lies outside the period between the censuses is left out, which is a "
