@@ -62,8 +62,8 @@ def check_deaths(areas: Areas) -> tuple[ByAge, ByAge]:
     """The deaths and the exposure, with 0 in both where either is missing."""
     deaths, exposure = areas.counts["deaths"], areas.counts["exposure"]
     groups, faults = areas.groups, areas.faults
-    check_counts("deaths", deaths, groups, faults)
-    check_counts("exposure", exposure, groups, faults)
+    check_counts(Message("deaths"), deaths, groups, faults)
+    check_counts(Message("exposure"), exposure, groups, faults)
     _check_ratios(deaths, exposure, groups, faults)
     is_held = ~np.isnan(deaths) & (exposure > 0)
     check_overlap(is_held, groups, faults)
@@ -121,7 +121,7 @@ def check_population(population: Any, ages: Any, areas: Areas) -> ByAge | None:
             shape=counts.shape,
             batch=areas.keys.batch,
         ) from None
-    check_counts("population", counts, groups, areas.faults)
+    check_counts(Message("population"), counts, groups, areas.faults)
     is_held = ~np.isnan(counts)
     check_overlap(is_held, groups, areas.faults)
     return ByAge(np.nan_to_num(counts), groups, is_held)
