@@ -66,7 +66,12 @@ def read_censuses(
     (2000.0, 2010.0)
     """
     if isinstance(migrants, int | float):
-        given = {"years": years, "second": second, "deaths": deaths, "deaths_per": deaths_per}
+        given: dict[str, Any] = {
+            "years": years,
+            "second": second,
+            "deaths": deaths,
+            "deaths_per": deaths_per,
+        }
         return _with_no_migrants(read_censuses(path, **given | reading), migrants, migrants_per)
     options = count_options(reading)
     has_deaths = deaths is not None or deaths_per is not None
