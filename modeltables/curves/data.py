@@ -15,8 +15,11 @@ class ReadOnly:
     def __post_init__(self) -> None:
         self.__setstate__(vars(self))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({k: frozen(v) if type(v) is np.ndarray else v for k, v in state.items()})
+    def __setstate__(self, state: dict[str, Any] | tuple[dict[str, Any], dict[str, Any]]) -> None:
+        if isinstance(state, tuple):  # its history is in a slot, which pickle keeps apart
+            state = state[0] | state[1]
+        for name, value in state.items():
+            object.__setattr__(self, name, frozen(value) if type(value) is np.ndarray else value)
 
 
 def check_series(values: object, ages: object, name: str) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from modeltables.curves.data import ReadOnly, check_series, even_step, percent_e
 from modeltables.curves.laws import LAWS, Law, Numbers
 from modeltables.table.ages import check_ages
 from modeltables.table.arrays import RADIX, Array, as_floats, to_quotient
+from modeltables.table.history import HasHistory, recorded
 from modeltables.table.inputs import Inputs
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.names import Name
@@ -24,7 +25,7 @@ _CHILDHOOD = 5  # no law here describes the ages before it
 
 
 @dataclass(frozen=True, eq=False)
-class SurvivalFit(ReadOnly):
+class SurvivalFit(HasHistory, ReadOnly):
     """A survival law with its parameters.
 
     >>> fit = fit_survival([1, 0.5, 0.25], "exponential", ages=[0, 10, 20])
@@ -59,6 +60,7 @@ class SurvivalFit(ReadOnly):
         """The force of mortality at any ages, per year."""
         return self._evaluate(age)[1]
 
+    @recorded
     def table(self, ages: ArrayLike | None = None) -> LifeTable:
         """The curve as a life table, by default on the ages of the table that it was fitted to.
 
@@ -112,6 +114,7 @@ def with_parameters(
     return replace(fit, parameters=parameters, _source=source)
 
 
+@recorded
 def fit_survival(
     data: LifeTable | ArrayLike,
     law: str,

@@ -14,6 +14,7 @@ from modeltables.projection.fit import Fit
 from modeltables.projection.forecast_checks import Forecast, checked_forecast
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array, as_floats
+from modeltables.table.history import recorded
 from modeltables.table.inputs import Inputs
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.tables import Tables
@@ -106,6 +107,7 @@ def _takes(form: str, values: Array) -> bool:
     return scale is np.positive or positive or (scale is np.reciprocal and bool((values < 0).all()))
 
 
+@recorded
 def law_trend(
     tables: LifeTable,
     *,
@@ -153,6 +155,7 @@ class _LawTrend(Fit):
         self._series, self._values = series, values
         self._last, self._forms = [own[-1] for own in fits], forms
 
+    @recorded
     def forecast(self, to: float) -> LifeTable:
         years = self._series.ahead(to)
         try:

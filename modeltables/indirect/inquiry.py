@@ -15,6 +15,7 @@ from modeltables.indirect.ladder import Ladder, ladder_of
 from modeltables.model.contents import Contents
 from modeltables.model.countries import countries
 from modeltables.model.country_names import Country, find_country
+from modeltables.query.credits import note_model
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
 from modeltables.table.identity import numbered
@@ -168,6 +169,8 @@ def gather(
     if country is not None:
         named = _countries(names, place_of_row, faults)
     models = [model or _regional_model(place) for place in named]
+    for chosen, place in zip(models, named, strict=True):
+        note_model(chosen, countries=[place.name] if place else [])
     return Inquiry(question, in_groups, keys, dates, mean_ages, models, named, place_of_row, faults)
 
 

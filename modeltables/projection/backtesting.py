@@ -1,6 +1,5 @@
 """Rank methods by how well they forecast years that they did not see."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, warn
 from modeltables._messages import Message, in_turn
+from modeltables._notes import silenced
 from modeltables.projection.fit import Fit
 from modeltables.projection.index_fit import IndexFit
 from modeltables.projection.rates import without_thin_ages
@@ -56,7 +56,7 @@ def backtest(
     for name, method in methods.items():
         try:
             # The score itself shows what a method's warnings are about.
-            with warnings.catch_warnings(action="ignore", category=ModelTablesWarning):
+            with silenced(ModelTablesWarning):
                 fit, to = method(seen), series.years[-1] + series.span / 2
                 future = (
                     fit.forecast(to, start=start) if isinstance(fit, IndexFit) else fit.forecast(to)

@@ -13,11 +13,13 @@ from modeltables.projection.processes import Order, paired_trends
 from modeltables.projection.rates import ALL_DIE, NO_DEATHS, Rates
 from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array, to_hazard, to_quotient
+from modeltables.table.history import recorded
 from modeltables.table.life_table import LifeTable, core
 
 _AGES = range(55, 100)
 
 
+@recorded
 def cbd(
     tables: LifeTable, *, ages: Sequence[int] | None = None, arima: Order | None = None
 ) -> IndexFit:

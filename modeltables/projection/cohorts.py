@@ -8,6 +8,7 @@ from modeltables._errors import ModelTablesError, check_choice
 from modeltables._messages import Message, Setting
 from modeltables.projection.series import Series, make_series
 from modeltables.table.arrays import Array, as_whole
+from modeltables.table.history import recorded
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.regroup import split
@@ -16,6 +17,7 @@ BEYOND = ("hold", "trend")
 _TREND_YEARS = 20
 
 
+@recorded
 def cohort(tables: LifeTable, *, age: int, year: int, beyond: str | None = None) -> LifeTable:
     """The single-year table of those aged `age` in `year`, for each group or path of a series.
 

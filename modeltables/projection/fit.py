@@ -10,6 +10,7 @@ import pandas as pd
 
 from modeltables.projection.series import Series
 from modeltables.table.arrays import Array, frozen
+from modeltables.table.history import HasHistory
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable
 from modeltables.table.mixed import shared
@@ -18,7 +19,7 @@ from modeltables.table.mixed import shared
 Parameters: TypeAlias = Mapping[str, tuple[str, Array]]
 
 
-class Fit(ABC):
+class Fit(HasHistory, ABC):
     """A method of projection, fitted to a series of tables.
 
     >>> import modeltables as mt

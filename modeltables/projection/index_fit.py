@@ -16,6 +16,7 @@ from modeltables.projection.rates import can_merge
 from modeltables.projection.series import Series
 from modeltables.projection.spread import ForecastErrors, Link
 from modeltables.table.arrays import Array, as_whole
+from modeltables.table.history import recorded
 from modeltables.table.life_table import LifeTable, with_column
 from modeltables.table.tables import Tables
 
@@ -61,6 +62,7 @@ class IndexFit(Fit):
         self._series, self._link, self._indices, self._observed = series, link, indices, observed
         self._held = held
 
+    @recorded
     def forecast(self, to: float, *, start: str = "fitted", drift_error: bool = True) -> LifeTable:
         """The central tables up to the year `to`, as a batch (years) or (groups, years).
 
@@ -73,6 +75,7 @@ class IndexFit(Fit):
         errors = self._errors(outlooks, mean, years, factor)
         return LifeTable(replace(self._central(mean, years, factor), uncertainty=errors))
 
+    @recorded
     def simulate(
         self, to: float, *, paths: int, seed: int, start: str = "fitted", drift_error: bool = True
     ) -> LifeTable:

@@ -12,12 +12,14 @@ from modeltables.projection.processes import Order, Process, Reverting, drifting
 from modeltables.projection.rates import Rates
 from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array
+from modeltables.table.history import recorded
 from modeltables.table.keys import SEXES
 from modeltables.table.life_table import LifeTable
 
 _CYCLES = 5000
 
 
+@recorded
 def lee_carter(
     tables: LifeTable,
     *,
@@ -55,6 +57,7 @@ def lee_carter(
     return _single(rates, a, b, k, arima, {})
 
 
+@recorded
 def lee_carter_poisson(
     tables: LifeTable, *, ages: Sequence[int] | None = None, arima: Order | None = None
 ) -> IndexFit:
@@ -110,6 +113,7 @@ def lee_carter_poisson(
     return _single(rates, a, b, k, arima, scores)
 
 
+@recorded
 def li_lee(
     tables: LifeTable, *, ages: Sequence[int] | None = None, arima: Order | None = None
 ) -> IndexFit:

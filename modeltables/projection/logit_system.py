@@ -13,12 +13,14 @@ from modeltables.projection.rates import FEWEST_YEARS, without_thin_ages
 from modeltables.projection.series import Series, make_series
 from modeltables.projection.spread import Link
 from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.history import recorded
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.logit import fit_line, from_logits, line_ages, to_logits
 from modeltables.table.patterns import hazards_on
 from modeltables.table.tables import Tables
 
 
+@recorded
 def logit_trend(
     tables: LifeTable,
     *,

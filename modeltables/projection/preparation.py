@@ -11,6 +11,7 @@ from modeltables._errors import ModelTablesError, listed
 from modeltables._messages import Message
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array, as_floats, as_whole
+from modeltables.table.history import recorded
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.names import Name
 from modeltables.table.regroup import split
@@ -122,6 +123,7 @@ def smooth_thin_plate(values: ArrayLike, *, smoothing: float) -> Array:
     return np.asarray(spline(cells)).reshape(surface.shape)
 
 
+@recorded
 def denuit_goderniaux(
     tables: LifeTable, *, limit: int = 130, start: int | None = None, blend: bool = False
 ) -> LifeTable:

@@ -13,6 +13,7 @@ from modeltables.projection.forecast_checks import Forecast, checked_forecast
 from modeltables.projection.series import Series, make_series
 from modeltables.table.ages import abridged_ages
 from modeltables.table.arrays import RADIX, Array
+from modeltables.table.history import recorded
 from modeltables.table.inputs import Inputs
 from modeltables.table.life_table import LifeTable, core
 from modeltables.table.tables import Ending, Tables
@@ -27,6 +28,7 @@ _NEEDS_A_FALL = Message(
 )
 
 
+@recorded
 def markov(
     tables: LifeTable,
     *,
@@ -102,6 +104,7 @@ class _MarkovFit(Fit):
             if given:
                 self._rules["ax"] = series.squeeze(last.ax)
 
+    @recorded
     def forecast(self, to: float) -> LifeTable:
         years, deaths = self._series.ahead(to), [self._series.tables.dx[:, -1, :, None]]
         start = self._tables(deaths, self.years[-1:])

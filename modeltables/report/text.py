@@ -14,13 +14,18 @@ _STYLES = {
 RANKING_STYLES = {"error": ".4f", "years_error": ".3f"}
 
 
+def style_of(name: str, values: Array, styles: Mapping[str, str] | None = None) -> str:
+    """The format of a column's numbers. `styles` outrank the usual ones."""
+    if values.dtype.kind != "f":
+        return ""
+    decimals = decimals_of(name)
+    usual = _STYLES.get(name, ".6g") if decimals is None else f".{decimals}f"
+    return (styles or {}).get(name, usual)
+
+
 def as_texts(name: str, values: Array, styles: Mapping[str, str] | None = None) -> list[str]:
-    """The cells of a column, with a dash for no value. `styles` outrank the usual formats."""
-    style = ""
-    if values.dtype.kind == "f":
-        decimals = decimals_of(name)
-        usual = _STYLES.get(name, ".6g") if decimals is None else f".{decimals}f"
-        style = (styles or {}).get(name, usual)
+    """The cells of a column, with a dash for no value."""
+    style = style_of(name, values, styles)
     return ["-" if v is None or v != v else format(v, style) for v in values.tolist()]
 
 

@@ -1,12 +1,12 @@
 """The columns of a file that holds censuses side by side, perhaps with deaths and migrants."""
 
 import re
-import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
+from modeltables._notes import silenced
 from modeltables.files.formats.sheet import Source
 from modeltables.files.layout.layout import Column
 from modeltables.files.layout.roles import columns_named
@@ -52,7 +52,7 @@ class CountColumns(NamedTuple):
     def of(source: Source, options: Options) -> "CountColumns":
         columns: dict[str, CountColumn] = {}
         named: set[str] = set()
-        quiet = warnings.catch_warnings(action="ignore")  # the reading itself will warn
+        quiet = silenced()  # the reading itself will warn
         with quiet, survey(source, replace(options, roles={}, sheet=None), TABLES) as surveyed:
             sheets = [(sheet.sheet.name, sheet.layout.columns) for sheet in surveyed]
         chosen = [sheet for sheet in sheets if sheet[0] == options.sheet]

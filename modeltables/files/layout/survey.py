@@ -1,6 +1,5 @@
 """The one place where a layout is made: by general rules, a profile, and the user's corrections."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -12,6 +11,7 @@ import numpy as np
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, all_of
+from modeltables._notes import silenced
 from modeltables.files.formats.chunk import Chunk, Row, by_word, filled
 from modeltables.files.formats.sheet import HeaderTest, Sheet, Source, name_of, open_sheets
 from modeltables.files.layout.header import (
@@ -90,7 +90,7 @@ class Preview:
             raise ModelTablesError(_EMPTY)
 
     def laid_out(self, purpose: Purpose, options: Options) -> list[Found]:
-        with warnings.catch_warnings(action="ignore"):  # they are for whoever reads the file
+        with silenced():  # they are for whoever reads the file
             sheets = (sheet.of_rows(rows) for sheet, rows in self._sheets)
             return [_lay_out(sheet, options, purpose, self._file_name) for sheet in sheets]
 

@@ -15,12 +15,14 @@ from modeltables.files.tables.cross_checks import check_deaths
 from modeltables.files.tables.from_counts import rectangle_of
 from modeltables.files.tables.records import Records, read_records
 from modeltables.table.conventions import CONVENTIONS
+from modeltables.table.history import recorded
 from modeltables.table.life_table import LifeTable
 from modeltables.table.names import measure_name
 
 _HELPING = ("ax", "Lx", "Tx", "ex")  # columns that refine a table, which can do without them
 
 
+@recorded
 def read_tables(
     path: Source,
     *,
