@@ -99,8 +99,12 @@ def program() -> None:
 
 def main() -> None:
     """The entry point of the command."""
-    gc.freeze()  # what is imported stays, so the collector need not go through it again
+    # What is imported stays, so the collector need not go through it, now or later.
+    gc.disable()
+    import_module("modeltables._api")
+    gc.freeze()
     gc.set_threshold(20_000)
+    gc.enable()
     # As an exception, a request to stop removes any half-written file.
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup

@@ -1,5 +1,6 @@
 """The option --language, and click's own texts in that language."""
 
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from typing import Any
 import click
 
 from modeltables._catalogues import language, languages, speaking, translated
+from modeltables._language import VARIABLE
 
 _FLAG = "--language"
 # What a user of our commands can meet, in the words of each version of click from 8.2 on.
@@ -67,9 +69,10 @@ OPTION = click.Option(
 )
 
 
-def was_typed() -> bool:
-    """Whether the user gave the option, before or after the name of the command."""
-    return _FLAG in click.get_current_context().meta
+def chosen() -> str | None:
+    """The language, if the user chose it by the option or by the variable."""
+    was_typed = _FLAG in click.get_current_context().meta
+    return language() if was_typed or os.environ.get(VARIABLE) == language() else None
 
 
 def take_option(words: Sequence[str]) -> tuple[str, list[str]]:

@@ -9,6 +9,7 @@ import click
 
 from modeltables._errors import import_extra
 from modeltables._messages import Message
+from modeltables.cli import language
 from modeltables.cli.help import Command
 from modeltables.cli.terminal import note
 
@@ -28,6 +29,8 @@ def command(port: int, no_browser: bool) -> None:
 
     The page runs on this computer alone, and needs no internet connection. Press Ctrl-C to stop it.
 
+    It speaks the language of your browser, unless you choose one with --language.
+
     \b
     Examples:
       modeltables serve
@@ -37,7 +40,7 @@ def command(port: int, no_browser: bool) -> None:
         import_extra(package, "web")
     from modeltables.web.server import serving
 
-    with serving(port) as address, suppress(KeyboardInterrupt):
+    with serving(port, language.chosen()) as address, suppress(KeyboardInterrupt):
         click.echo(address)
         note(
             Message(

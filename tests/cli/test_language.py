@@ -205,3 +205,34 @@ def test_only_our_variable_counts_and_the_option_outranks_it(variables, option, 
         monkeypatch.setenv(name, value)
     words = [sys.executable, "-m", "modeltables", *option, "export", "--help"]
     assert subprocess.check_output(words, cwd=ROOT, encoding="utf-8").startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("words", "variable", "passed"),
+    [
+        ("serve", "", None),
+        ("--language zz serve", "", "zz"),
+        ("serve --language en", "", "en"),
+        ("serve", "en", "en"),
+        ("serve", "unknown", None),
+    ],
+)
+def test_serve_passes_on_only_a_language_that_was_chosen(
+    words, variable, passed, asked, monkeypatch
+):
+    def serving(port, language):
+        raise click.ClickException(f"<{language}>")
+
+    pytest.importorskip("waitress")
+    monkeypatch.setattr("modeltables.web.server.serving", serving)
+    monkeypatch.setenv("MODELTABLES_LANGUAGE", variable)
+    assert f"<{passed}>" in run(words, code=1).stderr
+
+
+def test_a_workbook_tells_the_command_and_its_warnings_in_english(asked):
+    openpyxl = pytest.importorskip("openpyxl")
+    words = "lookup --sex male --model world e0=60 --interval 0 --summary -o t.xlsx"
+    run("--language zz", words)
+    about = dict(openpyxl.load_workbook("t.xlsx").worksheets[-1].values)
+    assert (about["Command"], about["Model"]) == (f"modeltables {words}", "world")
+    assert about["Warning"].startswith("--interval 0 is ignored.")
