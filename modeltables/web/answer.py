@@ -8,29 +8,30 @@ from flask import get_template_attribute, render_template
 
 from modeltables._errors import warn
 from modeltables._messages import Message
-from modeltables.web import display, lookup, tasks
+from modeltables._notes import taking_notes
+from modeltables.web import display, tasks
 from modeltables.web.form import Form, Refused
 from modeltables.web.reading import Files
 from modeltables.web.result import Result
 from modeltables.web.task import MAIN
 
 
-def result_of(page: str, form: Form) -> tuple[Result, int]:
+def result_of(form: Form) -> tuple[Result, int]:
     """The result, and the row of it to show."""
 
     def work() -> tuple[Result, Form]:
-        if page == "lookup":
-            result = lookup.look_up(form)
-        else:
-            name = form.choice("task", tasks.TASKS)
+        if form.task is tasks.UNDECIDED:
+            form.choice("task", tasks.TASKS)
             form.check()
-            result = tasks.TASKS[name].run(form, Files(form, tasks.TASKS[name]))
+        with taking_notes() as notes:
+            result = form.task.run(form, Files(form))
+        result.rests_on = [note for note in notes if not isinstance(note, Message)]
         form.check()  # here, so that the result of a form with errors is not remembered
         return result, form
 
     # A result may rest on the models that were built, though a build does not.
     models = () if form["task"] == "build" else tuple(form.store.models)
-    result, first_form = form.worker.remember((page, form.key, models), work)
+    result, first_form = form.worker.remember((form.task.name, form.key, models), work)
     form.learn_from(first_form)
     if result.built:
         form.store.add_model(result.built)
@@ -38,13 +39,14 @@ def result_of(page: str, form: Form) -> tuple[Result, int]:
     return result, row if 0 <= row < result.size else 0
 
 
-def answer(page: str, form: Form, width: int) -> dict[str, Any]:
+def answer(form: Form, width: int) -> dict[str, Any]:
     reply: dict[str, Any] = {"parts": {}, "placeholders": {}}
     with refusals(form, reply):
-        if page == "file":
-            _show_files(form, reply)
-        if page == "lookup" or form["task"]:
-            _show_result(page, form, width, reply)
+        _show_files(form, reply)
+        if form.task is tasks.UNDECIDED and not form["task"]:
+            _suggest_task(form, reply)
+        else:
+            _show_result(form, width, reply)
     if form.labels is not None:
         reply["labels"] = form.labels
         reply["suggested"] = form.suggested
@@ -65,7 +67,7 @@ def refusals(form: Form, reply: dict[str, Any]) -> Iterator[None]:
 
 
 def _show_files(form: Form, reply: dict[str, Any]) -> None:
-    files = Files(form, tasks.TASKS.get(form["task"], tasks.UNDECIDED))
+    files = Files(form)
     for name, slot in files.slots.items():
         with form.field(f"{slot.prefix}reading"):
             inspection = files.inspect(name)
@@ -74,17 +76,19 @@ def _show_files(form: Form, reply: dict[str, Any]) -> None:
                 reply["parts"][slot.prefix + part] = show(inspection, slot, form.fields)
             reply["placeholders"][f"{slot.prefix}cells"] = inspection.cells
     form.check()
-    if not form["task"]:
-        inspection = files.inspect(MAIN)
-        reply["task"] = tasks.likely_task(inspection)
-        if not reply["task"] and inspection.problem:
-            form.errors["reading"] = inspection.problem
-            for warning in inspection.warnings:
-                warn(warning)
 
 
-def _show_result(page: str, form: Form, width: int, reply: dict[str, Any]) -> None:
-    result, row = result_of(page, form)
+def _suggest_task(form: Form, reply: dict[str, Any]) -> None:
+    inspection = Files(form).inspect(MAIN)
+    reply["task"] = tasks.likely_task(inspection)
+    if not reply["task"] and inspection.problem:
+        form.errors["reading"] = inspection.problem
+        for warning in inspection.warnings:
+            warn(warning)
+
+
+def _show_result(form: Form, width: int, reply: dict[str, Any]) -> None:
+    result, row = result_of(form)
     shown = None if result.tables is None else display.shown(result, row)
     views = {
         "shown": shown,

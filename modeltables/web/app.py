@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 from flask import Flask, abort, g, render_template, request, send_file
 from werkzeug.datastructures import MultiDict
@@ -15,12 +15,12 @@ from werkzeug.exceptions import HTTPException
 from modeltables import _catalogues
 from modeltables._messages import Message
 from modeltables._version import __version__
-from modeltables.web import choices, corrections, guard, languages, store, tasks
+from modeltables.web import choices, corrections, guard, languages, lookup, store, tasks
 from modeltables.web.answer import answer, refusals, result_of
 from modeltables.web.downloads import download
-from modeltables.web.fields import MOST_ENTRIES
 from modeltables.web.form import Form
 from modeltables.web.recipe import SHELL
+from modeltables.web.task import Task
 from modeltables.web.wording import as_shown, worded
 from modeltables.web.worker import Abandoned, Worker
 
@@ -48,38 +48,38 @@ def create_app(folder: Path, language: str | None = None) -> Flask:
     _set_up_templates(app, kept)
 
     @contextmanager
-    def turn() -> Iterator[Form]:
+    def turn(page: str) -> Iterator[Form]:
         with worker.turn(request.environ.get("waitress.client_disconnected", bool)):
-            g.form = Form(corrections.brought_up_to_date(request.args), kept, worker)
+            fields = corrections.brought_up_to_date(request.args)
+            g.form = Form(_task_of(page), fields, kept, worker)
             yield g.form
 
     @app.get("/")
     @app.get("/lookup")
     def lookup_page() -> str:
         if request.path == "/" and not request.args:
-            return render_template("start.html", page="start")
-        fields = request.args or MultiDict(parse_qsl(next(iter(choices.EXAMPLES.values()))))
-        return render_template("lookup.html", page="lookup", fields=fields)
+            return render_template("start.html", page="start", typed=lookup.TYPED)
+        fields = request.args or MultiDict(lookup.TYPED.example.fields)
+        return render_template("lookup.html", page="lookup", fields=fields, task=lookup.TYPED)
 
     @app.get("/file")
     def file_page() -> str:
         fields = corrections.brought_up_to_date(request.args)
-        task = tasks.TASKS.get(fields.get("task", ""), tasks.UNDECIDED)
-        return render_template("file.html", page="file", fields=fields, task=task)
+        return render_template("file.html", page="file", fields=fields, task=_task_of("file"))
 
     @app.get(f"/{_PAGE}/answer")
     def answered(name: str) -> dict[str, Any]:
-        with turn() as form:
-            return answer(name, form, request.headers.get("X-Width", 720, int))
+        with turn(name) as form:
+            return answer(form, request.headers.get("X-Width", 720, int))
 
     @app.get(f"/{_PAGE}/download.<any(xlsx, csv, png, svg, h5):ending>")
     def downloaded(name: str, ending: str) -> Any:
         reply: dict[str, Any] = {}
-        with turn() as form, refusals(form, reply):
-            result, row = result_of(name, form)
+        with turn(name) as form, refusals(form, reply):
+            result, row = result_of(form)
             worker.step(Message("Writing the file"))
             before = len(worker.warnings())
-            file_name, content = download(result, row, form["part"], ending, folder)
+            file_name, content = download(form, result, row, ending)
             response = send_file(io.BytesIO(content), as_attachment=True, download_name=file_name)
             new = dict.fromkeys(worded(message).text for message in worker.warnings()[before:])
             response.headers["X-Warnings"] = json.dumps(list(new))
@@ -92,7 +92,7 @@ def create_app(folder: Path, language: str | None = None) -> Flask:
     @app.post("/model")
     def model() -> Any:
         reply: dict[str, Any] = {}
-        with turn() as form, refusals(form, reply), form.step("model"):
+        with turn("lookup") as form, refusals(form, reply), form.step("model"):
             reply["key"] = kept.open_model(form["name"], request.stream)
         return reply, 422 if form.errors else 200
 
@@ -118,6 +118,12 @@ def create_app(folder: Path, language: str | None = None) -> Flask:
         return text, error.code, {"Content-Type": "text/plain; charset=utf-8"}
 
     return app
+
+
+def _task_of(page: str) -> Task:
+    if page == "lookup":
+        return lookup.TYPED
+    return tasks.TASKS.get(request.args.get("task", ""), tasks.UNDECIDED)
 
 
 def _speak_the_users_language(app: Flask, of_command: str | None) -> None:
@@ -147,7 +153,6 @@ def _set_up_templates(app: Flask, kept: store.Store) -> None:
         language=_catalogues.language,
         languages=languages,
         limits=store,
-        most_entries=MOST_ENTRIES,
         shell=SHELL,
         store=kept,
         tasks=tasks,

@@ -10,6 +10,7 @@ from modeltables.model.catalogue import GRIDS
 from modeltables.model.country_names import find_country
 from modeltables.web.store import Store
 
+MOST_ENTRIES = 6
 SEXES = {"female": Message("Female"), "male": Message("Male"), "both": Message("Both")}
 LEVELS = {"0.95": "95%", "0.9": "90%", "0.8": "80%", "none": Message("No interval")}
 SCALES = {
@@ -82,6 +83,7 @@ LAST_ROWS = {
     "end": Message("The end of life"),
 }
 DECIMALS = {".": Message("Point, as in 0.5"), ",": Message("Comma, as in 0,5")}
+ENTRY_FIELDS = [f"value{row}" for row in range(1, MOST_ENTRIES + 1)]
 # What a list holds before the user changes it.
 DEFAULTS = {("interval", "0.95"), ("convention", "modern")}
 _ROLE_WORDS = {

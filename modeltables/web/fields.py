@@ -8,7 +8,6 @@ import numpy as np
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message
-from modeltables.files import typed_settings
 from modeltables.model.catalogue import BUILT_IN, built_in
 from modeltables.model.countries import countries
 from modeltables.model.country_names import find_country
@@ -20,8 +19,6 @@ from modeltables.web import choices
 from modeltables.web.form import Form
 from modeltables.web.recipe import Named, Recipe, literal
 from modeltables.web.store import Upload, as_argument
-
-MOST_ENTRIES = 6
 
 
 def model_named(form: Form, name: str) -> Named:
@@ -71,7 +68,7 @@ def _of_country(form: Form, has_year: bool) -> Pattern:
 def entries(form: Form, per_mille: bool) -> dict[str, Named]:
     """The rows that have a value."""
     values: dict[str, Named] = {}
-    for row in range(1, MOST_ENTRIES + 1):
+    for row in range(1, choices.MOST_ENTRIES + 1):
         field, typed = f"value{row}", form[f"entry{row}"]
         if not form[field]:
             continue
@@ -138,15 +135,3 @@ def level(form: Form, recipe: Recipe, tables: LifeTable) -> float | None:
     recipe.add(interval=chosen)
     recipe.lines.append(f'low, high = tables.interval("ex", {chosen})')
     return float(chosen)
-
-
-def of_register(form: Form, recipe: Recipe) -> dict[str, Any]:
-    """The keywords by which a fit allows for few deaths, lost deaths and wrong ages."""
-    keywords: dict[str, Any] = {"completeness": None}
-    if form["completeness"]:
-        with form.field("completeness"):
-            keywords["completeness"] = typed_settings.completeness(form["completeness"])
-    for name in ("misreported_ages", "pool"):
-        keywords[name] = form.ticked(name) or None
-    recipe.add(**keywords)
-    return keywords

@@ -13,7 +13,7 @@ from modeltables.web.store import Store, Upload
 from modeltables.web.worker import Worker
 
 if TYPE_CHECKING:
-    from modeltables.web.task import Slot
+    from modeltables.web.task import Slot, Task
 
 _OF_THE_VIEW = ("shown", "part")  # the table to show, and the part to download
 
@@ -23,8 +23,10 @@ class Refused(Exception):
 
 
 class Form:
-    def __init__(self, fields: "MultiDict[str, str]", store: Store, worker: Worker) -> None:
-        self.fields, self.store, self.worker = fields, store, worker
+    def __init__(
+        self, task: "Task", fields: "MultiDict[str, str]", store: Store, worker: Worker
+    ) -> None:
+        self.task, self.fields, self.store, self.worker = task, fields, store, worker
         self.errors: dict[str, Message] = {}
         self.labels: list[str] | None = None  # of the file, once it is read
         self.suggested: dict[str, str] = {}  # values that the page took for fields left open

@@ -1,8 +1,9 @@
-"""The page "Look up": one table from typed entries."""
+"""One table from typed entries."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import parse_qsl
 
 import modeltables as mt
 from modeltables._errors import warn
@@ -13,21 +14,24 @@ from modeltables.report import columns
 from modeltables.report.text import RANKING_STYLES
 from modeltables.table.conventions import CONVENTIONS
 from modeltables.table.entries import is_entry, parse_entry
-from modeltables.web import choices, fields
+from modeltables.web import choices, fields, further_files
 from modeltables.web.form import Form
+from modeltables.web.reading import Files
 from modeltables.web.recipe import Named, Recipe, literal, value_of
 from modeltables.web.result import Frame, Result, table_plot
+from modeltables.web.task import Example, Task
 
 _MOST_COMPARED = 9  # the plot has ten colours
 _FIELD_OF_ARGUMENT = {
     "year": "year",
     "sex": "sex",
     "convention": "convention",
+    "reference": "reference",
     **dict.fromkeys(OBSERVED, "infant"),
 }
 
 
-def look_up(form: Form) -> Result:
+def look_up(form: Form, files: Files) -> Result:
     per_mille = form.ticked("per_mille")
     entries = fields.entries(form, per_mille)
     if not (entries or form.errors):
@@ -45,6 +49,8 @@ def look_up(form: Form) -> Result:
 
     recipe = Recipe("lookup", *fields.as_words(entries))
     recipe.add(per_mille=per_mille, **keywords)
+    keywords["reference"] = further_files.reference(files, recipe, sex, {})
+    about = in_turn([about, *further_files.about_reference(files)])
     with form.step("entries", _FIELD_OF_ARGUMENT), _in_units_of_one(per_mille):
         tables = recipe.call("tables", mt.lookup, entries, **keywords)
     tables = fields.regrouped(form, recipe, tables)
@@ -138,3 +144,15 @@ def _lay_over(result: Result, entries: dict[str, Named], models: list[Named], si
         "ax.legend()",
     ]
     result.plot = table_plot(draw, lambda row: python)
+
+
+_TITLE, _FIELDS = next(iter(choices.EXAMPLES.items()))
+TYPED = Task(
+    "typed",
+    Message("Two indicators"),
+    Message("Type one or two values, such as 5q0 and 45q15, or e0 alone, and see the whole table."),
+    (further_files.REFERENCE,),
+    look_up,
+    Example(dict(parse_qsl(_FIELDS)), _TITLE),
+    shared=("sex",),
+)

@@ -1,5 +1,6 @@
 """Where the tables of a file take their age pattern from: a model, a country, or a column."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from modeltables._messages import Message, in_turn
@@ -21,16 +22,17 @@ def pattern(
 
     `labels` are those of the file, and `source` is the Python for them.
     """
-    form.labels = [name for name in labels if name != "sex" and not is_entry(name)]
+    form.labels = labels_among(labels)
+    offer = None if form["reference"] else offer_of_column(labels)
     if form["by"] == _BY_THE_FILE:
-        form.suggested = _suggested(form.labels, labels, has_year)
+        form.suggested = _suggested(form.labels, offer, has_year)
     if form["by"] == "columns":
         keywords = _from_columns(form, recipe, labels, source, has_year)
         about = Message("Each table has the age pattern of its own country.")
     else:
         keywords, about = fields.pattern(form, has_year)
         recipe.add(**keywords)
-        if "country" not in keywords and (offer := offer_of_column(labels)):
+        if "country" not in keywords and offer:
             about = in_turn([about, offer])
     if form.ticked("skip_invalid"):
         recipe.add(skip_invalid=True)
@@ -39,9 +41,12 @@ def pattern(
     return fields.Pattern(keywords, about)
 
 
-def _suggested(names: list[str], labels: Any, has_year: bool) -> dict[str, str]:
+def labels_among(columns: Iterable[str]) -> list[str]:
+    return [name for name in columns if name != "sex" and not is_entry(name)]
+
+
+def _suggested(names: list[str], offer: Message | None, has_year: bool) -> dict[str, str]:
     """A column of countries gives the best result, and better still with its years."""
-    offer = offer_of_column(labels)
     if offer is None:
         return {"by": "model"}
     suggested = {"by": "columns", "country_column": offer.values["column"]}

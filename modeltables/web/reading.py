@@ -1,5 +1,6 @@
 """The user's files, each with the corrections of its own panel."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -7,7 +8,7 @@ from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 import modeltables as mt
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message
 from modeltables.files.entries.limit import at_most
 from modeltables.files.inspection import Inspection, inspect_file
@@ -16,7 +17,7 @@ from modeltables.web.corrections import CORRECTIONS, OF_A_COLUMN
 from modeltables.web.form import Form, Refused
 from modeltables.web.recipe import Recipe, literal, word_of
 from modeltables.web.store import Upload
-from modeltables.web.task import MAIN, Slot, Task
+from modeltables.web.task import MAIN, Slot
 
 _MOST_ROWS = 100_000  # of entries
 _GONE = Message("the page no longer has this file, because it was stopped. Choose the file again.")
@@ -42,13 +43,14 @@ class Sources(NamedTuple):
 class Files:
     """The files that a task was given."""
 
-    def __init__(self, form: Form, task: Task) -> None:
+    def __init__(self, form: Form) -> None:
+        task = form.task
         self._form, self._task = form, task
         self.slots = {slot.name: slot for slot in task.slots if form[slot.name] or not slot.prefix}
         for name in self.slots:
             if form[name] not in form.store.uploads:
                 form.errors[name] = _GONE
-        self._shared = self._typed("", task.shared)
+        self._shared = self._typed("", task.shared if self.slots else ())
         self._without_lists = {
             name: self._typed(slot.prefix, slot.corrections) for name, slot in self.slots.items()
         }
@@ -62,6 +64,11 @@ class Files:
 
     def __getitem__(self, name: str) -> Upload:
         return self._form.store.uploads[self._form[name]]
+
+    @property
+    def sex(self) -> str | None:
+        """The one that was chosen for all the files."""
+        return self._shared.keywords.get("sex")
 
     def inspect(self, name: str) -> Inspection:
         """If a role is refused outright, the cells are still shown, so that it can be changed."""
@@ -78,6 +85,7 @@ class Files:
         that has some is first tidied into a plain one.
         """
         self._refuse_corrections_of_other_tasks()
+        self._warn_of_same_names()
         given = [name for name in names if name in self]
         corrections = self._shared
         if all(self._corrections[name] == self._corrections[given[0]] for name in given):
@@ -99,7 +107,7 @@ class Files:
         settings = {"kind": slot.kind if slot.kind in ("entries", "censuses") else "tables"}
         if slot.measure and "column" not in corrections.keywords:
             settings["column"] = slot.measure
-        copy_name = f"{PurePosixPath(source.name).stem}-{name}.csv"
+        copy_name = f"{PurePosixPath(source.name).stem}-{'plain' if name == MAIN else name}.csv"
         self._form.slot_of_file[copy_name] = slot
         with self.reading(name=name):
             frame = recipe.call("plain", mt.tidy, source, **settings, **corrections.keywords)
@@ -123,6 +131,16 @@ class Files:
             field = {**fields, **by_argument}.get(error.message.argument or "")
             self._form.errors[field or f"{prefix}reading"] = error.message
             raise Refused from error
+
+    def _warn_of_same_names(self) -> None:
+        names = Counter(upload.name for upload in {self[name] for name in self.slots})
+        for name, count in names.items():
+            if count > 1:
+                warn(
+                    "several of your files are named {file}. The result is right, but the command "
+                    "and the Python below cannot tell them apart. Rename one, and choose it again.",
+                    file=name,
+                )
 
     def _refuse_corrections_of_other_tasks(self) -> None:
         offered = {*self._task.shared, *self.slots[MAIN].corrections}
@@ -175,7 +193,8 @@ class Files:
     def _inspected(self, name: str, keywords: dict[str, Any]) -> Inspection:
         slot, upload = self.slots[name], self[name]
         shared = self._shared.keywords
-        if len(self.slots) > 1:  # the others may name what only another file has
+        if len(self.slots) > 1:
+            # The other corrections may name what only another file has.
             shared = {keyword: shared[keyword] for keyword in shared.keys() & {"sex"}}
         keywords = shared | keywords
 

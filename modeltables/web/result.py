@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from modeltables import plots
 from modeltables._messages import Message
+from modeltables._notes import Note
 from modeltables.table.arrays import Array, Columns
 from modeltables.table.life_table import LifeTable, core
 from modeltables.web.recipe import Recipe
@@ -41,12 +42,11 @@ class Plot:
     leads: bool = False
 
 
-@dataclass(frozen=True)
-class Link:
-    """A way on to another task."""
+class Link(NamedTuple):
+    """A next step: the page of another task, with these fields."""
 
     label: Message
-    fields: Mapping[str, str]  # all those of its address
+    fields: Mapping[str, str]
 
 
 @dataclass
@@ -60,9 +60,10 @@ class Result:
     notes: list[Message] = field(default_factory=list)
     parts: list[Frame | Plot] = field(default_factory=list)  # shown in this order
     areas: Frame | None = None  # if there are no tables: a row for each area that can be chosen
-    links: list[Link] = field(default_factory=list)
     built: Built | None = None
     plot: Plot | None = None  # of one table, in place of the usual
+    links: list[Link] = field(default_factory=list)
+    rests_on: list[Note] = field(default_factory=list)  # the models and files, for a workbook
 
     @property
     def size(self) -> int:

@@ -1,4 +1,4 @@
-"""What the page must know of a task that works on files."""
+"""What the page must know of a task."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -57,7 +57,7 @@ class Task:
     name: str
     label: Message
     hint: Message
-    slots: tuple[Slot, ...]  # the first is named MAIN, and only it is always needed
+    slots: tuple[Slot, ...]  # only one that is named MAIN must hold a file
     run: Callable[["Form", "Files"], Result]
     example: Example
     shared: tuple[str, ...] = corrections.SHARED_BY_COUNTS  # corrections for all its files

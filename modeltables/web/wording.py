@@ -5,13 +5,13 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from flask import g, has_app_context
+from flask import g, has_app_context, render_template
+from werkzeug.datastructures import MultiDict
 
 from modeltables._messages import Message, Setting, in_turn
 from modeltables.web.corrections import CORRECTIONS
 from modeltables.web.form import Form
-from modeltables.web.task import Field
-from modeltables.web.tasks import TASKS
+from modeltables.web.task import MAIN, Field, Task
 
 _MOST_LINES = 25
 
@@ -23,6 +23,7 @@ FIELDS = {
     "cells": Field("cells", Message("Range of cells")),
     "column": Field("column", Message("Make the tables from")),
     "completeness": Field("completeness", Message("Share of deaths registered")),
+    "completeness_error": Field("completeness_error", Message("Standard error of that share")),
     "country": Field("country", Message("Country")),
     "country_column": Field("country_column", Message("Column of countries")),
     "deaths_years": Field("deaths-years", Message("Years that the deaths cover")),
@@ -30,11 +31,13 @@ FIELDS = {
     "encoding": Field("encoding", Message("Text encoding")),
     "exposure": Field("pick-exposure", Message("Population")),
     "indicators": Field("indicator", Message("Entries to use")),
+    "input": Field("pick-input", Message("Entries")),
     "last_row": Field("last-row", Message("Last row")),
     "misreported_ages": Field("misreported_ages", Message("Allow for misreported ages")),
     "missing": Field("missing", Message("Marks of missing values")),
     "model": Field("model", Message("Model")),
     "omit_ages": Field("omit-ages", Message("Ages to leave out")),
+    "paired": Field("paired", Message("Pair the sexes")),
     "per_mille": Field("per_mille", Message("Probabilities are per 1,000")),
     "pool": Field("pool", Message("Pool the areas")),
     "roles": Field("role", Message("Other roles")),
@@ -47,7 +50,9 @@ FIELDS = {
     "unknown": Field("unknown", Message("Unknown age or sex")),
     "where": Field("where", Message("Keep only rows with")),
     "year": Field("year", Message("Year")),
+    "year_column": Field("year_column", Message("Column of years")),
 }
+_IDS: dict[str, set[str]] = {}  # by the name of the task
 _ROLES_OF_COLUMNS = Message("Roles of the columns")
 
 
@@ -78,22 +83,41 @@ def as_shown(value: object) -> object:
     return _with_fields(value, _fields_for(value)) if any(value.settings()) else str(value)
 
 
+def spelled(setting: Setting) -> str | None:
+    """A setting as the page names it, or None if the task in hand has no field for it."""
+    return _spelled(_fields_for(Message("")), [], setting)
+
+
 def _fields_for(message: Message, at: str = "") -> dict[str, Field]:
     """Those of the task in hand. A correction is that of the file which the message is about."""
     form: Form | None = g.get("form") if has_app_context() else None
-    task = TASKS.get(form["task"]) if form else None
-    if form is None or task is None:
+    if form is None:
         return FIELDS
-    fields = {name: field for name, field in {**FIELDS, **task.fields}.items() if field}
+    task = form.task
+    candidates = {**FIELDS, **task.fields}.items()
+    ids = _ids_on_page(task)
+    fields = {name: field for name, field in candidates if field and field.id in ids}
     beside = (slot for slot in task.slots if slot.prefix and at.startswith(slot.prefix))
-    slot = next(beside, None) or form.slot_named_in(message) or task.slots[0]
+    slot = next(beside, None) or form.slot_named_in(message)
+    slot = slot or next((slot for slot in task.slots if slot.name == MAIN), None)
     for name, correction in CORRECTIONS.items():
-        if name in slot.corrections:
-            field = FIELDS[correction.keyword]
-            fields[correction.keyword] = field._replace(id=slot.prefix + name)
+        if slot and name in slot.corrections:
+            fields[correction.keyword] = FIELDS[correction.keyword]._replace(id=slot.prefix + name)
         elif name not in task.shared and correction.keyword not in task.fields:
-            del fields[correction.keyword]
+            fields.pop(correction.keyword, None)
+    if slot and "where" in slot.corrections:
+        fields["reference_where"] = fields["where"]
     return fields
+
+
+def _ids_on_page(task: Task) -> set[str]:
+    """Taken from the page itself, so that no message sends the user to a field that it lacks."""
+    if task.name not in _IDS:
+        page = "file" if task.slots[0].name == MAIN else "lookup"
+        fields = MultiDict(task.example.fields)
+        markup = render_template(f"{page}.html", page=page, task=task, fields=fields)
+        _IDS[task.name] = set(re.findall(r' id="([^"]+)"', markup))
+    return _IDS[task.name]
 
 
 def _with_fields(message: Message, fields: dict[str, Field]) -> str:

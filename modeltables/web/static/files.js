@@ -3,12 +3,12 @@
 import { currentFields, showErrors } from "./page.js";
 import { byId, complain, words, work } from "./work.js";
 
-const { mostBytes, page } = document.body.dataset;
+const { mostBytes } = document.body.dataset;
 const chooser = byId("chooser");
 let wantedSlot = "file";
 
 const slotOf = (name) => document.querySelector(`[data-slot="${name}"]`);
-const open = (fields) => location.assign(`/file?${fields}`);
+const open = (fields) => (location.search = fields);
 
 async function send(path, file) {
   if (file.size > Number(mostBytes)) return complain(words("too-large"));
@@ -19,13 +19,11 @@ async function send(path, file) {
 async function upload(file, name) {
   const answer = await send("/upload", file);
   if (!answer) return;
-  let fields = new URLSearchParams();
-  if (page === "file") {
-    fields = currentFields();
-    // A file that is chosen again for an old address keeps its settings. An example's are dropped.
-    if (name === "file" && byId("credit")) fields = new URLSearchParams({ task: fields.get("task") });
-    else if (!slotOf(name).querySelector("[data-gone]")) forgetFile(fields, name);
-  }
+  if (!slotOf(name)) return location.assign(`/file?file=${answer.key}`);
+  let fields = currentFields();
+  // A file that is chosen again for an old address keeps its settings. An example's are dropped.
+  if (name === "file" && byId("credit")) fields = new URLSearchParams({ task: fields.get("task") });
+  else if (!slotOf(name).querySelector("[data-gone]")) forgetFile(fields, name);
   fields.set(name, answer.key);
   open(fields);
 }
@@ -36,7 +34,7 @@ async function openModel(file) {
   if (!answer.key) return showErrors(answer.errors);
   const fields = currentFields();
   fields.set("model", answer.key);
-  location.search = fields;
+  open(fields);
 }
 
 function forgetCorrections(fields, name) {

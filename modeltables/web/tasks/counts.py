@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 import modeltables as mt
-from modeltables._messages import Message, Setting, in_turn
+from modeltables._messages import Message, in_turn
+from modeltables.files import typed_settings
 from modeltables.fitting.pooling import advice_to_pool
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.life_table import core
 from modeltables.table.matching import match_keys
-from modeltables.web import fields, place
+from modeltables.web import fields, further_files, place
 from modeltables.web.form import Form
 from modeltables.web.reading import Files
 from modeltables.web.recipe import Named, Recipe, value_of
@@ -26,25 +27,20 @@ def fit(form: Form, files: Files) -> Result:
         counts = recipe.call(
             "counts", mt.read_counts, sources[MAIN], exposure=sources["exposure"], **reading
         )
-    per_mille, trust = form.ticked("per_mille"), form["trust"] or None
-    entries = fields.entries(form, per_mille)
-    if entries and np.size(counts["sex"]) > 1:
-        form.errors["entries"] = Message(
-            "the file holds {count:,} tables, and these entries are for one. Choose it with {sex} "
-            "and {where}.",
-            count=np.size(counts["sex"]),
-            sex=Setting("sex"),
-            where=Setting("where"),
-        )
-    recipe.add(*fields.as_words(entries), per_mille=per_mille and bool(entries), trust=trust)
-    of_register = fields.of_register(form, recipe)
-    keywords, about = place.pattern(form, recipe, counts["labels"], 'counts["labels"]')
-    keywords = {"**": Named(counts, "counts"), **keywords}
-    keywords |= {"entries": entries or None, "trust": trust, **of_register}
-    with form.step("result", {name: name for name in ("trust", "entries", *of_register)}):
-        tables = recipe.call(
-            "tables", mt.fit, **keywords, progress=form.worker.step(Message("Fitting"))
-        )
+    labels, trust = counts["labels"], form["trust"] or None
+    entries = further_files.entries_of_fit(form, files, recipe, counts)
+    reference = further_files.reference(files, recipe, counts["sex"], labels)
+    recipe.add(trust=trust)
+    of_register = _of_register(form, recipe)
+    keywords, about = place.pattern(form, recipe, labels, 'counts["labels"]')
+    keywords = {"**": Named(counts, "counts"), **keywords, "reference": reference}
+    keywords |= {"entries": entries, "trust": trust, **of_register}
+    at_fields = {name: name for name in ("trust", *of_register)}
+    at_fields |= {"entries": "input" if "input" in files else "entries", "reference": "reference"}
+    with form.step("result", at_fields):
+        progress = form.worker.step(Message("Fitting"))
+        tables = recipe.call("tables", mt.fit, **keywords, progress=progress)
+    about = in_turn([about, *further_files.about_reference(files)])
     country = value_of(keywords.get("country"))
     if not of_register["pool"] and (advice := advice_to_pool(tables, country)):
         about = in_turn([about, advice])
@@ -55,9 +51,26 @@ def fit(form: Form, files: Files) -> Result:
         tables,
         files[MAIN],
     )
-    result = Result(title, about, recipe, tables, fields.level(form, recipe, tables), per_mille)
+    level = fields.level(form, recipe, tables)
+    result = Result(title, about, recipe, tables, level, form.ticked("per_mille"))
     _draw_over_counts(result, counts)
     return result
+
+
+def _of_register(form: Form, recipe: Recipe) -> dict[str, Any]:
+    """The keywords by which a fit allows for few deaths, lost deaths and wrong ages."""
+    parsers = {
+        "completeness": typed_settings.completeness,
+        "completeness_error": typed_settings.rate,
+    }
+    keywords: dict[str, Any] = dict.fromkeys(parsers)
+    for name, parse in parsers.items():
+        with form.field(name):
+            keywords[name] = parse(form[name]) if form[name] else None
+    keywords["misreported_ages"] = form.ticked("misreported_ages") or None
+    keywords["pool"] = (form["pool_by"] or True) if form.ticked("pool") else None
+    recipe.add(**keywords)
+    return keywords
 
 
 def _draw_over_counts(result: Result, counts: dict[str, Any]) -> None:
@@ -106,6 +119,8 @@ FIT = Task(
             "counts",
             measure="exposure",
         ),
+        further_files.ENTRIES,
+        further_files.REFERENCE,
     ),
     fit,
     Example(
