@@ -9,18 +9,19 @@ from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, all_of
 from modeltables.model.contents import Contents
 from modeltables.model.storage import load
+from modeltables.table.names import Name
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds grids/ inside the package, and a checkout holds it beside.
 GRIDS = _PACKAGE / "grids" if (_PACKAGE / "grids").is_dir() else _PACKAGE.parent / "grids"
 FITTED = ("mexico", "world", "africa", "asia", "europe", "latin-america")
 GROUPS = {
-    "Fitted to observed tables": FITTED,
-    "Coale and Demeny (1983)": ("cd-west", "cd-north", "cd-south", "cd-east"),
-    "United Nations (1982)": (
+    Name(Message("Fitted to observed tables")): FITTED,
+    Name(Message("Coale and Demeny (1983)")): ("cd-west", "cd-north", "cd-south", "cd-east"),
+    Name(Message("United Nations (1982)")): (
         *("un-general", "un-latin", "un-chilean", "un-south-asian", "un-far-eastern"),
     ),
-    "Other published systems": ("log-quadratic", "brass"),
+    Name(Message("Other published systems")): ("log-quadratic", "brass"),
 }
 BUILT_IN = tuple(name for names in GROUPS.values() for name in names)
 _SYSTEMS = {"cd": "cd|coale(?:and)?demeny|princeton", "un": "un|unitednations|onu"}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from modeltables._errors import check_choice
+from modeltables._errors import ModelTablesError, check_choice
 from modeltables._messages import Message
 from modeltables.model import hdf5
 from modeltables.model.contents import METHODS, Contents, Member, UsualFamily
@@ -177,7 +177,9 @@ def _shaped(values: Any, *shape: int) -> Array:
     array = values if isinstance(values, np.ndarray) else frozen(np.array(values, float))
     sizes = zip(array.shape, shape, strict=True)
     if not all(size == wanted or (wanted < 0 and size > 1) for size, wanted in sizes):
-        raise ValueError(f"an array has shape {array.shape}, not {shape}")
+        raise ModelTablesError(
+            "an array has shape {shape}, not {wanted}", shape=array.shape, wanted=shape
+        )
     if not np.isfinite(array).all():
-        raise ValueError("an array holds values that are not finite")
+        raise ModelTablesError("an array holds values that are not finite")
     return array

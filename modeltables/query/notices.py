@@ -10,7 +10,7 @@ from modeltables._messages import Message, Setting, about, in_turn
 from modeltables.model.catalogue import BUILT_IN, FITTED, built_in
 from modeltables.query.answer import Answer
 from modeltables.query.plan import plan_for
-from modeltables.query.solve import EXTRAPOLATED, NO_PARTNER, NO_PATTERN, OK, STATUS
+from modeltables.query.solve import EXTRAPOLATED, NO_PARTNER, NO_PATTERN, OK, REASONS
 from modeltables.report import bad_rows
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
@@ -63,7 +63,7 @@ def refusal(answer: Answer, row: int) -> ModelTablesError:
 def reason(answer: Answer, row: int, in_full: bool) -> Message:
     if in_full:
         return refusal(answer, row).message
-    return Message("{status}.", status=STATUS[answer.status[row]])
+    return Message("{status}.", status=REASONS[answer.status[row]])
 
 
 def _faults(answer: Answer, rows: Iterable[int]) -> list[Message]:

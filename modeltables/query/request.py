@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
+from modeltables._messages import Message
 from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
@@ -15,6 +16,7 @@ from modeltables.table.error_labels import ERROR_LABEL, without_errors
 from modeltables.table.indexed import aligned, columns_of_entries
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct
+from modeltables.table.names import Name
 from modeltables.table.periods import period_of
 
 if TYPE_CHECKING:
@@ -118,7 +120,7 @@ def make_request(
         # A frame's own labels already tell its rows apart.
         keys = keys.with_labels(labels or place)
     by_entry = {
-        at: arrays.get(f"error of {entry.name}") for at, entry in enumerate(entries) if errors
+        at: arrays.get(_error_name(entry.name)) for at, entry in enumerate(entries) if errors
     }
     return Request(
         entries,
@@ -187,7 +189,11 @@ def _errors(entries: EntrySet, given: Any, columns: Mapping[str, Any]) -> dict[s
                 entry=name,
             )
         errors[parse_entry(name).name] = error
-    return {f"error of {name}": error for name, error in errors.items()}
+    return {_error_name(name): error for name, error in errors.items()}
+
+
+def _error_name(entry: str) -> str:
+    return Name(Message("error of {entry}", entry=entry))
 
 
 def _checked(entry: Entry, error: Array) -> Array:

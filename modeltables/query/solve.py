@@ -7,29 +7,32 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 from modeltables.model import infant
 from modeltables.query.plan import Plan
 from modeltables.query.request import Request
 from modeltables.table.arrays import Array, blocks, to_hazard
 from modeltables.table.conventions import open_ax, own_closure
 from modeltables.table.meet import to_targets
+from modeltables.table.names import in_english
 from modeltables.table.tables import Tables
 
 if TYPE_CHECKING:
     from modeltables.query.reference import Reference
 
-STATUS = (
-    "ok",
-    "extrapolated",
-    "no pattern has these entries",
-    "an entry is missing or out of range",
-    "the sex is missing or not in the model",
-    "the infant adjustment is refused",
-    "the convention cannot close the table",
-    "the country is missing or not known",
-    "no reference has these labels",
-    "there is no partner of the other sex",
+REASONS = (
+    Message("ok"),
+    Message("extrapolated"),
+    Message("no pattern has these entries"),
+    Message("an entry is missing or out of range"),
+    Message("the sex is missing or not in the model"),
+    Message("the infant adjustment is refused"),
+    Message("the convention cannot close the table"),
+    Message("the country is missing or not known"),
+    Message("no reference has these labels"),
+    Message("there is no partner of the other sex"),
 )
+STATUS = tuple(map(in_english, REASONS))
 OK, EXTRAPOLATED, NO_PATTERN, BAD_ENTRY, BAD_SEX, BAD_INFANT, BAD_CLOSURE = range(7)
 NO_COUNTRY, NO_REFERENCE, NO_PARTNER = range(7, 10)
 # Locating works on single columns, so it takes more rows at a time than the patterns do.

@@ -17,6 +17,7 @@ _AGES, _MOST_YEARS = [0, 50, 65, 85, 100, 110], [102, 52, 38, 17, 8, 6]
 _YOUNGEST_SAFE_CLOSURE = 70
 _SMALLEST_EFFECT = 0.02  # years of life expectancy at the first age
 _LARGEST_FALL = 0.75  # an old-age rate, as a share of an earlier one
+_ONE_MORE_AGE = Message("one more age than there are values")
 
 
 class Fault(NamedTuple):
@@ -90,7 +91,7 @@ def _open_group(tables: Tables) -> Iterator[Fault]:
             ex=ex[row],
         )
     elif ex[row] > most[row]:
-        closed = Setting("last_row", "closed", python="one more age than there are values")
+        closed = Setting("last_row", "closed", python=_ONE_MORE_AGE)
         message = Message(
             "life expectancy at {age:g}+ is {ex:,.1f} years, but it should be under {most:.1f}.",
             remedy=[
