@@ -3,14 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
 from typing import Any, NamedTuple
 
 from modeltables._catalogues import ENGLISH, speaking
 from modeltables._messages import Message, Spelling, in_python
 from modeltables._notes import InputFile, ModelUse, Note
 from modeltables._version import __version__
-from modeltables.files.formats.about import HEADER
 from modeltables.table.history import INDEX, JOIN, Described, Step, in_one, in_order
 
 _MOST_STEPS = 200
@@ -38,7 +36,7 @@ class Line(NamedTuple):
 
 
 def lines_of(account: Account) -> list[Line]:
-    """The rows of the sheet, from its header on."""
+    """The rows of the sheet, under its header."""
     lines = [Line("Made by", f"modeltables {__version__}")]
     if account.history is not None:
         lines += _of_history(account.history)
@@ -46,7 +44,7 @@ def lines_of(account: Account) -> list[Line]:
         lines += _of_front(account)
     if not any(line.item == "Warning" for line in lines) and _is_complete(account):
         lines.append(Line("Warnings", "None."))
-    return [Line(*HEADER), *(part for line in _with_fewer_warnings(lines) for part in _parts(line))]
+    return [part for line in _with_fewer_warnings(lines) for part in _parts(line)]
 
 
 def _of_front(account: Account) -> Iterator[Line]:
@@ -143,7 +141,7 @@ def _parts(line: Line) -> Iterator[Line]:
     """A text of several lines, or a very long one, goes on in the rows below its item."""
     pieces = re.findall(f"[^\n]{{1,{_LINE}}}", line.text) or [""]
     yield Line(line.item, pieces[0])
-    yield from (Line("", piece) for piece in islice(pieces, 1, None))
+    yield from (Line("", piece) for piece in pieces[1:])
 
 
 def _call(step: Step, names: Mapping[Step, str]) -> str:

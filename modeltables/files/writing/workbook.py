@@ -1,8 +1,10 @@
 """Columns to an xlsx workbook: the data on the first sheet, and how they were made on the last."""
 
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +13,15 @@ import numpy as np
 from modeltables._errors import ModelTablesError, import_extra
 from modeltables.files.formats import about
 from modeltables.files.writing.about import Account, lines_of
+from modeltables.files.writing.cells import NOT_IN_A_CELL, SheetColumn, checked_text, copy_with_rows
 from modeltables.files.writing.delimited import rows_of
-from modeltables.report.text import as_texts
+from modeltables.report.text import as_texts, style_of
 from modeltables.table.arrays import Array, Columns
-from modeltables.table.figures import decimals_of
 
 _SHEET_ROWS = 1_048_576
-_CELL_LENGTH = 32_767
-# A spreadsheet reads _x000D_ as the character with that code.
-_NOT_IN_A_CELL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
-_WIDTHS = (7, 50)  # the least and the most, in characters
+_LEAST_WIDTH, _MOST_WIDTH = 7, 50  # in characters
 _ABOUT_WIDTHS = (13, 110)
+_MOST_DIGITS, _MOST_DECIMALS = 6, 10  # of a column that has no fixed number of decimals
 
 
 def write_workbook(
@@ -29,23 +29,25 @@ def write_workbook(
 ) -> None:
     openpyxl = import_extra("openpyxl", "excel")
     held = _within_a_sheet(chunks)
-    book = openpyxl.Workbook(write_only=True)
-    try:
-        _add_data(book.create_sheet("tables"), held, styles)
-        _add_about(book.create_sheet(about.NAME), account)
-    except BaseException:
-        for sheet in book.worksheets:
-            sheet.close()
-        raise
-    book.save(path)
+    book = openpyxl.Workbook()
+    book.active.title = "tables"
+    columns = _lay_out(book.active, held, styles) if held else []
+    _add_about(book.create_sheet(about.NAME), account)
+    without_rows = io.BytesIO()
+    book.save(without_rows)
+    copy_with_rows(without_rows, path, columns, islice(rows_of(held), 1, None), 1 + _size(held))
+
+
+def _size(chunks: Iterable[Columns]) -> int:
+    return sum(len(next(iter(chunk.values()))) for chunk in chunks)
 
 
 def _within_a_sheet(chunks: Iterable[Columns]) -> list[Columns]:
-    """The rows are counted first, as writing a full sheet takes minutes."""
+    """The rows are counted before any is written."""
     held, size = [], 1
     for chunk in chunks:
         held.append(chunk)
-        size += len(next(iter(chunk.values())))
+        size += _size([chunk])
         if size > _SHEET_ROWS:
             raise ModelTablesError(
                 "a sheet holds {limit:,} rows, and there are more. Write CSV or Parquet.",
@@ -54,118 +56,89 @@ def _within_a_sheet(chunks: Iterable[Columns]) -> list[Columns]:
     return held
 
 
-def _add_data(sheet: Any, chunks: Sequence[Columns], styles: Mapping[str, str] | None) -> None:
-    if not chunks:
-        return
-    names = list(chunks[0])
+def _lay_out(
+    sheet: Any, chunks: Sequence[Columns], styles: Mapping[str, str] | None
+) -> list[SheetColumn]:
+    """Write the header, and give each column its width and the format of its numbers."""
+    from openpyxl.cell import Cell
+
+    names, columns = list(chunks[0]), []
     labels = names[: names.index("sex")] if "sex" in names else []
-    # One cell serves a whole column, as each row is written at once.
-    cells, widths = [_cell(sheet) for _ in names], []
-    for name, cell in zip(names, cells, strict=True):
-        parts = [chunk[name] for chunk in chunks]
-        shown = np.concatenate([_sample(values) for values in parts])
-        style = "" if name in labels else _style_of(name, shown, styles)
-        cell.number_format = _number_format(style, shown)
-        texts = [str(name), *as_texts(name, shown, {name: style})]
-        widths.append(min(max(max(map(len, texts)) + 3, _WIDTHS[0]), _WIDTHS[1]))
-    is_numeric = [values.dtype.kind in "fiu" for values in chunks[0].values()]
-    _start(sheet, names, widths, is_numeric)
-    rows = rows_of(chunks)
-    next(rows)
-    for row in rows:
-        sheet.append([_filled(cell, value) for cell, value in zip(cells, row, strict=True)])
-
-
-def _style_of(name: str, values: Array, styles: Mapping[str, str] | None) -> str:
-    decimals = decimals_of(name)
-    usual = ".6g" if decimals is None else f".{decimals}f"
-    return (styles or {}).get(name, usual) if values.dtype.kind == "f" else ""
+    for number, name in enumerate(names, 1):
+        sample = np.concatenate([_sample(chunk[name]) for chunk in chunks])
+        style = "" if name in labels else style_of(name, sample, styles)
+        decimals = _decimals(style, sample)
+        cell = Cell(sheet, row=2, column=number)
+        if decimals is not None:
+            cell.number_format = f"0.{'0' * decimals}".removesuffix(".")
+            style = f".{decimals}f"
+        longest = max(map(len, [str(name), *as_texts(name, sample, {name: style})]))
+        width = min(max(longest + 3, _LEAST_WIDTH), _MOST_WIDTH)
+        _add_heading(sheet, number, name, width, is_numeric=sample.dtype.kind in "fiu")
+        columns.append(SheetColumn(cell.column_letter, cell.style_id))
+    _keep_header_in_view(sheet)
+    return columns
 
 
 def _sample(values: Array) -> Array:
-    """Those of the values that need the widest cells."""
+    """A few of the values: those that need the widest cells, and some that are not whole."""
     if values.dtype.kind not in "fiu":
         return np.array(sorted({*map(str, values.tolist())}, key=len)[-1:], object)
     finite = values[np.isfinite(values)]
     if not len(finite):
         return finite
-    return np.array([finite.min(), finite.max(), *finite[finite % 1 != 0][:20]])
+    return np.array([finite.min(), finite.max(), *np.unique(finite[finite % 1 != 0])[-50:]])
 
 
-def _number_format(style: str, values: Array) -> str:
-    """The spreadsheet's form of one of Python's formats, for a column with these values."""
+def _decimals(style: str, values: Array) -> int | None:
+    """How many decimals stand for one of Python's formats. None leaves it to the spreadsheet."""
     if style.endswith("f"):
-        decimals = int(style[1:-1])
-    elif style.endswith("g") and (values % 1).any():
-        # The column has as many decimals as its largest number needs.
-        whole_digits = math.floor(math.log10(abs(values).max())) + 1
-        digits = min(int(style[1:-1]), 6) - whole_digits
-        if digits > 10:
-            return "General"
-        needed = (count for count in range(digits) if (values.round(count) == values).all())
-        decimals = max(next(needed, digits), 0)
-    else:
-        return "General"
-    return f"0.{'0' * decimals}" if decimals else "0"
+        return int(style[1:-1])
+    if not style.endswith("g") or not (values % 1).any():
+        return None
+    whole_digits = math.floor(math.log10(abs(values).max())) + 1
+    most = max(min(int(style[1:-1]), _MOST_DIGITS) - whole_digits, 0)
+    if most > _MOST_DECIMALS:
+        return None
+    return next((count for count in range(most) if (values.round(count) == values).all()), most)
 
 
-def _start(sheet: Any, header: Sequence[str], widths: Sequence[int], right: Sequence[bool]) -> None:
-    """Set the widths, and write a header that stays in view."""
+def _add_heading(sheet: Any, column: int, name: str, width: int, is_numeric: bool = False) -> None:
     from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
 
+    cell = _add_text(sheet, 1, column, checked_text(name))
+    cell.font = Font(name=cell.font.name, size=cell.font.size, bold=True)
+    cell.alignment = Alignment(horizontal="right" if is_numeric else "left")
+    sheet.column_dimensions[cell.column_letter].width = width
+
+
+def _add_text(sheet: Any, row: int, column: int, text: str) -> Any:
+    cell = sheet.cell(row, column, text)
+    cell.data_type = "s"  # or a text that starts with = would be run as a formula
+    return cell
+
+
+def _keep_header_in_view(sheet: Any) -> None:
+    """On the screen, and on each printed page, which holds all the columns."""
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-    for number, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = width
-    cells = [_filled(_cell(sheet), name) for name in header]
-    for cell, is_right in zip(cells, right, strict=True):
-        cell.font = Font(name="Calibri", size=11, bold=True)
-        cell.alignment = Alignment(horizontal="right" if is_right else "left")
-    sheet.append(cells)
-
-
-def _cell(sheet: Any) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    return WriteOnlyCell(sheet)
-
-
-def _filled(cell: Any, value: object) -> Any:
-    if isinstance(value, float) and math.isfinite(value):
-        # By itself openpyxl keeps 16 digits, and a float may need 17.
-        cell.value = repr(float(value)).removesuffix(".0")
-        cell.data_type = "n"
-    # A spreadsheet keeps 15 digits of a number, so a longer code goes as text.
-    elif isinstance(value, float | None) or (isinstance(value, int) and abs(value) < 10**15):
-        cell.value = value
-    elif len(str(value)) > _CELL_LENGTH or _NOT_IN_A_CELL.search(str(value)):
-        raise ModelTablesError(
-            "a workbook cannot hold the label {label!r}: it is too long, or has a control "
-            "character. Write CSV or Parquet.",
-            label=str(value)[:40],
-        )
-    else:
-        cell.value = str(value)
-        cell.data_type = "s"  # or a label that starts with = would be run as a formula
-    return cell
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
 
 
 def _add_about(sheet: Any, account: Account) -> None:
     from openpyxl.styles import Alignment
 
-    header, *lines = lines_of(account)
-    _start(sheet, header, _ABOUT_WIDTHS, [False, False])
-    cells = [_cell(sheet), _cell(sheet)]
-    for cell in cells:
-        cell.alignment = Alignment(vertical="top", wrap_text=True)
-        cell.number_format = "@"  # so it is still text after someone edits it
-    for line in lines:
-        texts = (_NOT_IN_A_CELL.sub(_escape, text) or None for text in line)
-        sheet.append([_filled(cell, text) for cell, text in zip(cells, texts, strict=True)])
+    for column, (name, width) in enumerate(zip(about.HEADER, _ABOUT_WIDTHS, strict=True), 1):
+        _add_heading(sheet, column, name, width)
+    _keep_header_in_view(sheet)
+    wrapped = Alignment(vertical="top", wrap_text=True)
+    for row, line in enumerate(lines_of(account), 2):
+        for column, text in enumerate(line, 1):
+            if text:
+                _add_text(sheet, row, column, NOT_IN_A_CELL.sub(_escaped, text)).alignment = wrapped
 
 
-def _escape(match: re.Match[str]) -> str:
-    """What a cell cannot hold, with its first character written as in a Python string."""
-    return f"\\u{ord(match[0][0]):04x}{match[0][1:-1]}" + ("\\u005f" if match[0][1:] else "")
+def _escaped(match: re.Match[str]) -> str:
+    """What a cell cannot hold, written as in a string of Python."""
+    return "".join(sign if sign.isalnum() else f"\\u{ord(sign):04x}" for sign in match[0])
