@@ -44,7 +44,7 @@ def _first_line(table: LifeTable) -> Message:
 def _fit(table: LifeTable) -> Message | None:
     if "deviance" not in core(table).details:
         return None
-    if table.method == "censuses":
+    if table.method == "censuses" and "completeness" not in core(table).details:
         line = Message(
             "People at the second census: {observed:,.0f} observed, {expected:,.1f} expected. "
             "Deviance {deviance:.1f} on {freedom:.1f} degrees of freedom."
