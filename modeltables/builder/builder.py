@@ -134,8 +134,8 @@ class Builder:
     def _choose_ages(self) -> Array:
         """The standard's ages; else abridged ones, as far as half of each sex's patterns reach."""
         if self.standard:
-            own = [standards.standard_ages(tables[0]) for tables in self.standard.values()]
-            ages = np.array(sorted(set.intersection(*(set(a.tolist()) for a in own))))
+            of_standards = [standards.standard_ages(tables[0]) for tables in self.standard.values()]
+            ages = np.array(sorted(set.intersection(*(set(a.tolist()) for a in of_standards))))
             last = max(tables.ages[-1] for tables in self.standard.values())
             cut = Message("ages past {age:g}: the standard gives no logits past it for every sex.")
         else:
@@ -192,8 +192,8 @@ class Builder:
             both = concat([tables, self.background[sex]])
             sample = make_sample(both, ages, logits, ratio)
         member = replace(member, patterns=tables.size)
-        own = np.arange(len(sample.hazard)) < tables.size
-        return member, Fitter(member, sample, own, settings.logit_correction)
+        is_observed = np.arange(len(sample.hazard)) < tables.size
+        return member, Fitter(member, sample, is_observed, settings.logit_correction)
 
     def _supports(self, fitter: Fitter, entries: EntrySet, sex: str) -> bool:
         obstacle = fitter.obstacle(entries)
@@ -225,7 +225,7 @@ class Builder:
 
 def _by_sex(tables: Tables) -> dict[str, Tables]:
     rows = {sex: np.flatnonzero(tables.keys.codes == code) for code, sex in enumerate(SEXES)}
-    return {sex: tables.take(found) for sex, found in rows.items() if len(found)}
+    return {sex: tables.take(of_sex) for sex, of_sex in rows.items() if len(of_sex)}
 
 
 def _fingerprint(tables: Tables) -> str:

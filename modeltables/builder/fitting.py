@@ -27,10 +27,12 @@ from modeltables.table.patterns import entry_values
 
 
 class Fitter:
-    """Fills a member. Rows of the sample that are not `own` are the background."""
+    """Fills a member. Rows of the sample that are not `is_observed` are the background."""
 
-    def __init__(self, member: Member, sample: Sample, own: Array, logit_correction: bool) -> None:
-        self.member, self.sample, self.own = member, sample, own
+    def __init__(
+        self, member: Member, sample: Sample, is_observed: Array, logit_correction: bool
+    ) -> None:
+        self.member, self.sample, self.is_observed = member, sample, is_observed
         self.ages, self.lattice = sample.full.ages, Lattice(member.grid.hazards)
         self.responses = sample.hazard
         if logit_correction:
@@ -49,7 +51,7 @@ class Fitter:
                     entry=entry.name,
                 )
         targets = self.sample.targets(entries)
-        points = coordinates(entries, targets[:, self.own & ~np.isnan(targets).any(axis=0)])
+        points = coordinates(entries, targets[:, self.is_observed & ~np.isnan(targets).any(axis=0)])
         age = max(e.stop if e.is_quotient else self.ages[-1] for e in entries)
         if points.shape[1] == 1:
             return Message(
@@ -72,7 +74,7 @@ class Fitter:
         sample, member = self.sample, self.member
         targets = sample.targets(entries)
         known = np.logical_not(np.isnan(targets).any(axis=0))
-        rows = np.flatnonzero(known & self.own)
+        rows = np.flatnonzero(known & self.is_observed)
         meeter = Meeter(entries, self.ages, int(sample.full.keys.codes[0]), "modern", member.tail)
         # The range covers the entries both as registered and as corrected.
         fitted = np.where(meeter.quotient[:, None], to_quotient(targets), targets)
@@ -93,20 +95,24 @@ class Fitter:
         entries, sample, logs = meeter.entries, self.sample, np.log(self.sample.hazard)
         points = coordinates(entries, targets[:, known])
         surface, without = fit_surface(
-            points, logs[known], sample.fold[known], self.own[known], meeter
+            points, logs[known], sample.fold[known], self.is_observed[known], meeter
         )
         rows, held_out = np.flatnonzero(known), np.full_like(logs, np.nan)
         held_out[rows] = self._held_out(
             lambda fold: SurfaceFamily(entries, without[fold]), meeter, targets, rows
         )
-        self._record("surface", meeter, np.flatnonzero(self.own), held_out[self.own])
+        self._record(
+            "surface", meeter, np.flatnonzero(self.is_observed), held_out[self.is_observed]
+        )
         pairs = reference_pairs(sample, ~np.isnan(held_out[:, 0]))
         if pairs is not None:
             carry, predicted = fit_carry(logs, np.log(held_out), pairs, sample.fold)
-            surface, own = replace(surface, carry=carry), self.own[pairs[0]]
-            met = meeter.meet(np.exp(predicted[own]), targets[:, pairs[0, own]])
-            self._record("reference", meeter, pairs[0, own], met)
-        self.member.surfaces[entries] = with_falling_e0(surface, meeter, points[:, self.own[known]])
+            surface, is_observed = replace(surface, carry=carry), self.is_observed[pairs[0]]
+            met = meeter.meet(np.exp(predicted[is_observed]), targets[:, pairs[0, is_observed]])
+            self._record("reference", meeter, pairs[0, is_observed], met)
+        self.member.surfaces[entries] = with_falling_e0(
+            surface, meeter, points[:, self.is_observed[known]]
+        )
 
     def _fit_regressions(self, meeter: Meeter, targets: Array, rows: Array) -> None:
         entries, standard, fold = meeter.entries, self.member.standard, self.sample.fold[rows]

@@ -56,10 +56,10 @@ def _probes(surface: Surface, points: Array) -> Array:
     ]
     position = np.reshape(np.meshgrid(*inside), (2, -1))
     inverse = np.linalg.inv(surface.matrix)
-    found, cell = inverse @ (position - surface.offset[:, None]), np.abs(inverse).sum(axis=1)
-    near = (points.min(axis=1) - cell < found.T) & (points.max(axis=1) + cell > found.T)
-    found = found[:, near.all(axis=1)]
-    return np.hstack([found + _STEP * step[:, None] for step in np.eye(3, 2, -1)])
+    places, cell = inverse @ (position - surface.offset[:, None]), np.abs(inverse).sum(axis=1)
+    near = (points.min(axis=1) - cell < places.T) & (points.max(axis=1) + cell > places.T)
+    places = places[:, near.all(axis=1)]
+    return np.hstack([places + _STEP * step[:, None] for step in np.eye(3, 2, -1)])
 
 
 def _slopes(values: Array) -> Array:

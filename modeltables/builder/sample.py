@@ -116,8 +116,8 @@ def make_sample(tables: Tables, ages: Array, standard: Array, ratio: float | Non
     start = logits[np.arange(len(last)), last] - beta * standard[last]
     onward = from_logits(np.where(seen, logits, start[:, None] + beta[:, None] * standard))
     hazard = np.where(seen, hazard, onward)
-    ax, own = np.full((len(hazard), len(ages)), np.nan), (parse_entry(f"e{ages[-1]}"),)
-    ax[seen[:, -1], -1] = entry_values(tables, own)[0, seen[:, -1]]
+    ax, open_ex = np.full((len(hazard), len(ages)), np.nan), (parse_entry(f"e{ages[-1]}"),)
+    ax[seen[:, -1], -1] = entry_values(tables, open_ex)[0, seen[:, -1]]
     full = from_hazards(hazard, ages, tables.keys.sex, given_ax=ax)
     population, dates = _populations(tables), dates_of(tables.keys.labels)
     years = dates[0].mean(axis=0) if dates else None

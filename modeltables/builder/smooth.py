@@ -123,12 +123,16 @@ def smooth_patterns(
     for code in np.unique(sexes):
         member, rows = model.member(SEXES[code]), np.flatnonzero(sexes == code)
         standard[rows] = member.standard
-        hazard[rows], logits[rows], found = correct(
+        hazard[rows], logits[rows], fitted_parameters = correct(
             observed.take(rows), model.ages, member.standard, member.infant_ratio, used, fit
         )
-        own = member.standard
-        bent[rows] = bent_logits(own, found["c"], found["d"]) if fit == "zaba" else own
-        for name, values in found.items():
+        of_model = member.standard
+        bent[rows] = (
+            bent_logits(of_model, fitted_parameters["c"], fitted_parameters["d"])
+            if fit == "zaba"
+            else of_model
+        )
+        for name, values in fitted_parameters.items():
             details.setdefault(name, np.empty(observed.size, values.dtype))[rows] = values
     rows, groups = np.nonzero(used & np.isfinite(logits))
     seen, base = logits[rows, groups], standard[rows, groups]

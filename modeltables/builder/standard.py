@@ -140,13 +140,19 @@ def fit_tail(tables: Tables, ages: Array) -> Array | None:
 
     None if they give none of their own, or if it would hardly move e0.
     """
-    hazard, own = hazards_on(tables, ages), entry_values(tables, parse_entries(f"e{ages[-1]}"))[0]
+    hazard, open_ex = (
+        hazards_on(tables, ages),
+        entry_values(tables, parse_entries(f"e{ages[-1]}"))[0],
+    )
     whole = reach(hazard) == hazard.shape[1]
-    curve, own = open_expectancy(hazard[whole].T, ages), own[whole]
+    curve, open_ex = open_expectancy(hazard[whole].T, ages), open_ex[whole]
     usual = open_ax(hazard[whole].T, ages, tables.keys.codes[whole], "modern")
-    if not whole.any() or abs(np.mean((own - usual) * np.exp(-hazard[whole].sum(axis=1)))) < 0.01:
+    if (
+        not whole.any()
+        or abs(np.mean((open_ex - usual) * np.exp(-hazard[whole].sum(axis=1)))) < 0.01
+    ):
         return None
-    x, y = np.log(curve), np.log(own)
+    x, y = np.log(curve), np.log(open_ex)
     # Few or like tables tell little of the power, which is drawn to 1.
     power = ((x - x.mean()) @ y + 0.05) / (len(x) * x.var() + 0.05)
     power = float(np.clip(power, 0.2, 1.5))

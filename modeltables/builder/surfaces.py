@@ -23,12 +23,12 @@ _FADE = 10  # and how much harder, by the square of its distance from the data
 
 
 def fit_surface(
-    points: Array, logs: Array, fold: Array, own: Array, meeter: Meeter
+    points: Array, logs: Array, fold: Array, is_observed: Array, meeter: Meeter
 ) -> tuple[Surface, list[Surface]]:
-    """The surface of the `own` rows, and one without each fold.
+    """The surface of the observed rows, and one without each fold.
 
     `points` are the entries' coordinates. Other rows are a background: all are fitted together,
-    and then the departure of the own rows, which fades where they have no data.
+    and then the departure of the observed rows, which fades where they have no data.
     """
     matrix, offset, shape = frame(points, meeter.quotient)
     lattice = Lattice(np.empty((*shape, 1)))
@@ -41,11 +41,15 @@ def fit_surface(
     start = np.broadcast_to(logs.mean(axis=0), (FOLDS + 1, design.shape[1], logs.shape[1]))
     # The slight pull keeps a fold solvable when its points fall on one line.
     nodes = _best_fits(design, logs, fold, start, (k * bending + 1e-8 * level for k in _STIFFNESS))
-    if not own.all():
-        distance = KDTree(position.T[own]).query(np.indices(shape).reshape(len(shape), -1).T)[0]
+    if not is_observed.all():
+        distance = KDTree(position.T[is_observed]).query(
+            np.indices(shape).reshape(len(shape), -1).T
+        )[0]
         fade = level * (_FADE * (distance - 1).clip(0) ** 2)
         penalties = (k * bending + pull * level + fade for k in _STIFFNESS[:-3] for pull in _PULL)
-        nodes = _best_fits(design[own], logs[own], fold[own], nodes, penalties)
+        nodes = _best_fits(
+            design[is_observed], logs[is_observed], fold[is_observed], nodes, penalties
+        )
     surfaces = [
         Surface(matrix, offset, rising(fit, meeter.ages).reshape(*shape, -1).astype(np.float32))
         for fit in nodes

@@ -93,8 +93,10 @@ class SurvivalFit(HasHistory, ReadOnly):
                 "ages under {first:g} come from the data, so use its own.", first=first
             )
         with np.errstate(divide="ignore"):
-            own = -np.log(np.interp([*young, first], source.ages, source.lx) / RADIX)
-            start = 1 - to_quotient(-np.log(lx[0]) * own[:-1] / max(own[-1], 1e-300))
+            observed_hazard = -np.log(np.interp([*young, first], source.ages, source.lx) / RADIX)
+            start = 1 - to_quotient(
+                -np.log(lx[0]) * observed_hazard[:-1] / max(observed_hazard[-1], 1e-300)
+            )
         start[young == first] = lx[0]
         keys = source.keys
         given = Inputs(
@@ -228,9 +230,9 @@ def rank_survival(
         raise ModelTablesError(in_turn(faults))
     for fault in faults:
         warn("left out: {fault}", fault=fault)
-    scored = x >= max((found.ages[0] for found in fits if found.law == "composite"), default=0)
-    fits = [replace(found, ages=x[scored], observed=y[scored]) for found in fits]
-    return sorted(fits, key=lambda found: found.error)
+    scored = x >= max((fitted.ages[0] for fitted in fits if fitted.law == "composite"), default=0)
+    fits = [replace(fitted, ages=x[scored], observed=y[scored]) for fitted in fits]
+    return sorted(fits, key=lambda fitted: fitted.error)
 
 
 def _points(

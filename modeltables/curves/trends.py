@@ -130,7 +130,7 @@ def law_trend(
     series = make_series(core(tables), 3, "law-trend")
     try:
         groups = LifeTable(series.tables)
-        fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in own] for own in groups]
+        fits = [[fit_survival(t, law, ages=ages, fit=fit) for t in of_group] for of_group in groups]
     except ModelTablesError as error:
         raise ModelTablesError(in_turn([error, remedies.OTHER_METHOD])) from None
     names = list(fits[0][0].parameters)
@@ -148,12 +148,13 @@ class _LawTrend(Fit):
         self, series: Series, fits: list[list[SurvivalFit]], forms: dict[str, str]
     ) -> None:
         values = {
-            name: np.array([[f.parameters[name] for f in own] for own in fits]) for name in forms
+            name: np.array([[f.parameters[name] for f in of_group] for of_group in fits])
+            for name in forms
         }
         parameters = {name: ("year", array) for name, array in values.items()}
         super().__init__("law-trend", series, series.tables.ages, parameters)
         self._series, self._values = series, values
-        self._last, self._forms = [own[-1] for own in fits], forms
+        self._last, self._forms = [of_group[-1] for of_group in fits], forms
 
     @recorded
     def forecast(self, to: float) -> LifeTable:

@@ -77,7 +77,7 @@ CONTRACTS = Purpose("contracts", _is_header, lambda layout: True, _describe, _se
 def read_contracts(source: Source, options: Options) -> list[ContractRow]:
     """Columns other than product, sex and the terms are labels."""
     with naming(source), survey(source, options, CONTRACTS) as sheets:
-        each = {found.sheet.name: _contracts(found, options) for found in readable(sheets)}
+        each = {surveyed.sheet.name: _contracts(surveyed, options) for surveyed in readable(sheets)}
     if len(each) == 1:
         return next(iter(each.values()))
     blank = {name: "" for rows in each.values() for name in rows[0].labels}
@@ -88,9 +88,9 @@ def read_contracts(source: Source, options: Options) -> list[ContractRow]:
     ]
 
 
-def _contracts(found: Found, options: Options) -> list[ContractRow]:
-    places = {_name(c): c.index for c in found.layout.columns if c.role != "ignore"}
-    chunks = [_data_rows(chunk, places["age"]) for chunk in found.chunks]
+def _contracts(surveyed: Found, options: Options) -> list[ContractRow]:
+    places = {_name(c): c.index for c in surveyed.layout.columns if c.role != "ignore"}
+    chunks = [_data_rows(chunk, places["age"]) for chunk in surveyed.chunks]
     lines = np.concatenate([chunk.lines for chunk in chunks])
     if not len(lines):
         raise ModelTablesError("there are no rows under its header.")
@@ -100,22 +100,22 @@ def _contracts(found: Found, options: Options) -> list[ContractRow]:
     }
     numeric = {name: cells.pop(name) for name in TERMS if name in cells}
     seen = marks_in(cell for column in numeric.values() for cell in column)
-    marks = {options.decimal} if options.decimal else seen or found.sheet.implied_marks
+    marks = {options.decimal} if options.decimal else seen or surveyed.sheet.implied_marks
     numbers = {name: _numbers(column, name, marks, lines) for name, column in numeric.items()}
     texts = {name: list(map(words.label_text, column)) for name, column in cells.items()}
     products, written = texts.pop("product"), texts.pop("sex", [""] * len(lines))
-    sexes = words.read_sexes(written, options.sex, found.layout.names)
+    sexes = words.read_sexes(written, options.sex, surveyed.layout.names)
     _check_labels(
-        {c.name: texts[c.name] for c in found.layout.having("label") if not c.stated}, lines
+        {c.name: texts[c.name] for c in surveyed.layout.having("label") if not c.stated}, lines
     )
     rows = []
     for at, line in enumerate(lines.tolist()):
-        own = {name: float(v[at]) for name, v in numbers.items() if not np.isnan(v[at])}
+        of_row = {name: float(v[at]) for name, v in numbers.items() if not np.isnan(v[at])}
         named = {
             "product": products[at].lower(),
             "sex": sexes.get(written[at], written[at] or None),
         }
-        rows.append(ContractRow(line, own | named, {name: v[at] for name, v in texts.items()}))
+        rows.append(ContractRow(line, of_row | named, {name: v[at] for name, v in texts.items()}))
     return rows
 
 

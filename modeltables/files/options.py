@@ -99,13 +99,13 @@ def index_of(letters: str) -> int:
 
 def read_range(cells: str) -> tuple[range, slice]:
     """The lines and the columns of 'A4:H115'. In 'A4:H' and 'A:H' the lines run to the end."""
-    found = re.fullmatch(
+    match = re.fullmatch(
         r"(?i)([a-z]{1,3})(\d*):([a-z]{1,3})(\d*)", re.sub(r"[$ ]", "", str(cells))
     )
-    if found:
-        lines = range(int(found[2] or 1), int(found[4] or 2**62) + 1)
-        if lines and index_of(found[1]) <= index_of(found[3]):
-            return lines, slice(index_of(found[1]), index_of(found[3]) + 1)
+    if match:
+        lines = range(int(match[2] or 1), int(match[4] or 2**62) + 1)
+        if lines and index_of(match[1]) <= index_of(match[3]):
+            return lines, slice(index_of(match[1]), index_of(match[3]) + 1)
     raise ModelTablesError(
         '"{cells}" is not a range of cells. Give the top left cell of the header and the bottom '
         "right cell of the data, as in A4:H115.",

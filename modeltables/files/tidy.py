@@ -115,7 +115,7 @@ def _refuse_unused(*names: Any) -> None:
 def _kind_of(source: Source, options: Options) -> str:
     def fits(purpose: Purpose) -> bool:
         with survey(source, options, purpose) as sheets:
-            return any(found.layout.problem is None for found in sheets)
+            return any(surveyed.layout.problem is None for surveyed in sheets)
 
     return "entries" if options.indicators or (not fits(TABLES) and fits(ENTRIES)) else "tables"
 

@@ -145,7 +145,7 @@ class IndexFit(Fit):
         for (driven, _), piece in zip(self._indices.processes, pieces, strict=True):
             for group in driven:
                 groups[group].append(piece)
-        return np.stack([np.concatenate(own, axis=-1) for own in groups], axis=-3)
+        return np.stack([np.concatenate(of_group, axis=-1) for of_group in groups], axis=-3)
 
     def _tables(self, indices: Array, years: Array, factor: Array) -> Tables:
         series = self._series
@@ -166,9 +166,12 @@ class IndexFit(Fit):
         for (driven, _), outlook in zip(self._indices.processes, outlooks, strict=True):
             spread = np.linalg.norm(outlook.effects, axis=1)[:, None, None] * outlook.root.T
             for group in driven:
-                own = slice(filled[group], filled[group] + len(outlook.root))
-                shifts[group, :, own, own], freedom[group, :, own] = spread, outlook.freedom
-                filled[group] = own.stop
+                of_outlook = slice(filled[group], filled[group] + len(outlook.root))
+                shifts[group, :, of_outlook, of_outlook], freedom[group, :, of_outlook] = (
+                    spread,
+                    outlook.freedom,
+                )
+                filled[group] = of_outlook.stop
         effects = shifts @ self._indices.loadings[:, None]
         same = (array.repeat(steps, axis=1) for array in (self._held[:, None], factor))
         arrays = self._predictor(mean), *same, effects, freedom

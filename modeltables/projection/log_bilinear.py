@@ -145,9 +145,12 @@ def li_lee(
     rest = logs - _predictor(a, common_b, common_k)
     _, b, k = _decompose(rest)
     gaps = rates.series.gaps
-    (trend,), own = drifting(common_k.T, gaps, arima), [Reverting(index, gaps) for index in k]
+    (trend,), departures = (
+        drifting(common_k.T, gaps, arima),
+        [Reverting(index, gaps) for index in k],
+    )
     if trending := [
-        rates.series.keys.name(at) for at, term in enumerate(own) if term.still_trending
+        rates.series.keys.name(at) for at, term in enumerate(departures) if term.still_trending
     ]:
         warn(
             "{groups}: this group is still moving away from the common trend. li-lee brings "
@@ -162,12 +165,12 @@ def li_lee(
         **{"b": ("age", b), "k": ("year", k)},
         "drift": ("", np.full(count, trend.drift[0])),
         "variance": ("", np.full(count, trend.covariance[0, 0])),
-        "persistence": ("", np.array([term.coefficient for term in own])),
+        "persistence": ("", np.array([term.coefficient for term in departures])),
         "explained_common": ("", 1 - left[0] / np.maximum(total, 1e-300)),
         "explained": ("", 1 - left[1] / np.maximum(total, 1e-300)),
     }
     processes: list[tuple[Sequence[int], Process]] = [(range(count), trend)]
-    processes += [([group], term) for group, term in enumerate(own)]
+    processes += [([group], term) for group, term in enumerate(departures)]
     loadings, last = np.stack([common_b, b], axis=1), np.column_stack([common_k[:, -1], k[:, -1]])
     return _fit(rates, parameters, Indices(a, loadings, last, processes))
 

@@ -98,8 +98,8 @@ def _given_standard(series: Series, given: Tables) -> tuple[Array, Array]:
                 sex=sex,
                 standard=Setting("model", python="`standard=`"),
             )
-    own = [given.take(given.keys.select({"sex": sex})) for sex in series.keys.sexes]
-    return given.ages, to_logits(np.vstack([hazards_on(table, given.ages) for table in own]))
+    of_sexes = [given.take(given.keys.select({"sex": sex})) for sex in series.keys.sexes]
+    return given.ages, to_logits(np.vstack([hazards_on(table, given.ages) for table in of_sexes]))
 
 
 def _quotients(logits: Array) -> Array:

@@ -143,12 +143,16 @@ def paired_trends(
     indices: Array, gaps: Array, names: tuple[str, str], arima: Order | None
 ) -> tuple[dict[str, tuple[str, Array]], list[tuple[list[int], Process]]]:
     """For two indices of each group, (groups, years, 2): their parameters and processes."""
-    trends = [drifting(own, gaps, arima) for own in indices]
-    drift = np.array([np.concatenate([trend.drift for trend in own]) for own in trends])
-    spread = np.array([block_diag(*(trend.covariance for trend in own)) for own in trends])
+    trends = [drifting(of_group, gaps, arima) for of_group in indices]
+    drift = np.array([np.concatenate([trend.drift for trend in of_group]) for of_group in trends])
+    spread = np.array(
+        [block_diag(*(trend.covariance for trend in of_group)) for of_group in trends]
+    )
     parameters = {name: ("year", indices[..., at]) for at, name in enumerate(names)}
     for at, name in enumerate(names):
         parameters[f"{name}_drift"] = ("", drift[:, at])
         parameters[f"{name}_variance"] = ("", spread[:, at, at])
     parameters["covariance"] = ("", spread[:, 0, 1])
-    return parameters, [([group], trend) for group, own in enumerate(trends) for trend in own]
+    return parameters, [
+        ([group], trend) for group, of_group in enumerate(trends) for trend in of_group
+    ]

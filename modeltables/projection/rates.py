@@ -71,8 +71,8 @@ class Rates:
         self.held = np.full(self.series.keys.size, np.nan)
         if hold and ages is not None and len(self.limits) > len(self.ages):
             last = tables[:, -1]
-            own = (self.limits[-1] < last.ages[-1]) | (last.endings() == "given")
-            self.held = np.where(own, last.ex[:, at[-1] + 1], np.nan)
+            is_observed = (self.limits[-1] < last.ages[-1]) | (last.endings() == "given")
+            self.held = np.where(is_observed, last.ex[:, at[-1] + 1], np.nan)
         self.mx, self.qx = tables.mx[..., self.columns], tables.qx[..., self.columns]
         self.counts: Array | None = (
             None if tables.counts is None else tables.counts[..., self.columns]

@@ -101,7 +101,7 @@ def make_series(tables: Tables, fewest: int, purpose: Message | str) -> Series:
     rows = np.empty_like(held)
     rows[group, when] = np.arange(len(group))
     span = max(float(np.diff(pair[:, rows[0, -1]])[0]) for pair in dates)
-    ends = {int(part.ages[-1]): own[0] for own, part in tables.parts()}
+    ends = {int(part.ages[-1]): of_part[0] for of_part, part in tables.parts()}
     if min(ends) < min(max(ends), 100):
         shortest = tables.keys.name(ends[min(ends)])
         warn(

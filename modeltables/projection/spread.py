@@ -52,8 +52,8 @@ class ForecastErrors(Uncertainty):
         With one index this is exact.
         """
 
-        def scaled(own: Tables) -> Array:
-            values = own.ex if column == "ex" else to_hazard(np.minimum(own.qx, 1 - 1e-16))
+        def scaled(drawn: Tables) -> Array:
+            values = drawn.ex if column == "ex" else to_hazard(np.minimum(drawn.qx, 1 - 1e-16))
             return np.asarray(np.log(values))
 
         share, qx = (1 + level) / 2, tables.flat(tables.qx)

@@ -92,9 +92,9 @@ def hides_country(tables: LifeTable) -> bool:
     """Whether a country was found for these tables, and no label of theirs is its name."""
     if "country_found" not in core(tables).details:
         return False
-    found = core(tables).detail("country_found")
+    countries = core(tables).detail("country_found")
     return not any(
-        (values.astype(str) == found).all() for values in core(tables).keys.labels.values()
+        (values.astype(str) == countries).all() for values in core(tables).keys.labels.values()
     )
 
 

@@ -106,20 +106,20 @@ class Basis:
         for rows, part in given.parts():
             final, last = np.broadcast_to(part.ending.final, part.batch), int(part.ages[-1])
             for ended in np.unique(final):
-                own = split(part if (final == ended).all() else part[final == ended])
+                piece = split(part if (final == ended).all() else part[final == ended])
                 # A contract may run past the end of life, and then pays nothing.
-                over = (ended and last >= END_AGE) or (own.lx[:, -1] == 0).all()
+                over = (ended and last >= END_AGE) or (piece.lx[:, -1] == 0).all()
                 open_ages.append(np.inf if over else last)
                 if ended:
                     ends.append(last)
                 elif last < _END_OF_LIFE and not over:
-                    _warn_if_extended(own, part.ages)
-                    own = reopen(own, _END_OF_LIFE)
-                pieces.append((rows[final == ended], own))
-        ages = np.arange(given.ages[0], max(own.ages[-1] for _, own in pieces) + 1)
+                    _warn_if_extended(piece, part.ages)
+                    piece = reopen(piece, _END_OF_LIFE)
+                pieces.append((rows[final == ended], piece))
+        ages = np.arange(given.ages[0], max(piece.ages[-1] for _, piece in pieces) + 1)
         qx = np.ones((given.size, len(ages)))
-        for rows, own in pieces:
-            qx[rows, : own.ages[-1] - ages[0] + 1] = own.qx[:, ages[0] - own.ages[0] :]
+        for rows, piece in pieces:
+            qx[rows, : piece.ages[-1] - ages[0] + 1] = piece.qx[:, ages[0] - piece.ages[0] :]
         tables = Tables(ages, qx.reshape(*given.batch, -1), given.keys)
         series = None if self._year is None else make_series(tables, 2, Message("a cohort"))
         early = min((age for age in ends if age < END_AGE), default=None)

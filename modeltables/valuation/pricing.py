@@ -93,7 +93,7 @@ def balance(contract: Contract, survival: Survival, interest: float) -> Valuatio
             payment=Message("benefit") if solves == "benefit" else Message("premium"),
             interest=interest,
         )
-    amounts = np.array([np.broadcast_to(own, survival.chance.shape) for own in paid])
+    amounts = np.array([np.broadcast_to(side_paid, survival.chance.shape) for side_paid in paid])
     amounts[side] *= first[..., None]
     figures = [amounts[0][..., 0], amounts[1][..., (paid[1] > 0).argmax()], worth[1 - side]]
     plain = [np.asarray(f) if np.ndim(f) else float(f) for f in figures]

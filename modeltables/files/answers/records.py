@@ -35,16 +35,16 @@ class Records(NamedTuple):
     numbers: pd.DataFrame
 
 
-def records_of(found: Found, rules: AnswerRules, options: Options) -> Records:
-    layout = found.layout
-    rows = _answer_rows(list(found.chunks), layout, rules.relatives, options)
+def records_of(surveyed: Found, rules: AnswerRules, options: Options) -> Records:
+    layout = surveyed.layout
+    rows = _answer_rows(list(surveyed.chunks), layout, rules.relatives, options)
     ages = _ages(rows, layout, options)
     labels = _labels(rows, layout, ages, rules.relatives)
     whose_row = _whose_rows(rows, layout, rules.relatives, options)
 
     columns = [*layout.having("answers"), *layout.values[:1]]
     seen = marks_in(cell for column in columns for cell in rows.columns[column.index])
-    marks = {options.decimal} if options.decimal else seen or found.sheet.implied_marks
+    marks = {options.decimal} if options.decimal else seen or surveyed.sheet.implied_marks
     parts = []
     for column in columns:
         if column.role == "answers":

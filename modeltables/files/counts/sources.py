@@ -119,10 +119,10 @@ def _names_in(source: Source, options: Options) -> set[str]:
     names: set[str] = set()
     if options.roles or options.sheet is not None:
         with survey(source, replace(options, roles={}, sheet=None), TABLES) as sheets:
-            for found in sheets:
-                columns = found.layout.columns
+            for surveyed in sheets:
+                columns = surveyed.layout.columns
                 names |= {key for key in options.roles if columns_named(columns, str(key))}
-                names |= {found.sheet.name} & {options.sheet or "?"}
+                names |= {surveyed.sheet.name} & {options.sheet or "?"}
     return names
 
 

@@ -48,9 +48,9 @@ _CONTEXT = ("indicator", "unit", "age", "bound")  # the roles that say what a ro
 
 
 class Download:
-    def __init__(self, found: Found, options: Options) -> None:
-        layout = self._layout = found.layout
-        self._found, self._options = found, options
+    def __init__(self, surveyed: Found, options: Options) -> None:
+        layout = self._layout = surveyed.layout
+        self._surveyed, self._options = surveyed, options
         self._series = [layout.series_name] * any(column.series for column in layout.values)
         self._context = [c for role in _CONTEXT for c in layout.having(role)]
         self._choosable = layout.labels | {column.name: column.index for column in self._context}
@@ -68,7 +68,7 @@ class Download:
         """Labels, sex, the entries with any bounds, and LINE. An empty cell is NaN."""
         layout, wanted = self._layout, self._options.indicators
         parts = []
-        for part in (part for chunk in self._found.chunks for part in self._cells(chunk)):
+        for part in (part for chunk in self._surveyed.chunks for part in self._cells(chunk)):
             parts.append(part)
             self._count(part)
         if not parts and self._known and wanted and not self._known.keys() & set(wanted):
@@ -145,23 +145,23 @@ class Download:
                 "line {line}: it has more cells than the header.", line=chunk.lines[long][0]
             )
         for column in chosen_columns(layout, self._where) if len(chunk.lines) else ():
-            meanings = np.array([self._meaning(column, own) for own in distinct], object)
+            meanings = np.array([self._meaning(column, of_row) for of_row in distinct], object)
             entry, named, scale, level = meanings[context].T
             if not (keep := entry != "").any():
                 continue
-            own = chunk.keep(keep)
-            found = {name: cells[keep] for name, cells in keys.items()}
-            found |= {name: np.full(keep.sum(), column.series) for name in self._series}
-            found["sex"] = self._written_sexes(own, named[keep])
-            found |= {LINE: own.lines, ENTRY: entry[keep]}
-            values = numbers_in(own, column)
-            found[VALUE] = values / scale[keep].astype(float)
+            kept_rows = chunk.keep(keep)
+            columns = {name: cells[keep] for name, cells in keys.items()}
+            columns |= {name: np.full(keep.sum(), column.series) for name in self._series}
+            columns["sex"] = self._written_sexes(kept_rows, named[keep])
+            columns |= {LINE: kept_rows.lines, ENTRY: entry[keep]}
+            values = numbers_in(kept_rows, column)
+            columns[VALUE] = values / scale[keep].astype(float)
             if np.isinf(values).any():  # refused later, if the row is still needed
-                found[FAULT] = faults_in(own, column, np.isinf(values))
+                columns[FAULT] = faults_in(kept_rows, column, np.isinf(values))
             if len(layout.values) == 1:
-                bounds = self._bounds(own, level[keep].astype(float))
-                found |= {f"\0{n}": v / scale[keep].astype(float) for n, v in bounds.items()}
-            yield pd.DataFrame(found)
+                bounds = self._bounds(kept_rows, level[keep].astype(float))
+                columns |= {f"\0{n}": v / scale[keep].astype(float) for n, v in bounds.items()}
+            yield pd.DataFrame(columns)
 
     def _written_sexes(self, chunk: Chunk, by_name: Array) -> Array:
         """The sex of each row as it is written, or "" if it is not."""
@@ -178,10 +178,10 @@ class Download:
 
     def _bounds(self, chunk: Chunk, level: Array) -> dict[str, Array]:
         """Standard errors and 95% limits. Limits of another level become standard errors."""
-        found = {}
+        bounds = {}
         for column in (c for role in BOUNDS for c in self._layout.having(role)[:1]):
             values = numbers_in(chunk, column)
-            found[column.role] = np.where(np.isinf(values), np.nan, values)
+            bounds[column.role] = np.where(np.isinf(values), np.nan, values)
             if (bad := np.isinf(values)).any():
                 remark = Message(
                     'the cells of "{column}" that are not numbers are taken as empty. The first is '
@@ -190,15 +190,15 @@ class Download:
                     line=chunk.lines[bad][0],
                 )
                 self._remarks.setdefault(column.name, remark)
-        if {"low", "high"} <= found.keys() and (other := level != 0.95).any():
+        if {"low", "high"} <= bounds.keys() and (other := level != 0.95).any():
             spread = 2 * by_word(level, quantile, float)
-            errors = found.get("se", np.full(len(level), np.nan))
-            found["se"] = np.where(
-                other & np.isnan(errors), (found["high"] - found["low"]) / spread, errors
+            errors = bounds.get("se", np.full(len(level), np.nan))
+            bounds["se"] = np.where(
+                other & np.isnan(errors), (bounds["high"] - bounds["low"]) / spread, errors
             )
             for limit in ("low", "high"):
-                found[limit] = np.where(other, np.nan, found[limit])
-        return found
+                bounds[limit] = np.where(other, np.nan, bounds[limit])
+        return bounds
 
     def _meaning(self, column: Column, texts: tuple[str, ...]) -> tuple[str, str, float, float]:
         """The entry, the sex, the unit and the level of the bounds. No entry leaves a row out."""
@@ -278,8 +278,8 @@ class Download:
                 plain=Setting("scale", 1),
             )
         ]
-        if self._found.sample is not None:
-            remedies += needs.sex_needed(self._layout, self._found.sample, self._options)
+        if self._surveyed.sample is not None:
+            remedies += needs.sex_needed(self._layout, self._surveyed.sample, self._options)
         return ModelTablesError(
             'it does not give the unit of "{name}".', remedy=remedies, argument="scale", name=name
         )

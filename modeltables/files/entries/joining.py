@@ -134,8 +134,8 @@ def _are_numbers(codes: Array) -> bool:
 
 def _pairs(first: EntryFile, second: EntryFile, shared: list[str]) -> tuple[Array, Array]:
     """The row in each file of every pair."""
-    found = match(_identifying(first, shared), _identifying(second, shared))
-    if (repeated := _repeated_on_both_sides(found)).any():
+    matched = match(_identifying(first, shared), _identifying(second, shared))
+    if (repeated := _repeated_on_both_sides(matched)).any():
         raise ModelTablesError(
             "{first} and {second} both have several rows for {row}, so they cannot be paired. "
             "Give the labels that tell those rows apart the same name in both files, or choose "
@@ -145,7 +145,7 @@ def _pairs(first: EntryFile, second: EntryFile, shared: list[str]) -> tuple[Arra
             row=name_row(first.frame[shared], int(repeated.argmax())),
             where=Setting("where"),
         )
-    left, right = (pd.DataFrame({"number": side}).reset_index() for side in found[:2])
+    left, right = (pd.DataFrame({"number": side}).reset_index() for side in matched[:2])
     pairs = left.merge(right, on="number")
     if pairs.empty:
         raise ModelTablesError(
@@ -169,8 +169,8 @@ def _identifying(file: EntryFile, shared: list[str]) -> dict[str, Array]:
     return {name: labels[name] for name in shared}
 
 
-def _repeated_on_both_sides(found: Match) -> Array:
-    left, right = pd.Series(found.left), pd.Series(found.right)
+def _repeated_on_both_sides(matched: Match) -> Array:
+    left, right = pd.Series(matched.left), pd.Series(matched.right)
     return np.asarray(left.duplicated() & left.isin(right[right.duplicated()]))
 
 

@@ -114,15 +114,15 @@ def open_entries(
 
 def _own_first(sheets: list[Found]) -> list[Found]:
     """Beside sheets that name their entries by symbol, others are taken to be working notes."""
-    own = [found for found in sheets if found.layout.one_row_a_table]
-    if own and (others := [f.sheet.name for f in sheets if not f.layout.one_row_a_table]):
+    plain_sheets = [surveyed for surveyed in sheets if surveyed.layout.one_row_a_table]
+    if plain_sheets and (others := [f.sheet.name for f in sheets if not f.layout.one_row_a_table]):
         warn(
             "these sheets were left out: {sheets}.",
             remedy="To read one, choose it with {sheet}.",
             sheets=some_of(others),
             sheet=Setting("sheet"),
         )
-    return own or sheets
+    return plain_sheets or sheets
 
 
 def _named(source: Source, rows: Iterator[EntryRows]) -> Iterator[EntryRows]:
@@ -139,13 +139,13 @@ def _joined(sources: Sequence[Source], options: Options) -> pd.DataFrame:
         for source in sources:
             with naming(source), reading_errors():
                 copies.append(rereadable(source, stack))
-        for source, copy, own in zip(
+        for source, copy, of_file in zip(
             sources, copies, _shared_out(sources, copies, options), strict=True
         ):
-            with naming(source), survey(copy, own, ENTRIES) as sheets:
+            with naming(source), survey(copy, of_file, ENTRIES) as sheets:
                 try:
                     chosen = _own_first(list(readable(sheets)))
-                    frame = _of_sheets(chosen, own)
+                    frame = _of_sheets(chosen, of_file)
                     files.append(EntryFile(name_of(source), frame, chosen[0].layout.names_in_codes))
                 except NoRows as error:
                     if len(sources) == 1:
@@ -200,7 +200,7 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
     each, bare = [], replace(options, roles={}, indicators=())
     for source, copy in zip(sources, copies, strict=True):
         with naming(source), survey(copy, bare, ENTRIES) as sheets:
-            layouts = [found.layout for found in sheets]
+            layouts = [surveyed.layout for surveyed in sheets]
         columns = [column for layout in layouts for column in layout.columns]
         labels = ["year", *(column.name for column in columns)]
         roles = {
@@ -208,9 +208,11 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
             for key, role in options.roles.items()
             if columns_named(columns, key) or line_named(key)
         }
-        where = {own: v for key, v in options.where.items() if (own := label_named(key, labels))}
+        where = {
+            label: v for key, v in options.where.items() if (label := label_named(key, labels))
+        }
         each.append(replace(options, roles=roles, where=where))
-    for key in options.roles.keys() - {key for own in each for key in own.roles}:
+    for key in options.roles.keys() - {key for of_file in each for key in of_file.roles}:
         raise ModelTablesError(
             '{roles} names "{key}", which is not a column of any of the files.',
             argument="roles",
@@ -218,7 +220,7 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
             key=key,
         )
     for key in options.where:
-        if not any(label_named(key, list(own.where)) for own in each):
+        if not any(label_named(key, list(of_file.where)) for of_file in each):
             raise ModelTablesError(
                 "none of the files has a label {name} to choose by.", argument="where", name=key
             )
@@ -227,21 +229,21 @@ def _shared_out(sources: Sequence[Source], copies: list[Source], options: Option
 
 def _of_sheets(sheets: list[Found], options: Options) -> pd.DataFrame:
     frames, refusals = {}, []
-    for found in sheets:
+    for surveyed in sheets:
         try:
-            frames[found.sheet.name] = _of_sheet(found, options)
+            frames[surveyed.sheet.name] = _of_sheet(surveyed, options)
         except NoRows as error:
             refusals.append(error)
         except ModelTablesError as error:
             if len(sheets) == 1:
                 raise
-            raise _in_sheet(found.sheet.name, error, list(frames)) from error.__cause__
+            raise _in_sheet(surveyed.sheet.name, error, list(frames)) from error.__cause__
         check_rows(sum(map(len, frames.values())))
     if not frames:
         raise refusals[0]
     if len(frames) + len(refusals) == 1:
         return next(iter(frames.values()))
-    label = found.layout.sheet_label
+    label = surveyed.layout.sheet_label
     if any(label in frame for frame in frames.values()):
         label += " of sheet"
     frame = pd.concat(frames, names=[label]).reset_index(level=0).reset_index(drop=True)
@@ -256,17 +258,17 @@ def _in_sheet(name: str, error: ModelTablesError, sound: list[str]) -> LineError
     return LineError('sheet "{sheet}", {fault}', remedy=remedy, sheet=name, fault=error)
 
 
-def _of_sheet(found: Found, options: Options) -> pd.DataFrame:
-    if found.layout.one_row_a_table:
+def _of_sheet(surveyed: Found, options: Options) -> pd.DataFrame:
+    if surveyed.layout.one_row_a_table:
         parts = []
-        for rows in RowReader(found, options, chooses=True).rows():
+        for rows in RowReader(surveyed, options, chooses=True).rows():
             for row, fault in sorted(rows.faults.items()):
                 raise LineError("line {line}: {fault}", line=rows.lines[row], fault=fault)
             parts.append(rows.frame.assign(**{LINE: rows.lines}))
         frame = pd.concat(parts, ignore_index=True)
-        _check_scale(frame, found.layout, options.scale or 1)
+        _check_scale(frame, surveyed.layout, options.scale or 1)
         return frame
-    frame = Download(found, options).frame()
+    frame = Download(surveyed, options).frame()
     entries = list(filter(is_entry, frame))
     if not entries:
         raise ModelTablesError("it holds the limits or the errors of an entry, but not the entry.")

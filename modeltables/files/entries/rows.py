@@ -94,9 +94,9 @@ def data_rows(chunk: Chunk, layout: Layout) -> Chunk:
 class RowReader:
     """A row of another sex than the one given is a fault, unless `chooses`: then it is left out."""
 
-    def __init__(self, found: Found, options: Options, chooses: bool) -> None:
-        self._found, self._options, self._chooses = found, options, chooses
-        layout = self._layout = found.layout
+    def __init__(self, surveyed: Found, options: Options, chooses: bool) -> None:
+        self._surveyed, self._options, self._chooses = surveyed, options, chooses
+        layout = self._layout = surveyed.layout
         self._titled = None
         if layout.sex_column is None:
             self._titled = sex_in_titles(layout.titles, options.sex) or layout.sex
@@ -117,7 +117,7 @@ class RowReader:
                 given=Setting("sex", self._sex),
             )
         kept = 0
-        for chunk in self._found.chunks:
+        for chunk in self._surveyed.chunks:
             rows = self._read(data_rows(chunk, self._layout))
             kept += len(rows.lines)
             check_rows(kept)
@@ -155,7 +155,7 @@ class RowReader:
                 frame["sex"] = self._read_sexes(cells, faults)
             if column.role == "label":
                 frame[column.name] = (
-                    cells if self._found.sheet.typed else by_word(cells, label_text)
+                    cells if self._surveyed.sheet.typed else by_word(cells, label_text)
                 )
             elif column.role == "values" and (not wanted or entry_of(name) in (*wanted, None)):
                 scale = column.scale or scales.get(entry_of(name)) or self._options.scale or 1

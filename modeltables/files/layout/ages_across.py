@@ -73,8 +73,8 @@ def _is_known(prefix: str) -> bool:
 
 
 def _symbol(prefix: str) -> str | None:
-    found = re.fullmatch(r"(?i)n?([mql])x?", prefix)
-    return f"{found[1].lower()}x" if found else None
+    match = re.fullmatch(r"(?i)n?([mql])x?", prefix)
+    return f"{match[1].lower()}x" if match else None
 
 
 def headers_of_ages(layout: Layout, meanings: Mapping[Any, Any]) -> list[str]:

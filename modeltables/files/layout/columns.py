@@ -48,11 +48,11 @@ class AgedHeader(NamedTuple):
 
 def split_age(header: str) -> AgedHeader:
     """A header such as q5, Dra0 or pop_1_4 as its name and its age label."""
-    found = re.fullmatch(r"([^\W\d][^\d]{0,40}?)[ _.]*(\d.{0,20})", header)
-    if found is None:
+    match = re.fullmatch(r"([^\W\d][^\d]{0,40}?)[ _.]*(\d.{0,20})", header)
+    if match is None:
         return AgedHeader("", None)
-    label = re.sub(r"(?<=\d)_(?=\d)", "-", found[2]).replace("_", " ")
-    return AgedHeader(found[1], label if read_age(label) else None)
+    label = re.sub(r"(?<=\d)_(?=\d)", "-", match[2]).replace("_", " ")
+    return AgedHeader(match[1], label if read_age(label) else None)
 
 
 def age_in_cell(cell: object) -> Age | None:

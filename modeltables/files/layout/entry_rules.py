@@ -87,8 +87,8 @@ def _describe(column: Column) -> None:
 
 
 def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> None:
-    own = dict(enumerate(layout.header[0]))
-    symbols = [symbol_in(own.get(column.index, "")) for column in layout.columns]
+    headers = dict(enumerate(layout.header[0]))
+    symbols = [symbol_in(headers.get(column.index, "")) for column in layout.columns]
     pairs = zip(layout.columns, symbols, strict=True)
     entries = [symbol for column, symbol in pairs if is_entry(symbol) and not column.stated]
     stated = [column for column in layout.values if column.stated]
@@ -103,11 +103,11 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     )
     layout.sex = sex_of_sheet(sheet.name, sheet.names, options.sex) or layout.sex
     if layout.one_row_a_table:
-        _settle_plain(layout, sample, symbols, own)
+        _settle_plain(layout, sample, symbols, headers)
     elif _has_levels_alone(layout, sample, options):
         layout.one_row_a_table = True
         levels = [LEVEL_NAME if is_level(column.name) else None for column in layout.columns]
-        _settle_plain(layout, sample, levels, own)
+        _settle_plain(layout, sample, levels, headers)
     else:
         _settle_download(layout, sample, options)
     sexes.find_sex_label(layout, sample, options.sex)
@@ -125,7 +125,7 @@ def _has_levels_alone(layout: Layout, sample: Chunk, options: Options) -> bool:
 
 
 def _settle_plain(
-    layout: Layout, sample: Chunk, symbols: list[str | None], own: dict[int, str]
+    layout: Layout, sample: Chunk, symbols: list[str | None], headers: dict[int, str]
 ) -> None:
     """Beside an entry under its own symbol, every other column is a label."""
     layout.titles += [", ".join(filled(row)) for row in layout.header[1:] if _has_one_sex(row)]
@@ -134,14 +134,16 @@ def _settle_plain(
         if column.stated:
             column.measure = column.measure if column.role == "values" else None
             continue
-        column.name = own.get(column.index) or f"column {column.index + 1}"
+        column.name = headers.get(column.index) or f"column {column.index + 1}"
         column.measure, column.sex, column.scale = symbol, None, words.scale_in(column.name)
         if symbol:
             column.role = "ignore" if symbol in stated else "values"
         elif words.role_of(column.name) == "sex" and "sex" not in stated:
             column.role, column.name = "sex", "sex"
         else:
-            column.role = "label" if own.get(column.index) or cells_of(column, sample) else "ignore"
+            column.role = (
+                "label" if headers.get(column.index) or cells_of(column, sample) else "ignore"
+            )
     if not any(is_entry(c.measure) or c.measure == LEVEL_NAME for c in layout.values):
         raise ModelTablesError("the roles leave no column of entries. Keep one, such as 5q0.")
     _warn_of_doubtful_headers(layout, sample)

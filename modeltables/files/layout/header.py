@@ -206,10 +206,10 @@ def header_rows(sheet: Sheet, header: Header) -> list[list[str]]:
             row[0] = ""  # it is the name of the row
     begun = [False] * width  # where a cell of a higher row starts, so that no lower one spreads
     for depth, row in enumerate(rows[:-1]):
-        own = list(map(bool, row))
+        is_filled = list(map(bool, row))
         for at in range(1, width):
             below = any(lower[at] for lower in rows[depth + 1 :])
             if below and not (row[at] or begun[at] or words.role_of(row[at - 1])):
                 row[at] = row[at - 1]
-        begun = [one or other for one, other in zip(begun, own, strict=True)]
+        begun = [one or other for one, other in zip(begun, is_filled, strict=True)]
     return rows

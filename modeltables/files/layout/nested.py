@@ -23,7 +23,7 @@ def _level(cell: Any) -> tuple[str, int]:
         "sex": words.is_sex(text),
     }
     indent = len(str(cell)) - len(str(cell).lstrip())
-    return next((kind for kind, found in kinds.items() if found), "group"), indent
+    return next((kind for kind, is_of_kind in kinds.items() if is_of_kind), "group"), indent
 
 
 def _level_after(rows: list[Any], indent: int) -> str | None:

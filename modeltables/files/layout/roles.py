@@ -29,16 +29,16 @@ TERMS = (
 
 def parse_role(text: str) -> dict[str, Any]:
     """The fields of a column that a role such as 'qx, male, per 1000' sets."""
-    found: dict[str, Any] = {}
+    stated: dict[str, Any] = {}
     rest = re.sub("(?i)%|percent", " per 100", str(text))
     if scale := re.search(r"(?i)\bper[ -]?([1-9]\d*(?:[, ]000)*)\b", rest):
-        found["scale"], rest = float(re.sub(r"\D", "", scale[1])), rest.replace(scale[0], " ")
+        stated["scale"], rest = float(re.sub(r"\D", "", scale[1])), rest.replace(scale[0], " ")
     for written in filter(None, re.split(r"[\s,;:]+", rest)):
         word = written if written in _MEASURES else _SYNONYMS.get(written.lower(), written.lower())
         if word in (*_ROLES, *_BOUNDS):
             name, value = "role", word
         elif word in ("year", "period"):
-            name, value, found["name"] = "role", "label", word
+            name, value, stated["name"] = "role", "label", word
         elif word in (*SEXES, "unknown"):
             name, value = "sex", word
         elif words.year_in(word):
@@ -53,21 +53,21 @@ def parse_role(text: str) -> dict[str, Any]:
                 argument="roles",
                 written=written,
             )
-        if found.setdefault(name, value) != value:
+        if stated.setdefault(name, value) != value:
             raise ModelTablesError(
                 '"{text}" gives a column two roles. Choose one.', argument="roles", text=text
             )
-    if not found:
+    if not stated:
         raise ModelTablesError(
             "a role is empty. Write one, as in {example}.",
             argument="roles",
             example=Setting("roles", {"B": "qx"}),
         )
-    if found.setdefault("role", "values") != "values" and found.keys() - {"role", "name"}:
+    if stated.setdefault("role", "values") != "values" and stated.keys() - {"role", "name"}:
         raise ModelTablesError(
             '"{text}" gives a column two roles. Choose one.', argument="roles", text=text
         )
-    return found
+    return stated
 
 
 def _measure(word: str) -> str | None:
@@ -122,8 +122,8 @@ def correct(layout: Layout, roles: Mapping[str, str], purpose: str) -> None:
 
 def line_named(key: str) -> int | None:
     """The line of a key such as "row 3", which gives a role to a row of the header."""
-    found = re.fullmatch(r"(?i)(?:row|line) ?(\d{1,9})", str(key).strip())
-    return int(found[1]) if found else None
+    match = re.fullmatch(r"(?i)(?:row|line) ?(\d{1,9})", str(key).strip())
+    return int(match[1]) if match else None
 
 
 def no_such_column(columns: list[Column], key: str) -> ModelTablesError:

@@ -211,7 +211,9 @@ def likeliest(sheets: list[Found]) -> Found:
     """Of sheets that cannot be read, one with ages, and with most numbers in its first rows."""
     if len(sheets) == 1:
         return sheets[0]
-    return max(sheets, key=lambda found: (_has_ages(found.layout), _count_of_numbers(found.sheet)))
+    return max(
+        sheets, key=lambda surveyed: (_has_ages(surveyed.layout), _count_of_numbers(surveyed.sheet))
+    )
 
 
 def _has_ages(layout: Layout) -> bool:
@@ -225,22 +227,22 @@ def _count_of_numbers(sheet: Sheet) -> int:
 def readable(sheets: Iterator[Found]) -> Iterator[Found]:
     """The sheets that can be read. If there is none, the likeliest says why."""
     refused, count = [], 0
-    for found in sheets:
-        if found.layout.problem is None:
+    for surveyed in sheets:
+        if surveyed.layout.problem is None:
             count += 1
-            yield found
-        elif found.layout.essential:
-            raise ModelTablesError(found.layout.problem)
+            yield surveyed
+        elif surveyed.layout.essential:
+            raise ModelTablesError(surveyed.layout.problem)
         else:
-            refused.append(found._replace(sample=None, chunks=iter(())))
+            refused.append(surveyed._replace(sample=None, chunks=iter(())))
     if not count and len(refused) > 1:
-        found = likeliest(refused)
+        surveyed = likeliest(refused)
         raise ModelTablesError(
-            'in sheet "{sheet}", {fault}', sheet=found.sheet.name, fault=found.layout.problem
+            'in sheet "{sheet}", {fault}', sheet=surveyed.sheet.name, fault=surveyed.layout.problem
         )
     if not count:
         raise ModelTablesError(refused[0].layout.problem if refused else _EMPTY)
-    if left := [found.sheet.name for found in refused if _holds_numbers(found.sheet)]:
+    if left := [surveyed.sheet.name for surveyed in refused if _holds_numbers(surveyed.sheet)]:
         warn(
             "these sheets hold numbers but could not be read, and were left out: {sheets}.",
             remedy="To see why, choose one with {sheet}.",

@@ -37,7 +37,9 @@ def without_empty_tables(grid: Rectangle, source: str) -> Rectangle:
 
 def without_unfinished_cohorts(grid: Rectangle, source: str) -> Rectangle:
     """A file of cohorts starts with those born too early and ends with those still young."""
-    if not any("cohort" in title.lower() for own in grid.records.layouts for title in own.titles):
+    if not any(
+        "cohort" in title.lower() for layout in grid.records.layouts for title in layout.titles
+    ):
         return grid
     missing = np.isnan(grid.values(source)) & (grid.record[source] >= 0)
     unfinished = np.asarray(missing[:, grid.ages < _THIN_AGE].any(axis=1))

@@ -122,17 +122,19 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
     for kind in range(kinds.max() + 1):
         rows = np.flatnonzero(kinds == kind)
         at = np.flatnonzero(used[rows[0]])
-        own = {name: array[np.ix_(rows, at)] for name, array in columns.items()}
+        of_rows = {name: array[np.ix_(rows, at)] for name, array in columns.items()}
         ages = np.append(grid.ages[at], closed[rows[0]]) if closed[rows[0]] else grid.ages[at]
         named = {name: array[rows] for name, array in labels.items()}
         make = _ended if closed[rows[0]] and (last_row == "end" or source == "dx") else _make
         try:
-            table = make(source, own, ages, sex=sex[rows], labels=named, convention=convention)
+            table = make(source, of_rows, ages, sex=sex[rows], labels=named, convention=convention)
         except RowError as error:
             measure = error.column if error.column in grid.record else source
             fault = error.fault
             if fault.argument in ("qx", "scale"):
-                fault = fault.with_remedy(_hints_for_scale(own[source][error.row], source, own))
+                fault = fault.with_remedy(
+                    _hints_for_scale(of_rows[source][error.row], source, of_rows)
+                )
             grid.refuse(measure, rows[error.row], at[min(error.group, len(at) - 1)], fault)
         if (long := table.ex[:, 0] + ages[0] > OLDEST_AGE).any():
             fault = Message(
@@ -144,8 +146,8 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
                 scale=Setting("scale"),
             )
             grid.refuse(source, rows[long][0], at[0], fault)
-        if "lx" in own and source != "lx":
-            check_survivors(grid, rows, own["lx"], table, source)
+        if "lx" in of_rows and source != "lx":
+            check_survivors(grid, rows, of_rows["lx"], table, source)
         if last_row == "open":
             table = LifeTable(replace(core(table), ending=Ending()))
         elif grid.records.final is not None and last_row is None:
@@ -157,8 +159,8 @@ def assemble(grid: Rectangle, source: str, convention: str, last_row: str | None
     return tables[0] if len(tables) == 1 else tables
 
 
-def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
-    values = own[source]
+def _make(source: str, columns: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
+    values = columns[source]
     if source == "dx":
         source, values = "lx", np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
     if source == "px":
@@ -172,15 +174,17 @@ def _make(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> L
             age=ages[group],
         )
         raise RowError("", fault, row, group, "mx")
-    keywords |= {"ages": ages, "ax": _given_ax(own, ages)}
+    keywords |= {"ages": ages, "ax": _given_ax(columns, ages)}
     if source == "deaths":
-        return LifeTable(Inputs(source, values, exposure=own["exposure"], **keywords).from_counts())
+        return LifeTable(
+            Inputs(source, values, exposure=columns["exposure"], **keywords).from_counts()
+        )
     return LifeTable(getattr(Inputs(source, values, **keywords), f"from_{source}")())
 
 
-def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
+def _ended(source: str, columns: dict[str, Array], ages: Array, **keywords: Any) -> LifeTable:
     """Tables in which all who reach the last closed group die in it."""
-    values, ax, width = own[source], _given_ax(own, ages), ages[-1] - ages[-2]
+    values, ax, width = columns[source], _given_ax(columns, ages), ages[-1] - ages[-2]
     if source in ("lx", "dx"):
         lx = values if source == "lx" else np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
         ax[ax[:, -1] > width, -1] = np.nan
@@ -190,7 +194,7 @@ def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> 
         qx = values.copy() if source == "qx" else 1 - values
         unused, qx[:, -1] = qx[:, -1] < 1, np.maximum(qx[:, -1], 1)
     else:  # where all die, the years that they live are the inverse of the rate
-        table = _make(source, own, ages[:-1], **keywords)
+        table = _make(source, columns, ages[:-1], **keywords)
         qx, ax, unused = table.qx, table.ax.copy(), table.ax[:, -1] > width
     if unused.any():
         warn("life ends in the last row, so its {source} is not used.", source=measure_name(source))
@@ -198,10 +202,10 @@ def _ended(source: str, own: dict[str, Array], ages: Array, **keywords: Any) -> 
     return LifeTable(Inputs("qx", qx, ages, ax=ax, **keywords).from_qx())
 
 
-def _given_ax(own: dict[str, Array], ages: Array) -> Array:
+def _given_ax(columns: dict[str, Array], ages: Array) -> Array:
     """ax as printed, or as Lx implies; and for the open group, its expectancy."""
-    blank = np.full_like(next(iter(own.values())), np.nan)
-    ax, lx, big_lx, mx = (own.get(name, blank) for name in ("ax", "lx", "Lx", "mx"))
+    blank = np.full_like(next(iter(columns.values())), np.nan)
+    ax, lx, big_lx, mx = (columns.get(name, blank) for name in ("ax", "lx", "Lx", "mx"))
     n = np.diff(ages, append=np.inf)[: blank.shape[1]]
     wide = np.isfinite(n) & (n > 3)
     if wide.sum() > 4 and (ax[:, wide] <= 1).all():
@@ -215,9 +219,10 @@ def _given_ax(own: dict[str, Array], ages: Array) -> Array:
         ax = np.where(np.isnan(ax) & sound, implied, ax)
         ax[ax == 0] = np.nan  # printed where no one dies
         if np.isinf(n[-1]):
-            found = [own.get("ex", blank), own.get("Tx", big_lx) / lx, 1 / mx, ax]
+            candidates = [columns.get("ex", blank), columns.get("Tx", big_lx) / lx, 1 / mx, ax]
             last = [
-                np.where((f[:, -1] > 0) & np.isfinite(f[:, -1]), f[:, -1], np.nan) for f in found
+                np.where((f[:, -1] > 0) & np.isfinite(f[:, -1]), f[:, -1], np.nan)
+                for f in candidates
             ]
             ax[:, -1] = np.select([~np.isnan(ex) for ex in last], last, np.nan)
     return ax

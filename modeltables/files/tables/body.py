@@ -104,8 +104,8 @@ class Body:
             keys = [*self._texts, *(column.index for column in layout.having("age")[:1])]
             self._outer = OuterLabels(chunk, keys, self._numeric)
         self._outer.fill(chunk)
-        chunk, found = self._data_rows(chunk)
-        self._fill_down(chunk, found["start"])
+        chunk, columns = self._data_rows(chunk)
+        self._fill_down(chunk, columns["start"])
         if self._sex is not None:
             self.sex_words.update(map(words.label_text, pd.unique(chunk.columns[self._sex])))
         labels = {name: chunk.columns[at] for name, at in layout.labels.items()}
@@ -117,10 +117,10 @@ class Body:
             self._marks = self._marks or marks_in(chain.from_iterable(c[:rows] for c in texts))
         if (self._marks or self._sheet.implied_marks) == {"."} and not self._options.missing:
             self._sheet.floats = set(self._numeric)
-        chunk, found = chunk.keep(keep), {name: cells[keep] for name, cells in found.items()}
-        found |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
-        found |= {values.index: self._numbers(chunk, values) for values in layout.values}
-        return found | {"line": chunk.lines}
+        chunk, columns = chunk.keep(keep), {name: cells[keep] for name, cells in columns.items()}
+        columns |= {at: by_word(chunk.columns[at], words.label_text) for at in self._texts}
+        columns |= {values.index: self._numbers(chunk, values) for values in layout.values}
+        return columns | {"line": chunk.lines}
 
     def _data_rows(self, chunk: Chunk) -> tuple[Chunk, dict[str | int, Array]]:
         """Drop titles, totals and notes, refuse damaged rows, and read the ages."""

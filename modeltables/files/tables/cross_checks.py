@@ -19,7 +19,7 @@ def check_deaths(grid: Rectangle) -> None:
     """The dx of a table add up to its radix. Others may be the deaths of a real population."""
     totals = np.nansum(grid.values("dx"), axis=1)
     power = np.log10(totals[totals > 0])
-    header = next(own["dx"] for own in grid.records.headers if "dx" in own)
+    header = next(headers["dx"] for headers in grid.records.headers if "dx" in headers)
     if (np.abs(power - power.round()) < 0.005).all():
         return
     if grid.unused:

@@ -87,20 +87,20 @@ def read_records(source: Source, options: Options) -> Records:
     parts: list[tuple[str, Records]] = []
     refusals, count = [], 0
     with survey(source, options, TABLES) as sheets:
-        for found in readable(sheets):
+        for surveyed in readable(sheets):
             count += 1
             try:
-                for part in _of_sheet(found, options):
-                    if len(found.sheet.names) > 1 and options.sheet is None:
+                for part in _of_sheet(surveyed, options):
+                    if len(surveyed.sheet.names) > 1 and options.sheet is None:
                         faults = part.bad_cells.items()
-                        part.bad_cells = {m: _in_sheet(found, fault) for m, fault in faults}
-                    parts.append((found.sheet.name, part))
+                        part.bad_cells = {m: _in_sheet(surveyed, fault) for m, fault in faults}
+                    parts.append((surveyed.sheet.name, part))
             except NoRows as error:
                 refusals.append(error)
             except ModelTablesError as error:
-                if len(found.sheet.names) < 2 or options.sheet is not None:
+                if len(surveyed.sheet.names) < 2 or options.sheet is not None:
                     raise
-                raise LineError(_in_sheet(found, error.message)) from error.__cause__
+                raise LineError(_in_sheet(surveyed, error.message)) from error.__cause__
     if not parts:
         raise refusals[0]
     records = joined(parts, count > 1)
@@ -115,8 +115,8 @@ def read_records(source: Source, options: Options) -> Records:
     return records
 
 
-def _in_sheet(found: Found, fault: Message) -> Message:
-    return Message('sheet "{sheet}", {fault}', sheet=found.sheet.name, fault=fault)
+def _in_sheet(surveyed: Found, fault: Message) -> Message:
+    return Message('sheet "{sheet}", {fault}', sheet=surveyed.sheet.name, fault=fault)
 
 
 def _spelled_alike(labels: pd.Series) -> pd.Series | pd.Categorical:
@@ -132,8 +132,8 @@ def _spelled_alike(labels: pd.Series) -> pd.Series | pd.Categorical:
     return pd.Categorical(np.array(same, object)[labels.cat.codes])
 
 
-def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
-    sheet, layout, conditions = found.sheet, found.layout, dict(options.where)
+def _of_sheet(surveyed: Found, options: Options) -> Iterator[Records]:
+    sheet, layout, conditions = surveyed.sheet, surveyed.layout, dict(options.where)
     if sheet.name and layout.sheet_label not in layout.labels and layout.sheet_label in conditions:
         where = Where({"sheet": conditions.pop(layout.sheet_label)}, ["sheet"])
         if not where.keeps("sheet", sheet.names)[list(sheet.names).index(sheet.name)]:
@@ -144,17 +144,17 @@ def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
             )
     options, panels = replace(options, where=conditions), layout.panels()
     if len(panels) == 1 and len(panels[0].columns) == len(layout.columns):
-        yield _read(sheet, layout, found.chunks, options, set())
+        yield _read(sheet, layout, surveyed.chunks, options, set())
         return
-    chunks, refusals = list(found.chunks), []
+    chunks, refusals = list(surveyed.chunks), []
     # M is told by the other sexes, which may stand in another panel.
     sexes = (chunk.columns[c.index] for chunk in chunks for c in layout.having("sex"))
     beside = {
         words.label_text(cell) for cells in sexes for cell in set(cells) if words.is_sex(cell)
     }
     for panel in panels:
-        own = [column.index for column in panel.columns]
-        header = [[row[at] for at in own if at < len(row)] for row in panel.header]
+        in_panel = [column.index for column in panel.columns]
+        header = [[row[at] for at in in_panel if at < len(row)] for row in panel.header]
         try:
             cut = [part for chunk in chunks if len((part := _only(chunk, panel)).lines)]
             if not cut:
@@ -168,11 +168,11 @@ def _of_sheet(found: Found, options: Options) -> Iterator[Records]:
 
 def _only(chunk: Chunk, panel: Layout) -> Chunk:
     """The rows of one of the tables that stand side by side."""
-    blank, own = np.full(len(chunk.lines), "", object), [c.index for c in panel.columns]
+    blank, in_panel = np.full(len(chunk.lines), "", object), [c.index for c in panel.columns]
     sole = [column.index for column in panel.columns if column.panel is not None]
-    columns = [cells if at in own else blank for at, cells in enumerate(chunk.columns)]
+    columns = [cells if at in in_panel else blank for at, cells in enumerate(chunk.columns)]
     empty = np.all([by_word(columns[at], is_blank, bool) for at in sole], axis=0)
-    counts = np.where(chunk.counts > own[-1], len(columns), chunk.counts)
+    counts = np.where(chunk.counts > in_panel[-1], len(columns), chunk.counts)
     return replace(chunk, columns=columns, counts=counts).keep(~empty)
 
 

@@ -74,8 +74,8 @@ def symbol_in(header: str) -> str | None:
         return parse_entry(text).name
     if (bound := re.fullmatch(r"(\w+) (se|low|high)", text)) and is_entry(bound[1]):
         return f"{parse_entry(bound[1]).name}_{bound[2]}"
-    found = re.fullmatch(r"(?:observ(?:ed|ad[oa]) ?(1q0|4q1))|(1q0|4q1) observ(?:ed|ad[oa])", text)
-    return f"observed_{found[1] or found[2]}" if found else None
+    match = re.fullmatch(r"(?:observ(?:ed|ad[oa]) ?(1q0|4q1))|(1q0|4q1) observ(?:ed|ad[oa])", text)
+    return f"observed_{match[1] or match[2]}" if match else None
 
 
 @lru_cache(maxsize=4096)
@@ -147,11 +147,11 @@ def _entry_named(text: str) -> str | None:
 def _by_name(name: str) -> str | None:
     if entry := next((entry for entry, form in _NAMES.items() if re.fullmatch(form, name)), None):
         return entry
-    if found := re.fullmatch(rf"{_EXPECTANCY} (?:at |a los )?(?:age )?(?P<age>\d+)( anos)?", name):
-        return f"e{int(found['age'])}"
+    if match := re.fullmatch(rf"{_EXPECTANCY} (?:at |a los )?(?:age )?(?P<age>\d+)( anos)?", name):
+        return f"e{int(match['age'])}"
     span = rf"(adult )?{_MORTALITY} (between )?(age[sd]? )?(?P<a>\d+) (and |to )?(?P<b>\d+)"
-    found = re.fullmatch(span, name)
-    return _between(int(found["a"]), int(found["b"])) if found else None
+    match = re.fullmatch(span, name)
+    return _between(int(match["a"]), int(match["b"])) if match else None
 
 
 def _between(first: int, last: int) -> str | None:

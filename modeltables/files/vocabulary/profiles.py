@@ -252,8 +252,10 @@ def apply_profile(layout: Layout, purpose: str, file_name: str, chosen_by: Colle
             by_name = (role for form, role in profile.files.items() if re.search(form, file_name))
             layout.by_file_name = next(by_name, None)
             for column in layout.columns:
-                own = (r for form, r in profile.roles.items() if re.fullmatch(form, column.name))
-                if role := next(own, None):
+                matching_roles = (
+                    r for form, r in profile.roles.items() if re.fullmatch(form, column.name)
+                )
+                if role := next(matching_roles, None):
                     state(
                         column, "label" if role == "ignore" and column.name in chosen_by else role
                     )

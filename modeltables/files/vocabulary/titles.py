@@ -67,8 +67,8 @@ def repeats_title(before: Sequence[str], after: Sequence[str]) -> bool:
 
 def measure_in_title(title: str) -> str | None:
     """The one column that a title names."""
-    found = words.measures_named(re.sub(r"(?i)population|poblaci[oó]n", "", title))
-    return found[0] if len(found) == 1 else None
+    measures = words.measures_named(re.sub(r"(?i)population|poblaci[oó]n", "", title))
+    return measures[0] if len(measures) == 1 else None
 
 
 def block_labels(blocks: list[list[str]]) -> tuple[str, list[str]]:

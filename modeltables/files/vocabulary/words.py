@@ -139,20 +139,20 @@ def has_other_script(text: str) -> bool:
 
 def repeats(header: Sequence[Any], cells: Sequence[Any], line: int) -> bool:
     """Whether a row is the header again, as at a page break."""
-    first, found = ([name_key(c) for c in map(label_text, row) if c] for row in (header, cells))
-    if first != found and sorted(first) == sorted(found):
+    first, later = ([name_key(c) for c in map(label_text, row) if c] for row in (header, cells))
+    if first != later and sorted(first) == sorted(later):
         raise LineError(
             "line {line}: the header comes again, in another order. Split the file.", line=line
         )
-    has_years = first[:1] == found[:1] and _heads_years(header) and _heads_years(cells)
-    if (has_years and first != found) or _heads_other_ages(header, cells):
+    has_years = first[:1] == later[:1] and _heads_years(header) and _heads_years(cells)
+    if (has_years and first != later) or _heads_other_ages(header, cells):
         raise LineError(
             "line {line}: the header comes again, with other years or ages.",
             remedy="Read each block by itself, with its header, by giving its range with {cells}.",
             line=line,
             cells=Setting("cells"),
         )
-    return first == found
+    return first == later
 
 
 def _heads_other_ages(header: Sequence[Any], cells: Sequence[Any]) -> bool:
@@ -191,10 +191,10 @@ def second_role(header: object) -> str | None:
 
 def year_in(header: object) -> str | None:
     """The year or the period that a header is."""
-    found = _YEAR.fullmatch(label_text(header))
-    if found is None:
+    match = _YEAR.fullmatch(label_text(header))
+    if match is None:
         return None
-    first, half, last = found.groups()
+    first, half, last = match.groups()
     return f"{first}.5" if half else f"{first}-{last}" if last else first
 
 
@@ -236,12 +236,12 @@ def hints_at_age(header: object) -> bool:
 
 def scale_in(text: object) -> float | None:
     """The 1,000 of 'per 1,000'."""
-    found = _SCALE.search(plain(text))
-    if found is None:
+    match = _SCALE.search(plain(text))
+    if match is None:
         return 100 if "%" in str(text) else None
-    if found[1] == "million":
+    if match[1] == "million":
         return 1e6
-    return float(found[1].replace(" ", "")) if found[1][0] == "1" else 1000
+    return float(match[1].replace(" ", "")) if match[1][0] == "1" else 1000
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -260,7 +260,7 @@ def without_sexes(text: object) -> str:
 
 def measures_named(text: object) -> list[str]:
     """The columns that a text names: those by symbol, or else those in words."""
-    symbols = [_of_symbol(found) for found in re.finditer(rf"\b{_SYMBOL.pattern}\b", plain(text))]
+    symbols = [_of_symbol(match) for match in re.finditer(rf"\b{_SYMBOL.pattern}\b", plain(text))]
     named = [name for name, form in _NAMES.items() if re.search(rf"\b({form})\b", plain(text))]
     return list(dict.fromkeys(symbols or named))
 
@@ -342,17 +342,17 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
     names = set(map(plain, header))
     english = bool(names & {"sex", "gender", "age"}) and not names & {"sexo", "genero", "edad"}
     coded = "typelt" in names  # the Human Life-Table Database, which defines its codes
-    found, meaning = set(texts.values()), _LETTERS | _CODES
+    distinct, meaning = set(texts.values()), _LETTERS | _CODES
     for sex, form in _SEXES.items():
-        meaning |= {text: sex for text in found if re.fullmatch(form, text)}
-    if found & set(_CODES) and not coded:
-        if "0" in found:
+        meaning |= {text: sex for text in distinct if re.fullmatch(form, text)}
+    if distinct & set(_CODES) and not coded:
+        if "0" in distinct:
             raise ModelTablesError(
                 "sexes are coded from 0, which is ambiguous. Write male, female or both."
             )
         warn("sex codes are read as 1 for male, 2 for female and 3 for both.")
-    if "m" in found:
-        beside = {meaning[text] for text in found & {"f", "w", "h", "v"}}
+    if "m" in distinct:
+        beside = {meaning[text] for text in distinct & {"f", "w", "h", "v"}}
         if len(beside) == 1:
             meaning["m"] = "male" if beside == {"female"} else "female"
         elif not beside and given in ("male", "female"):
