@@ -9,6 +9,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, ModelTablesWarning, check_choice, warn
 from modeltables._messages import Message, Setting
+from modeltables._notes import silenced
 from modeltables.files import summaries
 from modeltables.files.contracts import read_contracts
 from modeltables.files.counts.intercensal import read_censuses
@@ -25,7 +26,7 @@ from modeltables.files.tables.read import read_tables
 from modeltables.files.tidy import tidy
 from modeltables.files.vocabulary import words
 from modeltables.table.life_table import core
-from modeltables.table.names import measure_name
+from modeltables.table.names import measure_name, row_name
 
 _SHOWN = 6  # rows of data
 _OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
@@ -89,7 +90,7 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
         with naming(source), reading_errors():
             copy = rereadable(source, stack)
             contents = contents_of(copy, options, kind, has_second="exposure" in given)
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with silenced(), warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 outcome = _read(copy, contents, given, options)
             except ModelTablesError as error:
@@ -202,7 +203,10 @@ def _read(source: Source, contents: Contents, given: dict[str, Any], options: Op
 
 def _summary_of_answers(answers: dict[str, Any]) -> Message:
     """The share dead is the figure by which a misread column shows."""
-    whose = answers["parent" if "parent" in answers else "sex"]
+    if "parent" in answers:
+        whose = np.where(answers["parent"] == "mother", "female", "male")
+    else:
+        whose = answers["sex"]
     with np.errstate(invalid="ignore", divide="ignore"):
         if "born" in answers:
             dead = answers["dead"][0] / answers["born"][0]
@@ -210,14 +214,23 @@ def _summary_of_answers(answers: dict[str, Any]) -> Message:
             total = answers.get("respondents", answers.get("total"))
             dead = 1 - answers["alive"][0] / (1 if total is None else total[0])
     group = int(np.isfinite(dead).argmax())
-    labels = (values[0] for values in (*answers["labels"].values(), whose))
+    labels = [(name, values[0]) for name, values in answers["labels"].items()]
+    facts: dict[str, Any] = {
+        "table": row_name([*labels, ("sex", whose[0])]),
+        "share": dead[group],
+        "ages": answers["ages"][group],
+    }
+    if len(whose) == 1:
+        return Message(
+            "It gives 1 table of answers ({table}). For respondents aged {ages}, the share of "
+            "relatives dead is {share:.4f}.",
+            **facts,
+        )
     return Message(
-        "It gives answers by age. Tables: {count:,}. In the first ({table}), the share of "
-        "relatives who are dead is {share:.4f} for respondents aged {ages}.",
+        "It gives {count:,} tables of answers. In the first ({table}), for respondents aged "
+        "{ages}, the share of relatives dead is {share:.4f}.",
         count=len(whose),
-        table=", ".join(filter(None, map(str, labels))),
-        share=dead[group],
-        ages=answers["ages"][group],
+        **facts,
     )
 
 

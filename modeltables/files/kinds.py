@@ -14,7 +14,14 @@ from modeltables.files.answers.headers import Meaning, meaning_of, names_age_15
 from modeltables.files.answers.rules import AnswerRules, split_roles
 from modeltables.files.answers.whose import PARENTS
 from modeltables.files.contracts import CONTRACTS
-from modeltables.files.counts.census_columns import FIRST, MIGRANTS, PEOPLE, SECOND, CountColumns
+from modeltables.files.counts.census_columns import (
+    DEATHS,
+    FIRST,
+    MIGRANTS,
+    PEOPLE,
+    SECOND,
+    CountColumns,
+)
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.formats.chunk import Chunk
 from modeltables.files.formats.sheet import Source
@@ -95,7 +102,8 @@ def _kind_by_roles(roles: Mapping[str, str]) -> str | None:
 
 def _censuses(source: Source, counted: CountColumns) -> Contents:
     with silenced():  # the reading itself will warn
-        options = counted.options_for(FIRST if counted.having(FIRST) else PEOPLE)
+        named = filter(counted.having, (FIRST, PEOPLE, DEATHS, MIGRANTS))
+        options = counted.options_for(next(named, counted.options.column or PEOPLE))
     sheets = Preview(source, options, [TABLES]).laid_out(TABLES, options)
     roles = {
         column: ", ".join([count.kind, *count.details])

@@ -12,6 +12,7 @@ import numpy as np
 from modeltables._atomic import whole_file
 from modeltables._errors import ModelTablesError, import_extra, warn
 from modeltables._messages import Message, in_turn
+from modeltables.table.error_labels import without_errors
 from modeltables.table.keys import SEXES, Keys
 from modeltables.table.names import sex_name
 
@@ -37,7 +38,7 @@ def prepare(ax: "Axes | None", xlabel: Message | str, ylabel: Message | str) -> 
 
 def names(keys: Keys) -> list[str]:
     """For a legend: the sex, and the few labels that best tell the tables apart."""
-    labels = keys.labels
+    labels = without_errors(keys).labels
     telling = {k: v for k, v in labels.items() if len(set(v.flat)) > 1} or labels
     if len(telling) > 3:  # of the codes and names of one place, the longest is the name
         by_length = sorted(telling, key=lambda name: len(str(labels[name].flat[0])))

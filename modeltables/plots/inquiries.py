@@ -58,6 +58,7 @@ def indirect_estimates(*estimates: "pd.DataFrame", ax: "Axes | None" = None) -> 
 def _series(frame: "pd.DataFrame") -> list[tuple[tuple[str, ...], "pd.DataFrame"]]:
     """The rows of each area, inquiry and sex. The labels are the columns before the year."""
     names = [*frame.columns[: frame.columns.get_loc("year")], "sex"]
+    frame = frame.sort_values("sex", ascending=False, kind="stable")  # each keeps its colour
     groups = frame.assign(sex=frame["sex"].map(sex_in_words)).groupby(
         names, sort=False, dropna=False
     )

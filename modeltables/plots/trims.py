@@ -30,7 +30,7 @@ KINDS = {
         Message("Registered death rate above each age"),
         Message("Entry rate less growth rate"),
     ),
-    "residuals": Kind("age", "residual", AGE, Message("Distance from the line of balance")),
+    "residuals": Kind("age", "residual", AGE, Message("Distance from the line, per 1,000")),
     "ratios": Kind(
         "age",
         "ratio",
@@ -76,6 +76,8 @@ def diagnostics(
         ax.plot(x, _line(rows, kind), **look)
         if kind == "balance" and len(estimates) <= _MOST_WITH_AGES:
             _mark_ages(ax, rows["age"].to_numpy(), x, y)
+    if kind == "residuals":
+        ax.yaxis.set_major_formatter(lambda value, _: f"{round(1000 * value, 6):g}")
     return finish(ax)
 
 

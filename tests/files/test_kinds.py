@@ -24,7 +24,7 @@ def roles_of(inspection):
 def test_answers_are_recognised(text, kind, roles, share):
     inspection = inspect_file(write(text), date=2010.4)
     assert (inspection.kind, roles_of(inspection), inspection.unknown) == (kind, roles, [])
-    assert f"who are dead is {share}" in str(inspection.summary)
+    assert f"relatives dead is {share}" in str(inspection.summary)
 
 
 def test_answers_without_a_date_ask_for_one():

@@ -124,14 +124,14 @@ def _notes(estimates: list[Estimates]) -> list[Message]:
     notes = []
     if not all(each.is_classical for each in estimates):
         notes.append(
-            Message("the answers say most about the time from 3 to 15 years before the inquiry.")
+            Message("The answers say most about the time from 3 to 15 years before the inquiry.")
         )
     for each in estimates:
         if each.is_split:
-            notes.append(Message("the 5q0 of both sexes was split into those of boys and girls."))
+            notes.append(Message("The 5q0 of both sexes was split into those of boys and girls."))
         if each.entry == "5q0" and each.is_classical:
             notes.append(
-                Message("do not trust the estimate from mothers aged 15-19. It is often too high.")
+                Message("Do not trust the estimate from mothers aged 15-19. It is often too high.")
             )
     return notes
 
@@ -204,7 +204,6 @@ _FIELDS = {
     "correct_bias": Field("correct_bias", Message("Correct for unreported deaths of parents")),
     "design_effect": Field("design_effect", Message("Design effect")),
     "entries_only": Field("entries_only", Message("Only the dated entries, with no life tables")),
-    **dict.fromkeys(("exposure", "year", "trust", "completeness", "per_mille", "pool")),
 }
 _MADE_UP = Message("These are made-up answers to a census.")
 _CENSUS = {"date": "2010.5", "mother_age": "27", "father_age": "33", "correct_bias": "yes"}

@@ -1,5 +1,8 @@
 """The files and the fields that the tasks for two censuses share."""
 
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,11 +10,14 @@ import numpy as np
 import modeltables as mt
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message
+from modeltables.files.counts.census_columns import measure_of
 from modeltables.files.counts.census_dates import year_of
+from modeltables.files.inspection import Inspection, inspect_file
 from modeltables.web import choices
 from modeltables.web.form import Form
 from modeltables.web.reading import Files
 from modeltables.web.recipe import Recipe, literal
+from modeltables.web.store import Upload
 from modeltables.web.task import MAIN, Example, Field, Slot
 
 _PER = ("year", "period")
@@ -24,39 +30,56 @@ _ROLES = {
         "migrants": Message("net migrants"),
     },
 }
+
+
+def _inspect(measure: str, upload: Upload, keywords: dict[str, Any]) -> Inspection:
+    """A file may hold just one census, or just the deaths, and is then summed up as counts."""
+    keywords = keywords | {"column": measure_of(measure)}
+    inspection = inspect_file(upload, "censuses", **keywords)
+    has_two = any(column.role.startswith("first") for column in inspection.columns)
+    if not (inspection.summary or has_two or measure == "migrants"):
+        with suppress(ModelTablesError):  # a role that only censuses have
+            return replace(inspection, summary=inspect_file(upload, "counts", **keywords).summary)
+    return inspection
+
+
+def _slot(name: str, measure: str, label: Message, hint: Message) -> Slot:
+    return Slot(
+        name,
+        label,
+        hint,
+        "censuses",
+        measure=measure,
+        roles=_ROLES,
+        is_rare=name == "migrants",
+        inspect=partial(_inspect, measure),
+    )
+
+
 SLOTS = (
-    Slot(
+    _slot(
         MAIN,
+        "exposure",
         Message("Censuses"),
         Message("The population by age at both censuses, or at the first. Deaths may be here too."),
-        "censuses",
-        measure="exposure",
-        roles=_ROLES,
     ),
-    Slot(
+    _slot(
         "second",
+        "exposure",
         Message("Second census"),
         Message("Only if it is not in the first file."),
-        "censuses",
-        measure="exposure",
-        roles=_ROLES,
     ),
-    Slot(
+    _slot(
+        "deaths",
         "deaths",
         Message("Registered deaths"),
         Message("The deaths by age between the censuses, if they are not in the first file."),
-        "censuses",
-        measure="deaths",
-        roles=_ROLES,
     ),
-    Slot(
+    _slot(
+        "migrants",
         "migrants",
         Message("Net migrants"),
         Message("Those who came less those who left, by age, if they are not in the first file."),
-        "censuses",
-        measure="migrants",
-        roles=_ROLES,
-        is_rare=True,
     ),
 )
 FIELDS = {
@@ -64,7 +87,6 @@ FIELDS = {
     "years": Field("years", Message("Dates of the censuses")),
     "deaths_per": Field("deaths_per", Message("Period of the deaths")),
     "migrants_per": Field("migrants_per", Message("Period of the migrants")),
-    **dict.fromkeys(("exposure", "year", "completeness", "misreported_ages", "pool")),
 }
 EXAMPLE = Example(
     {MAIN: "censuses.csv", "deaths_per": "period"},

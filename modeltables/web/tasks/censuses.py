@@ -5,7 +5,7 @@ from typing import Any
 import modeltables as mt
 from modeltables._messages import Message, Setting, in_turn
 from modeltables.report import censuses as report
-from modeltables.web import fields, place
+from modeltables.web import fields, further_files, place
 from modeltables.web.form import Form
 from modeltables.web.reading import Files
 from modeltables.web.recipe import Named, Recipe
@@ -24,18 +24,24 @@ def fit(form: Form, files: Files) -> Result:
             file=files[MAIN],
             second=Setting("second"),
         )
-    trust = form["trust"] or None
+    labels, trust = counts["labels"], form["trust"] or None
+    entries = further_files.entries_of_fit(form, files, recipe, counts)
+    reference = further_files.reference(files, recipe, counts["sex"], labels)
     recipe.add(trust=trust)
-    entries = fields.entries(form, form.ticked("per_mille")) or None
-    keywords, about = place.pattern(form, recipe, counts["labels"], 'counts["labels"]', False)
-    keywords = {"**": Named(counts, "counts"), **keywords, "entries": entries, "trust": trust}
+    keywords, about = place.pattern(form, recipe, labels, 'counts["labels"]', has_year=False)
+    keywords = {"**": Named(counts, "counts"), **keywords, "reference": reference}
+    keywords |= {"entries": entries, "trust": trust}
+    at_fault = {"trust": "trust", "reference": "reference", **census_files.AT_FAULT}
+    at_fault["entries"] = "input" if "input" in files else "entries"
     progress = form.worker.step(Message("Fitting"))
-    with form.step("result", {"trust": "trust", "entries": "entries", **census_files.AT_FAULT}):
+    with form.step("result", at_fault):
         fitted = recipe.call("tables", mt.fit_censuses, **keywords, progress=progress)
+    if "deaths" in counts:
+        recipe.lines.append("completeness = tables.goodness_of_fit()")
     tables = fields.regrouped(form, recipe, fitted)
     result = Result(
         fields.title(*_titles(counts), tables, files[MAIN]),
-        in_turn([about, *report.describe(counts)]),
+        in_turn([about, *further_files.about_reference(files), *report.describe(counts)]),
         recipe,
         tables,
         fields.level(form, recipe, tables),
@@ -80,7 +86,7 @@ FIT = Task(
     "censuses",
     Message("Life tables"),
     Message("Fit the life table of the years between two censuses. Registered deaths improve it."),
-    census_files.SLOTS,
+    (*census_files.SLOTS, further_files.ENTRIES, further_files.REFERENCE),
     fit,
     census_files.EXAMPLE,
     fields=census_files.FIELDS,

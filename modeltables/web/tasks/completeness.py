@@ -62,7 +62,7 @@ def measure(form: Form, files: Files) -> Result:
         Message("The completeness of the register of deaths"),
         in_turn([Message("It is the share of deaths registered."), *report.describe(counts)]),
         recipe,
-        notes=[report.caution(counts)],
+        notes=_notes(counts),
         areas=_side_by_side(estimates),
         parts=[
             _estimates(estimates),
@@ -71,6 +71,16 @@ def measure(form: Form, files: Files) -> Result:
         ],
         links=_links(form, counts, estimates),
     )
+
+
+def _notes(counts: dict[str, Any]) -> list[Message]:
+    if counts["second"] is None:
+        return [report.caution(counts)]
+    joint_fit = Message(
+        "The joint fit corrects the life tables. It uses all ages and finds its own completeness, "
+        "so the trims do not change it."
+    )
+    return [in_turn([report.caution(counts), joint_fit])]
 
 
 def _keywords(form: Form, recipe: Recipe, has_two: bool) -> dict[str, Any]:
@@ -161,9 +171,9 @@ def _plot(kind: str, points: "pd.DataFrame", areas: Array) -> Plot:
 
 def _links(form: Form, counts: dict[str, Any], estimates: "pd.DataFrame") -> list[Link]:
     """The ways on to a life table."""
-    same = {name: text for name, text in form.fields.items() if name != "shown"}
+    same = dict(form.key)
     if counts["second"] is not None:
-        label = Message("Go on to the corrected life tables")
+        label = Message("Go on to the life tables of the joint fit")
         return [Link(label, same | {"task": censuses.FIT.name})]
     if _areas(estimates).any():
         return []
@@ -201,7 +211,6 @@ MEASURE = Task(
     census_files.EXAMPLE,
     fields={
         **census_files.FIELDS,
-        **dict.fromkeys(("model", "country", "country_column", "trust", "per_mille")),
         "trim": Field("trim", Message("Age groups to use (trims)")),
         "open_expectancy": Field("open_expectancy", Message("Life expectancy of the open group")),
         "growth": Field("growth", Message("Yearly rate of growth")),
