@@ -17,7 +17,7 @@ from modeltables.query.credits import note_lookup, note_model
 from modeltables.report.bad_rows import ON_ERROR
 from modeltables.table.arrays import Array, as_whole, frozen
 from modeltables.table.entries import parse_entries
-from modeltables.table.history import recorded
+from modeltables.table.history import KnownByName, recorded
 from modeltables.table.indexed import aligned
 from modeltables.table.life_table import LifeTable, core
 
@@ -37,7 +37,7 @@ class Unnamed(str):
 UNNAMED = Unnamed("mexico")
 
 
-class Model:
+class Model(KnownByName):
     """A model life table system, from `load_model` or `build_model`.
 
     It holds no open file, is safe to share between threads, and pickles.
@@ -219,18 +219,18 @@ def load_model(model: ModelSource) -> Model:
     >>> load_model("world").sexes
     ('male', 'female', 'both')
     """
-    if isinstance(model, Model):
-        return model
-    if not isinstance(model, str | os.PathLike):
-        raise ModelTablesError(
-            "a model is a name or a path, not {kind}.", argument="model", kind=type(model).__name__
-        )
-    return Model(catalogue.find(model))
+    return model if isinstance(model, Model) else Model(contents_of(model))
 
 
 def contents_of(model: ModelSource) -> Contents:
     """What a model holds, for the inner parts."""
-    return load_model(model)._contents
+    if isinstance(model, Model):
+        return model._contents
+    if not isinstance(model, (str, os.PathLike)):
+        raise ModelTablesError(
+            "a model is a name or a path, not {kind}.", argument="model", kind=type(model).__name__
+        )
+    return catalogue.find(model)
 
 
 @recorded

@@ -16,19 +16,28 @@ if TYPE_CHECKING:
 
 
 def note_model(model: Contents, method: str | None = None, countries: Sequence[str] = ()) -> None:
-    names = tuple(dict.fromkeys(filter(None, countries))) if countries else ()
-    take_note(ModelUse(model.name, str(model.origin.get("credit", "")), method or "", names))
+    take_note(_use_of(model, method, countries))
+
+
+def _use_of(model: Contents, method: str | None, countries: Sequence[str] = ()) -> ModelUse:
+    names = tuple(dict.fromkeys(filter(None, countries)))
+    return ModelUse(model.name, str(model.origin.get("credit", "")), method or "", names)
 
 
 def note_lookup(answer: Answer) -> None:
     tables = answer.tables
-    countries = tables.words.get("country_found", ())
-    if len(answer.models) == 1:
-        note_model(answer.models[0], tables.method, countries)
-        return
-    country_of_row = tables.details["country_found"].ravel()
-    model_of_row = answer.job.groups // len(SEXES)
-    _note_regions(answer.models, tables.method, countries, country_of_row, model_of_row)
+    model, countries = answer.models[0], tables.words.get("country_found")
+    if countries is None:
+        key = ModelUse, tables.method  # a single lookup has no time to make the note anew
+        if key not in model.cache:
+            model.cache[key] = _use_of(model, tables.method)
+        take_note(model.cache[key])
+    elif len(answer.models) == 1:
+        note_model(model, tables.method, countries)
+    else:
+        country_of_row = tables.details["country_found"].ravel()
+        model_of_row = answer.job.groups // len(SEXES)
+        _note_regions(answer.models, tables.method, countries, country_of_row, model_of_row)
 
 
 def note_fit(models: Sequence[Contents], places: "Places | None") -> None:

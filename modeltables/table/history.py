@@ -6,7 +6,7 @@ makes has none, and never inherits one that is no longer true.
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import wraps
+from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -22,7 +22,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 INDEX, JOIN = "[]", "mt.LifeTable.concat"
-_PLAIN = frozenset({type(None), bool, int, float, str, range, slice, type(...)})
+_PLAIN = frozenset({type(None), bool, int, float, np.float64, str, range, slice, type(...)})
 _MOST_ITEMS = 32  # a longer list or array is only described
 _MOST_LEVELS = 2  # of lists within lists
 _MOST_DEPTH = 40  # a loop could otherwise make a history too deep to pickle
@@ -54,7 +54,7 @@ class Step:
     def __init__(
         self,
         call: str,
-        arguments: Sequence[Any],
+        arguments: list[Any],
         keywords: Mapping[str, Any],
         notes: Sequence[ModelUse | InputFile | str] = (),
         depth: int = 0,
@@ -84,6 +84,14 @@ class HasHistory:
     _last_step: Step | None
 
 
+class KnownByName:
+    """An argument that is too large to keep, such as a model. It has a `name`."""
+
+    @cached_property
+    def _described(self: Any) -> Described:
+        return Described(f'{type(self).__name__} "{self.name}"')
+
+
 def last_step(result: object) -> Step | None:
     return getattr(result, "_last_step", None) if isinstance(result, HasHistory) else None
 
@@ -100,7 +108,7 @@ def recorded(function: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(function)
     def recording(*arguments: P.args, **keywords: P.kwargs) -> T:
-        # This is `taking_notes` written out, which saves a single lookup 1% of its time.
+        # This is `taking_notes` written out, as a single lookup must stay quick.
         notes: list[Note] = []
         token = NOTES.set(notes)
         try:
@@ -110,7 +118,7 @@ def recorded(function: Callable[P, T]) -> Callable[P, T]:
             if (outer_notes := NOTES.get()) is not None:
                 outer_notes += notes
         holder = result if isinstance(result, HasHistory) else result.table  # type: ignore[attr-defined]
-        with_step(holder, step_of(call, arguments, keywords, notes))
+        object.__setattr__(holder, "_last_step", step_of(call, arguments, keywords, notes))
         return result
 
     return recording
@@ -132,16 +140,24 @@ def step_of(
         paths = [v for v in (*arguments, *keywords.values()) if isinstance(v, os.PathLike)]
         notes = list(dict.fromkeys(_lasting(note, paths) for note in notes))
     step = Step(call, [], keywords, notes)
-    step.arguments = [_held_by(step, value) for value in arguments]
-    if not _PLAIN.issuperset(map(type, keywords.values())):
-        step.keywords = {name: _held_by(step, value) for name, value in keywords.items()}
+    for value in arguments:
+        step.arguments.append(value if type(value) in _PLAIN else _held_by(step, value))
+    for value in keywords.values():
+        if type(value) not in _PLAIN:
+            step.keywords = {name: _held_by(step, value) for name, value in keywords.items()}
+            break
     return step
 
 
 def _held_by(step: Step, value: Any) -> Any:
-    if type(value) is dict and len(value) < _MOST_ITEMS:  # the entries of a single lookup
-        is_plain = _PLAIN.issuperset(map(type, (*value, *value.values())))
-        return value.copy() if is_plain else _small_copy(value)
+    # The first two tests are all that a single lookup needs.
+    if type(value) is dict and len(value) <= _MOST_ITEMS:
+        for key, item in value.items():
+            if type(key) is not str or type(item) not in _PLAIN:
+                return _small_copy(value)
+        return value.copy()
+    if isinstance(value, KnownByName):
+        return value._described
     earlier = last_step(value)
     if earlier is None:
         return _small_copy(value)
@@ -178,8 +194,7 @@ def _description(value: Any) -> str:
     if isinstance(value, HasHistory):
         return f"{kind} of unknown origin"
     if not hasattr(value, "shape"):
-        name = getattr(value, "name", None)
-        return f'{kind} "{name}"' if isinstance(name, str) else kind
+        return kind
     if not hasattr(type(value), "columns"):
         return f"{kind} of shape {tuple(value.shape)}"
     names = [*map(str, value.columns[:_MOST_ITEMS])]
@@ -223,7 +238,7 @@ def in_order(last: Step) -> list[Step]:
 
 def in_one(steps: Iterable[Step]) -> Step:
     """A step that stands for many. It has all their notes, and none of their calls."""
-    return Step("", (), {}, list(dict.fromkeys(note for step in steps for note in step.notes)))
+    return Step("", [], {}, list(dict.fromkeys(note for step in steps for note in step.notes)))
 
 
 def step_of_join(parts: Sequence[object], sizes: Sequence[int]) -> Step:
@@ -255,7 +270,7 @@ def _narrowed(step: Any, rows: Array, countries: set[str] | None) -> Any:
     arguments, notes, sources = step.arguments, step.notes, step.sources
     if sources is not None:
         kept, part = np.unique(sources.part[rows], return_inverse=True)
-        arguments, row = list(arguments), np.zeros(len(rows), np.int32)
+        row = np.zeros(len(rows), np.int32)
         groups = np.split(np.argsort(part, kind="stable"), np.cumsum(np.bincount(part))[:-1])
         is_whole = len(kept) == len(arguments)
         remaining = []

@@ -176,4 +176,6 @@ def _python(value: Any, names: Mapping[Step, str]) -> str:
         if isinstance(value, list):
             return f"[{items}]"
         return f"({items},)" if len(value) == 1 else f"({items})"
+    if isinstance(value, float):
+        return repr(float(value))
     return "..." if value is ... else repr(value)

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -21,6 +22,7 @@ from modeltables.table.arrays import Array, Columns
 _SHEET_ROWS = 1_048_576
 _LEAST_WIDTH, _MOST_WIDTH = 7, 50  # in characters
 _ABOUT_WIDTHS = (13, 110)
+_LINE_HEIGHT = 15  # in points
 _MOST_DIGITS, _MOST_DECIMALS = 6, 10  # of a column that has no fixed number of decimals
 
 
@@ -134,6 +136,9 @@ def _add_about(sheet: Any, account: Account) -> None:
     _keep_header_in_view(sheet)
     wrapped = Alignment(vertical="top", wrap_text=True)
     for row, line in enumerate(lines_of(account), 2):
+        # Not every program makes a row as tall as its wrapped text.
+        wrapped_lines = len(textwrap.wrap(line.text, _ABOUT_WIDTHS[1] - 10))
+        sheet.row_dimensions[row].height = _LINE_HEIGHT * max(wrapped_lines, 1)
         for column, text in enumerate(line, 1):
             if text:
                 _add_text(sheet, row, column, NOT_IN_A_CELL.sub(_escaped, text)).alignment = wrapped
