@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-from flask import Flask, abort, g, render_template, request, send_file
+from flask import Flask, abort, g, redirect, render_template, request, send_file
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import HTTPException
 
@@ -63,8 +63,10 @@ def create_app(folder: Path, language: str | None = None) -> Flask:
         return render_template("lookup.html", page="lookup", fields=fields, task=lookup.TYPED)
 
     @app.get("/file")
-    def file_page() -> str:
+    def file_page() -> Any:
         fields = corrections.brought_up_to_date(request.args)
+        if fields is not request.args:
+            return redirect(f"/file?{urlencode(list(fields.items(multi=True)))}")
         return render_template("file.html", page="file", fields=fields, task=_task_of("file"))
 
     @app.get(f"/{_PAGE}/answer")

@@ -10,12 +10,14 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import modeltables as mt
 from modeltables.cli import program
-from tests.support import ROOT, close, quietly
+from tests.support import ROOT, quietly
 
 # A shell's background job ignores Ctrl-C, and so would a server that the tests start from one.
 _MAIN = """import signal, modeltables.cli
@@ -65,23 +67,60 @@ class Client:
 
     def answer(self, query):
         answer = self.get("answer", query).json
-        assert answer["errors"] == {}
+        assert not answer["errors"], answer["errors"]
         return answer
 
     def code(self, query, name):
-        detail = self.answer(query)["parts"]["detail"]
-        return text_of(re.search(f'<pre id="{name}".*?</pre>', detail, re.S)[0])
+        return code_in(self.answer(query)["parts"]["detail"], name)
 
-    def agrees(self, query, variable="tables"):
+    def agrees(self, query):
         """Check that the download, the shown command and the shown Python give the same."""
-        page = self.get("download.csv", query).text
-        command = run_shown(self.code(query, "command").splitlines()[0], "--format", "csv")
-        frame = pd.read_csv(io.StringIO(page))
-        pd.testing.assert_frame_equal(frame, pd.read_csv(io.StringIO(command)), rtol=1e-12)
-        found = run_python(self.code(query, "python"))[variable]
-        name = "ex" if variable == "tables" else "error"
-        close((found.to_frame() if variable == "tables" else found)[name], frame[name], rel=1e-12)
+        detail = self.answer(query)["parts"]["detail"]
+        frame = pd.read_csv(io.StringIO(self.get("download.csv", query).text))
+        assert_reproduced([frame], code_in(detail, "command"), code_in(detail, "python"))
         return frame
+
+
+def code_in(detail, name):
+    return text_of(re.search(f'<pre id="{name}".*?</pre>', detail, re.S)[0])
+
+
+def assert_reproduced(downloads, commands, python):
+    """Each download is the output of one of the commands, and a variable of the Python."""
+    outputs = [_output_of(command) for command in commands.splitlines()]
+    variables = list(run_python(python).values())
+    frames = [value for value in variables if isinstance(value, pd.DataFrame)]
+    frames += [value.to_frame() for value in variables if isinstance(value, mt.LifeTable)]
+    for download in downloads:
+        numbers = set(download.select_dtypes("number"))
+        assert any(_agree(download, output, set(download)) for output in outputs), commands
+        # Python keeps the limits of a life table in variables of their own.
+        limits = {"qx_low", "qx_high", "ex_low", "ex_high", "table"}
+        assert any(_agree(download, frame, numbers - limits) for frame in frames), python
+
+
+def _output_of(command):
+    words = shlex.split(command)
+    for option in {"-o", "--output"} & set(words):
+        run_shown(command)
+        path = words[words.index(option) + 1]
+        return pd.read_csv(path) if path.endswith(".csv") else pd.DataFrame()
+    return pd.read_csv(io.StringIO(run_shown(command, "--format", "csv")))
+
+
+def _agree(download, other, names):
+    def same(name):
+        if download[name].dtype.kind not in "fi":
+            return download[name].equals(other[name])
+        numbers = pd.to_numeric(other[name]).to_numpy(float, na_value=np.nan)
+        return np.allclose(download[name], numbers, rtol=1e-12, atol=0, equal_nan=True)
+
+    return (
+        bool(names)
+        and len(download) == len(other)
+        and names <= set(other)
+        and all(map(same, names))
+    )
 
 
 def run_shown(command, *more):
@@ -95,6 +134,28 @@ def run_python(code):
     names = {}
     quietly(exec, code, names)
     return names
+
+
+def settled(page):
+    """Wait until the browser shows a result."""
+    page.locator("#result:not([aria-busy]) :is(#command, #halt):visible").first.wait_for()
+    assert page.locator(".error:not(:empty)").all_inner_texts() == []
+
+
+def choose(page, slot, path):
+    """Give a file to the page, by the keyboard."""
+    with page.expect_file_chooser() as chooser:
+        page.locator(f'[data-pick="{slot}"]').press("Enter")
+    with page.expect_navigation(wait_until="load"):
+        chooser.value.set_files(path)
+
+
+def saved(page, button):
+    """Download a file into the working folder, by the keyboard."""
+    with page.expect_download() as started:
+        button.press("Enter")
+    started.value.save_as(started.value.suggested_filename)
+    return Path(started.value.suggested_filename)
 
 
 @contextmanager

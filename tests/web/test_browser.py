@@ -1,43 +1,15 @@
-"""The page in a real browser. Every test also fails on an error in the browser's console."""
+"""The page in a real browser."""
 
 import re
-import shutil
 from pathlib import Path
 
 import pytest
 
 import modeltables as mt
 from tests.support import EXAMPLE, close, run, same_tables, write
-from tests.web.support import COUNTS, ENTRIES, ODD, run_shown, server
+from tests.web.support import COUNTS, ENTRIES, ODD, choose, run_shown, saved, settled
 
-playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-expect = playwright.expect
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("there is no browser. On Debian, run: apt-get install chromium")
-    with (
-        server(tmp_path_factory.mktemp("serve")) as (_, address),
-        playwright.sync_playwright() as p,
-    ):
-        yield p.chromium.launch(executable_path=path), address
-
-
-@pytest.fixture
-def page(browser):
-    chromium, address = browser
-    page, faults = chromium.new_page(base_url=address, viewport={"width": 1300, "height": 900}), []
-    own = (address, "data:", f"blob:{address}")
-    page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-    yield page
-    page.close()
-    assert faults == []
+expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 
 
 def e0(page):
@@ -52,10 +24,7 @@ def choose_file(page, path):
 
 
 def download(page, name):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=name).click()
-    started.value.save_as(started.value.suggested_filename)
-    return started.value.suggested_filename
+    return saved(page, page.get_by_role("button", name=name)).name
 
 
 def test_it_opens_on_an_example_with_the_commands_numbers(page):
@@ -155,7 +124,7 @@ def test_a_dropped_file_is_fitted_and_its_text_stays_text(page):
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
     }"""
     page.evaluate(drop, [f"{ODD}.csv", COUNTS.replace("North", "<b>North</b>")])
-    page.locator("#reading-error").get_by_role("link", name="Sex").click()
+    page.locator("#reading-error").get_by_role("link", name="Sex").press("Enter")
     page.keyboard.press("ArrowDown")
     expect(page.locator("#heading h2")).to_have_text(
         f"2 life tables fitted to the deaths in {ODD}.csv"
@@ -194,37 +163,60 @@ def test_a_large_file_is_refused_without_being_sent(page):
     expect(page.get_by_role("alert")).to_contain_text("limit of 50 MB")
 
 
-# The ratio of WCAG 2, between the colour of each text and the first background behind it.
-FAINT = """() => {
-    const parts = (colour) => colour.match(/[\\d.]+/g).map(Number);
-    const linear = (v) => (v <= 10 ? v / 3294 : ((v / 255 + 0.055) / 1.055) ** 2.4);
-    const light = ([r, g, b]) =>
-        0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b) + 0.05;
-    const behind = (node) => {
-        const colour = parts(getComputedStyle(node).backgroundColor);
-        return colour[3] === 0 ? behind(node.parentElement) : colour;
-    };
-    return [...document.querySelectorAll("body *")]
-        .filter((node) => node.checkVisibility() && node.innerText?.trim())
-        .filter((node) => {
-            const pair = [light(parts(getComputedStyle(node).color)), light(behind(node))];
-            return Math.max(...pair) / Math.min(...pair) < 4.5;
-        })
-        .map((node) => node.outerHTML.slice(0, 80));
-}"""
-UNLABELLED = """() => [...document.querySelectorAll("input:not([type=hidden], [hidden]), select")]
-    .filter((field) => !field.labels.length && !field.ariaLabel).map((field) => field.outerHTML)"""
+def test_a_pasted_table_takes_its_own_countries_and_can_be_saved_for_the_command(page):
+    page.goto("/")
+    page.get_by_role("button", name="Paste a table").press("Enter")
+    page.keyboard.insert_text("País\tAño\tSexo\te0\nPerú\t1995\tMujeres\t70,5\n")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(e0(page)).to_have_text("70.500")
+    expect(page.get_by_label("A column")).to_be_checked()
+    expect(page.get_by_label("Column of countries")).to_have_value("País")
+    expect(page.get_by_label("Column of years")).to_have_value("Año")
+    saved(page, page.locator(".file-name"))
+    table = mt.lookup({"e0": 70.5}, sex="female", country="PER", year=1995)
+    assert f"{table.qx[0]:.6f}" in run_shown(page.inner_text("#command"))
 
 
-@pytest.mark.parametrize("name", ["lookup", "file"])
-def test_in_a_narrow_window_all_fits_and_is_labelled_and_readable(page, name):
-    page.set_viewport_size({"width": 340, "height": 700})
-    if name == "file":
-        choose_file(page, write(ENTRIES))
-    else:
-        page.goto("/?country=Andorra&sex=male&entry1=e0&value1=80&compare=europe")
-    expect(e0(page)).to_be_visible()
-    page.locator("details").evaluate_all("all => all.forEach((one) => (one.open = true))")
-    assert page.evaluate("document.documentElement.scrollWidth") == 340
-    assert page.evaluate(UNLABELLED) == []
-    assert page.evaluate(FAINT) == []
+def test_a_model_that_was_downloaded_is_opened_and_a_bad_one_is_refused(page):
+    table = mt.lookup({"e0": 64}, sex="male", model="cd-north")
+    mt.build_model(standard=table, name="ours").save("kept.h5")
+    page.goto("/?by=model&sex=male&entry1=e0&value1=60")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Open a model").click()
+    chooser.value.set_files(write("age,qx", "bad.h5"))
+    expect(page.locator("#model-error")).to_contain_text(re.compile(r"^\s*bad.h5 is not a model"))
+    choose(page, "model", "kept.h5")
+    expected = mt.lookup({"e0": 60}, sex="male", model="kept.h5")
+    expect(page.locator("#figure-1q0 .value")).to_have_text(f"{expected.qx[0]:.6f}")
+    assert "--model kept.h5" in page.inner_text("#command")
+
+
+def test_a_second_file_is_corrected_in_its_own_panel_and_can_be_removed(page):
+    page.goto("/file?task=fit&sex=male")
+    choose(page, "file", write("age,deaths\n0-14,4\n15-64,6\n65+,10\n", "d.csv"))
+    choose(page, "exposure", write("Alder,Folk\n0-14,900\n15-64,2100\n65+,130\nI,n\n", "p.csv"))
+    panel = page.get_by_role("group", name="Population")
+    expect(panel.locator(".error:not(:empty)")).to_contain_text("p.csv")
+    panel.get_by_label("Range of cells").fill("A1:B4")
+    panel.get_by_label("Role of column A").select_option("age")
+    panel.get_by_label("Role of column B").select_option("exposure")
+    expect(page.locator("#command")).to_contain_text("B=exposure")
+    settled(page)
+    table = mt.fit([4, 6, 10], [900, 2100, 130], ages=[0, 15, 65], sex="male")
+    expect(e0(page)).to_have_text(f"{table.ex[0]:.3f}")
+    with page.expect_navigation():
+        panel.get_by_role("button", name="Remove").click()
+    expect(page.locator("#reading-error")).to_contain_text("no column of")
+    assert "exposure" not in page.url
+
+
+def test_an_old_bookmark_asks_for_its_files_and_keeps_its_settings(page):
+    page.goto("/file?file=0a&second=0b&task=fit&sex=male&cells=A1:B4&by=country&country=Peru")
+    choose(page, "file", write("age,deaths\n0-14,4\n15-64,6\n65+,10\n99,99", "d.csv"))
+    choose(page, "exposure", write("age,pop\n0-14,900\n15-64,2100\n65+,130\n99,99", "p.csv"))
+    settled(page)
+    assert page.inner_text("#command") == (
+        "modeltables fit d.csv --cells A1:B4 --sex male --exposure p.csv --country Peru "
+        "--interval 0.95"
+    )

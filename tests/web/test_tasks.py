@@ -107,7 +107,7 @@ def test_a_plot_whose_font_lacks_letters_comes_with_one_warning(client):
 
 def test_models_are_ranked(client, states):
     query = f"{states}&task=compare&where=population=Colima&sets=30q5/40q35"
-    assert set(client.agrees(query, "ranking")["entries"]) == {"30q5/40q35"}
+    assert set(client.agrees(query)["entries"]) == {"30q5/40q35"}
 
 
 @pytest.mark.parametrize(
