@@ -32,6 +32,8 @@ _KINDS = {
     r"|spatialdim(valuecode)?",
     "name": r"(country|location|area)( ?name)?|entity|geographic area|pais|geo name short",
 }
+# A label such as 5q0_se holds the error of an entry, and does not say whose table it is.
+ERROR_LABEL = re.compile(r"(\d+q\d+|e\d+)_(se|low|high)", re.IGNORECASE)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 # Only on Latin and Greek letters. In other scripts a mark often makes another letter.
 _ACCENTS = re.compile("(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+")

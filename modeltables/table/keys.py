@@ -9,7 +9,15 @@ import numpy as np
 from modeltables._errors import ModelTablesError, check_choice
 from modeltables._messages import Message
 from modeltables.table.arrays import Array, pick
-from modeltables.table.identity import Choice, is_time, kind_of, label_named, numbered, spelling
+from modeltables.table.identity import (
+    ERROR_LABEL,
+    Choice,
+    is_time,
+    kind_of,
+    label_named,
+    numbered,
+    spelling,
+)
 from modeltables.table.labels import as_labels, some_of
 from modeltables.table.names import Name, joined, sex_name
 
@@ -101,7 +109,8 @@ class Keys(NamedTuple):
 
     def name(self, row: int) -> str:
         """One table of the flattened batch, for a message: 'Colima, 1960, male'."""
-        words = [_shown(values.flat[row]) for values in self.labels.values()]
+        names = (name for name in self.labels if not ERROR_LABEL.fullmatch(str(name)))
+        words = [_shown(self.labels[name].flat[row]) for name in names]
         if not words and not self._told_apart_by_sex():
             words = [Name(Message("table {number}", number=row))]
         code = pick(self.sex, row)

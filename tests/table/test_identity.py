@@ -214,3 +214,8 @@ def test_partners_that_are_spelled_differently_are_named():
     frame = pd.DataFrame({"area": ["Ipirá", "Ipira"], "sex": ["male", "female"], "e0": [50, 80]})
     with warned('males of "Ipirá" are paired with the females of "Ipira"'):
         mt.lookup(frame, model="world").both_sexes()
+
+
+def test_the_error_of_an_entry_is_no_part_of_a_tables_name():
+    frame = pd.DataFrame({"year": [2005], "5q0": 0.05, "5q0_low": 0.041, "5q0_high": 0.062})
+    assert "LifeTable: 2005, male," in repr(mt.lookup(frame, sex="male", model="world")[0])
