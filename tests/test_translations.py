@@ -189,3 +189,21 @@ def test_only_our_own_variable_chooses_the_language(variables, said):
     environment = os.environ | variables | {"PYTHONPATH": str(ROOT)}
     ended = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
     assert re.search(said, ended.stderr.decode(errors="replace"), re.S)
+
+
+def examples(name):
+    """The commands of a guide, the numbers that they print, and the pages that it links to."""
+    text = (ROOT / "docs" / name).read_text("utf-8").replace("--language es ", "")
+    blocks = "".join(re.findall(r"^```\w+\n(.*?)^```", text, re.M | re.S))
+    return {
+        "commands": re.findall(r"^(?:\$|>>>) ((?:.*\\\n)*.*)", blocks, re.M),
+        "numbers": re.findall(r"\d+\.\d+", blocks),
+        "commands in tables": re.findall(r"`([^`]+)` \|$", text, re.M),
+        "links": set(re.findall(r"\]\((\w[^)]*)\)", text)) - {"guide.md", "guia.md"},
+    }
+
+
+def test_the_two_guides_have_the_same_examples():
+    english = examples("guide.md")
+    assert all(english.values())
+    assert examples("guia.md") == english
