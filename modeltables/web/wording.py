@@ -154,7 +154,8 @@ def _as_field(setting: Setting, field: Field, with_field: bool) -> Message:
         return Message('a tick in the box "{label}"', label=field.label)
     if setting.value is None:
         return Message('the field "{label}"', label=field.label)
-    typed = "; ".join(setting.typed())
+    text = "; ".join(setting.typed())
+    typed = field.options.get(text, text)
     if not with_field:
         return Message('"{value}"', value=typed)
     return Message('"{value}" in the field "{label}"', value=typed, label=field.label)

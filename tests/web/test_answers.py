@@ -36,7 +36,7 @@ def entries(client, query, entry):
     ("task", "other", "settings"),
     [
         ("children", "parents", "years=2004..2005&by=country&country=Peru&design_effect=2"),
-        ("parents", "children", "method=classical&family=un-latin&iussp=yes&correct_bias=yes"),
+        ("parents", "children", "method=classical&family=un-general&iussp=yes&correct_bias=yes"),
         ("siblings", "children", "by=model&model=cd-north"),
     ],
 )

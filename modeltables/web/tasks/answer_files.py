@@ -48,6 +48,7 @@ _ROLES = {
         "dead": Message("those of them who are dead"),
     },
 }
+PARENT_NAMES = {"mother": Message("Mother"), "father": Message("Father")}
 _ANY_DATE = 2000
 
 
@@ -137,7 +138,7 @@ def estimate(form: Form, files: Files, recipe: Recipe, name: str) -> Estimates:
 
 def _at_fault(relatives: str) -> dict[str, str]:
     names = ("date", "mean_age", "parent", "split_sexes", "design_effect", "correct_bias")
-    return {name: name for name in names} | {"people": f"{relatives}_people"}
+    return {name: name for name in names} | {"people": f"{relatives}_people", "conversion": "iussp"}
 
 
 def _read(form: Form, files: Files, recipe: Recipe, name: str, method: str) -> dict[str, Any]:
@@ -145,7 +146,7 @@ def _read(form: Form, files: Files, recipe: Recipe, name: str, method: str) -> d
     dates = list(filter(None, map(str.strip, form["date"].split(";"))))
     settings: dict[str, Any] = {"people": form.number(f"{relatives}_people")}
     if relatives == "parents" and form["parent"]:
-        settings["parent"] = form.choice("parent", ("mother", "father"))
+        settings["parent"] = form.choice("parent", PARENT_NAMES)
     mean_ages = _mean_ages(form, relatives, method)
     sources, reading = files.together(recipe, name)
     words = [f"{parent}={literal(age)}" for parent, age in mean_ages.items()]
@@ -158,7 +159,7 @@ def _read(form: Form, files: Files, recipe: Recipe, name: str, method: str) -> d
 
 def _mean_ages(form: Form, relatives: str, method: str) -> dict[str, float]:
     """For children, only the coefficients of the UN's families use that of the mothers."""
-    parents: tuple[str, ...] = ("mother", "father") if relatives == "parents" else ()
+    parents = tuple(PARENT_NAMES) if relatives == "parents" else ()
     if relatives == "children" and method == "classical" and form["family"].startswith("un-"):
         parents = ("mother",)
     ages = {parent: form.number(f"{parent}_age") for parent in parents}

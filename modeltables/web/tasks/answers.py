@@ -7,7 +7,7 @@ import numpy as np
 
 import modeltables as mt
 from modeltables._errors import ModelTablesError
-from modeltables._messages import Message, Setting
+from modeltables._messages import Message, Setting, in_turn
 from modeltables.files import typed_settings
 from modeltables.plots.frames import keys_before
 from modeltables.report import inquiries as report
@@ -19,8 +19,16 @@ from modeltables.web.form import Form, Refused
 from modeltables.web.reading import Files
 from modeltables.web.recipe import Named, Recipe, literal
 from modeltables.web.result import Frame, Plot, Result
+from modeltables.web.store import Upload
 from modeltables.web.task import MAIN, Example, Field, Slot, Task
-from modeltables.web.tasks.answer_files import CHILDREN, PARENTS, SIBLINGS, Estimates, estimate
+from modeltables.web.tasks.answer_files import (
+    CHILDREN,
+    PARENT_NAMES,
+    PARENTS,
+    SIBLINGS,
+    Estimates,
+    estimate,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +52,8 @@ def run(form: Form, files: Files) -> Result:
         result = _entries_alone(recipe, estimates)
     else:
         result = _life_tables(form, recipe, estimates)
-    result.notes += _notes(estimates)
+    if notes := _notes(estimates):
+        result.notes.append(in_turn(notes))
     labels = of_frame(result.tables.labels) if result.tables is not None else _areas(estimates[0])
     for each in estimates:
         result.parts += _parts(each, labels)
@@ -96,6 +105,12 @@ def _life_tables(form: Form, recipe: Recipe, estimates: list[Estimates]) -> Resu
         tables,
         form.store.uploads[form[MAIN]],
     )
+    if len(estimates) == 1:
+        source = Message(
+            "Only {entry} comes from the answers, and the other ages come from the pattern.",
+            entry=estimates[0].entry,
+        )
+        about = in_turn([about, source])
     return Result(title, about, recipe, tables, fields.level(form, recipe, tables))
 
 
@@ -106,18 +121,24 @@ def _joined(form: Form, recipe: Recipe, estimates: list[Estimates]) -> "pd.DataF
     classical = [each.frame for each in estimates if each.is_classical]
     unwanted = (*_WORKING, "age_group") if len(classical) > 1 else _WORKING
     roles = {name: "ignore" for name in unwanted if any(name in frame for frame in classical)}
-    recipe.add(
-        input=list(map(_file_of, estimates)),
-        where=years,
-        role=[f"{name}=ignore" for name in roles],
-    )
+    paths = [_written(form, recipe, each) for each in estimates]
+    recipe.add(input=paths, where=years, role=[f"{name}=ignore" for name in roles])
     return recipe.call(
         "entries",
         mt.read_entries,
-        [Named(each.frame, each.relatives) for each in estimates],
+        paths,
         where=typed_settings.conditions(years) or None,
         roles=roles or None,
     )
+
+
+def _written(form: Form, recipe: Recipe, estimates: Estimates) -> Upload:
+    """The file that the command writes, so that a message can name it."""
+    name, frame, python = _file_of(estimates), estimates.frame, estimates.relatives
+    if frame["year"].hasnans:  # the other years would be written as 2009.0
+        frame, python = frame.astype({"year": "Int64"}), python + '.astype({"year": "Int64"})'
+    recipe.lines.append(f"{python}.to_csv({literal(name)}, index=False)")
+    return form.store.add_copy(name, frame.to_csv(index=False))
 
 
 def _notes(estimates: list[Estimates]) -> list[Message]:
@@ -199,7 +220,7 @@ _FIELDS = {
     "date": Field("date", Message("Date of the census or survey")),
     "mean_age": Field("mean_age", Message("Mean age of the parents at a birth")),
     "people": Field("people", Message("Number who answered in each age group")),
-    "parent": Field("parent", Message("Parent")),
+    "parent": Field("parent", Message("Parent"), PARENT_NAMES),
     "split_sexes": Field("split_sexes", Message("Split 5q0 into boys and girls")),
     "correct_bias": Field("correct_bias", Message("Correct for unreported deaths of parents")),
     "design_effect": Field("design_effect", Message("Design effect")),

@@ -20,7 +20,10 @@ from modeltables.web.recipe import Recipe, literal
 from modeltables.web.store import Upload
 from modeltables.web.task import MAIN, Example, Field, Slot
 
-_PER = ("year", "period")
+_PER = {
+    "period": Message("The whole time between the censuses"),
+    "year": Message("One year, or a yearly mean"),
+}
 _ROLES = {
     Message("Describes the row"): choices.KEY_ROLES,
     Message("Counts"): {
@@ -85,8 +88,8 @@ SLOTS = (
 FIELDS = {
     **{slot.name: Field(f"pick-{slot.name}", slot.label) for slot in SLOTS[1:]},
     "years": Field("years", Message("Dates of the censuses")),
-    "deaths_per": Field("deaths_per", Message("Period of the deaths")),
-    "migrants_per": Field("migrants_per", Message("Period of the migrants")),
+    "deaths_per": Field("deaths_per", Message("Period of the deaths"), _PER),
+    "migrants_per": Field("migrants_per", Message("Period of the migrants"), _PER),
 }
 EXAMPLE = Example(
     {MAIN: "censuses.csv", "deaths_per": "period"},

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import modeltables as mt
-from modeltables._messages import Message, in_turn
+from modeltables._messages import Message, Setting, in_turn
 from modeltables.fitting.completeness.trims import OF_ONE_CENSUS, OF_TWO_CENSUSES, choose
 from modeltables.plots.frames import keys_before
 from modeltables.plots.trims import kinds_of
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # The fields of two trims. With two censuses or with one, the methods come in this order.
 _TRIMS = ("balance", "generations")
+_ERROR_OF_ONE_CENSUS = 0.2  # as a share of the completeness, which is often that far out
 _PLOTS = {
     "balance": (
         Message("Growth balance"),
@@ -41,6 +42,15 @@ _PLOTS = {
         Message("Choose a trim within which the points are level."),
     ),
 }
+_OF_THE_JOINT_FIT = Message(
+    "The joint fit corrects the life tables. It uses all ages and finds its own completeness, so "
+    "the trims do not change it."
+)
+_CHOOSE_ONE = Message(
+    "To go on to a life table, choose one area with {sex} and {where}.",
+    sex=Setting("sex"),
+    where=Setting("where"),
+)
 
 
 def measure(form: Form, files: Files) -> Result:
@@ -74,13 +84,12 @@ def measure(form: Form, files: Files) -> Result:
 
 
 def _notes(counts: dict[str, Any]) -> list[Message]:
-    if counts["second"] is None:
-        return [report.caution(counts)]
-    joint_fit = Message(
-        "The joint fit corrects the life tables. It uses all ages and finds its own completeness, "
-        "so the trims do not change it."
-    )
-    return [in_turn([report.caution(counts), joint_fit])]
+    notes = [report.caution(counts)]
+    if counts["second"] is not None:
+        notes.append(_OF_THE_JOINT_FIT)
+    elif np.size(counts["sex"]) > 1:
+        notes.append(_CHOOSE_ONE)
+    return notes
 
 
 def _keywords(form: Form, recipe: Recipe, has_two: bool) -> dict[str, Any]:
@@ -181,6 +190,7 @@ def _links(form: Form, counts: dict[str, Any], estimates: "pd.DataFrame") -> lis
     for method, share in estimates[["method", "completeness"]].dropna().to_numpy():
         label = Message("Correct the life table by {method}", method=method)
         settings = {"task": "fit", "completeness": f"{share:.3f}", "trust": "5+"}
+        settings["completeness_error"] = f"{_ERROR_OF_ONE_CENSUS * share:.3f}"
         links.append(Link(label, _with_deaths_first(same) | settings))
     return links
 
