@@ -200,3 +200,24 @@ def test_a_file_of_tables_that_r_wrote_is_read_as_the_original():
     tables = mt.read_tables(write(text))
     assert list(tables.labels) == ["year"]
     assert tables.ex == pytest.approx(SERIES[:2].ex)
+
+
+def test_ages_across_the_columns_may_have_the_names_of_r():
+    groups = ["0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 100, 5)), "100+"]
+    by_r = ["X" + group.replace("-", ".").replace("+", ".") for group in groups]
+    for headers in (groups, by_r):
+        frame = pd.DataFrame([TABLE.mx], columns=headers).assign(area="Norte")
+        table = mt.read_tables(write(frame.to_csv(index=False)), sex="male", column="mx")
+        assert table.ages.tolist() == TABLE.ages.tolist()
+        assert table.mx.ravel() == pytest.approx(TABLE.mx)
+
+
+def test_a_role_may_have_the_name_of_r():
+    entries = mt.read_entries(write("area,risk\nNorte,0.05"), sex="male", roles={"risk": "X5q0"})
+    assert entries["5q0"].tolist() == [0.05]
+
+
+def test_the_meaning_of_an_age_label_may_be_a_number():
+    text = "age,women,born,dead\nteens,2700,560,40\n20,2100,2630,150\n25,1830,4000,310"
+    answers = mt.read_answers(write(text), "children", date=2010, age_labels={"teens": 15.0})
+    assert answers["born"].ravel().tolist() == [560, 2630, 4000]

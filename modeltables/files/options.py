@@ -78,6 +78,8 @@ def options_of(**given: Any) -> Options:
     for name in ("missing", "sum_over"):
         given[name] = tuple(map(_as_text, listed(given.get(name))))
     given["omit_ages"] = ",".join(map(_as_text, listed(given.get("omit_ages")))) or None
+    if meanings := given.get("age_labels"):
+        given["age_labels"] = {label: _as_text(age) for label, age in meanings.items()}
     if isinstance(given.get("sheet"), Real):
         given["sheet"] = _as_text(given["sheet"])
     return Options(**{name: value for name, value in given.items() if value is not None})

@@ -52,6 +52,9 @@ def split_age(header: str) -> AgedHeader:
     if match is None:
         return AgedHeader("", None)
     label = re.sub(r"(?<=\d)_(?=\d)", "-", match[2]).replace("_", " ")
+    if match[1] == "X" and (of_r := re.fullmatch(r"(\d+)\.(\d*)", label)):
+        # R's read.csv turns 1-4 into X1.4, and 85+ into X85.
+        label = f"{of_r[1]}-{of_r[2]}" if of_r[2] else f"{of_r[1]}+"
     return AgedHeader(match[1], label if read_age(label) else None)
 
 
