@@ -8,6 +8,7 @@ A text that is no longer used is dropped, and a new one waits with an empty tran
 
 import argparse
 import ast
+import csv
 import io
 from collections import defaultdict
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ from jinja2.ext import babel_extract
 from modeltables._catalogues import DOMAIN, FOLDER
 from modeltables.cli import program
 from modeltables.cli.help import help_texts
+from modeltables.model.catalogue import GRIDS
+from modeltables.model.country_codes import FORMER_STATES
 
 PACKAGE = FOLDER.parent
 # An English text, or its singular and plural.
@@ -54,11 +57,19 @@ def english_texts() -> dict[Text, list[str]]:
     """Every text for a user, with the files that hold it."""
     by_file = texts_by_file(PACKAGE)
     by_file["cli/help.py"] += help_texts(program)
+    by_file["model/country_names.py"] += country_names()
     places = defaultdict(list)
     for name in sorted(by_file):
         for text in dict.fromkeys(filter(None, by_file[name])):
             places[text].append(name)
     return dict(places)
+
+
+def country_names() -> list[str]:
+    with (GRIDS / "countries.csv").open(encoding="utf-8", newline="") as file:
+        names = [row["names"] for row in csv.DictReader(file)]
+    names += [spellings for *_, spellings in FORMER_STATES]
+    return sorted(spellings.partition(";")[0] for spellings in names)
 
 
 def texts_by_file(folder: Path) -> dict[str, list[Text]]:
