@@ -26,6 +26,7 @@ def reference(client):
 def test_each_file_has_its_own_corrections(client):
     query = f"task=fit&sex=male&file={client.upload('d.csv', DEATHS)}&cells=A2:B5&role-B=deaths"
     query += f"&exposure={client.upload('p.csv', PEOPLE)}&exposure.role-B=age"
+    query += "&exposure.role-A=exposure"
     expected = mt.fit([4, 6.5, 10], [900, 2100, 130], ages=[0, 15, 65], sex="male")
     close(client.agrees(query)["ex"], expected.ex, rel=1e-9)
 
