@@ -37,7 +37,9 @@ class Inputs:
         convention: str = "modern",
         **more: object,
     ) -> None:
-        named = {label_name(key): labels[key] for key in labels} if labels is not None else {}
+        named: dict[str, Any] = {}
+        if labels is not None:
+            named = {label_name(key): labels[key] for key in labels}
         given = {"ages": ages, name: values, "sex": sex, **more, **named}
         self.given = aligned(given, by_age=("ages", name, "ax", "exposure"))
         self.ages = check_ages(self.given["ages"], with_end=name != "lx")
