@@ -1,10 +1,14 @@
 """Set-up shared by the tests and the examples in docstrings."""
 
+import os
 import sys
 
 import pytest
 
 import modeltables
+
+# Each worker of pytest-xdist has one core, and more threads would only wait for each other.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
