@@ -49,7 +49,7 @@ def indirect_estimates(*estimates: "pd.DataFrame", ax: "Axes | None" = None) -> 
             _points(ax, rows, entry, look["color"], name)
         else:
             _path(ax, rows, entry, look, name)
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.25 * ax.dataLim.ymax if series else 1)  # with room for the legend
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     ax.xaxis.set_major_formatter("{x:.6g}")
     return finish(ax)

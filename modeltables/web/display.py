@@ -19,6 +19,7 @@ from modeltables.report.text import as_texts
 from modeltables.table.arrays import Columns
 from modeltables.table.entries import Entry, parse_entry
 from modeltables.table.figures import headline_entries
+from modeltables.table.identity import ERROR_LABEL
 from modeltables.table.life_table import core
 from modeltables.web.result import Frame, Plot, Result
 from modeltables.web.store import Built
@@ -96,6 +97,7 @@ def listing(result: Result) -> Grid | None:
     if result.size == 1:
         return None
     summary = report_columns.summary(result.tables[:MOST_LISTED], to_read=True)
+    summary = {name: values for name, values in summary.items() if not ERROR_LABEL.fullmatch(name)}
     return grid(summary)._replace(is_cut=result.size > MOST_LISTED)
 
 

@@ -111,7 +111,11 @@ def _life_tables(form: Form, recipe: Recipe, estimates: list[Estimates]) -> Resu
             entry=estimates[0].entry,
         )
         about = in_turn([about, source])
-    return Result(title, about, recipe, tables, fields.level(form, recipe, tables))
+    level = fields.level(form, recipe, tables)
+    if level and any(each.is_classical for each in estimates):
+        exact = Message("Classical estimates have no limits, so the intervals take them as exact.")
+        about = in_turn([about, exact])
+    return Result(title, about, recipe, tables, level)
 
 
 def _joined(form: Form, recipe: Recipe, estimates: list[Estimates]) -> "pd.DataFrame":
