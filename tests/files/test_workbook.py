@@ -24,6 +24,7 @@ def engine(request, monkeypatch):
     pytest.importorskip(request.param)
     name_of = "modeltables.files.formats.workbook.find_spec"
     monkeypatch.setattr(name_of, lambda name: name == request.param)
+    return request.param
 
 
 def written():
@@ -47,9 +48,9 @@ def with_account(**account):
     return last_sheet()
 
 
-def test_the_first_sheet_has_the_data_to_the_last_digit():
+def test_the_first_sheet_has_the_data_to_the_last_digit(engine):
     frame = written().to_frame()
-    read = pd.read_excel("t.xlsx")
+    read = pd.read_excel("t.xlsx", engine=engine.removeprefix("python_"))
     pd.testing.assert_frame_equal(read, frame, check_exact=True, check_dtype=False)
     assert openpyxl.load_workbook("t.xlsx", read_only=True)["tables"].max_row == len(frame) + 1
 

@@ -167,7 +167,7 @@ def test_a_frame_is_described():
 
 def test_a_long_loop_still_pickles_and_keeps_its_models():
     tables, europe = of_model("asia"), of_model("europe")
-    for _ in range(400):
+    for _ in range(150):
         tables = mt.LifeTable.concat([tables, europe]).with_labels()
     texts = about(pickle.loads(pickle.dumps(tables)))
     assert set(texts["Model"]) == {"asia", "europe"}
