@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from modeltables._messages import Message
 from modeltables.table.arrays import Array, with_missing_of_r
 from modeltables.table.names import Name, joined
+
+_MOST_LISTED = 12
 
 
 def as_labels(values: Any) -> Array:
@@ -53,5 +56,8 @@ def distinct(values: Array) -> tuple[list[Any], Array]:
 
 def some_of(values: Iterable[object]) -> str:
     """The first few distinct values, for a message."""
-    words = list(dict.fromkeys(v if isinstance(v, Name) else str(v) for v in values))
-    return joined(words if len(words) <= 12 else [*words[:12], "..."])
+    words = list(dict.fromkeys(v if isinstance(v, Name) else str(v) or '""' for v in values))
+    if len(words) <= _MOST_LISTED:
+        return joined(words)
+    first, rest = words[:_MOST_LISTED], words[_MOST_LISTED:]
+    return Name(Message("{first} and {count:,} more", first=joined(first), count=len(rest)))

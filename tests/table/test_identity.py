@@ -219,3 +219,11 @@ def test_partners_that_are_spelled_differently_are_named():
 def test_the_error_of_an_entry_is_no_part_of_a_tables_name():
     frame = pd.DataFrame({"year": [2005], "5q0": 0.05, "5q0_low": 0.041, "5q0_high": 0.062})
     assert "LifeTable: 2005, male," in repr(mt.lookup(frame, sex="male", model="world")[0])
+
+
+def test_a_long_list_of_labels_counts_the_rest_and_shows_a_blank():
+    tables = mt.lookup(
+        pd.DataFrame({"area": ["", *"abcdefghijklmn"], "e0": 60}), sex="male", model="world"
+    )
+    with pytest.raises(mt.ModelTablesError, match=r'There are: "", a, b, .*, k and 3 more\.$'):
+        tables.select(area="z")
