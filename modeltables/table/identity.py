@@ -23,7 +23,7 @@ _TIME_NAMES = (
     *("years?", "ani?o", "period[oe]?", "time", "midperiod", "year1", "year2", "date", "fecha"),
     *("time ?period( time period)?", "annee", "anno", "jahr", "timedim", "dim time"),
     "year (code|id)",
-    "ref(erence)? date",
+    "ref(erence)? date|date ref",
     "\u0433\u043e\u0434",  # the last is Russian
 )
 _KINDS = {
