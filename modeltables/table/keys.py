@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables._messages import Message
+from modeltables._messages import Message, Setting
 from modeltables.table.arrays import Array, pick
 from modeltables.table.identity import (
     ERROR_LABEL,
@@ -82,7 +82,9 @@ class Keys(NamedTuple):
                 raise ModelTablesError(
                     "a label cannot be named {name}, because the life table has a column of that "
                     "name. Rename it.",
+                    remedy="If it is a column of a file that you do not need, use {ignore}.",
                     name=name,
+                    ignore=Setting("roles", {name: "ignore"}),
                 )
             array = as_labels(values)
             try:
