@@ -42,6 +42,10 @@ class Recipe:
         """Add a whole command that prepares a file for the last one."""
         self.commands.insert(-1, [*words, *_as_words(options)])
 
+    def add_variant(self, **options: Any) -> None:
+        """Add the last command as it is so far, with options for another part of the result."""
+        self.add_before(*self.commands[-1], **options)
+
     def name_the_file(self, option: str) -> None:
         """Make the last command's file the value of an option."""
         self.commands[-1].insert(1, f"--{option}")

@@ -59,7 +59,7 @@ class Result:
     per_mille: bool = False
     notes: list[Message] = field(default_factory=list)
     parts: list[Frame | Plot] = field(default_factory=list)  # shown in this order
-    areas: Frame | None = None  # if there are no tables: a row for each area that can be chosen
+    areas: Frame | None = None  # if there are no tables: a row to choose for each area
     built: Built | None = None
     plot: Plot | None = None  # of one table, in place of the usual
     links: list[Link] = field(default_factory=list)
@@ -74,7 +74,7 @@ class Result:
 
     @property
     def frames(self) -> list[Frame]:
-        return [part for part in (self.areas, *self.parts) if isinstance(part, Frame)]
+        return [part for part in self.parts if isinstance(part, Frame)]
 
     @property
     def plots(self) -> list[Plot]:

@@ -38,6 +38,7 @@ def fit(form: Form, files: Files) -> Result:
         fitted = recipe.call("tables", mt.fit_censuses, **keywords, progress=progress)
     if "deaths" in counts:
         recipe.lines.append("completeness = tables.goodness_of_fit()")
+        recipe.add_variant(summary=True, output="completeness.csv")
     tables = fields.regrouped(form, recipe, fitted)
     result = Result(
         fields.title(*_titles(counts), tables, files[MAIN]),

@@ -66,6 +66,7 @@ def measure(form: Form, files: Files) -> Result:
         'estimates = points.loc[:, :"status"].drop_duplicates()',
         "print(estimates)",
     ]
+    recipe.add_variant(by_age=True, output="points.csv")
     estimates = report.without_ages(points)
     area_of_point = _areas(points)
     return Result(
