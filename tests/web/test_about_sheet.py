@@ -20,6 +20,6 @@ def test_a_download_has_the_sheet_and_can_be_given_to_the_page_again(client):
     assert "extrapolation" in texts["Warning"]
 
     key = client.http.post("/upload?name=tables.xlsx", data=data).json["key"]
-    answer = client.answer(f"file={key}&task=table")
+    answer = client.answer(f"file={key}&task=print")
     assert "South" in text_of(answer["parts"]["listing"])
     assert "sheet" not in text_of(answer["parts"]["listing"])
