@@ -33,6 +33,8 @@ SPEAKERS = {
 WORDERS = ("_errors.py", "_messages.py", "web/wording.py", "web/worker.py")
 # The command shows what these take as it is, so a plain text would never be translated.
 SHOWERS = {"click.echo", "click.ClickException", "click.UsageError", "click.BadParameter"}
+# They hold help, docstrings, and the sheet of a workbook that is always in English.
+WITH_PLAIN_SENTENCES = ("cli/", "web/", "table/table_values.py", "files/writing/about.py")
 NAMES_AN_OPTION = "it names an option of the command"
 
 
@@ -90,6 +92,35 @@ def faults(tree):
             yield node.lineno, "a text is shown that is no message"
         if isinstance(node, ast.Call) and ast.unparse(node) in {f"str({name})" for name in caught}:
             yield node.lineno, "a message is turned into text, which no front can word again"
+
+
+def stray_sentences(tree):
+    """The lines of sentences that are no literal template, and so never reach the catalogue."""
+    in_place = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
+        name = ast.unparse(call.func)
+        if name in SPEAKERS:
+            in_place |= {*call.args[:1], *(k.value for k in call.keywords if k.arg == "remedy")}
+    for node in ast.walk(tree):
+        if is_text(node) and node not in in_place and re.search(r"\w [a-z]+ [^|]*\.$", node.value):
+            yield node.lineno
+
+
+def test_every_sentence_of_the_library_is_a_template():
+    strays = [
+        f"{name}:{line}"
+        for name, tree in SOURCES.items()
+        if not name.startswith(WITH_PLAIN_SENTENCES)
+        for line in stray_sentences(tree)
+    ]
+    assert not strays
+
+
+@pytest.mark.parametrize(
+    "code", ['doubt = "it has no rows."\nwarn(doubt)', 'fault.with_remedy("Add a row.")']
+)
+def test_the_search_finds_a_stray_sentence(code):
+    assert list(stray_sentences(ast.parse(code)))
 
 
 @pytest.mark.parametrize("part", PARTS)
