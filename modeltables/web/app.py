@@ -152,6 +152,7 @@ def _set_up_templates(app: Flask, kept: store.Store) -> None:
     templates.globals.update(
         choices=choices,
         corrections=corrections,
+        first_rows=store.first_rows,
         language=_catalogues.language,
         languages=languages,
         limits=store,

@@ -129,6 +129,12 @@ _GROUPS = {
     },
 }
 _MODELS = {name: title for group in _GROUPS.values() for name, title in group.items()}
+_SYSTEMS = {"cd": Message("Coale-Demeny {family}"), "un": Message("UN {pattern}")}
+MODEL_TITLES = _MODELS | {
+    name: system.with_values(family=title, pattern=title)
+    for name, title in _MODELS.items()
+    if (system := _SYSTEMS.get(name.partition("-")[0]))
+}
 YOUR_MODELS = Message("Your own models")
 EXAMPLES = {
     Message("Peru in 1995"): "by=country&country=Peru&year=1995&sex=female"
@@ -147,16 +153,10 @@ def short_title_of(name: str) -> Message | None:
 
 def models(store: Store) -> dict[Message, dict[str, Any]]:
     yours = {key: built.model.name for key, built in store.models.items()}
-    groups = {title: {name: _title_of(name) for name in names} for title, names in _GROUPS.items()}
+    groups = {
+        title: {name: MODEL_TITLES[name] for name in names} for title, names in _GROUPS.items()
+    }
     return ({YOUR_MODELS: yours} if yours else {}) | groups
-
-
-def _title_of(name: str) -> Message:
-    if name.startswith("cd-"):
-        return Message("Coale-Demeny {family}", family=_MODELS[name])
-    if name.startswith("un-"):
-        return Message("UN {pattern}", pattern=_MODELS[name])
-    return _MODELS[name]
 
 
 def role_in_words(role: str) -> Message:
@@ -165,9 +165,10 @@ def role_in_words(role: str) -> Message:
 
 
 @cache
-def countries() -> list[str]:
+def countries() -> list[tuple[str, str]]:
+    """Each name with its two letters, by which the browser finds its name in other languages."""
     with (GRIDS / "countries.csv").open(encoding="utf-8", newline="") as file:
-        return sorted(find_country(row["code"]).name for row in csv.DictReader(file))
+        return sorted((find_country(row["code"]).name, row["iso2"]) for row in csv.DictReader(file))
 
 
 def same(values: Iterable[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from modeltables._api import contents_of
-from modeltables._messages import Message
+from modeltables._messages import Message, in_turn
 from modeltables.report import columns as report_columns
 from modeltables.report.headings import heading
 from modeltables.report.models import describe
@@ -68,7 +68,7 @@ class Picture(NamedTuple):
 class Shown(NamedTuple):
     """One table of a result."""
 
-    name: str
+    name: Message
     headlines: list[Headline]
     notes: list[Message]  # on the infant adjustment or the fit
     facts: list[Message]
@@ -98,7 +98,8 @@ def listing(result: Result) -> Grid | None:
         return None
     summary = report_columns.summary(result.tables[:MOST_LISTED], to_read=True)
     summary = {name: values for name, values in summary.items() if not ERROR_LABEL.fullmatch(name)}
-    return grid(summary)._replace(is_cut=result.size > MOST_LISTED)
+    styles = {name: style for frame in result.frames for name, style in frame.styles.items()}
+    return grid(summary, styles)._replace(is_cut=result.size > MOST_LISTED)
 
 
 def description(built: Built) -> str:
@@ -113,7 +114,7 @@ def shown(result: Result, row: int) -> Shown:
         for name in headline_entries(table.ages)
     ]
     first, convention, *notes = heading(table)
-    name = core(result.tables).keys.name(row)
+    name = in_turn([core(result.tables).keys.name(row)])
     return Shown(name, headlines, notes, [first, convention], grid(by_age))
 
 

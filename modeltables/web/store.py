@@ -1,10 +1,12 @@
 """The user's files and models. A request names them by a random key, never by a path."""
 
+import csv
 import hashlib
 import re
 import secrets
 import shutil
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -85,6 +87,12 @@ class Store:
         """It takes the place of any model of the same name, as its file would."""
         others = {k: v for k, v in self.models.items() if v.file_name != built.file_name}
         self.models = others | {built.key: built}
+
+
+def first_rows(example: str) -> list[list[str]]:
+    """The header and a few rows of an example's file."""
+    with (EXAMPLES / example).open(encoding="utf-8", newline="") as file:
+        return list(islice(csv.reader(file), 4))
 
 
 def as_argument(name: str) -> str:

@@ -9,6 +9,7 @@ from flask import g, has_app_context, render_template
 from werkzeug.datastructures import MultiDict
 
 from modeltables._messages import Message, Setting, in_turn
+from modeltables.web import choices
 from modeltables.web.corrections import CORRECTIONS
 from modeltables.web.form import Form
 from modeltables.web.task import MAIN, Field, Task
@@ -19,35 +20,35 @@ _MOST_LINES = 25
 # The field that stands for each of the library's settings.
 FIELDS = {
     "age_labels": Field("age-label", Message("Unusual age labels")),
-    "blanks": Field("blanks", Message("Empty cells of deaths")),
+    "blanks": Field("blanks", Message("Empty cells of deaths"), choices.BLANKS),
     "cells": Field("cells", Message("Range of cells")),
-    "column": Field("column", Message("Make the tables from")),
+    "column": Field("column", Message("Make the tables from"), choices.SOURCES),
     "completeness": Field("completeness", Message("Share of deaths registered")),
     "completeness_error": Field("completeness_error", Message("Standard error of that share")),
     "country": Field("country", Message("Country")),
     "country_column": Field("country_column", Message("Column of countries")),
     "deaths_years": Field("deaths-years", Message("Years that the deaths cover")),
-    "decimal": Field("decimal", Message("Decimal mark")),
+    "decimal": Field("decimal", Message("Decimal mark"), choices.DECIMALS),
     "encoding": Field("encoding", Message("Text encoding")),
     "exposure": Field("pick-exposure", Message("Population")),
     "indicators": Field("indicator", Message("Entries to use")),
     "input": Field("pick-input", Message("Entries")),
-    "last_row": Field("last-row", Message("Last row")),
+    "last_row": Field("last-row", Message("Last row"), choices.LAST_ROWS),
     "misreported_ages": Field("misreported_ages", Message("Allow for misreported ages")),
     "missing": Field("missing", Message("Marks of missing values")),
-    "model": Field("model", Message("Model")),
+    "model": Field("model", Message("Model"), choices.MODEL_TITLES),
     "omit_ages": Field("omit-ages", Message("Ages to leave out")),
     "paired": Field("paired", Message("Pair the sexes")),
     "per_mille": Field("per_mille", Message("Probabilities are per 1,000")),
     "pool": Field("pool", Message("Pool the areas")),
     "roles": Field("role", Message("Other roles")),
-    "scale": Field("scale", Message("Unit")),
-    "sex": Field("sex", Message("Sex")),
+    "scale": Field("scale", Message("Unit"), choices.SCALES),
+    "sex": Field("sex", Message("Sex"), choices.SEXES),
     "sheet": Field("sheet", Message("Sheet")),
     "skip_invalid": Field("skip_invalid", Message("Leave out bad rows")),
     "sum_over": Field("sum-over", Message("Add up over")),
     "trust": Field("trust", Message("Ages to trust")),
-    "unknown": Field("unknown", Message("Unknown age or sex")),
+    "unknown": Field("unknown", Message("Unknown age or sex"), choices.UNKNOWN),
     "where": Field("where", Message("Keep only rows with")),
     "year": Field("year", Message("Year")),
     "year_column": Field("year_column", Message("Column of years")),
@@ -66,7 +67,7 @@ def worded(message: Message, at: str = "") -> Worded:
 
     >>> said = worded(Message("no sex is named. Use {male}.", male=Setting("sex", "male")))
     >>> said.text, said.fields[0].id
-    ('No sex is named. Use "male" in the field "Sex".', 'sex')
+    ('No sex is named. Use "Male" in the field "Sex".', 'sex')
     """
     fields = _fields_for(message, at)
     named = [_field_of(setting, fields) for setting in message.settings() if setting.name in fields]

@@ -15,20 +15,13 @@ from tests.laws.ways import PAGE_TASKS, WAYS, WITHOUT_ROWS, on_page
 from tests.support import close
 from tests.web.support import need_extra, run_python, run_shown
 
-# By law and way: what is known not to hold yet.
-NOT_YET = {}
 # Members of a LifeTable that only show, choose or label what another way has made.
 VIEWS = {"entry", "interval", "goodness_of_fit", "simulate", "select", "with_labels", "to_frame"}
 _RESULTS = {}
 
 
-def over(law, applies=lambda way: True):
-    def case(way):
-        reason = NOT_YET.get((law, way.name))
-        marks = [pytest.mark.xfail(reason=reason, strict=True)] if reason else []
-        return pytest.param(way, id=way.name, marks=marks)
-
-    return pytest.mark.parametrize("way", [case(way) for way in WAYS if applies(way)])
+def over(applies=lambda way: True):
+    return pytest.mark.parametrize("way", list(filter(applies, WAYS)), ids=str)
 
 
 def outcome(way, frame):
@@ -84,7 +77,7 @@ def test_every_public_way_in_is_on_the_list():
     assert public == {way.name.partition(",")[0] for way in WAYS} | WITHOUT_ROWS
 
 
-@over("alone or together", lambda way: not way.pools)
+@over(lambda way: not way.pools)
 def test_a_result_is_the_same_alone_as_in_a_batch(way):
     frame, together = way.data(), usual_result(way)
     for area in data.AREAS:
@@ -93,7 +86,7 @@ def test_a_result_is_the_same_alone_as_in_a_batch(way):
         )
 
 
-@over("order and spelling")
+@over()
 def test_order_and_the_spelling_of_ages_change_nothing(way):
     frame = way.data()
     frame = data.with_age_labels(frame) if "age" in frame else frame
@@ -101,7 +94,7 @@ def test_order_and_the_spelling_of_ages_change_nothing(way):
     assert_same(outcome(way, shuffled)[0], usual_result(way))
 
 
-@over("labels")
+@over()
 def test_other_labels_change_no_number(way):
     for labels in (("1.1", "1.10"), ("MX:01", "MX:02"), ("Район 1", "Город 1")):
         frame = way.data().replace({"area": dict(zip(data.AREAS, labels, strict=True))})
@@ -111,7 +104,7 @@ def test_other_labels_change_no_number(way):
         assert_same(result, usual_result(way))
 
 
-@over("nothing vanishes", lambda way: way.deaths)
+@over(lambda way: way.deaths)
 def test_every_death_is_in_the_result_or_counted_in_a_warning(way):
     frame = data.with_age_labels(way.data())
     unknown = {"area": "North", "sex": "male", "age": "Unknown", "deaths": 137, "population": 0}
@@ -119,7 +112,7 @@ def test_every_death_is_in_the_result_or_counted_in_a_warning(way):
     close(result[way.deaths].sum() + 137 * ("137" in said), frame["deaths"].sum() + 137, rel=1e-9)
 
 
-@over("more data", lambda way: way.has_limits)
+@over(lambda way: way.has_limits)
 def test_more_data_never_widen_the_limits_or_spoil_the_result(way):
     widths = []
     for scale in (0.1, 1, 100):
@@ -136,7 +129,7 @@ def test_more_data_never_widen_the_limits_or_spoil_the_result(way):
     assert (fine < coarse + 0.1).all()
 
 
-@over("no absurd table", lambda way: way.makes_tables)
+@over(lambda way: way.makes_tables)
 def test_no_absurd_table_says_ok(way):
     frame = way.data()
     if "age" in frame:  # the old do not die, so that life expectancy at 85 is over 100 years
@@ -156,26 +149,25 @@ def test_no_absurd_table_says_ok(way):
 
 @pytest.mark.parametrize("task", PAGE_TASKS)
 def test_the_page_agrees_with_the_command_and_the_python_that_it_shows(task):
-    kind, _, variable = PAGE_TASKS[task]
-    client, query = on_page(task, kind())
+    client, query = on_page(task, PAGE_TASKS[task].data())
     if task != "build":
-        client.agrees(query, variable)
+        client.agrees(query)
         return
-    by_python = run_python(client.code(query, "python"))[variable]
+    by_python = run_python(client.code(query, "python"))["model"]
     run_shown(client.code(query, "command"))
     close(mt.load_model("data.h5").grid("male").qx, by_python.grid("male").qx, rel=1e-12)
     Path("page.h5").write_bytes(client.get("download.h5", query).data)
     close(mt.load_model("page.h5").grid("male").qx, by_python.grid("male").qx, rel=1e-12)
 
 
-@over("a choice is shown", lambda way: way.choices)
+@over(lambda way: way.choices)
 def test_the_output_names_what_was_chosen_for_the_user(way):
     with warnings.catch_warnings(action="ignore", category=mt.ModelTablesWarning):
         text = way.shown(way.data())
     assert [choice for choice in way.choices if choice not in text] == []
 
 
-@over("a guess is shown", lambda way: way.deaths and way.data is data.counts)
+@over(lambda way: way.deaths and way.data is data.counts)
 def test_a_column_whose_meaning_is_guessed_is_named(way):
     frame = way.data()
     try:

@@ -11,6 +11,8 @@ from contextlib import chdir
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -25,6 +27,7 @@ from tests.web.support import Client, text_of
 ANNUITY = valuation.Annuity(age=65)
 # These take no rows of data, so that no law speaks of them.
 WITHOUT_ROWS = {
+    "set_language",
     *("load_model", "Model.pattern", "Model.standard", "Model.grid", "Model.summary"),
     *("Model.coefficients", "Model.save", "plots.entry_plane", "curves.fit_trend"),
     *("curves.fit_fertility", "curves.rank_fertility", "projection.census_exposure"),
@@ -520,13 +523,29 @@ def indirect_ways():
     )
 
 
-# For each task of the page: its data, its fields, and the variable that its Python makes.
+class PageTask(NamedTuple):
+    data: Callable[[], pd.DataFrame]
+    fields: str = ""
+    choices: tuple[str, ...] = ()
+    part: str = ""  # of its result, if that is not the first
+
+
+_OF_PERU = "by=country&country=PER", ("Peru", "latin-america")
+_MAKE_TABLES = ("lookup", "print", "fit", "censuses")
+_INQUIRY = "date=2010.5&years=2003&model=world"
 PAGE_TASKS = {
-    "lookup": (data.entries, "by=country&country=PER", "tables"),
-    "print": (data.rates, "", "tables"),
-    "fit": (data.counts, "by=country&country=PER", "tables"),
-    "compare": (data.rates, "sets=e0", "ranking"),
-    "build": (lambda: data.rates().iloc[: len(data.AGES)], "", "model"),
+    "lookup": PageTask(data.entries, *_OF_PERU),
+    "lookup, pairs": PageTask(data.entries, "paired=yes&both_sexes=yes", ("world",)),
+    "print": PageTask(data.rates),
+    "fit": PageTask(data.counts, *_OF_PERU),
+    "fit, pooled": PageTask(data.counts, "pool=yes"),
+    "compare": PageTask(data.rates, "sets=e0"),
+    "build": PageTask(lambda: data.rates().iloc[: len(data.AGES)]),
+    "censuses": PageTask(data.registers, "deaths_per=period", ("world", "2010")),
+    "completeness": PageTask(data.registers, "deaths_per=period", ("2010",), "completeness"),
+    "children": PageTask(data.children, _INQUIRY, ("world",)),
+    "parents": PageTask(data.relatives, f"{_INQUIRY}&parent=mother&mother_age=27", ("world",)),
+    "siblings": PageTask(data.relatives, "date=2010.5&sex=male&entries_only=yes", part="45q15"),
 }
 
 
@@ -534,7 +553,14 @@ def on_page(task, frame):
     """A client of the page, and the query that runs the task on this frame."""
     client = Client()
     key = client.upload("data.csv", frame.to_csv(index=False))
-    return client, f"file={key}&task={task}&{PAGE_TASKS[task][1]}"
+    _, fields, _, part = PAGE_TASKS[task]
+    return client, f"file={key}&task={task.partition(',')[0]}&part={part}&{fields}"
+
+
+def without_plots(client, query):
+    """The page's answer. Drawing would take most of the time, and no law speaks of it."""
+    with mock.patch("modeltables.web.display.picture"):
+        return client.answer(query)
 
 
 def run_page(task, frame):
@@ -546,28 +572,28 @@ def run_page(task, frame):
         if task == "build":
             Path("model.h5").write_bytes(response.data)
             return described(mt.load_model("model.h5").standard("male"))
-        if task != "compare":
-            pass_on(filter(None, [text_of(client.answer(query)["warnings"])]))
+        if task in _MAKE_TABLES:  # only of these does a law ask for the warnings
+            pass_on(filter(None, [text_of(without_plots(client, query)["warnings"])]))
         return read_back(response.text)
 
 
 def shown_on_page(task, frame):
     client, query = on_page(task, frame)
-    answer = client.answer(query)
+    answer = without_plots(client, query)
     return text_of(answer["parts"]["heading"] + answer["warnings"])
 
 
 def page_ways():
-    for task, (kind, fields, _) in PAGE_TASKS.items():
+    for task, (kind, _, choices, _) in PAGE_TASKS.items():
         yield Way(
             f"page {task}",
             kind,
             partial(run_page, task),
-            pools=task in ("compare", "build"),
+            pools=task in ("compare", "build", "fit, pooled"),
             has_limits=task == "fit",
-            makes_tables=task in ("lookup", "print", "fit"),
+            makes_tables=task in _MAKE_TABLES,
             shown=partial(shown_on_page, task),
-            choices=("Peru", "latin-america") if fields.endswith("PER") else (),
+            choices=choices,
         )
 
 

@@ -8,7 +8,9 @@ import shlex
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -42,6 +44,15 @@ def text_of(markup):
     return html.unescape(re.sub("<[^>]*>", "", markup)).strip()
 
 
+@cache
+def _compiled_templates():
+    """Each client has a page of its own, but need not compile the templates again."""
+    from jinja2 import MemcachedBytecodeCache
+
+    kept = {}
+    return MemcachedBytecodeCache(SimpleNamespace(get=kept.get, set=kept.__setitem__))
+
+
 class Client:
     def __init__(self):
         need_extra()
@@ -49,7 +60,9 @@ class Client:
 
         self.folder = Path("uploads").resolve()
         self.folder.mkdir()
-        self.http = create_app(self.folder).test_client()
+        app = create_app(self.folder)
+        app.jinja_env.bytecode_cache = _compiled_templates()
+        self.http = app.test_client()
 
     def upload(self, name, text):
         """The file is also left in the working folder, where the shown command looks for it."""

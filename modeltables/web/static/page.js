@@ -218,7 +218,18 @@ for (const button of document.querySelectorAll("[data-language]")) {
   });
 }
 
+// A country can be found by its name in the language of the page too.
+function nameCountries() {
+  const { lang } = document.documentElement;
+  if (lang === "en") return;
+  const names = new Intl.DisplayNames(lang, { type: "region" });
+  for (const option of byId("countries")?.options ?? []) {
+    if (option.dataset.code) option.label = names.of(option.dataset.code);
+  }
+}
+
 if (isReady) {
+  nameCountries();
   form.addEventListener("input", ({ target }) => {
     if (target.selectedOptions?.[0].hasAttribute("data-other")) typeEntry(target);
     // A model is built once for its whole name, not for each letter.
