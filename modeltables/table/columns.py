@@ -26,6 +26,17 @@ def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
     return ex
 
 
+def rates(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
+    """mx for a block."""
+    mx = np.empty((len(ages), qx.shape[1]))
+    years = np.subtract(1, qx, out=mx[:-1])
+    years *= (ages[1:] - ages[:-1]).astype(float)[:, None]
+    years += ax * qx
+    np.divide(qx, years, out=mx[:-1])
+    mx[-1] = 1 / open_ex
+    return mx
+
+
 def years_per_entrant(qx: Array, ax: Array, ages: Array) -> Array:
     """Lx / lx, with ages on the last axis."""
     years: Array = np.diff(ages, append=ages[-1]) * (1 - qx) + ax * qx

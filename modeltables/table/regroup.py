@@ -17,7 +17,8 @@ from modeltables.table.conventions import closed_ax, finite_hazard
 from modeltables.table.extension import Curves, in_parallel, scaled_to
 from modeltables.table.fitted import CHILD_AGES, child_shares
 from modeltables.table.matching import partners
-from modeltables.table.single_years import deaths, single_ax
+from modeltables.table.single_years import deaths
+from modeltables.table.split_tables import SplitTables
 from modeltables.table.tables import Ending, Tables, Uncertainty
 
 END_AGE = 100
@@ -66,17 +67,9 @@ def split(table: Tables) -> Tables:
         raise ModelTablesError("ages {ages} are not whole years.", ages=describe_ages(table.ages))
     if table.ages[0] == 0 and 1 < table.ages[1] <= CHILD_AGES[-1]:
         table = _with_infancy(table)
-    ages = np.arange(table.ages[0], table.ages[-1] + 1)
-    if len(ages) == len(table.ages):
+    if table.ages[-1] - table.ages[0] == len(table.ages) - 1:
         return table
-    old_ax = table.flat(table.ax)
-    qx, ax = np.empty((table.size, len(ages))), np.empty((table.size, len(ages)))
-    for rows, hazard in table.single_hazards():
-        block = to_quotient(hazard)
-        qx[rows, :-1] = block.T
-        ax[rows, :-1] = single_ax(block, old_ax[rows, :-1].T, table.ages).T
-    ax[:, -1] = old_ax[:, -1]
-    return _on_ages(table, ages, qx, ax)
+    return SplitTables(table, table.keys, table.uncertainty and Regrouped(table)).held_if_small()
 
 
 def reopen(table: Tables, age: int, coherent: bool = False) -> Tables:

@@ -21,12 +21,13 @@ def single_hazards(hazard: Array, ages: Array, sex: Array, family: Array) -> Arr
     """
     total = finite_hazard(hazard, ages)
     single = spread(total, ages)
-    sex, family = (np.broadcast_to(values, total.shape[1]) for values in (sex, family))
-    if ages[:3].tolist() == [0, 1, 5] and (rows := ~np.isnan(family)).any():
+    if ages[:3].tolist() == [0, 1, 5] and not np.isnan(family).all():
+        sex, family = (np.broadcast_to(values, total.shape[1]) for values in (sex, family))
+        rows = ~np.isnan(family)
         infant, child = total[:2, rows]
         single[1:5, rows] = family_hazards(infant, child, sex[rows], family[rows].astype(int))
-    # Where everyone dies, the last of them do so in the group's last year.
-    single[ages[1:] - ages[0] - 1] += np.where(np.isinf(hazard), np.inf, 0)
+    if total is not hazard:  # where everyone dies, the last do so in the group's last year
+        single[ages[1:] - ages[0] - 1] += np.where(np.isinf(hazard), np.inf, 0)
     return single
 
 
@@ -36,13 +37,14 @@ def single_ax(qx: Array, group_ax: Array, ages: Array) -> Array:
     That value keeps the group's person-years. What ages 5-14 cannot keep with an ax near 1/2 is
     made up at ages 1-4, so that e0 and e1 are kept.
     """
-    n = np.diff(ages)
+    n = ages[1:] - ages[:-1]
     died, whole_years = _deaths_in_groups(qx, ages)
     with np.errstate(invalid="ignore", divide="ignore"):
-        ax = np.where(died > 0, group_ax - whole_years / died, 0.5)
+        ax = group_ax - whole_years / died
+    ax[~(died > 0)] = 0.5
     if ages[:3].tolist() == [0, 1, 5]:
         _even_out(ax, died, ages)
-    ax[n > 1] = ax[n > 1].clip(*_AX_LIMITS)
+    ax.clip(*_AX_LIMITS, out=ax)
     ax[n == 1] = group_ax[n == 1]
     return np.repeat(ax, n, axis=0)
 
@@ -64,16 +66,17 @@ def deaths(qx: Array) -> Array:
 
 def _deaths_in_groups(qx: Array, ages: Array) -> tuple[Array, Array]:
     """For one entrant to each group: the deaths, and the whole years that those lived in it."""
-    starts, n = ages[:-1] - ages[0], np.diff(ages)
-    alive = np.ones((len(n), qx.shape[1]))
-    died, whole_years = np.zeros_like(alive), np.zeros_like(alive)
-    for year in range(n.max()):
-        dx = qx[np.minimum(starts + year, len(qx) - 1)]
-        dx[n <= year] = 0
-        dx *= alive
-        alive -= dx
-        died += dx
-        whole_years += year * dx
+    starts, n = ages[:-1] - ages[0], ages[1:] - ages[:-1]
+    died, whole_years = np.zeros((2, len(n), qx.shape[1]))
+    # Back from the last year: those who survive a year add it to what they live after it.
+    for year in reversed(range(n.max())):
+        dying = qx[np.minimum(starts + year, len(qx) - 1)]
+        dying[n <= year] = 0
+        surviving = 1 - dying
+        whole_years += died
+        whole_years *= surviving
+        died *= surviving
+        died += dying
     return died, whole_years
 
 

@@ -56,7 +56,7 @@ def _kept(compute: Callable[["Tables"], Array]) -> Any:
 
     def column(tables: "Tables") -> Array:
         if compute.__name__ not in tables._columns:
-            tables._columns[compute.__name__] = frozen(compute(tables))
+            tables._columns[compute.__name__] = frozen(tables.work_out(compute))
         return tables._columns[compute.__name__]
 
     return property(column)
@@ -98,10 +98,7 @@ class Tables:
 
     @_kept
     def mx(self) -> Array:
-        n = np.diff(self.ages)[:, None]
-        return self._by_block(
-            lambda qx, ax, last: np.vstack([qx / (n * (1 - qx) + ax * qx), 1 / last])
-        )
+        return self._by_block(partial(columns.rates, ages=self.ages))
 
     @_kept
     def lx(self) -> Array:
@@ -126,6 +123,10 @@ class Tables:
     def Sx(self) -> Array:
         return columns.survivorship(self.qx, self.ax, self.ex, self.ages)
 
+    def work_out(self, column: Callable[["Tables"], Array]) -> Array:
+        """Compute a column that is not kept yet."""
+        return column(self)
+
     def flat(self, column: Array) -> Array:
         """A column as (rows, ages)."""
         return column.reshape(-1, len(self.ages))
@@ -149,9 +150,15 @@ class Tables:
 
     def single_hazards(self) -> Iterator[tuple[slice, Array]]:
         """Some rows at a time, with the hazards of their single years as (years, rows)."""
-        hazard, sex, family = self.hazard(), self.keys.codes, self.detail("family").ravel()
+        qx, family = self.flat(self.qx), self.details.get("family", np.array(np.nan))
         for rows in blocks(self.size, int(self.ages[-1] - self.ages[0]) + 1):
-            yield rows, single_hazards(hazard[rows].T, self.ages, sex[rows], family[rows])
+            hazard = to_hazard(qx[rows, :-1].T.copy())
+            sex = _of_rows(self.keys.sex, rows)
+            yield rows, single_hazards(hazard, self.ages, sex, _of_rows(family, rows))
+
+    def block_ax(self, rows: slice) -> tuple[Array, Array]:
+        """ax of some rows: of the closed groups as (groups, rows), and of the open one."""
+        return self._block_ax(rows, np.ascontiguousarray(self.flat(self.qx)[rows, :-1].T))
 
     def detail(self, name: str) -> Array:
         values = self.details.get(name, np.array(_WORDED.get(name, np.nan)))
@@ -246,8 +253,7 @@ class Tables:
                 under = hazard[entry.start - first : int(entry.stop) - first]
                 values[rows] = to_quotient(under.sum(axis=0))
             else:
-                ax = self.flat(self.ax)[rows].T
-                ex = single_expectancies(hazard, ax[:-1], ax[-1], self.ages)
+                ex = single_expectancies(hazard, *self.block_ax(rows), self.ages)
                 values[rows] = ex[entry.start - first]
         return values.reshape(self.batch)
 
@@ -272,26 +278,32 @@ class Tables:
 
     def _by_block(self, compute: Callable[[Array, Array, Array], Array]) -> Array:
         """Fill a column from cache-sized blocks of qx, ax and the open group's ax."""
-        qx, sex, tails = self.flat(self.qx), self.keys.sex, self.ending.tails
-        out, sex = np.empty(qx.shape), self.keys.codes if sex.ndim else sex
+        qx = self.flat(self.qx)
+        out = np.empty(qx.shape)
         for rows in blocks(*qx.shape):
-            block, codes = qx[rows, :-1].T.copy(), sex[rows] if sex.ndim else sex
-            tail = None if tails is None else tails[:, codes]
-            out[rows] = compute(block, *self._block_ax(rows, block, codes, tail)).T
+            block = np.ascontiguousarray(qx[rows, :-1].T)
+            out[rows] = compute(block, *self._block_ax(rows, block)).T
             out[rows][np.isnan(block[0])] = np.nan  # flagged rows, whose ax may be a constant
         return out.reshape(self.qx.shape)
 
-    def _block_ax(
-        self, rows: slice, qx: Array, sex: Array, tail: Array | None
-    ) -> tuple[Array, Array]:
+    def _block_ax(self, rows: slice, qx: Array) -> tuple[Array, Array]:
         """ax of the closed groups and of the open one: as given, or else by the convention."""
         if self.given_ax is None:
-            return columns.full_ax(qx, self.ages, sex, self.convention, tail)
-        ax = self.flat(self.given_ax)[rows].T.copy()
+            return self._usual_ax(rows, qx)
+        ax = np.ascontiguousarray(self.flat(self.given_ax)[rows].T)
         if (is_missing := np.isnan(ax)).any():
-            usual = np.vstack(columns.full_ax(qx, self.ages, sex, self.convention, tail))
-            np.copyto(ax, usual, where=is_missing)
+            ax = np.where(is_missing, np.vstack(self._usual_ax(rows, qx)), ax)
         return ax[:-1], ax[-1]
+
+    def _usual_ax(self, rows: slice, qx: Array) -> tuple[Array, Array]:
+        sex, tails = _of_rows(self.keys.sex, rows), self.ending.tails
+        tail = None if tails is None else tails[:, sex]
+        return columns.full_ax(qx, self.ages, sex, self.convention, tail)
+
+
+def _of_rows(values: Array, rows: slice) -> Array:
+    """Some rows of a value that is one for all, or in the shape of the batch."""
+    return np.asarray(values.flat[rows]) if values.ndim else values
 
 
 def from_hazards(
