@@ -33,7 +33,11 @@ class Family(ABC):
         return meeter.meet(hazard, targets) if self.meets and not self.exact else hazard
 
     def predict(self, targets: Array, meeter: Meeter) -> Array:
-        """Locate the targets and give their patterns."""
+        """Locate the targets and give their patterns, for tables that are prepared once.
+
+        Their range, and their steps that pass as exact, depend on the method's last digits.
+        """
+        meeter = meeter.by_newton()
         position = self.locate(targets, coordinates(self.entries, targets))
         parts = blocks(targets.shape[1], len(meeter.ages))
         return np.vstack([self.pattern(position[:, at], targets[:, at], meeter) for at in parts])

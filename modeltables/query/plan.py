@@ -1,5 +1,6 @@
 """How a model answers one set of entries for one sex: decided once, then reused."""
 
+import copy
 from functools import reduce
 from itertools import combinations
 from typing import Any
@@ -26,9 +27,10 @@ from modeltables.table.childhood import FAMILIES
 from modeltables.table.entries import join_names
 from modeltables.table.keys import SEXES
 from modeltables.table.logit import from_logits
-from modeltables.table.meet import OPEN_ELASTICITY, Meeter, coordinates, to_targets
+from modeltables.table.meet import Meeter, coordinates, to_targets
 from modeltables.table.meet_inside import InsideMeeter
 from modeltables.table.patterns import entry_values
+from modeltables.table.scaling import OPEN_ELASTICITY
 from modeltables.table.tables import Tables
 
 _CACHED_PLANS = 64
@@ -126,6 +128,12 @@ class Plan:
         self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
         one_expectancy = len(base) == 1 and not base[0].is_quotient
         self._dense = Dense(self.family, self.base_meeter) if one_expectancy else None
+
+    def by_newton(self) -> "Plan":
+        """The same, with the meeters of `Meeter.by_newton`."""
+        plan = copy.copy(self)
+        plan.meeter, plan.base_meeter = self.meeter.by_newton(), self.base_meeter.by_newton()
+        return plan
 
     def locate(self, targets: Array) -> tuple[Array, Array | bool]:
         """Each row's position in the family, and whether its entries are beyond those observed."""

@@ -4,6 +4,7 @@ A *target* is an entry in the form that the arithmetic uses: the total hazard fo
 years for an expectancy. Targets have shape (entries, rows).
 """
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -11,14 +12,13 @@ import numpy as np
 
 from modeltables.table.arrays import Array, to_quotient
 from modeltables.table.columns import expectancies
-from modeltables.table.conventions import closed_ax, open_ax
+from modeltables.table.conventions import closed_ax, is_regressed, open_ax, own_closure
 from modeltables.table.entries import Entry
 from modeltables.table.keys import SEXES
+from modeltables.table.scaling import OPEN_ELASTICITY, TOLERANCE, Scaling
 
 _STEPS = 60
 _SHORT_STEP = 0.3  # in log hazard; after a longer one the slopes are worked out afresh
-# Raising all hazards by 1% shortens life in the open group by about this many percent.
-OPEN_ELASTICITY = 0.72
 
 
 def to_targets(entries: tuple[Entry, ...], values: Array) -> Array:
@@ -62,6 +62,8 @@ class Meeter:
     The default direction scales all the hazards under an entry alike.
     """
 
+    _scaling: Scaling | None = None  # tables that an earlier release pickled have none
+
     def __init__(
         self,
         entries: tuple[Entry, ...],
@@ -90,9 +92,10 @@ class Meeter:
         self._under = np.vstack(
             [self.member[self._apart], 1 - self.member[self._apart].sum(axis=0)]
         )
-        self._tolerance = np.where(self.quotient, 1e-12, 5e-7)[:, None]
+        self._tolerance = np.where(self.quotient, 1e-12, TOLERANCE)[:, None]
         # A pattern that must be bent further than this is no longer the model's.
         self._limit = np.log(100 if self.quotient.all() else 10)
+        self._scaling = self._find_scaling()
 
     @property
     def tails(self) -> Array | None:
@@ -116,7 +119,41 @@ class Meeter:
             hazard *= factors.T.dot(self._under)
         if len(self._apart) == len(self.entries):
             return hazard
-        return self._newton(hazard.T.copy(), coordinates(self.entries, targets))
+        start = np.ascontiguousarray(hazard.T)
+        if self._scaling is None:
+            return self._newton(start, targets).T
+        return self._by_scaling(self._scaling, start, targets).T
+
+    def by_newton(self) -> "Meeter":
+        """The same, without the quicker way for one expectancy. The last digits differ."""
+        meeter = copy.copy(self)
+        meeter._scaling = None
+        return meeter
+
+    def _find_scaling(self) -> Scaling | None:
+        """If one expectancy is left to meet, by scaling the groups under no other entry."""
+        left = [row for row in range(len(self.entries)) if row not in self._apart]
+        if len(left) != 1 or self.quotient[left[0]] or not self.entries[left[0]].fits(self.ages):
+            return None
+        if is_regressed(self.ages) or own_closure(self.convention, self.ages):
+            return None  # these closures are not smooth
+        moves, first = self.directions[left[0], :-1], self._first_group(self.entries[left[0]])
+        # A quotient's own scaling undoes the move only if that is the same in all its groups.
+        undone = all(np.ptp(moves[under > 0]) == 0 for under in self._under[:-1])
+        free = moves * self._under[-1]
+        if undone and free[first:].any() and set(free.tolist()) <= {0, 1}:
+            return Scaling(self.ages, first, free > 0)
+        return None
+
+    def _by_scaling(self, scaling: Scaling, start: Array, targets: Array) -> Array:
+        row = int(self.quotient.argmin())
+        first = self._first_group(self.entries[row])
+        distance = scaling.distances(start, targets[row], lambda h: self._ax_and_ex(h)[1][first])
+        met = scaling.scaled(start, np.exp(distance))
+        met[:, np.isnan(distance)] = np.nan
+        if (hard := np.isnan(distance) & ~np.isnan(start[0] + targets[row])).any():
+            met[:, hard] = self._newton(start[:, hard], targets[:, hard])
+        return met
 
     def _membership(self) -> Array:
         return membership(self.entries, self.ages)
@@ -135,12 +172,15 @@ class Meeter:
         targets = self.member @ hazard
         if self.quotient.all():
             return targets, None, None
-        ax = closed_ax(hazard, self.ages, self.sex, self.convention)
-        last = open_ax(hazard, self.ages, self.sex, self.convention, self.tail)
-        ex = expectancies(to_quotient(hazard), ax, last, self.ages)
+        ax, ex = self._ax_and_ex(hazard)
         for row in np.flatnonzero(~self.quotient):
             targets[row] = ex[self._first_group(self.entries[row])]
         return targets, ax, ex
+
+    def _ax_and_ex(self, hazard: Array) -> tuple[Array, Array]:
+        ax = closed_ax(hazard, self.ages, self.sex, self.convention)
+        last = open_ax(hazard, self.ages, self.sex, self.convention, self.tail)
+        return ax, expectancies(to_quotient(hazard), ax, last, self.ages)
 
     def slopes(self, hazard: Array, targets: Array, ax: Array | None, ex: Array | None) -> Array:
         """As `gradient`, for patterns whose targets, ax and ex are already known."""
@@ -159,8 +199,9 @@ class Meeter:
                     gradient[row, first] *= share[first]
         return gradient
 
-    def _newton(self, start: Array, goal: Array) -> Array:
+    def _newton(self, start: Array, targets: Array) -> Array:
         """Newton's method on the distance along each direction, with Broyden's updates."""
+        goal = coordinates(self.entries, targets)
         count, moves = start.shape[1], self.directions[:, :-1].T
         arrived, rows = np.full_like(goal, np.nan), np.arange(count)
         base, hazard, distance = start, start, np.zeros_like(goal)
@@ -192,7 +233,7 @@ class Meeter:
         change = moves.dot(arrived)
         change[:, (change.max(axis=0) > self._limit) | (change.min(axis=0) < -self._limit)] = np.nan
         start *= np.exp(change, out=change)
-        return start.T.copy()
+        return start
 
 
 def solve_each(matrices: Array, right: Array) -> Array:
