@@ -10,6 +10,7 @@ from modeltables.model import pairing
 from modeltables.query.plan import Plan
 from modeltables.table.arrays import Array
 from modeltables.table.entries import join_names
+from modeltables.table.names import sex_name
 from modeltables.table.patterns import hazards_on, reach
 from modeltables.table.regroup import abridge, reopen
 from modeltables.table.tables import Tables
@@ -42,8 +43,8 @@ class Reference:
                     "the reference is {reference_sex}, but the table is for {sex}. Give a "
                     "reference of the same sex.",
                     argument="reference",
-                    reference_sex=other.pop(),
-                    sex=plan.sex,
+                    reference_sex=sex_name(other.pop()),
+                    sex=sex_name(plan.sex),
                 )
             self.slots[rows] = sum(fit.shape[1] for fit in fits) + needed.cumsum()[chosen[rows]] - 1
             fits.append(np.array(departure(own, plan)))
