@@ -130,6 +130,7 @@ FAULTS = {
         set(),
     ),
     "too few patterns": (lambda: mt.build_model(male_tables()), set()),
+    "the error of an entry": (lambda: male_tables(errors={"e0": [1, 2, 3]}), set()),
     "a contract": (
         lambda: valuation.longevity_risk(
             valuation.Annuity(age=65),

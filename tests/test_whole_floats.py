@@ -66,6 +66,9 @@ CALLS = {
     "select": lambda n: SERIES.select(year=n(2005)),
     "level": lambda n: mt.lookup({"level": n(20)}, sex="male", model="west"),
     "smooth": lambda n: mt.smooth(TABLE, ages=each(n, range(5, 70, 5))).table,
+    "country and year": lambda n: mt.lookup({"e0": 70}, sex="male", country=n(604), year=n(2000)),
+    "country and year of a fit": lambda n: fitted(n, country=n(604), year=n(2000)),
+    "index": lambda n: SERIES[n(2)],
     "trust": lambda n: fitted(n, trust=each(n, [5, 64])),
     "ages of a population": lambda n: fitted(
         n, population=TABLE.Lx / 1500, population_ages=each(n, TABLE.ages)

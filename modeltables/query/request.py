@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message
+from modeltables._messages import Message, in_turn
 from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
@@ -16,7 +16,7 @@ from modeltables.table.error_labels import ERROR_LABEL, without_errors
 from modeltables.table.indexed import aligned, columns_of_entries
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct
-from modeltables.table.names import Name
+from modeltables.table.names import Name, joined
 from modeltables.table.periods import period_of
 
 if TYPE_CHECKING:
@@ -99,14 +99,14 @@ def make_request(
     if not keywords.keys().isdisjoint(OBSERVED):
         arrays |= {name: _observed(name, found.get(name)) for name in OBSERVED}
     arrays["sex"] = sex_codes(found.get("sex"), strict=False)
-    place = {name: as_labels(found[name]) for name in ("country", "year") if name in found}
+    place = {name: _whole(as_labels(found[name])) for name in ("country", "year") if name in found}
     arrays |= place
     shapes = {batch, *(array.shape for array in arrays.values())} - {()}
     try:
         batch = max(shapes, default=()) if len(shapes) < 2 else np.broadcast_shapes(*shapes)
     except ValueError:
         listed = {**arrays, "reference": np.empty(batch)}
-        sizes = ", ".join(f"{name} {array.shape}" for name, array in listed.items() if array.ndim)
+        sizes = joined(in_turn([name, array.shape]) for name, array in listed.items() if array.ndim)
         raise ModelTablesError(
             "these shapes do not broadcast together: {sizes}.", sizes=sizes
         ) from None
@@ -134,6 +134,12 @@ def make_request(
         _years(each("year")) if "year" in place else None,
         None if level is None else _flat(arrays[level], batch),
     )
+
+
+def _whole(labels: Array) -> Array:
+    """A year or the code of a country may come as a float, as all numbers do from R."""
+    is_whole = labels.dtype.kind == "f" and (abs(labels) < 1e9).all() and not (labels % 1).any()
+    return labels.astype(np.int64) if is_whole else labels
 
 
 def _observed(name: str, value: Any) -> Array:
