@@ -9,6 +9,7 @@ import numpy as np
 
 from modeltables._errors import ModelTablesError, OutsideGridError
 from modeltables._messages import Message, Setting, all_of
+from modeltables.model.catalogue import BUILT_IN
 from modeltables.model.contents import EntrySet
 from modeltables.model.regression import AgeRegressions
 from modeltables.query.answer import Answer
@@ -34,8 +35,14 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
     request, status, model = answer.request, answer.status[row], answer.model(row)
     if status == BAD_SEX:
         name = np.broadcast_to(as_labels(request.sex_names), request.keys.batch).flat[row]
+        remedy = None
+        if name == "both" and model.name in BUILT_IN:
+            remedy = Message(
+                "For both sexes together, use {world}.", world=Setting("model", "world")
+            )
         return ModelTablesError(
             'the sex is "{sex}", but "{model}" has {sexes}.',
+            remedy=remedy,
             argument="sex",
             sex=name or "",
             model=model.name,

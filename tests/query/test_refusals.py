@@ -83,3 +83,8 @@ def test_the_argument_at_fault_is_named(entries, more, argument):
 def test_a_refusal_for_both_sexes_is_a_sentence():
     with refused('no pattern for both sexes of model "world" has e0=300\\.'):
         mt.lookup({"e0": 300}, sex="both", model="world")
+
+
+def test_a_row_of_both_sexes_is_sent_to_a_model_that_has_them():
+    with pytest.raises(mt.ModelTablesError, match='For both sexes together, use model="world"'):
+        mt.lookup({"e0": 60}, sex=["male", "both"], model="mexico")

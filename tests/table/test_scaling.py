@@ -17,6 +17,7 @@ def rough_patterns(model, names):
     return meeter, start, meeter.measure(other.T * random.lognormal(0, 0.4, 300))
 
 
+@pytest.mark.filterwarnings("ignore::modeltables.ExtrapolationWarning")
 @pytest.mark.parametrize("model", ["world", "mexico"])
 @pytest.mark.parametrize("names", ["e0", "e60", "5q0/e0", "5q0/45q15/e0", "5q0/e15", "45q15/e30"])
 def test_scaling_gives_the_patterns_of_newtons_method(model, names):
