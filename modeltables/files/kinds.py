@@ -132,7 +132,9 @@ def _answers(preview: Preview, options: Options, rules: AnswerRules) -> Contents
 def _as_role(meaning: Meaning) -> str:
     form = None if meaning.form == "count" else meaning.form
     whose = None if meaning.whose in ("masculine", "feminine") else meaning.whose
-    return ", ".join(filter(None, (meaning.quantity, form, whose))).replace("_", " ")
+    # A column with the role "unknown" would seem not to be understood.
+    quantity = "do not know" if meaning.quantity == "unknown" else meaning.quantity
+    return ", ".join(filter(None, (quantity, form, whose))).replace("_", " ")
 
 
 def _names_relatives(rules: AnswerRules, layout: Layout) -> bool:

@@ -77,9 +77,15 @@ def _path(ax: "Axes", rows: "pd.DataFrame", entry: str, look: dict[str, Any], na
     times = rows["year"].to_numpy() + 0.5
     if len(rows) == 1:  # it is drawn across its year
         rows, times = rows.iloc[[0, 0]], times + np.array([-0.5, 0.5])
-    label = Message("{series}: direct fit, 95% limits", series=name)
+    label = Message("{series}: direct fit", series=name)
     ax.plot(times, rows[entry], label=as_text(label), **look)
-    band(ax, times, (rows[f"{entry}_low"], rows[f"{entry}_high"]), look, None)
+    band(
+        ax,
+        times,
+        (rows[f"{entry}_low"], rows[f"{entry}_high"]),
+        look,
+        None if ax.collections else 0.95,
+    )
 
 
 def _points(ax: "Axes", rows: "pd.DataFrame", entry: str, colour: str, name: str) -> None:

@@ -26,6 +26,7 @@ from modeltables.web.store import Built
 
 MOST_LISTED = 500
 _DOTS = 96  # to an inch of the screen
+_LETTER = 0.72  # the mean width of a letter in pixels, for each point of its size
 _LOOK: Any = {
     "svg.fonttype": "none",
     "font.size": 9.5,
@@ -128,6 +129,10 @@ def picture(plot: Plot, row: int, space: int) -> Picture:
         # Measuring the labels to fit the margins would double the time.
         figure.subplots_adjust(76 / width, 44 / height, 1 - 12 / width, 1 - 8 / height)
         plot.draw(row, ax := figure.add_subplot())
+        for title, room in ((ax.xaxis.label, width - 64), (ax.yaxis.label, height - 36)):
+            # A title may be too long for a telephone, above all in translation.
+            fitting = room / (_LETTER * max(len(title.get_text()), 1))
+            title.set_fontsize(min(_LOOK["font.size"], fitting))
         if legend := ax.get_legend():  # it covers the lines of the grid
             legend.set_frame_on(True)
         figure.savefig(file, format="svg")
