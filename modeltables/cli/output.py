@@ -35,7 +35,7 @@ _INPUTS = (
     "pricing",
     "contracts",
     "model",
-    "fertility",
+    "fertility",  # in curve it is a flag
     "deaths",
     "second",
     "migrants",
@@ -47,7 +47,8 @@ def keep_inputs(path: str | None, given: Mapping[str, Any]) -> None:
     """Refuse to write over a file that the command reads."""
     if path is not None and os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a long name)
         for source in (source for name in _INPUTS for source in listed(given.get(name))):
-            if os.path.exists(source) and Path(source).samefile(path):  # noqa: PTH110
+            is_file = isinstance(source, str) and os.path.exists(source)  # noqa: PTH110
+            if is_file and Path(source).samefile(path):
                 raise UsageError("{file} is an input too. Write to another file.", file=path)
 
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 from tests.support import GRIDS, close, run, run_csv, write
 
 TABLE = [
@@ -33,3 +35,9 @@ def test_fertility_in_another_language():
         "curve", path, "--law gamma --fitted --cells A2:B9 --role A=age --role B=fx,per1000"
     )
     close(found["fx"].sum(), 6.013, rel=1e-12)
+
+
+def test_an_earlier_result_is_written_over():
+    words = "--where source=CO --where year=1970 --sex male --law gompertz -o"
+    run("curve", GRIDS / "mexico_national_lx.csv", words, write("earlier"))
+    assert "gompertz" in Path("t.csv").read_text()
