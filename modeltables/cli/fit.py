@@ -32,7 +32,7 @@ _OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
     metavar="FILE",
     help="Start from the life tables of this file, such as the nation's.",
 )
-@options.where("--reference-where", "Keep only the rows of --reference that have this label.")
+@options.reference_where
 @click.option(
     "--trust", metavar="5-74", help="Believe the counts only at these ages. Default: all ages."
 )

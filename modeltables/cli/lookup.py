@@ -1,6 +1,7 @@
 """modeltables lookup"""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -8,7 +9,7 @@ import click
 
 from modeltables._api import Model
 from modeltables._errors import ModelTablesError
-from modeltables._messages import Message, in_turn
+from modeltables._messages import Message, Setting, in_turn
 from modeltables.cli import options, reading
 from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.errors import UsageError
@@ -84,8 +85,10 @@ _EITHER = ("where", "scale", "age_labels")
     metavar="FILE",
     help="Keep the age pattern of the life table in this file. If it holds many, each row of "
     "--input takes the one with its labels. With --input, the options --sheet, --cells, --role and "
-    "--encoding are for --input, and the other options for reading are for this file.",
+    "--encoding are for --input, and the other options for reading are for this file. But --where "
+    "is for --input if you give --reference-where.",
 )
+@options.reference_where
 @reading.options
 def command(entries: dict[str, float], **given: Any) -> None:
     """Find the life table that has the given entries.
@@ -197,13 +200,15 @@ def _check_usage(entries: dict[str, float], given: dict[str, Any]) -> None:
     options.check_paths(given)
     if given["reference"] is None:
         options.only_with("--reference", "column", "exposure", "decimal", "last_row")
-        options.only_with("--reference", *reading.OF_COUNTS)
+        options.only_with("--reference", "reference_where", *reading.OF_COUNTS)
         if entries:
             options.forbid(
                 Message("{option} is for --reference or --input."), *_EITHER, *_ENTRIES_FIRST
             )
         elif given["per_mille"]:
             options.not_with("--per-mille", "scale")
+    elif entries and given["reference_where"]:
+        options.not_with("--reference-where", "where")
 
 
 def _options_for_entries(given: dict[str, Any]) -> "Options":
@@ -214,6 +219,8 @@ def _options_for_entries(given: dict[str, Any]) -> "Options":
     names = ["sex", *_ENTRIES_FIRST]
     if given["reference"] is None:
         names += _EITHER
+    elif given["reference_where"]:
+        names.append("where")
     settings = {name: given[name] for name in names}
     if given["per_mille"]:
         settings["scale"] = 1000
@@ -224,15 +231,29 @@ def _reference(given: dict[str, Any]) -> LifeTable | None:
     path = given["reference"]
     if path is None:
         return None
+    applying = {name: name for name in reading.READING}
     if given["input"]:
-        applying = [name for name in reading.READING if name not in _ENTRIES_FIRST]
-        with other_file(**{name: name for name in applying}):
-            return reading.read(path, given, **dict.fromkeys(_ENTRIES_FIRST))
-    tables = reading.read(path, given)
-    if tables.batch and len(set(tables.sex)) < len(tables):
+        applying = {name: name for name in applying if name not in _ENTRIES_FIRST}
+    if given["reference_where"]:
+        applying["where"] = "reference_where"
+    chosen = {setting: given[option] for setting, option in applying.items()}
+    with other_file(**applying) if given["input"] or given["reference_where"] else nullcontext():
+        try:
+            tables = reading.read(path, chosen, convention=given["convention"])
+        except ModelTablesError as error:
+            if error.message.argument != "where" or given["reference_where"] or not given["input"]:
+                raise
+            raise ModelTablesError(
+                "{fault}",
+                remedy="Here --where is for the reference. If you choose the reference with "
+                "--reference-where, then --where is for --input.",
+                fault=error,
+            ) from None
+    if not given["input"] and tables.batch and len(set(tables.sex)) < len(tables):
         raise ModelTablesError(
             "{file} holds {count} tables ({first}; {second}; ...). Choose one for each sex "
-            "with --where.",
+            "with {where}.",
+            where=Setting(applying["where"]),
             file=path,
             count=len(tables),
             first=core(tables).keys.name(0),

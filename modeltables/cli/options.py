@@ -111,6 +111,9 @@ def model_option(default: str) -> Callable[[F], F]:
     )
 
 
+reference_where = where(
+    "--reference-where", "Keep only the rows of --reference that have this label."
+)
 model = model_option("mexico")
 country = click.option(
     "--country",

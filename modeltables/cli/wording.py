@@ -14,8 +14,6 @@ COMMAND = "modeltables.command"
 WORDS = "modeltables.words"
 NOTES = "modeltables.notes"
 _RENAMED = "modeltables.renamed"
-# The option to name if the command has none for the setting itself.
-_OTHERWISE = {"reference_where": "where"}
 
 
 def worded(said: object) -> str:
@@ -33,7 +31,7 @@ def as_option(setting: Setting) -> str | None:
     if name is None:
         return None
     options = {p.name: p for p in meta[COMMAND].params if isinstance(p, click.Option)}
-    option = options.get(name) or options.get(_OTHERWISE.get(name, ""))
+    option = options.get(name)
     return None if option is None else _with_value(max(option.opts, key=len), setting)
 
 

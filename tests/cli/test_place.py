@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import modeltables as mt
-from tests.support import close, run, run_csv, write
+from tests.support import GRIDS, close, run, run_csv, write
 
 PATHS = (
     "iso,year,sex,e0\nPER,2030,male,75\nKEN,2030,male,66\nKEN,2030,female,71\nPER,2030,female,80"
@@ -70,3 +70,16 @@ def test_an_option_that_would_do_nothing_is_refused(words):
 def test_info_describes_a_country():
     assert 'Peru (PER, UN 604) uses model "latin-america"' in run("info PER").stdout
     assert "COD" in run("info Congo", code=1).stderr
+
+
+def test_the_reference_and_the_entries_are_each_chosen_by_their_own_option():
+    write("country,sex,e0\nBrasil,male,74\nPeru,male,75")
+    national = GRIDS / "mexico_national_lx.csv"
+    words = "lookup --model world --columns e0,1q0 --reference", national
+    typed = run_csv(*words, "--sex male e0=74 --where year=1980")
+    assert typed.equals(run_csv(*words, "--sex male e0=74 --reference-where year=1980"))
+    words += ("--input t.csv --where country=Brasil",)
+    chosen = run_csv(*words, "--reference-where year=1980")
+    assert chosen["country"].tolist() == ["Brasil"]
+    close(chosen["1q0"], typed["1q0"], rel=1e-9)
+    assert "reference with --reference-where" in run(*words, code=1).stderr
