@@ -8,8 +8,9 @@ import numpy as np
 from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
 from modeltables.cli.errors import BadParameter
+from modeltables.cli.output import Output
 from modeltables.cli.terminal import note, remark
-from modeltables.report.censuses import CAUTION, FIT_STYLES, fitted_completeness
+from modeltables.report.censuses import CAUTION, FIT_STYLES, describe, fitted_completeness
 from modeltables.report.text import aligned
 from modeltables.table.life_table import LifeTable, core
 
@@ -62,6 +63,12 @@ def read(given: dict[str, Any]) -> dict[str, Any]:
         options.not_with("--migrants 0", "migrants_per")
         settings["migrants"] = 0
     return read_censuses(given["file"], **settings)
+
+
+def note_dates(counts: dict[str, Any], out: Output) -> None:
+    """Say how the counts were taken, as a file of data has no heading that would."""
+    if out.format != "text" and (sentences := describe(counts)):
+        note(in_turn(sentences))
 
 
 def note_completeness(tables: LifeTable, is_shown: bool) -> None:

@@ -78,4 +78,5 @@ def command(**given: Any) -> None:
     if given["plot"] and not given["by_age"]:
         frame = without_ages(frame)
     out.frame(frame, in_turn([Message("Completeness of the register."), *describe(counts)]))
+    censuses.note_dates(counts, out)
     remark(caution(counts))

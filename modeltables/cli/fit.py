@@ -129,6 +129,7 @@ def command(entries: dict[str, float], **given: Any) -> None:
                 "{model}, fitted to two censuses and the deaths.", model=place.title()
             )
             heading = in_turn([heading, *describe(counts)])
+            censuses.note_dates(counts, out)
             is_shown = "completeness" in out.names if out.names else out.summary
             censuses.note_completeness(tables, is_shown)
         if not (entries or given["input"]):

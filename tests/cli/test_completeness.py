@@ -15,6 +15,7 @@ from tests.fitting.test_completeness import (
     register,
     with_emigrants,
 )
+from tests.laws.data import registers
 from tests.support import close, outside, quietly, refused, run, run_csv, warned
 
 COUNTS = register()
@@ -301,3 +302,10 @@ def test_censuses_are_not_taken_as_their_own_deaths():
     name = saved(age=STARTS, **{"2000": COUNTS["first"], "2010": COUNTS["second"]})
     with pytest.raises(mt.ModelTablesError, match="no column of deaths"):
         quietly(mt.read_censuses, name, sex="female", years=(2000, 2010), deaths_per="period")
+
+
+@pytest.mark.parametrize("command", ["completeness", "fit --censuses --where area=North"])
+def test_the_dates_are_told_beside_a_file_of_data(command):
+    registers().to_csv("c.csv", index=False)
+    notes = run(command, "c.csv --deaths-per period -o out.csv").stderr
+    assert "The censuses are dated 2000 and 2010." in notes
