@@ -69,6 +69,12 @@ def test_the_plot_and_its_python_are_those_of_the_chosen_area(client):
 def test_the_bias_of_orphanhood_is_warned_of(client, files):
     query = f"task=parents&file={files['parents']}&{AGES}&years=2000"
     assert "Correct for unreported deaths" in warnings_of(client, query)
+    assert "chosen years" not in warnings_of(client, query)
+
+
+def test_a_sex_with_no_estimate_in_the_chosen_year_is_warned_of(client, files):
+    query = f"task=parents&file={files['parents']}&{AGES}&method=classical&years=2003"
+    assert "chosen years: 1. The first is female." in warnings_of(client, query)
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import modeltables as mt
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, in_turn
 from modeltables.files import typed_settings
 from modeltables.plots.frames import keys_before
 from modeltables.report import inquiries as report
 from modeltables.report.columns import of_frame
 from modeltables.table.arrays import Array, Columns
-from modeltables.table.identity import match, shared_names
+from modeltables.table.identity import match, numbered, shared_names
+from modeltables.table.names import row_name
 from modeltables.web import fields, place
 from modeltables.web.form import Form, Refused
 from modeltables.web.reading import Files
@@ -98,6 +99,9 @@ def _life_tables(form: Form, recipe: Recipe, estimates: list[Estimates]) -> Resu
         field = "years" if form["years"] and error.message.argument == "where" else "result"
         form.errors[field] = error.message.with_remedy([*error.message.remedies, way_out])
         raise Refused from error
+    if form["years"]:
+        for each in estimates:
+            _warn_of_other_years(each, entries["year"])
     tables = fields.regrouped(form, recipe, tables)
     title = fields.title(
         Message("The life table from the answers"),
@@ -134,6 +138,22 @@ def _joined(form: Form, recipe: Recipe, estimates: list[Estimates]) -> "pd.DataF
         where=typed_settings.conditions(years) or None,
         roles=roles or None,
     )
+
+
+def _warn_of_other_years(estimates: Estimates, years: "pd.Series") -> None:
+    """Each inquiry, and each sex of a classical method, has estimates for its own years."""
+    frame = estimates.frame
+    keys = frame[[*keys_before(frame, "year"), "sex"]]
+    series = numbered([keys[name].to_numpy() for name in keys], len(frame))
+    is_lost = ~np.isin(series, series[frame["year"].isin(years.astype(float))])
+    if is_lost.any():
+        warn(
+            "some areas, inquiries or sexes get no life table, because they have no {entry} in "
+            "the chosen years: {count:,}. The first is {series}.",
+            entry=estimates.entry,
+            count=len(set(series[is_lost])),
+            series=row_name(keys[is_lost].iloc[0].items()),
+        )
 
 
 def _written(form: Form, recipe: Recipe, estimates: Estimates) -> Upload:
