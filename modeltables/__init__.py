@@ -3,7 +3,6 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from modeltables._api import Model, build_model, compare, load_model, lookup, smooth
 from modeltables._errors import (
     ExtrapolationWarning,
     ModelTablesError,
@@ -13,10 +12,10 @@ from modeltables._errors import (
 from modeltables._language import follow_environment as _follow_environment
 from modeltables._language import set_language
 from modeltables._version import __version__ as __version__
-from modeltables.table.life_table import LifeTable
 
 if _TYPE_CHECKING:
     from modeltables import curves, indirect, plots, projection, valuation
+    from modeltables._api import Model, build_model, compare, load_model, lookup, smooth
     from modeltables.builder.smooth import Smoothed
     from modeltables.files.answers.read import read_answers
     from modeltables.files.counts.intercensal import read_censuses
@@ -28,6 +27,7 @@ if _TYPE_CHECKING:
     from modeltables.fitting.api import fit, fit_censuses
     from modeltables.fitting.completeness.api import completeness
     from modeltables.projection.stable import stable_population
+    from modeltables.table.life_table import LifeTable
 
 __all__ = [
     "ExtrapolationWarning",
@@ -61,9 +61,12 @@ __all__ = [
     "write_tables",
 ]
 
-# Loaded on first use, so that a lookup pays for neither pandas nor scipy.
+# Loaded on first use, so that a lookup pays for neither pandas nor scipy, and the command
+# can pause the garbage collector before numpy is imported.
 _PARTS = ("curves", "indirect", "plots", "projection", "valuation")
 _HOMES = {
+    **dict.fromkeys(("Model", "build_model", "compare", "load_model", "lookup", "smooth"), "_api"),
+    "LifeTable": "table.life_table",
     "completeness": "fitting.completeness.api",
     "fit": "fitting.api",
     "fit_censuses": "fitting.api",
@@ -85,7 +88,8 @@ def __getattr__(name: str) -> object:
     if name in _PARTS:
         return _import_module(f"modeltables.{name}")
     if name in _HOMES:
-        return getattr(_import_module(f"modeltables.{_HOMES[name]}"), name)
+        globals()[name] = getattr(_import_module(f"modeltables.{_HOMES[name]}"), name)
+        return globals()[name]
     raise AttributeError(f"module 'modeltables' has no attribute {name!r}")
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 OLDEST_AGE = 150
 
-_FILLERS = re.compile(
+_FILLERS = (
     r"(?<![a-z])(years?|yrs?|anos?|ans?|ann[oi]|jahren?|jahr|ar|old|ages?|edad|d[eai]|von|from|than)"
     r"(?![a-z])"
 )
@@ -18,7 +18,7 @@ _OVER = r"\+|plus|over|older|above|more|up|mas|en adelante|mais|mehr|alter|(?:da
 _SIGNS = {"\N{GREATER-THAN OR EQUAL TO}": ">=", "\uc774\uc0c1": "+", "\u4ee5\u4e0a": "+"}
 _SIGNS |= {"старше": "+", "более": "+"}
 # "Under" in Russian, Korean and Japanese.
-_UNDER_IN_OTHER_SCRIPTS = re.compile(r"(?i)^до ?\d|\ubbf8\ub9cc|\u672a\u6e80")
+_UNDER_IN_OTHER_SCRIPTS = r"(?i)^до ?\d|\ubbf8\ub9cc|\u672a\u6e80"
 _NAMED = {
     # "Year" has been taken out by then, so a bare "first" is no age.
     r"infants?|[io]n (the )?(1st|first)( of life)?|(1st|first) of life": "<1",
@@ -46,12 +46,12 @@ def read_age(label: object) -> Age | None:
     text = re.sub(r"(\*+| \w/|[¹²³]| ?\(\w\))$", "", text.strip())  # a footnote's mark
     text = re.sub(r"^(\d{1,3})_(\d{1,3})$", r"\1-\2", text)
     text = re.sub(r"^(\d{2,3})_$", r"\1+", text)  # as Stats NZ writes 90_94 and 95_
-    if _UNDER_IN_OTHER_SCRIPTS.search(text):
+    if re.search(_UNDER_IN_OTHER_SCRIPTS, text):
         text = f"<{text}"
     for sign, meaning in _SIGNS.items():
         text = text.replace(sign, meaning)
     text = unicodedata.normalize("NFKD", _decoded(text)).encode("ascii", "ignore").decode()
-    text = _FILLERS.sub("", text.lower())
+    text = re.sub(_FILLERS, "", text.lower())
     text = re.sub(r"\s+", " ", re.sub(r"\bu[mn]\b", "1", text)).strip(" '\"")
     text = next((ages for form, ages in _NAMED.items() if re.fullmatch(form, text)), text)
     number, age = r"(\d{1,3}(?:[.,]\d{1,2}0*)?|\d(?:[.,]\d+)?e\+0?[012])", None

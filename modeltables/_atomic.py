@@ -8,7 +8,7 @@ from pathlib import Path
 
 from modeltables._errors import ModelTablesError
 
-_STREAM = re.compile(r"/dev/(?:(stdout)|stderr)|(?:/dev|/proc/self)/fd/(\d+)")
+_STREAM = r"/dev/(?:(stdout)|stderr)|(?:/dev|/proc/self)/fd/(\d+)"
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def _replacing(target: Path) -> Iterator[Path]:
 
 def _descriptor(target: Path) -> int | None:
     """The number of the open stream that a path such as /dev/stdout names, through any links."""
-    while not (found := _STREAM.fullmatch(os.path.normpath(target.absolute()))):
+    while not (found := re.fullmatch(_STREAM, os.path.normpath(target.absolute()))):
         if not target.is_symlink():
             return None
         target = target.parent / target.readlink()

@@ -106,6 +106,11 @@ def parse_entries(names: str) -> tuple[Entry, ...]:
     """A set of entries from '5q0/45q15', quotients first and each kind by age."""
     if not isinstance(names, str):
         raise ModelTablesError('write a set of entries as "5q0/45q15", not {names!r}.', names=names)
+    return _parsed(names)
+
+
+@lru_cache(maxsize=512)  # a model file names each set many times
+def _parsed(names: str) -> tuple[Entry, ...]:
     return in_order(parse_entry(name) for name in re.split(r"[/,]", names))
 
 

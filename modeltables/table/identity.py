@@ -34,13 +34,14 @@ _KINDS = {
 }
 # A label such as 5q0_se holds the error of an entry, and does not say whose table it is.
 ERROR_LABEL = re.compile(r"(\d+q\d+|e\d+)_(se|low|high)", re.IGNORECASE)
-_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+# A lookup starts sooner if `re` compiles these only when they are used.
+_INVISIBLE = "[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 # Only on Latin and Greek letters. In other scripts a mark often makes another letter.
-_ACCENTS = re.compile("(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+")
-_PUNCTUATION = re.compile(r"[.,;:'`\u00b4\u2018\u2019\"()/_\u2010-\u2015-]")
-_DATE = re.compile(r"([0-9]{4})-[0-9]{2}-[0-9]{2}")
+_ACCENTS = "(?<=[a-z\u03b1-\u03c9])[\u0300-\u036f]+"
+_PUNCTUATION = r"[.,;:'`\u00b4\u2018\u2019\"()/_\u2010-\u2015-]"
+_DATE = r"([0-9]{4})-[0-9]{2}-[0-9]{2}"
 _WHOLE_NUMBER = re.compile(r"(-?)0*([0-9]+)(?:\.0+)?")
-_DECIMAL_YEAR = re.compile(r"([0-9]+)[.,]([0-9]*?)0*")
+_DECIMAL_YEAR = r"([0-9]+)[.,]([0-9]*?)0*"
 
 
 def spelling(label: object) -> str:
@@ -55,7 +56,7 @@ def spelling(label: object) -> str:
         return str(int(label))
     text = str(label).removesuffix(" 00:00:00")
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = unicodedata.normalize("NFC", re.sub(_INVISIBLE, "", text))
     return " ".join(text.split())
 
 
@@ -66,15 +67,15 @@ def key(label: object, kind: str | None = None) -> str:
     (True, True, False)
     """
     text = spelling(label).casefold()
-    if kind == "time" and (year := _DECIMAL_YEAR.fullmatch(text)):
+    if kind == "time" and (year := re.fullmatch(_DECIMAL_YEAR, text)):
         text = f"{year[1]}.{year[2] or 0}"
     if number := _WHOLE_NUMBER.fullmatch(text):
         return number[1] + number[2]
     if not text.isascii():
-        text = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+        text = re.sub(_ACCENTS, "", unicodedata.normalize("NFD", text))
     if kind in ("code", "time") or not any(map(str.isalpha, text)):
         return text
-    return " ".join(_PUNCTUATION.sub(" ", text).split())
+    return " ".join(re.sub(_PUNCTUATION, " ", text).split())
 
 
 @lru_cache(maxsize=8192, typed=True)
@@ -254,7 +255,7 @@ class _Column(NamedTuple):
         texts = list(dict.fromkeys(left_texts + right_texts))
         keys = [key(text, kind) for text in texts]
         if kind == "time" and (_are_years(left_texts) or _are_years(right_texts)):
-            keys = [_DATE.sub(r"\1", text) for text in keys]  # a day is matched with its year
+            keys = [re.sub(_DATE, r"\1", text) for text in keys]  # a day is matched with its year
         return _Column(texts, spellings, _codes(keys)[spellings])
 
     def colliding(self, by_key: Array, size: int) -> Array:
