@@ -67,7 +67,10 @@ def over_period(
     groups = sums.SharedGroups.of(area[parts.area], parts.start, parts.stop)
     members = np.bincount(area, minlength=len(dates))[groups.area]
     totals = added_up(groups, parts, np.full(len(dates), fill), members)
-    return Totals(replace(totals, keys=people.keys), np.bincount(area, pairs["lag"], len(dates)))
+    totals = replace(totals, keys=people.keys)
+    if events.measure != "migrants":
+        sums.count_lost(parts, totals)
+    return Totals(totals, np.bincount(area, pairs["lag"], len(dates)))
 
 
 def at_middle(totals: Counts, first: Counts, second: Counts, share_of_span: Array) -> Counts:

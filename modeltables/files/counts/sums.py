@@ -17,6 +17,7 @@ from modeltables.files.where import label_named
 from modeltables.table.arrays import Array
 
 _LAST_AGE = 110  # groups that reach this age make up an open group
+_RARE_AGE = 100  # from here on, registers have rows only for the ages at which someone died
 
 
 class SharedGroups(NamedTuple):
@@ -43,17 +44,21 @@ class SharedGroups(NamedTuple):
         """The sums of `counts`, whose cells `of_cell` describes.
 
         A sum is blank unless each of its `members` has a number for every age in it. But in the
-        areas where `fills` is true, what is blank or absent counts as 0.
+        areas where `fills` is true, what is blank or absent counts as 0. So does an absent row of
+        deaths among those of centenarians.
         """
 
         def sums(weights: Array) -> Array:
             return np.bincount(self.of_cell, weights, len(self.area))
 
-        def width(groups: "Counts | SharedGroups") -> Array:
-            return np.asarray(groups.stop.clip(max=_LAST_AGE) - groups.start.clip(max=_LAST_AGE))
+        def is_covered_until(age: int) -> Array:
+            held, wanted = (g.stop.clip(max=age) - g.start.clip(max=age) for g in (counts, self))
+            return np.isclose(sums(held), wanted * members)
 
         parts = np.bincount(self.of_cell, minlength=len(self.area))
-        is_whole = np.isclose(sums(width(counts)), width(self) * members) & (parts > 0)
+        is_whole = is_covered_until(_LAST_AGE) & (parts > 0)
+        if counts.measure == "deaths":
+            is_whole |= is_covered_until(_RARE_AGE) & (sums(counts.stop > _RARE_AGE) > 0)
         is_whole &= sums(np.isnan(counts.value)) == 0
         value = np.where(is_whole | fills[self.area], sums(counts.numbers), np.nan)
         is_bad = counts.value < 0  # a hidden or a negative count must not vanish in a sum
@@ -172,11 +177,17 @@ def count_lost(parts: Counts, added: Counts) -> None:
     if parts.measure == "deaths":
         fact = Message(
             "{file}: {lost:,.0f} deaths are left out, because they must be added to others whose "
-            "number is not known."
+            "number is not known.",
+            remedy="If a blank or an absent row means that no one died, add {zero}.",
+            zero=Setting("blanks", "zero"),
+            file=parts.file,
+            lost=lost,
         )
     else:
         fact = Message(
             "{file}: {lost:,.0f} people are left out, because they must be added to others whose "
-            "number is not known."
+            "number is not known.",
+            file=parts.file,
+            lost=lost,
         )
-    warn(fact.with_values(file=parts.file, lost=lost))
+    warn(fact)
