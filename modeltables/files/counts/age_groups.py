@@ -16,6 +16,7 @@ from modeltables.table.ages import OLDEST_AGE, next_age, stated_ends
 from modeltables.table.arrays import Array
 
 _REGULAR = 0.65  # the share of groups of one width at which a wider one is taken for a gap
+_MANY_GROUPS = 10
 _ROUNDING = 3  # by this much a count may be rounded, to protect the people in it
 
 
@@ -91,6 +92,8 @@ def _ends(
     unsaid = np.isnan(stated)
     if unsaid.any() and _are_some_of(ages, all_ages):
         inferred = np.append(all_ages, np.inf)[np.searchsorted(all_ages, ages) + 1]
+        if not (ages[ages > 1] % 5).any():  # then age 1 is 1-4, though the people are finer
+            inferred[ages == 1] = all_ages[all_ages >= 5].min(initial=np.inf)
         if ages[-1] % 5 == 0 or (inferred[:-1] == ages[1:]).all():  # as an open group would be
             inferred[-1] = np.inf
     elif unsaid.any() and len(ages) > 1:
@@ -112,7 +115,9 @@ def _are_some_of(ages: Array, all_ages: Array) -> bool:
     """Whether these are the same groups with some rows absent, and not wider groups."""
     older = ages[ages >= 5]
     steps = np.diff(np.searchsorted(all_ages, older))
-    is_alike = (older % 5).any() or 2 * (steps == 1).sum() > len(steps)
+    # A few odd labels among many groups of five years do not make single years of them.
+    is_abridged = (older % 5 == 0).sum() >= max(_MANY_GROUPS, 0.75 * len(older))
+    is_alike = ((older % 5).any() and not is_abridged) or 2 * (steps == 1).sum() > len(steps)
     return bool(is_alike and np.isin(ages, all_ages).all())
 
 
