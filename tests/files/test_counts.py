@@ -433,11 +433,19 @@ def areas_with(**deaths):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_regions_among_their_districts_are_named(order):
-    rows = [("North", (30, 9)), ("a", (11, 4)), ("b", (19, 5)), ("c", (45, 8)), ("d", (27, 7))]
-    with warned('"North" are the sum of their neighbours'):
-        read(areas_with(**dict(rows[::order])), sum_over="area")
-    assert read(areas_with(**dict(rows[1:])), sum_over="area")["deaths"][0] == 102
+def test_regions_among_their_districts_are_left_out_of_the_sum(order):
+    rows = [("Peru", (102, 24)), ("North", (30, 9)), ("a", (11, 4)), ("b", (19, 5))]
+    rows += [("Lima", (45, 8)), ("c", (45, 8)), ("d", (27, 7))]
+    with warned("they are the total of others: .*North"):
+        counts = read(areas_with(**dict(rows[::order])), sum_over="area")
+    assert counts["deaths"].tolist() == [102, 102 + 7 * 24]
+    assert counts["exposure"].tolist() == [10_200, 50 * 24]
+
+
+def test_areas_of_one_age_pattern_may_add_up_to_another_by_chance():
+    rows = {"a": (30, 6), "b": (10, 2), "c": (20, 4), "d": (45, 9)}
+    with warned('"a" are the sum of their neighbours'):
+        assert read(areas_with(**rows), sum_over="area")["deaths"][0] == 105
 
 
 def test_a_country_that_holds_a_little_more_than_its_parts_is_named():

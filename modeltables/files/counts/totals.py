@@ -10,6 +10,7 @@ from modeltables._messages import Setting
 from modeltables.files.counts.counts import Counts
 from modeltables.files.vocabulary.remainders import is_sum
 from modeltables.table.arrays import Array
+from modeltables.table.labels import some_of
 
 _UNPLACED = 0.05  # the share of a total that may be in none of its parts, as of unknown residence
 _FEW = 50  # smaller counts agree by chance
@@ -23,8 +24,45 @@ def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
         if is_total.any() and not is_total.all():
             _warn_of_total(counts, label, is_total)
             counts = counts.areas(np.flatnonzero(~is_total))
+        while (is_total := _are_exact_totals(counts, label)).any():  # regions, then their country
+            warn(
+                "{file}: these rows are left out of the sum over {label}, because at every age "
+                "they are the total of others: {totals}.",
+                file=counts.file,
+                label=label,
+                totals=some_of(counts.keys[label][is_total]),
+            )
+            counts = counts.areas(np.flatnonzero(~is_total))
         _warn_of_unnamed_total(counts, label)
     return counts
+
+
+def _are_exact_totals(counts: Counts, label: str) -> Array:
+    """Which areas equal, at every age, the sum of their neighbours or of all the others."""
+    of_area, names = pd.factorize(counts.keys[label].to_numpy(object))
+    if len(names) < 3:
+        return np.zeros(len(of_area), bool)
+    sums, weighted = _plain_and_weighted_sums(counts, of_area)
+    is_total = _is_sum_of_neighbours(weighted)
+    is_total |= np.isclose(2 * weighted, weighted.sum(), rtol=1e-12, atol=0)
+    # Areas with one age pattern, as made-up ones have, may add up to another by chance.
+    patterns = weighted[sums > 0] / sums[sums > 0]
+    is_total &= not np.allclose(patterns, patterns[:1], rtol=1e-9, atol=0)
+    if (is_total := is_total & (sums >= _FEW)).any():  # so a region may have only one district
+        is_repeated = np.append(False, np.diff(weighted) == 0) & (sums >= _FEW)
+        is_total |= is_repeated
+    return np.asarray(is_total[of_area])
+
+
+def _plain_and_weighted_sums(counts: Counts, of_area: Array) -> list[Array]:
+    """With unlike weights for the ages, two sums agree only if they agree at every age."""
+    weights = (1, np.sqrt(counts.start + np.pi))
+    size = of_area.max() + 1
+    return [np.bincount(of_area[counts.area], counts.numbers * each, size) for each in weights]
+
+
+def _is_sum_of_neighbours(sums: Array) -> Array:
+    return np.asarray(_is_sum_of_next(sums) | _is_sum_of_next(sums[::-1])[::-1])
 
 
 def _warn_of_total(counts: Counts, label: str, is_total: Array) -> None:
@@ -53,8 +91,7 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
     of_area, names = pd.factorize(counts.keys[label].to_numpy(object))
     if len(names) < 3:
         return
-    of_cell = of_area[counts.area]
-    sums = np.bincount(of_cell, counts.numbers, len(names))
+    sums, weighted = _plain_and_weighted_sums(counts, of_area)
     largest = int(sums.argmax())
     slack = _UNPLACED if sums[largest] >= _FEW else 0.002
     if -0.002 < (2 * sums[largest] - sums.sum()) / max(sums[largest], 1e-9) < slack:
@@ -68,10 +105,7 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
             where=Setting("where", {label: names[largest]}),
         )
         return
-    # With unlike weights for the ages, two sums agree only if they agree at every age.
-    weighted = np.bincount(of_cell, counts.numbers * np.sqrt(counts.start + np.pi), len(names))
-    is_subtotal = _is_sum_of_next(weighted) | _is_sum_of_next(weighted[::-1])[::-1]
-    if (is_subtotal := is_subtotal & (sums >= _FEW)).any():
+    if (is_subtotal := _is_sum_of_neighbours(weighted) & (sums >= _FEW)).any():
         warn(
             '{file}: the rows with {label} "{total}" are the sum of their neighbours in the file. '
             "If they are a subtotal, the sum counts the same people more than once.",
