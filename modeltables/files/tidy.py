@@ -143,7 +143,7 @@ def _of_tables(records: Records, file: str, options: Options) -> pd.DataFrame:
         name_guesses(records, measure, file)
     _refuse_unused(counted and options.scale and "scale")
     asked = [name for name in (*OF_COUNTS, "last_row") if getattr(options, name)]
-    if not asked:
+    if not asked and not (counted and (records.start < 0).any()):  # infants' days are added up
         with naming(file):
             return _as_read(records)
     if not counted:
@@ -166,6 +166,7 @@ def _as_read(records: Records) -> pd.DataFrame:
         if measure in SOURCES and len(records.values.keys() & set(SOURCES) - set(COUNTS)) < 2:
             records.check_cells(measure)
         warn(fault.with_remedy(Message("It is left blank.")))
+    records.check_no_infant_days()
     ages = _age_labels(records.start, records.stop, np.isin(records.stop, records.start))
     keys = identifying(records.keys, np.unique(records.start, return_inverse=True)[1], records.has)
     _warn_of_lone_ages(keys, ages)

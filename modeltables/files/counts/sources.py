@@ -14,6 +14,7 @@ from modeltables.files.counts.age_groups import with_ends, without_subtotals
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import shared_labels
+from modeltables.files.counts.parts_of_ages import with_whole_ages
 from modeltables.files.counts.unknown import settle_unknown_age, settle_unknown_sex
 from modeltables.files.formats.chunk import LineError
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
@@ -169,7 +170,7 @@ def counts_in(
         records.check_cells(measure)
         _warn_of_both_sexes(records, measure, file, options.sex)
         labels = {} if people is None else shared_labels(records.keys, people.keys)
-        counts = _by_area(records, measure, file, labels)
+        counts = with_whole_ages(_by_area(records, measure, file, labels), options.sum_over)
     chosen = np.bincount(counts.area, records.chosen[counts.record]) > 0
     has_age = counts.start != UNKNOWN_AGE
     aged = without_subtotals(with_ends(counts.cells(has_age), people, options, chosen))
@@ -228,7 +229,7 @@ def _by_area(records: Records, measure: str, file: str, labels: Collection[str])
             "or add a label that tells the areas apart.",
             line=records.line[rows[row]],
             area=row_name(keys.iloc[row].items()),
-            group="?" if start[row] == UNKNOWN_AGE else Groups(start, stop).name(row),
+            group=Groups(start, stop).name(row) if 0 <= start[row] < UNKNOWN_AGE else "?",
             first=records.line[rows[((area == area[row]) & (group == group[row])).argmax()]],
         )
     keys = keys.iloc[np.unique(area, return_index=True)[1]].reset_index(drop=True)

@@ -19,6 +19,7 @@ from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import COUNTS, Options
 from modeltables.files.tables.outer_labels import OuterLabels
 from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.infant_ages import infant_days
 from modeltables.files.vocabulary.numerals import (
     HIDDEN,
     BadCell,
@@ -41,6 +42,8 @@ _DATES = Message(
 )
 # Among counts, these stand for the first age of a row that has none, and sort after all others.
 OPEN_ENDED, UNKNOWN_AGE = 998, 999
+# Parts of the first year are kept in days from this number, so that they are below every age.
+INFANT_DAY_0 = -1000
 _OPEN_WIDTHS = (-1, 99, 999)  # as the UN and the Human Life-Table Database mark the open group
 
 
@@ -80,6 +83,8 @@ class Body:
             return UNKNOWN_AGE, UNKNOWN_AGE
         if age is None and self.may_hold_counts and is_open_ended(label):
             return OPEN_ENDED, np.inf
+        if age is None and self.may_hold_counts and (days := infant_days(label)):
+            return INFANT_DAY_0 + days.start, INFANT_DAY_0 + days.stop
         if age and age.from_date:
             self._remark(_DATES)
         return (np.nan, np.nan) if age is None else (age.start, age.stop)
@@ -104,7 +109,7 @@ class Body:
             keys = [*self._texts, *(column.index for column in layout.having("age")[:1])]
             self._outer = OuterLabels(chunk, keys, self._numeric)
         self._outer.fill(chunk)
-        chunk, columns = self._data_rows(chunk)
+        all_rows, (chunk, columns) = chunk, self._data_rows(chunk)
         self._fill_down(chunk, columns["start"])
         if self._sex is not None:
             self.sex_words.update(map(words.label_text, pd.unique(chunk.columns[self._sex])))
@@ -115,6 +120,10 @@ class Body:
         ]
         for rows in (500, None):  # the first rows nearly always show the decimal mark
             self._marks = self._marks or marks_in(chain.from_iterable(c[:rows] for c in texts))
+        if not (self._marks or self._sheet.implied_marks):  # only a total may reach a million
+            self._marks = marks_in(
+                cell for values in layout.values for cell in all_rows.columns[values.index][:500]
+            )
         if (self._marks or self._sheet.implied_marks) == {"."} and not self._options.missing:
             self._sheet.floats = set(self._numeric)
         chunk, columns = chunk.keep(keep), {name: cells[keep] for name, cells in columns.items()}

@@ -21,6 +21,7 @@ from modeltables.files.tables.body import OPEN_ENDED, UNKNOWN_AGE, Body
 from modeltables.files.tables.thousands import multiply_thousands
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.numerals import HIDDEN, BadCell
+from modeltables.files.vocabulary.profiles import WHO_DATABASE
 from modeltables.files.vocabulary.remainders import is_unknown
 from modeltables.files.vocabulary.titles import block_labels, sex_in_titles
 from modeltables.files.where import NoRows, Where
@@ -65,6 +66,14 @@ class Records:
         if measure in self.bad_cells:
             raise LineError(self.bad_cells[measure])
 
+    def check_no_infant_days(self) -> None:
+        if (self.start < 0).any():
+            raise LineError(
+                "line {line}: its age is in days or months, and only counts can be added up as "
+                "age 0. Give one row for the first year of life.",
+                line=self.line[self.start < 0][0],
+            )
+
     def of_known_age_and_sex(self) -> "Records":
         """The records that a table of rates can use."""
         if (self.start == OPEN_ENDED).any():
@@ -74,6 +83,7 @@ class Records:
                 line=self.line[self.start == OPEN_ENDED][0],
                 age_labels=Setting("age_labels"),
             )
+        self.check_no_infant_days()
         if (known := self.chosen & (self.start != UNKNOWN_AGE)).all():
             return self
         warn("rows of unknown age or sex are left out.")
@@ -275,6 +285,9 @@ def _read(
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options, body.bad_cells)
     multiply_thousands(records.values, records.keys, layout, list(groups.values()), series)
+    if layout.publisher == WHO_DATABASE:  # a blank age is a part of the group before it
+        is_given = ~np.isnan(list(records.values.values())).all(axis=0)
+        return records.take(np.flatnonzero(is_given | (records.start == 0)))
     return records
 
 
@@ -333,6 +346,8 @@ def _sexes(
             )
         return np.full(len(written), given, object)
     unsexed = {word for word in distinct if is_unknown(word)}
+    if layout.publisher == WHO_DATABASE:
+        unsexed |= distinct & {"9"}
     meaning = words.read_sexes(distinct - unsexed, given, layout.names)
     meaning |= dict.fromkeys(unsexed, UNKNOWN_SEX)
     sexes = by_word(written, lambda word: meaning.get(word, ""))

@@ -17,9 +17,13 @@ class Profile(NamedTuple):
     sex: str | None = None  # where the file names none
     level: float | None = None  # of its bounds
     files: Mapping[str, str] = {}  # the form of the file's name, and the role of unnamed values
+    ages: Mapping[str, str] = {}  # the age that a header stands for
 
 
 _WHO_BOUNDS = {"Low|FactValueNumericLow|.*_NL": "low", "High|FactValueNumericHigh|.*_NU": "high"}
+WHO_DATABASE = "WHO Mortality Database"
+# Where a country reports a wider group, it is in its first column, and the others are blank.
+_WHO_AGES = (*map(str, (*range(5), *range(5, 100, 5))), "unknown")
 IHME = "IHME"
 _IHME_ROLES = {"lower": "low", "upper": "high", "(measure|metric|sex|age|age_group)_id": "ignore"}
 _EUROSTAT_FILES = {"(?i)demo_(r_)?ml(if)?exp": "ex"}
@@ -165,6 +169,17 @@ PROFILES = (
         level=0.95,
     ),
     Profile(
+        WHO_DATABASE,
+        "frmat;(deaths|pop)2;(deaths|pop)26",
+        {r"(IM_)?Frmat|IM_Deaths\d|(Deaths|Pop)1|Lb": "ignore"},
+        "tables",
+        ages={
+            f"{name}{number}": age
+            for name in ("Deaths", "Pop")
+            for number, age in enumerate(_WHO_AGES, start=2)
+        },
+    ),
+    Profile(
         "UN Data Portal",
         "indicatorid;locationid;timeid;value",
         {"Age(Id|End|Mid)|(Time|Variant|Category|Estimate.*)Id|Source.*|Author": "ignore"},
@@ -259,4 +274,7 @@ def apply_profile(layout: Layout, purpose: str, file_name: str, chosen_by: Colle
                     state(
                         column, "label" if role == "ignore" and column.name in chosen_by else role
                     )
+                elif column.name in profile.ages:
+                    state(column, "deaths" if column.name.startswith("Deaths") else "exposure")
+                    column.age, column.series, column.words = profile.ages[column.name], "", []
             return

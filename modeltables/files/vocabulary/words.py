@@ -17,10 +17,11 @@ _ROLES = {
     r"( ?(start|from|lower|inicial|exacta|simples?|quinquenal|display|name|years|in years|anos"
     r"|en anos|exact|revolu))?( x)?|x|(grupos?|intervalos?)( quinquenal(es)?)? (de )?edad(es)?"
     r"( anos| x)*|grupos? etarios?|dim2|(five|ten|single) year age(s| groups)"
-    r"|(grupos? de )?idades?( exatas?| simples)?( anos| x)*|groupes? d ?ages?"
+    r"|(grupos? (quinquena(l|is) )?de )?idades?( exatas?| simples)?( anos| x)*|groupes? d ?ages?"
     r"|age at (time of )?death|faixas? etarias?( detalhada| det| ops| \d)?"
     r"|(vollendetes )?alter(sgruppen?|sjahre?| in jahren)?( x)?|(class[ei] di )?eta( x)?",
-    "width": r"n|ageint|age ?grp ?span|age span|age interval n|width|interval|amplitud|intervalo",
+    "width": r"n|ageint|age ?grp ?span|age span|age interval (n|width)|(age )?width|interval"
+    r"|amplitud|intervalo|edad interv",
     "sex": r"sex|sexo|gender|genero|sex display|sex name|dim1|sexe|sesso|geschlecht|sex sex",
     "indicator": r"indicator|indicador|measure|medida|variable|function|funcion(es)?|gho display",
     "values": r"values?|valor(es)?|numeric|factvaluenumeric|rates?|tasas?|n?fx|asfr"
@@ -70,7 +71,8 @@ _NAMES = {
 _HEADERS = {
     "qx": r"death probability a",  # with the letter of a footnote
     "lx": r"number (surviving|alive|of lives( b)?)",
-    "deaths": r"death|dths|death counts?",
+    "deaths": r"death|dths|death counts?|defuncion|obito",
+    "exposure": r"pob",
     "dx": r"number dying|defunciones teoricas",
     "px": r"probability of surviv(al|ing)|uberlebenswahrscheinlichkeit",
     "ax": r"promedio de anos vividos el ultimo ano de vida",
@@ -341,7 +343,8 @@ def read_sexes(words: Iterable[Any], given: str | None, header: Iterable[object]
     texts = {word: plain(re.sub(r"^SEX_|^\w+:(?=.)", "", str(word))) for word in words}
     names = set(map(plain, header))
     english = bool(names & {"sex", "gender", "age"}) and not names & {"sexo", "genero", "edad"}
-    coded = "typelt" in names  # the Human Life-Table Database, which defines its codes
+    # The Human Life-Table Database and WHO's Mortality Database define their codes.
+    coded = bool(names & {"typelt", "frmat"})
     distinct, meaning = set(texts.values()), _LETTERS | _CODES
     for sex, form in _SEXES.items():
         meaning |= {text: sex for text in distinct if re.fullmatch(form, text)}
