@@ -12,6 +12,7 @@ from modeltables.files.answers.headers import Meaning, meaning_of
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.columns import cells_of, is_numeric
+from modeltables.files.layout.header import header_text
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.roles import columns_named, no_such_column
 from modeltables.files.layout.survey import Purpose
@@ -61,6 +62,7 @@ class AnswerRules:
         return len(quantities) + any(map(_names_age, texts)) > 1
 
     def _settle(self, layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> None:
+        self._join_wrapped_headers(layout, sheet)
         self._state_roles(layout)
         free = [column for column in layout.columns if not column.stated]
         if {"indicatorid", "characteristiclabel"} <= {_squeezed(c.name) for c in free}:
@@ -80,6 +82,18 @@ class AnswerRules:
             raise ModelTablesError(
                 "no header names answers about relatives.", remedy=how_to_name(self.relatives)
             )
+
+    def _join_wrapped_headers(self, layout: Layout, sheet: Sheet) -> None:
+        """A header may begin in the row above, as "Proportion" does over "dead"."""
+        above = next((cells for line, cells in sheet.head if line == layout.line - 1), ())
+        starts = _spread(list(map(header_text, above)), layout)
+        meanings = {c: meaning_of(text, self.relatives) for c, text in starts.items() if text}
+        known = [c for c in meanings if meanings[c].is_sure and not is_number(starts[c])]
+        if len(known) < 2:  # then it is a title, unless it only says "Mean" or "Proportion"
+            known = [c for c in known if meanings[c].form != "count" and not meanings[c].quantity]
+        for column in known:
+            column.stack = [starts[column], *column.stack]
+            column.name = " ".join(column.stack)
 
     def _state_roles(self, layout: Layout) -> None:
         for key, role in self.roles.items():
@@ -126,6 +140,14 @@ class AnswerRules:
                 column.role = "parent"
             else:
                 column.role = "label"
+
+
+def _spread(texts: list[str], layout: Layout) -> dict[Column, str]:
+    """The text over each column. A merged cell goes on over headers that need it to differ."""
+    over, last = {}, ""
+    for column, text in zip(layout.columns, [*texts, *[""] * len(layout.columns)], strict=False):
+        over[column] = last = text or (last if layout.names.count(column.name) > 1 else "")
+    return over
 
 
 def how_to_name(relatives: str) -> Message:

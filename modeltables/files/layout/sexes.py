@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterator
 
+import numpy as np
 import pandas as pd
 
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
-from modeltables.files.formats.chunk import Chunk
+from modeltables.files.formats.chunk import Chunk, by_word, is_blank
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.vocabulary import words
 from modeltables.files.vocabulary.titles import sex_alone_in
@@ -93,7 +94,7 @@ def find_sex_label(layout: Layout, sample: Chunk, given: str | None) -> None:
     if not layout.sex_column:
         _warn_if_against({c.series for c in layout.values if not c.sex}, given)
     for column in _candidates(layout):
-        cells = _distinct(column, sample)
+        cells = _distinct(column, _rows_of_values(layout, sample))
         if _name_sexes(cells):
             layout.coded_sex = column
             warn(
@@ -104,6 +105,12 @@ def find_sex_label(layout: Layout, sample: Chunk, given: str | None) -> None:
             )
             return
         _warn_if_against(cells, given)
+
+
+def _rows_of_values(layout: Layout, sample: Chunk) -> Chunk:
+    """Without the rows that hold only the title of a block, which may name a sex."""
+    blanks = [by_word(sample.columns[c.index], is_blank, bool) for c in layout.values[:20]]
+    return sample.keep(~np.all(blanks, axis=0)) if blanks else sample
 
 
 def _warn_if_against(labels: set[str], given: str | None) -> None:

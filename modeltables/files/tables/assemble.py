@@ -20,6 +20,7 @@ from modeltables.files.tables.age_ranges import (
 from modeltables.files.tables.arrange import Rectangle
 from modeltables.files.tables.cross_checks import check_result, check_survivors
 from modeltables.files.tables.records import Records
+from modeltables.files.vocabulary import words
 from modeltables.table.ages import OLDEST_AGE
 from modeltables.table.arrays import Array
 from modeltables.table.inputs import Inputs, looks_per_mille
@@ -57,7 +58,8 @@ def choose_source(records: Records, column: str | None) -> str:
     order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
     source = column or next((name for name in order if name in filled), None)
     if source is None:
-        if "Lx" in filled:
+        headers = (headers.get("Lx", "") for headers in records.headers)
+        if any(words.measure_in(header) == "lx" for header in headers):  # but for its capital
             remedy = Message("If Lx stands for survivors, add {lx}.", lx=Setting("column", "lx"))
         else:
             remedy = HINT
