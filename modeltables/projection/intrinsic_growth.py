@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Setting
+from modeltables.projection import remedies
 from modeltables.table.ages import check_ages, next_age
 from modeltables.table.arrays import RADIX, Array, as_floats
 from modeltables.table.error_labels import without_errors
@@ -121,7 +122,8 @@ def _mothers(tables: Tables) -> Array:
         raise ModelTablesError(
             "{table}: growth follows from fertility only in a female table, or in a male table "
             "beside a female one with the same labels.",
-            remedy="Otherwise, give the rate with {growth}.",
+            remedy="Leave this table out with {select}, or give the rate with {growth}.",
+            select=remedies.SELECT,
             argument="fertility",
             table=tables.keys.name(int(mothers.argmin())),
             growth=Setting("growth"),

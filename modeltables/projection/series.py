@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message
+from modeltables._messages import Message, Setting
 from modeltables.projection import remedies
 from modeltables.table.arrays import Array
 from modeltables.table.keys import Keys
+from modeltables.table.labels import some_of
 from modeltables.table.patterns import refuse_flagged
 from modeltables.table.periods import dates_of
 from modeltables.table.tables import Tables
@@ -68,17 +69,40 @@ class Series:
         return values if self.keys.size > 1 else np.asarray(values.take(0, axis))
 
 
+def _without_labels_of_dates(keys: Keys, when: Array) -> Keys:
+    """A label such as a period's title only repeats the date, so it tells no groups apart."""
+    count = len(np.unique(when))
+
+    def repeats_date(name: str) -> bool:
+        texts = keys.labels[name].astype(str).ravel()
+        return len(set(texts)) == len(set(zip(texts, when.ravel(), strict=True))) == count
+
+    repeating = list(filter(repeats_date, keys.labels)) if count > 2 else []
+    if repeating:
+        warn(
+            "these labels change with every date, so they are left out: {labels}.",
+            labels=some_of(repeating),
+        )
+    return keys.only(name for name in keys.labels if name not in repeating)
+
+
 def make_series(tables: Tables, fewest: int, purpose: Message | str) -> Series:
     """`purpose` is the name of a method, or of what else needs the series."""
     dates = dates_of(tables.keys.labels)
     if not dates:
         raise ModelTablesError(
-            "{purpose} needs tables with a label year, or period as 1970-1975.", purpose=purpose
+            "{purpose} needs tables with a label year, or period as 1970-1975.",
+            remedy="If a column of the file holds the years, read it with {column}. If its first "
+            "row does, use {row}.",
+            purpose=purpose,
+            column=Setting("roles", {"COLUMN": "year"}),
+            row=Setting("roles", {"row 1": "year"}),
         )
     refuse_flagged(tables)
-    group = tables.keys.timeless().groups()
-    keys = tables.keys.timeless().take(np.unique(group, return_index=True)[1])
     years, when = np.unique(dates[0].mean(axis=0), return_inverse=True)
+    keys = _without_labels_of_dates(tables.keys.timeless(), when)
+    group = keys.groups()
+    keys = keys.take(np.unique(group, return_index=True)[1])
     held = np.zeros((keys.size, len(years)), int)
     np.add.at(held, (group, when), 1)
     if (held != 1).any():
