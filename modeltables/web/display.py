@@ -17,7 +17,7 @@ from modeltables.report.headings import heading
 from modeltables.report.models import describe
 from modeltables.report.text import as_texts
 from modeltables.table.arrays import Columns
-from modeltables.table.entries import Entry, parse_entry
+from modeltables.table.entries import Entry, is_entry, parse_entry
 from modeltables.table.figures import headline_entries
 from modeltables.table.identity import ERROR_LABEL
 from modeltables.table.life_table import core
@@ -100,6 +100,7 @@ def listing(result: Result) -> Grid | None:
     summary = report_columns.summary(result.tables[:MOST_LISTED], to_read=True)
     summary = {name: values for name, values in summary.items() if not ERROR_LABEL.fullmatch(name)}
     styles = {name: style for frame in result.frames for name, style in frame.styles.items()}
+    styles = {name: style for name, style in styles.items() if not is_entry(name)}
     return grid(summary, styles)._replace(is_cut=result.size > MOST_LISTED)
 
 

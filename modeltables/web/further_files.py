@@ -29,7 +29,7 @@ REFERENCE = Slot(
     Message("Reference tables"),
     Message("Life tables whose age pattern is to be kept, such as the nation's or earlier ones."),
     "tables",
-    ("sheet", "cells", "role", "encoding", "decimal", "age-label", "scale", "where"),
+    ("sheet", "cells", "role", "encoding", "decimal", "age-label", "scale", "column", "where"),
     is_rare=True,
 )
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import modeltables as mt
 from modeltables._errors import ModelTablesError, warn
-from modeltables._messages import Message
+from modeltables._messages import Message, Setting, all_of
 from modeltables.files.entries.limit import at_most
 from modeltables.files.inspection import Inspection, inspect_file
-from modeltables.files.options import options_of
+from modeltables.files.options import SOURCES, options_of
 from modeltables.web.corrections import CORRECTIONS, OF_A_COLUMN
 from modeltables.web.form import Form, Refused
 from modeltables.web.recipe import Recipe, literal, word_of
@@ -111,6 +111,7 @@ class Files:
         self._form.slot_of_file[copy_name] = slot
         with self.reading(name=name):
             frame = recipe.call("plain", mt.tidy, source, **settings, **corrections.keywords)
+            _check_source_is_kept(frame, corrections.keywords.get("column"))
         copy = self._form.store.add_copy(copy_name, frame.to_csv(index=False))
         recipe.lines.append(f"plain.to_csv({literal(copy)}, index=False)")
         recipe.add_before("tidy", word_of(source), **settings, **corrections.options, output=copy)
@@ -210,6 +211,18 @@ class Files:
         with at_most(_MOST_ROWS):
             key = upload, slot.kind, slot.inspect, repr(keywords)
             return self._form.worker.remember(key, inspect)
+
+
+def _check_source_is_kept(frame: Any, chosen: str | None) -> None:
+    """A tidy copy has every measure, and its reader would take the best one, not the chosen."""
+    better = [name for name in SOURCES[: SOURCES.index(chosen or SOURCES[0])] if name in frame]
+    if better:
+        raise ModelTablesError(
+            "to make the tables from {chosen}, ignore the columns of {others}, with {roles}.",
+            chosen=chosen,
+            others=all_of(better),
+            roles=Setting("roles"),
+        )
 
 
 def _without_roles(keywords: dict[str, Any]) -> dict[str, Any]:

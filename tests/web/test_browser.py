@@ -220,3 +220,10 @@ def test_an_old_bookmark_asks_for_its_files_and_keeps_its_settings(page):
         "modeltables fit d.csv --cells A1:B4 --sex male --exposure p.csv --country Peru "
         "--interval 0.95"
     )
+
+
+def test_a_second_census_is_not_taken_for_a_population_in_another_task(page):
+    page.goto("/file?task=censuses&file=districts.csv&second=censuses.csv")
+    page.get_by_text("Use this file for another task").press("Enter")
+    page.get_by_role("link", name="Fit", exact=True).press("Enter")
+    expect(page.locator("#command")).to_contain_text("fit districts.csv --model world")

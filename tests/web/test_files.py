@@ -76,6 +76,11 @@ def test_typed_entries_keep_the_pattern_of_a_reference(client, reference):
     close(client.agrees(f"{query}&reference.where=year=2010")["qx"], expected.qx, rel=1e-5)
 
 
+def test_the_column_that_is_chosen_for_a_reference_is_not_passed_over(client, reference):
+    query = f"sex=male&entry1=e0&value1=62&reference={reference}&reference.where=year=2010"
+    assert "of qx and mx" in client.errors(f"{query}&reference.column=lx")["reference.reading"]
+
+
 def test_the_rows_of_entries_and_of_their_reference_are_chosen_apart(client, reference):
     query = f"task=lookup&file={client.upload('e.csv', PAIRS)}&where=area=South"
     frame = client.agrees(f"{query}&reference={reference}&reference.where=year=2000")

@@ -52,11 +52,15 @@ function forgetFile(fields, name) {
   return forgetCorrections(fields, name);
 }
 
-// Another task keeps the files, and the fields that it also has.
+// Another task keeps those of the files and the fields that it also has.
 function changeTask(event) {
   event.preventDefault();
   const fields = currentFields();
-  fields.set("task", event.target.dataset.task);
+  const { task, slots } = event.target.dataset;
+  for (const { dataset } of document.querySelectorAll("[data-slot]")) {
+    if (!slots.split(" ").includes(dataset.slot)) forgetFile(fields, dataset.slot);
+  }
+  fields.set("task", task);
   fields.delete("shown");
   open(fields);
 }
