@@ -149,3 +149,11 @@ def test_a_blank_age_of_the_who_database_is_in_the_group_before_it():
     assert counts["sex"].tolist() == ["male", "female"]
     assert by_group(counts, area=0) == pytest.approx(dict.fromkeys(groups, 22))
     assert by_group(counts, "exposure", 1) == dict.fromkeys(groups, 800)
+
+
+def test_the_days_of_infants_may_stand_across_the_top():
+    ages = "0 a 6 dias;7 a 27 dias;28 a 364 dias;1 a 4;5 a 9;10 a 14;15 a 19;20 e mais"
+    deaths = write(f"Municipio;{ages}\nA;5;2;3;1;1;1;4;100\nB;4;1;1;2;1;1;4;90")
+    frame = quietly(mt.tidy, deaths, column="deaths", sex="both")
+    assert list(frame.columns) == ["Municipio", "sex", "age", "deaths"]
+    assert frame.query("age == '0'")["deaths"].tolist() == [10, 6]

@@ -3,7 +3,7 @@
 import pytest
 
 import modeltables as mt
-from tests.support import close, quietly, refused, write
+from tests.support import close, quietly, refused, warned, write
 
 
 def file_of(text):
@@ -64,3 +64,26 @@ def test_person_years_alone_are_not_offered_as_survivors():
     with refused("no column holds") as error:
         mt.read_tables(file_of("age,nLx|0,98000|1,390000|5,480000"), sex="male")
     assert "survivors" not in str(error.value)
+
+
+def test_the_code_of_an_area_is_not_a_second_population():
+    rows = [f"{age},{900 - age},{code}" for code in (11, 12) for age in range(0, 90, 5)]
+    people = file_of("|".join(["age,residents,state", *rows]))
+    frame = quietly(mt.tidy, people, column="exposure", sex="male")
+    assert frame.groupby("state")["population"].max().to_dict() == {11: 900, 12: 900}
+
+
+def test_short_codes_pair_areas_if_their_names_begin_alike():
+    deaths = write("PROVRE,age,deaths\n2,0+,5\n6,0+,7", "d.csv")
+    people = write("PROV,age,population\n6,0+,700\n2,0+,400", "p.csv")
+    with warned("PROVRE of the deaths is taken as the label PROV"):
+        counts = mt.read_counts(deaths, exposure=people, sex="male")
+    assert counts["exposure"].tolist() == [[400], [700]]
+
+
+def test_a_total_of_causes_can_be_given_its_sex():
+    deaths = file_of("age,Cap I,Cap II,Total|0-39,3,4,7|40+,20,30,50")
+    with refused('roles={"Total": "male"}'):
+        mt.tidy(deaths, column="deaths", sex="male")
+    frame = quietly(mt.tidy, deaths, column="deaths", sex="male", roles={"Total": "male"})
+    assert frame["deaths"].tolist() == [7, 50]

@@ -49,15 +49,22 @@ def shared_labels(deaths: pd.DataFrame, people: pd.DataFrame) -> dict[str, str]:
     shared = identity.shared_names(dict(deaths.items()), dict(people.items()))
     free = {other: _keys_of(people[other]) for other in people if other not in shared.values()}
     for name in [name for name in deaths if name not in shared and free]:
-        # Short numbers are the codes of too many things.
-        ours = {key for key in _keys_of(deaths[name]) if len(key) > 3 or not key.isdigit()}
-        ours = {key for key in ours if not is_sum(key)}
+        values = {key for key in _keys_of(deaths[name]) if not is_sum(key)}
+        # Short numbers are the codes of too many things, unless the names are alike too.
+        telling = {key for key in values if len(key) > 3 or not key.isdigit()}
         for other, theirs in free.items():
+            ours = values if _begin_alike(name, other) else telling
             if len(ours & theirs) > min(len(ours), len(theirs)) / 2:
                 shared[name] = other
                 del free[other]
                 break
     return shared
+
+
+def _begin_alike(name: str, other: str) -> bool:
+    """Whether one name is the start of the other, as PROV is of PROVRE."""
+    short, long = sorted(map(identity.name_key, (name, other)), key=len)
+    return len(short) > 3 and long.startswith(short)
 
 
 def matching_labels(deaths: Counts, people: Counts) -> dict[str, str]:

@@ -15,6 +15,7 @@ from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.layout.sexes import are_both_sexes
 from modeltables.files.options import COUNTS
 from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.infant_ages import infant_days
 from modeltables.files.vocabulary.numerals import is_number
 from modeltables.files.vocabulary.remainders import is_open_ended, is_sum, is_unknown
 from modeltables.table.identity import kind_of
@@ -118,12 +119,13 @@ def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
             last = column
         elif column.stated or column.role == "ignore":
             continue
+        elif infant_days(name):
+            _as_age_beside(column, name, _nearest_age(layout, column))
         elif last is None:
             if words.is_total(name) and is_numeric(column, sample):
                 column.role = "ignore"
         elif words.is_unknown(name) or is_unknown(name) or is_open_ended(name):
-            column.role, column.age, column.words = "values", name, list(last.words)
-            column.measure, column.sex, column.series = last.measure, last.sex, last.series
+            _as_age_beside(column, name, last)
         elif words.is_total(name) or (is_sum(name) and not words.without_sexes(name)):
             column.role = "ignore"
         elif not name and any(map(is_number, cells_of(column, sample))):
@@ -132,8 +134,19 @@ def tell_columns_after_ages(layout: Layout, sample: Chunk) -> None:
     _check_neighbours(layout, sample)
 
 
+def _nearest_age(layout: Layout, infants: Column) -> Column:
+    """The first column of ages after one of infants, which is of the same sex and year."""
+    aged = [column for column in layout.columns if column.age]
+    return next((column for column in aged if column.index > infants.index), aged[-1])
+
+
+def _as_age_beside(column: Column, age: str, other: Column) -> None:
+    column.role, column.age, column.words = "values", age, list(other.words)
+    column.measure, column.sex, column.series = other.measure, other.sex, other.series
+
+
 def check_rates_have_ages(layout: Layout) -> None:
-    """Only counts may be of an unknown age, or of an open group that does not say its start."""
+    """Only counts may be of an unknown age, of days, or of an open group with no start."""
     for column in layout.values:
         if column.age and not read_age(column.age) and column.measure not in (*COUNTS, None):
             raise _not_understood(column.age, column)

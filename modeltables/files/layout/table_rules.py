@@ -220,7 +220,9 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
         or [column for column in free if column.sex or _time(column)]
         or lived * (wanted is None and not measure_in_title(" ".join(layout.titles)))
         or counted[:1]
-        or [c for c in after_age if is_numeric(c, sample) and not is_time(c.name)]
+        or _changing(
+            [c for c in after_age if is_numeric(c, sample) and not is_time(c.name)], sample
+        )
     )
     spare = set(generic if layout.having("indicator") else ())
     for column in free:
@@ -231,6 +233,18 @@ def _choose_values(layout: Layout, sample: Chunk, wanted: str | None) -> None:
             remedy=HINT,
             headers=some_of(layout.names),
         )
+
+
+def _changing(columns: list[Column], sample: Chunk) -> list[Column]:
+    """Without the codes of areas, which stay the same from age to age, unless all columns do."""
+
+    def is_code(column: Column) -> bool:
+        numbers = numbers_of([column], sample)
+        is_repeated = (numbers[1:] == numbers[:-1]) & (numbers[1:] > 0) & (numbers[1:] % 1 == 0)
+        return len(numbers) > 10 and bool(is_repeated.mean() > 0.9)
+
+    codes = list(filter(is_code, columns)) if len(columns) < 10 else []
+    return [column for column in columns if column not in codes] or columns
 
 
 def _repeats_ages(column: Column, layout: Layout, sample: Chunk) -> bool:

@@ -251,6 +251,7 @@ def _read(
     sexes = _sexes(written, columns["line"][row], body.sex_words | beside, layout, options.sex)
     is_unsexed = sexes == UNKNOWN_SEX
     titled, keep = _titled(blocks, block, where, [*layout.labels, *named])
+    _check_lone_total(layout, options.sex)
     chosen = chosen_sexes(sexes, options.sex, where) & ~is_unsexed
     if not is_unsexed.any():
         keep &= chosen
@@ -289,6 +290,19 @@ def _read(
         is_given = ~np.isnan(list(records.values.values())).all(axis=0)
         return records.take(np.flatnonzero(is_given | (records.start == 0)))
     return records
+
+
+def _check_lone_total(layout: Layout, sex: str | None) -> None:
+    """The only column of values may be a total of causes or of areas, and not of the sexes."""
+    first = layout.values[0]
+    is_lone_total = len(layout.values) == 1 and first.sex == "both" and words.is_total(first.name)
+    if is_lone_total and sex in ("male", "female"):
+        raise NoRows(
+            'the column "{header}" is taken to hold both sexes.',
+            remedy="If it holds one, say so with {role}.",
+            header=first.name,
+            role=Setting("roles", {first.name: sex}),
+        )
 
 
 def _categories(labels: Array) -> pd.Categorical:

@@ -71,8 +71,8 @@ _NAMES = {
 _HEADERS = {
     "qx": r"death probability a",  # with the letter of a footnote
     "lx": r"number (surviving|alive|of lives( b)?)",
-    "deaths": r"death|dths|death counts?|defuncion|obito",
-    "exposure": r"pob",
+    "deaths": r"death|dths|death counts?|defuncion|obito|n ?(def|deaths)",
+    "exposure": r"pob|n ?po[bp]",
     "dx": r"number dying|defunciones teoricas",
     "px": r"probability of surviv(al|ing)|uberlebenswahrscheinlichkeit",
     "ax": r"promedio de anos vividos el ultimo ano de vida",
