@@ -115,6 +115,13 @@ def test_infants_are_added_up_and_counted_once(infants):
     assert by_group(counts) == {"0": 20, "1-4": 3, "5+": 400}
 
 
+def test_a_blank_part_is_0_only_if_the_user_says_so():
+    deaths = "age,deaths|0-6 days,14|7-27 days,-|28-364 days,6|1-4,3|5+,400"
+    assert by_group(quietly(read, deaths, PEOPLE, blanks="zero"))["0"] == 20
+    with warned("20 deaths are left out"):
+        assert "0" not in by_group(read(deaths, PEOPLE))
+
+
 def test_a_hidden_part_hides_the_deaths_of_infants():
     deaths = write("age,deaths\n0-27 days,14\n1-11 months,<5\n1+,400")
     assert quietly(mt.tidy, deaths, sex="male")["deaths"].tolist() == ["suppressed", 400]

@@ -9,6 +9,8 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.sums import count_lost
+from modeltables.files.options import Options
 from modeltables.files.tables.arrange import numbered
 from modeltables.files.tables.body import INFANT_DAY_0
 from modeltables.files.vocabulary.infant_ages import YEAR
@@ -19,23 +21,28 @@ from modeltables.table.identity import is_time
 _MOST = 0.9  # the open group and the unknown ages have no cohort
 
 
-def with_whole_ages(counts: Counts, sum_over: Sequence[str]) -> Counts:
+def with_whole_ages(counts: Counts, options: Options) -> Counts:
     """The counts with one cell for each age of each area."""
-    return _with_infants_together(_with_triangles_together(counts, sum_over))
+    fill = options.blanks == "zero" and counts.measure != "exposure"
+    return _with_infants_together(_with_triangles_together(counts, options.sum_over, fill), fill)
 
 
-def _added(counts: Counts) -> Counts:
-    """One cell for all those of an area that have the same ages."""
+def _added(counts: Counts, fill: bool) -> Counts:
+    """One cell for all those of an area that have the same ages. With `fill`, a blank part is 0."""
     stop = np.nan_to_num(counts.stop, nan=-1)
     cell = numbered(pd.DataFrame({"area": counts.area, "start": counts.start, "stop": stop}))
     value = np.bincount(cell, counts.value)  # a blank part leaves the sum blank
+    if fill:
+        has_number = np.bincount(cell, np.isfinite(counts.value)) > 0
+        value[has_number] = np.bincount(cell, counts.numbers)[has_number]
     is_bad = counts.value < 0  # a hidden or a negative count must not vanish in a sum
     value[cell[is_bad]] = counts.value[is_bad]
     added = replace(counts.cells(np.unique(cell, return_index=True)[1]), value=value)
+    count_lost(counts, added)
     return added.cells(np.lexsort((added.start, added.area)))
 
 
-def _with_triangles_together(counts: Counts, sum_over: Sequence[str]) -> Counts:
+def _with_triangles_together(counts: Counts, sum_over: Sequence[str], fill: bool) -> Counts:
     """A cohort has only two ages in a year, so it is no area that could be summed with others."""
     labels = _cohort_and_year(counts)
     if not labels:
@@ -51,7 +58,7 @@ def _with_triangles_together(counts: Counts, sum_over: Sequence[str]) -> Counts:
     keys = counts.keys.drop(columns=summed[0])
     area = numbered(keys)
     keys = keys.iloc[np.unique(area, return_index=True)[1]].reset_index(drop=True)
-    return _added(replace(counts, keys=keys, area=area[counts.area]))
+    return _added(replace(counts, keys=keys, area=area[counts.area]), fill)
 
 
 def _cohort_and_year(counts: Counts) -> list[str]:
@@ -73,7 +80,7 @@ def _numbers(labels: pd.Series) -> Array:
     return np.asarray(pd.to_numeric(labels.astype(object), errors="coerce"), float)
 
 
-def _with_infants_together(counts: Counts) -> Counts:
+def _with_infants_together(counts: Counts, fill: bool) -> Counts:
     is_part = counts.start < 0
     if not is_part.any():
         return counts
@@ -96,7 +103,7 @@ def _with_infants_together(counts: Counts) -> Counts:
         stop=np.where(is_part, 1, counts.stop),
         unsaid=counts.unsaid & ~is_part,
     )
-    return _added(counts.cells(~is_repeated & ~(is_whole & has_parts & ~has_whole)))
+    return _added(counts.cells(~is_repeated & ~(is_whole & has_parts & ~has_whole)), fill)
 
 
 def _is_within_another(counts: Counts) -> Array:

@@ -170,7 +170,7 @@ def counts_in(
         records.check_cells(measure)
         _warn_of_both_sexes(records, measure, file, options.sex)
         labels = {} if people is None else shared_labels(records.keys, people.keys)
-        counts = with_whole_ages(_by_area(records, measure, file, labels), options.sum_over)
+        counts = with_whole_ages(_by_area(records, measure, file, labels), options)
     chosen = np.bincount(counts.area, records.chosen[counts.record]) > 0
     has_age = counts.start != UNKNOWN_AGE
     aged = without_subtotals(with_ends(counts.cells(has_age), people, options, chosen))
