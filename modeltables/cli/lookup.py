@@ -231,35 +231,39 @@ def _reference(given: dict[str, Any]) -> LifeTable | None:
     path = given["reference"]
     if path is None:
         return None
-    applying = {name: name for name in reading.READING}
+    option_for = {setting: setting for setting in reading.READING}
     if given["input"]:
-        applying = {name: name for name in applying if name not in _ENTRIES_FIRST}
+        option_for = {name: name for name in option_for if name not in _ENTRIES_FIRST}
     if given["reference_where"]:
-        applying["where"] = "reference_where"
-    chosen = {setting: given[option] for setting, option in applying.items()}
-    with other_file(**applying) if given["input"] or given["reference_where"] else nullcontext():
-        try:
-            tables = reading.read(path, chosen, convention=given["convention"])
-        except ModelTablesError as error:
-            if error.message.argument != "where" or given["reference_where"] or not given["input"]:
-                raise
-            raise ModelTablesError(
-                "{fault}",
-                remedy="Here --where is for the reference. If you choose the reference with "
-                "--reference-where, then --where is for --input.",
-                fault=error,
-            ) from None
+        option_for["where"] = "reference_where"
+    with other_file(**option_for) if given["input"] or given["reference_where"] else nullcontext():
+        tables = _read_reference(path, option_for, given)
     if not given["input"] and tables.batch and len(set(tables.sex)) < len(tables):
         raise ModelTablesError(
             "{file} holds {count} tables ({first}; {second}; ...). Choose one for each sex "
             "with {where}.",
-            where=Setting(applying["where"]),
+            where=Setting(option_for["where"]),
             file=path,
             count=len(tables),
             first=core(tables).keys.name(0),
             second=core(tables).keys.name(1),
         )
     return tables
+
+
+def _read_reference(path: str, option_for: dict[str, str], given: dict[str, Any]) -> LifeTable:
+    settings = {setting: given[option] for setting, option in option_for.items()}
+    try:
+        return reading.read(path, settings, convention=given["convention"])
+    except ModelTablesError as error:
+        may_mean_entries = given["input"] and not given["reference_where"]
+        if error.message.argument == "where" and may_mean_entries:
+            advice = Message(
+                "Here --where is for the reference. If you choose the reference with "
+                "--reference-where, then --where is for --input."
+            )
+            raise ModelTablesError(in_turn([error, advice])) from None
+        raise
 
 
 def _draw(
