@@ -31,7 +31,10 @@ def result_of(form: Form) -> tuple[Result, int]:
 
     # A result may rest on the models that were built, though a build does not.
     models = () if form["task"] == "build" else tuple(form.store.models)
-    result, first_form = form.worker.remember((form.task.name, form.key, models), work)
+    key = form.task.name, form.key, models
+    result, first_form = form.worker.remember(key, work)
+    if first_form.key != key[1]:  # the browser will next ask with what was suggested
+        form.worker.remember_also_as(key, (form.task.name, first_form.key, models))
     form.learn_from(first_form)
     if result.built:
         form.store.add_model(result.built)

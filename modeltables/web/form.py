@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from werkzeug.datastructures import MultiDict
@@ -37,8 +38,10 @@ class Form:
 
     @property
     def key(self) -> tuple[tuple[str, str], ...]:
-        """All that decides the result."""
-        return tuple(pair for pair in self.fields.items(multi=True) if pair[0] not in _OF_THE_VIEW)
+        """All that decides the result, with the values that the page has suggested."""
+        left_out = {*_OF_THE_VIEW, *self.suggested}
+        pairs = [pair for pair in self.fields.items(multi=True) if pair[0] not in left_out]
+        return tuple(sorted([*pairs, *self.suggested.items()], key=itemgetter(0)))
 
     @contextmanager
     def field(self, name: str) -> Iterator[None]:

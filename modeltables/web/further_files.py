@@ -66,10 +66,15 @@ def reference(files: Files, recipe: Recipe, sex: Any, labels: Any) -> Named | No
     """The keyword `reference`, from the slot REFERENCE, for rows of this sex and these labels."""
     if REFERENCE.name not in files:
         return None
-    source = files.plain(recipe, REFERENCE.name)
-    recipe.add(reference=source)
+    options, keywords = files.corrections[REFERENCE.name]
+    if options.keys() <= {"where"}:  # the only correction that the commands take for this file
+        source = files[REFERENCE.name]
+        recipe.add(reference=source, reference_where=options.get("where"))
+    else:
+        source, keywords = files.plain(recipe, REFERENCE.name), {}
+        recipe.add(reference=source)
     with files.reading(name=REFERENCE.name):
-        tables = recipe.call("reference", mt.read_tables, source, sex=files.sex)
+        tables = recipe.call("reference", mt.read_tables, source, sex=files.sex, **keywords)
         codes = sex_codes(sex)
         _check_match_by_labels(Keys(codes.shape, codes).with_labels(labels), tables)
     return Named(tables, "reference")

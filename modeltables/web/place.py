@@ -48,7 +48,7 @@ def labels_among(columns: Iterable[str]) -> list[str]:
 def _suggested(names: list[str], offer: Message | None, has_year: bool) -> dict[str, str]:
     """A column of countries gives the best result, and better still with its years."""
     if offer is None:
-        return {"by": "model"}
+        return {"by": "model", "model": "world"}
     suggested = {"by": "columns", "country_column": offer.values["column"]}
     times = [name for name in names if is_time(name)]
     if has_year and len(times) == 1:

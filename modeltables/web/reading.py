@@ -56,7 +56,7 @@ class Files:
         }
         form.check()
         form.slot_of_file |= {self[name].name: slot for name, slot in reversed(self.slots.items())}
-        self._corrections = {name: self._with_lists(slot) for name, slot in self.slots.items()}
+        self.corrections = {name: self._with_lists(slot) for name, slot in self.slots.items()}
         form.check()
 
     def __contains__(self, name: str) -> bool:
@@ -73,7 +73,7 @@ class Files:
     def inspect(self, name: str) -> Inspection:
         """If a role is refused outright, the cells are still shown, so that it can be changed."""
         try:
-            return self._inspected(name, self._corrections[name].keywords)
+            return self._inspected(name, self.corrections[name].keywords)
         except ModelTablesError as error:
             cells = self._inspected(name, _without_roles(self._without_lists[name].keywords))
             return replace(cells, summary=None, problem=error.message)
@@ -88,9 +88,9 @@ class Files:
         self._warn_of_same_names()
         given = [name for name in names if name in self]
         corrections = self._shared
-        if all(self._corrections[name] == self._corrections[given[0]] for name in given):
+        if all(self.corrections[name] == self.corrections[given[0]] for name in given):
             files = {name: self[name] for name in given}
-            corrections = self._corrections[given[0]] | corrections
+            corrections = self.corrections[given[0]] | corrections
         else:
             files = {name: self.plain(recipe, name) for name in given}
         recipe.add(**corrections.options)
@@ -99,7 +99,7 @@ class Files:
     def plain(self, recipe: Recipe, name: str, *shared: str) -> Upload:
         """A file that needs no options: a tidy copy, if it has corrections or any of `shared`."""
         slot, source = self.slots[name], self[name]
-        corrections = self._corrections[name] | self._typed("", shared)
+        corrections = self.corrections[name] | self._typed("", shared)
         if not corrections.options:
             return source
         if "sex" in self._task.shared:

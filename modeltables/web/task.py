@@ -22,7 +22,7 @@ class Field(NamedTuple):
 
     id: str
     label: Message
-    options: Mapping[str, Message] = {}  # the words that its list shows for each value
+    options: Mapping[str, Message | str] = {}  # the words that its list shows for each value
 
 
 @dataclass(frozen=True)

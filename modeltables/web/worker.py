@@ -71,3 +71,6 @@ class Worker:
             value, said = work(), self._caught[before:]
         self._memory = dict([*self._memory.items(), (key, (value, said))][-_REMEMBERED:])
         return value
+
+    def remember_also_as(self, key: Hashable, other: Hashable) -> None:
+        self._memory[other, language()] = self._memory[key, language()]

@@ -73,7 +73,8 @@ def test_typed_entries_keep_the_pattern_of_a_reference(client, reference):
     query = f"sex=male&entry1=e0&value1=62&reference={reference}"
     assert "Keep only rows with" in client.errors(query)["reference.reading"]
     expected = mt.lookup({"e0": 62}, sex="male", model="cd-south")
-    close(client.agrees(f"{query}&reference.where=year=2010")["qx"], expected.qx, rel=1e-5)
+    for corrections in ("where=year=2010", "cells=A1:M&reference.where=year=2010"):
+        close(client.agrees(f"{query}&reference.{corrections}")["qx"], expected.qx, rel=1e-5)
 
 
 def test_the_column_that_is_chosen_for_a_reference_is_not_passed_over(client, reference):
@@ -116,7 +117,7 @@ def test_the_sexes_are_paired_and_joined(client):
     ("text", "suggested"),
     [
         (ENTRIES, {"by": "columns", "country_column": "iso", "year_column": "year"}),
-        (PAIRS, {"by": "model"}),
+        (PAIRS, {"by": "model", "model": "world"}),
     ],
 )
 def test_a_column_of_countries_is_taken_until_the_user_chooses(client, text, suggested):
@@ -124,6 +125,14 @@ def test_a_column_of_countries_is_taken_until_the_user_chooses(client, text, sug
     for _ in range(2):  # the second is remembered
         assert client.answer(f"{query}&by=file")["suggested"] == suggested
     assert "--country-column" not in client.code(f"{query}&by=model", "command")
+
+
+def test_the_work_is_not_done_again_when_the_form_takes_what_was_suggested(client, monkeypatch):
+    query = f"task=lookup&file={client.upload('e.csv', PAIRS)}"
+    first = client.answer(f"{query}&by=file")
+    monkeypatch.delattr(mt, "read_entries")
+    again = client.answer(f"by=model&model=world&{query}")
+    assert again["parts"]["listing"] == first["parts"]["listing"]
 
 
 def test_a_workbook_says_how_the_page_made_it(client):

@@ -45,7 +45,10 @@ function forgetCorrections(fields, name) {
 function forgetFile(fields, name) {
   const ofLabels = [...document.querySelectorAll("[data-labels] select")].map((list) => list.name);
   if (name === "file") {
-    if (fields.get("by") === "columns") fields.delete("by");
+    // The page's own choice of the age pattern is made again for the new file.
+    if (fields.get("by") === "columns" || fields.get("model") === "world") {
+      for (const field of ["by", "model"]) fields.delete(field);
+    }
     for (const field of ofLabels) fields.delete(field);
   }
   for (const field of [name, "shown"]) fields.delete(field);
