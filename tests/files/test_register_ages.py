@@ -164,3 +164,25 @@ def test_the_days_of_infants_may_stand_across_the_top():
     frame = quietly(mt.tidy, deaths, column="deaths", sex="both")
     assert list(frame.columns) == ["Municipio", "sex", "age", "deaths"]
     assert frame.query("age == '0'")["deaths"].tolist() == [10, 6]
+
+
+def test_deaths_dated_at_mid_year_are_those_of_the_calendar_year():
+    people = pd.DataFrame({"age": ["0-64", "65+"], "2000": 500, "2003": 500})
+    cells = [(2000.5 + n, age, 10**n) for n in range(4) for age in people["age"]]
+    deaths = pd.DataFrame(cells, columns=["year", "age", "deaths"])
+    counts = quietly(mt.read_censuses, people, deaths=deaths, sex="male")
+    close(counts["deaths"].ravel(), [111, 111], rel=1e-9)
+
+
+def test_a_second_column_of_ages_parts_no_table():
+    text = "Edad,Edad_interv,Edad_grupo,Pop|0,1,0,50|1,1,1,40|2,1,2,30|2,-1,2+,55|3,-1,3+,25"
+    frame = quietly(mt.tidy, write(text.replace("|", "\n")), sex="male", unknown="omit")
+    assert frame.set_index("age")["population"].to_dict() == {"0": 50, "1": 40, "2": 30, "3+": 25}
+
+
+def test_late_registrations_in_the_input_files_of_the_hmd_are_added_to_their_age():
+    header = "PopName,Year,YearReg,Sex,Age,AgeInterval,Deaths,NoteCode1,LDB"
+    cells = ["2010,m,0,1,400", "2011,m,0,1,30", "2010,m,1,4,60", "2010,m,5,+,9000"]
+    deaths = "|".join([header, *(f"ARG,2010,{cell},.,1" for cell in cells)])
+    counts = quietly(read, deaths, PEOPLE, sum_over="YearReg", blanks="zero")
+    assert counts["deaths"].ravel().tolist() == [430, 60, 9000]

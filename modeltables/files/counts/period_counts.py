@@ -133,7 +133,10 @@ def _pairs(events: Counts, people: Counts, dates: Array, time: str | None) -> pd
     periods = np.full((len(events.keys), 2), np.nan)
     if time is not None:
         codes, labels = pd.factorize(events.keys[time])
-        periods = np.array([period_of(label) for label in labels], float)[codes] + [0, 1]
+        periods = np.array([period_of(label) for label in labels], float)[codes]
+        if (periods % 1 == 0.5).all():  # the middle of a calendar year stands for that year
+            periods -= 0.5
+        periods += [0, 1]
     of_events = pd.DataFrame({"number": rows.left, "start": periods[:, 0], "stop": periods[:, 1]})
     of_areas = pd.DataFrame({"number": rows.right, "first": dates[:, 0], "second": dates[:, 1]})
     if (is_repeated := of_events.duplicated()).any():

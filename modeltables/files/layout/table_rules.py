@@ -84,6 +84,7 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     _choose_duration(layout, sheet)
     name_series(layout)
     sexes.check_sexes_in_series(layout)
+    _drop_second_ages(layout, sample, options)
     _choose_labels(layout, sample)
     sexes.find_sex_label(layout, sample, options.sex)
     over_ages = [c.sex for c in layout.having("age") if c.sex in SEXES and not layout.having("sex")]
@@ -304,6 +305,14 @@ def _choose_duration(layout: Layout, sheet: Sheet) -> None:
         )
     for column, later in select:
         column.role, column.shift = column.role if column.stated else "ignore", later
+
+
+def _drop_second_ages(layout: Layout, sample: Chunk, options: Options) -> None:
+    """As a label, a second column of ages would tell 95 from 95+, and so part every table."""
+    for column in layout.having("unknown"):
+        is_named = words.hints_at_age(column.name) and column.name not in options.where
+        if is_named and _repeats_ages(column, layout, sample):
+            column.role = "ignore"
 
 
 def _choose_labels(layout: Layout, sample: Chunk) -> None:

@@ -169,6 +169,12 @@ PROFILES = (
         level=0.95,
     ),
     Profile(
+        "Human Mortality Database, input files",
+        "popname;ageinterval;ldb",
+        {"AgeInterval": "width", r"Access|RefCode|NoteCode\d": "ignore"},
+        "tables",
+    ),
+    Profile(
         WHO_DATABASE,
         "frmat;(deaths|pop)2;(deaths|pop)26",
         {r"(IM_)?Frmat|IM_Deaths\d|(Deaths|Pop)1|Lb": "ignore"},
