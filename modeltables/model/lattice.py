@@ -55,11 +55,24 @@ class Lattice:
 
     def blend(self, position: Array) -> Array:
         """The pattern at each position, as (rows, groups)."""
+        if position.shape[1] == 1:
+            return self._blend_one(position.ravel().tolist())
         if position.shape[1] >= _SPARSE_ROWS:
             return np.asarray(self.mixing(position) @ self.nodes)
         corners, weights = self.weights(position)
         around = self.nodes.take(corners, axis=0, mode="clip")
         return np.asarray(np.einsum("rc,rcg->rg", weights, around))
+
+    def _blend_one(self, position: list[float]) -> Array:
+        """On single numbers, Python's own arithmetic is much quicker than numpy's."""
+        corners, weights = [0], [1.0]
+        for along, size in zip(position, self.shape, strict=True):
+            cell = int(min(along, size - 2)) if along > 0 else 0
+            shares = 1 - (along - cell), along - cell
+            corners = [corner * size + cell + side for corner in corners for side in (0, 1)]
+            weights = [weight * share for weight in weights for share in shares]
+        blended: Array = np.array([weights]).dot(self.nodes.take(corners, axis=0))
+        return blended
 
     def mixing(self, position: Array) -> Any:
         """The weights as a sparse matrix, (rows, nodes)."""

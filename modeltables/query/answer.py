@@ -82,8 +82,8 @@ def look_up(
     check_choice("method", method, METHODS)
     check_convention(convention, models[0].ages)
     other = partners(request.identity) if paired else None
-    for missing, status in ((chosen, solve.NO_REFERENCE), (other, solve.NO_PARTNER)):
-        job = job if missing is None else job.without(missing < 0, status)
+    for missing, reason in ((chosen, solve.NO_REFERENCE), (other, solve.NO_PARTNER)):
+        job = job if missing is None else job.without(missing < 0, reason)
     plans = _plans(models, job, method, convention)
     request = job.request = request.with_e0_of_levels(job.groups, plans)
     if reference is not None and chosen is not None:
@@ -97,7 +97,8 @@ def look_up(
     if any(plan.levels is not None for plan in plans.values()):
         _warn_of_unused_level(request)
     fell_back = any(plan.method != method for plan in plans.values())
-    batch, worst = request.keys.batch, int(details["status"].max(initial=0))
+    batch, status = request.keys.batch, details["status"]
+    worst = int(status.max()) if np.count_nonzero(status) else solve.OK
     guided = "" if guide is None else "country" if reference is None else "reference"
     errors = LookupErrors({g: Errors.of(plan) for g, plan in plans.items()}, job.groups, guided)
     words = {"status": solve.STATUS[: worst + 1], "adjustment": infant.OUTCOMES}
@@ -119,7 +120,7 @@ def look_up(
         uncertain = tuple(request.entries[at] for at in request.errors)
         errors = replace(errors, effects=solve.effects_of_errors(job, tables), uncertain=uncertain)
         tables = replace(tables, uncertainty=errors)
-    return Answer(job, models, fell_back, details["status"], worst, tables)
+    return Answer(job, models, fell_back, status, worst, tables)
 
 
 def _warn_if_published(model: Contents) -> None:

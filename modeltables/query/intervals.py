@@ -43,18 +43,19 @@ class Errors(NamedTuple):
 
     @staticmethod
     def of(plan: Plan) -> "Errors":
-        meeter = plan.meeter if plan.family.meets else None
-        asked = _Asked(plan.sex, plan.entries, plan.method, plan.convention)
-        return Errors(
-            plan.residuals,
-            plan.with_reference,
-            plan.roughness,
-            meeter,
-            plan.name,
-            plan.floor,
-            asked,
-            plan.bias,
-        )
+        if plan.errors is None:
+            plan.errors = Errors(
+                plan.residuals,
+                plan.with_reference,
+                plan.roughness,
+                plan.meeter if plan.family.meets else None,
+                plan.name,
+                plan.floor,
+                _Asked(plan.sex, plan.entries, plan.method, plan.convention),
+                plan.bias,
+            )
+        errors: Errors = plan.errors
+        return errors
 
     def residuals(self, guide: str) -> Residuals:
         """The errors to expect on real tables. `guide` is "reference", "country" or ""."""

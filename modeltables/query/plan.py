@@ -126,6 +126,7 @@ class Plan:
         self.bias = Bias.of(model.member(sex), self.base_meeter) if method == "surface" else None
         self.roughness, self.floor = member.roughness, member.floor
         self.countries: dict[Any, Any] = {}  # their departures from this plan, once asked for
+        self.errors: Any = None  # what a result keeps of this plan, once asked for
         one_expectancy = len(base) == 1 and not base[0].is_quotient
         self._dense = Dense(self.family, self.base_meeter) if one_expectancy else None
 
@@ -133,6 +134,7 @@ class Plan:
         """The same, with the meeters of `Meeter.by_newton`."""
         plan = copy.copy(self)
         plan.meeter, plan.base_meeter = self.meeter.by_newton(), self.base_meeter.by_newton()
+        plan.errors = None
         return plan
 
     def locate(self, targets: Array) -> tuple[Array, Array | bool]:

@@ -174,7 +174,7 @@ def _solve_run(
     request = job.request
     targets = to_targets(plan.entries, request.block(rows))
     status = np.zeros(targets.shape[1], np.int8)
-    if np.count_nonzero(usable := (targets > 0) & (targets < np.inf)) < targets.size:
+    if np.count_nonzero(usable := np.isfinite(np.log(targets))) < targets.size:
         status[~usable.all(axis=0)] = BAD_ENTRY
         targets[:, status > 0] = np.nan
     position, beyond = plan.locate(targets)
@@ -193,7 +193,8 @@ def _solve_run(
             hazard = plan.meet(hazard * nudges[at], located[1])
         if (beyond := plan.beyond_by_pattern(hazard)) is not False:
             own |= beyond
-        np.maximum(own, NO_PATTERN, out=own, where=np.isnan(hazard[:, 0]))
+        if np.count_nonzero(unanswered := np.isnan(hazard[:, 0])):
+            own[unanswered] = np.maximum(own[unanswered], NO_PATTERN)
         if request.observed:
             q0, q1 = (values[at] for values in request.observed)
             details["adjustment"][part] = _adjust_infants(plan, hazard, located[1], q0, q1, own)

@@ -6,6 +6,7 @@ years for an expectancy. Targets have shape (entries, rows).
 
 import copy
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,14 @@ def coordinates(entries: tuple[Entry, ...], targets: Array) -> Array:
 def _on_quotients(
     entries: tuple[Entry, ...], rows: Array, change: Callable[[Array], Array]
 ) -> Array:
-    if all(entry.is_quotient for entry in entries):
+    if _are_quotients(entries):
         return change(rows)
     return np.array([change(r) if e.is_quotient else r for e, r in zip(entries, rows, strict=True)])
+
+
+@lru_cache(maxsize=256)
+def _are_quotients(entries: tuple[Entry, ...]) -> bool:
+    return all(entry.is_quotient for entry in entries)
 
 
 def membership(entries: tuple[Entry, ...], ages: Array) -> Array:
@@ -114,7 +120,8 @@ class Meeter:
         """Move (rows, groups) hazards, overwriting them. Rows that cannot get there are NaN."""
         if self._apart:
             shares = targets if len(self._apart) == len(targets) else targets[self._apart]
-            factors = np.ones((len(self._under), len(hazard)))
+            factors = np.empty((len(self._under), len(hazard)))
+            factors[-1] = 1
             np.divide(shares, self._under[:-1].dot(hazard.T), out=factors[:-1])
             hazard *= factors.T.dot(self._under)
         if len(self._apart) == len(self.entries):
