@@ -76,9 +76,13 @@ def carry_terms(residual: Array, shift: Array) -> Array:
 
     With no shift there is no change: a reference's own entries give the reference back.
     """
-    distance = np.sqrt((shift * shift).mean(axis=1, keepdims=True))
+    rows, groups = shift.shape
+    distance = np.sqrt(np.einsum("rg,rg->r", shift, shift) / groups)[:, None]
     far = distance / (distance + _HALF_DISTANCE)
-    return np.hstack([residual * far, shift * (1 - far)])
+    terms = np.empty((rows, 2 * groups), order="F")
+    np.multiply(residual, far, out=terms[:, :groups])
+    np.multiply(shift, 1 - far, out=terms[:, groups:])
+    return terms
 
 
 def default_carry(groups: int) -> Array:

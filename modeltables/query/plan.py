@@ -162,8 +162,11 @@ class Plan:
 
     def carried(self, position: Array, targets: Array, fitted: Array, residual: Array) -> Array:
         """The patterns with a reference's residual, given the model's log hazards for it."""
-        logs = np.log(self.picked(position, targets))
-        logs += residual + carry_terms(residual, logs - fitted) @ self._carry
+        # In this order each age is contiguous, which the steps here and the meeter need.
+        logs = np.asfortranarray(self.picked(position, targets))
+        np.log(logs, out=logs)
+        logs += (self._carry.T @ carry_terms(residual, logs - fitted).T).T
+        logs += residual
         return np.asarray(np.exp(logs, out=logs))
 
     def meet(self, hazard: Array, targets: Array) -> Array:

@@ -58,15 +58,18 @@ class Reference:
                     entries=join_names(plan.family.entries),
                     name=name,
                 )
-        # The model's log hazards for each reference, and its residual.
-        self.fits = np.hstack(fits) if fits else np.empty((2, 0, 0))
+        # The model's log hazards for each reference, and its residual: (2, groups, references).
+        self.fits = np.hstack(fits).swapaxes(1, 2).copy() if fits else np.empty((2, 0, 0))
 
     def hazards(self, plan: Plan, position: Array, targets: Array, rows: Any) -> Array:
-        fitted, residual = self.fits.take(self.slots[rows], axis=1)
+        slots = self.slots[rows]
+        if (slots == slots[:1]).all():  # one reference serves them all
+            slots = slots[:1]
+        fitted, residual = self.fits.take(slots, axis=2).swapaxes(1, 2)
         return plan.meet(plan.carried(position, targets, fitted, residual), targets)
 
     def terms_of_pairs(self, pairs: Array, terms: Array) -> Array:
-        return pairing.terms(np.exp(self.fits.sum(axis=0))[self.slots[pairs]], self._ages)
+        return pairing.terms(np.exp(self.fits.sum(axis=0).T)[self.slots[pairs]], self._ages)
 
 
 def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:

@@ -36,7 +36,8 @@ STATUS = tuple(map(in_english, REASONS))
 OK, EXTRAPOLATED, NO_PATTERN, BAD_ENTRY, BAD_SEX, BAD_INFANT, BAD_CLOSURE = range(7)
 NO_COUNTRY, NO_REFERENCE, NO_PARTNER = range(7, 10)
 # Locating works on single columns, so it takes more rows at a time than the patterns do.
-_LOCATED_ROWS = 16_384
+# A power of two would make the ages of a block compete for the same lines of the cache.
+_LOCATED_ROWS = 16_800
 
 Rows = slice | Array
 

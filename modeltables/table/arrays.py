@@ -79,16 +79,21 @@ def as_whole(value: Any, name: str) -> int:
 def to_hazard(qx: Array) -> Array:
     """H = -ln(1 - q), which is infinite where everyone dies."""
     with np.errstate(divide="ignore"):
-        hazard: Array = np.log1p(-qx)
-    hazard *= -1
-    return hazard
+        return _mirrored(np.log1p, qx)
 
 
 def to_quotient(hazard: Array) -> Array:
     """q = 1 - exp(-H)."""
-    qx: Array = np.expm1(-hazard)
-    qx *= -1
-    return qx
+    return _mirrored(np.expm1, hazard)
+
+
+def _mirrored(function: np.ufunc, values: Array) -> Array:
+    """-function(-values), in one new array."""
+    mirrored: Array = -values
+    is_float_array = isinstance(mirrored, np.ndarray) and mirrored.dtype.kind == "f"
+    mirrored = function(mirrored, out=mirrored) if is_float_array else function(mirrored)
+    mirrored *= -1
+    return mirrored
 
 
 def quantile(level: float) -> float:

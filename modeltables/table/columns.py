@@ -16,13 +16,13 @@ def full_ax(
 
 def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
     """ex for a block, worked back from the open group so that it is finite where lx is 0."""
-    onward = 1 - qx
     ex = np.empty((len(ages), qx.shape[1]))
-    np.multiply(ax, qx, out=ex[:-1])
-    ex[-1] = open_ex
-    for group, n in reversed(list(enumerate(np.diff(ages).tolist()))):
-        onward[group] *= ex[group + 1] + n
-        ex[group] += onward[group]
+    ex[-1] = later = open_ex
+    # A group at a time, which stays in the fastest cache.
+    for group, n in reversed(list(enumerate((ages[1:] - ages[:-1]).astype(float).tolist()))):
+        if_alive = (later + n) * (1 - qx[group])
+        later = np.multiply(ax[group], qx[group], out=ex[group])
+        later += if_alive
     return ex
 
 
