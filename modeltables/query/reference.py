@@ -69,7 +69,9 @@ class Reference:
         return plan.meet(plan.carried(position, targets, fitted, residual), targets)
 
     def terms_of_pairs(self, pairs: Array, terms: Array) -> Array:
-        return pairing.terms(np.exp(self.fits.sum(axis=0).T)[self.slots[pairs]], self._ages)
+        slots, of_pair = np.unique(self.slots[pairs], return_inverse=True)
+        hazard = np.exp(self.fits[..., slots].sum(axis=0).T)
+        return pairing.terms(hazard[of_pair.reshape(pairs.shape)], self._ages)
 
 
 def departure(tables: Tables, plan: Plan) -> tuple[Array, Array]:

@@ -127,14 +127,15 @@ def effects_of_errors(job: Job, tables: Tables) -> Array:
 def _pair(job: Job, partners: Array) -> tuple[Job, Array]:
     """Look the sexes up apart, and find the factors that bring each pair together."""
     apart = replace(job, request=job.request.unobserved(), partners=None)
-    hazard = to_hazard(solve(apart)[0][:, :-1])
-    answered = ~np.isnan(hazard[:, 0])
+    qx = solve(apart)[0][:, :-1]
+    answered = ~np.isnan(qx[:, 0])
     males = np.flatnonzero((job.request.sex == 0) & answered & answered[partners])
-    changes = np.zeros_like(hazard)
-    if len(males):
-        pairs = np.array([males, partners[males]])
-        changes[pairs] = _changes_of_pairs(job, pairs, hazard[pairs])
-    return job.without(answered & ~answered[partners], NO_PARTNER), np.exp(changes)
+    nudges = np.ones(qx.shape)
+    for start in range(0, len(males), _LOCATED_ROWS):
+        some = males[start : start + _LOCATED_ROWS]
+        pairs = np.array([some, partners[some]])
+        nudges[pairs] = np.exp(_changes_of_pairs(job, pairs, to_hazard(qx[pairs])))
+    return job.without(answered & ~answered[partners], NO_PARTNER), nudges
 
 
 def _changes_of_pairs(job: Job, pairs: Array, hazard: Array) -> Array:
