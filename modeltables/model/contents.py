@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -21,15 +21,14 @@ METHODS = ("grid", "surface", "linear-regression", "log-regression", "logit-para
 EntrySet: TypeAlias = tuple[Entry, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class UsualFamily:
+class UsualFamily(NamedTuple):
     """A published family as real tables follow it, about which its errors were measured."""
 
     surface: Surface  # for e0
     e0: Array  # the two ends of the range over which they are spread
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Member:
     """The part of a model for one sex."""
 
@@ -51,8 +50,10 @@ class Member:
     formula: EntrySet | None = None  # the pair whose surface holds every pattern of the model
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Contents:
+    """A whole model, with a member for each sex."""
+
     name: str
     ages: Array
     default_method: str

@@ -1,7 +1,6 @@
 """The grid: a standard's patterns on a lattice of (alpha, beta), and how entries find them."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +16,9 @@ _PATH_STEPS = 8  # in each cell: so close a start saves a step in meeting an exp
 _SLACK = 0.02
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
+class Grid(NamedTuple):
+    """The patterns at each alpha and beta."""
+
     alpha: Array
     beta: Array
     hazards: Array  # (alpha, beta, groups)

@@ -8,7 +8,6 @@ import os
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import h5py
 import numpy as np
 
 from modeltables._atomic import whole_file
@@ -22,10 +21,11 @@ MAX_BYTES = 512 * 2**20
 _MAX_FILE_BYTES = 2 * MAX_BYTES  # a larger file is never read into memory
 _MAX_OBJECTS = 10_000
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_FILTERS = (h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE)
 
 
 def write(path: str | os.PathLike[str], manifest: dict[str, Any], arrays: dict[str, Array]) -> None:
+    import h5py  # here and below: the commands that use no model start sooner without it
+
     listed = {name: _checksum(array) for name, array in arrays.items()}
     text = json.dumps({**manifest, "sha256": listed}, allow_nan=False).encode()
     # Built in memory: the HDF5 library does not recover from a full disk.
@@ -50,6 +50,8 @@ def write(path: str | os.PathLike[str], manifest: dict[str, Any], arrays: dict[s
 
 def _make_groups(file: Any, name: str) -> None:
     """Left to itself, HDF5 stamps each group with the time, and no two files are the same."""
+    import h5py
+
     timeless = h5py.h5p.create(h5py.h5p.GROUP_CREATE)
     timeless.set_obj_track_times(False)
     for group in reversed(PurePosixPath(name).parents[:-1]):
@@ -58,6 +60,8 @@ def _make_groups(file: Any, name: str) -> None:
 
 
 def read(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
+    import h5py
+
     image = _image(path)
     try:
         # From memory, HDF5 takes no lock and does not clash with a file that is open. Given a
@@ -118,6 +122,8 @@ def _foreign(path: Path) -> ModelTablesError:
 
 
 def _read_open(file: Any, path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
+    import h5py
+
     if "format" not in file.attrs or _text(file.attrs["format"]) != FORMAT:
         raise _foreign(path)
     version = int(file.attrs["format_version"])
@@ -155,6 +161,9 @@ def _read_open(file: Any, path: Path) -> tuple[dict[str, Any], dict[str, Array]]
 
 def _datasets(file: Any, path: Path) -> dict[str, Any]:
     """Open every dataset, refusing one that leads to another file or would take too much memory."""
+    import h5py
+
+    filters = (h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE)
     links: dict[bytes, int] = {}
 
     def note(name: bytes, info: Any) -> bool | None:
@@ -174,7 +183,7 @@ def _datasets(file: Any, path: Path) -> dict[str, Any]:
         storage = item.get_create_plist()
         if storage.get_external_count() or storage.get_layout() == h5py.h5d.VIRTUAL:
             raise damaged(path, Message("{name} keeps its data in another file.", name=name))
-        if any(storage.get_filter(i)[0] not in _FILTERS for i in range(storage.get_nfilters())):
+        if any(storage.get_filter(i)[0] not in filters for i in range(storage.get_nfilters())):
             fault = Message("{name} needs a filter other than gzip and shuffle.", name=name)
             raise damaged(path, fault)
         chunk = storage.get_chunk() if storage.get_layout() == h5py.h5d.CHUNKED else ()

@@ -1,6 +1,6 @@
 """Regressions on entries (Ledermann 1969; Partida Bush 1980). They do not meet their entries."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from modeltables.table.meet import membership
 LOGIT_ENTRIES = (parse_entry("30q5"), parse_entry("40q35"))
 
 
-@dataclass(frozen=True, eq=False)
-class Regression:
+class Regression(NamedTuple):
+    """Linear equations from the entries to a pattern."""
+
     coefficients: Array  # (1 + entries, responses), the intercept first
     r2: Array
     sd: Array

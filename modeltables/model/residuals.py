@@ -12,8 +12,10 @@ LEVELS = np.array([0.5, 0.8, 0.9, 0.95, 0.99])
 _MARGIN = 1.04  # limits also depend a little on the table, which differs from model to model
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Residuals:
+    """The errors of one method on patterns that it did not see."""
+
     covariance: Array  # of the log hazards and, last, the log of the open group's ex
     widths: Array  # for qx and ex: the standard deviations that cover each of LEVELS
     error: float  # root mean square error of ln nqx

@@ -176,7 +176,9 @@ def _shaped(values: Any, *shape: int) -> Array:
     """A finite array of this shape, where -1 is any size from 2 up."""
     array = values if isinstance(values, np.ndarray) else frozen(np.array(values, float))
     sizes = zip(array.shape, shape, strict=True)
-    if not all(size == wanted or (wanted < 0 and size > 1) for size, wanted in sizes):
+    if array.shape != shape and not all(
+        size == wanted or (wanted < 0 and size > 1) for size, wanted in sizes
+    ):
         raise ModelTablesError(
             "an array has shape {shape}, not {wanted}", shape=array.shape, wanted=shape
         )

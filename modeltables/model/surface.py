@@ -18,8 +18,10 @@ _RISING_FROM = 60
 _LEAST_RISE = 0.01  # in the log rate, for each year of age
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Surface:
+    """Patterns on a lattice over the entries."""
+
     matrix: Array  # position on the lattice = matrix @ coordinates + offset
     offset: Array
     log_hazards: Array  # (*lattice, groups)

@@ -91,8 +91,10 @@ class _Part(NamedTuple):
     known: Array | None  # the effect of each further source of error: (rows, sources, ages)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LookupErrors(ModelErrors):
+    """The errors of the tables of a lookup."""
+
     by_group: dict[int, Errors]
     groups: Array  # one for all, or one a row
     guide: str

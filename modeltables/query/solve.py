@@ -51,8 +51,10 @@ class Guide(Protocol):
         """The `pairing.terms` of its own two sexes for pairs of rows that have these, or NaN."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Job:
+    """The rows of one lookup, and all that solving them needs."""
+
     request: Request
     ages: Array
     groups: Array  # the key in `plans` of each row, or one for all

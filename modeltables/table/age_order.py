@@ -11,7 +11,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables.table.arrays import Array
 from modeltables.table.identity import name_key
 
-_NAME_OF_AGES = re.compile(r"(?:.* )?(ages?|agegrp|agegroup|edad(es)?|idades?|alter|eta)(?: .*)?")
+_NAME_OF_AGES = r"(?:.* )?(ages?|agegrp|agegroup|edad(es)?|idades?|alter|eta)(?: .*)?"
 
 
 class AgeLabels(NamedTuple):
@@ -49,7 +49,7 @@ def _numbers_in(index: Any) -> AgeLabels | None:
 
 def names_ages(name: object) -> bool:
     """Whether the name of an index or a dimension is a word for age."""
-    return _NAME_OF_AGES.fullmatch(name_key(name)) is not None
+    return re.fullmatch(_NAME_OF_AGES, name_key(name)) is not None
 
 
 def positions_by_age(name: str, index: Any, ages: Any, is_series: bool) -> Array | None:

@@ -15,7 +15,6 @@ from modeltables.table.identity import kind_of, name_key, numbered, time_labels
 from modeltables.table.keys import Keys
 from modeltables.table.labels import distinct, some_of
 from modeltables.table.periods import period_of
-from modeltables.table.regroup import Regrouped
 from modeltables.table.tables import Parts, Tables, Uncertainty
 
 BETWEEN_SEXES = 0.75
@@ -71,12 +70,16 @@ def drawn_together(parts: Parts, keys: Keys, paths: int, random: "np.random.Gene
 
 def _from_model(tables: Tables) -> Tables | None:
     """The tables as a model gave them, before any change of their ages."""
+    from modeltables.table.regroup import Regrouped  # a plain lookup does without it
+
     if isinstance(tables.uncertainty, Regrouped):
         return _from_model(tables.uncertainty.old)
     return tables if isinstance(tables.uncertainty, ModelErrors) else None
 
 
 def _with_normals(tables: Tables, normals: Array) -> Tables:
+    from modeltables.table.regroup import Regrouped
+
     errors = tables.uncertainty
     if isinstance(errors, Regrouped):
         errors = replace(errors, old=_with_normals(errors.old, normals))

@@ -6,7 +6,6 @@ from modeltables._errors import ModelTablesError
 from modeltables.table.ages import describe_ages
 from modeltables.table.arrays import Array
 from modeltables.table.entries import Entry
-from modeltables.table.regroup import merge, split
 from modeltables.table.tables import Tables
 
 
@@ -20,6 +19,8 @@ def refuse_flagged(tables: Tables) -> None:
 
 def hazards_on(tables: Tables, ages: Array) -> Array:
     """Hazards as (rows, groups of `ages`), with NaN past the end of each table."""
+    from modeltables.table.regroup import merge, split  # a plain lookup does without it
+
     out = np.full((tables.size, len(ages) - 1), np.nan)
     for rows, part in tables.parts():
         wanted = ages[ages <= part.ages[-1]]

@@ -8,7 +8,7 @@ import numpy as np
 from modeltables.table.arrays import Array
 from modeltables.table.identity import time_labels
 
-_PERIOD = re.compile(r"(\d{1,4}(?:\.\d+)?)(?:\s*[-/\N{EN DASH}]\s*(\d{4}|\d\d))?")
+_PERIOD = r"(\d{1,4}(?:\.\d+)?)(?:\s*[-/\N{EN DASH}]\s*(\d{4}|\d\d))?"
 
 
 def dates_of(labels: Mapping[str, Array]) -> list[Array]:
@@ -24,7 +24,7 @@ def dates_of(labels: Mapping[str, Array]) -> list[Array]:
 
 def period_of(label: object) -> tuple[float, float] | None:
     """The first and last year of a label such as 1995, 1995-2000 or 1995-00."""
-    found = _PERIOD.fullmatch(str(label).strip())
+    found = re.fullmatch(_PERIOD, str(label).strip())
     if found is None:
         return None
     first, last = float(found[1]), float(found[2] or found[1])
