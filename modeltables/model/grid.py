@@ -180,12 +180,14 @@ class _Index:
         sheared = shear @ points
         scale = _BINS / np.ptp(sheared, axis=1, keepdims=True)
         self._matrix, self._offset = scale * shear, -scale * sheared.min(axis=1, keepdims=True)
+        first = np.full(_BINS**2, len(cells))
+        np.minimum.at(first, self._bin(points), np.arange(len(cells)))  # sorting takes longer
+        full = np.flatnonzero(first < len(cells))
         # An empty bin takes after the nearest full one of its row, or else of a row beside it.
-        full, first = np.unique(self._bin(points), return_index=True)
-        row, column = np.divmod(np.arange(_BINS**2), _BINS)
-        key = 3 * _BINS * row + column
+        steps = np.arange(_BINS, dtype=float)
+        key = np.add.outer(3 * _BINS * steps, steps).ravel()
         nearest = np.rint(np.interp(key, key[full], np.arange(len(full)))).astype(np.intp)
-        self._cells = cells[first[nearest]]
+        self._cells = cells[first[full]].take(nearest)
 
     def scaled(self, points: Array) -> Array:
         scaled: Array = self._matrix.dot(points)
