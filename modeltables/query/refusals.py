@@ -62,7 +62,7 @@ def explain(answer: Answer, row: int) -> ModelTablesError:
                 Message("Add one, or check how the labels are spelled."),
                 Message(
                     "If the references are for several years, choose one with {where}.",
-                    where=Setting("where", python="`select`"),
+                    where=Setting("reference_where", python="`select`"),
                 ),
             ],
             argument="reference",
