@@ -1,7 +1,7 @@
 """Measure speed and memory against yardsticks in the same run, and print the table in docs/.
 
     python scripts/benchmark.py [lookups] [guided] [process] [build] [files] [fits] [indirect]
-                                [censuses] [projection] [single_years]
+                                [censuses] [projection] [single_years] [memory] [--against CHECKOUT]
 
 The floor is numpy.expm1 on an array of the output's size. The solver is scipy.optimize.fsolve on
 the logit system, once for each table. Each time is the best of several.
@@ -11,10 +11,11 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
 import click
@@ -24,6 +25,7 @@ import pyarrow.csv
 from accuracy_fit import population, topals
 from build_grids import GRIDS, build_mexico
 from scipy.optimize import fsolve
+from timing import Clock, Seconds, peak_over_output
 
 import modeltables as mt
 from modeltables.model.countries import countries
@@ -36,27 +38,23 @@ PEAK = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
-
-
-def best(*works: Callable[[], object], repeats: int = 5) -> list[float]:
-    """The least time of each piece of work, taking turns so that a busy spell hits all alike."""
-    times = np.empty((repeats, len(works)))
-    for turn, at in np.ndindex(times.shape):
-        start = time.perf_counter()
-        works[at]()
-        times[turn, at] = time.perf_counter() - start
-    return list(times.min(axis=0))
+CLOCK = Clock()
+best = CLOCK.best
 
 
 def run(*words: object) -> str:
     return subprocess.run(list(map(str, words)), check=True, capture_output=True, text=True).stdout
 
 
-def show(work: str, seconds: float | None, ratio: str) -> None:
-    took = (
-        "" if seconds is None else f"{seconds * 1e3:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
-    )
-    click.echo(f"| {work} | {took} | {ratio} |")
+def show(work: str, seconds: Seconds | None, ratio: str, repeated: int = 1) -> None:
+    """One row of the table. The time is that of work which was `repeated` so many times."""
+    took = share = ""
+    if seconds is not None:
+        each = seconds / repeated
+        took = f"{each * 1e3:.3g} ms" if each < 1 else f"{each:.3g} s"
+        share = "" if np.isnan(seconds.share) else f"{seconds.share:.2f}"
+    if not CLOCK.follows:
+        click.echo(f"| {work} | {took} | {share} | {ratio} |")
 
 
 def solver(standard: np.ndarray, young: float, old: float) -> np.ndarray:
@@ -97,25 +95,19 @@ def lookups() -> None:
             lambda: np.expm1(blank),
             solve,
         )
-        quotients = column == "qx" and "e" not in names
-        faster = f"; {solving / len(some) * ROWS / ours:,.0f} x faster than the solver" * quotients
-        show(
-            f"1,000,000 lookups to {column}, {label}",
-            ours,
-            f"{ours / floor:.1f} x the floor{faster}",
-        )
-        if not quotients:
+        work, ratio = f"1,000,000 lookups to {column}, {label}", f"{ours / floor:.1f} x the floor"
+        if column != "qx" or "e" in names:
+            show(work, ours, ratio)
             return
+        faster = solving / len(some) * ROWS / ours
+        show(work, ours, f"{ratio}; {faster:,.0f} x faster than the solver")
         singles = [{n: float(entries[n][row]) for n in entries} for row in range(len(some))]
         one, solving = best(
             lambda: [model.lookup(e, sex="male").qx for e in singles], solve, repeats=9
         )
-        show(f"one lookup, {label}", one / len(some), f"{one / solving:.2f} x one solver call")
-        tracemalloc.start()
-        size = model.lookup(entries, sex="male").qx.nbytes
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        show(f"peak memory of 1,000,000 lookups, {label}", None, f"{peak / size:.2f} x the output")
+        show(f"one lookup, {label}", one, f"{one / solving:.2f} x one solver call", len(some))
+        peak = peak_over_output(lambda: [model.lookup(entries, sex="male").qx])
+        show(f"peak memory of 1,000,000 lookups, {label}", None, f"{peak:.2f} x the output")
 
     for column in ("qx", "ex"):
         measure("mexico", "30q5/40q35", column)
@@ -125,25 +117,44 @@ def lookups() -> None:
             measure(name, names, column)
 
 
-def single_years() -> None:
-    rows = ROWS // 10
-    e0, blank = RANDOM.uniform(45, 80, rows), RANDOM.random((rows, 101))
-    sexes = ["male", "female"]
+def paths(rows: int) -> dict[str, Callable[[], mt.LifeTable]]:
+    """Two ways to look up so many tables by e0, by name."""
+    e0, sexes = RANDOM.uniform(45, 80, rows), ["male", "female"]
     codes = np.array(countries().codes)[:100, None]
     bases = mt.lookup({"e0": [60, 64]}, sex=sexes, country=codes)
     path = np.linspace([60, 64], [75, 80], rows // (2 * len(codes)))[:, None]
-    for name, work in {
-        "100,000 lookups to mx in single years, by e0": lambda: (
-            mt.lookup({"e0": e0}, sex="male", model="world").single_years().mx
+    return {
+        "by e0": lambda: mt.lookup({"e0": e0}, sex="male", model="world"),
+        "along paired paths from each country's base table": lambda: mt.lookup(
+            {"e0": path}, sex=sexes, model="world", reference=bases, paired=True
         ),
-        "the same, along paired paths from each country's base table": lambda: (
-            mt.lookup({"e0": path}, sex=sexes, model="world", reference=bases, paired=True)
-            .single_years()
-            .mx
-        ),
-    }.items():
-        ours, floor = best(work, lambda: np.expm1(blank), repeats=3)
-        show(name, ours, f"{ours / floor:.0f} x the floor")
+    }
+
+
+def single_years() -> None:
+    blank = RANDOM.random((ROWS // 10, 101))
+    for name, look_up in paths(len(blank)).items():
+        ours, floor = best(lambda f=look_up: f().single_years().mx, lambda: np.expm1(blank))
+        show(
+            f"100,000 lookups to mx in single years, {name}",
+            ours,
+            f"{ours / floor:.0f} x the floor",
+        )
+
+
+def memory() -> None:
+    if CLOCK.follows:  # nothing is timed here
+        return
+    for name, look_up in paths(ROWS).items():
+        look_up()  # so that the model and the modules are loaded
+        for columns in (["mx"], ["qx", "ex"]):
+
+            def work(look_up=look_up, columns=columns) -> list[np.ndarray]:
+                tables = look_up().single_years()
+                return [getattr(tables, column) for column in columns]
+
+            label = f"1,000,000 lookups to {' and '.join(columns)} in single years, {name}"
+            show(f"peak memory of {label}", None, f"{peak_over_output(work):.2f} x the output")
 
 
 def guided() -> None:
@@ -154,6 +165,9 @@ def guided() -> None:
     for name, work in {
         "1,000,000 lookups to qx, by e0 with a reference": lambda: (
             mt.lookup(level, sex="male", model="world", reference=base).qx
+        ),
+        "1,000,000 lookups to mx, by e0 with a reference": lambda: (
+            mt.lookup(level, sex="male", model="world", reference=base).mx
         ),
         "the interval of ex for 1,000,000 tables": lambda: table.interval("ex"),
     }.items():
@@ -274,6 +288,11 @@ def build() -> None:
         show(f"building on {len(many):,} patterns", large, f"{large / small:.1f} x a tenth of them")
 
 
+def run_for_peak(words: list[object], peaks: list[float]) -> None:
+    """Run a command, and add its peak memory in MB to the list."""
+    peaks.append(int(run(sys.executable, "-c", PEAK, *words)) / 1000)
+
+
 def files() -> None:
     frame = pd.DataFrame(random_entries(ROWS))[["30q5", "40q35"]].assign(
         sex="male", area=np.arange(ROWS)
@@ -281,7 +300,7 @@ def files() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for kind in ("parquet", "csv"):
-            results = []
+            times, peaks = [], []
             for rows in (ROWS // 10, ROWS):
                 getattr(frame[:rows], f"to_{kind}")(folder / f"in.{kind}", index=False)
                 words = [
@@ -292,10 +311,9 @@ def files() -> None:
                     "-o",
                     folder / f"out.{kind}",
                 ]
-                start = time.perf_counter()
-                peak = int(run(sys.executable, "-c", PEAK, *words)) / 1000
-                results.append((time.perf_counter() - start, peak))
-            (short, small), (long, large) = results
+                (seconds,) = best(partial(run_for_peak, words, peaks), repeats=1)
+                times.append(seconds)
+            (short, long), (small, large) = times, peaks
             ratio = f"{long / short:.1f} x 100,000 rows; {large:.0f} MB against {small:.0f} MB"
             show(f"`lookup --input`, 1,000,000 rows of {kind}, all columns", long, ratio)
         for count in (5_000, 50_000):
@@ -340,6 +358,7 @@ PARTS = {
     for part in (
         lookups,
         single_years,
+        memory,
         guided,
         process,
         build,
@@ -354,12 +373,30 @@ PARTS = {
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
-def main(parts: tuple[str, ...]) -> None:
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    help="A checkout of another release. Each time is also shown as a share of that release's.",
+)
+@click.option("--follow", is_flag=True, hidden=True)
+def main(parts: tuple[str, ...], against: Path | None, follow: bool) -> None:
     warnings.simplefilter("ignore", mt.ModelTablesWarning)
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
-    click.echo("| Work | Time | Against the yardstick |\n| --- | --- | --- |")
+    if against and not (against / "modeltables" / "__init__.py").is_file():
+        raise click.BadParameter("this is not a checkout of modeltables.", param_hint="--against")
+    CLOCK.follows = follow
+    if not follow:
+        click.echo("| Work | Time | Share | Against the yardstick |\n| --- | --- | --- | --- |")
     for name in parts or PARTS:
-        PARTS[name]()
+        RANDOM.bit_generator.state = np.random.default_rng(0).bit_generator.state  # as the other's
+        follower = [str(Path(__file__).resolve()), "--follow", name]
+        with CLOCK.in_turn_with(against, follower) if against else nullcontext():
+            try:
+                PARTS[name]()
+            except (AttributeError, TypeError) as error:
+                if not follow:
+                    raise
+                click.echo(f"The other release cannot run the part {name}: {error}", err=True)
 
 
 if __name__ == "__main__":
