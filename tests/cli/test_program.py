@@ -125,3 +125,15 @@ def test_an_option_that_has_no_effect_gets_a_warning():
     words = "--where source=SPP --method lee-carter --parameters --to 2000"
     assert "--to is ignored" in run("project", national, words).stderr
     assert "--interval 0 is ignored" in run("lookup --sex male e0=60 --interval 0 --summary").stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "unused"),
+    [("--help", "h5py"), ("lookup --sex male 30q5=0.048 40q35=0.46", "modeltables.table.regroup")],
+)
+def test_it_starts_without_what_it_does_not_use(words, unused, monkeypatch):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    lines = start(words).communicate()[1].decode().splitlines()
+    imported = {line.rpartition(" ")[2] for line in lines}
+    assert "click" in imported
+    assert not imported & {unused, "pandas", "scipy", "matplotlib"}
