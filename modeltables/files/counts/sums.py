@@ -53,7 +53,7 @@ class SharedGroups(NamedTuple):
 
         def is_covered_until(age: int) -> Array:
             held, wanted = (g.stop.clip(max=age) - g.start.clip(max=age) for g in (counts, self))
-            return np.isclose(sums(held), wanted * members)
+            return np.asarray(np.isclose(sums(held), wanted * members))
 
         parts = np.bincount(self.of_cell, minlength=len(self.area))
         is_whole = is_covered_until(_LAST_AGE) & (parts > 0)
