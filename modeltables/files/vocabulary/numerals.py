@@ -12,7 +12,7 @@ from modeltables.table.arrays import Array
 _MISSING = {"", ".", "..", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 _MISSING |= {"na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", ":"}
 # What offices print in place of a count that they hold back.
-_HIDDEN_MARKS = re.compile(
+_HIDDEN_MARKS = (
     r"(<=?|\N{LESS-THAN OR EQUAL TO}|(less|fewer) than|menos de) ?\d+|\*+|\.\.[cs]"
     r"|suppressed|masked|withheld|confiden[tc]ial|not (applicable|available|published)|missing"
     r"|[\[(]?[cdsx][\])]?|n\.?p\.?|secret|suprimido"
@@ -77,7 +77,7 @@ def is_hidden(cell: object) -> bool:
     """Whether a cell holds a mark such as "Suppressed", "<10" or "*" in place of a count."""
     if not isinstance(cell, str):
         return False
-    return _HIDDEN_MARKS.fullmatch(" ".join(cell.lower().split())) is not None
+    return re.fullmatch(_HIDDEN_MARKS, " ".join(cell.lower().split())) is not None
 
 
 def marks_in(cells: Iterable[object]) -> set[str]:
