@@ -11,24 +11,35 @@ def client():
 
 
 @pytest.fixture(scope="session")
-def browser(tmp_path_factory):
-    """One browser and one server for all the tests, with the server's address."""
+def chromium():
     playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
     playwright.expect.set_options(timeout=60_000)
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
         pytest.skip("there is no browser. On Debian, run: apt-get install chromium")
-    with (
-        server(tmp_path_factory.mktemp("serve")) as (_, address),
-        playwright.sync_playwright() as started,
-    ):
-        yield started.chromium.launch(executable_path=path), address
+    with playwright.sync_playwright() as started:
+        yield started.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="session")
+def shared_address(tmp_path_factory):
+    with server(tmp_path_factory.mktemp("serve")) as (_, address):
+        yield address
 
 
 @pytest.fixture
-def page(browser):
+def address(request, tmp_path):
+    """That of the server which all the tests share, unless a test asks for a new one."""
+    if getattr(request, "param", "shared") == "shared":
+        yield request.getfixturevalue("shared_address")
+    else:
+        with server(tmp_path) as (_, address):
+            yield address
+
+
+@pytest.fixture
+def page(chromium, address):
     """The test also fails on an error in the console, and on a request to any other address."""
-    chromium, address = browser
     size, faults = {"width": 1366, "height": 900}, []
     page = chromium.new_page(base_url=address, viewport=size, locale="en-GB")
     page.set_default_timeout(60_000)

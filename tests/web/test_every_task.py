@@ -86,7 +86,11 @@ def test_the_start_offers_six_things_that_a_user_may_have(page):
     assert_usable(page)
 
 
-@pytest.mark.parametrize("name", ["typed", *TASKS])
+# A comparison takes in every model that other tests have built, so it needs a new server.
+CASES = [(name, "new" if name == "compare" else "shared") for name in ("typed", *TASKS)]
+
+
+@pytest.mark.parametrize(("name", "address"), CASES, indirect=["address"])
 def test_a_task_runs_from_its_example_to_a_download(page, name):
     if name == "typed":
         page.goto("/lookup")
@@ -115,7 +119,7 @@ def test_the_deaths_and_the_population_of_datasus_are_fitted(page):
     page.goto("/file?task=fit")
     choose(page, "file", copied("exports/tabnet_obitos_pa_pe.csv"))
     choose(page, "exposure", copied("exports/tabnet_pop2010pa.ods"))
-    page.get_by_text("Choose a sex, or some of the rows").click()
+    page.locator(".folds details").first.evaluate("fold => (fold.open = true)")
     page.get_by_label("Keep only rows with").fill("Unidade da Federação=15 Pará")
     page.get_by_label("Sex", exact=True).select_option("both")
     page.get_by_text("Deaths: 31,097 observed").wait_for()

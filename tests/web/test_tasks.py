@@ -96,7 +96,7 @@ def test_the_cells_stay_in_sight_when_a_role_is_refused(client, states):
 def test_the_role_of_a_column_outside_the_range_is_kept_until_the_user_drops_it(client, states):
     answer = client.get("answer", f"{states}&task=print&role-F=ignore&cells=A1:E").json
     assert "not a column" in answer["errors"]["reading"]
-    assert re.search(r'name="role-F"\s+value="ignore" checked', answer["parts"]["grid"])
+    assert re.search(r'name="role-F"[^>]+value="ignore" checked', answer["parts"]["grid"])
 
 
 def test_a_plot_whose_font_lacks_letters_comes_with_one_warning(client):
