@@ -83,7 +83,7 @@ def faults(tree):
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
             for side in (node.left, node.right):
                 text = "".join(part.value for part in ast.walk(side) if is_text(part))
-                if isinstance(side, ast.Constant | ast.JoinedStr) and text.strip():
+                if isinstance(side, ast.Constant | ast.JoinedStr) and text.strip(" \n0"):
                     yield node.lineno, "a text is multiplied by a condition"
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in SPEAKERS:
             yield from ((node.lineno, fault) for fault in faults_of_message(node))
