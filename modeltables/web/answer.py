@@ -33,7 +33,7 @@ def result_of(form: Form) -> tuple[Result, int]:
     models = () if form["task"] == "build" else tuple(form.store.models)
     key = form.task.name, form.key, models
     result, first_form = form.worker.remember(key, work)
-    if first_form.key != key[1]:  # the browser will next ask with what was suggested
+    if first_form.suggested:  # the browser will next ask with those values
         form.worker.remember_also_as(key, (form.task.name, first_form.key, models))
     form.learn_from(first_form)
     if result.built:

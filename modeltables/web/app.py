@@ -12,7 +12,8 @@ from flask import Flask, abort, g, redirect, render_template, request, send_file
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import HTTPException
 
-from modeltables import _catalogues
+from modeltables._catalogues import language as language_in_force
+from modeltables._catalogues import speaking, translated
 from modeltables._messages import Message
 from modeltables._version import __version__
 from modeltables.web import choices, corrections, guard, languages, lookup, store, tasks
@@ -132,7 +133,7 @@ def _speak_the_users_language(app: Flask, of_command: str | None) -> None:
     @app.before_request
     def start() -> None:
         g.speaking = ExitStack()
-        g.speaking.enter_context(_catalogues.speaking(languages.wanted(of_command)))
+        g.speaking.enter_context(speaking(languages.wanted(of_command)))
 
     @app.teardown_request
     def stop(error: BaseException | None) -> None:
@@ -148,12 +149,12 @@ def _set_up_templates(app: Flask, kept: store.Store) -> None:
     }
     templates: Any = app.jinja_env
     templates.policies["ext.i18n.trimmed"] = True
-    templates.install_gettext_callables(_catalogues.translated, None, newstyle=True)
+    templates.install_gettext_callables(translated, None, newstyle=True)
     templates.globals.update(
         choices=choices,
         corrections=corrections,
         first_rows=store.first_rows,
-        language=_catalogues.language,
+        language=language_in_force,
         languages=languages,
         limits=store,
         shell=SHELL,

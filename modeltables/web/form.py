@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from operator import itemgetter
-from typing import TYPE_CHECKING
 
 from werkzeug.datastructures import MultiDict
 
@@ -11,10 +10,8 @@ from modeltables._errors import ModelTablesError, check_choice
 from modeltables._messages import Message
 from modeltables.files import typed_settings
 from modeltables.web.store import Store, Upload
+from modeltables.web.task import Slot, Task
 from modeltables.web.worker import Worker
-
-if TYPE_CHECKING:
-    from modeltables.web.task import Slot, Task
 
 _OF_THE_VIEW = ("shown", "part")  # the table to show, and the part to download
 
@@ -25,7 +22,7 @@ class Refused(Exception):
 
 class Form:
     def __init__(
-        self, task: "Task", fields: "MultiDict[str, str]", store: Store, worker: Worker
+        self, task: Task, fields: "MultiDict[str, str]", store: Store, worker: Worker
     ) -> None:
         self.task, self.fields, self.store, self.worker = task, fields, store, worker
         self.errors: dict[str, Message] = {}
@@ -65,7 +62,7 @@ class Form:
         self.labels, self.suggested = earlier.labels, earlier.suggested
         self.slot_of_file = earlier.slot_of_file
 
-    def slot_named_in(self, message: Message) -> "Slot | None":
+    def slot_named_in(self, message: Message) -> Slot | None:
         """That of the first file which a message names."""
         for value in message.values.values():
             if isinstance(value, Message) and (slot := self.slot_named_in(value)):

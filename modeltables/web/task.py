@@ -2,17 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from modeltables._messages import Message
 from modeltables.files.inspection import Inspection
 from modeltables.web import choices, corrections
 from modeltables.web.result import Result
 from modeltables.web.store import Upload
-
-if TYPE_CHECKING:
-    from modeltables.web.form import Form
-    from modeltables.web.reading import Files
 
 MAIN = "file"
 
@@ -59,7 +55,7 @@ class Task:
     label: Message
     hint: Message
     slots: tuple[Slot, ...]  # only one that is named MAIN must hold a file
-    run: Callable[["Form", "Files"], Result]
+    run: Callable[..., Result]  # it takes the Form and the Files
     example: Example
     shared: tuple[str, ...] = corrections.SHARED_BY_COUNTS  # corrections for all its files
     # The fields for the library's settings, beyond those in `wording`. None says that it has none.
