@@ -79,19 +79,18 @@ def as_whole(value: Any, name: str) -> int:
 def to_hazard(qx: Array) -> Array:
     """H = -ln(1 - q), which is infinite where everyone dies."""
     with np.errstate(divide="ignore"):
-        return _mirrored(np.log1p, qx)
+        return _mirrored(np.log1p, qx, None)
 
 
-def to_quotient(hazard: Array) -> Array:
+def to_quotient(hazard: Array, out: Array | None = None) -> Array:
     """q = 1 - exp(-H)."""
-    return _mirrored(np.expm1, hazard)
+    return _mirrored(np.expm1, hazard, out)
 
 
-def _mirrored(function: np.ufunc, values: Array) -> Array:
-    """-function(-values), in one new array."""
-    mirrored: Array = -values
-    is_float_array = isinstance(mirrored, np.ndarray) and mirrored.dtype.kind == "f"
-    mirrored = function(mirrored, out=mirrored) if is_float_array else function(mirrored)
+def _mirrored(function: np.ufunc, values: Array, out: Array | None) -> Array:
+    """-function(-values), with no array but the result."""
+    mirrored: Array = np.multiply(values, -1.0, out=out)
+    mirrored = function(mirrored, out=mirrored if isinstance(mirrored, np.ndarray) else None)
     mirrored *= -1
     return mirrored
 

@@ -28,10 +28,10 @@ def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
 
 def rates(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
     """mx for a block."""
-    mx = np.empty((len(ages), qx.shape[1]))
-    years = np.subtract(1, qx, out=mx[:-1])
-    years *= (ages[1:] - ages[:-1]).astype(float)[:, None]
-    years += ax * qx
+    mx, n = np.empty((len(ages), qx.shape[1])), (ages[1:] - ages[:-1]).astype(float)[:, None]
+    years = np.subtract(ax, n, out=mx[:-1])
+    years *= qx
+    years += n
     np.divide(qx, years, out=mx[:-1])
     mx[-1] = 1 / open_ex
     return mx

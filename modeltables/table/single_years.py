@@ -31,8 +31,8 @@ def single_hazards(hazard: Array, ages: Array, sex: Array, family: Array) -> Arr
     return single
 
 
-def single_ax(qx: Array, group_ax: Array, ages: Array) -> Array:
-    """ax of the single years that have this qx. The years of a group share one value.
+def single_ax(qx: Array, group_ax: Array, open_ex: Array, ages: Array) -> Array:
+    """ax at every age, if the single years have this qx. The years of a group share one value.
 
     That value keeps the group's person-years. What ages 5-14 cannot keep with an ax near 1/2 is
     made up at ages 1-4, so that e0 and e1 are kept.
@@ -46,14 +46,14 @@ def single_ax(qx: Array, group_ax: Array, ages: Array) -> Array:
         _even_out(ax, died, ages)
     ax.clip(*_AX_LIMITS, out=ax)
     ax[n == 1] = group_ax[n == 1]
-    return np.repeat(ax, n, axis=0)
+    return np.repeat(np.vstack([ax, open_ex]), [*n.tolist(), 1], axis=0)
 
 
 def single_expectancies(hazard: Array, group_ax: Array, open_ex: Array, ages: Array) -> Array:
     """ex at every age up to the open one, from the hazards of the single years."""
     qx = to_quotient(hazard)
     years = np.arange(ages[0], ages[-1] + 1)
-    return columns.expectancies(qx, single_ax(qx, group_ax, ages), open_ex, years)
+    return columns.expectancies(qx, single_ax(qx, group_ax, open_ex, ages)[:-1], open_ex, years)
 
 
 def deaths(qx: Array) -> Array:

@@ -1,6 +1,6 @@
 """A batch in single years that holds only its groups, and the columns that are asked for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -42,7 +42,7 @@ class SplitTables(Tables):
     @property
     def qx(self) -> Array:  # type: ignore[override]
         if "qx" not in self._columns:
-            self._columns["qx"] = self._gathered((rows, qx.T) for rows, qx in self._qx_blocks())
+            self._columns["qx"] = self._gathered(self._qx_of)
         return self._columns["qx"]
 
     @property
@@ -58,7 +58,7 @@ class SplitTables(Tables):
         return replace(self) if self.size * len(self.ages) <= _SMALL else self
 
     def work_out(self, column: Callable[[Tables], Array]) -> Array:
-        return self._gathered((rows, column(part)) for rows, part in self._held_blocks())
+        return self._gathered(lambda rows: column(self._held(rows)))
 
     def take(self, rows: Any) -> Tables:
         if self._columns.keys() >= {"qx", "ax"}:
@@ -72,27 +72,25 @@ class SplitTables(Tables):
         tables._columns.update(self._columns)
         return tables
 
-    def _gathered(self, pieces: Iterator[tuple[slice, Array]]) -> Array:
+    def _gathered(self, column_of: Callable[[slice], Array]) -> Array:
         out = np.empty((self.size, len(self.ages)))
         with short_buffers():
-            for rows, values in pieces:
-                out[rows] = values
+            for rows in blocks(*out.shape):
+                out[rows] = column_of(rows)
         return frozen(out.reshape(*self.batch, len(self.ages)))
 
-    def _qx_blocks(self) -> Iterator[tuple[slice, Array]]:
-        """Some rows at a time, with their qx as (ages, rows)."""
+    def _qx_of(self, rows: slice) -> Array:
+        """As (rows, ages), but with each age contiguous."""
         if "qx" in self._columns:
-            for rows in blocks(self.size, len(self.ages)):
-                yield rows, self.flat(self.qx)[rows].T.copy()
-            return
-        open_qx = self.grouped.flat(self.grouped.qx)[:, -1]
-        for rows, hazard in self.grouped.single_hazards():
-            yield rows, np.vstack([to_quotient(hazard), open_qx[rows]])
+            return np.asfortranarray(self.flat(self.qx)[rows])
+        hazard = self.grouped.single_hazards(rows)
+        qx = np.empty((len(self.ages), hazard.shape[1]))
+        to_quotient(hazard, out=qx[:-1])
+        qx[-1] = self.grouped.flat(self.grouped.qx)[rows, -1]
+        return qx.T
 
-    def _held_blocks(self) -> Iterator[tuple[slice, Tables]]:
-        """Some rows at a time, as tables that hold qx and ax. With those, sex plays no part."""
-        for rows, qx in self._qx_blocks():
-            group_ax, open_ex = self.grouped.block_ax(rows)
-            ax = np.vstack([single_ax(qx[:-1], group_ax, self.grouped.ages), open_ex])
-            keys = Keys(open_ex.shape, np.array(0, np.int8))
-            yield rows, Tables(self.ages, qx.T, keys, given_ax=ax.T)
+    def _held(self, rows: slice) -> Tables:
+        """Some rows, as tables that hold qx and ax. With those, sex plays no part."""
+        qx = self._qx_of(rows)
+        ax = single_ax(qx.T[:-1], *self.grouped.block_ax(rows), self.grouped.ages)
+        return Tables(self.ages, qx, Keys((len(qx),), np.array(0, np.int8)), given_ax=ax.T)

@@ -1,7 +1,7 @@
 """The numbers of a batch of life tables. The inner parts of the package pass this type."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -148,13 +148,11 @@ class Tables:
             return to_quotient(to_hazard(self.qx[..., groups]).sum(axis=-1))
         return np.asarray(self.ex[..., groups.start])
 
-    def single_hazards(self) -> Iterator[tuple[slice, Array]]:
-        """Some rows at a time, with the hazards of their single years as (years, rows)."""
-        qx, family = self.flat(self.qx), self.details.get("family", np.array(np.nan))
-        for rows in blocks(self.size, int(self.ages[-1] - self.ages[0]) + 1):
-            hazard = to_hazard(qx[rows, :-1].T.copy())
-            sex = _of_rows(self.keys.sex, rows)
-            yield rows, single_hazards(hazard, self.ages, sex, _of_rows(family, rows))
+    def single_hazards(self, rows: slice) -> Array:
+        """The hazards of the single years of some rows, as (years, rows)."""
+        hazard = to_hazard(np.ascontiguousarray(self.flat(self.qx)[rows, :-1].T))
+        family = _of_rows(self.details.get("family", np.array(np.nan)), rows)
+        return single_hazards(hazard, self.ages, _of_rows(self.keys.sex, rows), family)
 
     def block_ax(self, rows: slice) -> tuple[Array, Array]:
         """ax of some rows: of the closed groups as (groups, rows), and of the open one."""
@@ -248,7 +246,8 @@ class Tables:
     def _entry_inside(self, entry: Entry) -> Array:
         """The entry that the tables have in single years."""
         values, first = np.empty(self.size), self.ages[0]
-        for rows, hazard in self.single_hazards():
+        for rows in blocks(self.size, int(self.ages[-1] - first) + 1):
+            hazard = self.single_hazards(rows)
             if entry.is_quotient:
                 under = hazard[entry.start - first : int(entry.stop) - first]
                 values[rows] = to_quotient(under.sum(axis=0))
