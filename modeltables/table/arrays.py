@@ -5,6 +5,7 @@ which each age is contiguous and the whole fits the processor's cache.
 """
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,7 +24,19 @@ _MISSING_IN_R = -(2**31)
 def blocks(rows: int, width: int) -> list[slice]:
     """Slices that cut `rows` rows of `width` values into equal, cache-sized blocks."""
     step = -(-rows // (rows * width // _BLOCK_CELLS + 1)) or 1
+    if step < rows:
+        _keep_memory_between_blocks()
     return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
+
+
+@cache
+def _keep_memory_between_blocks() -> None:
+    """glibc keeps free memory up to twice the largest array that it has seen freed.
+
+    With less than a block needs, it hands that back after each block and must fault it in again,
+    which doubles the time. So free one large array. As it is never written to, it costs nothing.
+    """
+    np.empty(11 * _BLOCK_CELLS)
 
 
 def frozen(array: Array) -> Array:
