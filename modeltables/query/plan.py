@@ -23,6 +23,7 @@ from modeltables.model.regression import regression_family
 from modeltables.model.surface import SurfaceFamily, carry_terms, default_carry
 from modeltables.query.surfaces import is_ambiguous, picking, stored_sets, surface_family
 from modeltables.table.arrays import Array
+from modeltables.table.blockwise import to_block
 from modeltables.table.childhood import FAMILIES
 from modeltables.table.entries import join_names
 from modeltables.table.keys import SEXES
@@ -163,7 +164,7 @@ class Plan:
     def carried(self, position: Array, targets: Array, fitted: Array, residual: Array) -> Array:
         """The patterns with a reference's residual, given the model's log hazards for it."""
         # In this order each age is contiguous, which the steps here and the meeter need.
-        logs = np.asfortranarray(self.picked(position, targets))
+        logs = to_block(self.picked(position, targets)).T
         np.log(logs, out=logs)
         logs += (self._carry.T @ carry_terms(residual, logs - fitted).T).T
         logs += residual

@@ -11,6 +11,7 @@ from modeltables.table.arrays import Array
 
 _Constants = TypeVar("_Constants")
 _SHORT_BUFFER = 256  # values
+_TILE_CELLS = 12_000
 
 
 def once_for_ages(work_out: Callable[[Array], _Constants]) -> Callable[[Array], _Constants]:
@@ -25,6 +26,22 @@ def once_for_ages(work_out: Callable[[Array], _Constants]) -> Callable[[Array], 
         return kept(tuple(ages.tolist()), ages.dtype.kind)
 
     return constants
+
+
+def to_block(values: Array) -> Array:
+    """(rows, ages) as (ages, rows), with each age contiguous. It may share memory."""
+    if values.flags.f_contiguous:
+        return values.T
+    block = np.empty(values.shape[::-1])
+    copy_in_tiles(values, block.T)
+    return block
+
+
+def copy_in_tiles(values: Array, out: Array) -> None:
+    """Between the two orders of (rows, ages). numpy alone would read each cache line many times."""
+    step = _TILE_CELLS // values.shape[1] + 1
+    for start in range(0, len(values), step):
+        out[start : start + step] = values[start : start + step]
 
 
 @contextmanager

@@ -20,8 +20,9 @@ def expectancies(qx: Array, ax: Array, open_ex: Array, ages: Array) -> Array:
     ex[-1] = later = open_ex
     # A group at a time, which stays in the fastest cache.
     for group, n in reversed(list(enumerate((ages[1:] - ages[:-1]).astype(float).tolist()))):
-        if_alive = (later + n) * (1 - qx[group])
-        later = np.multiply(ax[group], qx[group], out=ex[group])
+        if_alive = later + n
+        later = np.subtract(ax[group], if_alive, out=ex[group])
+        later *= qx[group]
         later += if_alive
     return ex
 

@@ -17,15 +17,17 @@ CONVENTIONS = ("modern", "partida", "coale-demeny")
 
 
 class _Groups(NamedTuple):
-    """What ax needs to know of the closed groups."""
+    """What the modern ax needs to know of the closed groups."""
 
     n: Array  # their widths, as a column
-    single: Array  # those of one year
-    # The slope of ln mx is taken between a group's two neighbours, except in the outer groups.
-    outer: Array
-    before_outer: Array
-    after_outer: Array
+    young: int  # how many of the first have formulas of their own. The rest is about the others
+    single: Array  # the groups of one year
     share_of_fall: Array  # a group's width, over the years between the two that give its slope
+    # Those two are mostly its neighbours, and are equally wide. These groups are the exceptions.
+    odd: Array
+    before_odd: Array
+    after_odd: Array
+    log_width_ratio: Array
 
 
 def _with_both(male: list[float], female: list[float]) -> Array:
@@ -89,11 +91,12 @@ def closed_ax(hazard: Array, ages: Array, sex: Array, convention: str) -> Array:
     groups = _groups(ages)
     if convention != "modern":
         ax = np.repeat(groups.n / 2, hazard.shape[1], axis=1)
-    elif len(groups.single) == len(hazard):
+    elif len(groups.single) == len(hazard) - groups.young:
         ax = _single_year_ax(hazard)
     else:
         ax = _sloped_ax(hazard, groups)
-        ax[groups.single] = _single_year_ax(hazard[groups.single])
+        if len(groups.single):
+            ax[groups.single] = _single_year_ax(hazard[groups.single])
     if ages[0] > 0 or convention == "partida":
         return ax
     q0 = to_quotient(hazard[0])
@@ -174,41 +177,45 @@ def _groups(ages: Array) -> _Groups:
     after = np.minimum(groups + 1, len(n) - 1)
     middle = ages[:-1] + n / 2
     reach = np.where(after > before, middle[after] - middle[before], np.inf)
-    outer = np.flatnonzero(after - before < 2)
+    young = 0
+    if ages[:2].tolist() == [0, 1]:
+        young = 2 if ages[:3].tolist() == [0, 1, 5] else 1
+    odd = np.flatnonzero(((after - before < 2) | (n[before] != n[after])) & (groups >= young))
     return _Groups(
         n=n[:, None].astype(float),
-        single=np.flatnonzero(n == 1),
-        outer=outer,
-        before_outer=before[outer],
-        after_outer=after[outer],
-        share_of_fall=(n / reach)[:, None],
+        young=young,
+        single=np.flatnonzero((n == 1) & (groups >= young)),
+        share_of_fall=(n / reach)[young:, None],
+        odd=odd,
+        before_odd=before[odd],
+        after_odd=after[odd],
+        log_width_ratio=np.log(n[after] / n[before])[odd, None],
     )
 
 
 def _sloped_ax(hazard: Array, groups: _Groups) -> Array:
     """The mean of deaths that fall off as exp(-z t) over the group, z = H - slope of ln mx.
 
-    To first order this is Greville's n/2 - n z/12, but it stays within (0, n).
+    To first order this is Greville's n/2 - n z/12, but it stays within (0, n). The young groups
+    are left unset.
     """
     # Two arrays serve every step, so that they stay in the cache.
-    work, z = np.empty(hazard.shape), np.empty(hazard.shape)
-    np.multiply(hazard, 1 / groups.n, out=work)
-    work += 1e-15
-    log_rate = np.log(work, out=work)
-    np.subtract(log_rate[:-2], log_rate[2:], out=z[1:-1])
-    z[groups.outer] = log_rate[groups.before_outer] - log_rate[groups.after_outer]
+    ax, logs = np.empty(hazard.shape), np.empty(hazard.shape)
+    np.log(np.add(hazard, 1e-15 * groups.n, out=logs), out=logs)
+    inner = max(groups.young, 1)
+    np.subtract(logs[inner - 1 : -2], logs[inner + 1 :], out=ax[inner:-1])
+    ax[groups.odd] = logs[groups.before_odd] - logs[groups.after_odd] + groups.log_width_ratio
+    z, work, n = ax[groups.young :], logs[groups.young :], groups.n[groups.young :]
     z *= groups.share_of_fall
     # A group with no deaths would give its neighbours an endless slope.
     z.clip(-1.5, 1.5, out=z)
-    z += hazard
+    z += hazard[groups.young :]
     near = np.flatnonzero(np.abs(z, out=work) < 1e-3)  # where the two terms of ax cancel
-    first_order = 0.5 - z.take(near) / 12
+    first_order = (0.5 - z.take(near) / 12) * n.take(near // z.shape[1])
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        np.divide(1, np.expm1(z, out=work), out=work)
-        ax: Array = np.divide(1, z, out=z)
-        ax -= work
-    ax.put(near, first_order)
-    ax *= groups.n
+        np.divide(n, np.expm1(z, out=work), out=work)
+        np.subtract(np.divide(n, z, out=z), work, out=z)
+    z.put(near, first_order)
     return ax
 
 

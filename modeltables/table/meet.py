@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from modeltables.table.arrays import Array, to_quotient
+from modeltables.table.blockwise import to_block
 from modeltables.table.columns import expectancies
 from modeltables.table.conventions import closed_ax, is_regressed, open_ax, own_closure
 from modeltables.table.entries import Entry
@@ -126,7 +127,7 @@ class Meeter:
             hazard *= factors.T.dot(self._under)
         if len(self._apart) == len(self.entries):
             return hazard
-        start = np.ascontiguousarray(hazard.T)
+        start = to_block(hazard)
         if self._scaling is None:
             return self._newton(start, targets).T
         return self._by_scaling(self._scaling, start, targets).T

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from modeltables.table.arrays import Array, blocks, frozen, to_quotient
-from modeltables.table.blockwise import short_buffers
+from modeltables.table.blockwise import short_buffers, to_block
 from modeltables.table.keys import Keys
 from modeltables.table.single_years import single_ax
 from modeltables.table.tables import Ending, Tables, Uncertainty
@@ -82,7 +82,7 @@ class SplitTables(Tables):
     def _qx_of(self, rows: slice) -> Array:
         """As (rows, ages), but with each age contiguous."""
         if "qx" in self._columns:
-            return np.asfortranarray(self.flat(self.qx)[rows])
+            return to_block(self.flat(self.qx)[rows]).T
         hazard = self.grouped.single_hazards(rows)
         qx = np.empty((len(self.ages), hazard.shape[1]))
         to_quotient(hazard, out=qx[:-1])

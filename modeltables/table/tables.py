@@ -11,6 +11,7 @@ import numpy as np
 from modeltables._errors import ModelTablesError
 from modeltables.table import columns
 from modeltables.table.arrays import RADIX, Array, blocks, frozen, pick, to_hazard, to_quotient
+from modeltables.table.blockwise import copy_in_tiles, to_block
 from modeltables.table.conventions import closure_names, finite_hazard, open_ax
 from modeltables.table.entries import Entry, parse_entry
 from modeltables.table.keys import COLUMNS, Keys, beside
@@ -150,13 +151,13 @@ class Tables:
 
     def single_hazards(self, rows: slice) -> Array:
         """The hazards of the single years of some rows, as (years, rows)."""
-        hazard = to_hazard(np.ascontiguousarray(self.flat(self.qx)[rows, :-1].T))
+        hazard = to_hazard(to_block(self.flat(self.qx)[rows, :-1]))
         family = _of_rows(self.details.get("family", np.array(np.nan)), rows)
         return single_hazards(hazard, self.ages, _of_rows(self.keys.sex, rows), family)
 
     def block_ax(self, rows: slice) -> tuple[Array, Array]:
         """ax of some rows: of the closed groups as (groups, rows), and of the open one."""
-        return self._block_ax(rows, np.ascontiguousarray(self.flat(self.qx)[rows, :-1].T))
+        return self._block_ax(rows, to_block(self.flat(self.qx)[rows, :-1]))
 
     def detail(self, name: str) -> Array:
         values = self.details.get(name, np.array(_WORDED.get(name, np.nan)))
@@ -280,8 +281,8 @@ class Tables:
         qx = self.flat(self.qx)
         out = np.empty(qx.shape)
         for rows in blocks(*qx.shape):
-            block = np.ascontiguousarray(qx[rows, :-1].T)
-            out[rows] = compute(block, *self._block_ax(rows, block)).T
+            block = to_block(qx[rows, :-1])
+            copy_in_tiles(compute(block, *self._block_ax(rows, block)).T, out[rows])
             out[rows][np.isnan(block[0])] = np.nan  # flagged rows, whose ax may be a constant
         return out.reshape(self.qx.shape)
 
@@ -289,7 +290,7 @@ class Tables:
         """ax of the closed groups and of the open one: as given, or else by the convention."""
         if self.given_ax is None:
             return self._usual_ax(rows, qx)
-        ax = np.ascontiguousarray(self.flat(self.given_ax)[rows].T)
+        ax = to_block(self.flat(self.given_ax)[rows])
         if (is_missing := np.isnan(ax)).any():
             ax = np.where(is_missing, np.vstack(self._usual_ax(rows, qx)), ax)
         return ax[:-1], ax[-1]
