@@ -5,8 +5,10 @@ makes has none, and never inherits one that is no longer true.
 """
 
 import os
+import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, wraps
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -14,7 +16,7 @@ import numpy as np
 
 from modeltables._catalogues import ENGLISH, speaking
 from modeltables._messages import Message
-from modeltables._notes import NOTES, InputFile, ModelUse, Note
+from modeltables._notes import NOTES, InputFile, ModelUse, Note, taking_notes
 from modeltables.table.arrays import Array
 from modeltables.table.tables import Tables
 
@@ -22,8 +24,11 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 INDEX, JOIN = "[]", "mt.LifeTable.concat"
+# This is not a call. Its arguments are the step that gave some data, and a small copy of them.
+DATA = "<>"
 _PLAIN = frozenset({type(None), bool, int, float, np.float64, str, range, slice, type(...)})
 _MOST_ITEMS = 32  # a longer list or array is only described
+_MOST_FILES = 1000  # a longer list holds data, and is not searched for paths
 _MOST_LEVELS = 2  # of lists within lists
 _MOST_DEPTH = 40  # a loop could otherwise make a history too deep to pickle
 _LONGEST_WARNING = 100_000
@@ -124,11 +129,38 @@ def recorded(function: Callable[P, T]) -> Callable[P, T]:
     return recording
 
 
+# The step that gave each array or data frame, by its id, for as long as it lives.
+_STEP_OF_DATA: dict[int, Step] = {}
+
+
+def recorded_data(function: Callable[P, T]) -> Callable[P, T]:
+    """Like `recorded`, for a data frame or a dict of arrays, which stay just as they are.
+
+    A call that is given the same frame or array, and not a copy, has this step in its history.
+    """
+    call = _public_name(function)
+
+    @wraps(function)
+    def recording(*arguments: P.args, **keywords: P.kwargs) -> T:
+        with taking_notes() as notes:
+            result = function(*arguments, **keywords)
+        step = step_of(call, arguments, keywords, notes)
+        data: list[object] = [result]
+        if isinstance(result, dict):
+            data = [value for value in result.values() if isinstance(value, np.ndarray)]
+        for value in data:
+            _STEP_OF_DATA[id(value)] = step
+            weakref.finalize(value, _STEP_OF_DATA.pop, id(value), None)
+        return result
+
+    return recording
+
+
 def _public_name(function: Callable[..., Any]) -> str:
     if function.__code__.co_varnames[:1] == ("self",):
         return f".{function.__name__}"
     part = function.__module__.split(".")[1]
-    prefix = f"mt.{part}" if part in ("projection", "curves") else "mt"
+    prefix = f"mt.{part}" if part in ("projection", "curves", "indirect") else "mt"
     return f"{prefix}.{function.__qualname__}"
 
 
@@ -137,7 +169,7 @@ def step_of(
 ) -> Step:
     """The record of a call. It holds nothing that is large, or that the caller can change."""
     if notes and (len(notes) > 1 or type(notes[0]) is not ModelUse):
-        paths = [v for v in (*arguments, *keywords.values()) if isinstance(v, os.PathLike)]
+        paths = _paths_among([*arguments, *keywords.values()])
         notes = list(dict.fromkeys(_lasting(note, paths) for note in notes))
     step = Step(call, [], keywords, notes)
     for value in arguments:
@@ -147,6 +179,12 @@ def step_of(
             step.keywords = {name: _held_by(step, value) for name, value in keywords.items()}
             break
     return step
+
+
+def _paths_among(values: Sequence[Any]) -> list[os.PathLike[str]]:
+    """Entries may be read from a list of files."""
+    lists = (v for v in values if isinstance(v, list | tuple) and len(v) <= _MOST_FILES)
+    return [value for value in chain(values, *lists) if isinstance(value, os.PathLike)]
 
 
 def _held_by(step: Step, value: Any) -> Any:
@@ -159,6 +197,8 @@ def _held_by(step: Step, value: Any) -> Any:
     if isinstance(value, KnownByName):
         return value._described
     earlier = last_step(value)
+    if (origin := _STEP_OF_DATA.get(id(value))) is not None:
+        earlier = Step(DATA, [origin, _small_copy(value)], {}, depth=origin.depth + 1)
     if earlier is None:
         return _small_copy(value)
     if earlier.depth >= _MOST_DEPTH:
