@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -557,12 +556,6 @@ def on_page(task, frame):
     return client, f"file={key}&task={task.partition(',')[0]}&part={part}&{fields}"
 
 
-def without_plots(client, query):
-    """The page's answer. Drawing would take most of the time, and no law speaks of it."""
-    with mock.patch("modeltables.web.display.picture"):
-        return client.answer(query)
-
-
 def run_page(task, frame):
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         client, query = on_page(task, frame)
@@ -573,13 +566,13 @@ def run_page(task, frame):
             Path("model.h5").write_bytes(response.data)
             return described(mt.load_model("model.h5").standard("male"))
         if task in _MAKE_TABLES:  # only of these does a law ask for the warnings
-            pass_on(filter(None, [text_of(without_plots(client, query)["warnings"])]))
+            pass_on(filter(None, [text_of(client.without_plots(query)["warnings"])]))
         return read_back(response.text)
 
 
 def shown_on_page(task, frame):
     client, query = on_page(task, frame)
-    answer = without_plots(client, query)
+    answer = client.without_plots(query)
     return text_of(answer["parts"]["heading"] + answer["warnings"])
 
 

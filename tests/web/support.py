@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -83,14 +84,20 @@ class Client:
         assert not answer["errors"], answer["errors"]
         return answer
 
+    def without_plots(self, query):
+        """The answer for a test of numbers. Drawing would take most of its time."""
+        with mock.patch("modeltables.web.display.picture"):
+            return self.answer(query)
+
     def code(self, query, name):
-        return code_in(self.answer(query)["parts"]["detail"], name)
+        return code_in(self.without_plots(query)["parts"]["detail"], name)
 
     def agrees(self, query):
         """Check that the download, the shown command and the shown Python give the same."""
-        detail = self.answer(query)["parts"]["detail"]
+        detail = self.without_plots(query)["parts"]["detail"]
         frame = pd.read_csv(io.StringIO(self.get("download.csv", query).text))
-        assert_reproduced([frame], code_in(detail, "command"), code_in(detail, "python"))
+        with mock.patch("matplotlib.figure.Figure.savefig"):
+            assert_reproduced([frame], code_in(detail, "command"), code_in(detail, "python"))
         return frame
 
 
