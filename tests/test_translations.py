@@ -15,7 +15,7 @@ from babel.messages import Catalog
 import modeltables as mt
 from modeltables._catalogues import FOLDER
 from modeltables._messages import Message
-from tests.support import ROOT, refused
+from tests.support import ROOT, refused, run
 
 LANGUAGES = sorted(path.name for path in FOLDER.iterdir() if path.is_dir())
 # What a translation must keep as it is, though it may change the order.
@@ -207,3 +207,11 @@ def test_the_two_guides_have_the_same_examples():
     english = examples("guide.md")
     assert all(english.values())
     assert examples("guia.md") == english
+
+
+def test_a_country_is_named_in_spanish_in_a_message_but_not_in_the_data():
+    said = run("--language es lookup --country BRA --sex male e0=70 --summary").stdout
+    assert "el patrón de Brasil," in said
+    assert said.split()[-1] == "Brazil"
+    said = run("--language es lookup --country Korea --sex male e0=70", code=1).output
+    assert "KOR (Corea del Sur) o PRK (Corea del Norte)" in said

@@ -12,7 +12,7 @@ from modeltables.cli.help import Command
 from modeltables.cli.wording import worded
 from modeltables.model.catalogue import GROUPS
 from modeltables.model.countries import countries
-from modeltables.model.country_names import Country, UnclearCountryError, find_country
+from modeltables.model.country_names import Country, UnclearCountryError, country_name, find_country
 from modeltables.query.departures import KEPT
 from modeltables.report.models import describe
 from modeltables.report.text import aligned
@@ -54,7 +54,7 @@ def _country(country: Country) -> Message:
         model = country.model_without_pattern
         return Message(
             '{country} has no pattern of its own, so model "{model}" is used for it.',
-            country=country.name,
+            country=country_name(country.name),
             model=model,
         )
     at = data.codes.index(country.code)
@@ -67,7 +67,7 @@ def _country(country: Country) -> Message:
         [
             Message(
                 '{country} ({iso}, UN {code}) uses model "{model}".',
-                country=country.name,
+                country=country_name(country.name),
                 iso=country.iso,
                 code=country.code,
                 model=data.models[at],

@@ -62,13 +62,14 @@ class Place:
 def _pattern_and_model(text: str) -> tuple[str | None, str | None]:
     """The name of the country if it has a pattern, and that of its model."""
     from modeltables.model.countries import countries
-    from modeltables.model.country_names import known_country
+    from modeltables.model.country_names import country_name, known_country
 
     country = known_country(text)
     if country is None:  # it is refused later
         return text, None
     data = countries()
-    return country.name if country.code in data.codes else None, data.model_of(country)
+    name = country_name(country.name) if country.code in data.codes else None
+    return name, data.model_of(country)
 
 
 def _check_usage(given: dict[str, Any], has_file: bool) -> None:

@@ -6,10 +6,11 @@ from functools import cache
 from typing import NamedTuple
 
 from modeltables._errors import ModelTablesError
-from modeltables._messages import Message, one_of
+from modeltables._messages import Message, in_turn, one_of
 from modeltables.model import country_codes
 from modeltables.model.catalogue import GRIDS
 from modeltables.table import identity
+from modeltables.table.names import Name, joined
 
 _AMBIGUOUS = {
     "congo": ("COD", "COG"),
@@ -54,7 +55,7 @@ def find_country(text: object) -> Country:
             'the country "{text}" is ambiguous. Write {choices}.',
             argument="country",
             text=text,
-            choices=one_of(f"{country.iso} ({country.name})" for country in choices),
+            choices=one_of(_with_note(one.iso, country_name(one.name)) for one in choices),
         )
     if (country := known_country(text)) is None:
         raise _unknown(text)
@@ -71,6 +72,16 @@ def known_country(text: object) -> Country | None:
     if (by_dhs := dhs_country(text)) is not None:
         return by_dhs
     return Country(0, "", str(text), "world") if _is_group(key) else None
+
+
+def country_name(name: str) -> str:
+    """A country's name as a word of a message. That of a group is the user's own text."""
+    country = known_country(name)
+    return Name(Message(name)) if country and country.code else name
+
+
+def _with_note(name: str, note: object) -> Message:
+    return in_turn([name, " (", note, ")"], "")
 
 
 def meanings(text: object) -> list[Country]:
@@ -114,8 +125,8 @@ def _unknown(text: object) -> ModelTablesError:
         remedy=how,
         argument="country",
         text=text,
-        names=", ".join(
-            f"{country.name} ({country.iso or country.code})" for country in list(near)[:3]
+        names=joined(
+            _with_note(country_name(one.name), one.iso or one.code) for one in list(near)[:3]
         ),
     )
 

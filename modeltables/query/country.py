@@ -8,7 +8,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.model import pairing
 from modeltables.model.countries import Countries
-from modeltables.model.country_names import Country, find_country
+from modeltables.model.country_names import Country, country_name, find_country
 from modeltables.query.departures import Departures, weights_of_years
 from modeltables.query.paths import NEAR_YEARS, Paths, has_one_entry
 from modeltables.query.plan import Plan
@@ -70,14 +70,16 @@ def _warn_of_no_pattern(places: list[Country], regional: bool) -> None:
         warn(
             "there is no pattern for {places}, so the model alone is used.",
             argument="country",
-            places=some_of(place.name for place in places),
+            places=some_of(country_name(place.name) for place in places),
         )
         return
     for model in dict.fromkeys(place.model_without_pattern for place in places):
         warn(
             'there is no pattern for {places}, so the model "{model}" is used.',
             argument="country",
-            places=some_of(place.name for place in places if place.model_without_pattern == model),
+            places=some_of(
+                country_name(place.name) for place in places if place.model_without_pattern == model
+            ),
             model=model,
         )
 
@@ -162,7 +164,9 @@ class CountryShape:
                     ),
                 ],
                 argument="year",
-                countries=some_of(find_country(self._data.codes[c]).name for c in sorted(unclear)),
+                countries=some_of(
+                    country_name(find_country(self._data.codes[c]).name) for c in sorted(unclear)
+                ),
             )
 
     def _shapes(self, plan: Plan) -> Paths | Departures:

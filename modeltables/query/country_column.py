@@ -13,7 +13,14 @@ import numpy as np
 
 from modeltables._errors import warn
 from modeltables._messages import Message, Setting, in_turn
-from modeltables.model.country_names import Country, Disputed, dhs_country, known_country, meanings
+from modeltables.model.country_names import (
+    Country,
+    Disputed,
+    country_name,
+    dhs_country,
+    known_country,
+    meanings,
+)
 from modeltables.table.arrays import Array
 from modeltables.table.identity import key, kind_of, name_key, spelling
 from modeltables.table.labels import as_labels, distinct
@@ -189,9 +196,9 @@ class CountriesFound:
     def note(self) -> Message | None:
         """It leaves out a text that is the country's own name."""
         different = [
-            Message("{text} is {country}", text=text, country=name)
+            Message("{text} is {country}", text=text, country=country_name(name))
             for text, name in self._pairs
-            if name not in ("", text)
+            if name and text not in (name, str(in_turn([country_name(name)])))
         ]
         if not different:
             return None

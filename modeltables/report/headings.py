@@ -22,7 +22,10 @@ def heading(table: LifeTable) -> list[Message]:
 def _country(table: LifeTable) -> Message | None:
     if not hides_country(table):
         return None
-    return Message("The country is {country}.", country=core(table).detail("country_found").item())
+    from modeltables.model.country_names import country_name  # a plain lookup does without it
+
+    name = core(table).detail("country_found").item()
+    return Message("The country is {country}.", country=country_name(name))
 
 
 def _first_line(table: LifeTable) -> Message:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from modeltables._messages import Message, in_turn
+from modeltables.model.country_names import country_name
 from modeltables.table.arrays import Columns
 
 if TYPE_CHECKING:
@@ -25,9 +26,10 @@ def heading(estimates: "pd.DataFrame") -> Message:
         Message("Model: {models}.", models=", ".join(models)),
     ]
     if len(countries) == 1:
-        sentences.append(Message("Pattern: {country}.", country=countries[0]))
+        sentences.append(Message("Pattern: {country}.", country=country_name(countries[0])))
     elif countries:
-        sentences.append(Message("Patterns: {countries}.", countries=", ".join(countries)))
+        names = in_turn(map(country_name, countries), ", ")
+        sentences.append(Message("Patterns: {countries}.", countries=names))
     return in_turn(sentences)
 
 

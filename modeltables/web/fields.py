@@ -10,7 +10,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message
 from modeltables.model.catalogue import BUILT_IN, built_in
 from modeltables.model.countries import countries
-from modeltables.model.country_names import find_country
+from modeltables.model.country_names import country_name, find_country
 from modeltables.query.refusals import bad_value
 from modeltables.query.request import LEVEL_NAME, is_level
 from modeltables.table.entries import parse_entry
@@ -61,7 +61,7 @@ def _of_country(form: Form, has_year: bool) -> Pattern:
         about = Message('The country is {country} and the model is "{model}".')
     else:
         about = Message('The country is {country}, the year is {year}, and the model is "{model}".')
-    about = about.with_values(country=country.name, year=year, model=model)
+    about = about.with_values(country=country_name(country.name), year=year, model=model)
     return Pattern({"country": country.name} | ({"year": year} if year else {}), about)
 
 
