@@ -9,7 +9,7 @@ from modeltables.cli import censuses, options, reading
 from modeltables.cli.errors import BadParameter, UsageError
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
-from modeltables.cli.terminal import remark
+from modeltables.cli.terminal import keep_remark, remark
 from modeltables.report.censuses import COMPLETENESS_STYLES, caution, describe, without_ages
 
 _METHODS = ("ggb", "seg", "hybrid", "brass", "preston-coale")
@@ -77,6 +77,7 @@ def command(**given: Any) -> None:
     out.plot(lambda plots, ax: plots.trims.all_diagnostics(frame, ax))
     if given["plot"] and not given["by_age"]:
         frame = without_ages(frame)
+    keep_remark(caution(counts))
     out.frame(frame, in_turn([Message("Completeness of the register."), *describe(counts)]))
     censuses.note_dates(counts, out)
     remark(caution(counts))

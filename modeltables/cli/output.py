@@ -16,7 +16,7 @@ from modeltables._errors import ModelTablesError, listed, warn
 from modeltables._messages import Message
 from modeltables.cli.errors import UsageError
 from modeltables.cli.options import only_with
-from modeltables.cli.wording import NOTES, WORDS, as_option, worded
+from modeltables.cli.wording import NOTES, REMARKS, WORDS, as_option, worded
 from modeltables.report import columns
 from modeltables.report.headings import heading as heading_of
 from modeltables.report.text import aligned
@@ -128,7 +128,10 @@ class Output:
 
             meta = click.get_current_context().meta
             command = shlex.join(["modeltables", *meta[WORDS]])
-            account = Account(meta[NOTES], command, spell=as_option)
+            remarks = meta.get(REMARKS, ())
+            account = Account(
+                meta[NOTES], command, spell=as_option, heading=heading, remarks=remarks
+            )
             write_columns(chunks, self.path, self.format, account, self._styles)
             return
         with self._text() as file:
@@ -149,7 +152,7 @@ class Output:
             rows = (columns.summary(batch, self.names, self.level, to_read) for batch in batches)
             self.chunks(rows, heading)
         elif self.format != "text":
-            self.chunks(self._by_age(batch, extra(batch)) for batch in batches)
+            self.chunks((self._by_age(batch, extra(batch)) for batch in batches), heading)
         else:
             with self._text() as file:
                 before = f"{self._worded(heading)}\n" if heading else ""

@@ -9,7 +9,7 @@ from typing import IO
 import click
 
 from modeltables._messages import Message
-from modeltables.cli.wording import worded
+from modeltables.cli.wording import REMARKS, worded
 
 
 def note(message: Message) -> None:
@@ -23,6 +23,12 @@ def note(message: Message) -> None:
 def remark(message: Message) -> None:
     """Advice that is less than a warning."""
     note(Message("Note: {remark}", remark=message))
+    keep_remark(message)
+
+
+def keep_remark(message: Message | str) -> None:
+    """Keep it for the last sheet of any workbook that the command writes afterwards."""
+    click.get_current_context().meta.setdefault(REMARKS, []).append(message)
 
 
 def discard(stream: IO[str]) -> None:

@@ -13,6 +13,7 @@ from modeltables._messages import Message, Setting
 COMMAND = "modeltables.command"
 WORDS = "modeltables.words"
 NOTES = "modeltables.notes"
+REMARKS = "modeltables.remarks"
 _RENAMED = "modeltables.renamed"
 
 

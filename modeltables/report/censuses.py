@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from modeltables._catalogues import ENGLISH, speaking
 from modeltables._messages import Message
 from modeltables.table.arrays import Columns
 from modeltables.table.keys import beside
@@ -55,6 +56,18 @@ def fitted_completeness(tables: LifeTable) -> Columns:
     fitted = core(tables)
     measures = {name: fitted.detail(name).ravel() for name in FIT_STYLES if name in fitted.details}
     return beside(fitted.keys.columns(), measures)
+
+
+def corrections(tables: LifeTable) -> str:
+    """The completeness by which each table is corrected. It is for a file, so it is in English."""
+    fitted = core(tables)
+    names = ("completeness", "completeness_low", "completeness_high")
+    shares = zip(*(fitted.detail(name).ravel() for name in names), strict=True)
+    lines = ["the tables are corrected for this completeness of the register, with its 95% limits:"]
+    with speaking(ENGLISH):
+        for row, (share, low, high) in enumerate(shares):
+            lines.append(f"{fitted.keys.name(row)}: {share:.3f} ({low:.3f} to {high:.3f})")
+    return "\n".join(lines)
 
 
 def without_ages(points: "pd.DataFrame") -> "pd.DataFrame":

@@ -12,7 +12,7 @@ from modeltables._notes import InputFile
 from modeltables.files.inspection import inspect_file
 from modeltables.files.writing.about import Account
 from modeltables.files.writing.write import write_columns
-from tests.support import refused, run, same_tables, write
+from tests.support import quietly, refused, run, same_tables, write
 
 openpyxl = pytest.importorskip("openpyxl")
 ENTRIES = "area,sex,5q0\na,male,0.05\nb,female,0.06\n"
@@ -186,3 +186,37 @@ def test_a_command_names_its_model(words, model):
     write(COUNTS)
     run(words, "-o t.xlsx")
     assert [text for item, text in last_sheet() if item == "Model"] == ([model] if model else [])
+
+
+def test_python_claims_no_more_than_its_own_calls():
+    mt.write_tables(mt.lookup(pd.DataFrame({"e0": [60]}), sex="male", model="world"), "t.xlsx")
+    *_, (item, note), of_warnings = last_sheet()
+    assert (item, of_warnings) == ("Note", ("Warnings", "None from the calls above."))
+    assert "it is not known how it was made, from which files, or with what warnings" in note
+
+
+def test_a_data_frame_is_not_an_input_file():
+    counts = pd.read_csv(write(COUNTS))
+    mt.write_tables(quietly(mt.read_tables, counts), "t.xlsx")
+    assert "Input file" not in dict(last_sheet())
+
+
+def test_a_call_with_a_missing_number_can_be_run_again():
+    tables = mt.lookup({"e0": [60, np.nan]}, sex="male", model="world", on_error="flag")
+    mt.write_tables(tables, "t.xlsx")
+    np.testing.assert_equal(eval(dict(last_sheet())["Python"], {"mt": mt}).qx, tables.qx)
+
+
+def test_corrected_tables_come_with_their_completeness_and_its_cautions():
+    """The counts are those of a stationary population, with 70% of its deaths in ten years."""
+    true = mt.lookup({"e0": 65}, sex="male", model="world").with_open_age(85)
+    counts = {"age": true.ages, "2000": true.Lx, "2010": true.Lx, "deaths": 7 * true.dx}
+    pd.DataFrame(counts).to_csv("t.csv", index=False)
+    run("--language es fit t.csv --censuses --sex male --deaths-per period -o t.xlsx")
+    rows = last_sheet()
+    assert dict(rows)["Heading"].endswith("and the deaths. The censuses are dated 2000 and 2010.")
+    (share,) = (text.split()[1] for _, text in rows if text.startswith("male: 0."))
+    assert float(share) == pytest.approx(0.7, abs=0.03)
+    assert any(text.startswith("childhood, and so e0, comes mostly") for _, text in rows)
+    run("completeness t.csv --sex male --deaths-per period -o t.xlsx")
+    assert dict(last_sheet())["Note"].startswith("completeness does not hold under age 5")

@@ -55,7 +55,7 @@ def test_a_warning_is_given_at_the_caller_and_kept_though_it_was_filtered():
     assert [warning.filename for warning in given] == [__file__]
     assert about(tables)["Warning"] == [str(given[0].message)]
     assert about(quietly(mt.lookup, {"5q0": 0.05}, sex="male")) == about(tables)
-    assert about(of_model("world"))["Warnings"] == ["None."]
+    assert about(of_model("world"))["Warnings"] == ["None from the calls above."]
 
 
 def test_the_sheet_is_in_english_in_any_language(monkeypatch):
@@ -144,7 +144,7 @@ def test_tables_from_a_file_have_no_model_and_no_full_path():
 def test_tables_of_unknown_origin_claim_nothing():
     bare = mt.LifeTable(core(of_model("world")))
     assert set(about(bare)) == {"Made by", "Note"}
-    assert set(about(bare.abridged())) == {"Made by", "Python"}
+    assert set(about(bare.abridged())) == {"Made by", "Python", "Note", "Warnings"}
 
 
 def test_arguments_are_neither_kept_alive_nor_followed_when_they_change():

@@ -114,7 +114,7 @@ def name_of(given: Source) -> str:
 @contextmanager
 def naming(given: Source) -> Iterator[None]:
     """Put the file's name before any refusal, and take note that the file is read."""
-    if isinstance(given, str | os.PathLike):
+    if isinstance(given, str | os.PathLike) and not isinstance(given, Name):
         take_note(InputFile(name_of(given)))
     try:
         yield

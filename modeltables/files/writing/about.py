@@ -1,6 +1,7 @@
 """The last sheet of a workbook, which says how it was made. It is always in English."""
 
 import json
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from modeltables._catalogues import ENGLISH, speaking
 from modeltables._messages import Message, Spelling, in_python
 from modeltables._notes import InputFile, ModelUse, Note
 from modeltables._version import __version__
-from modeltables.table.history import INDEX, JOIN, Described, Step, in_one, in_order
+from modeltables.table.history import DATA, INDEX, JOIN, Described, Step, in_one, in_order
 
 _MOST_STEPS = 200
 _MOST_WARNINGS = 1000  # and the most lines of one warning
@@ -20,7 +21,8 @@ class Account(NamedTuple):
     """How a front made a result. A call in Python gives only `history`.
 
     `notes` are read after the last chunk of data, so the list may grow while it is written.
-    `spell` words the settings that a warning names.
+    `spell` words the settings that a warning names. `heading` and `remarks` are what the front
+    would show above the result and beside it.
     """
 
     notes: Sequence[Note] = ()
@@ -28,6 +30,8 @@ class Account(NamedTuple):
     python: str = ""
     spell: Spelling = in_python
     history: Step | None = None
+    heading: Message | None = None
+    remarks: Sequence[Message | str] = ()
 
 
 class Line(NamedTuple):
@@ -42,14 +46,21 @@ def lines_of(account: Account) -> list[Line]:
         lines += _of_history(account.history)
     else:
         lines += _of_front(account)
-    if not any(line.item == "Warning" for line in lines) and _is_complete(account):
-        lines.append(Line("Warnings", "None."))
+    if not any(line.item == "Warning" for line in lines):
+        if account.history is not None:  # what a program did outside these calls is not known
+            lines.append(Line("Warnings", "None from the calls above."))
+        elif account.command or account.python:
+            lines.append(Line("Warnings", "None."))
     return [part for line in _with_fewer_warnings(lines) for part in _parts(line)]
 
 
 def _of_front(account: Account) -> Iterator[Line]:
     with speaking(ENGLISH):
         notes = [n.worded(account.spell) if isinstance(n, Message) else n for n in account.notes]
+        remarks = [r if isinstance(r, str) else r.worded(account.spell) for r in account.remarks]
+        heading = account.heading and account.heading.worded(account.spell)
+    if heading:
+        yield Line("Heading", heading)
     yield from _of_models(notes, cited=set())
     yield from _of_files(notes)
     if account.command:
@@ -59,10 +70,11 @@ def _of_front(account: Account) -> Iterator[Line]:
     if not account.command and not account.python:
         yield Line("Note", "It is not known how these data were made.")
     yield from _of_warnings(notes)
+    yield from (Line("Note", remark) for remark in remarks)
 
 
 def _of_history(last: Step) -> Iterator[Line]:
-    steps = in_order(last)
+    steps = [step for step in in_order(last) if step.call != DATA]
     listed = steps[-_MOST_STEPS:]
     if len(steps) > len(listed):
         listed.insert(0, in_one(steps[:-_MOST_STEPS]))
@@ -84,15 +96,21 @@ def _of_history(last: Step) -> Iterator[Line]:
             "Some tables were chosen from a larger result. What is said under an earlier step may "
             "be about tables that are not in this workbook.",
         )
+    if any(_is_unknown([*step.arguments, *step.keywords.values()]) for step in steps):
+        yield Line(
+            "Note",
+            "What stands between < and > was not kept. Unless it names a step, it is not known how "
+            "it was made, from which files, or with what warnings.",
+        )
 
 
-def _is_complete(account: Account) -> bool:
-    """Whether every warning would be known."""
-    if account.history is None:
-        return bool(account.command or account.python)
-    steps = in_order(account.history)
-    values = (value for step in steps for value in (*step.arguments, *step.keywords.values()))
-    return not any(isinstance(v, Described) and v.endswith("unknown origin") for v in values)
+def _is_unknown(value: Any) -> bool:
+    """Whether an argument, or a part of it, is only described and comes from no known step."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        return any(map(_is_unknown, value))
+    return isinstance(value, Described)
 
 
 def _of_models(notes: Sequence[object], cited: set[str]) -> Iterator[Line]:
@@ -159,6 +177,11 @@ def _call(step: Step, names: Mapping[Step, str]) -> str:
 
 def _python(value: Any, names: Mapping[Step, str]) -> str:
     """An argument as Python writes it. What was not kept is described between < and >."""
+    if isinstance(value, Step) and value.call == DATA:
+        origin, data = value.arguments
+        if isinstance(data, Described):  # the program may have changed it since
+            return f"<{data}, from {_python(origin, names)}>"
+        return _python(data, names)
     if isinstance(value, Step):
         return names.get(value, "step1")  # which stands for the steps that are not listed
     if isinstance(value, Described):
@@ -177,5 +200,5 @@ def _python(value: Any, names: Mapping[Step, str]) -> str:
             return f"[{items}]"
         return f"({items},)" if len(value) == 1 else f"({items})"
     if isinstance(value, float):
-        return repr(float(value))
+        return repr(float(value)) if math.isfinite(value) else f'float("{value}")'
     return "..." if value is ... else repr(value)
