@@ -17,6 +17,7 @@ from tests.test_docs import FLAGS, blocks
 
 ENTRIES = pd.DataFrame({"sex": ["male"], "5q0": [0.05], "5q0_se": [0.01], "e0": [66.0]})
 FROM_R = ENTRIES.rename(columns={"5q0": "X5q0", "5q0_se": "X5q0_se"})
+PAGE = ROOT / "docs" / "from-r.md"
 NA = -(2**31)  # how R's missing integer arrives
 
 
@@ -93,16 +94,31 @@ def test_a_year_from_r_is_named_as_a_whole_number():
     assert "2015," in repr(mt.lookup({"e0": 70}, sex="male", country="PER", year=2015.0))
 
 
-def test_the_page_from_r_prints_what_it_shows(tmp_path):
+def printed_by_r(script, folder):
     if not shutil.which("Rscript") or subprocess.call(["Rscript", "-e", "library(reticulate)"]):
         pytest.skip("R with reticulate is not installed")
-    pytest.importorskip("openpyxl")
-    lines = "".join(blocks(ROOT / "docs" / "from-r.md", "r")).splitlines(keepends=True)
-    (tmp_path / "page.R").write_text("".join(lines), "utf-8")
+    (folder / "page.R").write_text(script, "utf-8")
     python = {"RETICULATE_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
     ran = subprocess.run(
         ["Rscript", "page.R"], env=os.environ | python, capture_output=True, text=True
     )
     assert ran.returncode == 0, ran.stderr
+    return ran.stdout
+
+
+def test_the_page_from_r_prints_what_it_shows(tmp_path):
+    pytest.importorskip("openpyxl")
+    lines = "".join(blocks(PAGE, "r")).splitlines(keepends=True)
+    printed = printed_by_r("".join(lines), tmp_path)
     shown = "".join(line.removeprefix("#>") for line in lines if line.startswith("#>"))
-    assert OutputChecker().check_output(shown, ran.stdout, FLAGS), ran.stdout
+    assert OutputChecker().check_output(shown, printed, FLAGS), printed
+
+
+def test_the_frame_of_the_page_keeps_dates_factors_and_missing_labels(tmp_path):
+    script = """
+entries <- data.frame(day = as.Date("2020-03-15"), area = factor(c("Z", NA)), e0 = c(60, 70))
+frame <- as_frame(mt$lookup(entries, sex = "male", model = "world")$to_frame())
+with(subset(frame, age == 0), cat(day, area, round(ex, 6)))
+"""
+    start = next(iter(blocks(PAGE, "r")))
+    assert printed_by_r(start + script, tmp_path) == "2020-03-15 2020-03-15 Z NA 60 70"
