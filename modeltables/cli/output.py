@@ -1,7 +1,6 @@
 """Where results go: aligned text for people, or data at full precision."""
 
 import os
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -16,7 +15,7 @@ from modeltables._errors import ModelTablesError, listed, warn
 from modeltables._messages import Message
 from modeltables.cli.errors import UsageError
 from modeltables.cli.options import only_with
-from modeltables.cli.wording import NOTES, REMARKS, WORDS, as_option, worded
+from modeltables.cli.wording import NOTES, REMARKS, WORDS, as_option, quoted, worded
 from modeltables.report import columns
 from modeltables.report.headings import heading as heading_of
 from modeltables.report.text import aligned
@@ -127,7 +126,7 @@ class Output:
             from modeltables.files.writing.write import write_columns
 
             meta = click.get_current_context().meta
-            command = shlex.join(["modeltables", *meta[WORDS]])
+            command = " ".join(map(quoted, ["modeltables", *meta[WORDS]]))
             remarks = meta.get(REMARKS, ())
             account = Account(
                 meta[NOTES], command, spell=as_option, heading=heading, remarks=remarks

@@ -39,10 +39,10 @@ def as_option(setting: Setting) -> str | None:
 def _with_value(flag: str, setting: Setting) -> str:
     if setting.value is None or setting.value is True:
         return flag
-    return " ".join(f"{flag} {_quoted(text)}" for text in setting.typed())
+    return " ".join(f"{flag} {quoted(text)}" for text in setting.typed())
 
 
-def _quoted(word: str) -> str:
+def quoted(word: str) -> str:
     """Double quotes work in every shell, unless they hold a sign that one of them expands."""
     if shlex.quote(word) == word or set(word) & set('"$`\\!'):
         return shlex.quote(word)

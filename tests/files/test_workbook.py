@@ -220,3 +220,9 @@ def test_corrected_tables_come_with_their_completeness_and_its_cautions():
     assert any(text.startswith("childhood, and so e0, comes mostly") for _, text in rows)
     run("completeness t.csv --sex male --deaths-per period -o t.xlsx")
     assert dict(last_sheet())["Note"].startswith("completeness does not hold under age 5")
+
+
+def test_the_command_has_quotes_that_the_prompt_of_windows_takes_too():
+    run("lookup --sex male e0=70 --country Perú -o t.xlsx")
+    command = 'modeltables lookup --sex male e0=70 --country "Perú" -o t.xlsx'
+    assert dict(last_sheet())["Command"] == command
