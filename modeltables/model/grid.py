@@ -87,8 +87,8 @@ class GridPlane(_GridFamily):
         near = self._index.nearby(points)
         guess = _affine(self._cells[:6].take(near, axis=1, mode="clip"), targets)
         position, inside = self._solve(self.lattice.cell(guess), targets)
-        (rows,) = (~inside).nonzero()
-        if len(rows):
+        if np.count_nonzero(inside) < len(inside):
+            rows = np.flatnonzero(~inside)
             position[:, rows] = self._walk(position.take(rows, 1), targets.take(rows, 1))
             # Where the cells are much bent, the guess may have leapt away from the point.
             rows = rows[np.isnan(position[0, rows]) & np.isfinite(points[:, rows]).all(axis=0)]

@@ -182,7 +182,8 @@ def _solve_run(
         status[~usable.all(axis=0)] = BAD_ENTRY
         targets[:, status > 0] = np.nan
     position, beyond = plan.locate(targets)
-    status |= beyond
+    if np.count_nonzero(beyond):
+        status |= beyond
     details = {"status": status, **plan.details(position)}
     if request.observed:
         details["adjustment"] = np.zeros_like(status)

@@ -24,8 +24,9 @@ _MISSING_IN_R = -(2**31)
 def blocks(rows: int, width: int) -> list[slice]:
     """Slices that cut `rows` rows of `width` values into equal, cache-sized blocks."""
     step = -(-rows // (rows * width // _BLOCK_CELLS + 1)) or 1
-    if step < rows:
-        _keep_memory_between_blocks()
+    if step == rows:
+        return [slice(0, rows)]
+    _keep_memory_between_blocks()
     return [slice(start, min(start + step, rows)) for start in range(0, rows, step)]
 
 

@@ -71,6 +71,8 @@ def check_convention(convention: str, ages: Array, *, closed_by_user: bool = Fal
 
 def own_closure(convention: str, ages: Array) -> bool:
     """Whether the convention has a formula for the open group of these ages."""
+    if convention == "modern":
+        return False
     return (convention, ages[0], ages[-1]) in (("partida", 0, 85), ("coale-demeny", 0, 80))
 
 
