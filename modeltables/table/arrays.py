@@ -103,8 +103,8 @@ def to_quotient(hazard: Array, out: Array | None = None) -> Array:
 
 def _mirrored(function: np.ufunc, values: Array, out: Array | None) -> Array:
     """-function(-values), with no array but the result."""
-    mirrored: Array = np.multiply(values, -1.0, out=out)
-    mirrored = function(mirrored, out=mirrored if isinstance(mirrored, np.ndarray) else None)
+    negative = np.multiply(values, -1.0, out=out)
+    mirrored: Array = function(negative, out=negative if isinstance(negative, np.ndarray) else None)
     mirrored *= -1
     return mirrored
 

@@ -40,17 +40,17 @@ class SplitTables(Tables):
         )
 
     @property
-    def qx(self) -> Array:  # type: ignore[override]
+    def qx(self) -> Array:
         if "qx" not in self._columns:
             self._columns["qx"] = self._gathered(self._qx_of)
         return self._columns["qx"]
 
     @property
-    def given_ax(self) -> Array:  # type: ignore[override]
+    def given_ax(self) -> Array:
         return np.asarray(self.ax)
 
     @cached_property
-    def ending(self) -> Ending:  # type: ignore[override]
+    def ending(self) -> Ending:
         same_end = np.array_equal(self.ages[-2:], self.grouped.ages[-2:])
         return Ending(np.asarray(self.grouped.ending.final & same_end), self.grouped.closure())
 

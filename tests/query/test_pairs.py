@@ -125,3 +125,13 @@ def test_a_place_with_no_pattern_is_paired_as_its_model_is():
 def test_a_published_table_is_not_bent_in_silence():
     with warned('"cd-west", so these are not its published tables. For those, leave out paired'):
         mt.lookup(ROWS[::3], model="west", paired=True)
+
+
+def test_pairs_are_the_same_in_any_blocks(monkeypatch):
+    sexes = ["male", "female"]
+    bases = mt.lookup({"e0": [60, 64]}, sex=sexes, country=[["PER"], ["IND"], ["KEN"]])
+    path = {"e0": np.linspace([60, 64], [75, 80], 3)[:, None]}
+    whole = mt.lookup(path, sex=sexes, model="world", reference=bases, paired=True)
+    monkeypatch.setattr("modeltables.query.solve._LOCATED_ROWS", 2)
+    in_blocks = mt.lookup(path, sex=sexes, model="world", reference=bases, paired=True)
+    close(in_blocks.qx, whole.qx, rel=1e-10)
