@@ -9,11 +9,10 @@ from modeltables._messages import Message, in_turn
 from modeltables.cli import options, reading
 from modeltables.cli.errors import BadParameter
 from modeltables.cli.output import Output
-from modeltables.cli.terminal import keep_remark, note, remark
+from modeltables.cli.terminal import note, remark
 from modeltables.report.censuses import (
     CAUTION,
     FIT_STYLES,
-    corrections,
     describe,
     fitted_completeness,
 )
@@ -79,8 +78,6 @@ def note_dates(counts: dict[str, Any], out: Output) -> None:
 
 def note_completeness(tables: LifeTable, is_shown: bool) -> None:
     """The joint fit's beside those of the classical methods, unless the output has them."""
-    if not is_shown:
-        keep_remark(corrections(tables))
     if not is_shown and core(tables).size <= _MOST_NOTED:
         note(in_turn(aligned(fitted_completeness(tables), FIT_STYLES), "\n"))
     elif not is_shown:

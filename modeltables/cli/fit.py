@@ -13,10 +13,10 @@ from modeltables.cli.entries import ENTRIES, known_values
 from modeltables.cli.help import Command
 from modeltables.cli.output import Output
 from modeltables.cli.place import Place
-from modeltables.cli.terminal import progress, remark
+from modeltables.cli.terminal import keep_remark, progress, remark
 from modeltables.cli.wording import other_file
 from modeltables.files import typed_settings
-from modeltables.report.censuses import CHILDHOOD, FIT_STYLES, describe
+from modeltables.report.censuses import CHILDHOOD, FIT_STYLES, corrections, describe
 from modeltables.table.life_table import LifeTable, core
 
 _OF_REGISTER = ("completeness", "completeness_error", "misreported_ages")
@@ -143,6 +143,8 @@ def command(entries: dict[str, float], **given: Any) -> None:
             remark(advice)
         out.plot(lambda plots, ax: plots.fitted_rates(tables, **counts, interval=level, ax=ax))
         heading = Message("{model}, fitted to the deaths.", model=place.title())
+    if out.format == "xlsx" and "completeness_low" in core(tables).details:
+        keep_remark(corrections(tables))
     if given["country_column"] or out.format != "text":
         place.note_countries(tables)
     out.tables([options.regroup(options.simulated(tables, given), given)], heading)

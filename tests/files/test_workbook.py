@@ -209,15 +209,24 @@ def test_a_call_with_a_missing_number_can_be_run_again():
 
 def test_corrected_tables_come_with_their_completeness_and_its_cautions():
     """The counts are those of a stationary population, with 70% of its deaths in ten years."""
+
+    def completeness():
+        (share,) = (text.split()[1] for _, text in last_sheet() if text.startswith("male: 0."))
+        return float(share)
+
     true = mt.lookup({"e0": 65}, sex="male", model="world").with_open_age(85)
     counts = {"age": true.ages, "2000": true.Lx, "2010": true.Lx, "deaths": 7 * true.dx}
     pd.DataFrame(counts).to_csv("t.csv", index=False)
     run("--language es fit t.csv --censuses --sex male --deaths-per period -o t.xlsx")
     rows = last_sheet()
     assert dict(rows)["Heading"].endswith("and the deaths. The censuses are dated 2000 and 2010.")
-    (share,) = (text.split()[1] for _, text in rows if text.startswith("male: 0."))
-    assert float(share) == pytest.approx(0.7, abs=0.03)
+    assert completeness() == pytest.approx(0.7, abs=0.03)
     assert any(text.startswith("childhood, and so e0, comes mostly") for _, text in rows)
+    pd.DataFrame({"age": true.ages, "deaths": 0.7 * true.dx, "population": true.Lx}).to_csv(
+        "register.csv", index=False
+    )
+    run(f"fit register.csv --sex male --completeness unknown 45q15={true.entry('45q15')} -o t.xlsx")
+    assert completeness() == pytest.approx(0.7, abs=0.03)
     run("completeness t.csv --sex male --deaths-per period -o t.xlsx")
     assert dict(last_sheet())["Note"].startswith("completeness does not hold under age 5")
 
