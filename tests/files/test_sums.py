@@ -54,3 +54,60 @@ def test_the_same_population_in_each_year_is_added():
     years = by_cause().replace({"heart": "2001", "cancer": "2002", "other": "2003"})
     counts = quietly(summed, years.rename(columns={"cause": "year"}), "year")
     close(counts[:, 1], 3 * A["population"])
+
+
+def censuses(**areas):
+    people = stacked("district", **areas).drop(columns="deaths")
+    return pd.concat([people.assign(year=2000), people.assign(year=2010)])
+
+
+def deaths_of(**areas):
+    return stacked("district", **areas).drop(columns="population")
+
+
+def between(people, deaths, **options):
+    options = {"sex": "male", "deaths_per": "period", "sum_over": "district"} | options
+    counts = mt.read_censuses(people, deaths=deaths, **options)
+    return counts["first"].sum(), counts["deaths"].sum()
+
+
+def test_a_sum_of_censuses_needs_the_deaths_of_each_area():
+    with refused("has no deaths for b, male"):
+        between(censuses(a=A, b=B), deaths_of(a=A))
+    in_one_file = stacked("district", a=A, b=B.assign(deaths=np.nan))
+    in_one_file = in_one_file.assign(pop2=in_one_file["population"], pop1=in_one_file["population"])
+    with refused("has no deaths for b, male"):
+        between(in_one_file.drop(columns="population"), None, years=(2000, 2010))
+
+
+def test_a_small_area_may_have_no_deaths_between_censuses():
+    totals = quietly(between, censuses(a=A, b=B // 100), deaths_of(a=A), blanks="zero")
+    assert totals == ((A + B // 100)["population"].sum(), A["deaths"].sum())
+
+
+def test_a_sum_of_censuses_holds_no_deaths_of_another_area():
+    with warned(f"their {C['deaths'].sum():,} deaths are left out"):
+        totals = between(censuses(a=A, b=B), deaths_of(a=A, b=B, c=C))
+    assert totals == ((A + B)["population"].sum(), (A + B)["deaths"].sum())
+
+
+def test_a_sum_of_censuses_takes_the_deaths_of_the_whole_country():
+    totals = quietly(between, censuses(a=A, b=B), deaths_of(country=A + B))
+    assert totals == ((A + B)["population"].sum(), (A + B)["deaths"].sum())
+
+
+def test_a_sum_needs_both_censuses_of_each_area():
+    people, deaths = (
+        censuses(a=A, b=B).query("district == 'a' or year == 2010"),
+        deaths_of(a=A, b=B),
+    )
+    with refused("only one census has b, male"):
+        between(people, deaths)
+    with refused("only one census has b, male"):
+        between(people.query("year == 2000"), deaths, second=people.query("year == 2010"))
+
+
+def test_deaths_of_an_area_that_lacks_a_year_are_warned_of():
+    yearly = pd.concat(deaths_of(a=A, b=B).assign(year=year) for year in range(2000, 2010))
+    with warned("some sums lack a district"):
+        between(censuses(a=A, b=B), yearly.query("district == 'a' or year != 2004"))

@@ -1,5 +1,6 @@
 """Censuses that stand in two files, or in two columns whose headers have no dates."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
 from modeltables.files.counts.census_dates import is_date, year_of
+from modeltables.files.counts.census_sums import check_sums_are_whole
 from modeltables.files.counts.censuses import NEAR, Years
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import shared_labels
@@ -40,9 +42,11 @@ def _dates_in(keys: pd.DataFrame) -> Array:
     return np.array(dates, float).reshape(len(labels), len(keys)).T
 
 
-def in_two_columns(first: Counts, second: Counts, years: Years) -> tuple[Counts, Counts, Array]:
+def in_two_columns(
+    first: Counts, second: Counts, years: Years, sum_over: Sequence[str]
+) -> tuple[Counts, Counts, Array]:
     """Two other columns, such as year1 and year2, may give the dates."""
-    first, second = _of_same_areas(first, second)
+    first, second = _of_same_areas(first, second, sum_over)
     dates = np.sort(_dates_in(first.keys))
     if dates.shape[1] != 2:
         return first, second, _typed(years, len(dates))
@@ -54,7 +58,9 @@ def in_two_columns(first: Counts, second: Counts, years: Years) -> tuple[Counts,
     return first.areas(rows), second.areas(rows), _typed(years, len(rows))
 
 
-def in_two_files(first: Counts, second: Counts, years: Years) -> tuple[Counts, Counts, Array]:
+def in_two_files(
+    first: Counts, second: Counts, years: Years, sum_over: Sequence[str]
+) -> tuple[Counts, Counts, Array]:
     """Each file may have a label with its date, which `years` outranks."""
     undated = []
     for census in (first, second):
@@ -70,7 +76,7 @@ def in_two_files(first: Counts, second: Counts, years: Years) -> tuple[Counts, C
             )
         undated.append((replace(census, keys=keys), np.broadcast_to(most_exact, len(keys))))
     (first, first_dates), (second, second_dates) = undated
-    of_first, of_second = _partners(first, second)
+    of_first, of_second = _partners(first, second, sum_over)
     dates = np.column_stack([first_dates[of_first], second_dates[of_second]])
     if (is_swapped := dates[:, 1] < dates[:, 0]).any():
         raise ModelTablesError(
@@ -110,15 +116,15 @@ def _other_dates(dates: Array) -> ModelTablesError:
     )
 
 
-def _of_same_areas(first: Counts, second: Counts) -> tuple[Counts, Counts]:
+def _of_same_areas(first: Counts, second: Counts, sum_over: Sequence[str]) -> tuple[Counts, Counts]:
     if first.keys.equals(second.keys):
         return first, second
-    of_first, of_second = _partners(first, second)
+    of_first, of_second = _partners(first, second, sum_over)
     first = first.areas(of_first)
     return first, replace(second.areas(of_second), keys=first.keys)
 
 
-def _partners(first: Counts, second: Counts) -> tuple[Array, Array]:
+def _partners(first: Counts, second: Counts, sum_over: Sequence[str]) -> tuple[Array, Array]:
     """The rows of the areas that both censuses have."""
     shared = {
         name: other
@@ -139,6 +145,7 @@ def _partners(first: Counts, second: Counts) -> tuple[Array, Array]:
         )
     for census, alone in zip((first, second), rows.left_over, strict=True):
         if len(alone):
+            check_sums_are_whole(census, alone, sum_over)
             warn(
                 "{file}: {count:,} areas are in only one census, so their {people:,.0f} people "
                 "are left out. The first is {area}.",

@@ -11,6 +11,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.counts import sums
 from modeltables.files.counts.census_dates import is_date, year_of
+from modeltables.files.counts.census_sums import check_sums_are_whole
 from modeltables.files.counts.counts import Counts
 from modeltables.files.tables.arrange import numbered
 from modeltables.table.arrays import Array
@@ -38,28 +39,22 @@ def two_censuses(
     rows = _near(people, label, dates, years)
     people, dates, labels = people.areas(rows), dates[rows], people.keys[label].iloc[rows]
     keys = _of_areas(people.keys.drop(columns=label), dates)
-    earlier, later = _pairs(people, numbered(keys), dates, labels, years)
+    area = numbered(keys)
+    earlier, later = _pairs(area, dates, labels, years)
+    if (is_lone := ~np.isin(area, area[earlier])).any():
+        check_sums_are_whole(replace(people, keys=keys), np.flatnonzero(is_lone), sum_over)
+        warn(
+            "{count:,} of {total:,} areas have only one census, so their {people:,.0f} people are "
+            "left out. The first is {area}.",
+            count=len(np.unique(area[is_lone])),
+            total=area.max() + 1,
+            people=people.total(is_lone[people.area]),
+            area=people.name(int(is_lone.argmax())),
+        )
     keys = keys.iloc[earlier].reset_index(drop=True)
     first, second = (replace(people.areas(rows), keys=keys) for rows in (earlier, later))
     dates = _exact(np.column_stack([dates[earlier], dates[later]]), years)
-    return summed_over(first, second, dates, [label for label in summed if label in keys])
-
-
-def summed_over(
-    first: Counts, second: Counts, dates: Array, labels: list[str]
-) -> tuple[Counts, Counts, Array]:
-    """Both censuses, added up over some labels."""
-    if not labels:
-        return first, second, dates
-    target = sums.sum_targets(first.keys, labels)[1]
-    of_sums = dates[np.unique(target, return_index=True)[1]]
-    if (of_sums[target] != dates).any():
-        raise ModelTablesError(
-            "the areas to be summed were counted at different dates.",
-            remedy="Give one pair of dates with {years}.",
-            years=Setting("years"),
-        )
-    return sums.summed_over(first, labels), sums.summed_over(second, labels), of_sums
+    return first, second, dates
 
 
 def _dates(keys: pd.DataFrame, years: Years) -> tuple[str, Array]:
@@ -144,9 +139,7 @@ def _of_areas(keys: pd.DataFrame, dates: Array) -> pd.DataFrame:
     return keys.drop(columns=changing)
 
 
-def _pairs(
-    people: Counts, area: Array, dates: Array, labels: pd.Series, years: Years
-) -> tuple[Array, Array]:
+def _pairs(area: Array, dates: Array, labels: pd.Series, years: Years) -> tuple[Array, Array]:
     """For each area that has two censuses, the row of the earlier and that of the later."""
     by_area = pd.Series(dates).groupby(area)
     if years is None:
@@ -161,15 +154,6 @@ def _pairs(
         has_two &= (np.abs(np.column_stack([dates[earlier], dates[later]]) - years) <= NEAR).all(1)
     if not has_two.any() or pd.DataFrame({"area": area, "date": dates}).duplicated().any():
         raise _not_two(labels)
-    if not has_two.all():
-        warn(
-            "{count:,} of {total:,} areas have only one census, so their {people:,.0f} people are "
-            "left out. The first is {area}.",
-            count=(~has_two).sum(),
-            total=len(has_two),
-            people=people.total(~has_two[area][people.area]),
-            area=people.name(earlier[~has_two][0]),
-        )
     return earlier[has_two], later[has_two]
 
 

@@ -13,7 +13,8 @@ from modeltables.files.counts.age_groups import check_no_overlap
 from modeltables.files.counts.census_columns import DEATHS, FIRST, MIGRANTS, PEOPLE, SECOND
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.census_files import CensusFiles
-from modeltables.files.counts.censuses import Years, summed_over, two_censuses
+from modeltables.files.counts.census_sums import of_counted_areas, summed_over
+from modeltables.files.counts.censuses import Years, two_censuses
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.period_counts import (
     PER,
@@ -75,23 +76,26 @@ def read_censuses(
         return _with_no_migrants(read_censuses(path, **given | reading), migrants, migrants_per)
     options = count_options(reading)
     has_deaths = deaths is not None or deaths_per is not None
+    fill = options.blanks == "zero"
     _check_settings(options, has_deaths, deaths_per, migrants_per)
     paths = {FIRST: path, SECOND: second, DEATHS: deaths, MIGRANTS: migrants}
     with ExitStack() as stack:
         sources = {file: source for file, source in paths.items() if source is not None}
         files = CensusFiles(sources, options, stack)
-        counts, dates = _censuses(files, years, may_be_one=has_deaths)
+        parts, dates = _censuses(files, years, may_be_one=has_deaths)
+        counts, dates = summed_over(parts, dates, options.sum_over)
         events: dict[str, Totals] = {}
         if has_deaths:
             per = deaths_per if SECOND in counts else _of_one_census(deaths_per, options)
             meaning = Meaning(DEATHS, per, options.deaths_years, has_period=SECOND in counts)
-            events[DEATHS] = _events(
-                files, DEATHS if deaths is not None else FIRST, meaning, counts[FIRST], dates
-            )
-        file = _file_of_migrants(files)
-        if migrants is not None or migrants_per is not None or (has_deaths and file is not None):
+            file = DEATHS if deaths is not None else FIRST
+            summed = _events(files, file, meaning, parts[FIRST])
+            events[DEATHS] = over_period(summed, counts[FIRST], dates, meaning, fill)
+        of_migrants = _file_of_migrants(files)
+        if migrants is not None or migrants_per is not None or (has_deaths and of_migrants):
             meaning = Meaning(MIGRANTS, migrants_per or deaths_per)
-            events[MIGRANTS] = _events(files, file or FIRST, meaning, counts[FIRST], dates)
+            summed = _events(files, of_migrants or FIRST, meaning, parts[FIRST])
+            events[MIGRANTS] = over_period(summed, counts[FIRST], dates, meaning, fill)
         counts |= {kind: totals.counts for kind, totals in events.items()}
         _warn_of_unused(files, counts)
         files.check_labels()
@@ -146,7 +150,7 @@ def _check_settings(
 def _censuses(
     files: CensusFiles, years: Years, may_be_one: bool
 ) -> tuple[dict[str, Counts], Array]:
-    """The first and any second census, with the same keys, and their dates as (areas, 2)."""
+    """The first and any second census, with the same keys, not yet summed. Dates are (areas, 2)."""
     path, sum_over = files.paths[FIRST], files.options.sum_over
     with naming(path):
         is_in_two_columns = (
@@ -166,7 +170,7 @@ def _censuses(
         people = files.read(FIRST, PEOPLE)
         if may_be_one and years is None and _is_one_census(people):
             labels = sums.labels_to_sum(people.keys, sum_over)
-            people = sums.summed_over(sums.without_totals(people, labels), labels)
+            people = sums.without_totals(people, labels)
             return {FIRST: people}, np.tile([0.0, 1.0], (len(people.keys), 1))
         with naming(path):
             first, second, dates = two_censuses(people, years, sum_over)
@@ -175,10 +179,7 @@ def _censuses(
         sums.without_totals(part, sums.labels_to_sum(part.keys, sum_over)) for part in both
     )
     with naming(path):
-        first, second, dates = pair(first, second, years)
-    first, second, dates = summed_over(
-        first, second, dates, sums.labels_to_sum(first.keys, sum_over)
-    )
+        first, second, dates = pair(first, second, years, sum_over)
     return {FIRST: first, SECOND: second}, dates
 
 
@@ -212,9 +213,8 @@ def _file_of_migrants(files: CensusFiles) -> str | None:
     return MIGRANTS if MIGRANTS in files.paths else next(reversed(having), None)
 
 
-def _events(
-    files: CensusFiles, file: str, meaning: Meaning, people: Counts, dates: Array
-) -> Totals:
+def _events(files: CensusFiles, file: str, meaning: Meaning, people: Counts) -> Counts:
+    """The deaths or the migrants after any sum. The `people` are those before it."""
     events, fill = files.read(file, meaning.kind, people), files.options.blanks == "zero"
     labels = sums.labels_to_sum(events.keys, files.options.sum_over)
     events = replace(sums.without_totals(events, labels), measure=meaning.kind)
@@ -226,7 +226,10 @@ def _events(
         )
     if labels and meaning.kind == MIGRANTS:
         raise ModelTablesError("net migrants cannot be summed over a label.", argument="sum_over")
-    return over_period(sums.summed_over(events, labels, fill), people, dates, meaning, fill)
+    events = of_counted_areas(events, people, files.options.sum_over, fill)
+    if labels and files.options.blanks is None:
+        sums.warn_of_absent_parts(events, labels)
+    return sums.summed_over(events, labels, fill)
 
 
 def _warn_of_unused(files: CensusFiles, counts: dict[str, Counts]) -> None:

@@ -129,8 +129,8 @@ def paired(deaths: Counts, people: Counts, shared: dict[str, str], fill: bool) -
     small = _may_have_no_deaths(deaths, people, shared, without_deaths)
     if fill:
         without_deaths = np.setdiff1d(without_deaths, small)
-    _count_left_out(deaths, without_people)
-    _count_left_out(people, without_deaths, could_be_zero=not fill and len(small) > 0)
+    count_left_out(deaths, without_people)
+    count_left_out(people, without_deaths, could_be_zero=not fill and len(small) > 0)
     of_deaths = np.flatnonzero(rows.partners >= 0)
     of_people = rows.partners[of_deaths]
     if fill:
@@ -146,7 +146,7 @@ def with_deaths(deaths: Counts, people: Counts) -> list[Counts]:
     is_kept = is_given | (people.by_area() < FEW_PEOPLE)
     if not is_given.any():
         raise ModelTablesError("{file} holds no number of deaths.", file=deaths.file)
-    _count_left_out(people, np.flatnonzero(~is_kept))
+    count_left_out(people, np.flatnonzero(~is_kept))
     return [counts.areas(np.flatnonzero(is_kept)) for counts in (deaths, people)]
 
 
@@ -241,7 +241,7 @@ def _check_whole_deaths(deaths: Counts, shared: list[str]) -> None:
         )
 
 
-def _count_left_out(counts: Counts, areas: Array, could_be_zero: bool = False) -> None:
+def count_left_out(counts: Counts, areas: Array, could_be_zero: bool = False) -> None:
     if not len(areas):
         return
     for time in identity.time_labels(counts.keys)[:1]:
