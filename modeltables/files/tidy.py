@@ -13,6 +13,7 @@ from modeltables.files.counts.census_tidy import side_by_side
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.sources import counts_in, name_guesses, read_two_files
 from modeltables.files.counts.together import check_labels_to_sum, put_together, without_ages
+from modeltables.files.counts.totals import without_totals
 from modeltables.files.entries.read import read_entries
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
 from modeltables.files.formats.source import reading_errors
@@ -156,7 +157,7 @@ def _of_tables(records: Records, file: str, options: Options) -> pd.DataFrame:
     check_labels_to_sum([records], options)
     (counts,) = without_ages([counts_in(records, counted[0], file, options)], options.omit_ages)
     labels, fill = sums.labels_to_sum(counts.keys, options.sum_over), options.blanks == "zero"
-    counts = sums.summed_over(sums.without_totals(counts, labels), labels, fill)
+    counts = sums.summed_over(without_totals(counts, labels), labels, fill)
     return _of_counts(sums.filled(counts, sums.has_numbers(counts) & fill))
 
 

@@ -111,3 +111,31 @@ def test_deaths_of_an_area_that_lacks_a_year_are_warned_of():
     yearly = pd.concat(deaths_of(a=A, b=B).assign(year=year) for year in range(2000, 2010))
     with warned("some sums lack a district"):
         between(censuses(a=A, b=B), yearly.query("district == 'a' or year != 2004"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_regions_are_left_out_wherever_they_stand(seed):
+    rows = stacked("area", north=A + C, south=B + D, island=E, a=A, b=B, c=C, d=D, e=E)
+    with warned("they are the total of others"):
+        counts = summed(rows.sample(frac=1, random_state=seed), "area")
+    close(counts, A + B + C + D + E)
+
+
+def test_a_region_may_have_the_name_of_a_district_elsewhere():
+    north, south = stacked("area", Leon=A + B, a=A, b=B), stacked("area", Leon=C, d=D, e=E)
+    rows = pd.concat([north.assign(region="north"), south.assign(region="south")])
+    with warned("they are the total of others: Leon"):
+        deaths = mt.read_counts(rows, sex="male", sum_over="area")["deaths"]
+    close(deaths, [(A + B)["deaths"], (C + D + E)["deaths"]])
+
+
+def test_a_district_whose_total_is_that_of_two_others_by_chance_stays():
+    alike = (A + B).set_axis(AGES[::-1]).rename_axis("age")
+    with warned("hold as much as all the others"):
+        counts = summed(stacked("area", a=A, b=B, c=alike), "area")
+    close(counts, (A + B + alike).loc[AGES])
+
+
+def test_an_area_under_two_names_is_warned_of():
+    with warned('"city" and "state" have the same counts'):
+        summed(stacked("area", city=A, b=B, state=A, c=C), "area")

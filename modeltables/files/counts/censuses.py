@@ -13,6 +13,7 @@ from modeltables.files.counts import sums
 from modeltables.files.counts.census_dates import is_date, year_of
 from modeltables.files.counts.census_sums import check_sums_are_whole
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.totals import without_totals
 from modeltables.files.tables.arrange import numbered
 from modeltables.table.arrays import Array
 from modeltables.table.identity import is_time, kind_of
@@ -28,7 +29,7 @@ def two_censuses(
 ) -> tuple[Counts, Counts, Array]:
     """The earlier and the later census, with the same keys, and their dates as (areas, 2)."""
     summed = sums.labels_to_sum(people.keys, sum_over)
-    people = sums.without_totals(people, summed)
+    people = without_totals(people, summed)
     label, dates = _dates(people.keys, years)
     if label in summed:
         raise ModelTablesError(

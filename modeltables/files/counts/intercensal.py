@@ -25,6 +25,7 @@ from modeltables.files.counts.period_counts import (
     over_period,
 )
 from modeltables.files.counts.read import as_keywords, count_options
+from modeltables.files.counts.totals import without_totals
 from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options
 from modeltables.table.arrays import Array
@@ -170,14 +171,12 @@ def _censuses(
         people = files.read(FIRST, PEOPLE)
         if may_be_one and years is None and _is_one_census(people):
             labels = sums.labels_to_sum(people.keys, sum_over)
-            people = sums.without_totals(people, labels)
+            people = without_totals(people, labels)
             return {FIRST: people}, np.tile([0.0, 1.0], (len(people.keys), 1))
         with naming(path):
             first, second, dates = two_censuses(people, years, sum_over)
         return {FIRST: first, SECOND: second}, dates
-    first, second = (
-        sums.without_totals(part, sums.labels_to_sum(part.keys, sum_over)) for part in both
-    )
+    first, second = (without_totals(part, sums.labels_to_sum(part.keys, sum_over)) for part in both)
     with naming(path):
         first, second, dates = pair(first, second, years, sum_over)
     return {FIRST: first, SECOND: second}, dates
@@ -217,7 +216,7 @@ def _events(files: CensusFiles, file: str, meaning: Meaning, people: Counts) -> 
     """The deaths or the migrants after any sum. The `people` are those before it."""
     events, fill = files.read(file, meaning.kind, people), files.options.blanks == "zero"
     labels = sums.labels_to_sum(events.keys, files.options.sum_over)
-    events = replace(sums.without_totals(events, labels), measure=meaning.kind)
+    events = replace(without_totals(events, labels), measure=meaning.kind)
     if not meaning.has_period and meaning.years is None and time_labels(labels):
         raise ModelTablesError(
             "the deaths are summed over several years, but the population is that of one.",

@@ -11,7 +11,6 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting
 from modeltables.files.counts.age_groups import check_no_overlap
 from modeltables.files.counts.counts import Counts
-from modeltables.files.counts.totals import without_totals as without_totals
 from modeltables.files.tables.arrange import numbered
 from modeltables.files.where import label_named
 from modeltables.table.arrays import Array

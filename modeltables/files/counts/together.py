@@ -12,6 +12,7 @@ from modeltables.files.counts import partners, sums
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import is_time
 from modeltables.files.counts.sources import counts_in
+from modeltables.files.counts.totals import without_totals
 from modeltables.files.formats.sheet import naming
 from modeltables.files.options import Options
 from modeltables.files.tables.records import Records
@@ -90,7 +91,7 @@ def _paired_and_summed(deaths: Counts, people: Counts, options: Options) -> list
     fill = options.blanks == "zero"
     of_deaths = sums.labels_to_sum(deaths.keys, options.sum_over)
     of_people = sums.labels_to_sum(people.keys, options.sum_over)
-    deaths, people = sums.without_totals(deaths, of_deaths), sums.without_totals(people, of_people)
+    deaths, people = without_totals(deaths, of_deaths), without_totals(people, of_people)
     shared = partners.matching_labels(deaths, people)
     times = time_labels(deaths.keys) or [name for name in deaths.keys if is_time(deaths.keys, name)]
     if times and _is_pooled(deaths, people, times[0], shared.get(times[0]), options):

@@ -8,11 +8,15 @@ import pandas as pd
 from modeltables._errors import warn
 from modeltables._messages import Setting
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.partners import is_time
+from modeltables.files.counts.sums import labels_to_sum
+from modeltables.files.tables.arrange import numbered
 from modeltables.files.vocabulary.remainders import is_sum
 from modeltables.table.arrays import Array
 from modeltables.table.labels import some_of
 
 _UNPLACED = 0.05  # the share of a total that may be in none of its parts, as of unknown residence
+_MOST_SOLVED = 150  # more values of a label take too long to solve for
 _FEW = 50  # smaller counts agree by chance
 
 
@@ -38,20 +42,65 @@ def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
 
 
 def _are_exact_totals(counts: Counts, label: str) -> Array:
-    """Which areas equal, at every age, the sum of their neighbours or of all the others."""
+    """Which areas equal, at every age, the sum of some others."""
     of_area, names = pd.factorize(counts.keys[label].to_numpy(object))
     if len(names) < 3:
         return np.zeros(len(of_area), bool)
     sums, weighted = _plain_and_weighted_sums(counts, of_area)
-    is_total = _is_sum_of_neighbours(weighted)
-    is_total |= np.isclose(2 * weighted, weighted.sum(), rtol=1e-12, atol=0)
     # Areas with one age pattern, as made-up ones have, may add up to another by chance.
     patterns = weighted[sums > 0] / sums[sums > 0]
-    is_total &= not np.allclose(patterns, patterns[:1], rtol=1e-9, atol=0)
+    if np.allclose(patterns, patterns[:1], rtol=1e-9, atol=0):
+        return np.zeros(len(of_area), bool)
+    is_total = _is_sum_of_neighbours(weighted) | _is_sum_of_rest(weighted, np.zeros(len(sums), int))
+    if not (is_total & (sums >= _FEW)).any():
+        is_total = _is_sum_of_smaller(counts, label, of_area, sums)
     if (is_total := is_total & (sums >= _FEW)).any():  # so a region may have only one district
-        is_repeated = np.append(False, np.diff(weighted) == 0) & (sums >= _FEW)
-        is_total |= is_repeated
-    return np.asarray(is_total[of_area])
+        return np.asarray((is_total | _is_repeated(sums, weighted))[of_area])
+    # One name may be that of a region here, and of a district there.
+    sums, weighted = _plain_and_weighted_sums(counts, np.arange(len(of_area)))
+    return np.asarray(_is_sum_of_rest(weighted, _sums_of(counts, label)) & (sums >= _FEW))
+
+
+def _sums_of(counts: Counts, label: str) -> Array:
+    """A number for each area, which it shares with those that differ only by this label."""
+    return numbered(counts.keys.assign(**dict.fromkeys(labels_to_sum(counts.keys, [label]), "")))
+
+
+def _is_repeated(sums: Array, weighted: Array) -> Array:
+    return np.asarray(pd.Index(weighted).duplicated() & (sums >= _FEW))
+
+
+def _is_sum_of_rest(sums: Array, group: Array) -> Array:
+    """Which of some numbers equal the sum of the two or more others in their group."""
+    is_half = np.isclose(2 * sums, np.bincount(group, sums)[group], rtol=1e-12, atol=0)
+    return np.asarray(is_half & (np.bincount(group, sums > 0)[group] > 2))
+
+
+def _is_sum_of_smaller(counts: Counts, label: str, of_area: Array, sums: Array) -> Array:
+    """Which values of a label equal the sum of two or more smaller ones, wherever they stand.
+
+    The counts of each are solved for from those of the smaller ones. That has a single answer
+    only while there are fewer of these than counts.
+    """
+    is_total = np.zeros(len(sums), bool)
+    cells = pd.DataFrame({"sum": _sums_of(counts, label)[counts.area], "start": counts.start})
+    if len(sums) > _MOST_SOLVED:
+        return is_total
+    columns = np.zeros((_MOST_SOLVED, len(sums)))
+    np.add.at(columns, (numbered(cells) % _MOST_SOLVED, of_area[counts.area]), counts.numbers)
+    columns = columns[columns.any(axis=1)]
+    if np.linalg.matrix_rank(columns) == len(sums):
+        return is_total
+    parts: list[int] = []
+    for value in np.argsort(sums, kind="stable"):
+        taken = np.linalg.lstsq(columns[:, parts], columns[:, value], rcond=None)[0] > 0.5
+        if np.allclose(columns[:, parts] @ taken, columns[:, value], rtol=1e-9, atol=0):
+            is_total[value] = taken.sum() > 1
+        elif len(parts) < len(columns):
+            parts.append(value)
+        else:
+            break
+    return is_total
 
 
 def _plain_and_weighted_sums(counts: Counts, of_area: Array) -> list[Array]:
@@ -105,6 +154,7 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
             where=Setting("where", {label: names[largest]}),
         )
         return
+    is_repeated = _is_repeated(sums, weighted)
     if (is_subtotal := _is_sum_of_neighbours(weighted) & (sums >= _FEW)).any():
         warn(
             '{file}: the rows with {label} "{total}" are the sum of their neighbours in the file. '
@@ -113,6 +163,17 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
             file=counts.file,
             label=label,
             total=names[is_subtotal.argmax()],
+            where=Setting("where"),
+        )
+    elif 0 < is_repeated.sum() < len(names) - 1 and not is_time(counts.keys, label):
+        warn(
+            '{file}: the rows with {label} "{first}" and "{second}" have the same counts. If they '
+            "are the same people, the sum counts them twice.",
+            remedy="Choose the rows to add up with {where}.",
+            file=counts.file,
+            label=label,
+            first=names[(weighted == weighted[is_repeated][0]).argmax()],
+            second=names[is_repeated.argmax()],
             where=Setting("where"),
         )
 
