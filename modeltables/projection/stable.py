@@ -1,7 +1,7 @@
 """Stable populations: the age structure to which constant mortality and growth lead."""
 
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from modeltables._errors import ModelTablesError
 from modeltables._messages import Setting
 from modeltables.projection.intrinsic_growth import FASTEST, bisect, intrinsic_growth
 from modeltables.table.arrays import RADIX, Array, as_floats, blocks, to_hazard
+from modeltables.table.identity import label_named, match
 from modeltables.table.indexed import aligned
 from modeltables.table.keys import beside
 from modeltables.table.life_table import LifeTable, core
@@ -42,6 +43,7 @@ def stable_population(
     Args:
         tables: Life tables that start at birth.
         growth: The yearly rate of growth, such as 0.02. It broadcasts with the batch of tables.
+            A series is paired with them by its index, if that holds their labels.
         fertility, fertility_ages: In place of `growth`, the births of both sexes per woman per
             year, and the first age of each group. A male table takes the rate of growth of the
             female table that has its labels.
@@ -70,6 +72,7 @@ def stable_population(
             fertility=Setting("fertility"),
         )
     if fertility is not None:
+        fertility = _by_labels(fertility, source, "fertility", dimensions=2)
         given = aligned({"ages": fertility_ages, "fertility": fertility}, ("ages", "fertility"))
         ratio = _checked_sex_ratio(_USUAL_SEX_RATIO if sex_ratio is None else sex_ratio)
         growth = intrinsic_growth(source, given["fertility"], given["ages"], ratio)
@@ -78,6 +81,7 @@ def stable_population(
             "the ages of fertility and the sex ratio are used only with {fertility}.",
             fertility=Setting("fertility"),
         )
+    growth = _by_labels(growth, source, "growth", dimensions=1)
     table_of_rate, rates = _with_growth(source, as_floats(growth, "growth"))
 
     parts = [
@@ -107,6 +111,35 @@ def summarize(population: "pd.DataFrame") -> "pd.DataFrame":
     )
     shares = {"under_15": under_15, "from_15_to_64": under_65 - under_15, "from_65": 1 - under_65}
     return summary.assign(**shares)
+
+
+def _by_labels(values: Any, tables: Tables, argument: str, dimensions: int) -> Any:
+    """The rows of a series or a frame in the order of the tables, if its index has their labels."""
+    if not hasattr(values, "iloc") or values.ndim != dimensions:
+        return values
+    labels, index = tables.keys.columns(), values.index
+    if index.name is None and index.dtype.kind == "i":  # the numbers of its rows
+        return values
+    levels = {}
+    for number, name in enumerate(index.names):
+        level = index.get_level_values(number).to_numpy()
+        having = (
+            label
+            for label in labels
+            if (match({label: labels[label]}, {label: level}).partners >= 0).any()
+        )
+        if label := label_named(str(name), labels) or next(having, None):
+            levels[label] = level
+    if not levels:
+        return values
+    rows = match({label: labels[label] for label in levels}, levels)
+    if rows.is_ambiguous or (rows.partners < 0).any() or len(tables.batch) > 1:
+        raise ModelTablesError(
+            "the index of {name} cannot be paired with the tables. Give it one row for each of "
+            "their labels, or use .to_numpy() to pair them by position.",
+            name=argument,
+        )
+    return values.iloc[rows.partners]
 
 
 def _checked_sex_ratio(sex_ratio: object) -> float:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
@@ -126,3 +127,20 @@ def test_tables_that_cannot_give_one_are_refused():
     with refused("only in a female table"):
         men = table_of(np.r_[0, 1, 5:86:5], sex="male")
         mt.stable_population(men, fertility=FERTILITY, fertility_ages=MOTHERS)
+
+
+def test_growth_and_fertility_follow_the_labels_of_the_tables():
+    entries = pd.DataFrame({"area": ["South", "North"], "e0": [40, 60]})
+    tables = mt.lookup(entries, model="cd-west", sex="female")
+
+    def growth(**given):
+        people = mt.stable_population(tables, **given)
+        return people.groupby("area")["growth"].first().to_dict()
+
+    rates = {"North": 0.01, "South": 0.03}
+    assert growth(growth=pd.Series(rates)) == rates
+    fertility = pd.DataFrame([[0.1] * 4, [0.3] * 4], index=list(rates))
+    ages = {"fertility_ages": [20, 25, 30, 35]}
+    assert growth(fertility=fertility, **ages) == growth(fertility=fertility.values[::-1], **ages)
+    with refused("cannot be paired with the tables"):
+        growth(growth=pd.Series({"North": 0.01, "East": 0.03}))
