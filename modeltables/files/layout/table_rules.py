@@ -12,7 +12,7 @@ from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Message, Setting, one_of
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
-from modeltables.files.layout import needs, sexes
+from modeltables.files.layout import loose_counts, needs, sexes
 from modeltables.files.layout.ages_across import (
     ages_across,
     check_rates_have_ages,
@@ -44,8 +44,6 @@ from modeltables.table.keys import COLUMNS, SEXES
 from modeltables.table.labels import some_of
 from modeltables.table.names import measure_name, sex_name
 
-_WIDEST = 50  # one or two numbers above this may mark an open group
-
 
 def _is_header(cells: Sequence[Any]) -> bool:
     named = filled(cells)
@@ -68,7 +66,8 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
         elif column.name == "ending":
             column.role = "ending"
     tell_by_cells(layout.columns, sample)
-    _tell_population_from_width(layout, sample, options.column)
+    loose_counts.yield_to_plain_names(layout)
+    loose_counts.tell_population_from_width(layout, sample, options.column)
     _find_ages(layout, sample, options)
     for columns in by_panel(layout.columns).values():
         one_of_each(columns, sample)
@@ -91,19 +90,6 @@ def _settle(layout: Layout, sample: Chunk, sheet: Sheet, options: Options) -> No
     layout.sex = next(iter(over_ages), sex_of_sheet(sheet.name, sheet.names, options.sex))
     _read_titles(layout, sample, options)
     check_rates_have_ages(layout)
-
-
-def _tell_population_from_width(layout: Layout, sample: Chunk, wanted: str | None) -> None:
-    """A column N is the width of the groups only if its numbers could be that."""
-    has_deaths = any(c.measure in ("deaths", "dx") or c.name == "D" for c in layout.columns)
-    has_people = any(column.measure == "exposure" for column in layout.columns)
-    for column in layout.having("width"):
-        sizes = set(numbers_of([column], sample).tolist())
-        if column.stated or sum(size > _WIDEST for size in sizes) < 3:
-            continue
-        column.role = "unknown"
-        if (has_deaths or wanted == "exposure") and not has_people:
-            column.role, column.measure, column.words = "values", "exposure", []
 
 
 def _find_ages(layout: Layout, sample: Chunk, options: Options) -> None:

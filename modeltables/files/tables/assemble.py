@@ -53,7 +53,10 @@ def choose_source(records: Records, column: str | None) -> str:
         )
     counted = {"deaths", "exposure"} <= set(filled)
     # Beside qx or lx, a column of deaths is more likely the table's own dx.
-    order = ("deaths",) * (counted and not {"qx", "lx"} & set(filled)) + SOURCES
+    are_first = counted and not {"qx", "lx"} & set(filled)
+    if "mx" in filled and _has_loose_counts(records):
+        are_first = False
+    order = ("deaths", *SOURCES) if are_first else SOURCES
     stated = {c.measure for layout in records.layouts for c in layout.values if c.stated}
     order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
     source = column or next((name for name in order if name in filled), None)
@@ -81,6 +84,11 @@ def choose_source(records: Records, column: str | None) -> str:
         )
         return "lx"
     return "deaths" if source == "exposure" else source
+
+
+def _has_loose_counts(records: Records) -> bool:
+    columns = (column for layout in records.layouts for column in layout.values)
+    return any(words.is_loose_count(column.name) and not column.stated for column in columns)
 
 
 def _survivors_say_more(records: Records) -> bool:

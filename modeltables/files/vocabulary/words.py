@@ -67,12 +67,16 @@ _NAMES = {
     "deaths": r"(number of )?deaths|defunciones|muertes|fallecidos|fallecimientos"
     r"|obitos|mortes|deces|gestorbene|sterbefalle|decessi",
 }
+# These may mean something else, as POB does for a place of birth, so they yield to other headers.
+_LOOSE_COUNTS = {
+    "deaths": r"death|dths|death counts?|defuncion|obito|n ?(def|deaths)",
+    "exposure": r"pob|n ?po[bp]",
+}
 # These name a column only as a whole header. Within a title they say too little.
 _HEADERS = {
     "qx": r"death probability a",  # with the letter of a footnote
     "lx": r"number (surviving|alive|of lives( b)?)",
-    "deaths": r"death|dths|death counts?|defuncion|obito|n ?(def|deaths)",
-    "exposure": r"pob|n ?po[bp]",
+    **_LOOSE_COUNTS,
     "dx": r"number dying|defunciones teoricas",
     "px": r"probability of surviv(al|ing)|uberlebenswahrscheinlichkeit",
     "ax": r"promedio de anos vividos el ultimo ano de vida",
@@ -252,6 +256,12 @@ def says_thousands(text: object) -> bool:
     return _THOUSANDS.search(plain(text)) is not None
 
 
+def without_thousands(text: object) -> str:
+    if not says_thousands(text):
+        return plain(text)
+    return re.sub(r"\b(in|en|em)\b", "", _THOUSANDS.sub("", plain(text))).strip()
+
+
 def without_scale(text: object) -> str:
     return _SCALE.sub("", plain(text)).strip()
 
@@ -279,7 +289,7 @@ def measure_in(header: object) -> str | None:
     if len(str(header)) > _LONGEST_NAME:
         return None
     if says_thousands(header):
-        counted = measure_in(re.sub(r"\b(in|en|em)\b", "", _THOUSANDS.sub("", plain(header))))
+        counted = measure_in(without_thousands(header))
         if counted in ("deaths", "exposure"):
             return counted
     words = without_sexes(without_scale(header))
@@ -289,6 +299,12 @@ def measure_in(header: object) -> str | None:
         return _of_symbol(symbol)
     forms = (*_HEADERS.items(), *_NAMES.items())
     return next((name for name, form in forms if re.fullmatch(f"({form}){_AT_AGE}", words)), None)
+
+
+def is_loose_count(header: str) -> bool:
+    """Whether a header names deaths or people by a word that may mean something else."""
+    rest = (word for word in without_sexes(header).split() if not year_in(word))
+    return re.fullmatch("|".join(_LOOSE_COUNTS.values()), " ".join(rest)) is not None
 
 
 def indicated_measure(text: str) -> str | None:
