@@ -128,7 +128,7 @@ def _of_header(column: Column, is_beside_deaths: bool) -> CountColumn | None:
     usual = (
         CountColumn(column.measure, is_usual=True) if column.measure in (PEOPLE, DEATHS) else None
     )
-    parts = words.plain(column.name).split()
+    parts = words.without_thousands(column.name).split()
     sexes = [part for part in parts if len(part) > 2 and words.is_sex(part)]
     header = _NUMBERED.fullmatch(" ".join(part for part in parts if part not in sexes))
     if header is None or (kind := _kind(header[1])) is None:

@@ -47,6 +47,7 @@ def in_two_columns(
 ) -> tuple[Counts, Counts, Array]:
     """Two other columns, such as year1 and year2, may give the dates."""
     first, second = _of_same_areas(first, second, sum_over)
+    _check_order_of_dates(first.keys)
     dates = np.sort(_dates_in(first.keys))
     if dates.shape[1] != 2:
         return first, second, _typed(years, len(dates))
@@ -56,6 +57,19 @@ def in_two_columns(
     if not len(rows):
         raise _other_dates(dates[0])
     return first.areas(rows), second.areas(rows), _typed(years, len(rows))
+
+
+def _check_order_of_dates(keys: pd.DataFrame) -> None:
+    """Where the dates are numbered as the censuses are, the first must be the earlier."""
+    labels = sorted(date_labels(keys), key=lambda name: name[-1:])
+    if [name[-1:] for name in labels] == ["1", "2"]:
+        dates = _dates_in(keys[[*labels, "sex"]])
+        if (dates[:, 0] > dates[:, 1]).any():
+            raise ModelTablesError(
+                "{first} is later than {second}. The first census must be the earlier one.",
+                first=labels[0],
+                second=labels[1],
+            )
 
 
 def in_two_files(

@@ -37,12 +37,16 @@ def two_censuses(
             argument="sum_over",
             label=label,
         )
-    rows = _near(people, label, dates, years)
+    rows, all_labels = _near(people, label, dates, years), people.keys[label]
     people, dates, labels = people.areas(rows), dates[rows], people.keys[label].iloc[rows]
     keys = _of_areas(people.keys.drop(columns=label), dates)
     area = numbered(keys)
     earlier, later = _pairs(area, dates, labels, years)
-    if (is_lone := ~np.isin(area, area[earlier])).any():
+    is_lone = ~np.isin(area, area[earlier])
+    used = labels.iloc[np.concatenate([earlier, later, np.flatnonzero(is_lone)])]
+    if len(unused := all_labels[~all_labels.isin(used)]):
+        warn("the counts of other dates are not used: {dates}.", dates=some_of(unused))
+    if is_lone.any():
         check_sums_are_whole(replace(people, keys=keys), np.flatnonzero(is_lone), sum_over)
         warn(
             "{count:,} of {total:,} areas have only one census, so their {people:,.0f} people are "
@@ -115,12 +119,7 @@ def _near(people: Counts, label: str, dates: Array, years: Years) -> Array:
     is_near = np.abs(dates[:, None] - years) <= NEAR
     if not is_near.any(axis=0).all():
         raise _not_two(people.keys[label])
-    if (far := ~is_near.any(axis=1)).any():
-        warn(
-            "the counts of other dates are not used: {dates}.",
-            dates=some_of(people.keys[label][far]),
-        )
-    return np.flatnonzero(~far)
+    return np.flatnonzero(is_near.any(axis=1))
 
 
 def _of_areas(keys: pd.DataFrame, dates: Array) -> pd.DataFrame:
@@ -148,7 +147,7 @@ def _pairs(area: Array, dates: Array, labels: pd.Series, years: Years) -> tuple[
             raise _not_two(labels)
         earlier, later = by_area.idxmin().to_numpy(), by_area.idxmax().to_numpy()
     else:
-        misses = (pd.Series(np.abs(dates - year)).groupby(area) for year in years)
+        misses = (pd.Series(_misses(dates, year)).groupby(area) for year in years)
         earlier, later = (miss.idxmin().to_numpy() for miss in misses)
     has_two = earlier != later
     if years is not None:
@@ -156,6 +155,11 @@ def _pairs(area: Array, dates: Array, labels: pd.Series, years: Years) -> tuple[
     if not has_two.any() or pd.DataFrame({"area": area, "date": dates}).duplicated().any():
         raise _not_two(labels)
     return earlier[has_two], later[has_two]
+
+
+def _misses(dates: Array, year: float) -> Array:
+    """How far dates are from a time. A bare year stands for any day in it."""
+    return np.where(dates == np.floor(year), 1e-3, np.abs(dates - year))
 
 
 def _exact(dates: Array, years: Years) -> Array:

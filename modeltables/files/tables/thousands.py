@@ -5,7 +5,7 @@ import pandas as pd
 from modeltables._errors import warn
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.options import COUNTS
-from modeltables.files.vocabulary.words import says_thousands
+from modeltables.files.vocabulary.words import measures_named, says_thousands
 from modeltables.table.arrays import Array
 
 
@@ -22,7 +22,10 @@ def multiply_thousands(
         return
     labels = [name for name, cells in keys.items() if _all_say_thousands(cells)]
     said = [*filter(says_thousands, layout.titles), *(keys[name].iloc[0] for name in labels)]
-    is_whole_sheet, is_multiplied = bool(said) and len(values) == 1, False
+    # Beside censuses, deaths are read by themselves, but the title may speak only of the people.
+    is_of_other = bool(said) and measures_named(said[0]) == ["exposure"] and counts == ["deaths"]
+    is_of_other = is_of_other and any(c.stated for c in layout.having("ignore"))
+    is_whole_sheet, is_multiplied = bool(said) and len(values) == 1 and not is_of_other, False
     for number, columns in enumerate(series):
         for column in columns:
             if not is_whole_sheet and column.measure in counts and says_thousands(column.name):
@@ -34,7 +37,7 @@ def multiply_thousands(
             del keys[name]
     if is_whole_sheet or is_multiplied:
         warn("the file says that counts are in thousands, so those are multiplied by 1,000.")
-    elif said and not values.keys() & {"qx", "lx"}:
+    elif said and not is_of_other and not values.keys() & {"qx", "lx"}:
         warn(
             'the file says "{text}", but its counts are taken as they stand. If a column is in '
             'thousands, add "(thousands)" to its header.',
