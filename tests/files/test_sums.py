@@ -139,3 +139,23 @@ def test_a_district_whose_total_is_that_of_two_others_by_chance_stays():
 def test_an_area_under_two_names_is_warned_of():
     with warned('"city" and "state" have the same counts'):
         summed(stacked("area", city=A, b=B, state=A, c=C), "area")
+
+
+def test_a_copy_of_deaths_and_people_is_not_summed():
+    with warned("counted once"), refused("the deaths are the same for each area"):
+        summed(stacked("area", state=A, city=A), "area")
+
+
+def test_years_of_deaths_that_differ_from_those_of_the_sum_are_warned_of():
+    deaths = deaths_of(**{"2001": A, "2002": B, "2003": C}).rename(columns={"district": "year"})
+    people = A.drop(columns="deaths")
+    with warned("summed over 3 years, but they are set against the people of 5"):
+        summed(deaths, "year", exposure=people, deaths_years=5)
+    quietly(summed, deaths, "year", exposure=people, deaths_years=3)
+
+
+def test_short_codes_of_two_things_are_not_paired():
+    deaths = deaths_of(**{"1": A, "2": B}).rename(columns={"district": "code_cause"})
+    people = stacked("code", **{"1": A, "2": B}).drop(columns="deaths")
+    with refused("has a population for each code"):
+        mt.read_counts(deaths, exposure=people, sex="male")

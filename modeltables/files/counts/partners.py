@@ -62,7 +62,9 @@ def shared_labels(deaths: pd.DataFrame, people: pd.DataFrame) -> dict[str, str]:
 
 
 def _begin_alike(name: str, other: str) -> bool:
-    """Whether one name is the start of the other, as PROV is of PROVRE."""
+    """Whether one name is the other cut short, as PROV is PROVRE, but not "region type"."""
+    if len(words.plain(name).split()) != len(words.plain(other).split()):
+        return False
     short, long = sorted(map(identity.name_key, (name, other)), key=len)
     return len(short) > 3 and long.startswith(short)
 

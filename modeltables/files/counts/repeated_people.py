@@ -13,6 +13,7 @@ from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import are_parts_of_years, is_time
 from modeltables.files.counts.sums import labels_to_sum
 from modeltables.files.tables.arrange import numbered
+from modeltables.table.arrays import Array
 
 _FEW = 50  # smaller counts agree by chance
 _NEARLY_ALL = 0.9
@@ -24,27 +25,59 @@ def counted_once(people: Counts, sum_over: Sequence[str]) -> Counts:
     The people of several years are person-years, even if their numbers are the same.
     """
     for name in sum_over:
-        labels = labels_to_sum(people.keys, [name])
-        if labels and not any(_is_sex_or_time(people.keys, label) for label in labels):
+        if labels := _may_repeat(people.keys, name):
             people = _without_repeats(people, labels)
     return people
 
 
-def _is_sex_or_time(keys: pd.DataFrame, label: str) -> bool:
-    are_dates = all(map(is_date, keys[label].unique())) or are_parts_of_years(keys[label])
-    return label == "sex" or is_time(keys, label) or are_dates
+def check_deaths_differ(deaths: Counts, people: Counts, sum_over: Sequence[str]) -> None:
+    """Deaths that are set against one population must not be copies of each other."""
+    for name in sum_over:
+        labels = _may_repeat(deaths.keys, name)
+        if labels and not labels_to_sum(people.keys, [name]):
+            is_repeated = _are_repeated(deaths, _cells(deaths, labels))
+            if len(is_repeated) and is_repeated.all():
+                raise ModelTablesError(
+                    "the deaths are the same for each {label}, so their sum would count them "
+                    "more than once.",
+                    remedy="Choose one with {where}.",
+                    argument="sum_over",
+                    label=labels[0],
+                    where=Setting("where"),
+                )
 
 
-def _without_repeats(people: Counts, labels: list[str]) -> Counts:
-    keys = people.keys.drop(columns=labels)
-    area = numbered(keys)
-    stop = np.nan_to_num(people.stop, nan=-1)
-    cell = numbered(pd.DataFrame({"area": area[people.area], "start": people.start, "stop": stop}))
-    is_number = np.isfinite(people.value)
-    by_cell = pd.Series(people.value[is_number]).groupby(cell[is_number])
+def _may_repeat(keys: pd.DataFrame, name: str) -> list[str]:
+    """The labels that a name stands for, unless they are the sex or a time."""
+    labels = labels_to_sum(keys, [name])
+    for label in labels:
+        are_dates = all(map(is_date, keys[label].unique())) or are_parts_of_years(keys[label])
+        if label == "sex" or is_time(keys, label) or are_dates:
+            return []
+    return labels
+
+
+def _cells(counts: Counts, labels: list[str]) -> Array:
+    """A number for each cell, which it shares with those that differ only by these labels."""
+    area = numbered(counts.keys.drop(columns=labels))[counts.area]
+    stop = np.nan_to_num(counts.stop, nan=-1)
+    return numbered(pd.DataFrame({"area": area, "start": counts.start, "stop": stop}))
+
+
+def _are_repeated(counts: Counts, cell: Array) -> pd.Series:
+    """For each cell with several counts, whether they agree. Empty unless nearly all do."""
+    is_number = np.isfinite(counts.value)
+    by_cell = pd.Series(counts.value[is_number]).groupby(cell[is_number])
     cells = by_cell.agg(["size", "min", "max"]).query("size > 1 and max > 0")
     is_repeated = cells["min"] == cells["max"]
     if cells["min"][is_repeated].sum() < _FEW or is_repeated.mean() < _NEARLY_ALL:
+        return is_repeated.iloc[:0]
+    return is_repeated
+
+
+def _without_repeats(people: Counts, labels: list[str]) -> Counts:
+    cell = _cells(people, labels)
+    if (is_repeated := _are_repeated(people, cell)).empty:
         return people
     if not is_repeated.all():
         odd = int((cell == is_repeated.idxmin()).argmax())
@@ -62,7 +95,8 @@ def _without_repeats(people: Counts, labels: list[str]) -> Counts:
         label=labels[0],
         deaths_years=Setting("deaths_years"),
     )
-    numbers_first = np.argsort(~is_number, kind="stable")
+    keys = people.keys.drop(columns=labels)
+    area, numbers_first = numbered(keys), np.argsort(~np.isfinite(people.value), kind="stable")
     kept = numbers_first[np.unique(cell[numbers_first], return_index=True)[1]]
     keys = keys.iloc[np.unique(area, return_index=True)[1]].reset_index(drop=True)
     once = replace(people, keys=keys, area=area[people.area]).cells(kept)

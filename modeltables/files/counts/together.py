@@ -156,6 +156,15 @@ def _is_pooled(
             deaths_years=Setting("deaths_years", years or periods),
         )
     is_one_year = partner is None or partners.years_in(people.keys[partner]) == 1
+    if is_pooled and is_one_year and years and options.deaths_years != years:
+        warn(
+            "the deaths are summed over {years} years, but they are set against the people of "
+            "{given:g} years.",
+            remedy="Unless that is meant, use {deaths_years}.",
+            years=years,
+            given=options.deaths_years,
+            deaths_years=Setting("deaths_years", years),
+        )
     if options.deaths_years is None and is_one_year and years > periods:
         warn(
             "the deaths are those of {period}. If the population is that of one year, and the "
