@@ -41,9 +41,9 @@ class SplitTables(Tables):
 
     @property
     def qx(self) -> Array:
-        if "qx" not in self._columns:
-            self._columns["qx"] = self._gathered(self._qx_of)
-        return self._columns["qx"]
+        if "qx" not in self.kept:
+            self.kept["qx"] = self._gathered(self._qx_of)
+        return self.kept["qx"]
 
     @property
     def given_ax(self) -> Array:
@@ -61,7 +61,7 @@ class SplitTables(Tables):
         return self._gathered(lambda rows: column(self._held(rows)))
 
     def take(self, rows: Any) -> Tables:
-        if self._columns.keys() >= {"qx", "ax"}:
+        if self.kept.keys() >= {"qx", "ax"}:
             return super().take(rows)
         uncertainty = self.uncertainty and self.uncertainty.take(np.ravel(rows))
         taken = SplitTables(self.grouped.take(rows), self.keys.take(rows), uncertainty)
@@ -69,7 +69,7 @@ class SplitTables(Tables):
 
     def with_keys(self, keys: Keys) -> Tables:
         tables = SplitTables(self.grouped, keys, self.uncertainty)
-        tables._columns.update(self._columns)
+        tables.kept.update(self.kept)
         return tables
 
     def _gathered(self, column_of: Callable[[slice], Array]) -> Array:
@@ -81,7 +81,7 @@ class SplitTables(Tables):
 
     def _qx_of(self, rows: slice) -> Array:
         """As (rows, ages), but with each age contiguous."""
-        if "qx" in self._columns:
+        if "qx" in self.kept:
             return to_block(self.flat(self.qx)[rows]).T
         hazard = self.grouped.single_hazards(rows)
         qx = np.empty((len(self.ages), hazard.shape[1]))

@@ -89,6 +89,11 @@ class Tables:
     def size(self) -> int:
         return self.keys.size
 
+    @property
+    def kept(self) -> dict[str, Array]:
+        """The columns that have been computed so far."""
+        return self._columns
+
     @_kept
     def ax(self) -> Array:
         return self._by_block(lambda qx, ax, last: np.vstack([ax, last]))

@@ -45,7 +45,7 @@ def held_and_large(request, monkeypatch):
 def test_only_the_column_that_is_asked_for_is_kept(held_and_large, column):
     held, large = held_and_large
     close(getattr(large, column), getattr(held, column), rel=1e-11)
-    assert list(core(large)._columns) == [column]
+    assert list(core(large).kept) == [column]
 
 
 def test_slices_labels_and_copies_are_those_of_held_tables(held_and_large):
