@@ -36,7 +36,6 @@ class SplitTables(Tables):
             details=grouped.details,
             words=grouped.words,
             uncertainty=uncertainty,
-            _columns={},
         )
 
     @property

@@ -56,9 +56,10 @@ def _kept(compute: Callable[["Tables"], Array]) -> Any:
     """Compute a column once. Unlike cached_property on Python 3.11, this takes no lock."""
 
     def column(tables: "Tables") -> Array:
-        if compute.__name__ not in tables._columns:
-            tables._columns[compute.__name__] = frozen(tables.work_out(compute))
-        return tables._columns[compute.__name__]
+        kept, name = tables.kept, compute.__name__
+        if name not in kept:
+            kept[name] = frozen(tables.work_out(compute))
+        return kept[name]
 
     return property(column)
 
@@ -79,7 +80,6 @@ class Tables:
     words: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     counts: Array | None = None  # deaths and exposure, as (2, *batch, ages)
     uncertainty: Uncertainty | None = None
-    _columns: dict[str, Array] = field(default_factory=dict, init=False)
 
     @property
     def batch(self) -> tuple[int, ...]:
@@ -92,7 +92,8 @@ class Tables:
     @property
     def kept(self) -> dict[str, Array]:
         """The columns that have been computed so far."""
-        return self._columns
+        by_name: dict[str, Array] = vars(self).setdefault("_columns", {})
+        return by_name
 
     @_kept
     def ax(self) -> Array:
