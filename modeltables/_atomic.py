@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, reason_of
 
 _STREAM = r"/dev/(?:(stdout)|stderr)|(?:/dev|/proc/self)/fd/(\d+)"
 
@@ -30,7 +30,7 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise
     except OSError as error:
         raise ModelTablesError(
-            "cannot write {path}: {strerror}.", path=path, strerror=error.strerror or error
+            "cannot write {path}: {strerror}.", path=path, strerror=reason_of(error)
         ) from error
     except UnicodeEncodeError as error:
         raise ModelTablesError(

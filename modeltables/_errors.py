@@ -1,5 +1,6 @@
 """What the package raises and warns of, and the commonest checks of arguments."""
 
+import errno
 import inspect
 import warnings
 from collections.abc import Collection, Iterable
@@ -92,3 +93,18 @@ def import_extra(module: str, extra: str) -> ModuleType:
             package=module.partition(".")[0],
             extra=extra,
         ) from error
+
+
+# Python gives the operating system's reasons only in English.
+_REASONS = {
+    errno.ENOENT: Message("No such file or directory"),
+    errno.EACCES: Message("Permission denied"),
+    errno.EISDIR: Message("Is a directory"),
+    errno.ENOTDIR: Message("Not a directory"),
+    errno.ENOSPC: Message("No space left on device"),
+}
+
+
+def reason_of(error: OSError) -> Message | str:
+    """Why a file could not be read or written. The usual reasons can be translated."""
+    return _REASONS.get(error.errno or 0) or error.strerror or str(error)

@@ -172,3 +172,15 @@ def test_the_first_line_over_a_table_holds_no_english():
     table = mt.lookup({"level": 20}, sex="female", model="west")
     with speaking(CAPITALS):
         assert str(heading(table)[0]).startswith("FEMALE: LEVEL 20, e0 ")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: mt.read_tables("none.csv"),
+        lambda: mt.write_tables(mt.load_model("mexico").standard("male"), "none/t.csv"),
+    ],
+)
+def test_the_usual_reasons_of_the_operating_system_are_translated(call):
+    with speaking(CAPITALS), pytest.raises(mt.ModelTablesError, match="NO SUCH FILE"):
+        call()

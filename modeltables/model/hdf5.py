@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from modeltables._atomic import whole_file
-from modeltables._errors import ModelTablesError
+from modeltables._errors import ModelTablesError, reason_of
 from modeltables._messages import Message
 from modeltables.table.arrays import Array, frozen
 
@@ -91,7 +91,7 @@ def _image(path: Path) -> bytes:
             "cannot read the model {path}: {reason}.",
             argument="model",
             path=path,
-            reason=error.strerror,
+            reason=reason_of(error),
         ) from error
 
 

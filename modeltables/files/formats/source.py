@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, cast
 
-from modeltables._errors import ModelTablesError, warn
+from modeltables._errors import ModelTablesError, reason_of, warn
 from modeltables._messages import Message, Setting
 
 try:
@@ -123,9 +123,7 @@ def reading_errors() -> Iterator[None]:
             "it is cut short or damaged ({error}). Copy it again.", error=error
         ) from error
     except OSError as error:
-        raise ModelTablesError(
-            "cannot read it: {reason}.", reason=error.strerror or error
-        ) from error
+        raise ModelTablesError("cannot read it: {reason}.", reason=reason_of(error)) from error
 
 
 @contextmanager
