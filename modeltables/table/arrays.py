@@ -62,13 +62,28 @@ def as_floats(values: Any, name: str) -> Array:
             array = values.to_numpy(object, na_value=np.nan)
         if array.dtype.kind == "i":
             array = with_missing_of_r(array, np.nan)
-        if array.dtype.kind not in "cmM":
+        if array.dtype.kind not in "cmM" and not _is_plain_na(array):
             return array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ModelTablesError("{name} must be numbers: {error}.", name=name, error=error) from None
+    _refuse_plain_na(array, name)
     raise ModelTablesError(
         "{name} must be numbers: its type is {kind}.", name=name, kind=array.dtype
     )
+
+
+def _is_plain_na(array: Array) -> bool:
+    """R's plain NA is a Boolean. reticulate passes it on as True, which would count as 1."""
+    return array.dtype.kind == "b" and array.size > 0 and bool(array.all())
+
+
+def _refuse_plain_na(array: Array, name: str) -> None:
+    if _is_plain_na(array):
+        raise ModelTablesError(
+            "{name} must be a number, not True. From R, a plain NA arrives as True, and "
+            "so does an empty column. Leave it out, or write NA_real_ for a missing number.",
+            name=name,
+        )
 
 
 def with_missing_of_r(integers: Array, missing: float | None) -> Array:
@@ -80,6 +95,7 @@ def with_missing_of_r(integers: Array, missing: float | None) -> Array:
 
 def as_whole(value: Any, name: str) -> int:
     """A whole number from a user. It may be a float, as all of R's numbers are."""
+    _refuse_plain_na(np.asarray(value is True), name)
     if (
         not isinstance(value, int | float | np.integer | np.floating)
         or not float(value).is_integer()

@@ -19,7 +19,7 @@ from modeltables.table.tables import Tables, Uncertainty
 
 def both_sexes(tables: Tables, sex_ratio: float) -> Tables:
     """A cohort of both, with `sex_ratio` males for each female at the first age."""
-    if not isinstance(sex_ratio, Real) or not 0.2 < float(sex_ratio) < 5:
+    if sex_ratio is True or not isinstance(sex_ratio, Real) or not 0.2 < float(sex_ratio) < 5:
         raise ModelTablesError(
             "the sex ratio must be the number of males for each female, such as 1.05, not "
             "{sex_ratio}.",
