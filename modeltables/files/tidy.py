@@ -28,6 +28,7 @@ from modeltables.files.tables.records import Records, read_records
 from modeltables.files.vocabulary.numerals import HIDDEN
 from modeltables.table.arrays import Array
 from modeltables.table.groups import Groups
+from modeltables.table.history import recorded_data
 
 _OF_ENTRIES = ("sex", "indicators", "scale", "where", "cells", "roles", "sheet", "encoding")
 _HEADERS = {"exposure": "population"}
@@ -38,6 +39,7 @@ _IF_COUNTS = Message(
 )
 
 
+@recorded_data
 def tidy(
     path: Source, *, kind: str | None = None, exposure: Source | None = None, **reading: Any
 ) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from modeltables.model.contents import Contents
 from modeltables.report.bad_rows import ON_ERROR
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.groups import Groups
+from modeltables.table.history import recorded_data
 from modeltables.table.indexed import aligned
 
 WORLD, WEST = Unnamed("world"), Unnamed("cd-west")
@@ -29,6 +30,7 @@ METHODS = {
 _SEX_OF_PARENT = {"mother": "female", "father": "male"}
 
 
+@recorded_data
 def children(
     born: ArrayLike,
     dead: ArrayLike,
@@ -128,6 +130,7 @@ def children(
     return to_frame(inquiry, estimates, classical.CITATIONS.get(name, direct.NAME), years, on_error)
 
 
+@recorded_data
 def parents(
     alive: ArrayLike,
     respondents: ArrayLike | None = None,
@@ -213,6 +216,7 @@ def parents(
     return frame
 
 
+@recorded_data
 def siblings(
     alive: ArrayLike,
     total: ArrayLike | None = None,

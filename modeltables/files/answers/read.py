@@ -23,6 +23,7 @@ from modeltables.files.vocabulary.numerals import are_integers
 from modeltables.files.where import Where
 from modeltables.indirect.api import mean_age as mean_age_at_births
 from modeltables.table.arrays import Array
+from modeltables.table.history import recorded_data
 from modeltables.table.identity import match, numbered, shared_names
 from modeltables.table.labels import some_of
 from modeltables.table.names import joined, sex_name
@@ -42,6 +43,7 @@ class AnswerTables(NamedTuple):
     given: quantities.Given
 
 
+@recorded_data
 def read_answers(
     path: Source,
     relatives: str,

@@ -29,12 +29,14 @@ from modeltables.files.counts.totals import without_totals
 from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options
 from modeltables.table.arrays import Array
+from modeltables.table.history import recorded_data
 from modeltables.table.identity import time_labels
 
 _FEW = 50  # after a group with more people or deaths than this, the next is not empty
 _OLDEST = 100  # too few live beyond this age to matter
 
 
+@recorded_data
 def read_censuses(
     path: Source,
     *,

@@ -18,10 +18,12 @@ from modeltables.files.formats.sheet import Source, name_of, naming
 from modeltables.files.options import Options, options_of
 from modeltables.files.tables.arrange import label_values
 from modeltables.table.arrays import Array
+from modeltables.table.history import recorded_data
 
 _THIN_AGE = 70  # from this age on, a count may miss the few people of a group
 
 
+@recorded_data
 def read_counts(
     path: Source, *, exposure: Source | None = None, blanks: str | None = None, **reading: Any
 ) -> dict[str, Any]:

@@ -27,11 +27,13 @@ from modeltables.files.options import Options, options_of
 from modeltables.files.vocabulary.numerals import are_integers
 from modeltables.files.where import NoRows, label_named
 from modeltables.table.entries import is_entry, parse_entry
+from modeltables.table.history import recorded_data
 from modeltables.table.labels import some_of
 
 _MOST_UNCHOSEN = 4  # a download with more entries than this was not made for one lookup
 
 
+@recorded_data
 def read_entries(
     source: Source | Sequence[Source],
     *,
