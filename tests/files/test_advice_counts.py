@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import modeltables as mt
-from tests.support import CASES, close, outside
+from tests.support import CASES, close, outside, write
 
 COUNTS = pd.read_csv(CASES / "counts.csv")
 DEATHS, PEOPLE = COUNTS.drop(columns="population"), COUNTS.drop(columns="deaths")
@@ -145,3 +145,11 @@ def test_real_tables_with_a_faulty_qx(name, sex, where, e0):
     with warnings.catch_warnings(action="ignore"):
         table = mt.read_tables(outside(f"exports/{name}"), sex=sex, where=where)
     close(table.ex[0], e0, abs=0.005)
+
+
+def test_a_total_is_not_advised_without_a_condition():
+    """The population may be that of one state, beside the deaths of two and their total."""
+    deaths = write("state,age,deaths\nA,0+,30\nB,0+,70\nTotal,0+,100\n")
+    people = write("age,population\n0+,4000\n", "people.csv")
+    with pytest.raises(mt.ModelTablesError, match=r"is for all of them, use .* for one of them"):
+        mt.read_counts(deaths, exposure=people, sex="male")

@@ -193,11 +193,13 @@ def _parting_labels(keys: pd.DataFrame, shared: list[str]) -> list[str]:
 def _ways_to_one(keys: pd.DataFrame, label: str, may_sum: bool) -> list[Message]:
     """How to get one row for all the values of a label."""
     totals = [value for value in keys[label].unique() if is_sum(value)]
-    if totals:
-        return [
-            Message("Use their total, with {total}.", total=Setting("where", {label: totals[0]}))
-        ]
     choose = Message("To choose one, use {where}.", where=Setting("where"))
+    if totals:  # the other file may still be of just one part, such as one of two states
+        total = Setting("where", {label: totals[0]})
+        return [
+            Message("If the other file is for all of them, use {total}.", total=total),
+            Message("If it is for one of them, choose that with {where}.", where=Setting("where")),
+        ]
     add_up = Message("To add them up, use {sum_over}.", sum_over=Setting("sum_over", label))
     return [add_up, choose] if may_sum else [choose]
 
