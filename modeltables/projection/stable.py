@@ -143,7 +143,7 @@ def _by_labels(values: Any, tables: Tables, argument: str, dimensions: int) -> A
 
 
 def _checked_sex_ratio(sex_ratio: object) -> float:
-    if not isinstance(sex_ratio, Real) or not 0.8 <= float(sex_ratio) <= 1.4:
+    if sex_ratio is True or not isinstance(sex_ratio, Real) or not 0.8 <= float(sex_ratio) <= 1.4:
         raise ModelTablesError(
             "the sex ratio must be the number of boys for each girl, such as 1.05, not "
             "{sex_ratio}.",

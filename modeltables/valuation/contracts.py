@@ -30,7 +30,8 @@ class Contract(ABC):
             number = getattr(self, name)
             if number is None and name == "term" and isinstance(self, Annuity):
                 continue
-            if not isinstance(number, Real) or not np.isfinite(float(number)):
+            is_number = isinstance(number, Real) and not isinstance(number, bool)  # R's NA is True
+            if not is_number or not np.isfinite(float(number)):
                 raise ModelTablesError(
                     "{name} must be a number, not {number!r}.", name=name, number=number
                 )

@@ -44,7 +44,7 @@ class BadCell(Exception):
         self.row, self.cell, self.ambiguous = row, cell, ambiguous
 
 
-_NOT_NUMBERS = (bool, np.datetime64, np.timedelta64)  # though they offer __float__
+_NOT_NUMBERS = (bool, np.bool_, np.datetime64, np.timedelta64)  # though they offer __float__
 
 
 def readings(cell: object) -> dict[str, float]:
