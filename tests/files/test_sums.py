@@ -159,3 +159,10 @@ def test_short_codes_of_two_things_are_not_paired():
     people = stacked("code", **{"1": A, "2": B}).drop(columns="deaths")
     with refused("has a population for each code"):
         mt.read_counts(deaths, exposure=people, sex="male")
+
+
+def test_a_rounded_region_is_warned_of():
+    parts = {"north": A + B + 1, "a": A, "b": B, "c": C, "d": D, "e": E}
+    people = stacked("area", **parts).drop(columns="deaths")
+    with warned('"north" are the sum of their neighbours'):
+        mt.tidy(people, sex="male", sum_over="area")

@@ -16,6 +16,7 @@ from modeltables.table.arrays import Array
 from modeltables.table.labels import some_of
 
 _UNPLACED = 0.05  # the share of a total that may be in none of its parts, as of unknown residence
+_NEAR = 0.003  # the ages of unrelated areas differ by a far larger share of their counts
 _MOST_SOLVED = 150  # more values of a label take too long to solve for
 _FEW = 50  # smaller counts agree by chance
 
@@ -37,8 +38,15 @@ def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
                 totals=some_of(counts.keys[label][is_total]),
             )
             counts = counts.areas(np.flatnonzero(~is_total))
+    # A code and its name get one warning.
+    for label in dict.fromkeys(_first_alike(counts, label, labels) for label in labels):
         _warn_of_unnamed_total(counts, label)
     return counts
+
+
+def _first_alike(counts: Counts, label: str, labels: Sequence[str]) -> str:
+    alike = labels_to_sum(counts.keys, [label])
+    return next(other for other in labels if other in alike)
 
 
 def _are_exact_totals(counts: Counts, label: str) -> Array:
@@ -155,7 +163,7 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
         )
         return
     is_repeated = _is_repeated(sums, weighted)
-    if (is_subtotal := _is_sum_of_neighbours(weighted) & (sums >= _FEW)).any():
+    if (is_subtotal := _is_near_sum_of_neighbours(counts, of_area) & (sums >= _FEW)).any():
         warn(
             '{file}: the rows with {label} "{total}" are the sum of their neighbours in the file. '
             "If they are a subtotal, the sum counts the same people more than once.",
@@ -176,6 +184,22 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
             second=names[is_repeated.argmax()],
             where=Setting("where"),
         )
+
+
+def _is_near_sum_of_neighbours(counts: Counts, of_area: Array) -> Array:
+    """Rounding, or people who belong to no district, keep a region from being an exact sum."""
+    ages = pd.factorize(counts.start)[0]
+    by_age = np.zeros((of_area.max() + 1, ages.max() + 1))
+    np.add.at(by_age, (of_area[counts.area], ages), counts.numbers)
+    return np.asarray(_is_near_sum_of_next(by_age) | _is_near_sum_of_next(by_age[::-1])[::-1])
+
+
+def _is_near_sum_of_next(by_age: Array) -> Array:
+    running, sums = by_age.cumsum(axis=0), by_age.sum(axis=1)
+    reached = sums.cumsum()
+    last = np.searchsorted(reached, reached + (1 - _NEAR) * sums).clip(max=len(sums) - 1)
+    is_near = np.abs(running[last] - running - by_age).sum(axis=1) <= _NEAR * sums
+    return np.asarray(is_near & (last > np.arange(len(sums)) + 1))
 
 
 def _is_sum_of_next(sums: Array) -> Array:
