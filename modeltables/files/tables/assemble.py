@@ -56,7 +56,7 @@ def choose_source(records: Records, column: str | None) -> str:
     are_first = counted and not {"qx", "lx"} & set(filled)
     if "mx" in filled and _has_loose_counts(records):
         are_first = False
-    order = ("deaths", *SOURCES) if are_first else SOURCES
+    order: tuple[str, ...] = ("deaths", *SOURCES) if are_first else SOURCES
     stated = {c.measure for layout in records.layouts for c in layout.values if c.stated}
     order = (*(m for m in SOURCES if m in stated and (counted or m not in SOURCES[-2:])), *order)
     source = column or next((name for name in order if name in filled), None)
