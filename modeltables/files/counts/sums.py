@@ -174,11 +174,14 @@ def count_lost(parts: Counts, added: Counts) -> None:
     if (lost := before.sum() - after.sum()) <= 1e-9 * abs(before.sum()):
         return
     if parts.measure == "deaths":
+        zero = Message(
+            "If a blank or an absent row means that no one died, add {zero}.",
+            zero=Setting("blanks", "zero"),
+        )
         fact = Message(
             "{file}: {lost:,.0f} deaths are left out, because they must be added to others whose "
             "number is not known.",
-            remedy="If a blank or an absent row means that no one died, add {zero}.",
-            zero=Setting("blanks", "zero"),
+            remedy=zero if np.isnan(added.value).any() else None,  # a hidden count is never 0
             file=parts.file,
             lost=lost,
         )
