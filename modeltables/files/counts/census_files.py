@@ -18,6 +18,7 @@ from modeltables.files.counts.census_columns import (
 )
 from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.counts import Counts
+from modeltables.files.counts.repeated_people import check_deaths_differ
 from modeltables.files.counts.sources import counts_in, name_guesses
 from modeltables.files.counts.together import check_labels_to_sum, warn_of_hidden, without_ages
 from modeltables.files.formats.chunk import LineError
@@ -86,6 +87,9 @@ class CensusFiles:
             name_guesses(records, measure, name_of(path))
         self._records.append(records)
         counts = counts_in(records, measure, name_of(path), options, people)
+        if people is not None:
+            with naming(path):
+                check_deaths_differ(counts, people, self._records[0].keys, options.sum_over)
         # In a long file, the years of the deaths and those of the censuses may differ.
         if (is_counted := sums.has_numbers(counts)).any():
             counts = counts.areas(np.flatnonzero(is_counted))

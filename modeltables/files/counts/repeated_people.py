@@ -13,6 +13,7 @@ from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import are_parts_of_years, is_time
 from modeltables.files.counts.sums import labels_to_sum
 from modeltables.files.tables.arrange import numbered
+from modeltables.files.where import label_named
 from modeltables.table.arrays import Array
 
 _FEW = 50  # smaller counts agree by chance
@@ -30,11 +31,17 @@ def counted_once(people: Counts, sum_over: Sequence[str]) -> Counts:
     return people
 
 
-def check_deaths_differ(deaths: Counts, people: Counts, sum_over: Sequence[str]) -> None:
-    """Deaths that are set against one population must not be copies of each other."""
+def check_deaths_differ(
+    deaths: Counts, people: Counts, as_read: pd.DataFrame, sum_over: Sequence[str]
+) -> None:
+    """Where the people were counted once, the deaths must not be copies too.
+
+    `as_read` holds the labels that the people had in their file.
+    """
     for name in sum_over:
         labels = _may_repeat(deaths.keys, name)
-        if labels and not labels_to_sum(people.keys, [name]):
+        was_repeated = label_named(name, list(as_read)) and not label_named(name, list(people.keys))
+        if labels and was_repeated:
             is_repeated = _are_repeated(deaths, _cells(deaths, labels))
             if len(is_repeated) and is_repeated.all():
                 raise ModelTablesError(

@@ -15,7 +15,7 @@ from modeltables.files.counts.census_dates import is_date
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import shared_labels
 from modeltables.files.counts.parts_of_ages import with_whole_ages
-from modeltables.files.counts.repeated_people import check_deaths_differ, counted_once
+from modeltables.files.counts.repeated_people import counted_once
 from modeltables.files.counts.unknown import settle_unknown_age, settle_unknown_sex
 from modeltables.files.formats.chunk import LineError
 from modeltables.files.formats.sheet import Source, name_of, naming, rereadable
@@ -174,8 +174,6 @@ def counts_in(
         counts = with_whole_ages(_by_area(records, measure, file, labels), options)
         if measure == "exposure":
             counts = counted_once(counts, options.sum_over)
-        elif people is not None:
-            check_deaths_differ(counts, people, options.sum_over)
     chosen = np.bincount(counts.area, records.chosen[counts.record]) > 0
     has_age = counts.start != UNKNOWN_AGE
     aged = without_subtotals(with_ends(counts.cells(has_age), people, options, chosen))

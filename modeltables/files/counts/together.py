@@ -11,6 +11,7 @@ from modeltables._messages import Message, Setting
 from modeltables.files.counts import partners, sums
 from modeltables.files.counts.counts import Counts
 from modeltables.files.counts.partners import is_time
+from modeltables.files.counts.repeated_people import check_deaths_differ
 from modeltables.files.counts.sources import counts_in
 from modeltables.files.counts.totals import without_totals
 from modeltables.files.formats.sheet import naming
@@ -36,6 +37,8 @@ def put_together(records: Sequence[Records], files: Sequence[str], options: Opti
         records[0].check_cells("deaths")
     people = counts_in(records[-1], "exposure", files[-1], options)
     deaths = counts_in(records[0], "deaths", files[0], options, people)
+    with naming(files[0]):
+        check_deaths_differ(deaths, people, records[-1].keys, options.sum_over)
     deaths, people = without_ages([deaths, people], options.omit_ages)
     deaths, people = _paired_and_summed(deaths, people, options)
     if options.deaths_years is not None:
