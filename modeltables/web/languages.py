@@ -6,14 +6,16 @@ from modeltables._catalogues import language, languages, speaking
 from modeltables._messages import Message
 
 COOKIE = "modeltables-language"  # the switch sets it
+_HEADER = "X-Language"  # an open page keeps its language, though another tab is switched
 
 
 def wanted(of_command: str | None) -> str:
-    """That of the switch, or else of the command, or else the first that the browser asks for."""
+    """That of the open page, or else of the switch, of the command, or of the browser."""
     known = {code.lower().replace("_", "-"): code for code in languages()}
     by_weight = sorted(request.accept_languages, key=lambda tag_weight: -tag_weight[1])
     asked = [tag for tag, weight in by_weight if weight > 0]
-    for tag in (request.cookies.get(COOKIE, ""), of_command or "", *asked):
+    chosen = request.headers.get(_HEADER, ""), request.cookies.get(COOKIE, "")
+    for tag in (*chosen, of_command or "", *asked):
         tag = tag.lower().replace("_", "-")
         if code := known.get(tag) or known.get(tag.partition("-")[0]):
             return code
@@ -22,10 +24,16 @@ def wanted(of_command: str | None) -> str:
 
 def names() -> dict[str, str]:
     """Each language by its own name."""
-    return {code: _name_of(code) for code in languages()}
+    # Translators: write the name of your own language here.
+    name = Message("English")
+    return {code: _in(code, name) for code in languages()}
 
 
-def _name_of(code: str) -> str:
+def is_word(typed: str, word: Message) -> bool:
+    """Whether it is that word in any language, so that the switch does not spoil a field."""
+    return any(typed.casefold() == _in(code, word).casefold() for code in languages())
+
+
+def _in(code: str, message: Message) -> str:
     with speaking(code):
-        # Translators: write the name of your own language here.
-        return str(Message("English"))
+        return str(message)

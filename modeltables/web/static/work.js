@@ -17,7 +17,8 @@ export async function work(label, address, read, options = {}) {
   const timer = setInterval(() => showProgress(label, own), PATIENCE);
   byId("page-error").textContent = "";
   try {
-    const response = await fetch(address, { ...options, signal: own.signal });
+    const headers = { ...options.headers, "X-Language": document.documentElement.lang };
+    const response = await fetch(address, { ...options, headers, signal: own.signal });
     if (!response.ok && response.status !== 422) throw new Error(await response.text());
     return await read(response);
   } catch (error) {
