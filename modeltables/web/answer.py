@@ -66,7 +66,7 @@ def refusals(form: Form, reply: dict[str, Any]) -> Iterator[None]:
         form.errors["result"] = Message("the memory ran out. Work on fewer tables at once.")
     message, warned = (get_template_attribute("macros.html", n) for n in ("message", "warned"))
     reply["errors"] = {field: message(fault, field) for field, fault in form.errors.items()}
-    reply["warnings"] = warned(form.worker.warnings())
+    reply["warnings"] = warned(form.warnings())
 
 
 def _show_files(form: Form, reply: dict[str, Any]) -> None:
@@ -74,6 +74,9 @@ def _show_files(form: Form, reply: dict[str, Any]) -> None:
     for name, slot in files.slots.items():
         with form.field(f"{slot.prefix}reading"):
             inspection = files.inspect(name)
+            if len(files.slots) > 1:
+                for warning in inspection.warnings:
+                    form.files_of_warning.setdefault(str(warning), []).append(files[name])
             for part in ("summary", "grid", "sheets"):
                 show = get_template_attribute("cells.html", part)
                 reply["parts"][slot.prefix + part] = show(inspection, slot, form.fields)

@@ -7,8 +7,9 @@ from operator import itemgetter
 from werkzeug.datastructures import MultiDict
 
 from modeltables._errors import ModelTablesError, check_choice
-from modeltables._messages import Message
+from modeltables._messages import Message, about
 from modeltables.files import typed_settings
+from modeltables.files.vocabulary.numerals import readings
 from modeltables.web.store import Store, Upload
 from modeltables.web.task import Slot, Task
 from modeltables.web.worker import Worker
@@ -29,6 +30,7 @@ class Form:
         self.labels: list[str] | None = None  # of the file, once it is read
         self.suggested: dict[str, str] = {}  # values that the page took for fields left open
         self.slot_of_file: dict[str, Slot] = {}  # by the name that messages give the file
+        self.files_of_warning: dict[str, list[Upload]] = {}  # by its text, if there are several
 
     def __getitem__(self, name: str) -> str:
         return self.suggested.get(name) or self.fields.get(name, "").strip()
@@ -71,6 +73,15 @@ class Form:
                 return self.slot_of_file[str(value)]
         return None
 
+    def warnings(self) -> list[Message]:
+        """One that came from reading a single file starts with its name, and leads to its panel."""
+        named = []
+        for warning in self.worker.warnings():
+            files = self.files_of_warning.get(str(warning), [])
+            needs_name = len(files) == 1 and not self.slot_named_in(warning)
+            named.append(about(files[0], warning) if needs_name else warning)
+        return named
+
     def check(self) -> None:
         if self.errors:
             raise Refused
@@ -90,3 +101,9 @@ class Form:
         with self.field(name):
             return typed_settings.number(self[name]) if self[name] else None
         return None
+
+    def count(self, name: str) -> float | None:
+        """A number of people, so that the mark in 10.000 or 10,000 is one of thousands."""
+        if self.number(name) is None:
+            return None
+        return max(readings(self[name]).values(), key=abs)

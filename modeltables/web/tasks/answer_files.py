@@ -144,7 +144,7 @@ def _at_fault(relatives: str) -> dict[str, str]:
 def _read(form: Form, files: Files, recipe: Recipe, name: str, method: str) -> dict[str, Any]:
     relatives = str(files.slots[name].kind)
     dates = list(filter(None, map(str.strip, form["date"].split(";"))))
-    settings: dict[str, Any] = {"people": form.number(f"{relatives}_people")}
+    settings: dict[str, Any] = {"people": form.count(f"{relatives}_people")}
     if relatives == "parents" and form["parent"]:
         settings["parent"] = form.choice("parent", PARENT_NAMES)
     mean_ages = _mean_ages(form, relatives, method)
