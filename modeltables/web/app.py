@@ -16,7 +16,7 @@ from modeltables._catalogues import language as language_in_force
 from modeltables._catalogues import speaking, translated
 from modeltables._messages import Message
 from modeltables._version import __version__
-from modeltables.web import choices, corrections, guard, languages, lookup, store, tasks
+from modeltables.web import choices, corrections, glossary, guard, languages, lookup, store, tasks
 from modeltables.web.answer import answer, refusals, result_of
 from modeltables.web.downloads import download
 from modeltables.web.form import Form
@@ -154,6 +154,7 @@ def _set_up_templates(app: Flask, kept: store.Store) -> None:
         choices=choices,
         corrections=corrections,
         first_rows=store.first_rows,
+        glossary=glossary,
         language=language_in_force,
         languages=languages,
         limits=store,

@@ -62,18 +62,6 @@ ROLES = {
     Message("Entry: probability of dying"): _PROBABILITIES,
     Message("Entry: life expectancy"): _EXPECTANCIES,
 }
-COLUMNS = {
-    "age, n": Message("The first age of the group, and its width."),
-    "mx": Message("The death rate."),
-    "qx": Message("The probability of dying in the group."),
-    "ax": Message("The years lived in the group by those who die in it."),
-    "lx": Message("The survivors to this age, of 100,000."),
-    "dx": Message("The deaths in the group."),
-    "Lx": Message("The person-years lived in the group."),
-    "Tx": Message("The person-years lived from this age on."),
-    "ex": Message("Life expectancy at this age."),
-    "Sx": Message("The survivorship ratio, for a projection."),
-}
 BLANKS = {"zero": Message("No one died"), "missing": Message("The number is not known")}
 UNKNOWN = {"share": Message("Share them among the others"), "omit": Message("Leave them out")}
 SOURCES = {**{name: name for name in ("qx", "mx", "lx", "px", "dx")}, "deaths": Message("deaths")}
@@ -82,6 +70,7 @@ LAST_ROWS = {
     "closed": Message("A closed age group"),
     "end": Message("The end of life"),
 }
+NOT_KNOWN = Message("unknown")  # as the share of deaths registered
 DECIMALS = {".": Message("Point, as in 0.5"), ",": Message("Comma, as in 0,5")}
 ENTRY_FIELDS = [f"value{row}" for row in range(1, MOST_ENTRIES + 1)]
 # What a list holds before the user changes it.

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import textwrap
 import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -25,8 +26,10 @@ from modeltables.web.result import Frame, Plot, Result
 from modeltables.web.store import Built
 
 MOST_LISTED = 500
+_DOUBTFUL = "extrapolated"
 _DOTS = 96  # to an inch of the screen
 _LETTER = 0.72  # the mean width of a letter in pixels, for each point of its size
+_BESIDE_LEGEND = 150  # pixels, for the margins and the sample of a line
 _LOOK: Any = {
     "svg.fonttype": "none",
     "font.size": 9.5,
@@ -46,6 +49,9 @@ class Grid(NamedTuple):
     numeric: list[bool]
     rows: list[tuple[str, ...]]
     is_cut: bool = False  # whether there are more rows
+
+    def is_doubtful(self, row: int) -> bool:
+        return "status" in self.names and self.rows[row][self.names.index("status")] == _DOUBTFUL
 
 
 class Headline(NamedTuple):
@@ -74,6 +80,7 @@ class Shown(NamedTuple):
     notes: list[Message]  # on the infant adjustment or the fit
     facts: list[Message]
     grid: Grid
+    is_doubtful: bool
 
 
 def grid(columns: Columns, styles: Mapping[str, str] | None = None) -> Grid:
@@ -117,7 +124,9 @@ def shown(result: Result, row: int) -> Shown:
     ]
     first, convention, *notes = heading(table)
     name = in_turn([core(result.tables).keys.name(row)])
-    return Shown(name, headlines, notes, [first, convention], grid(by_age))
+    return Shown(
+        name, headlines, notes, [first, convention], grid(by_age), table.status == _DOUBTFUL
+    )
 
 
 def picture(plot: Plot, row: int, space: int) -> Picture:
@@ -136,6 +145,9 @@ def picture(plot: Plot, row: int, space: int) -> Picture:
             title.set_fontsize(min(_LOOK["font.size"], fitting))
         if legend := ax.get_legend():  # it covers the lines of the grid
             legend.set_frame_on(True)
+            letters = int((width - _BESIDE_LEGEND) / (_LETTER * _LOOK["font.size"]))
+            for name in legend.get_texts():
+                name.set_text(textwrap.fill(name.get_text(), letters))
         figure.savefig(file, format="svg")
     coded = base64.b64encode(file.getvalue().encode()).decode()
     return Picture(f"data:image/svg+xml;base64,{coded}", width, height)
