@@ -15,6 +15,8 @@ from modeltables.web.form import Form
 from modeltables.web.task import MAIN, Field, Task
 
 _MOST_LINES = 25
+# Not qx, e0, or the name of a file.
+_PLAIN_FIRST_WORD = re.compile(r"(?![a-z]{1,2}x |[^:]*\.[^\W\d]\w*[:,] )[^\W\d_]+,? ")
 
 
 # The field that stands for each of the library's settings.
@@ -23,7 +25,9 @@ FIELDS = {
     "blanks": Field("blanks", Message("Empty cells of deaths"), choices.BLANKS),
     "cells": Field("cells", Message("Range of cells")),
     "column": Field("column", Message("Make the tables from"), choices.SOURCES),
-    "completeness": Field("completeness", Message("Share of deaths registered")),
+    "completeness": Field(
+        "completeness", Message("Share of deaths registered"), {"unknown": choices.NOT_KNOWN}
+    ),
     "completeness_error": Field("completeness_error", Message("Standard error of that share")),
     "country": Field("country", Message("Country")),
     "country_column": Field("country_column", Message("Column of countries")),
@@ -53,6 +57,16 @@ FIELDS = {
     "year": Field("year", Message("Year")),
     "year_column": Field("year_column", Message("Column of years")),
 }
+# In the advice on these settings, a word in capitals stands for what the user is to type.
+_WITH_PLACEHOLDERS = ("roles", "age_labels", "indicators")
+_PLACEHOLDERS = {
+    "AGES": Message("AGES"),
+    "COLUMN": Message("COLUMN"),
+    "ENTRY": Message("ENTRY"),
+    "HEADER": Message("HEADER"),
+    "LABEL": Message("LABEL"),
+    "SEX": Message("SEX"),
+}
 _IDS: dict[str, set[str]] = {}  # by the name of the task
 _ROLES_OF_COLUMNS = Message("Roles of the columns")
 
@@ -72,7 +86,7 @@ def worded(message: Message, at: str = "") -> Worded:
     fields = _fields_for(message, at)
     named = [_field_of(setting, fields) for setting in message.settings() if setting.name in fields]
     text = _shortened(_with_fields(message, fields))
-    if re.match(r"(?![a-z]{1,2}x |[^:]*\.\w+[:,] )[^\W\d_]+,? ", text):  # not qx, e0 or a file
+    if _PLAIN_FIRST_WORD.match(text):
         text = text[0].upper() + text[1:]
     return Worded(text, list({field.id: field for field in named}.values()))
 
@@ -156,6 +170,8 @@ def _as_field(setting: Setting, field: Field, with_field: bool) -> Message:
     if setting.value is None:
         return Message('the field "{label}"', label=field.label)
     text = "; ".join(setting.typed())
+    if setting.name in _WITH_PLACEHOLDERS:
+        text = re.sub(r"\w+", lambda word: str(_PLACEHOLDERS.get(word[0], word[0])), text)
     typed = field.options.get(text, text)
     if not with_field:
         return Message('"{value}"', value=typed)

@@ -11,7 +11,7 @@ from modeltables.fitting.pooling import advice_to_pool
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.life_table import core
 from modeltables.table.matching import match_keys
-from modeltables.web import fields, further_files, place
+from modeltables.web import choices, fields, further_files, languages, place
 from modeltables.web.form import Form
 from modeltables.web.reading import Files
 from modeltables.web.recipe import Named, Recipe, value_of
@@ -59,10 +59,7 @@ def fit(form: Form, files: Files) -> Result:
 
 def _of_register(form: Form, recipe: Recipe) -> dict[str, Any]:
     """The keywords by which a fit allows for few deaths, lost deaths and wrong ages."""
-    parsers = {
-        "completeness": typed_settings.completeness,
-        "completeness_error": typed_settings.rate,
-    }
+    parsers = {"completeness": _completeness, "completeness_error": typed_settings.rate}
     keywords: dict[str, Any] = dict.fromkeys(parsers)
     for name, parse in parsers.items():
         with form.field(name):
@@ -71,6 +68,10 @@ def _of_register(form: Form, recipe: Recipe) -> dict[str, Any]:
     keywords["pool"] = (form["pool_by"] or True) if form.ticked("pool") else None
     recipe.add(**keywords)
     return keywords
+
+
+def _completeness(text: str) -> float | str:
+    return "unknown" if languages.is_word(text, choices.NOT_KNOWN) else typed_settings.rate(text)
 
 
 def _draw_over_counts(result: Result, counts: dict[str, Any]) -> None:
