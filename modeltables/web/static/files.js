@@ -65,6 +65,18 @@ function changeTask(event) {
   }
   fields.set("task", task);
   fields.delete("shown");
+  goToTask(fields);
+}
+
+// The settings that only one task has are still there when the user comes back with the same file.
+function goToTask(fields) {
+  const keyOf = (own) => `${own.get("task")} ${own.get("file")}`;
+  const current = currentFields();
+  const settings = [...current].filter(([name]) => document.querySelector(`.side [name="${name}"]`));
+  sessionStorage.setItem(keyOf(current), new URLSearchParams(settings));
+  for (const [name, value] of new URLSearchParams(sessionStorage.getItem(keyOf(fields)) ?? "")) {
+    if (!fields.has(name) && !byId("form").elements[name]) fields.set(name, value);
+  }
   open(fields);
 }
 
@@ -79,6 +91,10 @@ document.addEventListener("click", (event) => {
   } else if (remove) open(forgetFile(currentFields(), remove));
   else if (undo) open(forgetCorrections(currentFields(), undo));
   else if (task) changeTask(event);
+  else if (event.target.matches(".next a")) {
+    event.preventDefault();
+    goToTask(new URLSearchParams(event.target.search));
+  }
 });
 chooser.addEventListener("change", () => {
   const [file] = chooser.files;

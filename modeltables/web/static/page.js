@@ -208,6 +208,14 @@ function goTo(link) {
   (field?.querySelector("select, input") ?? field)?.focus();
 }
 
+function goToError(event) {
+  const error = form.querySelector(".error:not(:empty)");
+  if (!error) return;
+  event.preventDefault();
+  form.querySelector("[aria-invalid]")?.focus({ preventScroll: true });
+  error.scrollIntoView({ block: "center" });
+}
+
 // The address holds every field, so the page comes back with the same inputs and result.
 for (const button of document.querySelectorAll("[data-language]")) {
   button.addEventListener("click", () => {
@@ -244,12 +252,14 @@ if (isReady) {
     const { target } = event;
     if (target.dataset.download) download(target.dataset);
     else if (target.dataset.copy) copy(target);
+    else if (target.id === "status") goToError(event);
     else if (target.id === "add-entry") addEntry(target);
     else if (target.matches("a[data-field]")) event.preventDefault(), goTo(target);
     else if (target.matches("#listing td")) target.closest("tr").querySelector("input").click();
   });
   // While the result is out of sight below, a bar gives its main figure and leads to it.
-  const watch = ([seen]) => {
+  const watch = (changes) => {
+    const seen = changes.at(-1);
     byId("status").classList.toggle("below", !seen.isIntersecting && seen.boundingClientRect.top > 0);
   };
   new IntersectionObserver(watch, { rootMargin: "0px 0px -200px" }).observe(byId("result"));

@@ -68,7 +68,8 @@ def likely_task(inspection: Inspection) -> str:
     if inspection.kind in ("censuses", *RELATIVES):  # even if it still lacks a date
         return inspection.kind
     roles = {column.role.partition(",")[0] for column in inspection.columns}
-    if {"deaths", "exposure"} <= roles and not roles & {"qx", "mx", "lx"}:
+    has_counts = "deaths" in roles and ("exposure" in roles or "unknown" not in roles)
+    if has_counts and not roles & {"qx", "mx", "lx"}:
         return counts.FIT.name
     if not inspection.summary:
         return ""
