@@ -4,10 +4,13 @@ import tempfile
 from pathlib import Path
 
 from modeltables._errors import ModelTablesError
+from modeltables._messages import Message
 from modeltables.files.writing.about import Account
 from modeltables.files.writing.write import write_columns
 from modeltables.plots.canvas import save
 from modeltables.report import columns
+from modeltables.report.censuses import corrections
+from modeltables.table.life_table import core
 from modeltables.web.form import Form
 from modeltables.web.result import Result
 from modeltables.web.wording import spelled
@@ -15,9 +18,7 @@ from modeltables.web.wording import spelled
 
 def download(form: Form, result: Result, row: int, ending: str) -> tuple[str, bytes]:
     """The file's name and its content. Unless a part is named, it is the first of its kind."""
-    part, recipe = form["part"], result.recipe
-    notes = [*result.rests_on, *form.worker.warnings()]
-    account = Account(notes, recipe.command, "\n".join(recipe.lines), spelled)
+    part, account = form["part"], _account(form, result)
     plot = next((plot for plot in result.plots if part in ("", plot.name)), None)
     frame = next((frame for frame in result.frames if part in ("", frame.name)), None)
     with tempfile.TemporaryDirectory(dir=form.store.folder) as scratch:
@@ -37,3 +38,13 @@ def download(form: Form, result: Result, row: int, ending: str) -> tuple[str, by
         else:
             raise ModelTablesError("this result cannot be downloaded as {form}.", form=ending)
         return f"{name}.{ending}", path.read_bytes()
+
+
+def _account(form: Form, result: Result) -> Account:
+    """What the page shows above the result, for the last sheet of a workbook."""
+    remarks: list[Message | str] = [*result.notes]
+    if result.tables is not None and "completeness_low" in core(result.tables).details:
+        remarks.append(corrections(result.tables))
+    notes, recipe = [*result.rests_on, *form.warnings()], result.recipe
+    python = "\n".join(recipe.lines)
+    return Account(notes, recipe.command, python, spelled, heading=result.about, remarks=remarks)
