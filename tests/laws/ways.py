@@ -566,13 +566,13 @@ def run_page(task, frame):
             Path("model.h5").write_bytes(response.data)
             return described(mt.load_model("model.h5").standard("male"))
         if task in _MAKE_TABLES:  # only of these does a law ask for the warnings
-            pass_on(filter(None, [text_of(client.without_plots(query)["warnings"])]))
+            pass_on(filter(None, [text_of(client.answer(query)["warnings"])]))
         return read_back(response.text)
 
 
 def shown_on_page(task, frame):
     client, query = on_page(task, frame)
-    answer = client.without_plots(query)
+    answer = client.answer(query)
     return text_of(answer["parts"]["heading"] + answer["warnings"])
 
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.web.support import Client, server
+from tests.web.support import SERVE_QUICKLY, Client, server
 
 
 @pytest.fixture
@@ -18,31 +18,23 @@ def chromium():
     if path is None:
         pytest.skip("there is no browser. On Debian, run: apt-get install chromium")
     with playwright.sync_playwright() as started:
-        yield started.chromium.launch(executable_path=path)
+        yield started.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture(scope="session")
-def shared_address(tmp_path_factory):
-    with server(tmp_path_factory.mktemp("serve")) as (_, address):
+def address(tmp_path_factory):
+    with server(tmp_path_factory.mktemp("serve"), SERVE_QUICKLY) as (_, address):
         yield address
-
-
-@pytest.fixture
-def address(request, tmp_path):
-    """That of the server which all the tests share, unless a test asks for a new one."""
-    if getattr(request, "param", "shared") == "shared":
-        yield request.getfixturevalue("shared_address")
-    else:
-        with server(tmp_path) as (_, address):
-            yield address
 
 
 @pytest.fixture
 def page(chromium, address):
     """The test also fails on an error in the console, and on a request to any other address."""
     size, faults = {"width": 1366, "height": 900}, []
-    page = chromium.new_page(base_url=address, viewport=size, locale="en-GB")
-    page.set_default_timeout(60_000)
+    context = chromium.new_context(base_url=address, viewport=size, locale="en-GB")
+    context.set_default_timeout(60_000)
+    assert context.request.get("/forget-models").ok  # a comparison would take them in
+    page = context.new_page()
 
     def note_error(said):
         if said.type == "error" and "status of 422" not in said.text:  # a refusal is an answer
@@ -53,5 +45,5 @@ def page(chromium, address):
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: request.url.startswith(ours) or faults.append(request.url))
     yield page
-    page.close()
+    context.close()
     assert faults == []

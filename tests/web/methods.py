@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from tests.support import ROOT, close
-from tests.web.support import run_python, run_shown, text_of
+from tests.web.support import run_python, run_shown, text_of, without_drawing
 
 EXAMPLES = ROOT / "modeltables" / "web" / "examples"
 
@@ -17,13 +17,6 @@ def example(name):
 
 def uploaded(client, path):
     return client.upload(Path(path).name, Path(path).read_text("utf-8"))
-
-
-def without_pictures(monkeypatch):
-    """Drawing takes most of an answer's time. The test in the browser draws them all."""
-    from modeltables.web import display
-
-    monkeypatch.setattr(display, "picture", lambda *_: display.Picture("", 0, 0))
 
 
 def warnings_of(client, query):
@@ -38,9 +31,7 @@ def agreed(client, query, variable="tables", part="", column="ex"):
         run_shown(command)
     by_command = pd.read_csv(io.StringIO(run_shown(last, "--format", "csv")))
     pd.testing.assert_frame_equal(page, by_command, rtol=1e-9)
-    # The plots are slow, and the test in the browser runs their lines.
-    python = client.code(query, "python").partition("\nax = ")[0]
-    result = run_python(python)[variable]
+    result = run_python(without_drawing(client.code(query, "python")))[variable]
     by_python = result.to_frame() if variable == "tables" else result
     close(by_python[column].fillna(-1), page[column].fillna(-1), rel=1e-9)
     return page

@@ -7,7 +7,7 @@ import re
 import shlex
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -26,7 +26,9 @@ from tests.support import ROOT, quietly
 _MAIN = """import signal, modeltables.cli
 signal.signal(signal.SIGINT, signal.default_int_handler)
 modeltables.cli.main()"""
-SERVE = [sys.executable, "-c", _MAIN, "serve", "--no-browser", "--port", "0"]
+_WORDS = ["serve", "--no-browser", "--port", "0"]
+SERVE = [sys.executable, "-c", _MAIN, *_WORDS]
+SERVE_QUICKLY = [sys.executable, "-m", "tests.web.quick_server", *_WORDS]
 ENTRIES = "iso,year,sex,5q0,45q15\nPER,1995,female,0.06,0.15\nKEN,2005,male,0.08,0.4\n"
 COUNTS = "area,age,deaths,population\n" + "".join(
     f"{area},{row}\n"
@@ -70,39 +72,41 @@ class Client:
         Path(name).write_text(text, "utf-8")
         return self.http.post("/upload", query_string={"name": name}, data=text).json["key"]
 
-    def get(self, what, query):
+    def get(self, what, query, draws=False):
+        """Drawing would take most of an answer's time, so a test must ask for its plots."""
         page = "file" if "file=" in query else "lookup"
-        return self.http.get(f"/{page}/{what}?{query}")
+        with nullcontext() if draws else mock.patch("modeltables.web.display.picture"):
+            return self.http.get(f"/{page}/{what}?{query}")
 
     def errors(self, query):
         answer = self.get("answer", query).json
         assert "detail" not in answer["parts"]
         return {field: text_of(words) for field, words in answer["errors"].items()}
 
-    def answer(self, query):
-        answer = self.get("answer", query).json
+    def answer(self, query, draws=False):
+        answer = self.get("answer", query, draws).json
         assert not answer["errors"], answer["errors"]
         return answer
 
-    def without_plots(self, query):
-        """The answer for a test of numbers. Drawing would take most of its time."""
-        with mock.patch("modeltables.web.display.picture"):
-            return self.answer(query)
-
     def code(self, query, name):
-        return code_in(self.without_plots(query)["parts"]["detail"], name)
+        return code_in(self.answer(query)["parts"]["detail"], name)
 
     def agrees(self, query):
         """Check that the download, the shown command and the shown Python give the same."""
-        detail = self.without_plots(query)["parts"]["detail"]
+        detail = self.answer(query)["parts"]["detail"]
         frame = pd.read_csv(io.StringIO(self.get("download.csv", query).text))
-        with mock.patch("matplotlib.figure.Figure.savefig"):
-            assert_reproduced([frame], code_in(detail, "command"), code_in(detail, "python"))
+        python = without_drawing(code_in(detail, "python"))
+        assert_reproduced([frame], code_in(detail, "command"), python)
         return frame
 
 
 def code_in(detail, name):
     return text_of(re.search(f'<pre id="{name}".*?</pre>', detail, re.S)[0])
+
+
+def without_drawing(python):
+    """The plots are slow, and the tests of every task in the browser run their lines."""
+    return python.partition("\nax = ")[0]
 
 
 def assert_reproduced(downloads, commands, python):
@@ -152,7 +156,8 @@ def run_shown(command, *more):
 
 def run_python(code):
     names = {}
-    quietly(exec, code, names)
+    with mock.patch("matplotlib.figure.Figure.savefig"):
+        quietly(exec, code, names)
     return names
 
 
@@ -160,6 +165,13 @@ def settled(page):
     """Wait until the browser shows a result."""
     page.locator("#result:not([aria-busy]) :is(#command, #halt):visible").first.wait_for()
     assert page.locator(".error:not(:empty)").all_inner_texts() == []
+
+
+def draw_plots(page):
+    """From now on, the shared server draws the plots of this page."""
+    page.context.add_cookies(
+        [{"name": "draws", "value": "yes", "domain": "127.0.0.1", "path": "/"}]
+    )
 
 
 def choose(page, slot, path):
@@ -179,12 +191,12 @@ def saved(page, button):
 
 
 @contextmanager
-def server(folder):
+def server(folder, command=SERVE):
     """The process and its address. Its temporary files go into `folder`."""
     need_extra()
     own = os.environ | {"TMPDIR": str(folder), "PYTHONPATH": str(ROOT)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(SERVE, env=own, cwd=folder, **pipes) as process:
+    with subprocess.Popen(command, env=own, cwd=folder, **pipes) as process:
         try:
             yield process, process.stdout.readline().strip()
         finally:

@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from tests.web.support import text_of
+from tests.web.support import COUNTS, text_of
 
 openpyxl = pytest.importorskip("openpyxl")
 
@@ -23,3 +23,11 @@ def test_a_download_has_the_sheet_and_can_be_given_to_the_page_again(client):
     answer = client.answer(f"file={key}&task=print")
     assert "South" in text_of(answer["parts"]["listing"])
     assert "sheet" not in text_of(answer["parts"]["listing"])
+
+
+def test_the_sheet_names_the_country_and_the_completeness(client):
+    query = f"file={client.upload('d.csv', COUNTS)}&task=fit&sex=male&country=PER&completeness=0,8"
+    data = client.get("download.xlsx", query).data
+    sheet = str(list(openpyxl.load_workbook(io.BytesIO(data))["about"].values))
+    assert "The country is Peru" in sheet
+    assert "corrected for this completeness" in sheet

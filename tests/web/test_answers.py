@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.support import close, outside
-from tests.web.methods import agreed, example, uploaded, warnings_of, without_pictures
+from tests.web.methods import agreed, example, uploaded, warnings_of
 from tests.web.support import run_python
 
 # Panama's survey of 1976, from United Nations (1983), Manual X.
@@ -15,11 +15,6 @@ PANAMA = """age,women,born,dead
 30-34,1605,6085,435
 """
 AGES = "date=2010.5&mother_age=27&father_age=33"
-
-
-@pytest.fixture(autouse=True)
-def quick(client, monkeypatch):
-    without_pictures(monkeypatch)
 
 
 @pytest.fixture
@@ -107,3 +102,10 @@ def test_the_limits_from_two_mexican_censuses_hold_the_estimate_of_the_un(client
     expected = igme.set_index("year")["q5"][2005.5] / 1000
     assert set(tables["inquiry_year"]) == {2010, 2020}
     assert tables["5q0_low"].max() < expected < tables["5q0_high"].min()
+
+
+@pytest.mark.parametrize("typed", ["2000", "2.000", "2,000", "2 000"])
+def test_a_mark_in_the_number_of_people_is_one_of_thousands(client, typed):
+    shares = "age,share mother alive\n15-19,0.93\n20-24,0.89\n25-29,0.84\n30-34,0.76\n"
+    query = f"task=parents&file={client.upload('p.csv', shares)}&{AGES}&method=classical"
+    assert "--people 2000 " in client.code(f"{query}&parents_people={typed}", "command")

@@ -7,7 +7,7 @@ import pytest
 
 import modeltables as mt
 from tests.support import EXAMPLE, close, run, same_tables, write
-from tests.web.support import COUNTS, ENTRIES, ODD, choose, run_shown, saved, settled
+from tests.web.support import COUNTS, ENTRIES, ODD, choose, draw_plots, run_shown, saved, settled
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 
@@ -28,6 +28,7 @@ def download(page, name):
 
 
 def test_it_opens_on_an_example_with_the_commands_numbers(page):
+    draw_plots(page)
     page.goto("/lookup")
     text = run("lookup --country PER --year 1995 --sex female 5q0=0.06 45q15=0.15 --interval 0.95")
     expect(e0(page)).to_have_text(re.search(r"e0 ([\d.]+)", text.stdout)[1])
@@ -78,17 +79,17 @@ def test_an_error_is_shown_beside_its_field_and_hides_the_old_result(page):
     expect(page.locator("#value2-error")).to_be_empty()
 
 
-@pytest.mark.parametrize("form", ["Excel", "CSV"])
-def test_a_download_reads_back_as_the_same_tables(page, form):
+def test_a_download_reads_back_as_the_same_tables(page):
     choose_file(page, write(ENTRIES))
     expected = mt.lookup(mt.read_entries("t.csv"), country=["PER", "KEN"], year=[1995, 2005])
     page.get_by_label("Show row 2").check()
     expect(e0(page)).to_have_text(f"{expected.ex[1, 0]:.3f}")
     page.reload()
     expect(e0(page)).to_have_text(f"{expected.ex[1, 0]:.3f}")
-    found = mt.read_tables(download(page, f"Download as {form}: All the tables"))
-    same_tables(found, expected)
-    assert found.labels["iso"].tolist() == ["PER", "KEN"]
+    for form in ("Excel", "CSV"):
+        tables = mt.read_tables(download(page, f"Download as {form}: All the tables"))
+        same_tables(tables, expected)
+        assert tables.labels["iso"].tolist() == ["PER", "KEN"]
 
 
 def test_a_misread_file_is_corrected_and_read(page):
@@ -227,3 +228,34 @@ def test_a_second_census_is_not_taken_for_a_population_in_another_task(page):
     page.get_by_text("Use this file for another task").press("Enter")
     page.get_by_role("link", name="Fit", exact=True).press("Enter")
     expect(page.locator("#command")).to_contain_text("fit districts.csv --model world")
+
+
+def test_an_open_page_keeps_its_language_when_another_tab_is_switched(page):
+    page.goto("/lookup")
+    settled(page)
+    other = page.context.new_page()
+    other.goto("/")
+    with other.expect_navigation():
+        other.get_by_role("button", name="Español").click()
+    page.get_by_label("Value of entry 1").fill("0.05")
+    expect(page.locator("#heading")).to_contain_text("0.05")
+    assert page.inner_text("#heading").startswith("Life table of females")
+
+
+def test_settings_are_still_there_after_a_look_at_another_task(page):
+    common = "file=censuses.csv&sex=male&where=province=Coast&deaths_per=period"
+    page.goto(f"/file?task=censuses&{common}&by=country&country=Ecuador")
+    page.get_by_role("link", name="Completeness").first.click()
+    page.locator("#balance_first").select_option("15")
+    page.get_by_role("link", name="Go on to the life tables").click()
+    expect(page.locator("#command")).to_contain_text("--country Ecuador")
+    page.get_by_role("link", name="Completeness").first.click()
+    expect(page.locator("#command")).to_contain_text("--trim ggb=15-65")
+
+
+def test_the_bar_leads_to_the_error_on_a_telephone(page):
+    page.set_viewport_size({"width": 390, "height": 500})
+    page.goto("/file?task=fit&file=districts.csv&completeness=most")
+    page.locator("#status.below").click()
+    expect(page.locator("#completeness")).to_be_focused()
+    expect(page.locator("#completeness-error")).to_be_in_viewport()

@@ -6,16 +6,11 @@ import pandas as pd
 import pytest
 
 from tests.support import close, outside
-from tests.web.methods import agreed, example, uploaded, warnings_of, without_pictures
+from tests.web.methods import agreed, example, uploaded, warnings_of
 from tests.web.support import run_python
 
 COUNTS = pd.read_csv(io.StringIO(example("censuses.csv")))
 WOMEN = COUNTS[(COUNTS["province"] == "Highlands") & (COUNTS["sex"] == "female")]
-
-
-@pytest.fixture(autouse=True)
-def quick(client, monkeypatch):
-    without_pictures(monkeypatch)
 
 
 def measured(client, query):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.support import outside
-from tests.web.support import assert_reproduced, choose, need_extra, saved, settled
+from tests.web.support import assert_reproduced, choose, draw_plots, need_extra, saved, settled
 
 need_extra()
 from modeltables.web.tasks import TASKS  # noqa: E402
@@ -70,6 +70,7 @@ def in_both_languages(page):
     command, python, files = english
     frames = [pd.read_csv(io.StringIO(text)) for text in files.values()]
     assert_reproduced(frames, command, python)
+    draw_plots(page)
     switch_to_spanish(page)
     settled(page)
     assert (page.url, outputs(page)) == (address, english)
@@ -86,11 +87,7 @@ def test_the_start_offers_six_things_that_a_user_may_have(page):
     assert_usable(page)
 
 
-# A comparison takes in every model that other tests have built, so it needs a new server.
-CASES = [(name, "new" if name == "compare" else "shared") for name in ("typed", *TASKS)]
-
-
-@pytest.mark.parametrize(("name", "address"), CASES, indirect=["address"])
+@pytest.mark.parametrize("name", ["typed", *TASKS])
 def test_a_task_runs_from_its_example_to_a_download(page, name):
     if name == "typed":
         page.goto("/lookup")

@@ -1,7 +1,10 @@
 """Tasks with several files: their own corrections, references, entries for a fit, and pairs."""
 
+import base64
 import io
+import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -143,3 +146,38 @@ def test_a_workbook_says_how_the_page_made_it(client):
     assert (about["Model"], about["Input file"]) == ("cd-west", "e.csv")
     assert about["Command"] == client.code(query, "command")
     assert '"Pair the sexes"' in about["Warning"]
+
+
+def test_a_warning_names_its_file_and_a_summary_asks_for_no_file_that_is_there(client):
+    deaths = client.upload("d.csv", "age,deaths\n0-14,4\n15-64,6\n65+,10\n")
+    people = client.upload("p.csv", "age,population,Folk\n0-14,900,1\n15-64,2100,5\n65+,130,3\n")
+    answer = client.answer(f"task=fit&sex=male&file={deaths}&exposure={people}")
+    assert "p.csv: " in text_of(answer["warnings"])
+    assert 'href="#exposure.grid"' in answer["warnings"]
+    for part in ("summary", "exposure.summary"):
+        assert "The first number" in answer["parts"][part]
+        assert "field" not in answer["parts"][part]
+
+
+def test_deaths_alone_open_the_task_that_has_a_place_for_the_population(client):
+    key = client.upload("d.csv", "age,deaths\n0-14,4\n15-64,6\n65+,10\n")
+    assert client.get("answer", f"file={key}").json["task"] == "fit"
+
+
+def test_a_doubtful_table_is_marked_in_the_list_and_when_it_is_chosen(client):
+    key = client.upload("e.csv", "area,sex,e0\nA,male,60\nB,male,83\n")
+    query = f"task=lookup&file={key}&model=cd-west"
+    first, second = (client.answer(f"{query}&shown={row}")["parts"] for row in (0, 1))
+    assert ["doubtful" in row for row in first["listing"].split("<tr")[2:]] == [False, True]
+    assert ["in doubt" in parts["detail"] for parts in (first, second)] == [False, True]
+    assert "<dt>status</dt>" in first["listing"]
+
+
+def test_a_long_name_is_wrapped_in_the_plot_of_a_telephone(client):
+    name = "Santo Domingo de los Tsachilas"
+    key = client.upload("e.csv", f"area,sex,e0\n{name},male,60\n")
+    answer = client.http.get(f"/file/answer?task=lookup&file={key}", headers={"X-Width": 330}).json
+    plot = base64.b64decode(re.search('base64,([^"]*)', answer["parts"]["detail"])[1])
+    lines = [text for text in ElementTree.fromstring(plot).itertext() if text.strip()]
+    assert name in " ".join(lines)
+    assert not any(name in line for line in lines)

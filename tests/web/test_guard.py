@@ -63,7 +63,7 @@ def test_labels_and_names_stay_text(client, name):
     label = f"={ODD}"
     key = client.upload(name, f"area\tsex\te0\n{label}\tmale\t60\nSouth\tmale\t61\n")
     query = f"file={key}&task=lookup"
-    parts = client.answer(query)["parts"]
+    parts = client.answer(query, draws=True)["parts"]
     assert "<img src=x" not in "".join(parts.values()) + client.http.get(f"/file?{query}").text
     assert name in text_of(parts["heading"])
     assert label in text_of(parts["listing"])

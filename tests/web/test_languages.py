@@ -3,14 +3,17 @@
 import re
 
 import pytest
-from translations import PACKAGE, texts_by_file
+from translations import read
 
+from modeltables._catalogues import FOLDER, speaking
+from modeltables._messages import Message, Setting, in_turn
 from tests.web.support import COUNTS, need_extra, text_of
 
 need_extra()
 from modeltables.model.catalogue import BUILT_IN  # noqa: E402
 from modeltables.web import choices, languages  # noqa: E402
 from modeltables.web.app import create_app  # noqa: E402
+from modeltables.web.wording import worded  # noqa: E402
 
 
 def language_of(http, accepted):
@@ -69,12 +72,10 @@ def test_a_refused_request_is_answered_in_the_users_language(client, path, heade
 
 
 def test_no_text_that_can_reach_the_page_names_an_option_of_the_command():
-    texts = [
-        text
-        for file, texts in texts_by_file(PACKAGE).items()
-        for text in texts
-        if not file.startswith("cli/")
-    ]
+    # Another test holds that the catalogue has every text.
+    entries = read(FOLDER / "es" / "LC_MESSAGES" / "modeltables.po")
+    shown = [e for e in entries if any(not file.startswith("cli/") for file, _ in e.locations)]
+    texts = [text for entry in shown for text in (entry.id, entry.string)]
     assert len(texts) > 1000
     assert [text for text in texts if re.search(r"(^|\W)--[a-z]|\s-o\b", str(text))] == []
 
@@ -92,3 +93,25 @@ def test_a_message_offers_only_the_fields_that_its_task_has(client):
 
 def test_every_built_in_model_has_a_title():
     assert all(map(choices.short_title_of, BUILT_IN))
+
+
+@pytest.mark.parametrize("code", languages.names())
+def test_the_word_for_an_unknown_completeness_is_taken_in_any_language(client, code):
+    with speaking(code):
+        word = str(choices.NOT_KNOWN).title()
+    query = f"file={client.upload('d.csv', COUNTS)}&task=fit&sex=male&where=area=North"
+    query += f"&entry1=e0&value1=65&completeness={word}"
+    assert "--completeness unknown" in client.code(query, "command")
+
+
+def test_the_placeholders_of_advice_are_translated():
+    advice = Message("{roles}", roles=Setting("roles", {"COLUMN": "ENTRY"}))
+    with speaking("es"):
+        assert "COLUMNA=ENTRADA" in worded(advice).text
+
+
+@pytest.mark.parametrize(
+    ("text", "start"), [("the date is 2010.50, not 2011.", "The"), ("my deaths.csv: empty.", "my")]
+)
+def test_a_message_starts_with_a_capital_unless_it_starts_with_a_file(text, start):
+    assert worded(in_turn([text])).text.startswith(start)
