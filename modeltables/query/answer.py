@@ -205,6 +205,4 @@ def _plans(models: list[Contents], job: solve.Job, method: str, convention: str)
         model, sex = models[group // len(SEXES)], SEXES[group % len(SEXES)]
         if sex in model.members or not job.request.sex.ndim:
             plans[int(group)] = plan_for(model, sex, entries, method, convention, by_level)
-    if job.request.errors:  # their effects come from tiny steps, which magnify the last digits
-        return {group: plan.by_newton() for group, plan in plans.items()}
     return plans

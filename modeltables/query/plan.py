@@ -135,7 +135,6 @@ class Plan:
         """The same, with the meeters of `Meeter.by_newton`."""
         plan = copy.copy(self)
         plan.meeter, plan.base_meeter = self.meeter.by_newton(), self.base_meeter.by_newton()
-        plan.errors = None
         return plan
 
     def locate(self, targets: Array) -> tuple[Array, Array | bool]:

@@ -97,7 +97,9 @@ def solve(job: Job) -> tuple[Array, dict[str, Array]]:
 
 def effects_of_errors(job: Job, tables: Tables) -> Array:
     """What each entry's standard error does to the log hazards and the log open expectancy."""
-
+    # Tiny steps magnify the last digits, so both ends of each are always found in the same way.
+    job = replace(job, plans={group: plan.by_newton() for group, plan in job.plans.items()})
+    tables = replace(tables, qx=solve(job)[0].reshape(tables.qx.shape))
     request, centre, effects = job.request, tables.logs(), []
     sides = (
         [np.ones(request.size, bool)]
