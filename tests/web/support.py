@@ -156,7 +156,7 @@ def run_shown(command, *more):
 
 def run_python(code):
     names = {}
-    with mock.patch("matplotlib.figure.Figure.savefig"):
+    with mock.patch("matplotlib.backend_bases.FigureCanvasBase.print_figure"):
         quietly(exec, code, names)
     return names
 

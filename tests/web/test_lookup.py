@@ -34,7 +34,7 @@ def test_the_infant_adjustment_gives_the_printed_e0_from_values_per_1000(client)
 
 def test_other_models_are_drawn_listed_or_left_out_with_a_warning(client):
     query = "sex=male&entry1=5q0&value1=4&per_mille=yes&compare=mexico&compare=cd-west"
-    answer = client.answer(query)
+    answer = client.answer(query, draws=True)
     assert 'Model "mexico" is left out' in text_of(answer["warnings"])
     assert 'beyond the published range of model "cd-west"' in text_of(answer["warnings"])
     detail = answer["parts"]["detail"]

@@ -57,14 +57,16 @@ def test_bad_rows_are_left_out_only_when_asked_and_the_others_keep_their_numbers
     query = f"file={key}&task=lookup"
     assert 'the box "Leave out bad rows"' in client.errors(query)["result"]
     query += "&skip_invalid=yes"
-    assert "Left out 1 of 3 rows:\nrow 1: no male pattern" in client.answer(query)["warnings"]
+    warned = text_of(client.answer(query)["warnings"])
+    assert "Left out 1 of 3 rows:\nrow 1: no male pattern" in warned
     assert client.agrees(query)["table"].unique().tolist() == [0, 2]
 
 
-def test_a_file_of_too_many_entries_is_refused_before_its_end_is_read(client):
-    text = "sex,e0\n" + "male,60\n" * 120_000 + "male,not a number\n"
+def test_a_file_of_too_many_entries_is_refused_before_its_end_is_read(client, monkeypatch):
+    monkeypatch.setattr("modeltables.web.reading._MOST_ROWS", 1000)
+    text = "sex,e0\n" + "male,60\n" * 1200 + "male,not a number\n"
     errors = client.errors(f"file={client.upload('e.csv', text)}&task=lookup")
-    assert "limit of 100,000" in errors["where"]
+    assert "limit of 1,000" in errors["where"]
 
 
 def test_tables_are_printed_and_any_one_is_shown(client, states):
