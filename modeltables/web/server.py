@@ -6,7 +6,7 @@ import os
 import socket
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -52,7 +52,8 @@ def serving(port: int, language: str | None = None) -> Iterator[str]:
             yield f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
         finally:
             logging.getLogger("waitress").setLevel(logging.CRITICAL)  # unfinished work is no fault
-            server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
+            with suppress(OSError):  # a request may wake the server first, which closes the trigger
+                server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
             thread.join(2)
             server.task_dispatcher.shutdown(timeout=1)
 

@@ -1,3 +1,4 @@
+import errno
 import signal
 import socket
 import sys
@@ -69,3 +70,26 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     said = run("serve --no-browser --port 0", code=1).output
     assert "modeltables[web]" in said
     assert "pip install" in said
+
+
+def test_it_stops_though_a_request_wakes_it_at_that_moment(monkeypatch):
+    need_extra()
+    from modeltables.web import server as module
+
+    def create_server(*arguments, **keywords):
+        made = create(*arguments, **keywords)
+        pull = made.trigger._physical_pull
+
+        def pull_too_late():
+            pull()
+            raise OSError(errno.EBADF, "the trigger was closed")
+
+        made.trigger._physical_pull = pull_too_late
+        return made
+
+    create = module.create_server
+    monkeypatch.setattr(module, "create_server", create_server)
+    with module.serving(0) as address:
+        pass
+    with pytest.raises(ConnectionRefusedError):
+        connect(address).connect()
