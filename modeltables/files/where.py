@@ -83,6 +83,10 @@ class Where:
         each = (self._choices[name].rivals(seen) for name, seen in self._kept.items())
         return [label for labels in each for label in labels]
 
+    def narrowed(self) -> list[str]:
+        """The labels of which some values were left out."""
+        return [name for name, seen in self._kept.items() if not all(seen.values())]
+
     def warn_of_near_spellings(self) -> None:
         """For rows that were passed on as they were read, and cannot be asked of again."""
         for name, seen in self._kept.items():

@@ -1,5 +1,7 @@
 """A sum holds each death and each person once, and its deaths are those of its people."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -166,3 +168,20 @@ def test_a_rounded_region_is_warned_of():
     people = stacked("area", **parts).drop(columns="deaths")
     with warned('"north" are the sum of their neighbours'):
         mt.tidy(people, sex="male", sum_over="area")
+
+
+@pytest.mark.parametrize("divided", ["deaths", "pop"])
+def test_a_choice_of_rows_in_only_one_of_two_files_is_warned_of(divided):
+    whole = {"deaths": [6, 60], "pop": [3000, 900]}
+    files = {name: pd.DataFrame({"age": ["0-59", "60+"], name: whole[name]}) for name in whole}
+    parts = {"a": 1 / 3, "b": 2 / 3, "Total": 1}
+    files[divided] = pd.concat(
+        files[divided].assign(district=name, **{divided: np.multiply(whole[divided], share)})
+        for name, share in parts.items()
+    )
+    options = {"exposure": files["pop"], "sex": "male"}
+    with warned('only the rows with district "a" are used'):
+        mt.read_counts(files["deaths"], where={"district": "a"}, **options)
+    with warnings.catch_warnings(action="error"):
+        counts = mt.read_counts(files["deaths"], where={"district": "Total"}, **options)
+    close(counts["deaths"] / counts["exposure"], [6 / 3000, 60 / 900], rel=1e-12)

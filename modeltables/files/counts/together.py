@@ -18,6 +18,7 @@ from modeltables.files.formats.sheet import naming
 from modeltables.files.options import Options
 from modeltables.files.tables.records import Records
 from modeltables.files.vocabulary.numerals import HIDDEN
+from modeltables.files.vocabulary.remainders import is_sum
 from modeltables.files.where import label_named
 from modeltables.table.groups import Groups
 from modeltables.table.identity import time_labels
@@ -39,6 +40,9 @@ def put_together(records: Sequence[Records], files: Sequence[str], options: Opti
     deaths = counts_in(records[0], "deaths", files[0], options, people)
     with naming(files[0]):
         check_deaths_differ(deaths, people, records[-1].keys, options.sum_over)
+    if len(records) > 1:
+        _warn_of_choice_in_one(records[0], records[1], files[0], files[1])
+        _warn_of_choice_in_one(records[1], records[0], files[1], files[0])
     deaths, people = without_ages([deaths, people], options.omit_ages)
     deaths, people = _paired_and_summed(deaths, people, options)
     if options.deaths_years is not None:
@@ -61,6 +65,26 @@ def check_labels_to_sum(records: Sequence[Records], options: Options) -> None:
                 argument="sum_over",
                 name=name,
                 labels=some_of(labels),
+            )
+
+
+def _warn_of_choice_in_one(chosen: Records, other: Records, file: str, other_file: str) -> None:
+    """The deaths of one district must not be set against the people of the nation unnoticed."""
+    if not chosen.narrowed:
+        return
+    keys = chosen.keys.drop_duplicates()
+    shared = partners.shared_labels(keys, other.keys.drop_duplicates())
+    for label in chosen.narrowed:
+        if label in shared or label not in keys or is_time(keys, label):
+            continue
+        if not any(map(is_sum, keys[label].unique())):
+            warn(
+                '{file}: only the rows with {label} "{values}" are used, but {other_file} has no '
+                "such label. If that file is for more than these rows, the death rates are wrong.",
+                file=file,
+                label=label,
+                values=some_of(keys[label]),
+                other_file=other_file,
             )
 
 

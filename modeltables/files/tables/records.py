@@ -49,6 +49,7 @@ class Records:
     chosen: Array  # the others are of unknown sex, or are there so that those can be shared out
     bad_cells: dict[str, Message] = field(default_factory=dict)  # the first of each measure
     rivals: list[str] = field(default_factory=list)  # labels left out, but very like a chosen one
+    narrowed: list[str] = field(default_factory=list)  # the labels by which rows were left out
 
     def take(self, rows: Array) -> "Records":
         names = ("start", "stop", "line", "series", "chosen")
@@ -220,6 +221,7 @@ def joined(parts: list[tuple[str, Records]], label_sheets: bool) -> Records:
         else column((r.final for r in each), False),
         chosen=np.concatenate([records.chosen for records in each]),
         rivals=[label for records in each for label in records.rivals],
+        narrowed=list(dict.fromkeys(label for records in each for label in records.narrowed)),
         bad_cells={m: fault for r in reversed(each) for m, fault in r.bad_cells.items()},
     )
 
@@ -283,6 +285,7 @@ def _read(
         final=None if ending is None else columns[ending][row] == END_OF_LIFE,
         chosen=chosen[keep],
         rivals=where.rivals(),
+        narrowed=where.narrowed(),
     )
     _add_measures(records, list(groups.values()), columns, row, layout, options, body.bad_cells)
     multiply_thousands(records.values, records.keys, layout, list(groups.values()), series)
