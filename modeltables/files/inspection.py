@@ -102,6 +102,7 @@ def inspect_file(source: Source, kind: str | None = None, **given: Any) -> Inspe
         report.sexes = list(dict.fromkeys(map(str, np.ravel(outcome.sexes))))
     said = [w.message for w in caught or () if isinstance(w.message, ModelTablesWarning)]
     report.warnings = list({str(warning): warning.message for warning in said}.values())
+    report.warnings = list(map(_with_later_remedy, report.warnings))
     report.problem = problem
     sample = None if contents.kind in RELATIVES else shown.sample  # their refusals say all
     report.options = suggest(contents.kind, shown.layout, sample, options, problem)
@@ -122,6 +123,18 @@ def _for_report(message: Message, copy: str, source: str) -> Message:
             values[name] = source
     remedies = [remedy for remedy in message.remedies if remedy is not HINT]
     return message.with_values(**values).with_remedy(remedies)
+
+
+def _with_later_remedy(warning: Message) -> Message:
+    """An inspection has no settings for what happened between two censuses."""
+    if not any(setting.name in ("deaths_per", "migrants_per") for setting in warning.settings()):
+        return warning
+    return warning.with_remedy(
+        Message(
+            "A fit to the censuses, or an estimate of completeness, can use it. Say there whether "
+            "it holds a yearly mean or the total between the censuses."
+        )
+    )
 
 
 def _is_unset(value: object) -> bool:

@@ -1,7 +1,7 @@
 import pytest
 
 from modeltables.files.inspection import inspect_file
-from tests.support import write
+from tests.support import run, write
 
 CHILDREN = "year,age,women,born,dead\n2010,20-24,100,200,10\n2010,25-29,100,300,18"
 MOTHERS = "edad,madre viva,madre muerta\n10-14,970,30\n15-19,850,50"
@@ -60,3 +60,12 @@ def test_a_date_is_refused_for_other_files():
 def test_censuses_beside_deaths_are_recognised(headers, given, roles):
     inspection = inspect_file(write(CENSUSES.format(*headers)), **given)
     assert (inspection.kind, roles_of(inspection)) == ("censuses", ["sex", "age", *roles, "deaths"])
+
+
+def test_deaths_beside_two_censuses_are_told_where_they_are_of_use():
+    rows = ["0,510,560,40", "5,480,530,9", "10,3000,3600,300"]
+    path = write(
+        "year1,year2,age,first,second,deaths\n" + "".join(f"2000,2010,{r}\n" for r in rows)
+    )
+    shown = run("inspect --sex male", path).stdout
+    assert '"deaths" is not used. A fit to the censuses, or an estimate of completeness' in shown
