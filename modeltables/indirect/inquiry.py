@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,6 +116,9 @@ def gather(
             argument="date",
             example=Setting("date", 2020.21),
         )
+    _check_is_number(date)
+    if isinstance(ages, str | Real):  # one group alone
+        ages = [ages]
     if labels is not None and not hasattr(labels, "keys"):
         raise ModelTablesError('give labels by name, as in {"area": names}.', argument="labels")
     by_age = {
@@ -172,6 +176,18 @@ def gather(
     for chosen, place in zip(models, named, strict=True):
         note_model(chosen, countries=[place.name] if place else [])
     return Inquiry(question, in_groups, keys, dates, mean_ages, models, named, place_of_row, faults)
+
+
+def _check_is_number(date: Any) -> None:
+    try:
+        as_floats(date, "date")
+    except ModelTablesError:
+        raise ModelTablesError(
+            "the date of the census or survey must be a number.",
+            remedy="Give it as a year with decimals, as in {example}.",
+            argument="date",
+            example=Setting("date", 2020.21),
+        ) from None
 
 
 def _labels_of_rows(counts: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """The classical methods, against their published examples."""
 
+import datetime
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import modeltables as mt
@@ -116,3 +119,16 @@ def test_45q15_is_that_of_the_models_table_with_the_measured_probability(sex):
     close([tables.entry("15q15")[0], tables.entry("20q15")[1]], result["probability"], rel=0.002)
     with refused("only these models"):
         mt.indirect.siblings([0.94, 0.92], conversion="iussp", **keywords)
+
+
+@pytest.mark.parametrize("ages", [25, "25-29"])
+def test_one_age_group_may_be_a_single_value(ages):
+    sisters = mt.indirect.siblings(931, 1000, ages=ages, sex="female", date=2003.4)
+    listed = mt.indirect.siblings([931], [1000], ages=[25], sex="female", date=2003.4)
+    pd.testing.assert_frame_equal(sisters, listed)
+
+
+@pytest.mark.parametrize("date", [datetime.date(2003, 5, 1), "2003-05-01", np.datetime64("2003")])
+def test_a_calendar_date_is_told_the_form_that_is_needed(date):
+    with refused("must be a number. Give it as a year with decimals"):
+        mt.indirect.siblings([931], 1000, ages=[25], sex="female", date=date)
