@@ -20,13 +20,13 @@ from modeltables.fitting.entries import life_expectancy
 from modeltables.fitting.posterior import Block, Likelihood, Posterior, mixed, shortened, times
 from modeltables.fitting.prior import Pool, Prior, crisis, departures
 from modeltables.fitting.state import State, Weighed
+from modeltables.fitting.totals import are_totals
 from modeltables.table.arrays import Array
 from modeltables.table.identity import is_time, label_named, numbered
 from modeltables.table.keys import Keys
 from modeltables.table.life_table import LifeTable, core
 
 _MANY_AREAS = 8
-_UNPLACED = 0.02  # the share of a total that may belong to no area
 _ROUNDS, _FIRST_ROUNDS = 8, 3  # the first ones only bring the tables near to their counts
 _WEIGHT_OF_USUAL = 2  # as a number of areas with many deaths
 _TAILS = 10  # the degrees of freedom of Student's t, by which an unusual area counts for less
@@ -61,10 +61,10 @@ def find_pools(areas: Areas, pool: bool | str) -> Array:
     country = None if areas.places is None else np.broadcast_to(areas.places.found, areas.keys.size)
     pools = pools_of(areas.keys, pool, [country, areas.year, areas.reference_of_row])
     is_sound = ~np.isin(np.arange(len(pools)), list(areas.faults))
-    is_total = _is_total(areas, pools) & is_sound
+    is_total = are_totals(areas, pools) & is_sound
     if is_total.any():
         warn(
-            "{area} has the sum of the counts of the other areas in its pool. It is fitted alone, "
+            "{area} has the sum of the counts of other areas in its pool. It is fitted alone, "
             "so that no death counts twice. Totals fitted alone: {count:,}.",
             area=areas.keys.name(int(is_total.argmax())),
             count=int(is_total.sum()),
@@ -79,17 +79,6 @@ def find_pools(areas: Areas, pool: bool | str) -> Array:
             count=len(lone),
         )
     return np.where(is_alone | is_total, -1, pools)
-
-
-def _is_total(areas: Areas, pools: Array) -> Array:
-    """Which areas have half of the counts of their pool, as a nation has among its states."""
-    exposure = np.nan_to_num(areas.counts["exposure"], posinf=0, neginf=0)
-    deaths = np.nan_to_num(areas.counts["deaths"], posinf=0, neginf=0).sum(axis=1)
-    counts = np.column_stack([exposure, deaths])
-    sums = np.zeros((pools.max(initial=0) + 1, counts.shape[1]))
-    np.add.at(sums, pools, counts)
-    is_half = np.isclose(counts, sums[pools] - counts, rtol=_UNPLACED).all(axis=1)
-    return np.asarray(is_half & (np.bincount(pools)[pools] > 2))
 
 
 def advice_to_pool(tables: LifeTable, country: Any = None) -> Message | None:

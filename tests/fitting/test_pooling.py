@@ -140,6 +140,18 @@ def test_a_total_among_the_areas_is_no_part_of_their_pool():
     close(pooled.qx[4], quietly(fit, deaths.sum(axis=0), exposure.sum(axis=0)).qx, rel=1e-9)
 
 
+@pytest.mark.parametrize(
+    "order", [[8, 6, 0, 1, 2, 7, 3, 4, 5], [0, 1, 2, 6, 3, 4, 5, 7], [6, 7, 8, 0, 3, 1, 4, 2, 5]]
+)
+def test_regions_among_their_districts_are_no_part_of_their_pool(order):
+    deaths, exposure, _ = districts(6, 1e5)
+    members = np.vstack([np.eye(6), [1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1], np.ones(6)])[order]
+    with warned(f"Totals fitted alone: {len(order) - 6}"):
+        pooled = fit(members @ deaths, members @ exposure, pool=True)
+    of_districts = pooled.qx[np.argsort(order)[:6]]
+    close(of_districts, quietly(fit, deaths, exposure, pool=True).qx, rel=1e-6)
+
+
 def test_an_area_far_from_its_pool_is_told_the_causes_of_a_wrong_level():
     deaths, exposure, _ = districts(30, 1e5)
     deaths[0] *= 3

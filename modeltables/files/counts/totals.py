@@ -12,13 +12,12 @@ from modeltables.files.counts.partners import is_time
 from modeltables.files.counts.sums import labels_to_sum
 from modeltables.files.tables.arrange import numbered
 from modeltables.files.vocabulary.remainders import is_sum
+from modeltables.table import subtotals
 from modeltables.table.arrays import Array
 from modeltables.table.labels import some_of
+from modeltables.table.subtotals import FEW, MOST_SOLVED
 
 _UNPLACED = 0.05  # the share of a total that may be in none of its parts, as of unknown residence
-_NEAR = 0.003  # the ages of unrelated areas differ by a far larger share of their counts
-_MOST_SOLVED = 150  # more values of a label take too long to solve for
-_FEW = 50  # smaller counts agree by chance
 
 
 def without_totals(counts: Counts, labels: Sequence[str]) -> Counts:
@@ -60,13 +59,13 @@ def _are_exact_totals(counts: Counts, label: str) -> Array:
     if np.allclose(patterns, patterns[:1], rtol=1e-9, atol=0):
         return np.zeros(len(of_area), bool)
     is_total = _is_sum_of_neighbours(weighted) | _is_sum_of_rest(weighted, np.zeros(len(sums), int))
-    if not (is_total & (sums >= _FEW)).any():
+    if not (is_total & (sums >= FEW)).any():
         is_total = _is_sum_of_smaller(counts, label, of_area, sums)
-    if (is_total := is_total & (sums >= _FEW)).any():  # so a region may have only one district
+    if (is_total := is_total & (sums >= FEW)).any():  # so a region may have only one district
         return np.asarray((is_total | _is_repeated(sums, weighted))[of_area])
     # One name may be that of a region here, and of a district there.
     sums, weighted = _plain_and_weighted_sums(counts, np.arange(len(of_area)))
-    return np.asarray(_is_sum_of_rest(weighted, _sums_of(counts, label)) & (sums >= _FEW))
+    return np.asarray(_is_sum_of_rest(weighted, _sums_of(counts, label)) & (sums >= FEW))
 
 
 def _sums_of(counts: Counts, label: str) -> Array:
@@ -75,7 +74,7 @@ def _sums_of(counts: Counts, label: str) -> Array:
 
 
 def _is_repeated(sums: Array, weighted: Array) -> Array:
-    return np.asarray(pd.Index(weighted).duplicated() & (sums >= _FEW))
+    return np.asarray(pd.Index(weighted).duplicated() & (sums >= FEW))
 
 
 def _is_sum_of_rest(sums: Array, group: Array) -> Array:
@@ -85,30 +84,13 @@ def _is_sum_of_rest(sums: Array, group: Array) -> Array:
 
 
 def _is_sum_of_smaller(counts: Counts, label: str, of_area: Array, sums: Array) -> Array:
-    """Which values of a label equal the sum of two or more smaller ones, wherever they stand.
-
-    The counts of each are solved for from those of the smaller ones. That has a single answer
-    only while there are fewer of these than counts.
-    """
-    is_total = np.zeros(len(sums), bool)
+    """Which values of a label equal the sum of two or more smaller ones, wherever they stand."""
     cells = pd.DataFrame({"sum": _sums_of(counts, label)[counts.area], "start": counts.start})
-    if len(sums) > _MOST_SOLVED:
-        return is_total
-    columns = np.zeros((_MOST_SOLVED, len(sums)))
-    np.add.at(columns, (numbered(cells) % _MOST_SOLVED, of_area[counts.area]), counts.numbers)
-    columns = columns[columns.any(axis=1)]
-    if np.linalg.matrix_rank(columns) == len(sums):
-        return is_total
-    parts: list[int] = []
-    for value in np.argsort(sums, kind="stable"):
-        taken = np.linalg.lstsq(columns[:, parts], columns[:, value], rcond=None)[0] > 0.5
-        if np.allclose(columns[:, parts] @ taken, columns[:, value], rtol=1e-9, atol=0):
-            is_total[value] = taken.sum() > 1
-        elif len(parts) < len(columns):
-            parts.append(value)
-        else:
-            break
-    return is_total
+    if len(sums) > MOST_SOLVED:
+        return np.zeros(len(sums), bool)
+    columns = np.zeros((MOST_SOLVED, len(sums)))
+    np.add.at(columns, (numbered(cells) % MOST_SOLVED, of_area[counts.area]), counts.numbers)
+    return subtotals.is_sum_of_smaller(columns.T)
 
 
 def _plain_and_weighted_sums(counts: Counts, of_area: Array) -> list[Array]:
@@ -150,7 +132,7 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
         return
     sums, weighted = _plain_and_weighted_sums(counts, of_area)
     largest = int(sums.argmax())
-    slack = _UNPLACED if sums[largest] >= _FEW else 0.002
+    slack = _UNPLACED if sums[largest] >= FEW else 0.002
     if -0.002 < (2 * sums[largest] - sums.sum()) / max(sums[largest], 1e-9) < slack:
         warn(
             '{file}: the rows with {label} "{total}" hold as much as all the others together. '
@@ -163,7 +145,7 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
         )
         return
     is_repeated = _is_repeated(sums, weighted)
-    if (is_subtotal := _is_near_sum_of_neighbours(counts, of_area) & (sums >= _FEW)).any():
+    if (is_subtotal := _is_near_sum_of_neighbours(counts, of_area) & (sums >= FEW)).any():
         warn(
             '{file}: the rows with {label} "{total}" are the sum of their neighbours in the file. '
             "If they are a subtotal, the sum counts the same people more than once.",
@@ -187,19 +169,10 @@ def _warn_of_unnamed_total(counts: Counts, label: str) -> None:
 
 
 def _is_near_sum_of_neighbours(counts: Counts, of_area: Array) -> Array:
-    """Rounding, or people who belong to no district, keep a region from being an exact sum."""
     ages = pd.factorize(counts.start)[0]
     by_age = np.zeros((of_area.max() + 1, ages.max() + 1))
     np.add.at(by_age, (of_area[counts.area], ages), counts.numbers)
-    return np.asarray(_is_near_sum_of_next(by_age) | _is_near_sum_of_next(by_age[::-1])[::-1])
-
-
-def _is_near_sum_of_next(by_age: Array) -> Array:
-    running, sums = by_age.cumsum(axis=0), by_age.sum(axis=1)
-    reached = sums.cumsum()
-    last = np.searchsorted(reached, reached + (1 - _NEAR) * sums).clip(max=len(sums) - 1)
-    is_near = np.abs(running[last] - running - by_age).sum(axis=1) <= _NEAR * sums
-    return np.asarray(is_near & (last > np.arange(len(sums)) + 1))
+    return subtotals.is_near_sum_of_neighbours(by_age)
 
 
 def _is_sum_of_next(sums: Array) -> Array:
