@@ -29,7 +29,9 @@ MOST_LISTED = 500
 _DOUBTFUL = "extrapolated"
 _DOTS = 96  # to an inch of the screen
 _LETTER = 0.72  # the mean width of a letter in pixels, for each point of its size
-_BESIDE_LEGEND = 150  # pixels, for the margins and the sample of a line
+_NARROW = 480  # pixels, as are the next two
+_BESIDE_LEGEND = 60  # for its margins and the sample of a line
+_LINE = 20  # of a legend
 _LOOK: Any = {
     "svg.fonttype": "none",
     "font.size": 9.5,
@@ -136,21 +138,39 @@ def picture(plot: Plot, row: int, space: int) -> Picture:
     with rc_context(_LOOK), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser sets the text, in its own fonts
         figure = Figure((width / _DOTS, height / _DOTS))
-        # Measuring the labels to fit the margins would double the time.
-        figure.subplots_adjust(76 / width, 44 / height, 1 - 12 / width, 1 - 8 / height)
+        _set_margins(figure, width, height, top=8)
         plot.draw(row, ax := figure.add_subplot())
         for title, room in ((ax.xaxis.label, width - 64), (ax.yaxis.label, height - 36)):
             # A title may be too long for a telephone, above all in translation.
             fitting = room / (_LETTER * max(len(title.get_text()), 1))
             title.set_fontsize(min(_LOOK["font.size"], fitting))
-        if legend := ax.get_legend():  # it covers the lines of the grid
+        if (legend := ax.get_legend()) and width < _NARROW:
+            height = _put_above(legend, width, height)
+        elif legend:  # it covers the lines of the grid
             legend.set_frame_on(True)
-            letters = int((width - _BESIDE_LEGEND) / (_LETTER * _LOOK["font.size"]))
-            for name in legend.get_texts():
-                name.set_text(textwrap.fill(name.get_text(), letters))
         figure.savefig(file, format="svg")
     coded = base64.b64encode(file.getvalue().encode()).decode()
     return Picture(f"data:image/svg+xml;base64,{coded}", width, height)
+
+
+def _set_margins(figure: Figure, width: int, height: int, top: int) -> None:
+    """Measuring the labels to fit the margins would double the time."""
+    figure.subplots_adjust(76 / width, 44 / height, 1 - 12 / width, 1 - top / height)
+
+
+def _put_above(legend: Any, width: int, height: int) -> int:
+    """In a narrow plot a legend would hide the data. The result is the new height."""
+    letters = int((width - _BESIDE_LEGEND) / (_LETTER * _LOOK["font.size"]))
+    top = 12
+    for name in legend.get_texts():
+        lines = textwrap.wrap(name.get_text(), letters)
+        name.set_text("\n".join(lines))
+        top += _LINE * len(lines)
+    legend.set_loc("upper left")
+    legend.set_bbox_to_anchor((0, 1), legend.figure.transFigure)
+    legend.figure.set_figheight((height + top) / _DOTS)
+    _set_margins(legend.figure, width, height + top, top)
+    return height + top
 
 
 def _headline(name: str, value: float, by_age: Columns, per_mille: bool) -> Headline:

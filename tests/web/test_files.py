@@ -1,10 +1,7 @@
 """Tasks with several files: their own corrections, references, entries for a fit, and pairs."""
 
-import base64
 import io
-import re
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -173,11 +170,19 @@ def test_a_doubtful_table_is_marked_in_the_list_and_when_it_is_chosen(client):
     assert "<dt>status</dt>" in first["listing"]
 
 
-def test_a_long_name_is_wrapped_in_the_plot_of_a_telephone(client):
-    name = "Santo Domingo de los Tsachilas"
-    key = client.upload("e.csv", f"area,sex,e0\n{name},male,60\n")
-    answer = client.http.get(f"/file/answer?task=lookup&file={key}", headers={"X-Width": 330}).json
-    plot = base64.b64decode(re.search('base64,([^"]*)', answer["parts"]["detail"])[1])
-    lines = [text for text in ElementTree.fromstring(plot).itertext() if text.strip()]
-    assert name in " ".join(lines)
-    assert not any(name in line for line in lines)
+def test_on_a_telephone_a_long_legend_is_whole_and_hides_no_data(client):
+    from modeltables.web.display import picture
+    from modeltables.web.result import table_plot
+
+    drawn = []
+
+    def draw(row, ax):
+        ax.plot([0, 1], label="Santo Domingo de los Tsachilas, 2001.8986, 2010.9068, female")
+        ax.plot([1, 0], label="95% interval")
+        drawn.append(ax.legend())
+
+    picture(table_plot(draw, list), 0, 330)
+    (legend,) = drawn
+    box = legend.get_window_extent()
+    assert not box.overlaps(legend.axes.bbox)
+    assert box.x1 < legend.figure.bbox.x1
