@@ -67,6 +67,7 @@ _PLACEHOLDERS = {
     "LABEL": Message("LABEL"),
     "SEX": Message("SEX"),
 }
+_FILL_IN_ENTRY = Message("In place of {word}, write an entry such as 5q0 or e0.")
 _IDS: dict[str, set[str]] = {}  # by the name of the task
 _ROLES_OF_COLUMNS = Message("Roles of the columns")
 
@@ -86,9 +87,15 @@ def worded(message: Message, at: str = "") -> Worded:
     fields = _fields_for(message, at)
     named = [_field_of(setting, fields) for setting in message.settings() if setting.name in fields]
     text = _shortened(_with_fields(message, fields))
+    if any(_asks_for_entry(setting) for setting in message.settings() if setting.name in fields):
+        text += f" {_FILL_IN_ENTRY.with_values(word=_PLACEHOLDERS['ENTRY'])}"
     if _PLAIN_FIRST_WORD.match(text):
         text = text[0].upper() + text[1:]
     return Worded(text, list({field.id: field for field in named}.values()))
+
+
+def _asks_for_entry(setting: Setting) -> bool:
+    return setting.name in _WITH_PLACEHOLDERS and "ENTRY" in "".join(setting.typed())
 
 
 def as_shown(value: object) -> object:

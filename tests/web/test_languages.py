@@ -104,8 +104,9 @@ def test_the_word_for_an_unknown_completeness_is_taken_in_any_language(client, c
     assert "--completeness unknown" in client.code(query, "command")
 
 
-def test_the_placeholders_of_advice_are_translated():
+def test_the_placeholders_of_advice_are_translated_and_explained():
     advice = Message("{roles}", roles=Setting("roles", {"COLUMN": "ENTRY"}))
+    assert worded(advice).text.endswith("In place of ENTRY, write an entry such as 5q0 or e0.")
     with speaking("es"):
         assert "COLUMNA=ENTRADA" in worded(advice).text
 
