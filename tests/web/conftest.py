@@ -18,7 +18,9 @@ def chromium():
     if path is None:
         pytest.skip("there is no browser. On Debian, run: apt-get install chromium")
     with playwright.sync_playwright() as started:
-        yield started.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield started.chromium.launch(
+            executable_path=path, args=["--disable-gpu", "--process-per-site"]
+        )
 
 
 @pytest.fixture(scope="session")
@@ -27,14 +29,22 @@ def address(tmp_path_factory):
         yield address
 
 
-@pytest.fixture
-def page(chromium, address):
-    """The test also fails on an error in the console, and on a request to any other address."""
-    size, faults = {"width": 1366, "height": 900}, []
-    context = chromium.new_context(base_url=address, viewport=size, locale="en-GB")
+@pytest.fixture(scope="session")
+def window(chromium, address):
+    """The tests share it, because a new window costs more than a short test."""
+    context = chromium.new_context(base_url=address, locale="en-GB")
     context.set_default_timeout(60_000)
-    assert context.request.get("/forget-models").ok  # a comparison would take them in
-    page = context.new_page()
+    context.new_page().goto("/")  # this tab keeps the window and its process alive
+    return context
+
+
+@pytest.fixture
+def page(window, address):
+    """The test also fails on an error in the console, and on a request to any other address."""
+    window.clear_cookies()
+    assert window.request.get("/forget-models").ok  # a comparison would take them in
+    page, faults = window.new_page(), []
+    page.set_viewport_size({"width": 1366, "height": 900})
 
     def note_error(said):
         if said.type == "error" and "status of 422" not in said.text:  # a refusal is an answer
@@ -45,5 +55,6 @@ def page(chromium, address):
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: request.url.startswith(ours) or faults.append(request.url))
     yield page
-    context.close()
+    for tab in window.pages[1:]:
+        tab.close()
     assert faults == []
