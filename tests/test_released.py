@@ -59,7 +59,7 @@ CORRECTED = {
 )
 def test_a_released_answer_is_kept(release, name):
     changed = list(differences(answer(name), RECORDED[release][name]))
-    if name in CORRECTED[release]:
+    if name in CORRECTED.get(release, {}):
         changelog = " ".join((ROOT / "CHANGELOG.md").read_text("utf-8").split())
         assert CORRECTED[release][name] in changelog
         assert changed

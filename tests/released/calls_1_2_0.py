@@ -70,7 +70,7 @@ CALLS |= {
     ),
     "stable by growth": lambda: mt.stable_population(world()[0], growth=0.02),
     "stable by fertility": lambda: mt.stable_population(
-        world()[1],
+        world()[0],
         fertility=[0.1, 0.25, 0.26, 0.2, 0.14, 0.06],
         fertility_ages=np.arange(15, 45, 5),
     ),
