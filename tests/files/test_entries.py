@@ -285,3 +285,9 @@ def test_an_entry_with_no_sex_beside_those_of_each_sex_is_of_both():
     assert rows(mt.read_entries(path, indicators="1q0")) == [["A", "both", 0.02]]
     with refused("no male tables, only both"):
         mt.read_entries(path, indicators="1q0", sex="male")
+
+
+def test_years_across_stay_years_beside_a_total():
+    path = write("area,2010,2011,Total\na,60,61,60.5\n")
+    frame = mt.read_entries(path, indicators="e0", sex="male")
+    assert frame[["year", "e0"]].to_numpy().tolist()[:2] == [[2010, 60], [2011, 61]]

@@ -180,12 +180,13 @@ def name_series(layout: Layout) -> None:
                 w for w in c.words if w not in describing or len(group) == 1 or words.year_in(w)
             ]
             c.series = " ".join(filter(None, [c.stated_series, *said])) or c.series
-    name_label_of_series(layout)
+    name_label_of_series(layout, layout.values)
 
 
-def name_label_of_series(layout: Layout) -> None:
-    series = {column.series for column in layout.values}
-    if all(re.fullmatch(r"\d{4}(\.\d+|-\d{4})?", words.year_in(name) or name) for name in series):
+def name_label_of_series(layout: Layout, columns: list[Column]) -> None:
+    series = {column.series for column in columns}
+    times = (re.fullmatch(r"\d{4}(\.\d+|-\d{4})?", words.year_in(name) or name) for name in series)
+    if series and all(times):
         layout.series_name = "period" if any("-" in name for name in series) else "year"
 
 

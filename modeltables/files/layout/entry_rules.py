@@ -201,7 +201,7 @@ def _settle_download(layout: Layout, sample: Chunk, options: Options) -> None:
         column.role = "unknown" if _is_measured(column, sample) else "label"
     if not chosen:
         raise _no_entry(layout, sample, options)
-    name_label_of_series(layout)
+    name_label_of_series(layout, [column for column in chosen if column.series])
     scales = {column.measure: column.scale for column in chosen}
     for column in (column for column in chosen if "_" in (column.measure or "")):
         column.scale = column.scale or scales.get(str(column.measure).partition("_")[0])
