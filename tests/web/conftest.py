@@ -4,6 +4,14 @@ import pytest
 
 from tests.web.support import SERVE_QUICKLY, Client, server
 
+# The browser's own menus and services take much of its time. This list replaces Playwright's.
+_UNUSED = (
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"),
+    *("AutofillServerCommunication", "OptimizationHints", "Translate", "MediaRouter"),
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "HttpsUpgrades", "PaintHolding", "RenderDocument"),
+)
+_FLAGS = ["--disable-gpu", "--process-per-site", f"--disable-features={','.join(_UNUSED)}"]
+
 
 @pytest.fixture
 def client():
@@ -18,9 +26,7 @@ def chromium():
     if path is None:
         pytest.skip("there is no browser. On Debian, run: apt-get install chromium")
     with playwright.sync_playwright() as started:
-        yield started.chromium.launch(
-            executable_path=path, args=["--disable-gpu", "--process-per-site"]
-        )
+        yield started.chromium.launch(executable_path=path, args=_FLAGS)
 
 
 @pytest.fixture(scope="session")
