@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,20 @@ from modeltables.table.tables import Ending, Tables, Uncertainty
 
 # Up to this many values in a column, it is better to hold qx and ax than to split again.
 _SMALL = 2_000_000
+# It takes about as long to split one table as to split this many.
+_PAGE_ROWS = 128
+
+
+class _Page(NamedTuple):
+    number: int
+    tables: Tables
 
 
 class SplitTables(Tables):
     """Each column is worked out from the tables in groups, some rows at a time."""
 
     grouped: Tables
+    _last_page: _Page | None = None
 
     def __new__(cls, *_: Any, **fields: Any) -> Any:
         # `dataclasses.replace` passes every field by name, and gets tables that hold them.
@@ -63,13 +71,30 @@ class SplitTables(Tables):
         if self.kept.keys() >= {"qx", "ax"}:
             return super().take(rows)
         uncertainty = self.uncertainty and self.uncertainty.take(np.ravel(rows))
-        taken = SplitTables(self.grouped.take(rows), self.keys.take(rows), uncertainty)
-        return taken.held_if_small()
+        pages, within = np.divmod(rows, _PAGE_ROWS)
+        if pages.size and pages.min() == pages.max():
+            return replace(self._page(int(pages.min())).take(within), uncertainty=uncertainty)
+        return self._still_grouped(rows, uncertainty).held_if_small()
 
     def with_keys(self, keys: Keys) -> Tables:
         tables = SplitTables(self.grouped, keys, self.uncertainty)
         tables.kept.update(self.kept)
         return tables
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_last_page": None}
+
+    def _still_grouped(self, rows: Array, uncertainty: Uncertainty | None) -> "SplitTables":
+        return SplitTables(self.grouped.take(rows), self.keys.take(rows), uncertainty)
+
+    def _page(self, number: int) -> Tables:
+        """Neighbouring rows, held in single years, because a loop will ask for the next one."""
+        page = self._last_page  # read once, as another thread may turn it
+        if page is None or page.number != number:
+            rows = np.arange(number * _PAGE_ROWS, min((number + 1) * _PAGE_ROWS, self.size))
+            held = replace(self._still_grouped(rows, None))
+            page = vars(self)["_last_page"] = _Page(number, held)
+        return page.tables
 
     def _gathered(self, column_of: Callable[[slice], Array]) -> Array:
         out = np.empty((self.size, len(self.ages)))

@@ -72,3 +72,29 @@ def test_a_large_batch_keeps_its_uncertainty(monkeypatch):
     close(large.interval("ex"), held.interval("ex"), rel=1e-11)
     same_tables(large.simulate(paths=2, seed=1), held.simulate(paths=2, seed=1))
     assert type(replace(core(large), method=None)) is Tables
+
+
+def test_a_loop_splits_many_rows_at_a_time(held_and_large, monkeypatch):
+    held, large = held_and_large
+    monkeypatch.setattr(split_tables, "_PAGE_ROWS", 2)
+    splits, single_hazards = [], Tables.single_hazards
+
+    def counted(tables, rows):
+        splits.append(rows)
+        return single_hazards(tables, rows)
+
+    monkeypatch.setattr(Tables, "single_hazards", counted)
+    monkeypatch.setattr(arrays, "_BLOCK_CELLS", 10_000)
+    for index in np.ndindex(held.batch):
+        pd.testing.assert_frame_equal(large[index].to_frame(), held[index].to_frame(), rtol=1e-10)
+    assert len(splits) == -(-core(held).size // 2)
+    assert core(pickle.loads(pickle.dumps(large)))._last_page is None
+
+
+def test_a_pair_from_a_large_batch_is_still_extended_together(monkeypatch):
+    tables = mt.lookup({"e0": [[60], [70]]}, sex=["male", "female"], model="world")
+    extended = tables.with_labels(area=[[1], [2]]).with_open_age(110, coherent=True)
+    expected = extended.single_years()[0].simulate(paths=2, seed=1)
+    monkeypatch.setattr(split_tables, "_SMALL", 0)
+    monkeypatch.setattr(split_tables, "_PAGE_ROWS", 3)  # this parts the second pair
+    close(extended.single_years()[0].simulate(paths=2, seed=1).mx, expected.mx, rel=1e-9)
