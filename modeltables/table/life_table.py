@@ -242,8 +242,8 @@ class LifeTable(TableValues):
     def single_years(self) -> "LifeTable":
         """Split the closed groups into single years, smoothly, keeping lx and ex at their ages.
 
-        Only e5 and e10 move, by some thousandths of a year. A table from a Coale-Demeny family
-        splits ages 1-4 as that family does.
+        e5 and e10 move by some thousandths of a year. So may e0 and e1, where deaths at ages 5-14
+        are unusually many. A table from a Coale-Demeny family splits ages 1-4 as that family does.
 
         >>> t = LifeTable.from_mx([0.03, 0.05, 0.2], ages=[70, 75, 80], sex="male")
         >>> t.single_years().ages.tolist()
