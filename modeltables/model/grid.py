@@ -1,5 +1,6 @@
 """The grid: a standard's patterns on a lattice of (alpha, beta), and how entries find them."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ _WALK = 30
 _PATH_STEPS = 8  # in each cell: so close a start saves a step in meeting an expectancy
 # The lattice's edge is curved between nodes, so its own patterns may lie just past a cell's side.
 _SLACK = 0.02
+_HALF_CELL = 0.5 + 1e-9
 
 
 class Grid(NamedTuple):
@@ -85,6 +87,8 @@ class GridPlane(_GridFamily):
     def locate(self, targets: Array, points: Array) -> Array:
         """Guess a cell, solve as if the point were in it, and move on until it is."""
         near = self._index.nearby(points)
+        if len(near) == 1 and (one := self._locate_one(int(near[0]), targets.ravel().tolist())):
+            return np.array(one)[:, None]
         guess = _affine(self._cells[:6].take(near, axis=1, mode="clip"), targets)
         position, inside = self._solve(self.lattice.cell(guess), targets)
         if np.count_nonzero(inside) < len(inside):
@@ -95,6 +99,27 @@ class GridPlane(_GridFamily):
             if len(rows):
                 position[:, rows] = self._walk(self._nearest(points[:, rows]), targets[:, rows])
         return position
+
+    def _locate_one(self, near: int, targets: list[float]) -> tuple[float, float] | None:
+        """The guess and `_solve` in Python's own arithmetic, which is quicker on single numbers.
+
+        It gives None unless the point is within the cell that was guessed.
+        """
+        (alphas, betas), guess = self.lattice.shape, _affine_one(self._cells[:, near], targets)
+        if not (0 <= guess[0] < alphas - 1 and 0 <= guess[1] < betas - 1):
+            return None
+        row, column = int(guess[0]), int(guess[1])
+        terms = self._cells[:, row * betas + column]
+        point, twist = _affine_one(terms, targets), terms[6:].tolist()
+        u, v = point[0] - row, point[1] - column
+        first, second = twist[1] * u, twist[0] * v
+        half = (first + second + 1) * 0.5
+        if not (half > 0 and half * half >= first * second):
+            return None
+        product = u * v / (half + math.sqrt(half * half - first * second))
+        u, v = u - twist[0] * product, v - twist[1] * product
+        is_inside = abs(u - 0.5) <= _HALF_CELL and abs(v - 0.5) <= _HALF_CELL
+        return (u + row, v + column) if is_inside else None
 
     def _walk(self, position: Array, targets: Array) -> Array:
         found, rows = np.full_like(position, np.nan), np.arange(position.shape[1])
@@ -135,7 +160,7 @@ class GridPlane(_GridFamily):
         if edge:
             off -= _SLACK * (cell == (local > 0.5) * (self.lattice.last - 1))
             np.copyto(local, point, where=np.isnan(product))  # far off, there may be no root
-        return local + cell, np.maximum(off[0], off[1]) <= 0.5 + 1e-9
+        return local + cell, np.maximum(off[0], off[1]) <= _HALF_CELL
 
 
 def _affine(terms: Array, targets: Array) -> Array:
@@ -146,6 +171,11 @@ def _affine(terms: Array, targets: Array) -> Array:
     first += second
     first += terms[4:6]
     return first
+
+
+def _affine_one(terms: Array, targets: list[float]) -> tuple[float, float]:
+    (x, y), term = targets, terms.tolist()
+    return term[0] * x + term[2] * y + term[4], term[1] * x + term[3] * y + term[5]
 
 
 def _cell_inverses(values: Array, grid: Grid) -> Array:

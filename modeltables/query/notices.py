@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from modeltables._messages import Message, Setting, about, in_turn
 from modeltables.model.catalogue import BUILT_IN, FITTED, built_in
 from modeltables.query.answer import Answer
 from modeltables.query.plan import plan_for
+from modeltables.query.repeated import Repeated
 from modeltables.query.solve import EXTRAPOLATED, NO_PARTNER, NO_PATTERN, OK, REASONS
 from modeltables.report import bad_rows
 from modeltables.table.arrays import Array
@@ -28,6 +30,7 @@ _NO_MODEL = Message(
     world=Setting("model", "world"),
     mexico=Setting("model", "mexico"),
 )
+_ONLY_NO_MODEL = Repeated(_NO_MODEL)
 _TRIED_ROWS = 200
 _WIDER = dict.fromkeys(FITTED, ("world",)) | {"mexico": ("latin-america", "world"), "world": ()}
 
@@ -132,33 +135,41 @@ def warn_of_fit(answer: Answer, unnamed: bool, counts: tuple[int, int] | None = 
     unnamed = unnamed and join_names(answer.request.entries) not in _PARTIDAS_PAIRS
     if answer.worst == OK or not len(rows := np.flatnonzero(answer.status == EXTRAPOLATED)):
         if unnamed:
-            warn(_NO_MODEL)
+            warn(_ONLY_NO_MODEL)
         return
     beyond, total = counts or (len(rows), answer.request.size)
-    sentences = [_extrapolation(answer, int(rows[0]), beyond, total)]
-    if hint := _wider_model(answer, rows):
+    model = answer.model(rows[0])
+    is_fitted = any(member.patterns for member in model.members.values())
+    hint = _wider_model(answer, rows)
+    warn(_of_fit(model.name, is_fitted, beyond, total, hint, unnamed), ExtrapolationWarning)
+
+
+@lru_cache(maxsize=64)
+def _of_fit(
+    model: str, is_fitted: bool, beyond: int, total: int, hint: Message | None, unnamed: bool
+) -> Message:
+    sentences = [_extrapolation(model, is_fitted, beyond, total)]
+    if hint:
         sentences.append(hint)
     if unnamed:
         sentences.append(Message("Also, {warning}", warning=_NO_MODEL))
-    warn(in_turn(sentences), ExtrapolationWarning)
+    return Repeated(in_turn(sentences))
 
 
-def _extrapolation(answer: Answer, row: int, beyond: int, total: int) -> Message:
-    model = answer.model(row)
-    is_fitted = any(member.patterns for member in model.members.values())
+def _extrapolation(model: str, is_fitted: bool, beyond: int, total: int) -> Message:
     if total == 1 and is_fitted:
         return Message(
             'these entries lie beyond the observed patterns behind model "{model}", so the result '
             "is an extrapolation.",
-            model=model.name,
+            model=model,
         )
     if total == 1:
         return Message(
             'these entries lie beyond the published range of model "{model}", so the result is an '
             "extrapolation.",
-            model=model.name,
+            model=model,
         )
-    values = {"beyond": beyond, "total": total, "model": model.name}
+    values = {"beyond": beyond, "total": total, "model": model}
     if is_fitted:
         return Message(
             "the entries of {beyond:,} of {total:,} rows lie beyond the observed patterns behind "
@@ -176,10 +187,15 @@ def _wider_model(answer: Answer, rows: Array) -> Message | None:
     for name in _WIDER.get(answer.model(rows[0]).name, ()):
         covered = _count_covered(answer, rows, name)
         if covered == len(rows):
-            return Message('Model "{model}" covers them.', model=name)
+            return _covers_all(name)
         if name == "world" and covered > len(rows) / 2:
             return Message('Model "{model}" covers most of them.', model=name)
     return None
+
+
+@lru_cache(maxsize=8)  # the same hint each time, so that `_of_fit` knows it
+def _covers_all(model: str) -> Message:
+    return Message('Model "{model}" covers them.', model=model)
 
 
 def _count_covered(answer: Answer, rows: Array, model: str) -> int:
