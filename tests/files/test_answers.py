@@ -474,3 +474,17 @@ def test_children_ever_born_are_not_taken_for_the_last_years_births():
     fathers = table("age,births by fathers", born, ages=range(15, 50, 5))
     text = table("age,total,father dead", WOMEN, DEAD)
     assert read(text, "parents", births=write(fathers, "births.csv"))["mean_age"][0, 0] > 35
+
+
+@pytest.mark.parametrize(
+    ("relatives", "header"),
+    [
+        ("siblings", "Age of sibling,Sisters alive,Sisters who reached 15"),
+        ("parents", "Edad de la madre,Madre viva,Total"),
+    ],
+)
+def test_the_ages_of_the_relatives_are_not_those_of_the_respondents(relatives, header):
+    text = table(header, ALIVE, BORN)
+    with refused("seems to hold the ages of the relatives"):
+        read(text, relatives)
+    close(quietly(read, text, relatives, roles={"A": "age"})["alive"][0], ALIVE)

@@ -60,6 +60,9 @@ _IDEAS = {
 }
 # The two means of the DHS Program, by their codes.
 _CODES = {"fe ceba w mnc": "mean born", "fe ceba w mnd": "mean dead"}
+_SIBLINGS = re.compile(
+    r"(sibling|brother|sister|herman[oa]|irmao?|frere|soeur)s?|geschwister|fratelli|sorelle"
+)
 _FEMALES = re.compile(r"((total|all|number of) )?females?( population)?")
 _STILLBORN = re.compile(r"born dead|na[s]?cid[oa]s m(ue|o)rt|mort nes|tot ?geboren|nati morti")
 _DEAD_IN_GERMAN = re.compile(r"\b(mutter|vater|kinder|bruder|schwestern)( ist)? tot\b")
@@ -124,6 +127,17 @@ def names_age_15(header: str) -> bool:
     """Whether a header of siblings says that it counts those who reached 15."""
     text = words.plain(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", header))
     return any(word == "15" or "reached" in _ideas_of(word) for word in text.split())
+
+
+def names_relative(header: str, relatives: str) -> bool:
+    """Whether a header is about the parents or the siblings, and not about those who answered."""
+    names = words.plain(header).split()
+    ideas = set().union(*map(_ideas_of, names))
+    if "people" in ideas:
+        return False
+    if relatives == "parents":
+        return bool(ideas & {"mother", "father"})
+    return relatives == "siblings" and any(map(_SIBLINGS.fullmatch, names))
 
 
 def _quantity(ideas: set[str], relatives: str) -> str | None:

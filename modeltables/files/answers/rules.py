@@ -8,7 +8,7 @@ from typing import Any
 from modeltables._age_labels import read_age
 from modeltables._errors import ModelTablesError
 from modeltables._messages import Message, Setting
-from modeltables.files.answers.headers import Meaning, meaning_of
+from modeltables.files.answers.headers import Meaning, meaning_of, names_relative
 from modeltables.files.formats.chunk import Chunk, filled
 from modeltables.files.formats.sheet import Sheet
 from modeltables.files.layout.columns import cells_of, is_numeric
@@ -69,6 +69,7 @@ class AnswerRules:
             self._settle_dhs(layout, free, sample)
             return
         _choose_age(layout, sample)
+        self._check_whose_age(layout)
         for column in layout.having("unknown"):
             self._settle_column(column, sample)
         if not layout.having("indicator"):
@@ -82,6 +83,17 @@ class AnswerRules:
             raise ModelTablesError(
                 "no header names answers about relatives.", remedy=how_to_name(self.relatives)
             )
+
+    def _check_whose_age(self, layout: Layout) -> None:
+        for column in layout.having("age"):
+            if not column.stated and names_relative(column.name, self.relatives):
+                raise ModelTablesError(
+                    'the column "{header}" seems to hold the ages of the relatives. The method '
+                    "needs the answers by the age of the people who gave them.",
+                    remedy="If these are their ages, add {roles}.",
+                    header=column.name,
+                    roles=Setting("roles", {column.letter: "age"}),
+                )
 
     def _join_wrapped_headers(self, layout: Layout, sheet: Sheet) -> None:
         """A header may begin in the row above, as "Proportion" does over "dead"."""
