@@ -164,6 +164,15 @@ def test_the_sex_in_the_cells_of_a_label(cells):
     close(table.qx[0], 0.2, rel=1e-12)
 
 
+def test_a_note_beside_a_table_does_not_give_its_sex():
+    notes = ["Hombres", "71.2", *[""] * 5]
+    rows = [f"{5 * at},0.{at + 1},{note},x" for at, note in enumerate(notes)]
+    path = write("\n".join(["age,mx,,source", *rows]))
+    table = quietly(mt.read_tables, path, sex="female")
+    assert table.sex == "female"
+    close(table.mx[:2], [0.1, 0.2], rel=1e-9)
+
+
 def test_a_sex_within_one_name_is_only_doubted():
     path = write("age,town,qx\n" + rows_of("Isla Mujeres", 0.2))
     with warned('"Isla Mujeres" seems to say female'):

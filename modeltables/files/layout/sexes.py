@@ -9,8 +9,10 @@ import pandas as pd
 from modeltables._errors import ModelTablesError, warn
 from modeltables._messages import Setting
 from modeltables.files.formats.chunk import Chunk, by_word, is_blank
+from modeltables.files.layout.columns import cells_of
 from modeltables.files.layout.layout import Column, Layout
 from modeltables.files.vocabulary import words
+from modeltables.files.vocabulary.numerals import is_number
 from modeltables.files.vocabulary.titles import sex_alone_in
 from modeltables.table.identity import kind_of
 from modeltables.table.names import sex_name
@@ -95,7 +97,7 @@ def find_sex_label(layout: Layout, sample: Chunk, given: str | None) -> None:
         _warn_if_against({c.series for c in layout.values if not c.sex}, given)
     for column in _candidates(layout):
         cells = _distinct(column, _rows_of_values(layout, sample))
-        if _name_sexes(cells):
+        if _name_sexes(cells) and not _is_side_note(column, sample):
             layout.coded_sex = column
             warn(
                 'the sex of each row is read from the column "{column}".',
@@ -105,6 +107,12 @@ def find_sex_label(layout: Layout, sample: Chunk, given: str | None) -> None:
             )
             return
         _warn_if_against(cells, given)
+
+
+def _is_side_note(column: Column, sample: Chunk) -> bool:
+    """Beside a table, a column with no header may hold a small sum under the word "Males"."""
+    cells = cells_of(column, sample)
+    return not column.stack and any(map(is_number, cells)) and len(cells) < len(sample.lines) / 2
 
 
 def _rows_of_values(layout: Layout, sample: Chunk) -> Chunk:
