@@ -12,7 +12,8 @@ from modeltables._messages import Message, in_turn
 from modeltables.model.contents import EntrySet
 from modeltables.table.arrays import Array, as_floats
 from modeltables.table.entries import Entry, in_order, is_entry, parse_entry
-from modeltables.table.error_labels import ERROR_LABEL, without_errors
+from modeltables.table.error_labels import without_errors
+from modeltables.table.identity import ERROR_LABEL
 from modeltables.table.indexed import aligned, columns_of_entries
 from modeltables.table.keys import Keys, sex_codes
 from modeltables.table.labels import as_labels, distinct

@@ -1,6 +1,6 @@
 """Labels such as 5q0_se, which hold the error of an entry and do not say whose table it is."""
 
-from modeltables.table.identity import ERROR_LABEL as ERROR_LABEL
+from modeltables.table.identity import ERROR_LABEL
 from modeltables.table.keys import Keys
 
 
