@@ -47,6 +47,8 @@ def same_model(first: mt.Model, second: mt.Model) -> bool:
             return all(
                 same(getattr(a, n), getattr(b, n)) for n in a.__dataclass_fields__ if n != "cache"
             )
+        if hasattr(a, "_asdict") and type(a) is type(b):
+            return same(a._asdict(), b._asdict())
         if isinstance(a, dict) and isinstance(b, dict):
             return list(a) == list(b) and all(same(a[k], b[k]) for k in a if k != "software")
         if isinstance(a, np.ndarray | float) and isinstance(b, np.ndarray | float):
