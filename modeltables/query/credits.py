@@ -55,8 +55,9 @@ def _note_regions(
     model_of_row: Array,
 ) -> None:
     """Each model with its own countries. A row that has no model has a number below 0."""
-    country_of_row, model_of_row = np.broadcast_arrays(country_of_row, model_of_row)
+    is_used = np.zeros((len(models) + 1, len(countries)), bool)  # the last row is for no model
+    is_used[np.maximum(model_of_row, -1), country_of_row] = True
     for number, model in enumerate(models):
-        positions = np.flatnonzero(np.bincount(country_of_row[model_of_row == number])).tolist()
+        positions = np.flatnonzero(is_used[number]).tolist()
         if positions:
             note_model(model, method, [countries[position] for position in positions])
