@@ -66,7 +66,8 @@ def as_floats(values: Any, name: str) -> Array:
             return array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ModelTablesError("{name} must be numbers: {error}.", name=name, error=error) from None
-    _refuse_plain_na(array, name)
+    if _is_plain_na(array):
+        raise _plain_na_error(name)
     raise ModelTablesError(
         "{name} must be numbers: its type is {kind}.", name=name, kind=array.dtype
     )
@@ -77,13 +78,12 @@ def _is_plain_na(array: Array) -> bool:
     return array.dtype.kind == "b" and array.size > 0 and bool(array.all())
 
 
-def _refuse_plain_na(array: Array, name: str) -> None:
-    if _is_plain_na(array):
-        raise ModelTablesError(
-            "{name} must be a number, not True. From R, a plain NA arrives as True, and "
-            "so does an empty column. Leave it out, or write NA_real_ for a missing number.",
-            name=name,
-        )
+def _plain_na_error(name: str) -> ModelTablesError:
+    return ModelTablesError(
+        "{name} must be a number, not True. From R, a plain NA arrives as True, and "
+        "so does an empty column. Leave it out, or write NA_real_ for a missing number.",
+        name=name,
+    )
 
 
 def with_missing_of_r(integers: Array, missing: float | None) -> Array:
@@ -95,7 +95,8 @@ def with_missing_of_r(integers: Array, missing: float | None) -> Array:
 
 def as_whole(value: Any, name: str) -> int:
     """A whole number from a user. It may be a float, as all of R's numbers are."""
-    _refuse_plain_na(np.asarray(value is True), name)
+    if value is True:
+        raise _plain_na_error(name)
     if (
         not isinstance(value, int | float | np.integer | np.floating)
         or not float(value).is_integer()
