@@ -170,7 +170,8 @@ class Message:
 
 def _formatted(template: str, values: dict[str, Any]) -> str:
     """Many readers take the comma of 1,000 for a decimal mark, so a language may have another."""
-    separator = str(Message("1,000"))[1:-3]
+    thousand = str(Message("1,000"))
+    separator = thousand.removeprefix("1").removesuffix("000")
     if separator == ",":
         return template.format(**values)
     from string import Formatter
