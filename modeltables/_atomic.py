@@ -66,8 +66,8 @@ def _replacing(target: Path) -> Iterator[Path]:
 
 def _descriptor(target: Path) -> int | None:
     """The number of the open stream that a path such as /dev/stdout names, through any links."""
-    while not (found := re.fullmatch(_STREAM, os.path.normpath(target.absolute()))):
+    while not (stream := re.fullmatch(_STREAM, os.path.normpath(target.absolute()))):
         if not target.is_symlink():
             return None
         target = target.parent / target.readlink()
-    return int(found[2] or (1 if found[1] else 2))
+    return int(stream[2] or (1 if stream[1] else 2))

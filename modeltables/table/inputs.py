@@ -62,8 +62,10 @@ class Inputs:
                 shape=codes.shape,
                 batch=column.shape[:-1],
             ) from None
-        own = {key: self.given[label_name(key)] for key in (() if labels is None else labels)}
-        self.keys = Keys(self.batch, np.broadcast_to(codes, self.batch)).with_labels(own)
+        aligned_labels = {
+            key: self.given[label_name(key)] for key in (() if labels is None else labels)
+        }
+        self.keys = Keys(self.batch, np.broadcast_to(codes, self.batch)).with_labels(aligned_labels)
         self.width = column.shape[-1]
         self.values = self.flat(column, name)
 

@@ -196,4 +196,4 @@ def _taken(parts: Parts, wanted: Array) -> Iterator[tuple[Array, Tables]]:
 
 
 def _fields(tables: Tables) -> dict[str, Any]:
-    return {own.name: getattr(tables, own.name) for own in fields(Tables)}
+    return {field.name: getattr(tables, field.name) for field in fields(Tables)}

@@ -24,8 +24,8 @@ def dates_of(labels: Mapping[str, Array]) -> list[Array]:
 
 def period_of(label: object) -> tuple[float, float] | None:
     """The first and last year of a label such as 1995, 1995-2000 or 1995-00."""
-    found = re.fullmatch(_PERIOD, str(label).strip())
-    if found is None:
+    period = re.fullmatch(_PERIOD, str(label).strip())
+    if period is None:
         return None
-    first, last = float(found[1]), float(found[2] or found[1])
+    first, last = float(period[1]), float(period[2] or period[1])
     return first, first + (last - first) % 100

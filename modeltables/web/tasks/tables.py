@@ -29,8 +29,10 @@ def compare(form: Form, files: Files) -> Result:
     recipe = Recipe("compare")
     tables = _read(recipe, files)
     sets = [text.strip() for text in form["sets"].split(";") if text.strip()] or None
-    own = [fields.model_named(form, key) for key in form.store.models]
-    models = [*own, *(fields.model_named(form, name) for name in BUILT_IN)] if own else None
+    users_models = [fields.model_named(form, key) for key in form.store.models]
+    models = None
+    if users_models:
+        models = [*users_models, *(fields.model_named(form, name) for name in BUILT_IN)]
     recipe.add(entries=sets, model=models)
     form.worker.step(Message("Comparing the models"))
     with form.step("sets" if sets else "result"):
